@@ -1,0 +1,59 @@
+import type { Logger } from 'pino';
+import type { Subscribe } from '../../protocol/events/emitter.ts';
+import type { Lifetime } from '../../protocol/events/lifetime.ts';
+import type { Channels } from '../../protocol/rdp/channels/channel.ts';
+import type { Message } from '../../protocol/relay/message.ts';
+import type { Permission } from '../../protocol/relay/permission.ts';
+import type { Framebuffer } from '../../protocol/screen/framebuffer.ts';
+import type { Rect } from '../../protocol/screen/geometry.ts';
+import type { PointerShape } from '../../protocol/screen/pointer-shape.ts';
+import type { Principal } from '../access/principal.ts';
+import type { MachineOptions } from '../config/settings.ts';
+import type { Machine } from '../machines/machine.ts';
+import type { ScreenConnection } from '../sources/screen-source.ts';
+
+/** Picture, input, clipboard and the rest: each is made anew for every console, before it connects. */
+export type ConsoleFeature = (console: ConsoleContext) => ConsolePart;
+
+export interface ConsolePart extends Channels {
+  /** Called for each viewer once the console is live, right after the viewer is told so. */
+  join(viewer: Viewer, connection: ScreenConnection): void;
+}
+
+/** One connection to one monitor of one machine. */
+export interface ConsoleContext {
+  readonly machine: Machine;
+  /** Counted from 1. */
+  readonly monitor: number;
+  readonly options: MachineOptions;
+  readonly screen: Screen;
+  readonly lifetime: Lifetime;
+  readonly log: Logger;
+}
+
+/** What the guest shows. */
+export interface Screen {
+  /** Replaced at each resize. */
+  readonly framebuffer: Framebuffer;
+  readonly pointer: PointerShape | undefined;
+  readonly onResize: Subscribe<void>;
+  readonly onDamage: Subscribe<Rect>;
+  readonly onPointer: Subscribe<PointerShape>;
+  /** Reports pixels that were drawn into the framebuffer. */
+  damaged(rect: Rect): void;
+}
+
+/** One WebSocket: a tab, an embedded element or a command. */
+export interface Viewer {
+  readonly principal: Principal;
+  /** Ends when the socket closes, and before its console's connection does. */
+  readonly lifetime: Lifetime;
+  /** Bytes that the socket has not yet taken, by which a feature skips or waits. */
+  readonly backlog: number;
+  can(permission: Permission): boolean;
+  /** Without the permission the message is dropped. A handler that throws ends this viewer alone. */
+  on<T>(message: Message<T>, needs: Permission, handler: (values: T) => void): void;
+  send<T>(message: Message<T>, values: T): void;
+  /** Sends what was encoded once for several viewers. */
+  sendEncoded(bytes: Uint8Array): void;
+}

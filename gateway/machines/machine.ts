@@ -1,0 +1,17 @@
+import type { Subscribe } from '../../protocol/events/emitter.ts';
+import type { MachineSummary } from '../../protocol/relay/machine.ts';
+import type { ScreenSource } from '../sources/screen-source.ts';
+
+export interface Machine {
+  /** The latest known state. All of it is sent to browsers. */
+  readonly summary: MachineSummary;
+  readonly screen: ScreenSource;
+}
+
+/** Knows some machines: the operator's fixed targets, the demo, or a VirtualBox host's VMs. */
+export interface MachineProvider {
+  /** Answers from memory, so that one slow provider delays no other. */
+  machines(): Iterable<Machine>;
+  /** Fires when a machine has come, gone or changed. */
+  readonly onChange?: Subscribe<void>;
+}

@@ -1,0 +1,43 @@
+import type { Lifetime } from '../../protocol/events/lifetime.ts';
+import type { Channels } from '../../protocol/rdp/channels/channel.ts';
+import type { Failure } from '../../protocol/relay/failure.ts';
+import type { Credentials } from '../../protocol/relay/session-messages.ts';
+import type { Framebuffer } from '../../protocol/screen/framebuffer.ts';
+import type { Rect, Size } from '../../protocol/screen/geometry.ts';
+import type { GuestInput } from '../../protocol/screen/guest-input.ts';
+import type { PointerShape } from '../../protocol/screen/pointer-shape.ts';
+
+/** Somewhere that a guest's screen comes from. */
+export interface ScreenSource {
+  /** Resolves once the first `resized` has been reported, or rejects with a `FailureError`. */
+  connect(request: ScreenRequest, sink: ScreenSink): Promise<ScreenConnection>;
+}
+
+export interface ScreenRequest extends Channels {
+  /** Counted from 1. */
+  readonly monitor: number;
+  readonly credentials?: Credentials | undefined;
+  /** The `consent` of an earlier failure, which someone entitled to has accepted. */
+  readonly consent?: string | undefined;
+  /** Ending it closes the connection, or abandons the attempt. */
+  readonly lifetime: Lifetime;
+}
+
+export interface ScreenSink {
+  /** The picture now lives in this framebuffer, which the source goes on drawing into. */
+  resized(framebuffer: Framebuffer): void;
+  /** Pixels were drawn, inside the framebuffer's bounds; they need not differ from before. */
+  damaged(rect: Rect): void;
+  pointerChanged(shape: PointerShape): void;
+  /** The open connection ended, other than by its lifetime. */
+  lost(failure: Failure): void;
+}
+
+export interface ScreenConnection {
+  readonly security: 'tls' | 'standard' | 'none';
+  readonly input: GuestInput;
+  /** While on, gets changes sooner from a server that batches them, without disturbing the guest. */
+  setHurry(on: boolean): void;
+  /** Asks the guest to take this size, which it may ignore. Rejects with a `FailureError`. */
+  requestSize(size: Size): Promise<void>;
+}

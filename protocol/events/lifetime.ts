@@ -1,0 +1,33 @@
+/** Owns listeners, timers and sockets, and releases them together, newest first. */
+export class Lifetime {
+  readonly #cleanups = new Set<() => void>();
+  #ended = false;
+
+  get ended(): boolean {
+    return this.#ended;
+  }
+
+  /** Runs `cleanup` at the end, or at once if that has passed. */
+  add(cleanup: () => void): void {
+    if (this.#ended) cleanup();
+    else this.#cleanups.add(cleanup);
+  }
+
+  /** A lifetime that ends with this one at the latest. */
+  child(): Lifetime {
+    const child = new Lifetime();
+    const endChild = () => child.end();
+    child.add(() => this.#cleanups.delete(endChild));
+    this.add(endChild);
+    return child;
+  }
+
+  /** Harmless when repeated. */
+  end(): void {
+    if (this.#ended) return;
+    this.#ended = true;
+    const cleanups = [...this.#cleanups].reverse();
+    this.#cleanups.clear();
+    for (const cleanup of cleanups) cleanup();
+  }
+}

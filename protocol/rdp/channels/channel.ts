@@ -1,0 +1,33 @@
+/** Sends one whole message; chunking is the client's business. */
+export type SendMessage = (message: Uint8Array) => void;
+
+/** A static virtual channel (MS-RDPBCGR 3.1.5.2), requested when the connection opens. */
+export interface StaticChannel {
+  /** At most 7 ASCII characters. */
+  readonly name: string;
+  /** A longer message from the server is skipped as it arrives, and reported to `oversized`. */
+  readonly maxMessageBytes: number;
+  /** Called at each activation. VirtualBox drops what it had queued, and repeats its offers. */
+  activated(send: SendMessage): void;
+  /** One whole message, which the channel may keep. */
+  receive(message: Uint8Array): void;
+  oversized?(length: number): void;
+}
+
+/** A kind of dynamic virtual channel (MS-RDPEDYC), of which the server may open any number. */
+export interface DynamicChannelListener {
+  readonly name: string;
+  readonly maxMessageBytes: number;
+  opened(send: SendMessage): DynamicChannel;
+}
+
+export interface DynamicChannel {
+  /** One whole message, which the channel may keep. */
+  receive(message: Uint8Array): void;
+  closed(): void;
+}
+
+export interface Channels {
+  readonly staticChannels?: readonly StaticChannel[];
+  readonly dynamicChannels?: readonly DynamicChannelListener[];
+}

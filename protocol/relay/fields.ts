@@ -1,0 +1,114 @@
+import type { Reader } from '../bytes/reader.ts';
+import { fromUtf8, toUtf8 } from '../bytes/text.ts';
+import type { Writer } from '../bytes/writer.ts';
+
+/** How one value crosses the relay. Whatever has a length is declared with its limit. */
+export interface Field<T> {
+  read(reader: Reader): T;
+  write(writer: Writer, value: T): void;
+}
+
+export type ValueOf<F> = F extends Field<infer T> ? T : never;
+export type Fields = Record<string, Field<unknown>>;
+export type ValuesOf<F extends Fields> = { readonly [Name in keyof F]: ValueOf<F[Name]> };
+
+export const u8: Field<number> = {
+  read: (reader) => reader.u8(),
+  write: (writer, value) => writer.u8(value),
+};
+export const i8: Field<number> = { read: (reader) => reader.i8(), write: u8.write };
+export const u16: Field<number> = {
+  read: (reader) => reader.u16(),
+  write: (writer, value) => writer.u16(value),
+};
+export const i16: Field<number> = { read: (reader) => reader.i16(), write: u16.write };
+export const u32: Field<number> = {
+  read: (reader) => reader.u32(),
+  write: (writer, value) => writer.u32(value),
+};
+
+export const flag: Field<boolean> = {
+  read: (reader) => reader.u8() !== 0,
+  write: (writer, value) => writer.u8(value ? 1 : 0),
+};
+
+function length(max: number): Field<number> {
+  return {
+    read(reader) {
+      const value = reader.u32();
+      if (value > max) throw reader.error(`a length of ${value} is over the limit of ${max}`);
+      return value;
+    },
+    write(writer, value) {
+      if (value > max) throw new RangeError(`A length of ${value} is over the limit of ${max}.`);
+      writer.u32(value);
+    },
+  };
+}
+
+export function bytes(maxBytes: number): Field<Uint8Array> {
+  const size = length(maxBytes);
+  return {
+    read: (reader) => reader.bytes(size.read(reader)),
+    write(writer, value) {
+      size.write(writer, value.length);
+      writer.bytes(value);
+    },
+  };
+}
+
+export function text(maxUtf8Bytes: number): Field<string> {
+  const utf8 = bytes(maxUtf8Bytes);
+  return {
+    read: (reader) => fromUtf8(utf8.read(reader)),
+    write: (writer, value) => utf8.write(writer, toUtf8(value)),
+  };
+}
+
+/** Sent as an index, so new choices go at the end. */
+export function oneOf<const T>(choices: readonly T[]): Field<T> {
+  return {
+    read(reader) {
+      const index = reader.u8();
+      if (index >= choices.length) throw reader.error(`choice ${index} does not exist`);
+      return choices[index]!;
+    },
+    write: (writer, value) => writer.u8(choices.indexOf(value)),
+  };
+}
+
+export function optional<T>(field: Field<T>): Field<T | undefined> {
+  return {
+    read: (reader) => (flag.read(reader) ? field.read(reader) : undefined),
+    write(writer, value) {
+      flag.write(writer, value !== undefined);
+      if (value !== undefined) field.write(writer, value);
+    },
+  };
+}
+
+export function list<T>(item: Field<T>, maxItems: number): Field<readonly T[]> {
+  const count = length(maxItems);
+  return {
+    read: (reader) => Array.from({ length: count.read(reader) }, () => item.read(reader)),
+    write(writer, values) {
+      count.write(writer, values.length);
+      for (const value of values) item.write(writer, value);
+    },
+  };
+}
+
+/** Fields in the order of their declaration. */
+export function record<F extends Fields>(fields: F): Field<ValuesOf<F>> {
+  const entries = Object.entries(fields);
+  return {
+    read(reader) {
+      const values: Record<string, unknown> = {};
+      for (const [name, field] of entries) values[name] = field.read(reader);
+      return values as ValuesOf<F>;
+    },
+    write(writer, values) {
+      for (const [name, field] of entries) field.write(writer, values[name]);
+    },
+  };
+}

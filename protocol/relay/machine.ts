@@ -1,0 +1,11 @@
+/** A machine as `GET /api/machines` lists it. Providers may add details of their own. */
+export interface MachineSummary {
+  readonly id: string;
+  readonly name: string;
+  readonly kind: 'target' | 'demo' | 'virtualbox';
+  /** A VM's state in `showvminfo`'s spelling; `unknown` for a fixed target, which is never probed. */
+  readonly state: string;
+  readonly console: { readonly available: boolean; readonly reason?: string };
+  /** How many monitors the guest has, where that is known. */
+  readonly monitors?: number;
+}

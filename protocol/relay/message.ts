@@ -1,0 +1,37 @@
+import { Reader } from '../bytes/reader.ts';
+import { Writer } from '../bytes/writer.ts';
+import { type Fields, record, type ValuesOf } from './fields.ts';
+
+/** The WebSocket subprotocol. Its number changes when an older peer could no longer follow. */
+export const RELAY_PROTOCOL = 'vrdp-web.v1';
+
+/** The largest message that the gateway takes from a viewer. */
+export const MAX_VIEWER_MESSAGE_BYTES = 17 * 1024 * 1024;
+
+/** One WebSocket message is a type byte and its fields. Later versions may append fields. */
+export interface Message<T> {
+  readonly type: number;
+  readonly name: string;
+  encode(values: T): Uint8Array<ArrayBuffer>;
+  decode(bytes: Uint8Array): T;
+}
+
+export type Payload<M> = M extends Message<infer T> ? T : never;
+
+/**
+ * Declares a message. Each feature has sixteen types: 0x00 session, 0x10 picture, 0x20 input,
+ * 0x30 clipboard, 0x40 sound and microphone, 0x50 USB, 0x60 guest size, 0x70 serial.
+ */
+export function message<F extends Fields>(type: number, name: string, fields: F): Message<ValuesOf<F>> {
+  const body = record(fields);
+  return {
+    type,
+    name,
+    encode(values) {
+      const writer = new Writer().u8(type);
+      body.write(writer, values);
+      return writer.finish();
+    },
+    decode: (bytes) => body.read(new Reader(bytes.subarray(1), `${name} message`)),
+  };
+}

@@ -1,0 +1,15 @@
+/** What someone may do with a machine. New ones go at the end: the relay sends indexes. */
+export const PERMISSIONS = [
+  'view',
+  'control',
+  'power',
+  'administer',
+  'clipboard-to-guest',
+  'clipboard-from-guest',
+  'sound',
+  'microphone',
+  'usb',
+  'serial',
+] as const;
+
+export type Permission = (typeof PERMISSIONS)[number];
