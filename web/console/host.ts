@@ -1,5 +1,6 @@
 import type { Subscribe } from '../../protocol/events/emitter.ts';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
+import type { Failure } from '../../protocol/relay/failure.ts';
 import type { Message } from '../../protocol/relay/message.ts';
 import type { Permission } from '../../protocol/relay/permission.ts';
 import type { Size } from '../../protocol/screen/geometry.ts';
@@ -37,6 +38,8 @@ export interface Session {
   can(permission: Permission): boolean;
   on<T>(message: Message<T>, handler: (values: T) => void): void;
   send<T>(message: Message<T>, values: T): void;
+  /** Ends the connection as if the gateway had reported this. */
+  fail(failure: Failure): void;
 }
 
 export interface Notice {

@@ -1,0 +1,58 @@
+import { createHmac } from 'node:crypto';
+import { parse, serialize } from 'cookie';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import type { GatewayFeature } from '../gateway.ts';
+import { HttpError } from '../http/http-error.ts';
+import type { Principal } from './principal.ts';
+import { bearerToken, sameSecret } from './secrets.ts';
+
+const owner: Principal = { id: 'owner', can: () => true };
+
+/** Browsers share cookies among a host's ports, so each gateway needs a name of its own. */
+const cookieName = (request: FastifyRequest) => `vrdp-web-${request.socket.localPort}`;
+
+/** Whoever holds the token may do everything: scripts send it, browsers exchange it for a cookie. */
+export const ownerFeature: GatewayFeature = ({ http, access, settings }) => {
+  // Derived, so that it outlives a restart with the same token and does not reveal it.
+  const cookieValue = createHmac('sha256', settings.token).update('owner session').digest('base64url');
+  const signIn = (request: FastifyRequest, reply: FastifyReply) =>
+    reply.header(
+      'set-cookie',
+      serialize(cookieName(request), cookieValue, { httpOnly: true, sameSite: 'strict', path: '/' }),
+    );
+
+  access.addAuthenticator((request) => {
+    const cookie = parse(request.headers.cookie ?? '')[cookieName(request)];
+    return sameSecret(bearerToken(request), settings.token) || sameSecret(cookie, cookieValue)
+      ? owner
+      : undefined;
+  });
+
+  // The printed link. The redirection takes the token out of the address bar, right or wrong.
+  const [onlyTarget] = settings.targets.length === 1 ? settings.targets : [];
+  http.addHook('onRequest', async (request, reply) => {
+    const { token } = request.query as { token?: unknown };
+    if (request.routeOptions.url !== '/' || token === undefined) return;
+    if (!sameSecret(String(token), settings.token)) return reply.redirect('./', 303);
+    return signIn(request, reply).redirect(onlyTarget ? `./#/machines/${onlyTarget.id}` : './', 303);
+  });
+
+  http.post(
+    '/api/session',
+    {
+      config: { access: 'public' },
+      schema: { summary: "Exchange the owner's token for a cookie", body: z.object({ token: z.string() }) },
+    },
+    (request, reply) => {
+      if (!sameSecret(request.body.token, settings.token)) {
+        throw new HttpError(
+          401,
+          'That is not the current token.',
+          'Copy it from the link that the gateway printed.',
+        );
+      }
+      return signIn(request, reply).code(204).send();
+    },
+  );
+};

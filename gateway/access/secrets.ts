@@ -1,0 +1,14 @@
+import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
+import type { FastifyRequest } from 'fastify';
+
+/** 192 random bits, safe in a URL. */
+export const newSecret = (): string => randomBytes(24).toString('base64url');
+
+/** Compares in a time that tells nothing of where the two differ. */
+export function sameSecret(offered: string | undefined, secret: string): boolean {
+  const digest = (text: string) => createHash('sha256').update(text).digest();
+  return offered !== undefined && timingSafeEqual(digest(offered), digest(secret));
+}
+
+export const bearerToken = (request: FastifyRequest): string | undefined =>
+  /^Bearer +(.+)$/i.exec(request.headers.authorization ?? '')?.[1];

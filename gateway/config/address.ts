@@ -1,0 +1,23 @@
+import { BlockList, isIP, isIPv6 } from 'node:net';
+import type { Address } from './settings.ts';
+
+const DEFAULT_VRDP_PORT = 3389;
+
+const loopback = new BlockList();
+loopback.addSubnet('127.0.0.0', 8);
+loopback.addAddress('::1', 'ipv6');
+
+export const isLoopback = (host: string): boolean =>
+  host === 'localhost' || (isIP(host) !== 0 && loopback.check(host, isIPv6(host) ? 'ipv6' : 'ipv4'));
+
+/** Reads `host`, `host:port` or `[v6]:port`. */
+export function parseAddress(text: string): Address | undefined {
+  if (isIPv6(text)) return { host: text.toLowerCase(), port: DEFAULT_VRDP_PORT };
+  const match = /^(?:\[(?<v6>[^\]]+)\]|(?<name>\w[\w.-]*))(?::(?<port>\d{1,5}))?$/.exec(text)?.groups;
+  const host = match?.name ?? (match?.v6 && isIPv6(match.v6) ? match.v6 : undefined);
+  const port = Number(match?.port ?? DEFAULT_VRDP_PORT);
+  return host && port >= 1 && port <= 65535 ? { host: host.toLowerCase(), port } : undefined;
+}
+
+export const formatAddress = ({ host, port }: Address): string =>
+  isIPv6(host) ? `[${host}]:${port}` : `${host}:${port}`;

@@ -1,0 +1,101 @@
+import type { Logger } from 'pino';
+import type { WebSocket } from 'ws';
+import { ProtocolError } from '../../protocol/bytes/protocol-error.ts';
+import type { Lifetime } from '../../protocol/events/lifetime.ts';
+import { FailureError } from '../../protocol/relay/failure.ts';
+import { RELAY_PROTOCOL } from '../../protocol/relay/message.ts';
+import { MAX_MONITORS, openMessage } from '../../protocol/relay/session-messages.ts';
+import type { Principal } from '../access/principal.ts';
+import type { Settings } from '../config/settings.ts';
+import type { Machine } from '../machines/machine.ts';
+import type { ConsoleFeature } from './console-feature.ts';
+import { toFailure } from './failures.ts';
+import { type Logon, SharedConsole } from './shared-console.ts';
+import { ViewerSocket } from './viewer-socket.ts';
+
+export const MAX_CONSOLES = 256;
+export const OPEN_TIMEOUT_MS = 10_000;
+
+/** The open consoles, and the way into them. */
+export class Consoles {
+  readonly #open = new Map<string, SharedConsole>();
+  readonly #features: readonly ConsoleFeature[];
+  readonly #settings: Settings;
+  readonly #log: Logger;
+  readonly #consolesLifetime: Lifetime;
+  readonly #viewersLifetime: Lifetime;
+
+  constructor(features: readonly ConsoleFeature[], settings: Settings, lifetime: Lifetime, log: Logger) {
+    this.#features = features;
+    this.#settings = settings;
+    this.#log = log;
+    // Viewers end first, so that the keys they hold are released while the guest can still hear it.
+    this.#consolesLifetime = lifetime.child();
+    this.#viewersLifetime = lifetime.child();
+  }
+
+  /** Takes over a socket that a route has let in, and waits for its `open` message. */
+  serve(socket: WebSocket, principal: Principal, machine: Machine): void {
+    const log = this.#log.child({ machine: machine.summary.id });
+    const viewer = new ViewerSocket(socket, principal, machine, this.#viewersLifetime.child(), log);
+    const refuse = (error: unknown) => viewer.fail(toFailure(error, log));
+    if (socket.protocol !== RELAY_PROTOCOL) {
+      refuse(new ProtocolError('relay', `the subprotocol must be ${RELAY_PROTOCOL}`));
+      return;
+    }
+
+    const deadline = setTimeout(
+      () => refuse(new ProtocolError('relay', 'no open message came')),
+      OPEN_TIMEOUT_MS,
+    );
+    viewer.lifetime.add(() => clearTimeout(deadline));
+    let opened = false;
+    viewer.onSession(openMessage, ({ monitor, ...logon }) => {
+      if (opened) throw new ProtocolError('open message', 'it came twice');
+      if (monitor < 1 || monitor > MAX_MONITORS) {
+        throw new ProtocolError('open message', `monitors are numbered from 1 to ${MAX_MONITORS}`);
+      }
+      opened = true;
+      clearTimeout(deadline);
+      this.#admit(viewer, machine, monitor, logon).catch(refuse);
+    });
+  }
+
+  async #admit(viewer: ViewerSocket, machine: Machine, monitor: number, logon: Logon): Promise<void> {
+    if (logon.consent !== undefined && !viewer.can('administer')) {
+      throw new FailureError({
+        code: 'not-allowed',
+        message: 'Only an administrator of this machine may accept that risk.',
+        nextStep: 'Ask one to connect first.',
+      });
+    }
+    const key = `${monitor}/${machine.summary.id}`;
+    const existing = this.#open.get(key);
+    try {
+      await (existing ?? this.#connect(key, machine, monitor, logon)).admit(viewer);
+    } catch (error) {
+      // What failed was someone else's attempt, and this viewer has brought something of its own to try.
+      const untried = existing?.lifetime.ended && (logon.credentials ?? logon.consent) !== undefined;
+      if (!untried || viewer.lifetime.ended) throw error;
+      await this.#admit(viewer, machine, monitor, logon);
+    }
+  }
+
+  #connect(key: string, machine: Machine, monitor: number, logon: Logon): SharedConsole {
+    if (this.#open.size >= MAX_CONSOLES) {
+      throw new FailureError({
+        code: 'limit-reached',
+        message: `The gateway already has ${MAX_CONSOLES} consoles open.`,
+        nextStep: 'Close one, and connect again.',
+      });
+    }
+    const { id } = machine.summary;
+    const lifetime = this.#consolesLifetime.child();
+    const log = this.#log.child({ machine: id, monitor });
+    const options = this.#settings.optionsFor(id);
+    const shared = new SharedConsole({ machine, monitor, options, lifetime, log }, this.#features, logon);
+    this.#open.set(key, shared);
+    lifetime.add(() => this.#open.delete(key));
+    return shared;
+  }
+}

@@ -1,0 +1,7 @@
+import type { GatewayFeature } from '../gateway.ts';
+
+export const consoleRoutes: GatewayFeature = ({ http, consoles }) => {
+  http.get('/api/machines/:id/console', { websocket: true, config: { access: 'view' } }, (socket, request) =>
+    consoles.serve(socket, request.principal, request.machine),
+  );
+};

@@ -1,0 +1,91 @@
+import type { Logger } from 'pino';
+import type { Lifetime } from '../../protocol/events/lifetime.ts';
+import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
+import { PERMISSIONS } from '../../protocol/relay/permission.ts';
+import { openedMessage } from '../../protocol/relay/session-messages.ts';
+import type { ScreenConnection, ScreenRequest } from '../sources/screen-source.ts';
+import type { ConsoleContext, ConsoleFeature, ConsolePart } from './console-feature.ts';
+import { ScreenState } from './screen-state.ts';
+import type { ViewerSocket } from './viewer-socket.ts';
+
+export const MAX_VIEWERS = 100;
+
+/** Long enough for a page to reload, short enough not to keep another client out. */
+export const LINGER_MS = 2000;
+
+export type Logon = Pick<ScreenRequest, 'credentials' | 'consent'>;
+
+/** One connection to one monitor, shared by all who view it. */
+export class SharedConsole {
+  readonly lifetime: Lifetime;
+  readonly #log: Logger;
+  readonly #parts: readonly ConsolePart[];
+  readonly #connection: Promise<ScreenConnection>;
+  readonly #viewers = new Set<ViewerSocket>();
+  #lingering: NodeJS.Timeout | undefined;
+
+  constructor(place: Omit<ConsoleContext, 'screen'>, features: readonly ConsoleFeature[], logon: Logon) {
+    const { machine, monitor, options, lifetime, log } = place;
+    const screen = new ScreenState();
+    this.lifetime = lifetime;
+    this.#log = log;
+    this.#parts = features.map((feature) => feature({ ...place, screen }));
+    lifetime.add(() => clearTimeout(this.#lingering));
+
+    this.#connection = machine.screen.connect(
+      {
+        monitor,
+        lifetime,
+        consent: logon.consent,
+        credentials: logon.credentials ?? options.credentials,
+        staticChannels: this.#parts.flatMap((part) => part.staticChannels ?? []),
+        dynamicChannels: this.#parts.flatMap((part) => part.dynamicChannels ?? []),
+      },
+      {
+        resized: (framebuffer) => screen.resized(framebuffer),
+        damaged: (rect) => screen.damaged(rect),
+        pointerChanged: (shape) => screen.pointerChanged(shape),
+        lost: (failure) => this.#lose(failure),
+      },
+    );
+    this.#connection.then(
+      ({ security }) => log.info({ security }, 'console opened'),
+      () => lifetime.end(),
+    );
+  }
+
+  /** Rejects if the connection cannot be opened. */
+  async admit(viewer: ViewerSocket): Promise<void> {
+    if (this.#viewers.size >= MAX_VIEWERS) {
+      throw new FailureError({
+        code: 'limit-reached',
+        message: `This console already has ${MAX_VIEWERS} viewers.`,
+        nextStep: 'Close a tab that shows it, and connect again.',
+      });
+    }
+    clearTimeout(this.#lingering);
+    this.#viewers.add(viewer);
+    viewer.lifetime.add(() => this.#leave(viewer));
+
+    const connection = await this.#connection;
+    if (viewer.lifetime.ended) return;
+    const permissions = PERMISSIONS.filter((permission) => viewer.can(permission));
+    viewer.send(openedMessage, { permissions, security: connection.security });
+    for (const part of this.#parts) part.join(viewer, connection);
+  }
+
+  #leave(viewer: ViewerSocket): void {
+    this.#viewers.delete(viewer);
+    if (this.#viewers.size > 0 || this.lifetime.ended) return;
+    this.#lingering = setTimeout(() => {
+      this.#log.info('console closed');
+      this.lifetime.end();
+    }, LINGER_MS);
+  }
+
+  #lose(failure: Failure): void {
+    this.#log.info({ code: failure.code }, 'console lost');
+    for (const viewer of [...this.#viewers]) viewer.fail(failure);
+    this.lifetime.end();
+  }
+}

@@ -1,0 +1,91 @@
+import type { Logger } from 'pino';
+import type { RawData, WebSocket } from 'ws';
+import { ProtocolError } from '../../protocol/bytes/protocol-error.ts';
+import type { Lifetime } from '../../protocol/events/lifetime.ts';
+import type { Failure } from '../../protocol/relay/failure.ts';
+import type { Message } from '../../protocol/relay/message.ts';
+import type { Permission } from '../../protocol/relay/permission.ts';
+import { echoMessage, failedMessage } from '../../protocol/relay/session-messages.ts';
+import type { Principal } from '../access/principal.ts';
+import { watchSocket } from '../http/watch-socket.ts';
+import type { Machine } from '../machines/machine.ts';
+import type { Viewer } from './console-feature.ts';
+import { toFailure } from './failures.ts';
+
+/** Features hold back long before this; it is the last bound on what one viewer can cost. */
+const MAX_BACKLOG_BYTES = 256 * 1024 * 1024;
+
+/** A viewer on a WebSocket. Every message from it passes the permission check here. */
+export class ViewerSocket implements Viewer {
+  readonly principal: Principal;
+  readonly lifetime: Lifetime;
+  readonly #socket: WebSocket;
+  readonly #machine: Machine;
+  readonly #log: Logger;
+  readonly #handlers = new Map<number, (bytes: Uint8Array) => void>();
+
+  constructor(socket: WebSocket, principal: Principal, machine: Machine, lifetime: Lifetime, log: Logger) {
+    this.principal = principal;
+    this.lifetime = lifetime;
+    this.#socket = socket;
+    this.#machine = machine;
+    this.#log = log;
+
+    watchSocket(socket, lifetime);
+    socket.on('message', (data, isBinary) => this.#receive(data, isBinary));
+    this.onSession(echoMessage, (values) => this.send(echoMessage, values));
+  }
+
+  get backlog(): number {
+    return this.#socket.bufferedAmount;
+  }
+
+  can(permission: Permission): boolean {
+    return this.principal.can(permission, this.#machine);
+  }
+
+  on<T>(message: Message<T>, needs: Permission, handler: (values: T) => void): void {
+    this.#handle(message, (bytes) => {
+      if (this.can(needs)) handler(message.decode(bytes));
+    });
+  }
+
+  /** For the session's own messages, which need no more than the route that let the socket in. */
+  onSession<T>(message: Message<T>, handler: (values: T) => void): void {
+    this.#handle(message, (bytes) => handler(message.decode(bytes)));
+  }
+
+  send<T>(message: Message<T>, values: T): void {
+    this.sendEncoded(message.encode(values));
+  }
+
+  sendEncoded(bytes: Uint8Array): void {
+    if (this.lifetime.ended) return;
+    if (this.backlog > MAX_BACKLOG_BYTES) this.#socket.terminate();
+    else this.#socket.send(bytes);
+  }
+
+  /** Says why, and closes. */
+  fail(failure: Failure): void {
+    this.send(failedMessage, failure);
+    this.lifetime.end();
+  }
+
+  #handle<T>(message: Message<T>, handler: (bytes: Uint8Array) => void): void {
+    if (this.#handlers.has(message.type)) throw new Error(`The type of "${message.name}" is already taken.`);
+    this.#handlers.set(message.type, handler);
+  }
+
+  #receive(data: RawData, isBinary: boolean): void {
+    if (this.lifetime.ended) return;
+    try {
+      const bytes = data as Buffer;
+      if (!isBinary || bytes.length === 0)
+        throw new ProtocolError('relay', 'a message is binary and has a type');
+      // An unknown type comes from a newer page, or belongs to a feature that this console lacks.
+      this.#handlers.get(bytes[0]!)?.(bytes);
+    } catch (error) {
+      this.fail(toFailure(error, this.#log));
+    }
+  }
+}

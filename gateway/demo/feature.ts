@@ -1,0 +1,4 @@
+// PLACEHOLDER
+import type { GatewayFeature } from '../gateway.ts';
+
+export const demoFeature: GatewayFeature = () => {};

@@ -1,0 +1,39 @@
+import { ownerFeature } from './access/owner.ts';
+import { clipboardFeature } from './clipboard/feature.ts';
+import type { ConsoleFeature } from './consoles/console-feature.ts';
+import { consoleRoutes } from './consoles/routes.ts';
+import { demoFeature } from './demo/feature.ts';
+import type { GatewayFeature } from './gateway.ts';
+import { pageRoutes } from './http/page.ts';
+import { inputFeature } from './input/feature.ts';
+import { machineRoutes } from './machines/routes.ts';
+import { targetsFeature } from './machines/targets.ts';
+import { pictureFeature } from './picture/feature.ts';
+import { soundFeature } from './sound/feature.ts';
+import { usbFeature, usbRoutes } from './usb/feature.ts';
+import { videoFeature } from './video/feature.ts';
+import { guestSizeFeature } from './view/feature.ts';
+import { virtualBoxFeature } from './virtualbox/feature.ts';
+
+/** Set up once, in this order. */
+export const gatewayFeatures: readonly GatewayFeature[] = [
+  ownerFeature,
+  machineRoutes,
+  consoleRoutes,
+  targetsFeature,
+  demoFeature,
+  virtualBoxFeature,
+  usbRoutes,
+  pageRoutes,
+];
+
+/** Set up for each console. */
+export const consoleFeatures: readonly ConsoleFeature[] = [
+  pictureFeature,
+  inputFeature,
+  guestSizeFeature,
+  clipboardFeature,
+  soundFeature,
+  videoFeature,
+  usbFeature,
+];

@@ -1,0 +1,18 @@
+import { fileURLToPath } from 'node:url';
+import fastifyStatic from '@fastify/static';
+import type { GatewayFeature } from '../gateway.ts';
+
+const PAGE_FOLDER = fileURLToPath(new URL('../../web', import.meta.url));
+
+/** The built page, which holds no secret and so is public. */
+export const pageRoutes: GatewayFeature = async ({ http }) => {
+  await http.register(fastifyStatic, { root: PAGE_FOLDER, serve: false, preCompressed: true });
+  const open = { config: { access: 'public' }, schema: { hide: true } } as const;
+
+  http.get('/', open, (_request, reply) => reply.sendFile('index.html'));
+  // Their names change with their content.
+  http.get('/assets/*', open, (request, reply) =>
+    reply.sendFile(`assets/${(request.params as { '*': string })['*']}`, { immutable: true, maxAge: '1y' }),
+  );
+  http.get('/healthz', { config: { access: 'public' } }, () => ({ status: 'ok' }));
+};

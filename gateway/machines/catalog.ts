@@ -1,0 +1,23 @@
+import { Emitter } from '../../protocol/events/emitter.ts';
+import type { Machine, MachineProvider } from './machine.ts';
+
+/** Every machine that the gateway may dial. A browser can only name one of these. */
+export class Catalog {
+  readonly #providers: MachineProvider[] = [];
+  readonly #changed = new Emitter();
+  readonly onChange = this.#changed.subscribe;
+
+  add(provider: MachineProvider): void {
+    this.#providers.push(provider);
+    provider.onChange?.(() => this.#changed.emit());
+    this.#changed.emit();
+  }
+
+  list(): Machine[] {
+    return this.#providers.flatMap((provider) => [...provider.machines()]);
+  }
+
+  async find(id: string): Promise<Machine | undefined> {
+    return this.list().find((machine) => machine.summary.id === id);
+  }
+}

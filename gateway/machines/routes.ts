@@ -1,0 +1,31 @@
+import { Lifetime } from '../../protocol/events/lifetime.ts';
+import type { Principal } from '../access/principal.ts';
+import type { GatewayFeature } from '../gateway.ts';
+import { watchSocket } from '../http/watch-socket.ts';
+
+export const machineRoutes: GatewayFeature = ({ http, machines }) => {
+  const visibleTo = (principal: Principal) =>
+    machines
+      .list()
+      .filter((machine) => principal.can('view', machine))
+      .map((machine) => machine.summary);
+
+  http.get('/api/machines', { config: { access: 'signed-in' } }, (request) => visibleTo(request.principal));
+  http.get('/api/machines/:id', { config: { access: 'view' } }, (request) => request.machine.summary);
+
+  http.get('/api/events', { websocket: true, config: { access: 'signed-in' } }, (socket, request) => {
+    let known = new Map<string, string>();
+    const sendChanges = (always: boolean) => {
+      const summaries = visibleTo(request.principal);
+      const current = new Map(summaries.map((summary) => [summary.id, JSON.stringify(summary)]));
+      const changed = summaries.filter(({ id }) => current.get(id) !== known.get(id));
+      const removed = [...known.keys()].filter((id) => !current.has(id));
+      known = current;
+      if (always || changed.length + removed.length > 0) socket.send(JSON.stringify({ changed, removed }));
+    };
+    const lifetime = new Lifetime();
+    watchSocket(socket, lifetime);
+    lifetime.add(machines.onChange(() => sendChanges(false)));
+    sendChanges(true);
+  });
+};

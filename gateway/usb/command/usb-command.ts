@@ -1,0 +1,4 @@
+// PLACEHOLDER
+import { Command } from 'commander';
+
+export const usbCommand = new Command('usb');

@@ -1,0 +1,4 @@
+// PLACEHOLDER
+import type { ConsoleFeature } from '../consoles/console-feature.ts';
+
+export const guestSizeFeature: ConsoleFeature = () => ({ join() {} });

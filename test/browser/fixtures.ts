@@ -1,0 +1,58 @@
+import { test as base, expect } from '@playwright/test';
+import { launchGateway } from '../support/gateway.ts';
+import { decodePng, desktopPicture, wrongPixels } from '../support/pictures.ts';
+import { startServer } from '../support/server.ts';
+
+export { expect };
+
+export const screenOf = (page) => page.locator('canvas[data-screen]');
+
+export async function canvasPicture(page) {
+  const url = await screenOf(page).evaluate((canvas) => canvas.width > 0 && canvas.toDataURL());
+  return url ? decodePng(Buffer.from(url.split(',')[1], 'base64')) : { width: 0, height: 0 };
+}
+
+/** Waits until the canvas equals the picture in every pixel. */
+export const expectPicture = (page, picture) =>
+  expect
+    .poll(async () => wrongPixels(await canvasPicture(page), picture), { message: 'wrong pixels' })
+    .toBe(0);
+
+/** Something to `close`, at the end of the test at the latest. */
+function owning(start) {
+  // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern.
+  return async ({}, use) => {
+    const started = [];
+    await use(async (...args) => {
+      started.push(await start(...args));
+      return started.at(-1);
+    });
+    await Promise.all(started.map((each) => each.close()));
+  };
+}
+
+export const test = base.extend({
+  startServer: owning(startServer),
+  launchGateway: owning(launchGateway),
+
+  /** A server that shows a desktop, a gateway for it, and the page with its exact picture. */
+  openConsole: ({ page, startServer, launchGateway }, use) =>
+    use(async ({ size = { width: 800, height: 600 }, server: options = {}, args = [] } = {}) => {
+      const server = await startServer({ monitors: [size], ...options });
+      const picture = desktopPicture(options.monitors?.[0] ?? size);
+      server.paint(picture);
+      const gateway = await launchGateway([`127.0.0.1:${server.port}`, ...args]);
+      await page.goto(gateway.link);
+      await expectPicture(page, picture);
+      return { server, gateway, picture, element: page.locator('vrdp-console'), screen: screenOf(page) };
+    }),
+
+  /** An uncaught error or a breach of the content security policy fails whichever test it happens in. */
+  page: async ({ page }, use) => {
+    const errors = [];
+    page.on('pageerror', (error) => errors.push(error.stack));
+    page.on('console', (line) => /Content Security Policy/i.test(line.text()) && errors.push(line.text()));
+    await use(page);
+    expect(errors).toEqual([]);
+  },
+});

@@ -1,0 +1,93 @@
+import { Emitter } from '../../protocol/events/emitter.ts';
+import type { Failure, FailureCode } from '../../protocol/relay/failure.ts';
+import type { Payload } from '../../protocol/relay/message.ts';
+import type { openMessage } from '../../protocol/relay/session-messages.ts';
+import type { Session } from './host.ts';
+import { Link } from './link.ts';
+
+export type ConsoleState = 'disconnected' | 'connecting' | 'connected' | 'reconnecting' | 'failed';
+
+const FIRST_RETRY_MS = 500;
+const LONGEST_RETRY_MS = 15_000;
+/** A connection that is lost sooner than this does not reset the back-off. */
+const STABLE_MS = 10_000;
+
+/** Failures that may pass. A refused logon is not one: trying again could lock an account. */
+const PASSING: ReadonlySet<FailureCode> = new Set([
+  'connection-lost',
+  'gateway-unreachable',
+  'not-listening',
+  'unreachable',
+  'timeout',
+  'protocol-error',
+  'internal-error',
+]);
+
+/** Keeps a console connected: once it has been, a lost link is replaced, with back-off. */
+export class Connection {
+  state: ConsoleState = 'disconnected';
+  failure: Failure | undefined;
+  retryAt: number | undefined;
+
+  readonly #changed = new Emitter();
+  readonly #opened = new Emitter<Session>();
+  readonly onChange = this.#changed.subscribe;
+  readonly onSession = this.#opened.subscribe;
+  #link: Link | undefined;
+  #retryTimer: number | undefined;
+
+  get session(): Link | undefined {
+    return this.#link?.opened && !this.#link.lifetime.ended ? this.#link : undefined;
+  }
+
+  open(machineUrl: URL, request: Payload<typeof openMessage>): void {
+    let openedAt: number | undefined;
+    let retryMs = FIRST_RETRY_MS;
+
+    const attempt = () => {
+      // Consent was for one change; it does not carry over to a later connection.
+      const values = openedAt === undefined ? request : { ...request, consent: undefined };
+      const link: Link = new Link(machineUrl, values, {
+        opened: () => {
+          openedAt = Date.now();
+          this.#opened.emit(link);
+          this.#enter('connected');
+        },
+        failed: (failure) => {
+          if (openedAt === undefined || !PASSING.has(failure.code)) return this.#enter('failed', failure);
+          if (link.opened && Date.now() - openedAt > STABLE_MS) retryMs = FIRST_RETRY_MS;
+          const delay = retryMs;
+          retryMs = Math.min(retryMs * 2, LONGEST_RETRY_MS);
+          this.#retryTimer = window.setTimeout(() => {
+            attempt();
+            this.#enter('reconnecting', failure);
+          }, delay);
+          this.#enter('reconnecting', failure, Date.now() + delay);
+        },
+      });
+      this.#link = link;
+    };
+
+    this.#stop();
+    attempt();
+    this.#enter('connecting');
+  }
+
+  close(): void {
+    this.#stop();
+    if (this.state !== 'disconnected') this.#enter('disconnected');
+  }
+
+  #stop(): void {
+    clearTimeout(this.#retryTimer);
+    this.#link?.lifetime.end();
+    this.#link = undefined;
+  }
+
+  #enter(state: ConsoleState, failure?: Failure, retryAt?: number): void {
+    this.state = state;
+    this.failure = failure;
+    this.retryAt = retryAt;
+    this.#changed.emit();
+  }
+}

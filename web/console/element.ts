@@ -1,0 +1,174 @@
+import { toUtf8 } from '../../protocol/bytes/text.ts';
+import { Emitter } from '../../protocol/events/emitter.ts';
+import type { Failure } from '../../protocol/relay/failure.ts';
+import type { Permission } from '../../protocol/relay/permission.ts';
+import {
+  type Credentials,
+  MAX_CREDENTIAL_BYTES,
+  MAX_MONITORS,
+} from '../../protocol/relay/session-messages.ts';
+import type { Size } from '../../protocol/screen/geometry.ts';
+import { Clipboard } from './clipboard/clipboard.ts';
+import { Connection, type ConsoleState } from './connection.ts';
+import type { ConsoleHost, Notice } from './host.ts';
+import { Keyboard } from './keyboard/keyboard.ts';
+import { Picture } from './picture/picture.ts';
+import { Pointer } from './pointer/pointer.ts';
+import { createShadowTree } from './shadow-tree.ts';
+import { Microphone } from './sound/microphone.ts';
+import { Sound } from './sound/sound.ts';
+import { Usb } from './usb/usb.ts';
+import { View } from './view/view.ts';
+
+export interface ConnectOptions {
+  /** For the VM's own logon. They are kept in memory, for reconnections, and nowhere else. */
+  readonly credentials?: Partial<Credentials> | undefined;
+  /** The `consent` of the last failure, once a person has accepted its risk. */
+  readonly consent?: string | undefined;
+}
+
+/** The element's events, each a `CustomEvent` with this `detail`. None bubbles. */
+export interface ConsoleEvents {
+  /** `state`, `failure` or `retryAt` has changed. */
+  statechange: ConsoleState;
+  /** The guest's screen has a new size. */
+  screenresize: Size;
+  /** The server refused the logon: call `connect` with credentials. */
+  credentials: Failure;
+  /** The console has failed for another reason, and will not try again by itself. */
+  failure: Failure;
+  /** Something to tell the person, while the console goes on. */
+  notice: Notice;
+}
+
+/**
+ * `<vrdp-console>`: one monitor of one machine. Its attributes are read by `connect`: `machine` (an id),
+ * `monitor` (from 1) and `gateway` (its address; by default the page's own folder).
+ */
+export class VrdpConsole extends HTMLElement {
+  readonly picture: Picture;
+  readonly view: View;
+  readonly keyboard: Keyboard;
+  readonly pointer: Pointer;
+  readonly clipboard: Clipboard;
+  readonly sound: Sound;
+  readonly microphone: Microphone;
+  readonly usb: Usb;
+  readonly #connection = new Connection();
+
+  constructor() {
+    super();
+    const connection = this.#connection;
+    const resized = new Emitter<Size>();
+    const painted = new Emitter();
+    const host: ConsoleHost = {
+      ...createShadowTree(this),
+      element: this,
+      get session() {
+        return connection.session;
+      },
+      onSession: connection.onSession,
+      onResize: resized.subscribe,
+      onPaint: painted.subscribe,
+      machineUrl: (path) => new URL(`${this.#machineUrl()}/${path}`),
+      notify: (notice) => this.#fire('notice', notice),
+    };
+
+    this.picture = new Picture(host, { resized, painted });
+    this.view = new View(host);
+    this.keyboard = new Keyboard(host);
+    this.pointer = new Pointer(host);
+    this.clipboard = new Clipboard(host);
+    this.sound = new Sound(host);
+    this.microphone = new Microphone(host);
+    this.usb = new Usb(host);
+
+    resized.subscribe((size) => this.#fire('screenresize', size));
+    connection.onChange(() => {
+      const { state, failure } = connection;
+      this.#fire('statechange', state);
+      if (state === 'failed' && failure)
+        this.#fire(failure.code === 'logon-refused' ? 'credentials' : 'failure', failure);
+    });
+  }
+
+  get state(): ConsoleState {
+    return this.#connection.state;
+  }
+
+  /** Why the state is `failed` or `reconnecting`. */
+  get failure(): Failure | undefined {
+    return this.#connection.failure;
+  }
+
+  /** When the next attempt begins, as `Date.now()` counts, while one is waiting. */
+  get retryAt(): number | undefined {
+    return this.#connection.retryAt;
+  }
+
+  /** How the gateway's connection to the machine is protected, while connected. */
+  get security(): 'tls' | 'standard' | 'none' | undefined {
+    return this.#connection.session?.opened?.security;
+  }
+
+  /** Whether the console is connected, and the gateway allows this. */
+  can(permission: Permission): boolean {
+    return this.#connection.session?.can(permission) ?? false;
+  }
+
+  /** Opens the console, in place of any earlier connection. Throws if an attribute or option is invalid. */
+  connect({ credentials, consent }: ConnectOptions = {}): void {
+    const monitor = Number(this.getAttribute('monitor') ?? 1);
+    if (!Number.isInteger(monitor) || monitor < 1 || monitor > MAX_MONITORS) {
+      throw new RangeError(`The monitor must be a number from 1 to ${MAX_MONITORS}.`);
+    }
+    this.#connection.open(this.#machineUrl(), {
+      monitor,
+      consent,
+      credentials: credentials && complete(credentials),
+    });
+  }
+
+  /** Closes the console, or cancels connecting and reconnecting. The last picture stays. */
+  disconnect(): void {
+    this.#connection.close();
+  }
+
+  /** The guest's screen as a PNG, at its own size and without the pointer. */
+  screenshot(): Promise<Blob> {
+    return this.picture.toPng();
+  }
+
+  /** Like `addEventListener`, but typed. Returns the function that removes the listener. */
+  on<Name extends keyof ConsoleEvents>(
+    name: Name,
+    listener: (detail: ConsoleEvents[Name]) => void,
+  ): () => void {
+    const unwrap = (event: Event) => listener((event as CustomEvent).detail);
+    this.addEventListener(name, unwrap);
+    return () => this.removeEventListener(name, unwrap);
+  }
+
+  disconnectedCallback(): void {
+    // An element that is only being moved is back in the document by then.
+    queueMicrotask(() => this.isConnected || this.disconnect());
+  }
+
+  #machineUrl(): URL {
+    const machine = this.getAttribute('machine');
+    if (!machine) throw new TypeError('Set the machine attribute to the id of a machine.');
+    const gateway = new URL(this.getAttribute('gateway')?.replace(/\/?$/, '/') ?? './', document.baseURI);
+    return new URL(`api/machines/${encodeURIComponent(machine)}`, gateway);
+  }
+
+  #fire<Name extends keyof ConsoleEvents>(name: Name, detail: ConsoleEvents[Name]): void {
+    this.dispatchEvent(new CustomEvent(name, { detail }));
+  }
+}
+
+function complete({ username = '', password = '', domain = '' }: Partial<Credentials>): Credentials {
+  if ([username, password, domain].some((text) => toUtf8(text).length > MAX_CREDENTIAL_BYTES)) {
+    throw new RangeError(`A user name, password or domain may have at most ${MAX_CREDENTIAL_BYTES} bytes.`);
+  }
+  return { username, password, domain };
+}

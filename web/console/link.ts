@@ -1,0 +1,131 @@
+import { Lifetime } from '../../protocol/events/lifetime.ts';
+import type { Failure } from '../../protocol/relay/failure.ts';
+import { type Message, type Payload, RELAY_PROTOCOL } from '../../protocol/relay/message.ts';
+import type { Permission } from '../../protocol/relay/permission.ts';
+import {
+  echoMessage,
+  failedMessage,
+  openedMessage,
+  openMessage,
+} from '../../protocol/relay/session-messages.ts';
+import type { Session } from './host.ts';
+
+const ECHO_INTERVAL_MS = 5000;
+const MAX_SILENT_INTERVALS = 4;
+
+const LOST: Failure = {
+  code: 'gateway-unreachable',
+  message: 'The gateway cannot be reached.',
+  nextStep: 'Check your network, and that vrdp-web is still running.',
+};
+
+export interface LinkListener {
+  opened(): void;
+  /** The link has ended by itself. */
+  failed(failure: Failure): void;
+}
+
+/** One WebSocket to a machine's console. */
+export class Link implements Session {
+  readonly lifetime = new Lifetime();
+  readonly signal: AbortSignal;
+  opened: Payload<typeof openedMessage> | undefined;
+  readonly #socket: WebSocket;
+  readonly #listener: LinkListener;
+  readonly #handlers = new Map<number, ((bytes: Uint8Array) => void)[]>();
+  #silentIntervals = 0;
+
+  constructor(machineUrl: URL, request: Payload<typeof openMessage>, listener: LinkListener) {
+    const open = openMessage.encode(request);
+    const abort = new AbortController();
+    const options = { signal: abort.signal };
+    const socket = new WebSocket(`${machineUrl.href.replace(/^http/, 'ws')}/console`, RELAY_PROTOCOL);
+    const watchdog = setInterval(() => this.#checkSilence(), ECHO_INTERVAL_MS);
+    this.signal = abort.signal;
+    this.#socket = socket;
+    this.#listener = listener;
+    this.lifetime.add(() => {
+      clearInterval(watchdog);
+      abort.abort();
+      socket.close();
+    });
+
+    socket.binaryType = 'arraybuffer';
+    socket.addEventListener('open', () => socket.send(open), options);
+    socket.addEventListener('message', ({ data }) => this.#receive(new Uint8Array(data)), options);
+    socket.addEventListener(
+      'close',
+      async () => this.fail(this.opened ? LOST : await askWhyRefused(machineUrl, this.signal)),
+      options,
+    );
+    this.on(failedMessage, (failure) => this.fail(failure));
+    this.on(openedMessage, (opened) => {
+      this.opened = opened;
+      listener.opened();
+    });
+  }
+
+  get backlog(): number {
+    return this.#socket.bufferedAmount;
+  }
+
+  can(permission: Permission): boolean {
+    return this.opened?.permissions.includes(permission) ?? false;
+  }
+
+  on<T>(message: Message<T>, handler: (values: T) => void): void {
+    const others = this.#handlers.get(message.type) ?? [];
+    this.#handlers.set(message.type, [...others, (bytes) => handler(message.decode(bytes))]);
+  }
+
+  send<T>(message: Message<T>, values: T): void {
+    if (this.#socket.readyState === WebSocket.OPEN) this.#socket.send(message.encode(values));
+  }
+
+  fail(failure: Failure): void {
+    if (this.lifetime.ended) return;
+    this.lifetime.end();
+    this.#listener.failed(failure);
+  }
+
+  #receive(bytes: Uint8Array): void {
+    this.#silentIntervals = 0;
+    try {
+      for (const handle of this.#handlers.get(bytes[0]!) ?? []) handle(bytes);
+    } catch (error) {
+      this.fail(unreadable(error));
+    }
+  }
+
+  /** A browser may take minutes to notice a dead link by itself. */
+  #checkSilence(): void {
+    if (++this.#silentIntervals > MAX_SILENT_INTERVALS) this.fail(LOST);
+    else this.send(echoMessage, { id: 0 });
+  }
+}
+
+export const unreadable = (error: unknown): Failure => ({
+  code: 'protocol-error',
+  message: `The gateway sent something that this page cannot use (${(error as Error).message}).`,
+  nextStep: 'Reload the page.',
+});
+
+/** A browser hides the status of a refused WebSocket, so ask over HTTP. */
+async function askWhyRefused(machineUrl: URL, signal: AbortSignal): Promise<Failure> {
+  try {
+    const response = await fetch(machineUrl, { signal });
+    if (response.ok) {
+      return {
+        code: 'gateway-unreachable',
+        message: 'The gateway answers, but no WebSocket gets through to it.',
+        nextStep: 'If there is a proxy in between, let it pass WebSockets.',
+      };
+    }
+    if (response.status >= 500) return LOST;
+    const { message, nextStep } = await response.json();
+    const code = response.status === 404 ? 'unavailable' : 'not-allowed';
+    return { code, message: String(message), nextStep: String(nextStep) };
+  } catch {
+    return LOST;
+  }
+}
