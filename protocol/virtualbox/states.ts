@@ -1,0 +1,59 @@
+/** States in which a VM has a process and a screen. */
+const LIVE_STATES = [
+  'running',
+  'paused',
+  'gurumeditation',
+  'teleporting',
+  'teleportingpausedvm',
+  'livesnapshotting',
+  'onlinesnapshotting',
+  'deletingsnapshotlive',
+  'deletingsnapshotlivepaused',
+] as const;
+
+/** States in which a VM has no process, and can be started. */
+const STOPPED_STATES = ['poweroff', 'saved', 'teleported', 'aborted', 'aborted-saved'] as const;
+
+/** States that end by themselves. */
+const PASSING_STATES = [
+  'starting',
+  'stopping',
+  'saving',
+  'restoring',
+  'teleportingin',
+  'restoringsnapshot',
+  'deletingsnapshot',
+  'settingup',
+  'snapshotting',
+] as const;
+
+/** In `showvminfo`'s spelling, and `inaccessible` for a VM that VirtualBox cannot read. */
+export const VM_STATES = [
+  ...LIVE_STATES,
+  ...STOPPED_STATES,
+  ...PASSING_STATES,
+  'inaccessible',
+  'unknown',
+] as const;
+
+export type VmState = (typeof VM_STATES)[number];
+
+const among = (states: readonly string[]) => (state: string) => states.includes(state);
+
+export const isLive = among(LIVE_STATES);
+export const isStopped = among(STOPPED_STATES);
+export const isPassing = among(PASSING_STATES);
+
+/** `shutdown` presses the ACPI power button; `poweroff` pulls the plug. */
+export const POWER_ACTIONS = ['start', 'pause', 'resume', 'shutdown', 'save', 'reset', 'poweroff'] as const;
+
+export type PowerAction = (typeof POWER_ACTIONS)[number];
+
+/** The actions that VirtualBox accepts in a state. */
+export function powerActionsIn(state: string): readonly PowerAction[] {
+  if (isStopped(state)) return ['start'];
+  if (state === 'running') return ['pause', 'shutdown', 'save', 'reset', 'poweroff'];
+  if (state === 'paused') return ['resume', 'save', 'poweroff'];
+  if (state === 'gurumeditation' || state === 'teleportingin') return ['poweroff'];
+  return [];
+}
