@@ -1,0 +1,108 @@
+import type { Reader } from '../../../protocol/bytes/reader.ts';
+import { fromUtf8, untilNul } from '../../../protocol/bytes/text.ts';
+import { Writer } from '../../../protocol/bytes/writer.ts';
+import type { Size } from '../../../protocol/screen/geometry.ts';
+import { asn1, readContent, Tag, writePerLength } from './asn1.ts';
+
+export const IO_CHANNEL = 1003;
+export const FIRST_STATIC_CHANNEL = 1004;
+
+const MAX_STATIC_CHANNELS = 31;
+const GCC_REQUEST_HEADER_BYTES = 23;
+const HIGH_COLOUR_DEPTH_OFFSET = 136;
+const ClientBlock = { core: 0xc001, security: 0xc002, network: 0xc003 } as const;
+const ServerBlock = { core: 0x0c01, security: 0x0c02, network: 0x0c03 } as const;
+const RDP_5 = 0x00080004;
+
+/** T.125 DomainParameters, as VirtualBox always answers them. */
+const DOMAIN_PARAMETERS = [[34], [3], [0], [1], [0], [1], [0, 0xff, 0xf8], [2]];
+/** T.124 ConferenceCreateResponse up to the server's blocks. Its inner length is 0x2A whatever follows. */
+const GCC_RESPONSE_HEADER = Buffer.from('000500147c00012a14760a01010001c0004d63446e', 'hex');
+
+export type Depth = 15 | 16 | 24;
+
+export interface ClientSettings {
+  size: Size;
+  depth: Depth;
+  build: number;
+  encryptionMethods: number;
+  /** Names in lower case, in the order of their ids. */
+  channels: string[];
+}
+
+/** MS-RDPBCGR 2.2.1.3 */
+export function readConnectInitial(packet: Reader): ClientSettings {
+  if (packet.u16be() !== Tag.connectInitial) throw packet.error('is not an MCS Connect Initial');
+  const fields = readContent(packet, 'MCS Connect Initial');
+  let userData = fields;
+  while (fields.remaining) {
+    fields.skip(1);
+    userData = readContent(fields, 'GCC request');
+  }
+  userData.skip(GCC_REQUEST_HEADER_BYTES);
+
+  let core: Reader | undefined;
+  let encryptionMethods = 0;
+  let channels: string[] = [];
+  while (userData.remaining) {
+    const type = userData.u16();
+    const block = userData.nested(userData.u16() - 4, 'client data block');
+    if (type === ClientBlock.core) core = block;
+    else if (type === ClientBlock.security) encryptionMethods = block.u32();
+    else if (type === ClientBlock.network) channels = readChannels(block);
+  }
+  if (!core) throw userData.error('has no core data');
+  return { ...readCore(core), encryptionMethods, channels };
+}
+
+function readCore(core: Reader): Pick<ClientSettings, 'size' | 'depth' | 'build'> {
+  const length = core.remaining;
+  core.skip(4);
+  const size = { width: core.u16(), height: core.u16() };
+  core.skip(8);
+  const build = core.u32();
+  core.skip(HIGH_COLOUR_DEPTH_OFFSET - (length - core.remaining));
+  const depth = core.u16();
+  if (depth !== 15 && depth !== 16 && depth !== 24) throw core.error(`${depth} bpp is not simulated`);
+  return { size, depth, build };
+}
+
+function readChannels(network: Reader): string[] {
+  const count = network.u32();
+  if (count > MAX_STATIC_CHANNELS) throw network.error(`asks for ${count} channels`);
+  return Array.from({ length: count }, () =>
+    untilNul(fromUtf8(network.bytes(12).subarray(0, 8))).toLowerCase(),
+  );
+}
+
+/** MS-RDPBCGR 2.2.1.4. Without encryption, `security` is still four zero fields. */
+export function connectResponse(
+  requestedProtocols: number,
+  channelCount: number,
+  security: Uint8Array = new Uint8Array(16),
+): Uint8Array {
+  const network = new Writer().u16(IO_CHANNEL).u16(channelCount);
+  for (let i = 0; i < channelCount; i++) network.u16(FIRST_STATIC_CHANNEL + i);
+  if (channelCount % 2 === 1 || channelCount === 0) network.u16(0);
+
+  const blocks = Buffer.concat([
+    typedBlock(ServerBlock.core, new Writer().u32(RDP_5).u32(requestedProtocols).finish()),
+    typedBlock(ServerBlock.network, network.finish()),
+    typedBlock(ServerBlock.security, security),
+  ]);
+  return asn1(
+    Tag.connectResponse,
+    asn1(Tag.enumerated, [0]),
+    asn1(Tag.integer, [0]),
+    asn1(Tag.sequence, ...DOMAIN_PARAMETERS.map((value) => asn1(Tag.integer, value))),
+    asn1(Tag.octetString, GCC_RESPONSE_HEADER, writePerLength(new Writer(), blocks.length).finish(), blocks),
+  );
+}
+
+/** The form that data blocks and capability sets share: type, length with this header, body. */
+export const typedBlock = (type: number, body: ArrayLike<number>): Uint8Array =>
+  new Writer()
+    .u16(type)
+    .u16(4 + body.length)
+    .bytes(body)
+    .finish();
