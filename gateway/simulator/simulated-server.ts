@@ -247,7 +247,8 @@ class SimulatedServer extends EventEmitter<VrdpServerEvents> implements VrdpServ
 
   #monitor(number: number): Monitor {
     const monitor = this.#monitors[number - 1];
-    if (!monitor) throw new RangeError(`There is no monitor ${number}; they are 1 to ${this.#monitors.length}.`);
+    if (!monitor)
+      throw new RangeError(`There is no monitor ${number}; they are 1 to ${this.#monitors.length}.`);
     return monitor;
   }
 

@@ -98,8 +98,16 @@ export class DynamicChannels implements ServerChannel {
     for (let at = 0; at < length; ) {
       const pdu = new Writer(CHUNK_BYTES);
       if (at > 0 || length <= CHUNK_BYTES - 2) pdu.u8(Command.data).u8(id);
-      else if (length <= 0xffff) pdu.u8(Command.first | Length.u16).u8(id).u16(length);
-      else pdu.u8(Command.first | Length.u32).u8(id).u32(length);
+      else if (length <= 0xffff)
+        pdu
+          .u8(Command.first | Length.u16)
+          .u8(id)
+          .u16(length);
+      else
+        pdu
+          .u8(Command.first | Length.u32)
+          .u8(id)
+          .u32(length);
       const fragment = message.subarray(at, at + CHUNK_BYTES - pdu.length);
       this.#port.send(pdu.bytes(fragment).finish());
       at += fragment.length;

@@ -20,7 +20,12 @@ export type PcmFormat = Parameters<VrdpServer['startRecording']>[0];
 export function waveFormat({ sampleRate, channels, bits }: PcmFormat): Uint8Array {
   const frameBytes = (channels * bits) / 8;
   const out = new Writer().u16(WAVE_FORMAT_PCM).u16(channels).u32(sampleRate);
-  return out.u32(sampleRate * frameBytes).u16(frameBytes).u16(bits).u16(0).finish();
+  return out
+    .u32(sampleRate * frameBytes)
+    .u16(frameBytes)
+    .u16(bits)
+    .u16(0)
+    .finish();
 }
 
 /** Turns the guest's sound into blocks, which leave late and in bursts, as VirtualBox's do. */
@@ -114,7 +119,8 @@ export class SoundChannel implements ServerChannel {
     } else if (type === Type.waveConfirm) {
       message.skip(2);
       this.#confirmed = message.u8();
-      if (((this.#block - this.#confirmed) & 0xff) > MAX_UNCONFIRMED_BLOCKS) this.#blocksToDrop = BLOCKS_DROPPED;
+      if (((this.#block - this.#confirmed) & 0xff) > MAX_UNCONFIRMED_BLOCKS)
+        this.#blocksToDrop = BLOCKS_DROPPED;
     }
   }
 }

@@ -63,7 +63,12 @@ export class Link {
 
   send(data: Uint8Array, channel = IO_CHANNEL): void {
     if (this.cipher) {
-      this.#indicate(channel, [SEC_ENCRYPT, 0, 0, 0], this.cipher.sign(data), this.cipher.outgoing.apply(data));
+      this.#indicate(
+        channel,
+        [SEC_ENCRYPT, 0, 0, 0],
+        this.cipher.sign(data),
+        this.cipher.outgoing.apply(data),
+      );
     } else {
       this.#indicate(channel, this.alwaysHeader ? [0, 0, 0, 0] : [], data);
     }

@@ -38,7 +38,12 @@ export class KeyExchange {
   serverSecurityData(): Uint8Array {
     const certificate = this.#certificate();
     const out = new Writer().u32(ENCRYPTION_128_BIT).u32(LEVEL_CLIENT_COMPATIBLE);
-    return out.u32(RANDOM_BYTES).u32(certificate.length).bytes(this.#serverRandom).bytes(certificate).finish();
+    return out
+      .u32(RANDOM_BYTES)
+      .u32(certificate.length)
+      .bytes(this.#serverRandom)
+      .bytes(certificate)
+      .finish();
   }
 
   /** Reads a Security Exchange PDU (MS-RDPBCGR 2.2.1.10) and derives the keys (5.3.5.1). */
@@ -62,7 +67,12 @@ export class KeyExchange {
   /** MS-RDPBCGR 2.2.1.4.3.1.1, signed as in 5.3.3.1.2 */
   #certificate(): Uint8Array {
     const key = new Writer().bytes(Buffer.from('RSA1')).u32(RSA_PADDED_BYTES);
-    key.u32(RSA_BYTES * 8).u32(RSA_BYTES - 1).u32(65537).bytes(this.#modulus).zeros(8);
+    key
+      .u32(RSA_BYTES * 8)
+      .u32(RSA_BYTES - 1)
+      .u32(65537)
+      .bytes(this.#modulus)
+      .zeros(8);
     const out = new Writer().u32(1).u32(1).u32(1).u16(Blob.publicKey).u16(key.length).bytes(key.finish());
     const digest = Buffer.concat([md5(out.finish()), Buffer.of(0), Buffer.alloc(45, 0xff), Buffer.of(1)]);
     const signature = rsa(digest, Buffer.from(SIGNING_EXPONENT, 'hex'), Buffer.from(SIGNING_MODULUS, 'hex'));

@@ -33,7 +33,9 @@ export class PointerEncoder {
 
     const slot = this.#nextSlot++ % slots;
     this.#cache[slot] = body;
-    const out = pointerCacheSize ? new Writer().u32(Message.new).u16(depth) : new Writer().u32(Message.colour);
+    const out = pointerCacheSize
+      ? new Writer().u32(Message.new).u16(depth)
+      : new Writer().u32(Message.colour);
     return out.u16(slot).bytes(body).finish();
   }
 }

@@ -41,7 +41,9 @@ export class UpdateStream {
     order.bytes(changedFields.values);
     this.#history = { fields, bounds };
 
-    const header = this.#fastPath ? new Writer().u16(1) : new Writer().u16(Update.orders).u16(0).u16(1).u16(0);
+    const header = this.#fastPath
+      ? new Writer().u16(1)
+      : new Writer().u16(Update.orders).u16(0).u16(1).u16(0);
     this.#add(Update.orders, header.finish(), order.finish());
   }
 
@@ -50,7 +52,11 @@ export class UpdateStream {
     const left = origin.x + tile.x;
     const top = origin.y + tile.y;
     const header = new Writer(22).u16(Update.bitmap).u16(1);
-    header.u16(left).u16(top).u16(left + tile.width - 1).u16(top + tile.height - 1);
+    header
+      .u16(left)
+      .u16(top)
+      .u16(left + tile.width - 1)
+      .u16(top + tile.height - 1);
     header.u16(paddedWidth(tile.width)).u16(tile.height).u16(depth);
     header.u16(tile.compressed ? COMPRESSED_WITHOUT_HEADER : 0).u16(tile.data.length);
     this.#add(Update.bitmap, header.finish(), tile.data);
