@@ -1,7 +1,7 @@
 import { Reader } from '../../protocol/bytes/reader.ts';
 import { Writer } from '../../protocol/bytes/writer.ts';
-import type { Framebuffer } from '../../protocol/screen/framebuffer.ts';
 import { type Rect, type Size, sameSize } from '../../protocol/screen/geometry.ts';
+import { type ChannelHost, ClientChannels } from './channels/client-channels.ts';
 import { StaticChannels } from './channels/static-channels.ts';
 import { ClientCapabilities, demandActive } from './connection/capabilities.ts';
 import { IO_CHANNEL } from './connection/conference.ts';
@@ -12,6 +12,7 @@ import { ClientDisplay, centre } from './display/client-display.ts';
 import type { Change } from './display/damage.ts';
 import { PointerEncoder } from './display/pointer.ts';
 import type { InputDevices } from './input.ts';
+import type { Monitor } from './monitor.ts';
 import type { GuestPointer } from './vrdp-server.ts';
 
 const Control = { request: 1, granted: 2, cooperate: 4 } as const;
@@ -22,20 +23,18 @@ const SYNCHRONIZE = dataPdu(DataPdu.synchronize, [1, 0, 0xea, 0x03]);
 /** Set Error Info codes. Being replaced and the server stopping look the same. */
 export const CloseReason = { requested: 0, byServer: 1 } as const;
 
-/** What a client needs of the server and its monitor. */
-export interface ClientHost {
+/** The guest, as one client sees it. */
+export interface ClientHost extends ChannelHost {
   readonly input: InputDevices;
-  screen(): Framebuffer;
   pointer(): GuestPointer | undefined;
-  /** Clears and repaints, for every client of this monitor. */
-  repaint(area?: Rect): void;
-  hintMode(): void;
 }
 
 /** A client that has logged on: activation, the share's PDUs, and its output. */
 export class Client {
   readonly logon: Logon;
-  readonly channels: StaticChannels;
+  readonly monitor: Monitor;
+  readonly channels: ClientChannels;
+  readonly #staticChannels: StaticChannels;
   readonly #host: ClientHost;
   readonly #link: Link;
   readonly #pointers = new PointerEncoder();
@@ -47,12 +46,14 @@ export class Client {
   #sentPointer: GuestPointer | undefined;
   #lastHeard = performance.now();
 
-  constructor(logon: Logon, host: ClientHost) {
+  constructor(logon: Logon, monitor: Monitor, host: ClientHost) {
     this.logon = logon;
+    this.monitor = monitor;
     this.#host = host;
     this.#link = logon.link;
     this.#desktop = logon.settings.size;
-    this.channels = new StaticChannels(logon.link, logon.settings.channels);
+    this.#staticChannels = new StaticChannels(logon.link, logon.settings.channels);
+    this.channels = new ClientChannels(this.#staticChannels, host);
   }
 
   /** Ends only by throwing: `Disconnected`, or a `ProtocolError`. */
@@ -63,7 +64,7 @@ export class Client {
       const { channel, data } = await this.#link.receive();
       this.#lastHeard = performance.now();
       if (channel === IO_CHANNEL) this.#receive(data);
-      else this.channels.receive(channel, data);
+      else this.#staticChannels.receive(channel, data);
     }
   }
 
@@ -72,7 +73,7 @@ export class Client {
   }
 
   repaint(area?: Rect): void {
-    this.#display?.repaint(this.#host.screen(), area);
+    this.#display?.repaint(this.monitor.screen, area);
   }
 
   modeChanged(): void {
@@ -87,8 +88,8 @@ export class Client {
   flush(): void {
     if (!this.#display) return;
     this.#flushPointer();
-    this.#display.flush(this.#host.screen());
-    this.channels.flush();
+    this.#display.flush(this.monitor.screen);
+    this.#staticChannels.flush();
     if (performance.now() - this.#lastHeard > KEEP_ALIVE_MS) {
       this.#link.send(SYNCHRONIZE);
       this.#lastHeard = performance.now();
@@ -105,13 +106,13 @@ export class Client {
 
   #deactivate(): void {
     this.#display = undefined;
-    this.channels.deactivate();
+    this.#staticChannels.deactivate();
   }
 
   /** No Deactivate All comes first. */
   #demandActive(): void {
     this.#deactivate();
-    const { width, height } = this.logon.followsGuest ? this.#host.screen() : this.#desktop;
+    const { width, height } = this.logon.followsGuest ? this.monitor.screen : this.#desktop;
     this.#desktop = { width, height };
     this.#link.send(demandActive(this.#desktop, this.logon.settings.depth));
   }
@@ -119,13 +120,13 @@ export class Client {
   #activate(): void {
     const { followsGuest, settings } = this.logon;
     this.#display = new ClientDisplay(this.#link, this.#desktop, settings.depth, this.#capabilities);
-    this.channels.activate();
+    this.#staticChannels.activate();
     // VirtualBox often repeats its first activation. This server always does, so that no client is spared.
-    if (followsGuest && !(this.#everActive && sameSize(this.#desktop, this.#host.screen()))) {
+    if (followsGuest && !(this.#everActive && sameSize(this.#desktop, this.monitor.screen))) {
       this.#demandActive();
     } else {
-      this.#host.repaint();
-      if (!followsGuest) this.#host.hintMode();
+      this.monitor.repaint();
+      if (!followsGuest) this.monitor.hintMode();
     }
     this.#everActive = true;
   }
@@ -155,7 +156,7 @@ export class Client {
   #receiveData(type: number, body: Reader): void {
     switch (type) {
       case DataPdu.input:
-        this.#host.input.receive(body, centre(this.#host.screen(), this.#desktop));
+        this.#host.input.receive(body, centre(this.monitor.screen, this.#desktop));
         break;
       case DataPdu.synchronize:
         this.#link.send(SYNCHRONIZE);
@@ -187,9 +188,9 @@ export class Client {
   #redraw(corners: Reader): void {
     const [x, y] = [corners.u16(), corners.u16()];
     const area = { x, y, width: corners.u16() - x + 1, height: corners.u16() - y + 1 };
-    if (this.logon.followsGuest) this.#host.repaint(area);
+    if (this.logon.followsGuest) this.monitor.repaint(area);
     else {
-      const origin = centre(this.#host.screen(), this.#desktop);
+      const origin = centre(this.monitor.screen, this.#desktop);
       this.changed({ rect: { ...area, x: x - origin.x, y: y - origin.y } });
     }
   }

@@ -2,10 +2,9 @@ import { EventEmitter, once } from 'node:events';
 import { type AddressInfo, createServer, type Server } from 'node:net';
 import { createSecureContext } from 'node:tls';
 import { ProtocolError } from '../../protocol/bytes/protocol-error.ts';
-import { Framebuffer } from '../../protocol/screen/framebuffer.ts';
-import { intersect, isEmpty, type Point, type Rect, sameSize } from '../../protocol/screen/geometry.ts';
+import type { Framebuffer } from '../../protocol/screen/framebuffer.ts';
+import type { Point } from '../../protocol/screen/geometry.ts';
 import { createCertificate } from './certificate.ts';
-import { ClientChannels } from './channels/client-channels.ts';
 import type { ClipboardContent } from './channels/clipboard.ts';
 import { type PcmFormat, SoundMixer } from './channels/sound.ts';
 import { Client, CloseReason } from './client.ts';
@@ -13,9 +12,8 @@ import { type Logon, shakeHands } from './connection/handshake.ts';
 import type { SecuritySettings } from './connection/negotiation.ts';
 import { Disconnected, Transport } from './connection/transport.ts';
 import { prepareAnimation } from './display/animation.ts';
-import { Damage } from './display/damage.ts';
-import type { Tile } from './display/tiles.ts';
 import { InputDevices } from './input.ts';
+import { Monitor } from './monitor.ts';
 import { Pacer } from './pacer.ts';
 import type {
   Animation,
@@ -46,12 +44,6 @@ export const startSimulatedServer: StartVrdpServer = async (options = {}) => {
   return new SimulatedServer(listener, { method, tls }, options);
 };
 
-interface Monitor {
-  screen: Framebuffer;
-  /** What the guest has drawn since the host last looked. */
-  readonly unseen: Damage;
-}
-
 class SimulatedServer extends EventEmitter<VrdpServerEvents> implements VrdpServer {
   readonly port: number;
   readonly #listener: Server;
@@ -59,7 +51,7 @@ class SimulatedServer extends EventEmitter<VrdpServerEvents> implements VrdpServ
   readonly #monitors: Monitor[];
   readonly #transports = new Set<Transport>();
   /** Oldest first. */
-  readonly #clients = new Map<Client, ClientChannels>();
+  readonly #clients = new Set<Client>();
   readonly #pacer = new Pacer({ poll: () => this.#poll(), flush: () => this.#flush() });
   readonly #input = new InputDevices(this, () => this.#pacer.noteInput());
   readonly #mixer = new SoundMixer(() => this.#channels('sound'));
@@ -71,10 +63,12 @@ class SimulatedServer extends EventEmitter<VrdpServerEvents> implements VrdpServ
     super();
     this.port = (listener.address() as AddressInfo).port;
     this.#options = options;
-    this.#monitors = (options.monitors ?? DEFAULT_MONITORS).map((size) => ({
-      screen: new Framebuffer(size),
-      unseen: new Damage(),
-    }));
+    this.#monitors = (options.monitors ?? DEFAULT_MONITORS).map(
+      (size, index) =>
+        new Monitor(size, options.videoRedirection ?? false, (wanted) =>
+          this.emit('modeHint', { ...wanted, monitor: index + 1 }),
+        ),
+    );
     this.#listener = listener.on('connection', (socket) => void this.#serve(new Transport(socket), security));
   }
 
@@ -83,14 +77,11 @@ class SimulatedServer extends EventEmitter<VrdpServerEvents> implements VrdpServ
   }
 
   paint(picture: Framebuffer, at: Point = { x: 0, y: 0 }, monitor = 1): void {
-    this.#draw(this.#monitor(monitor), picture, picture.bounds, at);
+    this.#monitor(monitor).draw(picture, picture.bounds, at);
   }
 
   setMode(picture: Framebuffer, monitor = 1): void {
-    this.#monitor(monitor).screen = picture.crop();
-    this.#monitor(monitor).unseen.take();
-    for (const client of this.#clientsOf(monitor)) client.modeChanged();
-    this.#hintMode(monitor);
+    this.#monitor(monitor).setMode(picture);
   }
 
   setPointer(shape: GuestPointer): void {
@@ -100,7 +91,7 @@ class SimulatedServer extends EventEmitter<VrdpServerEvents> implements VrdpServ
   prepare(animation: Animation): Promise<PreparedAnimation> {
     return prepareAnimation(animation, {
       stopped: () => !this.#listener.listening,
-      copy: (...copy) => this.#draw(this.#monitor(1), ...copy),
+      copy: (...copy) => this.#monitor(1).draw(...copy),
     });
   }
 
@@ -130,7 +121,7 @@ class SimulatedServer extends EventEmitter<VrdpServerEvents> implements VrdpServ
   }
 
   close(): Promise<void> {
-    for (const client of this.#clients.keys()) this.#dismiss(client);
+    for (const client of this.#clients) this.#dismiss(client);
     return this.#stop((transport) => transport.end());
   }
 
@@ -140,6 +131,7 @@ class SimulatedServer extends EventEmitter<VrdpServerEvents> implements VrdpServ
 
   async #stop(hangUp: (transport: Transport) => void): Promise<void> {
     this.#mixer.stop();
+    for (const monitor of this.#monitors) monitor.endVideo();
     this.#listener.close();
     this.#transports.forEach(hangUp);
     await Promise.all([...this.#transports].map((transport) => transport.closed));
@@ -169,28 +161,22 @@ class SimulatedServer extends EventEmitter<VrdpServerEvents> implements VrdpServ
     const known = !credentials || (username === credentials.username && password === credentials.password);
     const accepted = known && (connections !== 'single' || this.#clients.size === 0);
     this.emit('logon', { username, password, domain, accepted });
-    if (accepted && connections === 'reuse') for (const client of this.#clients.keys()) this.#dismiss(client);
+    if (accepted && connections === 'reuse') for (const client of this.#clients) this.#dismiss(client);
     return accepted;
   }
 
   #attach(logon: Logon): Client {
-    const { monitor } = logon;
-    const client = new Client(logon, {
-      input: this.#input,
-      screen: () => this.#monitor(monitor).screen,
-      pointer: () => this.#pointer,
-      hintMode: () => this.#hintMode(monitor),
-      repaint: (area) => {
-        for (const viewer of this.#clientsOf(monitor)) viewer.repaint(area);
-      },
-    });
-    const channels: ClientChannels = new ClientChannels(client.channels, {
+    const client: Client = new Client(logon, this.#monitor(logon.monitor), {
       events: this,
+      input: this.#input,
       multitouch: this.#options.multitouch ?? false,
+      pointer: () => this.#pointer,
       clipboard: () => this.#clipboard,
-      recording: () => (this.#channels('dynamic')[0] === channels.dynamic ? this.#recording : undefined),
+      recording: () =>
+        this.#channels('dynamic')[0] === client.channels.dynamic ? this.#recording : undefined,
     });
-    this.#clients.set(client, channels);
+    this.#clients.add(client);
+    client.monitor.clients.add(client);
     this.#pacer.start();
     this.emit('connect');
     return client;
@@ -202,47 +188,27 @@ class SimulatedServer extends EventEmitter<VrdpServerEvents> implements VrdpServ
   }
 
   #detach(client: Client): void {
-    this.#clients.get(client)?.clipboard?.close();
     if (!this.#clients.delete(client)) return;
+    client.monitor.clients.delete(client);
+    client.channels.clipboard?.close();
     if (this.#clients.size === 0) this.#pacer.stop();
     this.emit('disconnect');
   }
 
-  #draw(monitor: Monitor, picture: Framebuffer, from: Rect, to: Point, tiles?: readonly Tile[]): void {
-    const rect = intersect({ ...to, width: from.width, height: from.height }, monitor.screen.bounds);
-    if (isEmpty(rect)) return;
-    monitor.screen.draw(picture, { ...rect, x: from.x + rect.x - to.x, y: from.y + rect.y - to.y }, rect);
-    monitor.unseen.add({ rect, tiles: sameSize(rect, from) ? tiles : undefined });
-  }
-
   #poll(): void {
-    this.#monitors.forEach(({ unseen }, index) => {
-      for (const change of unseen.take()) {
-        for (const client of this.#clientsOf(index + 1)) client.changed(change);
-      }
-    });
+    for (const monitor of this.#monitors) monitor.poll();
   }
 
   /** One thread writes to all clients, so one that does not read holds up the rest. */
   #flush(): void {
-    const clients = [...this.#clients.keys()];
+    const clients = [...this.#clients];
     if (clients.some(({ logon }) => logon.link.transport.blocked)) return;
     for (const client of clients) client.flush();
   }
 
-  /** Asks the guest for the size of the smallest client that cannot follow it. */
-  #hintMode(monitor: number): void {
-    const [smallest] = this.#clientsOf(monitor)
-      .flatMap(({ logon }) => (logon.followsGuest ? [] : [logon.settings.size]))
-      .sort((a, b) => a.width * a.height - b.width * b.height);
-    if (smallest && !sameSize(smallest, this.#monitor(monitor).screen)) {
-      this.emit('modeHint', { ...smallest, monitor });
-    }
-  }
-
   #record(format: PcmFormat | undefined): void {
     this.#recording = format;
-    for (const channels of this.#clients.values()) channels.recordingChanged();
+    for (const { channels } of this.#clients) channels.recordingChanged();
   }
 
   #monitor(number: number): Monitor {
@@ -252,11 +218,7 @@ class SimulatedServer extends EventEmitter<VrdpServerEvents> implements VrdpServ
     return monitor;
   }
 
-  #clientsOf(monitor: number): Client[] {
-    return [...this.#clients.keys()].filter(({ logon }) => logon.monitor === monitor);
-  }
-
   #channels<Name extends 'clipboard' | 'sound' | 'usb' | 'dynamic'>(name: Name) {
-    return [...this.#clients.values()].map((channels) => channels[name]).filter((channel) => !!channel);
+    return [...this.#clients].map(({ channels }) => channels[name]).filter((channel) => !!channel);
   }
 }

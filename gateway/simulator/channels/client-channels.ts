@@ -46,8 +46,9 @@ export class ClientChannels {
     this.dynamic = channels.open('drdynvc', (port) => new DynamicChannels(port, () => this.#makeOffers()));
   }
 
-  get canOffer(): boolean {
-    return this.#channels.active && this.dynamic?.ready === true;
+  /** The dynamic channels, while an offer on them would arrive. */
+  get offerable(): DynamicChannels | undefined {
+    return this.#channels.active && this.dynamic?.ready ? this.dynamic : undefined;
   }
 
   /** Follows the host's `recording`, after that has changed. */
@@ -59,17 +60,16 @@ export class ClientChannels {
 
   /** Under new ids each time, whether or not the old ones were accepted or closed. */
   #makeOffers(): void {
-    if (!this.canOffer) return;
-    this.dynamic?.offer('UTCINFO', {});
-    this.dynamic?.offer('RVIDEOIN', {});
-    this.dynamic?.offer('Microsoft::Windows::RDS::Input', this.#touch);
+    this.offerable?.offer('UTCINFO', {});
+    this.offerable?.offer('RVIDEOIN', {});
+    this.offerable?.offer('Microsoft::Windows::RDS::Input', this.#touch);
     this.#offerAudioInput();
   }
 
   #offerAudioInput(): void {
     const format = this.#host.recording();
-    if (!format || this.#audioInput || !this.canOffer) return;
+    if (!format || this.#audioInput || !this.offerable) return;
     this.#audioInput = new AudioInput(format, (pcm) => this.#host.events.emit('recorded', pcm));
-    this.dynamic?.offer('AUDIO_INPUT', this.#audioInput);
+    this.offerable.offer('AUDIO_INPUT', this.#audioInput);
   }
 }

@@ -8,8 +8,10 @@ const VERSION = 5;
 const WAVE_FORMAT_PCM = 1;
 const OUTPUT = { sampleRate: 22050, channels: 2, bits: 16 } as const;
 const BLOCK_BYTES = 8192;
-const START_DELAY_MS = 400;
+const TICK_MS = 100;
 const BURST_MS = 200;
+const BURST_BYTES = (OUTPUT.sampleRate * 4 * BURST_MS) / 1000;
+const START_DELAY_MS = 2 * BURST_MS;
 const CLOSE_AFTER_MS = 1000;
 const MAX_UNCONFIRMED_BLOCKS = 12;
 const BLOCKS_DROPPED = 4;
@@ -34,6 +36,9 @@ export class SoundMixer {
   #pending = Buffer.alloc(0);
   #oddFrame: number[] = [];
   #timer: NodeJS.Timeout | undefined;
+  /** When the oldest pending sound was played, and how long it has to wait. Absent between streams. */
+  #stream: { from: number; wait: number } | undefined;
+  #unsent = Buffer.alloc(0);
   #silentMs = 0;
 
   constructor(listeners: () => SoundChannel[]) {
@@ -50,27 +55,40 @@ export class SoundMixer {
     }
     this.#oddFrame = input.slice(at);
     this.#pending = Buffer.concat([this.#pending, out.finish()]);
-    if (this.#silentMs > 0) this.stop();
+    this.#stream ??= { from: performance.now(), wait: START_DELAY_MS };
     this.#silentMs = 0;
-    this.#timer ??= setTimeout(() => this.#burst(), START_DELAY_MS);
+    this.#timer ??= setInterval(() => this.#tick(), TICK_MS);
   }
 
   stop(): void {
-    clearTimeout(this.#timer);
+    clearInterval(this.#timer);
     this.#timer = undefined;
   }
 
-  #burst(): void {
-    // Less than a block is the end of the stream, and only then does a short block leave.
-    const available = this.#pending.length;
-    const length = available < BLOCK_BYTES ? available : available - (available % BLOCK_BYTES);
-    for (let at = 0; at < length; at += BLOCK_BYTES) {
-      for (const channel of this.#listeners()) channel.play(this.#pending.subarray(at, at + BLOCK_BYTES));
+  #tick(): void {
+    if (!this.#stream) {
+      this.#send(this.#unsent.length);
+      this.#silentMs += TICK_MS;
+      if (this.#silentMs <= CLOSE_AFTER_MS) return;
+      for (const channel of this.#listeners()) channel.endStream();
+      this.stop();
     }
-    this.#pending = this.#pending.subarray(length);
-    if (length === 0) this.#silentMs += BURST_MS;
-    this.#timer = this.#silentMs < CLOSE_AFTER_MS ? setTimeout(() => this.#burst(), BURST_MS) : undefined;
-    if (!this.#timer) for (const channel of this.#listeners()) channel.endStream();
+    while (this.#stream && performance.now() >= this.#stream.from + this.#stream.wait) {
+      this.#unsent = Buffer.concat([this.#unsent, this.#pending.subarray(0, BURST_BYTES)]);
+      this.#pending = this.#pending.subarray(BURST_BYTES);
+      this.#send(this.#unsent.length - (this.#unsent.length % BLOCK_BYTES));
+      // A guest that falls behind starts a new stream, with a new delay.
+      this.#stream = this.#pending.length
+        ? { from: this.#stream.from + BURST_MS, wait: BURST_MS }
+        : undefined;
+    }
+  }
+
+  #send(length: number): void {
+    for (let at = 0; at < length; at += BLOCK_BYTES) {
+      for (const channel of this.#listeners()) channel.play(this.#unsent.subarray(at, at + BLOCK_BYTES));
+    }
+    this.#unsent = this.#unsent.subarray(length);
   }
 }
 
@@ -86,7 +104,9 @@ export class SoundChannel implements ServerChannel {
     this.#port = port;
   }
 
+  /** The offer is repeated only until the client has answered it. */
   activated(): void {
+    if (this.#enabled) return;
     this.#block = (this.#block + 1) & 0xff;
     this.#confirmed = this.#block;
     const offer = new Writer().zeros(14).u16(1).u8(this.#block).u16(VERSION).u8(0).bytes(waveFormat(OUTPUT));
