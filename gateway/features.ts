@@ -8,7 +8,7 @@ import { pageRoutes } from './http/page.ts';
 import { inputFeature } from './input/feature.ts';
 import { machineRoutes } from './machines/routes.ts';
 import { targetsFeature } from './machines/targets.ts';
-import { pictureFeature } from './picture/feature.ts';
+import { pictureFeature, startEncoder } from './picture/feature.ts';
 import { soundFeature } from './sound/feature.ts';
 import { usbFeature, usbRoutes } from './usb/feature.ts';
 import { videoFeature } from './video/feature.ts';
@@ -17,6 +17,7 @@ import { virtualBoxFeature } from './virtualbox/feature.ts';
 
 /** Set up once, in this order. */
 export const gatewayFeatures: readonly GatewayFeature[] = [
+  startEncoder,
   ownerFeature,
   machineRoutes,
   consoleRoutes,

@@ -2,6 +2,7 @@ import type { Logger } from 'pino';
 import type { Subscribe } from '../../protocol/events/emitter.ts';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Channels } from '../../protocol/rdp/channels/channel.ts';
+import type { Failure } from '../../protocol/relay/failure.ts';
 import type { Message } from '../../protocol/relay/message.ts';
 import type { Permission } from '../../protocol/relay/permission.ts';
 import type { Framebuffer } from '../../protocol/screen/framebuffer.ts';
@@ -50,10 +51,14 @@ export interface Viewer {
   readonly lifetime: Lifetime;
   /** Bytes that the socket has not yet taken, by which a feature skips or waits. */
   readonly backlog: number;
+  /** The shortest seen so far; infinite until one has been measured. */
+  readonly roundTripMs: number;
   can(permission: Permission): boolean;
   /** Without the permission the message is dropped. A handler that throws ends this viewer alone. */
   on<T>(message: Message<T>, needs: Permission, handler: (values: T) => void): void;
   send<T>(message: Message<T>, values: T): void;
   /** Sends what was encoded once for several viewers. */
   sendEncoded(bytes: Uint8Array): void;
+  /** Says why, and closes. */
+  fail(failure: Failure): void;
 }

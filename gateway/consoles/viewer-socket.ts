@@ -19,6 +19,7 @@ const MAX_BACKLOG_BYTES = 256 * 1024 * 1024;
 export class ViewerSocket implements Viewer {
   readonly principal: Principal;
   readonly lifetime: Lifetime;
+  roundTripMs = Number.POSITIVE_INFINITY;
   readonly #socket: WebSocket;
   readonly #machine: Machine;
   readonly #log: Logger;
@@ -31,7 +32,9 @@ export class ViewerSocket implements Viewer {
     this.#machine = machine;
     this.#log = log;
 
-    watchSocket(socket, lifetime);
+    watchSocket(socket, lifetime, (ms) => {
+      this.roundTripMs = Math.min(this.roundTripMs, ms);
+    });
     socket.on('message', (data, isBinary) => this.#receive(data, isBinary));
     this.onSession(echoMessage, (values) => this.send(echoMessage, values));
   }
@@ -65,7 +68,6 @@ export class ViewerSocket implements Viewer {
     else this.#socket.send(bytes);
   }
 
-  /** Says why, and closes. */
   fail(failure: Failure): void {
     this.send(failedMessage, failure);
     this.lifetime.end();

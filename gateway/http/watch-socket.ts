@@ -6,17 +6,23 @@ const PING_INTERVAL_MS = 10_000;
 const MAX_SILENT_INTERVALS = 3;
 
 /** Ties a socket and a lifetime together: each ends the other, and so does a peer that falls silent. */
-export function watchSocket(socket: WebSocket, lifetime: Lifetime): void {
+export function watchSocket(socket: WebSocket, lifetime: Lifetime, onRoundTrip?: (ms: number) => void): void {
   let silentIntervals = 0;
   const heard = () => {
     silentIntervals = 0;
   };
+  const ping = () => socket.ping(String(performance.now()));
   const timer = setInterval(() => {
     if (++silentIntervals > MAX_SILENT_INTERVALS) socket.terminate();
-    else socket.ping();
+    else ping();
   }, PING_INTERVAL_MS);
 
   socket.on('pong', heard).on('message', heard);
+  socket.on('pong', (sentAt) => {
+    const ms = performance.now() - Number(String(sentAt));
+    if (ms >= 0) onRoundTrip?.(ms);
+  });
+  ping();
   socket.on('close', () => lifetime.end()).on('error', () => lifetime.end());
   lifetime.add(() => {
     clearInterval(timer);

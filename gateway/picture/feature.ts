@@ -1,4 +1,72 @@
-// PLACEHOLDER
-import type { ConsoleFeature } from '../consoles/console-feature.ts';
+import { ProtocolError } from '../../protocol/bytes/protocol-error.ts';
+import { type Quality, shownMessage, watchMessage } from '../../protocol/picture/messages.ts';
+import type { ConsoleFeature, Viewer } from '../consoles/console-feature.ts';
+import { INTERNAL_ERROR } from '../consoles/failures.ts';
+import type { GatewayFeature } from '../gateway.ts';
+import { leastBusyThread } from './encoder-threads.ts';
+import { FrameScheduler } from './frame-scheduler.ts';
+import { Pacer } from './pacer.ts';
+import type { Watcher } from './picture-stream.ts';
 
-export const pictureFeature: ConsoleFeature = () => ({ join() {} });
+/** Spares the first console the wait for its encoder. */
+export const startEncoder: GatewayFeature = () => void leastBusyThread().start();
+
+export const pictureFeature: ConsoleFeature = (console) => {
+  const watching = new Set<Viewer>();
+  const scheduler = new FrameScheduler(console, leastBusyThread(), () => {
+    for (const viewer of [...watching]) viewer.fail(INTERNAL_ERROR);
+  });
+
+  return {
+    join(viewer, connection) {
+      const watcher = new PacedWatcher(viewer);
+      const setWatching = (on: boolean) => {
+        if (on === watching.has(viewer)) return;
+        if (on) {
+          watching.add(viewer);
+          scheduler.stream.add(watcher);
+        } else {
+          watching.delete(viewer);
+          scheduler.stream.remove(watcher);
+        }
+        connection.setHurry(console.options.fastUpdates && watching.size > 0);
+        scheduler.wake();
+      };
+
+      viewer.on(watchMessage, 'view', ({ watching, quality }) => {
+        watcher.quality = quality;
+        setWatching(watching);
+      });
+      viewer.on(shownMessage, 'view', ({ busyMs }) => {
+        if (!watcher.pacer.shown(busyMs, performance.now()))
+          throw new ProtocolError('shown message', 'no frame was sent');
+        scheduler.wake();
+      });
+      viewer.lifetime.add(() => setWatching(false));
+    },
+  };
+};
+
+class PacedWatcher implements Watcher {
+  quality: Quality = 'auto';
+  readonly pacer: Pacer;
+  readonly #viewer: Viewer;
+
+  constructor(viewer: Viewer) {
+    this.#viewer = viewer;
+    this.pacer = new Pacer(viewer);
+  }
+
+  get ready(): boolean {
+    return this.pacer.ready;
+  }
+
+  get budget(): number {
+    return this.pacer.budget;
+  }
+
+  show(message: Uint8Array): void {
+    this.pacer.sent(message.length, performance.now());
+    this.#viewer.sendEncoded(message);
+  }
+}

@@ -4,7 +4,7 @@ import { Framebuffer } from '../../protocol/screen/framebuffer.ts';
 import type { Rect, Size } from '../../protocol/screen/geometry.ts';
 
 export interface JpegCodec {
-  /** `quality` runs from 1 to 100. The result is valid until the next call. */
+  /** `quality` runs from 1 to 100. */
   encode(picture: Framebuffer, rect: Rect, quality: number): Uint8Array;
   /** Throws a `ProtocolError` unless it is a JPEG of at most `limit`'s area. */
   decode(bytes: Uint8Array, limit: Size): Framebuffer;
@@ -44,7 +44,9 @@ function codecOf(turbo: Turbo): JpegCodec {
       part.draw(picture, rect, part.bounds);
       const room = turbo.bufferSize({ width, height, subsampling });
       if (output.length < room) output = Buffer.allocUnsafe(room);
-      return turbo.compressSync(Buffer.from(input), output, { format, width, height, subsampling, quality });
+      return Buffer.from(
+        turbo.compressSync(Buffer.from(input), output, { format, width, height, subsampling, quality }),
+      );
     },
     decode(bytes, limit) {
       const memory = new ArrayBuffer(limit.width * limit.height * 4);

@@ -9,6 +9,9 @@ export const rgb = (red: number, green: number, blue: number): number =>
 
 export const BLACK = rgb(0, 0, 0);
 
+/** Up to here a loop is quicker than making a view to copy from. */
+const LONGEST_LOOPED_ROW = 64;
+
 /**
  * A picture of one fixed size: rows top-down without padding, bytes R, G, B, 255, as a canvas has them.
  * Its methods trust their rectangles; whoever reads one from the wire clips it to `bounds` first.
@@ -22,7 +25,7 @@ export class Framebuffer implements Size {
   readonly bytes: Uint8Array;
 
   /** Black, unless it is laid over existing `memory`. */
-  constructor({ width, height }: Size, memory?: ArrayBufferLike) {
+  constructor({ width, height }: Size, memory?: ArrayBufferLike, offset = 0) {
     if (!(width >= 1 && height >= 1 && width <= MAX_SCREEN_SIDE && height <= MAX_SCREEN_SIDE)) {
       throw new ProtocolError(
         'screen',
@@ -33,9 +36,9 @@ export class Framebuffer implements Size {
     this.height = height;
     this.bounds = { x: 0, y: 0, width, height };
     this.pixels = memory
-      ? new Int32Array(memory, 0, width * height)
+      ? new Int32Array(memory, offset, width * height)
       : new Int32Array(width * height).fill(BLACK);
-    this.bytes = new Uint8Array(this.pixels.buffer, 0, this.pixels.byteLength);
+    this.bytes = new Uint8Array(this.pixels.buffer, offset, this.pixels.byteLength);
   }
 
   fill(rect: Rect, pixel: number): void {
@@ -52,8 +55,12 @@ export class Framebuffer implements Size {
       this.pixels.set(source.pixels.subarray(read, read + from.width * from.height), write);
       return;
     }
-    for (let row = 0; row < from.height; row++, read += source.width, write += this.width) {
-      this.pixels.set(source.pixels.subarray(read, read + from.width), write);
+    const { width, height } = from;
+    const input = source.pixels;
+    const output = this.pixels;
+    for (let row = 0; row < height; row++, read += source.width, write += this.width) {
+      if (width > LONGEST_LOOPED_ROW) output.set(input.subarray(read, read + width), write);
+      else for (let x = 0; x < width; x++) output[write + x] = input[read + x]!;
     }
   }
 

@@ -37,6 +37,8 @@ export interface Session {
   readonly backlog: number;
   can(permission: Permission): boolean;
   on<T>(message: Message<T>, handler: (values: T) => void): void;
+  /** For a message that is decoded elsewhere. The handler owns the bytes. */
+  onEncoded<T>(message: Message<T>, handler: (bytes: Uint8Array<ArrayBuffer>) => void): void;
   send<T>(message: Message<T>, values: T): void;
   /** Ends the connection as if the gateway had reported this. */
   fail(failure: Failure): void;

@@ -19,6 +19,8 @@ const LOST: Failure = {
   nextStep: 'Check your network, and that vrdp-web is still running.',
 };
 
+type Handler = (bytes: Uint8Array<ArrayBuffer>) => void;
+
 export interface LinkListener {
   opened(): void;
   /** The link has ended by itself. */
@@ -32,7 +34,7 @@ export class Link implements Session {
   opened: Payload<typeof openedMessage> | undefined;
   readonly #socket: WebSocket;
   readonly #listener: LinkListener;
-  readonly #handlers = new Map<number, ((bytes: Uint8Array) => void)[]>();
+  readonly #handlers = new Map<number, Handler[]>();
   #silentIntervals = 0;
 
   constructor(machineUrl: URL, request: Payload<typeof openMessage>, listener: LinkListener) {
@@ -74,8 +76,11 @@ export class Link implements Session {
   }
 
   on<T>(message: Message<T>, handler: (values: T) => void): void {
-    const others = this.#handlers.get(message.type) ?? [];
-    this.#handlers.set(message.type, [...others, (bytes) => handler(message.decode(bytes))]);
+    this.onEncoded(message, (bytes) => handler(message.decode(bytes)));
+  }
+
+  onEncoded<T>(message: Message<T>, handler: Handler): void {
+    this.#handlers.set(message.type, [...(this.#handlers.get(message.type) ?? []), handler]);
   }
 
   send<T>(message: Message<T>, values: T): void {
@@ -88,7 +93,7 @@ export class Link implements Session {
     this.#listener.failed(failure);
   }
 
-  #receive(bytes: Uint8Array): void {
+  #receive(bytes: Uint8Array<ArrayBuffer>): void {
     this.#silentIntervals = 0;
     try {
       for (const handle of this.#handlers.get(bytes[0]!) ?? []) handle(bytes);

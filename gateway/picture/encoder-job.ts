@@ -1,0 +1,34 @@
+import type { FrameRequest } from '../../protocol/picture/encoder/encoder.ts';
+import type { Size } from '../../protocol/screen/geometry.ts';
+
+// What passes between the event loop and an encoder thread. References live in the thread, under numbers.
+
+export type ToEncoder = Job | { readonly forget: number };
+
+/** Brings some references to one state of a screen. */
+export interface Job {
+  readonly size: Size;
+  /** The screen's damaged cells, in place. It is lent to the thread, and comes back with the result. */
+  readonly memory: ArrayBuffer;
+  readonly steps: readonly Step[];
+}
+
+export interface Step extends FrameRequest {
+  /** What the viewers hold now; absent for those who have nothing. */
+  readonly from: number | undefined;
+  /** Other viewers still need `from`, so work on a copy. */
+  readonly copy: boolean;
+  /** What the viewers hold afterwards. Steps with the same number are merged. */
+  readonly to: number;
+}
+
+export interface JobResult {
+  readonly memory: ArrayBuffer;
+  readonly steps: readonly StepResult[];
+}
+
+export interface StepResult {
+  /** A whole frame message, unless nothing changed. */
+  readonly message: Uint8Array<ArrayBuffer> | undefined;
+  readonly refineAt: number | undefined;
+}

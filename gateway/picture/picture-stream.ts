@@ -1,0 +1,154 @@
+import { CellGrid } from '../../protocol/picture/cell-grid.ts';
+import type { Quality } from '../../protocol/picture/messages.ts';
+import { Framebuffer } from '../../protocol/screen/framebuffer.ts';
+import { type Rect, sameSize } from '../../protocol/screen/geometry.ts';
+import type { Job, Step, StepResult } from './encoder-job.ts';
+
+/** A viewer who is looking. */
+export interface Watcher {
+  /** Whether it can take a frame now. */
+  readonly ready: boolean;
+  readonly quality: Quality;
+  readonly budget: number;
+  show(message: Uint8Array): void;
+}
+
+/** Watchers who hold the same picture, so that one frame serves them all. */
+interface Track {
+  /** Names the encoder's record of that picture; absent while they hold none. */
+  readonly reference: number | undefined;
+  readonly watchers: Set<Watcher>;
+  /** 1 for each cell drawn since. */
+  readonly damage: Uint8Array;
+  refineAt: number | undefined;
+}
+
+let lastReference = 0;
+
+/**
+ * Works out which frames one screen's watchers need. Nothing is queued: a watcher who is not ready stays
+ * behind on the old track, gets the latest picture in one frame later, and thereby rejoins the others.
+ */
+export class PictureStream {
+  readonly #forget: (reference: number) => void;
+  readonly #tracks = new Set<Track>();
+  #screen: Framebuffer;
+  #grid: CellGrid;
+  /** For each step of the running job, who gets its frame and where they are now. */
+  #deliveries: { watchers: Watcher[]; track: Track }[] = [];
+
+  constructor(screen: Framebuffer, forget: (reference: number) => void) {
+    this.#screen = screen;
+    this.#grid = new CellGrid(screen);
+    this.#forget = forget;
+  }
+
+  add(watcher: Watcher): void {
+    const damage = new Uint8Array(this.#grid.count).fill(1);
+    const newcomers = [...this.#tracks].find((track) => track.reference === undefined);
+    if (newcomers) newcomers.watchers.add(watcher);
+    else
+      this.#tracks.add({ reference: undefined, watchers: new Set([watcher]), damage, refineAt: undefined });
+  }
+
+  remove(watcher: Watcher): void {
+    for (const track of this.#tracks) {
+      if (!track.watchers.delete(watcher) || track.watchers.size > 0) continue;
+      this.#tracks.delete(track);
+      if (track.reference !== undefined) this.#forget(track.reference);
+    }
+  }
+
+  damaged(rect: Rect): void {
+    for (const track of this.#tracks) this.#grid.mark(track.damage, rect, 1);
+  }
+
+  resized(screen: Framebuffer): void {
+    const keepsSize = sameSize(screen, this.#screen);
+    this.#screen = screen;
+    this.#grid = new CellGrid(screen);
+    if (keepsSize) this.damaged(screen.bounds);
+    else this.restart();
+  }
+
+  /** Gives every watcher a fresh picture. */
+  restart(): void {
+    const watchers = [...this.#tracks].flatMap((track) => [...track.watchers]);
+    for (const watcher of watchers) this.remove(watcher);
+    for (const watcher of watchers) this.add(watcher);
+  }
+
+  /** When a ready watcher next needs a frame: minus infinity if it does already, infinity if none will. */
+  get dueAt(): number {
+    const served = [...this.#tracks].filter((track) => [...track.watchers].some((watcher) => watcher.ready));
+    return Math.min(...served.map(dueAt));
+  }
+
+  /** The job for all who are ready and need a frame, if there are any. `finish` must follow it. */
+  prepare(now: number, memoryOf: (bytes: number) => ArrayBuffer): Job | undefined {
+    const steps: Step[] = [];
+    const destinations = new Map<string, Track>();
+    const damage = new Uint8Array(this.#grid.count);
+    this.#deliveries = [];
+
+    for (const track of [...this.#tracks].filter((track) => dueAt(track) <= now)) {
+      for (const [needs, watchers] of groupByNeeds(track.watchers)) {
+        for (const watcher of watchers) track.watchers.delete(watcher);
+        if (track.watchers.size === 0) this.#tracks.delete(track);
+        const next = destinations.get(needs) ?? this.#newTrack();
+        destinations.set(needs, next);
+        for (const watcher of watchers) next.watchers.add(watcher);
+
+        const { quality, budget } = watchers[0]!;
+        const copy = track.watchers.size > 0;
+        steps.push({
+          from: track.reference,
+          copy,
+          to: next.reference!,
+          damage: track.damage,
+          quality,
+          budget,
+          now,
+        });
+        this.#deliveries.push({ watchers, track: next });
+        for (let cell = 0; cell < damage.length; cell++) damage[cell]! |= track.damage[cell]!;
+      }
+    }
+    if (steps.length === 0) return undefined;
+
+    const { width, height, bytes } = this.#screen;
+    const memory = memoryOf(bytes.length);
+    const snapshot = new Framebuffer(this.#screen, memory);
+    this.#grid.forEachRun(damage, (first, last) => snapshot.draw(this.#screen, this.#grid.span(first, last)));
+    return { size: { width, height }, memory, steps };
+  }
+
+  finish(results: readonly StepResult[]): void {
+    for (const [index, { watchers, track }] of this.#deliveries.entries()) {
+      const { message, refineAt } = results[index]!;
+      if (refineAt !== undefined) track.refineAt = Math.min(refineAt, track.refineAt ?? refineAt);
+      // Whoever has left the track meanwhile has no use for its frame.
+      for (const watcher of watchers) if (message && track.watchers.has(watcher)) watcher.show(message);
+    }
+    this.#deliveries = [];
+  }
+
+  #newTrack(): Track {
+    const damage = new Uint8Array(this.#grid.count);
+    const track = { reference: ++lastReference, watchers: new Set<Watcher>(), damage, refineAt: undefined };
+    this.#tracks.add(track);
+    return track;
+  }
+}
+
+const dueAt = (track: Track): number =>
+  track.damage.includes(1) ? Number.NEGATIVE_INFINITY : (track.refineAt ?? Number.POSITIVE_INFINITY);
+
+function groupByNeeds(watchers: Set<Watcher>): Map<string, Watcher[]> {
+  const groups = new Map<string, Watcher[]>();
+  for (const watcher of watchers) {
+    const needs = `${watcher.quality} ${watcher.budget}`;
+    if (watcher.ready) groups.set(needs, [...(groups.get(needs) ?? []), watcher]);
+  }
+  return groups;
+}

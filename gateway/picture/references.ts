@@ -1,0 +1,45 @@
+import { encodeFrame } from '../../protocol/picture/encoder/encoder.ts';
+import { Reference } from '../../protocol/picture/encoder/reference.ts';
+import { frameMessage } from '../../protocol/picture/messages.ts';
+import { Framebuffer } from '../../protocol/screen/framebuffer.ts';
+import { type Size, sameSize } from '../../protocol/screen/geometry.ts';
+import { compressors } from './compressors.ts';
+import type { Job, JobResult, Step } from './encoder-job.ts';
+
+/** The references of one encoder thread. */
+export class References {
+  readonly #byNumber = new Map<number, Reference>();
+  /** Viewers part and meet many times a second; reusing the memory spares the collector. */
+  #spare: Reference | undefined;
+
+  run({ size, memory, steps }: Job): JobResult {
+    const screen = new Framebuffer(size, memory);
+    const results = steps.map((step) => {
+      const reference = this.#take(step, size);
+      const { frame, refineAt } = encodeFrame(screen, reference, step, compressors);
+      const twin = this.#byNumber.get(step.to);
+      if (twin) {
+        twin.absorb(reference);
+        this.#spare = reference;
+      } else this.#byNumber.set(step.to, reference);
+      return { message: frame && frameMessage.encode(frame), refineAt };
+    });
+    return { memory, steps: results };
+  }
+
+  forget(number: number): void {
+    this.#byNumber.delete(number);
+  }
+
+  #take({ from, copy }: Step, size: Size): Reference {
+    if (from === undefined) return new Reference(size);
+    const original = this.#byNumber.get(from)!;
+    if (!copy) {
+      this.forget(from);
+      return original;
+    }
+    const blank = this.#spare && sameSize(this.#spare.picture, size) ? this.#spare : new Reference(size);
+    this.#spare = undefined;
+    return blank.copyFrom(original);
+  }
+}

@@ -1,0 +1,17 @@
+import type { Writer } from '../../bytes/writer.ts';
+import type { Framebuffer } from '../../screen/framebuffer.ts';
+import type { Changes } from './changes.ts';
+import type { Reference } from './reference.ts';
+
+/** A frame in the making. Each step writes commands, and does to the reference what they do to the viewer. */
+export interface Draft {
+  /** The guest's screen. Only cells that were damaged may be read. */
+  readonly screen: Framebuffer;
+  readonly reference: Reference;
+  readonly changes: Changes;
+  /** Milliseconds on any clock that does not go back. */
+  readonly now: number;
+  readonly commands: Writer;
+  readonly residuals: Writer;
+  readonly jpegs: Uint8Array[];
+}

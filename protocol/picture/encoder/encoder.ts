@@ -1,0 +1,102 @@
+import { Writer } from '../../bytes/writer.ts';
+import type { Framebuffer } from '../../screen/framebuffer.ts';
+import { extendDictionary } from '../format/dictionary.ts';
+import type { Frame, Quality } from '../messages.ts';
+import { useCache } from './cache.ts';
+import { Box, Changes, wholeCell } from './changes.ts';
+import { classify } from './content.ts';
+import type { Draft } from './draft.ts';
+import { sendExact } from './exact.ts';
+import { type EncodeJpeg, nextRefinement, refine, sendLossy } from './lossy.ts';
+import { sendMoves } from './moves.ts';
+import type { Reference } from './reference.ts';
+
+/** What the platform does better than we could. */
+export interface Compressors {
+  /** Raw deflate. */
+  deflateCommands(bytes: Uint8Array, dictionary: Uint8Array): Uint8Array;
+  deflateResiduals(bytes: Uint8Array): Uint8Array;
+  /** Without it, every frame is exact. */
+  readonly encodeJpeg: EncodeJpeg | undefined;
+}
+
+export interface FrameRequest {
+  /** 1 for each cell that may differ from the reference. */
+  readonly damage: Uint8Array;
+  readonly quality: Quality;
+  /** Bytes that the link carries in an acceptable time. Only photographs yield to it. */
+  readonly budget: number;
+  /** Milliseconds on any clock that does not go back. */
+  readonly now: number;
+}
+
+export interface FrameResult {
+  /** Absent if the viewers already have this picture. */
+  readonly frame: Frame | undefined;
+  /** When to ask again, even without damage, for lossy pixels to be made exact. */
+  readonly refineAt: number | undefined;
+}
+
+const commands = new Writer();
+const residuals = new Writer();
+const box = new Box();
+
+/** Brings a reference to what the screen shows, by the cheapest means first. */
+export function encodeFrame(
+  screen: Framebuffer,
+  reference: Reference,
+  { damage, quality, budget, now }: FrameRequest,
+  compressors: Compressors,
+): FrameResult {
+  const { grid, picture } = reference;
+  const changes = new Changes(grid);
+  const draft: Draft = {
+    screen,
+    reference,
+    changes,
+    now,
+    commands: commands.clear(),
+    residuals: residuals.clear(),
+    jpegs: [],
+  };
+
+  for (let cell = 0; cell < grid.count; cell++) {
+    if (damage[cell]) changes.set(cell, wholeCell(grid, cell, box).shrinkToDifference(screen, picture, 0));
+  }
+  useCache(draft, sendMoves(draft));
+
+  // The rest has to be sent as pixels. From here on the reference holds the whole new picture.
+  grid.forEachRun(changes.pending, (first, last) => picture.draw(screen, grid.span(first, last)));
+  const content = new Uint8Array(grid.count);
+  for (let cell = 0; cell < grid.count; cell++) {
+    if (changes.pending[cell]) content[cell] = classify(picture, changes.get(cell, box));
+  }
+  if (quality === 'auto' && compressors.encodeJpeg) sendLossy(draft, content, budget, compressors.encodeJpeg);
+  refine(draft, content, budget);
+  sendExact(draft, content);
+
+  const refineAt = nextRefinement(reference);
+  const frame =
+    commands.length > 0 || reference.fresh ? pack(draft, refineAt === undefined, compressors) : undefined;
+  return { frame, refineAt };
+}
+
+function pack(
+  { reference, commands, residuals, jpegs }: Draft,
+  exact: boolean,
+  compressors: Compressors,
+): Frame {
+  const { picture, dictionary, fresh } = reference;
+  reference.fresh = false;
+  reference.dictionary = extendDictionary(dictionary, commands.finish());
+  return {
+    width: picture.width,
+    height: picture.height,
+    fresh,
+    continues: dictionary.length > 0,
+    exact,
+    commands: compressors.deflateCommands(commands.finish(), dictionary),
+    residuals: residuals.length > 0 ? compressors.deflateResiduals(residuals.finish()) : new Uint8Array(0),
+    jpegs,
+  };
+}

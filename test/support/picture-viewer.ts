@@ -1,0 +1,46 @@
+import { jpeg } from '../../gateway/picture/jpeg.ts';
+import { PictureDecoder } from '../../protocol/picture/decoder.ts';
+import { frameMessage, shownMessage, watchMessage } from '../../protocol/picture/messages.ts';
+import { inflate } from '../../web/console/picture/inflate.ts';
+
+/** Decodes frame messages as the page does, and keeps them. */
+export class FrameSink {
+  decoder = new PictureDecoder(inflate);
+  frames = [];
+  bytes = 0;
+
+  get picture() {
+    return this.decoder.picture;
+  }
+
+  take(frame, bytes = 0) {
+    this.decoder.apply(
+      frame,
+      frame.jpegs.map((each) => jpeg.decode(each, frame)),
+    );
+    this.frames.push(frame);
+    this.bytes += bytes;
+  }
+}
+
+/** Makes a viewer from `openViewer` watch the picture. It acknowledges frames unless it is `stalled`. */
+export function watchPicture(viewer, quality = 'auto') {
+  const sink = new FrameSink();
+  let stalled = false;
+  let owed = 0;
+  const acknowledge = () => {
+    for (; owed > 0 && !stalled; owed--) viewer.send(shownMessage, { busyMs: 0 });
+  };
+  viewer.on(frameMessage, (frame) => {
+    sink.take(frame);
+    owed++;
+    acknowledge();
+  });
+  viewer.send(watchMessage, { watching: true, quality });
+  return Object.assign(sink, {
+    stall(on) {
+      stalled = on;
+      acknowledge();
+    },
+  });
+}
