@@ -2,8 +2,10 @@ import { createHmac } from 'node:crypto';
 import { parse, serialize } from 'cookie';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
+import type { Settings } from '../config/settings.ts';
 import type { GatewayFeature } from '../gateway.ts';
 import { HttpError } from '../http/http-error.ts';
+import type { Catalog } from '../machines/catalog.ts';
 import type { Principal } from './principal.ts';
 import { bearerToken, sameSecret } from './secrets.ts';
 
@@ -12,8 +14,15 @@ const owner: Principal = { id: 'owner', can: () => true };
 /** Browsers share cookies among a host's ports, so each gateway needs a name of its own. */
 const cookieName = (request: FastifyRequest) => `vrdp-web-${request.socket.localPort}`;
 
+/** One target, or the demo, opens at once; anything else starts at the list. */
+function landingPage({ targets }: Settings, machines: Catalog): string {
+  const demo = machines.list().find(({ summary }) => summary.kind === 'demo')?.summary;
+  const only = targets.length <= 1 ? (targets[0] ?? demo) : undefined;
+  return only ? `./#/machines/${encodeURIComponent(only.id)}` : './';
+}
+
 /** Whoever holds the token may do everything: scripts send it, browsers exchange it for a cookie. */
-export const ownerFeature: GatewayFeature = ({ http, access, settings }) => {
+export const ownerFeature: GatewayFeature = ({ http, access, settings, machines }) => {
   // Derived, so that it outlives a restart with the same token and does not reveal it.
   const cookieValue = createHmac('sha256', settings.token).update('owner session').digest('base64url');
   const signIn = (request: FastifyRequest, reply: FastifyReply) =>
@@ -30,12 +39,11 @@ export const ownerFeature: GatewayFeature = ({ http, access, settings }) => {
   });
 
   // The printed link. The redirection takes the token out of the address bar, right or wrong.
-  const [onlyTarget] = settings.targets.length === 1 ? settings.targets : [];
   http.addHook('onRequest', async (request, reply) => {
     const { token } = request.query as { token?: unknown };
     if (request.routeOptions.url !== '/' || token === undefined) return;
     if (!sameSecret(String(token), settings.token)) return reply.redirect('./', 303);
-    return signIn(request, reply).redirect(onlyTarget ? `./#/machines/${onlyTarget.id}` : './', 303);
+    return signIn(request, reply).redirect(landingPage(settings, machines), 303);
   });
 
   http.post(

@@ -13,6 +13,7 @@ export type FailureCode =
   | 'connection-lost'
   | 'protocol-error'
   | 'unavailable'
+  | 'no-such-machine'
   | 'not-allowed'
   | 'limit-reached'
   | 'gateway-unreachable'

@@ -19,6 +19,7 @@ const PASSING: ReadonlySet<FailureCode> = new Set([
   'not-listening',
   'unreachable',
   'timeout',
+  'unavailable',
   'protocol-error',
   'internal-error',
 ]);

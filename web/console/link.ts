@@ -128,7 +128,7 @@ async function askWhyRefused(machineUrl: URL, signal: AbortSignal): Promise<Fail
     }
     if (response.status >= 500) return LOST;
     const { message, nextStep } = await response.json();
-    const code = response.status === 404 ? 'unavailable' : 'not-allowed';
+    const code = response.status === 404 ? 'no-such-machine' : 'not-allowed';
     return { code, message: String(message), nextStep: String(nextStep) };
   } catch {
     return LOST;
