@@ -1,8 +1,24 @@
-import { defineConfig } from 'vitest/config';
+import { gzipSync } from 'node:zlib';
+import { defineConfig, type Plugin } from 'vitest/config';
+
+/** Puts a gzipped twin beside each script and style sheet, which the gateway serves as it is. */
+const precompress: Plugin = {
+  name: 'precompress',
+  generateBundle: {
+    order: 'post',
+    handler(_options, bundle) {
+      for (const file of Object.values(bundle).filter(({ fileName }) => /\.(js|css)$/.test(fileName))) {
+        const source = gzipSync(file.type === 'chunk' ? file.code : file.source, { level: 9 });
+        this.emitFile({ type: 'asset', fileName: `${file.fileName}.gz`, source });
+      }
+    },
+  },
+};
 
 export default defineConfig({
   // Relative addresses let the page live under any path.
   base: './',
+  plugins: [precompress],
   build: {
     outDir: 'dist/web',
     // The content security policy allows no inlined scripts or fonts.

@@ -1,0 +1,43 @@
+import { spawnSync } from 'node:child_process';
+import { findProgram } from './programs.ts';
+
+/** Real programs that tests run, and the Debian packages that bring them. */
+const NEEDS = [
+  {
+    programs: ['chromium', 'chromium-browser', 'google-chrome'],
+    packages: ['chromium', 'fonts-dejavu-core'],
+  },
+  { programs: ['Xvfb'], packages: ['xvfb'], for: 'tests on a real X server' },
+  { programs: ['xdotool'], packages: ['xdotool'], for: 'tests that type on a real X server' },
+  { programs: ['setxkbmap'], packages: ['x11-xkb-utils', 'xkb-data'], for: 'the check of keyboard layouts' },
+  {
+    programs: ['xfreerdp', 'xfreerdp3'],
+    packages: ['freerdp2-x11|freerdp3-x11'],
+    for: 'the tests with FreeRDP',
+  },
+];
+
+const missing = () => NEEDS.filter(({ programs }) => !findProgram(...programs));
+
+function apt(...args) {
+  const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };
+  return spawnSync('apt-get', ['-qq', '-o', 'DPkg::Lock::Timeout=300', ...args], {
+    env,
+    stdio: ['ignore', 'ignore', 'inherit'],
+  });
+}
+
+/** Of `a|b`, the one that this release of Debian has. */
+const available = (choices) =>
+  choices.split('|').find((name) => apt('install', '--simulate', name).status === 0) ?? [];
+
+/** Installs what is missing where it may (as root, with apt), and names the tests that cannot run. */
+export function provideSystemPackages() {
+  if (missing().length > 0 && process.getuid?.() === 0 && findProgram('apt-get')) {
+    apt('update');
+    const packages = missing().flatMap((need) => need.packages.flatMap(available));
+    console.log(`Installing ${packages.join(', ')}`);
+    apt('install', '--yes', '--no-install-recommends', ...packages);
+  }
+  return missing().flatMap((need) => (need.for ? `${need.for} (${need.programs[0]} is not installed)` : []));
+}
