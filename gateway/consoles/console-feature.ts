@@ -17,6 +17,8 @@ import type { ScreenConnection } from '../sources/screen-source.ts';
 export type ConsoleFeature = (console: ConsoleContext) => ConsolePart;
 
 export interface ConsolePart extends Channels {
+  /** What a viewer needs for this part to know of it at all. By default, to view. */
+  readonly needs?: Permission;
   /** Called for each viewer once the console is live, right after the viewer is told so. */
   join(viewer: Viewer, connection: ScreenConnection): void;
 }

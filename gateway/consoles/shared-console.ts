@@ -71,7 +71,7 @@ export class SharedConsole {
     if (viewer.lifetime.ended) return;
     const permissions = PERMISSIONS.filter((permission) => viewer.can(permission));
     viewer.send(openedMessage, { permissions, security: connection.security });
-    for (const part of this.#parts) part.join(viewer, connection);
+    for (const part of this.#parts) if (viewer.can(part.needs ?? 'view')) part.join(viewer, connection);
   }
 
   #leave(viewer: ViewerSocket): void {

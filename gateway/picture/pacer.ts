@@ -18,6 +18,7 @@ export class Pacer {
   readonly #rates: number[] = [];
   readonly #link: { readonly roundTripMs: number };
   #quickestFrameMs = MAX_ROUND_TRIP_MS;
+  #linkMsPerFrame = 0;
   #lastArrival = Number.NEGATIVE_INFINITY;
 
   constructor(link: { readonly roundTripMs: number }) {
@@ -25,9 +26,10 @@ export class Pacer {
   }
 
   get ready(): boolean {
-    const frames = 2 + Math.floor(this.#roundTripMs / FRAME_MS);
+    const aheadMs = this.#roundTripMs + MAX_QUEUE_MS;
+    const frames = Math.max(2, Math.ceil(aheadMs / Math.max(FRAME_MS, this.#linkMsPerFrame)));
     const bytes = this.#inFlight.reduce((sum, frame) => sum + frame.bytes, 0);
-    return this.#inFlight.length < frames && bytes < this.#bytesPerMs * (this.#roundTripMs + MAX_QUEUE_MS);
+    return this.#inFlight.length < frames && bytes < this.#bytesPerMs * aheadMs;
   }
 
   /** Bytes that one frame should keep to; a power of two, so that viewers on like links share frames. */
@@ -50,6 +52,7 @@ export class Pacer {
     // The link began on this frame when it was sent, or when it had finished with the one before.
     const linkMs = arrival - Math.max(frame.sentAt + this.#roundTripMs, this.#lastArrival);
     this.#lastArrival = arrival;
+    this.#linkMsPerFrame += (linkMs - this.#linkMsPerFrame) / KEPT_SAMPLES;
     if (frame.bytes >= MIN_SAMPLE_BYTES) {
       this.#rates.push(frame.bytes / Math.max(1, linkMs));
       if (this.#rates.length > KEPT_SAMPLES) this.#rates.shift();
