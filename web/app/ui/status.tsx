@@ -1,0 +1,42 @@
+import { CircleAlert, Info, TriangleAlert } from 'lucide-preact';
+import type { ComponentChildren } from 'preact';
+import './status.css';
+
+export type Tone = 'neutral' | 'accent' | 'success' | 'warning' | 'danger';
+
+export function Badge({ tone = 'neutral', children }: { tone?: Tone; children: ComponentChildren }) {
+  return <span class={`badge tone-${tone}`}>{children}</span>;
+}
+
+/** A state, as a coloured dot and a word. */
+export function Status({ tone, children }: { tone: Tone; children: ComponentChildren }) {
+  return <span class={`status tone-${tone}`}>{children}</span>;
+}
+
+const CALLOUT_ICONS = { neutral: Info, warning: TriangleAlert, danger: CircleAlert };
+
+interface CalloutProps {
+  /** `danger` is for a failure, and is announced as an alert. */
+  tone?: keyof typeof CALLOUT_ICONS;
+  message: ComponentChildren;
+  nextStep?: ComponentChildren;
+  /** Buttons. */
+  children?: ComponentChildren;
+}
+
+/** A message that stays in place for as long as it is true. */
+export function Callout({ tone = 'neutral', message, nextStep, children }: CalloutProps) {
+  const Icon = CALLOUT_ICONS[tone];
+  return (
+    <div class={`callout tone-${tone}`}>
+      <Icon />
+      <div class="callout-body">
+        <div class="callout-text" role={tone === 'danger' ? 'alert' : undefined}>
+          <p>{message}</p>
+          {nextStep && <p class="muted">{nextStep}</p>}
+        </div>
+        {children && <div class="row">{children}</div>}
+      </div>
+    </div>
+  );
+}
