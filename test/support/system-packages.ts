@@ -10,6 +10,7 @@ const NEEDS = [
   { programs: ['Xvfb'], packages: ['xvfb'], for: 'tests on a real X server' },
   { programs: ['xdotool'], packages: ['xdotool'], for: 'tests that type on a real X server' },
   { programs: ['setxkbmap'], packages: ['x11-xkb-utils', 'xkb-data'], for: 'the check of keyboard layouts' },
+  { programs: ['xev'], packages: ['x11-utils', 'libx11-data'], for: 'the check of keyboard layouts' },
   {
     programs: ['xfreerdp', 'xfreerdp3'],
     packages: ['freerdp2-x11|freerdp3-x11'],
