@@ -12,7 +12,7 @@ import { pictureFeature, startEncoder } from './picture/feature.ts';
 import { soundFeature } from './sound/feature.ts';
 import { usbFeature, usbRoutes } from './usb/feature.ts';
 import { videoFeature } from './video/feature.ts';
-import { guestSizeFeature } from './view/feature.ts';
+import { viewFeature } from './view/feature.ts';
 import { virtualBoxFeature } from './virtualbox/feature.ts';
 
 /** Set up once, in this order. */
@@ -32,7 +32,7 @@ export const gatewayFeatures: readonly GatewayFeature[] = [
 export const consoleFeatures: readonly ConsoleFeature[] = [
   pictureFeature,
   inputFeature,
-  guestSizeFeature,
+  viewFeature,
   clipboardFeature,
   soundFeature,
   videoFeature,
