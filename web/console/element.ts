@@ -77,7 +77,7 @@ export class VrdpConsole extends HTMLElement {
     this.picture = new Picture(host, { resized, painted });
     this.view = new View(host);
     this.keyboard = new Keyboard(host);
-    this.pointer = new Pointer(host);
+    this.pointer = new Pointer(host, this.view);
     this.clipboard = new Clipboard(host);
     this.sound = new Sound(host);
     this.microphone = new Microphone(host);

@@ -1,9 +1,263 @@
-// PLACEHOLDER
-import { type ConsoleHost, ConsolePart } from '../host.ts';
+import {
+  inputDroppedMessage,
+  keyDownMessage,
+  keyUpMessage,
+  MAX_CHORD_KEYS,
+  releaseKeysMessage,
+  type WantedLocks,
+} from '../../../protocol/input/messages.ts';
+import { isKeyCode, isModifier, type KeyCode } from '../../../protocol/keyboard/scancodes.ts';
+import type { Message } from '../../../protocol/relay/message.ts';
+import { type ConsoleHost, ConsolePart, type Session } from '../host.ts';
+import { onInputLost } from '../input/focus.ts';
+import { Outbox } from '../input/outbox.ts';
+import { ChordQueue, type Job } from './chord-queue.ts';
+import { announceCopy, announcePaste } from './clipboard-keys.ts';
+import { OnScreenField } from './on-screen-field.ts';
+import { PhysicalKeys, type Platform } from './physical-keys.ts';
+import { captureSystemKeys } from './system-keys.ts';
 
+export type { KeyCode };
+
+/** A sticky modifier is down until the next key or click, or until it is toggled again. */
+export type Stickiness = 'once' | 'locked';
+
+const loadLayouts = () => import('../../../protocol/keyboard/layout.ts');
+
+/**
+ * `element.keyboard`. While the console has the focus, every key goes to the guest by its place on the
+ * keyboard. Ctrl+Alt+Home gives the focus up, and fires `leave`.
+ */
 export class Keyboard extends ConsolePart {
+  readonly #host: ConsoleHost;
+  readonly #physical: PhysicalKeys;
+  readonly #field: OnScreenField;
+  readonly #sticky = new Map<KeyCode, Stickiness>();
+  /** Outlives a session, so that the next can release what a dead gateway could not. */
+  readonly #down = new Set<KeyCode>();
+  #queue: ChordQueue | undefined;
+  #layout = 'us';
+  #progress: number | undefined;
+
   constructor(host: ConsoleHost) {
     super();
-    void host;
+    this.#host = host;
+    this.#physical = new PhysicalKeys(platform(), {
+      down: (key, locks) => this.#keyDown(key, locks),
+      up: (key) => this.#keyUp(key),
+    });
+    this.#field = new OnScreenField(host, {
+      edited: (removed, added) => this.#typeEdit(removed, added),
+      toggled: () => this.changed(),
+    });
+    host.canvas.tabIndex = 0;
+    host.canvas.role = 'application';
+    host.canvas.ariaLabel = "The guest's screen. Keys go to the guest; Ctrl+Alt+Home leaves it.";
+    host.onSession((session) => this.#attach(session));
   }
+
+  /** The id of the layout that the guest uses, by which text is typed. Default: `us`. */
+  get layout(): string {
+    return this.#layout;
+  }
+
+  set layout(id: string) {
+    this.#layout = id;
+    this.changed();
+  }
+
+  /** Whether the left Command key of an Apple keyboard is the guest's Ctrl. Default: true. */
+  get commandAsControl(): boolean {
+    return this.#physical.commandAsControl;
+  }
+
+  set commandAsControl(on: boolean) {
+    this.#physical.commandAsControl = on;
+    this.changed();
+  }
+
+  /** Whether a phone's own keyboard is up. Browsers bring it up only during a tap. */
+  get onScreen(): boolean {
+    return this.#field.open;
+  }
+
+  set onScreen(on: boolean) {
+    this.#field.open = on;
+  }
+
+  /** How much of a text is typed, from 0 to 1, while `sendText` is at work. */
+  get progress(): number | undefined {
+    return this.#progress;
+  }
+
+  get sticky(): ReadonlyMap<KeyCode, Stickiness> {
+    return this.#sticky;
+  }
+
+  /** Takes a modifier from up to `once`, then to `locked`, then up again. */
+  toggleSticky(key: KeyCode): void {
+    if (!isKeyCode(key) || !isModifier(key))
+      throw new RangeError(`${key} is not a modifier, such as AltLeft.`);
+    if (!this.#host.session?.can('control')) return;
+    const was = this.#sticky.get(key);
+    if (was === 'locked') this.#keyUp(key);
+    else this.#sticky.set(key, was ? 'locked' : 'once');
+    if (!was) this.#keyDown(key, { caps: undefined, num: undefined, scroll: undefined });
+    this.changed();
+  }
+
+  /** Presses keys together, named as in `KeyboardEvent.code`. Resolves to whether they were sent. */
+  async sendKeys(...keys: KeyCode[]): Promise<boolean> {
+    const unknown = keys.find((key) => !isKeyCode(key));
+    if (unknown !== undefined) throw new RangeError(`No key is called ${unknown}. Use a name such as KeyA.`);
+    if (keys.length === 0 || keys.length > MAX_CHORD_KEYS) {
+      throw new RangeError(`Send 1 to ${MAX_CHORD_KEYS} keys together.`);
+    }
+    return this.#play({ text: false, chords: () => [keys] });
+  }
+
+  /**
+   * Types text on the guest's layout, and resolves to whether it got to the end. Rejects, with nothing
+   * typed, if the layout lacks a character. Meanwhile the real keyboard is ignored, but Escape stops it.
+   */
+  sendText(text: string): Promise<boolean> {
+    const id = this.#layout;
+    return this.#play({
+      text: true,
+      chords: async () => new (await loadLayouts()).Layout(id).spell(text),
+      progress: (share) => {
+        if (share === 0) this.#releaseKeys();
+        this.#progress = share;
+        this.changed();
+      },
+    });
+  }
+
+  /** Cancels the text that is being typed, and all that waits behind it. */
+  stopTyping(): void {
+    this.#queue?.stop();
+  }
+
+  /** The characters of a text that the guest's layout cannot type, each once. */
+  async untypable(text: string): Promise<string[]> {
+    return new (await loadLayouts()).Layout(this.#layout).untypable(text);
+  }
+
+  /** The values that `layout` may take. */
+  async layouts(): Promise<{ id: string; name: string }[]> {
+    return (await loadLayouts()).listLayouts();
+  }
+
+  #attach(session: Session): void {
+    const { frame, root } = this.#host;
+    const { signal } = session;
+    this.#queue = new ChordQueue(session);
+    for (const key of this.#down) this.#keyUp(key);
+
+    frame.addEventListener('keydown', (event) => this.#onKeyDown(event, session), { signal });
+    frame.addEventListener('keyup', (event) => this.#onKeyUp(event), { signal });
+    // Captured, so that modifiers reach the guest before the click or the notch that they modify.
+    const early = { signal, capture: true, passive: true };
+    const match = (event: PointerEvent) =>
+      event.pointerType === 'mouse' && this.#physical.matchModifiers(event);
+    frame.addEventListener('pointerdown', match, early);
+    frame.addEventListener('wheel', () => this.#physical.flush(), early);
+    root.addEventListener('pointerup', () => this.#spendSticky(), { signal });
+    onInputLost(this.#host, () => this.#releaseKeys(), signal);
+    captureSystemKeys(this.#host, session);
+
+    session.on(inputDroppedMessage, () => {
+      const message = 'Input came faster than the gateway allows, and some was dropped. Check the screen.';
+      this.#host.notify({ level: 'error', message });
+    });
+    session.lifetime.add(() => this.#forgetKeys());
+  }
+
+  #onKeyDown(event: KeyboardEvent, session: Session): void {
+    if (!session.can('control') || this.#field.takes(event)) return;
+    // The page's own shortcuts must not act on what is meant for the guest.
+    event.stopPropagation();
+
+    if (event.key === 'Home' && event.ctrlKey && event.altKey) {
+      event.preventDefault();
+      this.#host.element.blur();
+      this.dispatchEvent(new Event('leave'));
+    } else if (this.#progress !== undefined) {
+      event.preventDefault();
+      if (event.key === 'Escape') this.stopTyping();
+    } else {
+      const clipboardReady = announcePaste(this.#host, event);
+      if (clipboardReady) Outbox.of(session).waitFor(clipboardReady);
+      else event.preventDefault();
+      this.#physical.keyDown(event);
+      announceCopy(this.#host, event);
+    }
+  }
+
+  #onKeyUp(event: KeyboardEvent): void {
+    if (!this.#host.session?.can('control')) return;
+    // Firefox opens its menu bar as Alt comes up.
+    event.preventDefault();
+    event.stopPropagation();
+    this.#physical.keyUp(event);
+  }
+
+  #typeEdit(removed: string, added: string): void {
+    const chords = async () => {
+      const layout = new (await loadLayouts()).Layout(this.#layout);
+      const problem = layout.problemWith(added);
+      if (problem) this.#host.notify({ level: 'error', message: problem });
+      return layout.spellEdit(removed, added);
+    };
+    this.#play({ text: true, chords }).catch(({ message }) => this.#host.notify({ level: 'error', message }));
+  }
+
+  async #play(job: Job): Promise<boolean> {
+    if (!this.#queue || !this.#host.session?.can('control')) return false;
+    const complete = await this.#queue.add(job);
+    this.#spendSticky();
+    return complete;
+  }
+
+  #keyDown(key: KeyCode, locks: WantedLocks | undefined): void {
+    this.#down.add(key);
+    this.#send(keyDownMessage, { key, locks });
+  }
+
+  #keyUp(key: KeyCode): void {
+    this.#down.delete(key);
+    this.#send(keyUpMessage, { key });
+    if (this.#sticky.delete(key)) this.changed();
+    if (!isModifier(key)) this.#spendSticky();
+  }
+
+  #spendSticky(): void {
+    for (const [key, stickiness] of this.#sticky) {
+      if (stickiness === 'once') this.#keyUp(key);
+    }
+  }
+
+  #releaseKeys(): void {
+    this.#down.clear();
+    this.#send(releaseKeysMessage, {});
+    this.#forgetKeys();
+  }
+
+  #forgetKeys(): void {
+    this.#physical.reset();
+    if (this.#sticky.size === 0) return;
+    this.#sticky.clear();
+    this.changed();
+  }
+
+  #send<T>(message: Message<T>, values: T): void {
+    const { session } = this.#host;
+    if (session?.can('control')) Outbox.of(session).send(message, values);
+  }
+}
+
+function platform(): Platform {
+  const system = `${navigator.platform} ${navigator.userAgent}`;
+  if (/Win(dows|32)/.test(system)) return 'windows';
+  return /Mac|iPhone|iPad/.test(system) ? 'apple' : 'other';
 }

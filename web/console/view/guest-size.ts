@@ -1,0 +1,75 @@
+import { type Size, sameSize } from '../../../protocol/screen/geometry.ts';
+import { resizeFailedMessage, resizeMessage } from '../../../protocol/view/messages.ts';
+import type { ConsoleHost, Session } from '../host.ts';
+import { guestSizeFor } from './geometry.ts';
+
+/** A window that is being dragged to a new size has to rest this long. */
+const SETTLE_MS = 400;
+const PATIENCE_MS = 6000;
+
+/** One session's requests that the guest take the console's size. */
+export class GuestSize {
+  readonly #host: ConsoleHost;
+  readonly #session: Session;
+  /** What would have fitted when this last looked. Connecting alone is never a reason to ask. */
+  #fitting: Size | undefined;
+  #settling: number | undefined;
+  #patience: number | undefined;
+  #complained = false;
+
+  constructor(host: ConsoleHost, session: Session) {
+    this.#host = host;
+    this.#session = session;
+    // The page has first to arrange itself around a console that has just connected.
+    const arranged = requestAnimationFrame(() => {
+      this.#fitting = this.#measure();
+    });
+
+    session.on(resizeFailedMessage, ({ reason }) => this.#complain(`The guest was not resized. ${reason}`));
+    session.lifetime.add(host.onResize(() => clearTimeout(this.#patience)));
+    session.lifetime.add(() => {
+      cancelAnimationFrame(arranged);
+      clearTimeout(this.#settling);
+      clearTimeout(this.#patience);
+    });
+  }
+
+  /** Asks now, and says so if nothing comes of it. */
+  request(): void {
+    this.#complained = false;
+    this.#ask();
+  }
+
+  /** Asks once the console has settled at a new size, if that is still `wanted`. */
+  follow(wanted: () => boolean): void {
+    clearTimeout(this.#settling);
+    this.#settling = window.setTimeout(() => {
+      const size = this.#measure();
+      if (wanted() && size && this.#fitting && !sameSize(size, this.#fitting)) this.#ask();
+      this.#fitting = size ?? this.#fitting;
+    }, SETTLE_MS);
+  }
+
+  #measure(): Size | undefined {
+    const box = this.#host.frame.getBoundingClientRect();
+    return box.width > 0 && box.height > 0 ? guestSizeFor(box, devicePixelRatio) : undefined;
+  }
+
+  #ask(): void {
+    const size = this.#measure();
+    if (!size || !this.#session.can('control')) return;
+    clearTimeout(this.#patience);
+    this.#session.send(resizeMessage, size);
+    if (sameSize(size, this.#host.canvas)) return;
+    this.#patience = window.setTimeout(() => {
+      this.#complain('The guest has kept its size. It needs the Guest Additions, and a desktop, to follow.');
+    }, PATIENCE_MS);
+  }
+
+  /** Once, not at every move of the window. */
+  #complain(message: string): void {
+    clearTimeout(this.#patience);
+    if (!this.#complained) this.#host.notify({ level: 'error', message });
+    this.#complained = true;
+  }
+}
