@@ -1,8 +1,12 @@
 import type { MachineSummary } from '../../protocol/relay/machine.ts';
 import type { VrdpConsole } from '../console/index.ts';
 
-/** What the console page gives each feature's component. */
-export interface SliceProps {
-  readonly console: VrdpConsole;
+/** What the list and the details page give each feature's component. */
+export interface MachineProps {
   readonly machine: MachineSummary;
+}
+
+/** What the console page gives each feature's component. */
+export interface SliceProps extends MachineProps {
+  readonly console: VrdpConsole;
 }

@@ -1,0 +1,39 @@
+import { signal } from '@preact/signals';
+import type { ComponentType, FunctionComponent } from 'preact';
+import { toast } from './ui/toast.tsx';
+
+/** A component whose code is fetched when it is first shown. Where `when` says no, it is neither. */
+export function onDemand<Props extends object>(
+  load: () => Promise<ComponentType<Props>>,
+  when: (props: NoInfer<Props>) => boolean = () => true,
+): FunctionComponent<Props> {
+  const loaded = signal<ComponentType<Props>>();
+  let loading: Promise<void> | undefined;
+
+  async function fetchCode() {
+    try {
+      loaded.value = await load();
+    } catch {
+      toast({
+        level: 'error',
+        message: 'A part of the page did not load.',
+        nextStep: 'Check your connection, and reload the page.',
+      });
+    }
+  }
+
+  return (props) => {
+    if (!when(props)) return null;
+    loading ??= fetchCode();
+    const Loaded = loaded.value;
+    return Loaded ? <Loaded {...props} /> : null;
+  };
+}
+
+/** Every component of a slot, in order. */
+export function Slot<Props extends object>({
+  of,
+  ...props
+}: { of: readonly ComponentType<Props>[] } & Props) {
+  return of.map((Part) => <Part key={Part} {...(props as Props)} />);
+}

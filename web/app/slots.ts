@@ -1,0 +1,63 @@
+/** The one place where features are mounted in the application. Each is fetched when first shown. */
+import type { LucideIcon } from 'lucide-preact';
+import type { ComponentType } from 'preact';
+import type { MachineProps, SliceProps } from './slice.ts';
+
+type Parts<Props> = readonly ComponentType<Props>[];
+
+// The console page
+
+/** Toolbar menus that stay in sight on a phone, which has room for two. */
+export const mainTools: Parts<SliceProps> = [];
+
+/** The other toolbar menus. A narrow window folds them away, and they stay mounted. */
+export const tools: Parts<SliceProps> = [];
+
+/** Rows between the toolbar and the screen, for a `Callout`. */
+export const aboveScreen: Parts<SliceProps> = [];
+
+/** Rows under the screen. */
+export const belowScreen: Parts<SliceProps> = [];
+
+/** Laid over the screen: each places itself, with `position: absolute`. */
+export const overlays: Parts<SliceProps> = [];
+
+/** Each renders a `Pane`, beside or instead of the screen, or nothing. */
+export const panes: Parts<SliceProps> = [];
+
+/** Under the reason why a machine has no console: what would give it one. */
+export const remedies: Parts<MachineProps> = [];
+
+// The machine list
+
+/** Fills the 16:10 picture of a machine's card, over its placeholder. */
+export const cardPicture: Parts<MachineProps> = [];
+
+/** Under a card's name and state. */
+export const cardContent: Parts<MachineProps> = [];
+
+/** Small buttons and menus beside a card's name. */
+export const cardActions: Parts<MachineProps> = [];
+
+/** Above the cards, for a `Callout`. */
+export const listNotices: Parts<object> = [];
+
+// Other pages
+
+/** The sections of `#/machines/ID/details`, under the machine's name and state. */
+export const detailSections: Parts<MachineProps> = [];
+
+/** At the end of the header of every page but a console. */
+export const headerTools: Parts<object> = [];
+
+export interface TopPage {
+  /** It answers `#/PATH` and all below. */
+  readonly path: string;
+  readonly title: string;
+  readonly icon: LucideIcon;
+  /** Whether the header links to it. It may read signals. */
+  readonly listed?: () => boolean;
+  readonly content: ComponentType;
+}
+
+export const pages: readonly TopPage[] = [];
