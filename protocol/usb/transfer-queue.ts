@@ -1,0 +1,36 @@
+import type { Complete, Outcome } from './outcome.ts';
+
+/** The writes of one endpoint, or the control transfers: one at a time, so that the rest can be cancelled. */
+export class TransferQueue {
+  readonly #complete: Complete;
+  /** In order, by handle. The first may be under way. */
+  readonly #transfers = new Map<number, () => Promise<Outcome>>();
+  #running = false;
+
+  constructor(complete: Complete) {
+    this.#complete = complete;
+  }
+
+  add(handle: number, start: () => Promise<Outcome>): void {
+    this.#transfers.set(handle, start);
+    if (!this.#running) void this.#run();
+  }
+
+  /** One that is under way still happens, unanswered. */
+  cancel(handle: number): void {
+    this.#transfers.delete(handle);
+  }
+
+  end(): void {
+    this.#transfers.clear();
+  }
+
+  async #run(): Promise<void> {
+    this.#running = true;
+    for (const [handle, start] of this.#transfers) {
+      const outcome = await start();
+      if (this.#transfers.delete(handle)) this.#complete(handle, outcome);
+    }
+    this.#running = false;
+  }
+}
