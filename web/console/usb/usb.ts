@@ -1,9 +1,102 @@
-// PLACEHOLDER
+import type { ShareState } from '../../../protocol/usb/client.ts';
 import { type ConsoleHost, ConsolePart } from '../host.ts';
+import type { BrowserDevices } from './browser-devices.ts';
 
+/** Whether this page can reach USB devices; if not, `vrdp-web usb attach` can. */
+export type UsbSupport = 'available' | 'insecure-page' | 'unsupported-browser';
+
+/**
+ * - `available`: the browser allows this page the device, but it is not offered.
+ * - `protected`: browsers keep every interface of such a device from pages.
+ * - `waiting`: it will be offered when the console is connected.
+ * - `offered`: VirtualBox looks for new devices every few seconds.
+ * - `attached`: the VM has opened it.
+ * - `ignored`: the VM has had time to open it, and has not.
+ * - `released`: the VM had it, and has closed it.
+ * - `failed`: see `problem`.
+ */
+export type UsbDeviceState = 'available' | 'protected' | ShareState;
+
+export interface UsbDeviceEntry {
+  /** The same for as long as the device stays plugged in. */
+  readonly key: number;
+  readonly name: string;
+  /** Vendor and product, as in `1209:0001`. */
+  readonly ids: string;
+  readonly state: UsbDeviceState;
+  /** Why it has failed or is protected, or which part of it the guest cannot use. */
+  readonly problem?: string;
+}
+
+export interface UsbLink {
+  /** For `vrdp-web usb attach --to`. It works once. */
+  readonly url: string;
+  /** As `Date.now()` counts. */
+  readonly expiresAt: number;
+}
+
+/** `element.usb`: plugs this computer's USB devices into the VM. */
 export class Usb extends ConsolePart {
+  readonly #host: ConsoleHost;
+  #devices: BrowserDevices | undefined;
+
   constructor(host: ConsoleHost) {
     super();
-    void host;
+    this.#host = host;
+  }
+
+  get support(): UsbSupport {
+    if (navigator.usb) return 'available';
+    return isSecureContext ? 'unsupported-browser' : 'insecure-page';
+  }
+
+  /** The plugged-in devices that this page is allowed. Empty until `refresh` or `add` is called. */
+  get devices(): readonly UsbDeviceEntry[] {
+    return this.#devices?.entries ?? [];
+  }
+
+  /** Looks for the devices that were allowed before. */
+  async refresh(): Promise<void> {
+    if (this.support === 'available') await (await this.#load()).refresh();
+  }
+
+  /** Lets the person choose a device, and offers it. Call it from a click. Resolves to whether they chose one. */
+  async add(): Promise<boolean> {
+    if (this.support !== 'available') throw new Error('This page cannot reach USB devices.');
+    const chosen = await navigator.usb.requestDevice({ filters: [] }).catch((error: Error) => {
+      if (error.name !== 'NotFoundError') throw error;
+    });
+    if (chosen) (await this.#load()).add(chosen);
+    return chosen !== undefined;
+  }
+
+  /** Offers one of `devices` to the VM. For one that is offered already, it is like plugging it in again. */
+  offer(key: number): void {
+    this.#devices?.offer(key);
+  }
+
+  /** Unplugs one of `devices` from the VM. It stays `available`. */
+  remove(key: number): void {
+    this.#devices?.remove(key);
+  }
+
+  /** Makes a short-lived link with which `vrdp-web usb attach` reaches this machine. */
+  async createLink(): Promise<UsbLink> {
+    const response = await fetch(this.#host.machineUrl('usb/links'), { method: 'POST' }).catch(
+      () => undefined,
+    );
+    const body = await response?.json().catch(() => undefined);
+    if (!response || !body) throw new Error('The gateway cannot be reached. Check your network.');
+    if (!response.ok) throw new Error(`${body.message} ${body.nextStep}`);
+    return {
+      url: `${this.#host.machineUrl('usb')}#${body.secret}`,
+      expiresAt: Date.now() + body.expiresInSeconds * 1000,
+    };
+  }
+
+  async #load(): Promise<BrowserDevices> {
+    const { BrowserDevices } = await import('./browser-devices.ts');
+    this.#devices ??= new BrowserDevices(this.#host, () => this.changed());
+    return this.#devices;
   }
 }

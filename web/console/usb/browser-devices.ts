@@ -1,0 +1,113 @@
+import { isProtected, nameClasses } from '../../../protocol/usb/classes.ts';
+import { UsbClient } from '../../../protocol/usb/client.ts';
+import { alternatesOf } from '../../../protocol/usb/device.ts';
+import { formatIds, nameOf } from '../../../protocol/usb/identity.ts';
+import type { ConsoleHost, Session } from '../host.ts';
+import type { UsbDeviceEntry } from './usb.ts';
+
+type Status = Pick<UsbDeviceEntry, 'state' | 'problem'>;
+
+/** The devices behind `navigator.usb`, and which of them this console has offered. */
+export class BrowserDevices {
+  entries: readonly UsbDeviceEntry[] = [];
+  readonly #host: ConsoleHost;
+  readonly #changed: () => void;
+  readonly #client = new UsbClient();
+  /** Each with its key. */
+  readonly #allowed = new Map<USBDevice, number>();
+  #lastKey = 0;
+  #machine: string | undefined;
+
+  constructor(host: ConsoleHost, changed: () => void) {
+    this.#host = host;
+    this.#changed = changed;
+    this.#client.onChange(() => this.#publish());
+    host.onSession((session) => this.#join(session));
+    if (host.session) this.#join(host.session);
+  }
+
+  async refresh(): Promise<void> {
+    const present = await navigator.usb.getDevices();
+    for (const device of [...this.#allowed.keys()]) if (!present.includes(device)) this.#lose(device);
+    for (const device of present) this.#allow(device);
+    this.#publish();
+  }
+
+  add(device: USBDevice): void {
+    const key = this.#allow(device);
+    // Choosing a device that the guest is using must not replug it.
+    if (this.#client.devices.get(device)?.state !== 'attached') this.offer(key);
+    this.#publish();
+  }
+
+  offer(key: number): void {
+    const device = this.#find(key);
+    if (device && !protectionOf(device)) this.#client.offer(device);
+  }
+
+  remove(key: number): void {
+    const device = this.#find(key);
+    if (device) void this.#client.remove(device);
+  }
+
+  #join(session: Session): void {
+    // A device was lent to one machine, and does not follow the element to another.
+    const machine = this.#host.machineUrl('usb').href;
+    if (machine !== (this.#machine ?? machine)) {
+      for (const device of this.#allowed.keys()) void this.#client.remove(device);
+    }
+    this.#machine = machine;
+
+    const options = { signal: session.signal };
+    navigator.usb.addEventListener('connect', ({ device }) => this.#plugged(device), options);
+    navigator.usb.addEventListener('disconnect', ({ device }) => this.#unplugged(device), options);
+    if (session.can('usb')) this.#client.connect(session);
+    // For what was plugged or unplugged while nothing listened. Whoever calls `refresh` sees its errors.
+    this.refresh().catch(() => {});
+  }
+
+  #plugged(device: USBDevice): void {
+    this.#allow(device);
+    this.#publish();
+  }
+
+  #unplugged(device: USBDevice): void {
+    if (this.#client.devices.has(device)) {
+      this.#host.notify({ level: 'info', message: `${nameOf(device)} was unplugged.` });
+    }
+    this.#lose(device);
+    this.#publish();
+  }
+
+  #allow(device: USBDevice): number {
+    const key = this.#allowed.get(device) ?? ++this.#lastKey;
+    this.#allowed.set(device, key);
+    return key;
+  }
+
+  #lose(device: USBDevice): void {
+    this.#allowed.delete(device);
+    void this.#client.remove(device);
+  }
+
+  #find(key: number): USBDevice | undefined {
+    return [...this.#allowed].find(([, its]) => its === key)?.[0];
+  }
+
+  #publish(): void {
+    this.entries = [...this.#allowed].map(([device, key]) => ({
+      key,
+      name: nameOf(device),
+      ids: formatIds(device),
+      ...(this.#client.devices.get(device) ?? protectionOf(device) ?? { state: 'available' }),
+    }));
+    this.#changed();
+  }
+}
+
+/** A device with some other interface too is worth offering: the guest can use that one. */
+function protectionOf(device: USBDevice): Status | undefined {
+  const classes = alternatesOf(device).map(({ interfaceClass }) => interfaceClass);
+  if (classes.length === 0 || !classes.every(isProtected)) return undefined;
+  return { state: 'protected', problem: `Browsers do not let a page use ${nameClasses(classes)} devices.` };
+}
