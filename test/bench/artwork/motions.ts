@@ -1,0 +1,105 @@
+import type { Animation } from '../../../gateway/simulator/vrdp-server.ts';
+import { type Framebuffer, rgb } from '../../../protocol/screen/framebuffer.ts';
+import { contains, enclose, isEmpty, type Rect, type Size } from '../../../protocol/screen/geometry.ts';
+import { FILM_MARGIN, film } from './photo.ts';
+import type { Studio } from './studio.ts';
+
+export interface Motion extends Animation {
+  /** The screen before the first step. */
+  readonly opening: Framebuffer;
+  /** Everything that the steps touch. */
+  readonly area: Rect;
+}
+
+const TITLE_BAR_HEIGHT = 24;
+
+function centred(desktop: Framebuffer, { width, height }: Size, offset: number): Rect {
+  const x = ((desktop.width - width) >> 1) + offset;
+  const y = ((desktop.height - height) >> 1) + offset;
+  return onScreen(desktop, { x, y, width, height });
+}
+
+function onScreen(desktop: Framebuffer, window: Rect): Rect {
+  if (contains(desktop.bounds, window)) return window;
+  throw new Error(
+    `A window of ${window.width}x${window.height} at ${window.x},${window.y} is off the screen.`,
+  );
+}
+
+/** Step 0 goes into the opening picture; the others follow at even intervals. */
+function motion(
+  desktop: Framebuffer,
+  pictures: Framebuffer[],
+  count: number,
+  interval: number,
+  copiesAt,
+): Motion {
+  const opening = desktop.crop();
+  for (const { picture, from, to } of copiesAt(0)) opening.draw(pictures[picture], from, to);
+  const steps = Array.from({ length: count }, (_, i) => ({
+    at: (i + 1) * interval,
+    copies: copiesAt(i + 1),
+  }));
+  const area = steps
+    .flatMap((step) => step.copies.map(({ from, to }) => ({ ...from, x: to.x, y: to.y })))
+    .reduce(enclose);
+  return { opening, pictures, steps, area };
+}
+
+export async function scrolling(studio: Studio): Promise<Motion> {
+  const { scrollWidth: width, scrollHeight: height, scrollBy, stepMs, seconds, offset } = studio.parameters;
+  const count = Math.floor((seconds * 1000) / stepMs);
+  const desktop = await studio.desktop();
+  const to = centred(desktop, { width, height }, offset);
+  const text = await studio.text({ width, height: height + count * scrollBy }, 2);
+  return motion(desktop, [text], count, stepMs, (step) => [
+    { picture: 0, from: { x: 0, y: step * scrollBy, width, height }, to },
+  ]);
+}
+
+/** Goes from 0 to `limit` and back, again and again. */
+const bounce = (distance: number, limit: number) =>
+  limit && limit - Math.abs((distance % (2 * limit)) - limit);
+
+/** The strips of `before` that show again once the window is at `after`. */
+function uncovered(before: Rect, after: Rect): Rect[] {
+  const width = Math.min(Math.abs(after.x - before.x), before.width);
+  const height = Math.min(Math.abs(after.y - before.y), before.height);
+  return [
+    { ...before, width, x: after.x > before.x ? before.x : before.x + before.width - width },
+    { ...before, height, y: after.y > before.y ? before.y : before.y + before.height - height },
+  ].filter((strip) => !isEmpty(strip));
+}
+
+export async function dragging(studio: Studio): Promise<Motion> {
+  const { dragWidth: width, dragHeight: height, dragX, dragY, stepMs, seconds, offset } = studio.parameters;
+  const desktop = await studio.desktop();
+  const window = (await studio.text({ width, height }, 1)).crop();
+  window.fill({ x: 0, y: 0, width, height: TITLE_BAR_HEIGHT }, rgb(70, 90, 140));
+  const start = onScreen(desktop, { x: 100 + offset, y: 100 + offset, width, height });
+  const place = (step: number) => ({
+    ...start,
+    x: start.x + bounce(step * dragX, desktop.width - width - start.x),
+    y: start.y + bounce(step * dragY, desktop.height - height - start.y),
+  });
+  return motion(desktop, [desktop, window], Math.floor((seconds * 1000) / stepMs), stepMs, (step) => [
+    ...uncovered(place(Math.max(step - 1, 0)), place(step)).map((from) => ({ picture: 0, from, to: from })),
+    { picture: 1, from: window.bounds, to: place(step) },
+  ]);
+}
+
+/** Every frame is new: a loop would measure a cache. */
+export async function playingVideo(studio: Studio): Promise<Motion> {
+  const { videoWidth: width, videoHeight: height, videoRate, seconds, offset } = studio.parameters;
+  const desktop = await studio.desktop();
+  const to = centred(desktop, { width, height }, offset);
+  const scenery = await studio.photo({
+    width: Math.ceil(width * FILM_MARGIN),
+    height: Math.ceil(height * FILM_MARGIN),
+  });
+  const count = seconds * videoRate;
+  const frames = Array.from({ length: count + 1 }, (_, i) => film(scenery, to, i / videoRate));
+  return motion(desktop, frames, count, 1000 / videoRate, (step) => [
+    { picture: step, from: frames[step].bounds, to },
+  ]);
+}

@@ -1,0 +1,37 @@
+import { readdirSync, readFileSync } from 'node:fs';
+
+const MS_PER_CLOCK_TICK = 10;
+
+/** Empty where the process has ended, or the system is not Linux. */
+function procFile(pid: number | string, name: string): string {
+  try {
+    return readFileSync(`/proc/${pid}/${name}`, 'latin1');
+  } catch {
+    return '';
+  }
+}
+
+const total = (values: number[]) => (values.length > 0 ? values.reduce((a, b) => a + b) : Number.NaN);
+
+export function processesNamed(name: string): number[] {
+  if (process.platform !== 'linux') return [];
+  return readdirSync('/proc')
+    .map(Number)
+    .filter((pid) => pid && procFile(pid, 'comm').trim() === name);
+}
+
+export const parentOf = (pid: number): number => Number(/^PPid:\s+(\d+)/m.exec(procFile(pid, 'status'))?.[1]);
+
+/** User and system time of all threads, or NaN where it cannot be read. */
+export function cpuMs(pids: number[]): number {
+  const stats = pids.map((pid) => procFile(pid, 'stat')).filter(Boolean);
+  // proc(5): utime and stime are fields 14 and 15; the name in brackets is field 2.
+  const ticks = stats.flatMap((stat) => stat.split(') ').at(-1)!.split(' ').slice(11, 13).map(Number));
+  return total(ticks) * MS_PER_CLOCK_TICK;
+}
+
+/** Proportional set size, so that what forked processes share counts once; or NaN. */
+export function memoryMegabytes(pids: number[]): number {
+  const kibibytes = pids.flatMap((pid) => /^Pss:\s+(\d+)/m.exec(procFile(pid, 'smaps_rollup'))?.[1] ?? []);
+  return (total(kibibytes.map(Number)) * 1024) / 1e6;
+}

@@ -1,0 +1,26 @@
+import { manyConsoles, memory } from './consoles.ts';
+import { firstPicture } from './first-picture.ts';
+import { largeScreen } from './large-screen.ts';
+import { latency } from './latency.ts';
+import { drag, scroll, video } from './motion.ts';
+import type { Scene } from './scene.ts';
+import { scriptSize } from './script-size.ts';
+import { slowLink } from './slow-link.ts';
+import { hiddenTab, manyViewers, stalledViewer } from './viewers.ts';
+
+/** In the order of the table. A new scene is a file in this folder and a line here. */
+export const SCENES: Scene[] = [
+  firstPicture,
+  latency,
+  scroll,
+  drag,
+  video,
+  memory,
+  slowLink,
+  stalledViewer,
+  hiddenTab,
+  manyViewers,
+  manyConsoles,
+  largeScreen,
+  scriptSize,
+];

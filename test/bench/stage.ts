@@ -1,0 +1,68 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Browser } from '@playwright/test';
+import type { VrdpServer } from '../../gateway/simulator/vrdp-server.ts';
+import { Lifetime } from '../../protocol/events/lifetime.ts';
+import type { Framebuffer } from '../../protocol/screen/framebuffer.ts';
+import { startServer } from '../support/server.ts';
+import type { Studio } from './artwork/studio.ts';
+import { Link, type Shape } from './measure/link.ts';
+import { Tab } from './measure/tab.ts';
+import type { Product, Running } from './products/product.ts';
+
+/** Room for a page's own bars, so that neither product has to scale the picture. */
+const PAGE_CHROME_HEIGHT = 160;
+/** For what a start leaves behind (compiling, refining, repeated first pictures) to pass. */
+export const SETTLE_MS = 1000;
+
+/** All that one run of one scene on one product uses. Nothing carries over to the next. */
+export class Stage {
+  readonly studio: Studio;
+  readonly #browser: Browser;
+  readonly #product: Product;
+  #lifetime = new Lifetime();
+  readonly #closings: (() => unknown)[] = [];
+
+  constructor(browser: Browser, studio: Studio, product: Product) {
+    this.#browser = browser;
+    this.studio = studio;
+    this.#product = product;
+  }
+
+  /** A server for each of `count` guests that show `picture`, and the product in front of them. */
+  async start(picture: Framebuffer, count = 1): Promise<{ servers: VrdpServer[]; product: Running }> {
+    const size = { width: picture.width, height: picture.height };
+    const servers: VrdpServer[] = [];
+    while (servers.length < count) {
+      const server = await startServer({ monitors: [size] });
+      this.defer(() => server.close());
+      server.paint(picture);
+      servers.push(server);
+    }
+    await Promise.all(servers.map((server) => server.screenshot().then(() => {})));
+    const ports = servers.map(({ port }) => port);
+    return { servers, product: await this.#product.start(this.#lifetime, ports, size) };
+  }
+
+  /** Opens the console in a new browser profile, and waits until it shows `picture`. */
+  async open(product: Running, picture: Framebuffer, shape?: Shape): Promise<{ tab: Tab; shownAt: number }> {
+    const viewport = { width: picture.width, height: picture.height + PAGE_CHROME_HEIGHT };
+    const page = await this.#browser.newPage({ viewport });
+    this.defer(() => page.close());
+    const tab = new Tab(page, await Link.open(this.#lifetime, product.port, shape));
+    const shownAt = await tab.load(`http://127.0.0.1:${tab.link.port}${product.path}`, picture);
+    await sleep(SETTLE_MS);
+    return { tab, shownAt };
+  }
+
+  /** For whatever else a scene starts: `close` runs when the stage is cleared, even after a failure. */
+  defer(close: () => unknown): void {
+    this.#closings.push(close);
+  }
+
+  /** Ends everything. The stage can then be used anew. */
+  async clear(): Promise<void> {
+    this.#lifetime.end();
+    this.#lifetime = new Lifetime();
+    await Promise.all(this.#closings.splice(0).map((close) => close()));
+  }
+}
