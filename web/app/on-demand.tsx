@@ -8,9 +8,10 @@ export function onDemand<Props extends object>(
   when: (props: NoInfer<Props>) => boolean = () => true,
 ): FunctionComponent<Props> {
   const loaded = signal<ComponentType<Props>>();
-  let loading: Promise<void> | undefined;
+  let asked = false;
 
   async function fetchCode() {
+    asked = true;
     try {
       loaded.value = await load();
     } catch {
@@ -24,7 +25,7 @@ export function onDemand<Props extends object>(
 
   return (props) => {
     if (!when(props)) return null;
-    loading ??= fetchCode();
+    if (!asked) void fetchCode();
     const Loaded = loaded.value;
     return Loaded ? <Loaded {...props} /> : null;
   };

@@ -36,6 +36,7 @@ export class Connection {
   readonly onSession = this.#opened.subscribe;
   #link: Link | undefined;
   #retryTimer: number | undefined;
+  #retry: (() => void) | undefined;
 
   get session(): Link | undefined {
     return this.#link?.opened && !this.#link.lifetime.ended ? this.#link : undefined;
@@ -59,10 +60,11 @@ export class Connection {
           if (link.opened && Date.now() - openedAt > STABLE_MS) retryMs = FIRST_RETRY_MS;
           const delay = retryMs;
           retryMs = Math.min(retryMs * 2, LONGEST_RETRY_MS);
-          this.#retryTimer = window.setTimeout(() => {
+          this.#retry = () => {
             attempt();
             this.#enter('reconnecting', failure);
-          }, delay);
+          };
+          this.#retryTimer = window.setTimeout(this.#retry, delay);
           this.#enter('reconnecting', failure, Date.now() + delay);
         },
       });
@@ -72,6 +74,12 @@ export class Connection {
     this.#stop();
     attempt();
     this.#enter('connecting');
+  }
+
+  retryNow(): void {
+    if (this.retryAt === undefined) return;
+    clearTimeout(this.#retryTimer);
+    this.#retry?.();
   }
 
   close(): void {

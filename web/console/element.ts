@@ -129,6 +129,11 @@ export class VrdpConsole extends HTMLElement {
     });
   }
 
+  /** Cuts the wait until `retryAt` short. Unlike after `connect`, a further failure is retried too. */
+  retryNow(): void {
+    this.#connection.retryNow();
+  }
+
   /** Closes the console, or cancels connecting and reconnecting. The last picture stays. */
   disconnect(): void {
     this.#connection.close();

@@ -1,43 +1,71 @@
-import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { VrdpConsole } from '../../console/index.ts';
 import { Slot } from '../on-demand.tsx';
+import { useTitle } from '../shell/use-title.ts';
 import type { MachineProps } from '../slice.ts';
-import { aboveScreen, belowScreen, mainTools, overlays, panes, tools } from '../slots.ts';
+import { aboveScreen, belowScreen, overlays, panes } from '../slots.ts';
 import { ReturnFocus } from '../ui/popover.tsx';
 import { toast } from '../ui/toast.tsx';
+import { useChanges } from '../ui/use-changes.ts';
+import { Curtain } from './curtain.tsx';
+import { alwaysExact, showStatistics } from './options-menu.tsx';
+import { Statistics } from './statistics.tsx';
+import { Toolbar } from './toolbar.tsx';
+import { useConnection } from './use-connection.ts';
 import './console-page.css';
 
+function createConsole(machineId: string, monitor: number): VrdpConsole {
+  const console = new VrdpConsole();
+  console.setAttribute('machine', machineId);
+  console.setAttribute('monitor', String(monitor));
+  console.on('notice', toast);
+  return console;
+}
+
+/** One monitor of one machine, for as long as it is mounted: key it by both. */
 export function ConsolePage({ machine, monitor }: MachineProps & { monitor: number }) {
-  const [console] = useState(() => new VrdpConsole());
+  const [console] = useState(() => createConsole(machine.id, monitor));
+  const live = useChanges(console, 'statechange').state === 'connected';
+  const quality = alwaysExact.get(machine.id) ? 'exact' : 'auto';
+  const title = monitor === 1 ? machine.name : `${machine.name}, monitor ${monitor}`;
   const screen = useRef<HTMLDivElement>(null);
   const slice = { console, machine };
 
+  useTitle(title);
   useLayoutEffect(() => {
-    console.setAttribute('machine', machine.id);
-    console.setAttribute('monitor', String(monitor));
     screen.current!.append(console);
-    console.connect();
-  }, []);
-  useEffect(() => console.on('notice', toast), []);
-  useEffect(() => console.on('statechange', (state) => state === 'connected' && console.focus()), []);
+    return () => {
+      if (document.fullscreenElement) void document.exitFullscreen();
+    };
+  }, [console]);
+  useLayoutEffect(() => {
+    console.picture.quality = quality;
+  }, [console, quality]);
+  useLayoutEffect(() => {
+    // A reconnection must not send to the guest what someone is typing elsewhere on the page.
+    if (live && !document.activeElement?.closest('.pane, dialog, [popover]')) console.focus();
+  }, [console, live]);
+  const connection = useConnection(console, machine.console.available);
 
   return (
     <ReturnFocus.Provider value={() => console.focus()}>
       <div class="console-page">
-        <header class="row">
-          <h1 class="grow">{machine.name}</h1>
-          <Slot of={mainTools} {...slice} />
-          <Slot of={tools} {...slice} />
-        </header>
-        <Slot of={aboveScreen} {...slice} />
-        <main class="workspace">
-          <div class="stage">
-            <div class="screen" ref={screen} />
-            <Slot of={overlays} {...slice} />
+        <Toolbar title={title} connection={connection} {...slice} />
+        <main>
+          <div class="above-screen">
+            <Slot of={aboveScreen} {...slice} />
           </div>
-          <Slot of={panes} {...slice} />
+          <div class="workspace">
+            <div class="stage">
+              <div ref={screen} class="screen" inert={!live} />
+              {live && showStatistics.get() && <Statistics console={console} />}
+              <Slot of={overlays} {...slice} />
+              <Curtain connection={connection} {...slice} />
+            </div>
+            <Slot of={panes} {...slice} />
+          </div>
+          <Slot of={belowScreen} {...slice} />
         </main>
-        <Slot of={belowScreen} {...slice} />
       </div>
     </ReturnFocus.Provider>
   );

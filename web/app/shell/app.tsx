@@ -1,28 +1,107 @@
-import { useEffect } from 'preact/hooks';
+import { Bug, CloudOff } from 'lucide-preact';
+import { useErrorBoundary, useLayoutEffect, useRef } from 'preact/hooks';
+import type { MachineSummary } from '../../../protocol/relay/machine.ts';
+import { MAX_MONITORS } from '../../../protocol/relay/session-messages.ts';
+import { signedOut } from '../api.ts';
 import { ConsolePage } from '../console-page/console-page.tsx';
-import { machines, watchMachines } from '../machines/store.ts';
-import { consoleHref, route } from '../routes.ts';
+import { DetailsPage } from '../machines/details-page.tsx';
+import { ListPage } from '../machines/list-page.tsx';
+import { machines, outage, watchMachines } from '../machines/store.ts';
+import { route } from '../routes.ts';
+import { pages } from '../slots.ts';
+import { Button } from '../ui/button.tsx';
 import { Confirmation } from '../ui/confirm.tsx';
+import { Placard } from '../ui/placard.tsx';
 import { Toasts } from '../ui/toast.tsx';
+import { NotFound } from './not-found.tsx';
+import { Page } from './page.tsx';
+import { SignIn } from './sign-in.tsx';
 
 export function App() {
-  useEffect(watchMachines, []);
-  const { path, query } = route.value;
-  const machine = machines.value?.get(path[1] ?? '');
-  const monitor = Number(query.get('monitor') ?? 1);
+  const [error] = useErrorBoundary((error) => reportError(error));
+  if (error) return <Broken />;
   return (
     <>
-      {machine ? (
-        <ConsolePage key={`${monitor} ${machine.id}`} machine={machine} monitor={monitor} />
-      ) : (
-        [...(machines.value?.values() ?? [])].map(({ id, name }) => (
-          <a key={id} href={consoleHref(id)}>
-            {name}
-          </a>
-        ))
-      )}
+      {signedOut.value ? <SignIn /> : <SignedIn />}
       <Confirmation />
       <Toasts />
     </>
   );
 }
+
+function SignedIn() {
+  useLayoutEffect(watchMachines, []);
+  if (!machines.value) return <Waiting />;
+
+  const [first = 'machines', id, ...rest] = route.value.path;
+  if (first !== 'machines') return <FeaturePage key={first} path={first} />;
+  if (id === undefined) return <ListPage />;
+  if (rest.length === 0) return <ConsoleRoute key={id} id={id} />;
+  if (rest.join('/') !== 'details') return <NotFound what="page" />;
+  const machine = machines.value.get(id);
+  return machine ? <DetailsPage key={id} machine={machine} /> : <NotFound what="machine" />;
+}
+
+function FeaturePage({ path }: { path: string }) {
+  const page = pages.find((each) => each.path === path);
+  if (!page) return <NotFound what="page" />;
+  return (
+    <Page title={page.title}>
+      <page.content />
+    </Page>
+  );
+}
+
+/** A machine that drops off the list, as all do while a gateway restarts, keeps its page. */
+function ConsoleRoute({ id }: { id: string }) {
+  const lastSeen = useRef<MachineSummary>(undefined);
+  const listed = machines.value?.get(id);
+  lastSeen.current = listed ?? lastSeen.current;
+  if (!lastSeen.current) return <NotFound what="machine" />;
+
+  const monitor = Number(route.value.query.get('monitor') ?? 1);
+  if (!Number.isInteger(monitor) || monitor < 1 || monitor > MAX_MONITORS) return <NotFound what="monitor" />;
+  const gone = { available: false, reason: 'The gateway no longer lists this machine.' };
+  const machine = listed ?? { ...lastSeen.current, state: 'unknown', console: gone };
+  return <ConsolePage key={monitor} machine={machine} monitor={monitor} />;
+}
+
+function Waiting() {
+  const problem = outage.value;
+  return (
+    <main class="lone">
+      <h1 class="visually-hidden">vrdp-web</h1>
+      {problem ? (
+        <Placard
+          icon={CloudOff}
+          tone="danger"
+          title="No answer"
+          message={problem.message}
+          nextStep={`${problem.nextStep} This page keeps trying.`}
+          alert
+        />
+      ) : (
+        <div class="after-a-moment">
+          <Placard title="Loading" />
+        </div>
+      )}
+    </main>
+  );
+}
+
+const Broken = () => (
+  <main class="lone">
+    <Placard
+      icon={Bug}
+      tone="danger"
+      title="The page has stopped"
+      message="It met an error of its own. Your machines are not affected."
+      nextStep="Reload it. The browser's console has the details."
+      alert
+    >
+      <Button variant="primary" onClick={() => location.reload()}>
+        Reload
+      </Button>
+    </Placard>
+  </main>
+);

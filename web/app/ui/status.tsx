@@ -18,6 +18,8 @@ const CALLOUT_ICONS = { neutral: Info, warning: TriangleAlert, danger: CircleAle
 interface CalloutProps {
   /** `danger` is for a failure, and is announced as an alert. */
   tone?: keyof typeof CALLOUT_ICONS;
+  /** Announces it as an alert in another tone too. */
+  alert?: boolean;
   message: ComponentChildren;
   nextStep?: ComponentChildren;
   /** Buttons. */
@@ -25,13 +27,19 @@ interface CalloutProps {
 }
 
 /** A message that stays in place for as long as it is true. */
-export function Callout({ tone = 'neutral', message, nextStep, children }: CalloutProps) {
+export function Callout({
+  tone = 'neutral',
+  alert = tone === 'danger',
+  message,
+  nextStep,
+  children,
+}: CalloutProps) {
   const Icon = CALLOUT_ICONS[tone];
   return (
     <div class={`callout tone-${tone}`}>
       <Icon />
       <div class="callout-body">
-        <div class="callout-text" role={tone === 'danger' ? 'alert' : undefined}>
+        <div class="callout-text" role={alert ? 'alert' : undefined}>
           <p>{message}</p>
           {nextStep && <p class="muted">{nextStep}</p>}
         </div>

@@ -1,0 +1,164 @@
+import { MonitorOff, Unplug } from 'lucide-preact';
+import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
+import type { Failure } from '../../../protocol/relay/failure.ts';
+import { isVm } from '../../../protocol/virtualbox/api.ts';
+import { isLive, isPassing } from '../../../protocol/virtualbox/states.ts';
+import { describeState } from '../machines/state.ts';
+import { Slot } from '../on-demand.tsx';
+import type { MachineProps, SliceProps } from '../slice.ts';
+import { remedies } from '../slots.ts';
+import { Button } from '../ui/button.tsx';
+import { confirm } from '../ui/confirm.tsx';
+import { Placard } from '../ui/placard.tsx';
+import { useChanges } from '../ui/use-changes.ts';
+import { CredentialsDialog } from './credentials-dialog.tsx';
+import { lookOf } from './failures.ts';
+import type { Connection } from './use-connection.ts';
+
+interface CurtainProps extends SliceProps {
+  connection: Connection;
+}
+
+/** Lies over the last picture whenever the console is not live, and says why and what can be done. */
+export function Curtain(props: CurtainProps) {
+  const { console, machine, connection } = props;
+  const { state } = useChanges(console, 'statechange');
+  /** While set, the person is asked for credentials. */
+  const [refusal, setRefusal] = useState<Failure>();
+
+  useLayoutEffect(
+    () =>
+      console.on('statechange', (now) => {
+        if (now !== 'connecting')
+          setRefusal(console.failure?.code === 'logon-refused' ? console.failure : undefined);
+      }),
+    [console],
+  );
+
+  if (state === 'connected') return null;
+  const stopAsking = () => {
+    setRefusal(undefined);
+    if (console.state === 'connecting') connection.disconnect();
+  };
+  return (
+    <div class="curtain">
+      {refusal && machine.console.available ? (
+        <CredentialsDialog
+          machineName={machine.name}
+          refusal={refusal}
+          busy={state === 'connecting'}
+          onSubmit={(credentials) => connection.connect({ credentials })}
+          onClose={stopAsking}
+        />
+      ) : (
+        <Explanation {...props} askForCredentials={setRefusal} />
+      )}
+    </div>
+  );
+}
+
+type ExplanationProps = CurtainProps & { askForCredentials(refusal: Failure): void };
+
+function Explanation(props: ExplanationProps) {
+  const { console, machine, connection } = props;
+  const { state, failure } = useChanges(console, 'statechange');
+  if (!machine.console.available) return <Unavailable machine={machine} />;
+  if (failure && state === 'reconnecting') return <Reconnecting {...props} failure={failure} />;
+  if (failure) return <Failed {...props} failure={failure} />;
+  if (state === 'connecting') {
+    return (
+      <div class="after-a-moment">
+        <Placard title={`Connecting to ${machine.name}`}>
+          <Button onClick={() => connection.disconnect()}>Cancel</Button>
+        </Placard>
+      </div>
+    );
+  }
+  return (
+    <Placard icon={Unplug} title="Disconnected" nextStep="Closing a console does not stop its machine.">
+      <Button variant="primary" onClick={() => connection.connect()}>
+        Connect
+      </Button>
+    </Placard>
+  );
+}
+
+function Unavailable({ machine }: MachineProps) {
+  const { state, console } = machine;
+  // A machine that is switched off has not failed.
+  const broken = isLive(state) || state === 'inaccessible' || state === 'unknown';
+  return (
+    <Placard
+      icon={isPassing(state) ? undefined : MonitorOff}
+      tone={broken ? 'warning' : 'neutral'}
+      title={broken ? 'No console' : describeState(machine).label}
+      message={console.reason}
+      nextStep={
+        (isVm(machine) && machine.console.nextStep) || 'The console opens here as soon as there is one.'
+      }
+      alert
+    >
+      <Slot of={remedies} machine={machine} />
+    </Placard>
+  );
+}
+
+function Reconnecting({ console, connection, failure }: CurtainProps & { failure: Failure }) {
+  const { retryAt } = useChanges(console, 'statechange');
+  const seconds = useSecondsUntil(retryAt);
+  return (
+    <Placard tone="warning" title="Reconnecting" message={failure.message} nextStep={failure.nextStep} alert>
+      <p class="countdown" role="timer">
+        {seconds > 0 ? `Next attempt in ${seconds} s` : 'Trying now…'}
+      </p>
+      <Button variant="primary" onClick={() => console.retryNow()}>
+        Try now
+      </Button>
+      <Button onClick={() => connection.disconnect()}>Cancel</Button>
+    </Placard>
+  );
+}
+
+function useSecondsUntil(time = 0): number {
+  const [ticks, setTicks] = useState(0);
+  const leftMs = time - Date.now();
+  useEffect(() => {
+    const timer = leftMs > 0 ? setTimeout(() => setTicks(ticks + 1), leftMs % 1000) : undefined;
+    return () => clearTimeout(timer);
+  });
+  return Math.ceil(leftMs / 1000);
+}
+
+function Failed({ connection, failure, askForCredentials }: ExplanationProps & { failure: Failure }) {
+  const { code, message, nextStep, consent } = failure;
+  const { icon, title, accept = 'Accept the risk' } = lookOf(code);
+  const refused = code === 'logon-refused';
+
+  async function acceptRisk() {
+    const warning =
+      'If someone stands between the gateway and the machine, they will see its screen, your keys and your password. Go on only if you know the cause.';
+    if (await confirm({ title: `${accept}?`, message: warning, action: accept, danger: true }))
+      connection.connect({ consent });
+  }
+
+  return (
+    <Placard
+      icon={icon}
+      tone={consent ? 'warning' : 'danger'}
+      title={title}
+      message={message}
+      nextStep={nextStep}
+      alert
+    >
+      {refused && (
+        <Button variant="primary" onClick={() => askForCredentials(failure)}>
+          Enter credentials
+        </Button>
+      )}
+      <Button variant={refused ? 'secondary' : 'primary'} onClick={() => connection.connect()}>
+        Connect again
+      </Button>
+      {consent !== undefined && <Button onClick={acceptRisk}>{accept}…</Button>}
+    </Placard>
+  );
+}

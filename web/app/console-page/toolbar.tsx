@@ -1,0 +1,125 @@
+import { ArrowLeft, Camera, Ellipsis, Maximize, Minimize, Unplug } from 'lucide-preact';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import type { ConsoleState } from '../../console/index.ts';
+import { Slot } from '../on-demand.tsx';
+import { LIST_HREF } from '../routes.ts';
+import type { SliceProps } from '../slice.ts';
+import { mainTools, tools } from '../slots.ts';
+import { IconButton } from '../ui/button.tsx';
+import { download } from '../ui/download.ts';
+import { Badge, Status, type Tone } from '../ui/status.tsx';
+import { toastError } from '../ui/toast.tsx';
+import { useChanges } from '../ui/use-changes.ts';
+import { OptionsMenu } from './options-menu.tsx';
+import type { Connection } from './use-connection.ts';
+import { useDensity } from './use-density.ts';
+import './toolbar.css';
+
+const STATES: Record<ConsoleState, readonly [label: string, Tone]> = {
+  disconnected: ['Disconnected', 'neutral'],
+  connecting: ['Connecting', 'accent'],
+  connected: ['Connected', 'success'],
+  reconnecting: ['Reconnecting', 'warning'],
+  failed: ['Not connected', 'danger'],
+};
+
+interface ToolbarProps extends SliceProps {
+  title: string;
+  connection: Connection;
+}
+
+/** A row of its own above the screen, and so are its tools when a phone unfolds them: it covers nothing. */
+export function Toolbar({ title, connection, ...slice }: ToolbarProps) {
+  const { console, machine } = slice;
+  const { state } = useChanges(console, 'statechange');
+  const [label, tone] = STATES[state];
+  const [unfolded, setUnfolded] = useState(false);
+  const bar = useRef<HTMLElement>(null);
+  useDensity(bar);
+
+  useLayoutEffect(() => {
+    const takeFocus = async () => {
+      if (document.fullscreenElement?.contains(bar.current) === false) await document.exitFullscreen();
+      bar.current?.querySelector<HTMLElement>('.tools > button:enabled')?.focus();
+    };
+    console.keyboard.addEventListener('leave', takeFocus);
+    return () => console.keyboard.removeEventListener('leave', takeFocus);
+  }, [console]);
+
+  return (
+    <header ref={bar} class="toolbar">
+      <a class="button ghost square" href={LIST_HREF} aria-label="All machines" title="All machines">
+        <ArrowLeft />
+      </a>
+      <div class="toolbar-title">
+        <h1 class="truncate" title={title}>
+          {title}
+        </h1>
+        <div class="row">
+          <span class="row" role="status" aria-label="Connection">
+            <Status tone={tone}>{label}</Status>
+          </span>
+          {machine.kind === 'demo' && <Badge tone="warning">Demo</Badge>}
+          {state === 'connected' && !console.can('control') && <Badge>View only</Badge>}
+        </div>
+        {console.can('control') && (
+          <p class="leave-hint">
+            <kbd>Ctrl+Alt+Home</kbd> frees the keyboard
+          </p>
+        )}
+      </div>
+      <div class="tools">
+        <Slot of={mainTools} {...slice} />
+      </div>
+      <div class="unfold">
+        <IconButton
+          icon={Ellipsis}
+          label="More tools"
+          aria-expanded={unfolded}
+          onClick={() => setUnfolded(!unfolded)}
+        />
+      </div>
+      <div class={unfolded ? 'tools tray unfolded' : 'tools tray'}>
+        <Slot of={tools} {...slice} />
+        <hr />
+        <ScreenshotButton {...slice} />
+        <FullScreenButton {...slice} />
+        <OptionsMenu {...slice} />
+        <IconButton
+          icon={Unplug}
+          label="Disconnect"
+          disabled={state === 'disconnected' || state === 'failed'}
+          onClick={() => connection.disconnect()}
+        />
+      </div>
+    </header>
+  );
+}
+
+/** The last picture can still be saved after the connection has gone: it may show why. */
+function ScreenshotButton({ console, machine }: SliceProps) {
+  const [hasPicture, setHasPicture] = useState(false);
+  useLayoutEffect(() => console.on('screenresize', () => setHasPicture(true)), [console]);
+  const save = (event: MouseEvent) => {
+    console.screenshot().then((png) => download(png, machine.name, 'png'), toastError);
+    // After a click, typing goes on in the guest. Someone who came by keyboard keeps their place.
+    if (event.detail > 0) console.focus();
+  };
+  return <IconButton icon={Camera} label="Screenshot" disabled={!hasPicture} onClick={save} />;
+}
+
+function FullScreenButton({ console }: SliceProps) {
+  const { fullscreenEnabled, fullscreenElement } = useChanges(document, 'fullscreenchange');
+  if (!fullscreenEnabled) return null;
+  const toggle = () =>
+    fullscreenElement
+      ? document.exitFullscreen().then(() => console.focus())
+      : console.view.enterFullScreen(document.documentElement);
+  return (
+    <IconButton
+      icon={fullscreenElement ? Minimize : Maximize}
+      label={fullscreenElement ? 'Exit full screen' : 'Full screen'}
+      onClick={() => toggle().catch(toastError)}
+    />
+  );
+}

@@ -1,0 +1,55 @@
+import { useLayoutEffect, useMemo } from 'preact/hooks';
+import type { ConnectOptions, VrdpConsole } from '../../console/index.ts';
+
+/** What a person may ask of the console page's connection. */
+export interface Connection {
+  /** Uses the credentials that were given last, unless the server has refused them. */
+  connect(options?: ConnectOptions): void;
+  disconnect(): void;
+}
+
+/** Connects whenever the machine's console becomes available, unless that needs a person's say. */
+export function useConnection(console: VrdpConsole, available: boolean): Connection {
+  const connection = useMemo(() => new PageConnection(console), [console]);
+  useLayoutEffect(() => connection.setAvailable(available), [connection, available]);
+  return connection;
+}
+
+class PageConnection implements Connection {
+  readonly #console: VrdpConsole;
+  #credentials: ConnectOptions['credentials'];
+  #available = false;
+  /** After a person has disconnected, and after a refused logon, which could lock an account if repeated. */
+  #waitsToBeAsked = false;
+
+  constructor(console: VrdpConsole) {
+    this.#console = console;
+    console.on('credentials', () => {
+      this.#credentials = undefined;
+      this.#waitsToBeAsked = true;
+    });
+    console.on('statechange', () => this.#stopRetryingInVain());
+  }
+
+  connect({ credentials = this.#credentials, consent }: ConnectOptions = {}): void {
+    this.#console.connect({ credentials, consent });
+    this.#credentials = credentials;
+    this.#waitsToBeAsked = false;
+  }
+
+  disconnect(): void {
+    this.#waitsToBeAsked = true;
+    this.#console.disconnect();
+  }
+
+  /** A live console is left alone: it may well outlast the gateway's contact with VirtualBox. */
+  setAvailable(available: boolean): void {
+    this.#available = available;
+    this.#stopRetryingInVain();
+    if (available && !this.#waitsToBeAsked && this.#console.state !== 'connected') this.connect();
+  }
+
+  #stopRetryingInVain(): void {
+    if (!this.#available && this.#console.state === 'reconnecting') this.#console.disconnect();
+  }
+}

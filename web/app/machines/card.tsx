@@ -1,0 +1,42 @@
+import { FlaskConical, Monitor, MonitorOff } from 'lucide-preact';
+import { useMemo } from 'preact/hooks';
+import { isLive } from '../../../protocol/virtualbox/states.ts';
+import { Slot } from '../on-demand.tsx';
+import { consoleHref } from '../routes.ts';
+import type { MachineProps } from '../slice.ts';
+import { cardActions, cardContent, cardPicture } from '../slots.ts';
+import { MachineState } from './machine-state.tsx';
+
+/** Drawn again only when its own machine has changed, however long the list. */
+export const Card = ({ machine }: MachineProps) => useMemo(() => <CardView machine={machine} />, [machine]);
+
+function CardView({ machine }: MachineProps) {
+  const { available, reason } = machine.console;
+  const href = consoleHref(machine.id);
+  const Icon = machine.kind === 'demo' ? FlaskConical : available ? Monitor : MonitorOff;
+  return (
+    <li class="card">
+      {/* biome-ignore lint/a11y/useAnchorContent: it repeats the name's link, for a pointer only. */}
+      <a class={available ? 'card-picture available' : 'card-picture'} href={href} tabIndex={-1} aria-hidden>
+        <Icon />
+        <Slot of={cardPicture} machine={machine} />
+      </a>
+      <div class="card-body">
+        <div class="card-heading">
+          <div class="grow">
+            <a class="card-name truncate" href={href} title={machine.name}>
+              {machine.name}
+            </a>
+            <div class="row">
+              <MachineState machine={machine} />
+            </div>
+          </div>
+          <Slot of={cardActions} machine={machine} />
+        </div>
+        {/* That a stopped machine has no console goes without saying. */}
+        {!available && isLive(machine.state) && <p class="muted small">{reason}</p>}
+        <Slot of={cardContent} machine={machine} />
+      </div>
+    </li>
+  );
+}

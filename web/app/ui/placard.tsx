@@ -1,0 +1,36 @@
+import type { LucideIcon } from 'lucide-preact';
+import type { ComponentChildren } from 'preact';
+import { Spinner } from './progress.tsx';
+import type { Tone } from './status.tsx';
+import './status.css';
+import './placard.css';
+
+interface PlacardProps {
+  /** Without one, a spinner. */
+  icon?: LucideIcon | undefined;
+  tone?: Tone | undefined;
+  title: string;
+  message?: ComponentChildren;
+  nextStep?: ComponentChildren;
+  /** Announces the message as a failure. */
+  alert?: boolean | undefined;
+  /** Buttons, the main one first. */
+  children?: ComponentChildren;
+}
+
+/** Stands where content is missing, and says why: an empty, waiting or failed state. */
+export function Placard(props: PlacardProps) {
+  const { icon: Icon, tone = 'neutral', title, message, nextStep, alert, children } = props;
+  return (
+    <div class={`placard tone-${tone}`}>
+      <div class="placard-icon">{Icon ? <Icon /> : <Spinner />}</div>
+      <h2>{title}</h2>
+      {/* The key makes a new element of an alert, which is what gets it announced. */}
+      <div key={alert} class="placard-text" role={alert ? 'alert' : undefined}>
+        {message && <p>{message}</p>}
+        {nextStep && <p class="muted">{nextStep}</p>}
+      </div>
+      <div class="placard-actions">{children}</div>
+    </div>
+  );
+}
