@@ -44,6 +44,9 @@ export const listNotices: Parts<object> = [];
 
 // Other pages
 
+/** Mounted once, whatever the page: for dialogs that outlive the button that opened them. */
+export const everywhere: Parts<object> = [];
+
 /** The sections of `#/machines/ID/details`, under the machine's name and state. */
 export const detailSections: Parts<MachineProps> = [];
 

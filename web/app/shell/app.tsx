@@ -7,8 +7,9 @@ import { ConsolePage } from '../console-page/console-page.tsx';
 import { DetailsPage } from '../machines/details-page.tsx';
 import { ListPage } from '../machines/list-page.tsx';
 import { machines, outage, watchMachines } from '../machines/store.ts';
+import { Slot } from '../on-demand.tsx';
 import { route } from '../routes.ts';
-import { pages } from '../slots.ts';
+import { everywhere, pages } from '../slots.ts';
 import { Button } from '../ui/button.tsx';
 import { Confirmation } from '../ui/confirm.tsx';
 import { Placard } from '../ui/placard.tsx';
@@ -32,13 +33,21 @@ export function App() {
 function SignedIn() {
   useLayoutEffect(watchMachines, []);
   if (!machines.value) return <Waiting />;
+  return (
+    <>
+      <CurrentPage />
+      <Slot of={everywhere} />
+    </>
+  );
+}
 
+function CurrentPage() {
   const [first = 'machines', id, ...rest] = route.value.path;
   if (first !== 'machines') return <FeaturePage key={first} path={first} />;
   if (id === undefined) return <ListPage />;
   if (rest.length === 0) return <ConsoleRoute key={id} id={id} />;
   if (rest.join('/') !== 'details') return <NotFound what="page" />;
-  const machine = machines.value.get(id);
+  const machine = machines.value?.get(id);
   return machine ? <DetailsPage key={id} machine={machine} /> : <NotFound what="machine" />;
 }
 
