@@ -10,6 +10,7 @@ export interface Settings {
   readonly dataDir: string;
   readonly token: string;
   readonly targets: readonly Target[];
+  readonly virtualBoxHosts: readonly HostSettings[];
   readonly demo: boolean;
   /** What nobody may do, not even the owner. */
   readonly deny: readonly Permission[];
@@ -27,6 +28,28 @@ export interface Target {
   readonly id: string;
   readonly name: string;
   readonly address: Address;
+}
+
+/** A computer with VirtualBox. */
+export interface HostSettings {
+  readonly id: string;
+  readonly name: string;
+  /** The path of the local VBoxManage, or a web service. */
+  readonly via: string | WebServiceSettings;
+  /** Where the gateway reaches its VMs' VRDE ports. */
+  readonly address: string;
+  /** Where other hosts reach it, if not at `address`. */
+  readonly teleportAddress?: string | undefined;
+  /** On that computer. Only images inside these may be inserted. */
+  readonly isoFolders: readonly string[];
+}
+
+export interface WebServiceSettings {
+  readonly url: string;
+  readonly username: string;
+  readonly password: string;
+  /** PEM certificates to trust, in place of the usual authorities. */
+  readonly ca?: string | undefined;
 }
 
 export interface MachineOptions {

@@ -18,6 +18,12 @@ export class Catalog {
   }
 
   async find(id: string): Promise<Machine | undefined> {
-    return this.list().find((machine) => machine.summary.id === id);
+    const lookUp = () => this.list().find((machine) => machine.summary.id === id);
+    return lookUp() ?? this.loaded().then(lookUp);
+  }
+
+  /** Just after the start, providers are still finding their machines. */
+  async loaded(): Promise<void> {
+    await Promise.all(this.#providers.map((provider) => provider.loaded));
   }
 }

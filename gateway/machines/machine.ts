@@ -14,4 +14,6 @@ export interface MachineProvider {
   machines(): Iterable<Machine>;
   /** Fires when a machine has come, gone or changed. */
   readonly onChange?: Subscribe<void>;
+  /** Resolves when the first list is complete, or no longer worth waiting for. */
+  readonly loaded?: Promise<unknown>;
 }

@@ -1,4 +1,15 @@
-// PLACEHOLDER
 import type { GatewayFeature } from '../gateway.ts';
+import { Hosts } from './hosts.ts';
+import { addPowerRoutes, addReadingRoutes, addSettingsRoutes, addSnapshotRoutes } from './routes.ts';
 
-export const virtualBoxFeature: GatewayFeature = () => {};
+export const virtualBoxFeature: GatewayFeature = (gateway) => {
+  const { settings, lifetime, log } = gateway;
+  const hosts = new Hosts(settings.virtualBoxHosts, { lifetime, log, sources: gateway });
+  gateway.machines.add(hosts);
+  gateway.http.addHook('preClose', () => hosts.close());
+
+  addReadingRoutes(gateway, hosts);
+  addPowerRoutes(gateway);
+  addSnapshotRoutes(gateway);
+  addSettingsRoutes(gateway);
+};

@@ -145,7 +145,7 @@ export interface IsoImage {
 
 export interface PowerRequest {
   readonly action: PowerAction;
-  /** With `start`: also applies the cure that the console needs, if any. Needs `administer`. */
+  /** With `start`: first enables the remote display on loopback, if it is off. Needs `administer`. */
   readonly withConsole?: boolean | undefined;
 }
 

@@ -1,0 +1,17 @@
+import { z } from 'zod';
+
+export const problemSchema = z
+  .object({ message: z.string().describe('What happened'), nextStep: z.string().describe('What to do about it') })
+  .meta({ id: 'Problem' });
+
+export const machineParams = z.object({ id: z.string().describe("A machine's id; for a VM, its UUID") });
+
+/** Loose, because providers add details of their own. */
+export const machineSchema = z.looseObject({
+  id: z.string(),
+  name: z.string(),
+  kind: z.string().describe('`virtualbox`, `target` or `demo`'),
+  state: z.string(),
+  console: z.looseObject({ available: z.boolean(), reason: z.string().optional() }),
+  monitors: z.int().optional(),
+});

@@ -1,0 +1,65 @@
+import type { Problem } from '../../protocol/virtualbox/api.ts';
+import { HttpError } from '../http/http-error.ts';
+
+const KINDS = {
+  'not-found': [404, 'Check that it still exists: it may have been removed or renamed.'],
+  'wrong-state': [409, "Check the VM's state, wait for any change to finish, and try again."],
+  locked: [409, 'Close whatever else is changing this VM, such as its settings window, and try again.'],
+  inaccessible: [409, "Restore the VM's settings file, or remove it with `VBoxManage unregistervm`."],
+  unreachable: [502, 'Run `vrdp-web doctor`.'],
+  refused: [502, "Check the host's user name and password."],
+  timeout: [504, 'Check that the VirtualBox host is responsive; the action may still complete there.'],
+  failed: [502, "Correct that and try again. The VM's VBox.log has the details."],
+} as const;
+
+export type ErrorKind = keyof typeof KINDS;
+
+/** COM result codes, which unlike messages are never translated. */
+export const RESULT_CODES = {
+  'not-found': 0x80bb0001,
+  'wrong-state': 0x80bb0002,
+  locked: 0x80bb0007,
+  inaccessible: 0x80070005,
+  failed: 0x80004005,
+} as const;
+
+/** Steps for the runtime's status names, which messages quote in every language. */
+const STEPS: readonly (readonly [RegExp, string])[] = [
+  [/VERR_VM_DRIVER|vboxdrv|rc=-1908/, "Load VirtualBox's kernel driver; on Linux, run `sudo /sbin/vboxconfig`."],
+  [/VERR_(VMX|SVM|NEM)_/, 'Enable hardware virtualisation in the firmware, and stop other hypervisors such as KVM.'],
+  [/VERR_PDM_MEDIA_LOCKED/, 'The guest has locked the drive: eject the disc there, or force the change.'],
+  [/VERR_DISK_FULL/, "Free some space on the host's disk."],
+  [/VERR_NO_(LOW_)?MEMORY|HostMemoryLow/, "Stop another VM, or reduce this one's memory."],
+  [/VERR_NET_/, 'Check the address and port, and any firewall on the way.'],
+  [/VERR_SSM_/, 'The state does not match the VM: its hardware settings and disks must be the same.'],
+  [/VERR_(FILE|PATH)_NOT_FOUND/, 'Restore the missing file, or detach it from the VM.'],
+];
+
+export const MAX_MESSAGE_LENGTH = 2000;
+
+export class VirtualBoxError extends HttpError {
+  override name = 'VirtualBoxError';
+  readonly kind: ErrorKind;
+
+  constructor(kind: ErrorKind, message: string, nextStep?: string) {
+    const [status, usualStep] = KINDS[kind];
+    const step = nextStep ?? STEPS.find(([pattern]) => pattern.test(message))?.[1] ?? usualStep;
+    super(status, message.slice(0, MAX_MESSAGE_LENGTH), step);
+    this.kind = kind;
+  }
+
+  /** From what VirtualBox said. The code may be signed. */
+  static reported(resultCode: number, message: string): VirtualBoxError {
+    const [kind = 'failed'] = Object.entries(RESULT_CODES).find(([, code]) => code === resultCode >>> 0) ?? [];
+    return new VirtualBoxError(kind as ErrorKind, message);
+  }
+}
+
+export const isKind = (error: unknown, ...kinds: ErrorKind[]): error is VirtualBoxError =>
+  error instanceof VirtualBoxError && kinds.includes(error.kind);
+
+/** What a browser may be told of an error. */
+export const toProblem = (error: unknown): Problem =>
+  error instanceof HttpError
+    ? { message: error.message, nextStep: error.nextStep }
+    : { message: 'The gateway met an error of its own.', nextStep: 'Its log has the details.' };

@@ -1,0 +1,170 @@
+import type { Logger } from 'pino';
+import type { Lifetime } from '../../protocol/events/lifetime.ts';
+import type { HostSummary, Problem } from '../../protocol/virtualbox/api.ts';
+import type { HostSettings } from '../config/settings.ts';
+import type { SourceContext } from './screen-sources.ts';
+import type { Backend, HostInfo, VmEntry } from './backend.ts';
+import type { HostFacts } from './diagnosis.ts';
+import { toProblem, VirtualBoxError } from './error.ts';
+import { Limiter, pause } from './scheduling.ts';
+import { Vm } from './vm.ts';
+
+export const MAX_VMS_PER_HOST = 5000;
+export const MAX_PARALLEL_REFRESHES = 4;
+export const MAX_PARALLEL_SCREENSHOTS = 2;
+/** A VM that takes longer to describe is shown as unknown, and no longer holds up the next. */
+export const SLOW_VM_MS = 5000;
+/** How long the first list waits for a sign of life. VBoxManage may have to start VirtualBox's service. */
+export const FIRST_ANSWER_MS = { local: 5000, remote: 500 };
+export const MAX_FIRST_LIST_MS = 60_000;
+const RECONNECT_DELAYS_MS = [200, 1000, 2000, 5000, 10_000];
+/** An extension pack may be installed while the gateway runs. */
+const HOST_INFO_INTERVAL_MS = 60_000;
+
+export interface HostContext {
+  readonly lifetime: Lifetime;
+  readonly log: Logger;
+  /** Something in a summary may differ now. */
+  changed(): void;
+  /** Reserves an id for a VM, for as long as its lifetime. */
+  claimId(uuid: string, hostId: string, lifetime: Lifetime): string;
+  readonly sources: SourceContext;
+}
+
+/** Keeps the state of one host's VMs in memory, and keeps trying while the host is away. */
+export class Host {
+  readonly settings: HostSettings;
+  readonly backend: Backend;
+  readonly log: Logger;
+  readonly changed: HostContext['changed'];
+  readonly sources: SourceContext;
+  readonly screenshots = new Limiter(MAX_PARALLEL_SCREENSHOTS);
+  /** Resolves when the first list is complete, or the host has been given up on for now. */
+  readonly loaded: Promise<void>;
+  readonly #context: HostContext;
+  readonly #vms = new Map<string, Vm>();
+  readonly #shown = new WeakSet<Vm>();
+  readonly #queued = new Map<Vm, Promise<void>>();
+  readonly #refreshes = new Limiter(MAX_PARALLEL_REFRESHES);
+  #info: HostInfo = { defaultModule: 'unknown' };
+  #status: HostSummary['status'] = 'connecting';
+  #problem: Problem | undefined;
+
+  constructor(settings: HostSettings, backend: Backend, context: HostContext) {
+    this.settings = settings;
+    this.backend = backend;
+    this.log = context.log.child({ host: settings.id });
+    this.changed = context.changed;
+    this.sources = context.sources;
+    this.#context = context;
+    this.loaded = this.#waitForFirstList(new Promise((resolve) => void this.#stayConnected(resolve)));
+  }
+
+  get problem(): Problem | undefined {
+    return this.#problem;
+  }
+
+  get facts(): HostFacts {
+    return { ...this.#info, address: this.settings.address };
+  }
+
+  get summary(): HostSummary {
+    const { id, name } = this.settings;
+    return { id, name, status: this.#status, version: this.#info.version, problem: this.#problem };
+  }
+
+  get vms(): Vm[] {
+    return [...this.#vms.values()].filter((vm) => vm.exists && this.#shown.has(vm));
+  }
+
+  /** Refreshes in the background, a few VMs at a time. */
+  refreshInTurn(vm: Vm): Promise<void> {
+    const turn =
+      this.#queued.get(vm) ??
+      this.#refreshes.run(async () => {
+        this.#queued.delete(vm);
+        // A busy VM's refresh waits for its task, which should cost no other VM its turn.
+        await pause(vm.busy ? 0 : SLOW_VM_MS, vm.lifetime, vm.refresh());
+        this.#shown.add(vm);
+        this.changed();
+      });
+    this.#queued.set(vm, turn);
+    return turn;
+  }
+
+  async #waitForFirstList(firstList: Promise<void>): Promise<void> {
+    const { lifetime } = this.#context;
+    const patience = FIRST_ANSWER_MS[typeof this.settings.via === 'string' ? 'local' : 'remote'];
+    await pause(patience, lifetime, firstList);
+    const answering = this.#status === 'online' || this.#info.version !== undefined;
+    if (answering) await pause(MAX_FIRST_LIST_MS, lifetime, firstList);
+  }
+
+  async #stayConnected(settled: () => void): Promise<void> {
+    const { lifetime } = this.#context;
+    for (let failures = 0; !lifetime.ended; failures++) {
+      const attempt = lifetime.child();
+      const began = performance.now();
+      await this.#follow(attempt, settled);
+      attempt.end();
+      settled();
+      const longest = RECONNECT_DELAYS_MS.at(-1)!;
+      if (this.#status === 'online' && performance.now() - began > longest) failures = 0;
+      await pause(RECONNECT_DELAYS_MS[failures] ?? longest, lifetime);
+    }
+  }
+
+  async #follow(attempt: Lifetime, complete: () => void): Promise<void> {
+    const asked = pause(SLOW_VM_MS, attempt, this.#askAbout());
+    const timer = setInterval(() => void this.#askAbout(), HOST_INFO_INTERVAL_MS);
+    attempt.add(() => clearInterval(timer));
+    let answered = false;
+    const listed = (entries: readonly VmEntry[]) => {
+      const added = this.#update(entries);
+      // Anything may have changed while nobody was watching.
+      const stale = answered ? added : [...this.#vms.values()];
+      answered = true;
+      this.#setStatus('online');
+      void Promise.all([asked, ...stale.map((vm) => this.refreshInTurn(vm))]).then(complete);
+    };
+    const changed = (uuid: string) => {
+      const vm = this.#vms.get(uuid);
+      if (vm) void this.refreshInTurn(vm);
+    };
+    try {
+      await this.backend.watch({ listed, changed }, attempt);
+    } catch (error) {
+      if (attempt.ended) return;
+      if (!(error instanceof VirtualBoxError)) this.log.error({ err: error }, 'watching VirtualBox failed');
+      // A host that was answering has perhaps only restarted or ended the logon: the next attempt tells.
+      if (!answered) this.#setStatus('unreachable', toProblem(error));
+    }
+  }
+
+  async #askAbout(): Promise<void> {
+    this.#info = await this.backend.about().catch(() => this.#info);
+    this.changed();
+  }
+
+  #setStatus(status: HostSummary['status'], problem?: Problem): void {
+    if (status !== this.#status) this.log[problem ? 'warn' : 'info']({ ...problem }, `VirtualBox host is ${status}`);
+    this.#status = status;
+    this.#problem = problem;
+    this.changed();
+  }
+
+  /** Returns the VMs that are new. */
+  #update(entries: readonly VmEntry[]): Vm[] {
+    const listed = new Map(entries.slice(0, MAX_VMS_PER_HOST).map((entry) => [entry.id, entry]));
+    for (const vm of this.#vms.values()) if (!listed.has(vm.uuid)) vm.lifetime.end();
+    return [...listed.values()]
+      .filter((entry) => !this.#vms.has(entry.id))
+      .map((entry) => {
+        const lifetime = this.#context.lifetime.child();
+        const vm = new Vm(this.#context.claimId(entry.id, this.settings.id, lifetime), entry, this, lifetime);
+        this.#vms.set(entry.id, vm);
+        lifetime.add(() => this.#vms.delete(entry.id));
+        return vm;
+      });
+  }
+}

@@ -1,0 +1,59 @@
+import { hostname } from 'node:os';
+import { newSecret } from '../access/secrets.ts';
+import { isLoopback } from '../config/address.ts';
+import { HttpError } from '../http/http-error.ts';
+import { isKind } from './error.ts';
+import type { Host } from './host.ts';
+import { pause } from './scheduling.ts';
+import type { StartedTask, Vm } from './vm.ts';
+
+export const DEFAULT_TELEPORT_PORT = 6100;
+export const MAX_TELEPORT_KNOCKS = 30;
+const KNOCK_INTERVAL_MS = 1000;
+
+/** Makes `target` wait behind a password that is used once, and sends `source` there. */
+export function startTeleport(source: Vm, target: Vm, port: number): StartedTask {
+  requireState(source, ['running', 'paused'], 'Start it first.');
+  requireState(target, ['poweroff', 'aborted', 'teleported'], 'Choose a target that is powered off.');
+  const door = { host: addressOf(target.host, source.host), port, password: newSecret() };
+  const { finished: received } = target.startTask('Receiving a teleport', (backend) =>
+    backend.receiveTeleport(target.uuid, door),
+  );
+
+  return source.startTask('Teleporting', async (backend, progress) => {
+    // Nothing tells when the target has begun to listen, so the source knocks until it has.
+    for (let knock = 1; ; knock++) {
+      await pause(KNOCK_INTERVAL_MS, source.lifetime, received);
+      if (!target.busy) await received;
+      try {
+        await backend.teleport(source.uuid, door, progress);
+        break;
+      } catch (error) {
+        const refused = isKind(error, 'failed') && error.message.includes('VERR_NET_CONNECTION_REFUSED');
+        if (refused && knock < MAX_TELEPORT_KNOCKS) continue;
+        await stopWaiting(target);
+        throw error;
+      }
+    }
+    await received;
+  });
+}
+
+/** Only while it still waits: after a failure that came late, the target may be the one copy that runs. */
+async function stopWaiting({ host: { backend }, uuid }: Vm): Promise<void> {
+  await backend
+    .describe(uuid)
+    .then(({ state }) => (state === 'teleportingin' ? backend.power(uuid, 'poweroff', () => {}) : undefined))
+    .catch(() => {}); // The source's error is the one to report.
+}
+
+function requireState(vm: Vm, states: readonly string[], nextStep: string): void {
+  vm.requireIdle();
+  const { name, state } = vm.info;
+  if (!states.includes(state)) throw new HttpError(409, `${name} is in the state "${state}".`, nextStep);
+}
+
+function addressOf({ settings: target }: Host, { settings: source }: Host): string {
+  if (target.address === source.address && target.teleportAddress === source.teleportAddress) return '127.0.0.1';
+  return target.teleportAddress ?? (isLoopback(target.address) ? hostname() : target.address);
+}

@@ -1,0 +1,70 @@
+import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
+import type { Problem } from '../../protocol/virtualbox/api.ts';
+import type { Address } from '../config/settings.ts';
+import type { ScreenConnection, ScreenRequest, ScreenSink, ScreenSource } from '../sources/screen-source.ts';
+import { listensEverywhere } from './diagnosis.ts';
+import { toProblem } from './error.ts';
+import { pause } from './scheduling.ts';
+import { sourceFor } from './screen-sources.ts';
+import type { Vm } from './vm.ts';
+
+/** How long a console waits for a fresh state that is queued behind a task, or to explain a loss. */
+const STATE_WAIT_MS = 3000;
+
+const unavailable = ({ message, nextStep }: Problem): Failure => ({ code: 'unavailable', message, nextStep });
+
+/** A VM's display, wherever it listens at the moment. */
+export class VmScreen implements ScreenSource {
+  readonly #vm: Vm;
+
+  constructor(vm: Vm) {
+    this.#vm = vm;
+  }
+
+  async connect(request: ScreenRequest, sink: ScreenSink): Promise<ScreenConnection> {
+    const vm = this.#vm;
+    // A port that this VM had earlier may be another VM's by now.
+    await (vm.busy ? pause(STATE_WAIT_MS, request.lifetime, vm.refresh()) : vm.refresh());
+    if (vm.obstacle) throw new FailureError(unavailable(vm.obstacle));
+
+    const address = this.#address();
+    const source = sourceFor(vm.info.vrde!.module)!(vm.host.sources, vm.id, address);
+    const connection = await source.connect(request, {
+      resized: (framebuffer) => sink.resized(framebuffer),
+      damaged: (rect) => sink.damaged(rect),
+      pointerChanged: (shape) => sink.pointerChanged(shape),
+      lost: async (failure) => {
+        const wasBusy = vm.busy;
+        await pause(STATE_WAIT_MS, request.lifetime, vm.refresh());
+        if (!request.lifetime.ended) sink.lost(this.#explainLoss(failure, address, wasBusy));
+      },
+    });
+    return {
+      security: connection.security,
+      input: connection.input,
+      setHurry: (on) => connection.setHurry(on),
+      requestSize: async (size) => {
+        try {
+          vm.requireIdle();
+          await vm.host.backend.hintMode(vm.uuid, request.monitor, size);
+        } catch (error) {
+          throw new FailureError(unavailable(toProblem(error)));
+        }
+      },
+    };
+  }
+
+  #address(): Address {
+    const { host, info } = this.#vm;
+    const vrde = info.vrde!;
+    return { host: listensEverywhere(vrde) ? host.settings.address : vrde.address, port: vrde.port };
+  }
+
+  /** The server closes alike when the VM stops and when another client takes over. VirtualBox knows which. */
+  #explainLoss(failure: Failure, address: Address, wasBusy: boolean): Failure {
+    const { obstacle } = this.#vm;
+    if (obstacle) return unavailable(obstacle);
+    if (!wasBusy && this.#address().port === address.port) return failure;
+    return { code: 'connection-lost', message: "The VM's remote display has closed.", nextStep: 'Connect again.' };
+  }
+}

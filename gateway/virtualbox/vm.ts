@@ -1,0 +1,181 @@
+import { randomUUID } from 'node:crypto';
+import type { Lifetime } from '../../protocol/events/lifetime.ts';
+import type { Problem, Task, VmDetails, VmSummary } from '../../protocol/virtualbox/api.ts';
+import { isLive, isSettled } from '../../protocol/virtualbox/states.ts';
+import { HttpError } from '../http/http-error.ts';
+import type { Machine } from '../machines/machine.ts';
+import { type Backend, type Progress, unknownVm, type VmEntry, type VmInfo } from './backend.ts';
+import { describeFinding, diagnose, type Finding, findExposure } from './diagnosis.ts';
+import { isKind, toProblem, VirtualBoxError } from './error.ts';
+import type { Host } from './host.ts';
+import { coalesce } from './scheduling.ts';
+import { VmScreen } from './vm-screen.ts';
+
+export const THUMBNAIL_SIZE = { width: 320, height: 240 };
+export const THUMBNAIL_MAX_AGE_MS = 10_000;
+/** How soon a VM that is between states is looked at again. */
+const FOLLOW_UP_MS = 2000;
+/** The same, for one that VirtualBox failed to describe. */
+const RETRY_MS = 30_000;
+
+export interface StartedTask {
+  readonly task: Task;
+  /** Resolves once the summary shows the outcome, or rejects with the task's error. */
+  readonly finished: Promise<Task>;
+}
+
+/** One VM: its latest known state, and the one task that may be changing it. */
+export class Vm implements Machine {
+  /** The UUID, unless another host's VM had that first. */
+  readonly id: string;
+  readonly uuid: string;
+  readonly host: Host;
+  readonly lifetime: Lifetime;
+  readonly screen = new VmScreen(this);
+  /** False for an entry of the list that VirtualBox then does not know. */
+  exists = true;
+  #info: VmInfo;
+  #problem: Problem | undefined;
+  #task: Task | undefined;
+  #revision = 0;
+  #followUp: NodeJS.Timeout | undefined;
+  #details: VmDetails | undefined;
+  #thumbnail: { readonly png: Promise<Uint8Array>; expires: number } | undefined;
+
+  constructor(id: string, entry: VmEntry, host: Host, lifetime: Lifetime) {
+    this.id = id;
+    this.uuid = entry.id;
+    this.host = host;
+    this.lifetime = lifetime;
+    this.#info = unknownVm(entry);
+    lifetime.add(() => clearTimeout(this.#followUp));
+  }
+
+  get info(): VmInfo {
+    return this.host.problem || this.#problem ? { ...this.#info, state: 'unknown' } : this.#info;
+  }
+
+  get busy(): boolean {
+    return this.#task?.status === 'running';
+  }
+
+  /** Why there is no console, if there is none. */
+  get obstacle(): Finding | undefined {
+    return this.host.problem ?? this.#problem ?? diagnose(this.#info, this.host.facts);
+  }
+
+  get exposure(): Finding | undefined {
+    return findExposure(this.#info, this.host.facts);
+  }
+
+  get summary(): VmSummary {
+    const { name, state, groups, osType, monitors } = this.info;
+    const { obstacle, exposure } = this;
+    const { message: reason, ...advice } = obstacle ? describeFinding(obstacle) : { message: undefined };
+    return {
+      id: this.id,
+      name,
+      kind: 'virtualbox',
+      state,
+      console: reason === undefined ? { available: true } : { available: false, reason, ...advice },
+      monitors,
+      host: this.host.settings.id,
+      groups,
+      osType,
+      warning: exposure && describeFinding(exposure),
+      task: this.#task,
+      revision: this.#revision,
+    };
+  }
+
+  /** Asks VirtualBox again. Never rejects: a failure becomes this VM's state, and no other's. */
+  readonly refresh = coalesce(async () => {
+    if (this.lifetime.ended) return;
+    try {
+      const info = await this.host.backend.describe(this.uuid);
+      if (info.stamp !== this.#info.stamp) this.#revision++;
+      if (info.state !== this.#info.state) this.#thumbnail = undefined;
+      this.#info = info;
+      this.#problem = undefined;
+      this.exists = true;
+    } catch (error) {
+      this.#problem = this.#explain(error);
+      this.exists = !isKind(error, 'not-found');
+    }
+    clearTimeout(this.#followUp);
+    if (this.exists && !this.lifetime.ended && (this.#problem || !isSettled(this.#info.state))) {
+      const again = () => void (this.host.problem ?? this.host.refreshInTurn(this));
+      this.#followUp = setTimeout(again, this.#problem ? RETRY_MS : FOLLOW_UP_MS);
+    }
+    this.host.changed();
+  });
+
+  readonly #readDetails = coalesce(async () => {
+    this.#details = await this.host.backend.details(this.uuid);
+    return this.#details;
+  });
+
+  /** Fresh, unless that would mean waiting for a task. */
+  async details(): Promise<VmDetails> {
+    return this.busy && this.#details ? this.#details : this.#readDetails();
+  }
+
+  /** A failure is kept as long as a picture, so that it is not retried at every request. */
+  thumbnail(): Promise<Uint8Array> {
+    const cached = this.#thumbnail;
+    const usable = cached && (this.busy || performance.now() < cached.expires);
+    if (!isLive(this.info.state) || (this.busy && !usable)) {
+      throw new HttpError(404, 'The VM has no picture now.', 'Ask again when it runs and is not busy.');
+    }
+    if (usable) return cached.png;
+
+    const png = this.host.screenshots.run(async () => {
+      // A screenshot that waited behind a task would hold up the other VMs' too.
+      if (this.busy) throw new VirtualBoxError('wrong-state', 'The VM is busy.');
+      return this.host.backend.screenshot(this.uuid, THUMBNAIL_SIZE);
+    });
+    const thumbnail = { png, expires: Number.POSITIVE_INFINITY };
+    this.#thumbnail = thumbnail;
+    return png.finally(() => {
+      thumbnail.expires = performance.now() + THUMBNAIL_MAX_AGE_MS;
+    });
+  }
+
+  /** Throws unless a task could start now. */
+  requireIdle(): void {
+    const { problem } = this.host;
+    if (problem) throw new VirtualBoxError('unreachable', problem.message, problem.nextStep);
+    if (this.busy) {
+      throw new HttpError(409, `${this.#info.name} is busy: ${this.#task?.label.toLowerCase()}.`, 'Wait for that to finish.');
+    }
+  }
+
+  /** Runs a change that every page sees, with its progress and outcome. */
+  startTask(label: string, work: (backend: Backend, progress: Progress) => Promise<void>): StartedTask {
+    this.requireIdle();
+    let task: Task = { id: randomUUID(), label, status: 'running' };
+    const update = (change: Partial<Task>) => {
+      task = { ...task, ...change };
+      this.#task = task;
+      this.host.changed();
+      return task;
+    };
+    const finished = work(this.host.backend, (percent) => update({ percent }))
+      .finally(() => this.refresh().then(() => this.#revision++))
+      .then(
+        () => update({ status: 'done', percent: 100 }),
+        (error) => {
+          update({ status: 'failed', error: this.#explain(error) });
+          throw error;
+        },
+      );
+    const logEnd = () => this.host.log.info({ machine: this.id, task: label, status: task.status }, 'task ended');
+    finished.then(logEnd, logEnd);
+    return { task: update({}), finished };
+  }
+
+  #explain(error: unknown): Problem {
+    if (!(error instanceof HttpError)) this.host.log.error({ err: error, machine: this.id }, 'VirtualBox call failed');
+    return toProblem(error);
+  }
+}

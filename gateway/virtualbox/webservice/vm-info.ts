@@ -1,0 +1,155 @@
+import type { Drive, SerialPort, Snapshot, UsbSettings, VmDetails } from '../../../protocol/virtualbox/api.ts';
+import { isLive, VM_STATES, type VmState } from '../../../protocol/virtualbox/states.ts';
+import {
+  driveAt,
+  INACCESSIBLE_NAME,
+  inaccessibleVm,
+  SERIAL_PORT_NUMBERS,
+  USB_CONTROLLERS,
+  type VmEntry,
+  type VmInfo,
+  type VrdeInfo,
+} from '../backend.ts';
+import { takesAllRemoteDevices, USB_FILTER_SETTINGS } from '../usb-filter.ts';
+import { moduleDeclaring } from '../vrde-module.ts';
+import type { Ref } from './logon.ts';
+import { otherwise, withConsole } from './operations.ts';
+
+export const MAX_SNAPSHOTS = 1000;
+
+/** The other states differ from `showvminfo`'s spelling only by their capitals. */
+export const RENAMED_STATES: Readonly<Record<string, VmState>> = {
+  PoweredOff: 'poweroff',
+  AbortedSaved: 'aborted-saved',
+  Stuck: 'gurumeditation',
+  DeletingSnapshotOnline: 'deletingsnapshotlive',
+  DeletingSnapshotPaused: 'deletingsnapshotlivepaused',
+};
+
+export function toVmState(name: string): VmState {
+  const spelling = RENAMED_STATES[name] ?? name.toLowerCase();
+  return VM_STATES.find((state) => state === spelling) ?? 'unknown';
+}
+
+export async function readEntries(virtualBox: Ref): Promise<VmEntry[]> {
+  const entries: VmEntry[] = [];
+  for (const machine of await virtualBox.openAll('IMachine', 'getMachines')) {
+    // A VM may be removed while the list is read.
+    const id = await machine.get('id').catch(otherwise(undefined));
+    if (id) entries.push({ id, name: await machine.get('name').catch(otherwise(INACCESSIBLE_NAME)) });
+  }
+  return entries;
+}
+
+export async function readVmInfo(id: string, machine: Ref): Promise<VmInfo> {
+  if (!(await machine.is('accessible'))) return inaccessibleVm(id);
+  const state = toVmState(await machine.get('state'));
+  return {
+    id,
+    name: await machine.get('name'),
+    state,
+    groups: (await machine.call('getGroups')).texts(),
+    osType: await readOsType(machine),
+    monitors: await machine
+      .open('IGraphicsAdapter', 'getGraphicsAdapter')
+      .then(async (adapter) => Number(await adapter.get('monitorCount')))
+      .catch(otherwise(1)),
+    vrde: await readVrde(machine, state),
+  };
+}
+
+async function readOsType(machine: Ref): Promise<string> {
+  const id = await machine.get('OSTypeId');
+  const type = await machine.logon.virtualBox.call('getGuestOSType', { id }).catch(otherwise(undefined));
+  return type?.child()?.text('description') || id;
+}
+
+async function readVrde(machine: Ref, state: VmState): Promise<VrdeInfo | undefined> {
+  const server = await machine.open('IVRDEServer', 'getVRDEServer');
+  if (!(await server.is('enabled'))) return undefined;
+  const property = async (key: string) => (await server.call('getVRDEProperty', { key })).text();
+  const authentication = (await server.get('authType')).toLowerCase();
+  // Without a usable module this fails.
+  const declared = await server.call('getVRDEProperties').catch(otherwise(undefined));
+  return {
+    port: isLive(state) ? await readLivePort(machine).catch(otherwise(-1)) : -1,
+    ports: await property('TCP/Ports'),
+    address: await property('TCP/Address'),
+    authentication: authentication === 'external' || authentication === 'guest' ? authentication : 'null',
+    module: moduleDeclaring(declared?.texts() ?? []),
+  };
+}
+
+const readLivePort = (machine: Ref) =>
+  withConsole(machine, async (console) => Number((await console.call('getVRDEServerInfo')).child()?.text('port') ?? -1));
+
+export async function readDetails(machine: Ref): Promise<VmDetails> {
+  const serialPorts: SerialPort[] = [];
+  for (const number of SERIAL_PORT_NUMBERS) {
+    const port = await readSerialPort(machine, number).catch(otherwise(undefined));
+    if (port) serialPorts.push(port);
+  }
+  return {
+    description: await machine.get('description'),
+    memoryMb: Number(await machine.get('memorySize')),
+    cpus: Number(await machine.get('CPUCount')),
+    snapshots: await readSnapshots(machine),
+    drives: await readDrives(machine),
+    usb: await readUsb(machine).catch(otherwise({ controllers: [], remoteFilter: false })),
+    serialPorts,
+  };
+}
+
+async function readSnapshots(machine: Ref): Promise<Snapshot[]> {
+  const [current] = await machine.openAll('ISnapshot', 'getCurrentSnapshot');
+  if (!current) return [];
+  const snapshots: Snapshot[] = [];
+  const visit = async (snapshot: Ref, parent?: string) => {
+    if (snapshots.length >= MAX_SNAPSHOTS) return;
+    const id = await snapshot.get('id');
+    const [name, description] = [await snapshot.get('name'), await snapshot.get('description')];
+    snapshots.push({ id, parent, name, description, current: snapshot.id === current.id });
+    for (const child of await snapshot.openAll('ISnapshot', 'getChildren')) await visit(child, id);
+  };
+  await visit(await machine.open('ISnapshot', 'findSnapshot', { nameOrId: '' }));
+  return snapshots;
+}
+
+async function readDrives(machine: Ref): Promise<Drive[]> {
+  // Attachments come inline, and each brings references that nobody asked for.
+  const attachments = (await machine.call('getMediumAttachments')).children().map((fields) => {
+    machine.logon.hold('IMachine', fields.text('machine'));
+    machine.logon.hold('IBandwidthGroup', fields.text('bandwidthGroup'));
+    return { fields, medium: machine.logon.hold('IMedium', fields.text('medium')) };
+  });
+  const drives: Drive[] = [];
+  for (const { fields, medium } of attachments.filter(({ fields }) => fields.text('type') === 'DVD')) {
+    const [port, device] = [Number(fields.text('port')), Number(fields.text('device'))];
+    drives.push(driveAt(fields.text('controller'), port, device, await medium?.get('name')));
+  }
+  return drives;
+}
+
+async function readUsb(machine: Ref): Promise<UsbSettings> {
+  const types: string[] = [];
+  for (const controller of await machine.openAll('IUSBController', 'getUSBControllers')) {
+    types.push((await controller.get('type')).toLowerCase());
+  }
+  const filters = await machine.open('IUSBDeviceFilters', 'getUSBDeviceFilters');
+  let remoteFilter = false;
+  for (const filter of await filters.openAll('IUSBDeviceFilter', 'getDeviceFilters')) {
+    const settings = new Map<string, string>();
+    for (const name of USB_FILTER_SETTINGS) settings.set(name, await filter.get(name));
+    remoteFilter ||= takesAllRemoteDevices((name) => settings.get(name));
+  }
+  return { controllers: USB_CONTROLLERS.filter((type) => types.includes(type)), remoteFilter };
+}
+
+async function readSerialPort(machine: Ref, number: number): Promise<SerialPort | undefined> {
+  const port = await machine.open('ISerialPort', 'getSerialPort', { slot: number - 1 });
+  if (!(await port.is('enabled'))) return undefined;
+  const end = (await port.is('server')) ? 'server' : 'client';
+  const modes: Record<string, SerialPort['mode']> = { HostPipe: end, TCP: `tcp${end}`, RawFile: 'file', HostDevice: 'device' };
+  const mode = modes[await port.get('hostMode')];
+  return mode ? { number, mode, path: await port.get('path') } : { number, mode: 'disconnected', path: '' };
+}
