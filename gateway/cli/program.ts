@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
 import envPaths from 'env-paths';
 import { destination, pino } from 'pino';
@@ -6,6 +7,7 @@ import { formatAddress, isLoopback, parseAddress } from '../config/address.ts';
 import type { Settings, Target } from '../config/settings.ts';
 import { startGateway } from '../gateway.ts';
 import { usbCommand } from '../usb/command/usb-command.ts';
+import { findVBoxManage, localHost } from '../virtualbox/vboxmanage/locate.ts';
 
 interface Flags {
   port: number;
@@ -18,6 +20,8 @@ interface Flags {
   dataDir: string;
   token?: string;
   demo?: boolean;
+  vboxmanage?: string;
+  isoDir?: string[];
 }
 
 export async function runCommandLine(argv: string[]): Promise<void> {
@@ -36,7 +40,13 @@ export async function runCommandLine(argv: string[]): Promise<void> {
     .option('--video-redirection', "accept the server's JPEG stream for video")
     .option('--data-dir <folder>', 'where state is kept', envPaths('vrdp-web', { suffix: '' }).data)
     .option('--token <text>', "the owner's token; random by default")
-    .option('--demo', 'serve the demo machine')
+    .option('--vboxmanage <path>', "VirtualBox's VBoxManage; found by itself when there is no target")
+    .option(
+      '--iso-dir <folder>',
+      'a folder whose ISO images may be inserted',
+      (folder, all: string[] = []) => [...all, resolve(folder)],
+    )
+    .option('--demo', 'serve the demo machine and a few stand-in VMs')
     .addCommand(usbCommand)
     .action(serve);
   await program.parseAsync(argv).catch((error: Error) => program.error(`error: ${error.message}`));
@@ -48,6 +58,7 @@ async function serve(targets: Target[], flags: Flags): Promise<void> {
       `Listening on ${flags.host} would send screens and keys unencrypted. Add --allow-plain-http to accept that.`,
     );
   }
+  const vboxmanage = flags.vboxmanage ?? (targets.length === 0 && !flags.demo ? findVBoxManage() : undefined);
   const settings: Settings = {
     host: flags.host,
     port: flags.port,
@@ -55,7 +66,9 @@ async function serve(targets: Target[], flags: Flags): Promise<void> {
     dataDir: flags.dataDir,
     token: flags.token ?? newSecret(),
     targets,
-    demo: flags.demo ?? targets.length === 0,
+    virtualBoxHosts: vboxmanage ? [localHost(vboxmanage, flags.isoDir ?? [])] : [],
+    demo: flags.demo ?? (targets.length === 0 && !vboxmanage),
+    standInVms: flags.demo ?? false,
     deny: [],
     optionsFor: () => ({
       fastUpdates: flags.fastUpdates,

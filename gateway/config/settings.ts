@@ -12,6 +12,8 @@ export interface Settings {
   readonly targets: readonly Target[];
   readonly virtualBoxHosts: readonly HostSettings[];
   readonly demo: boolean;
+  /** Adds a simulated VirtualBox host, to show the dashboard. */
+  readonly standInVms: boolean;
   /** What nobody may do, not even the owner. */
   readonly deny: readonly Permission[];
   optionsFor(machineId: string): MachineOptions;

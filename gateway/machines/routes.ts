@@ -10,7 +10,10 @@ export const machineRoutes: GatewayFeature = ({ http, machines }) => {
       .filter((machine) => principal.can('view', machine))
       .map((machine) => machine.summary);
 
-  http.get('/api/machines', { config: { access: 'signed-in' } }, (request) => visibleTo(request.principal));
+  http.get('/api/machines', { config: { access: 'signed-in' } }, async (request) => {
+    await machines.loaded();
+    return visibleTo(request.principal);
+  });
   http.get('/api/machines/:id', { config: { access: 'view' } }, (request) => request.machine.summary);
 
   http.get('/api/events', { websocket: true, config: { access: 'signed-in' } }, (socket, request) => {

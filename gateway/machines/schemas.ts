@@ -1,7 +1,10 @@
 import { z } from 'zod';
 
 export const problemSchema = z
-  .object({ message: z.string().describe('What happened'), nextStep: z.string().describe('What to do about it') })
+  .object({
+    message: z.string().describe('What happened'),
+    nextStep: z.string().describe('What to do about it'),
+  })
   .meta({ id: 'Problem' });
 
 export const machineParams = z.object({ id: z.string().describe("A machine's id; for a VM, its UUID") });

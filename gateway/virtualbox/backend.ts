@@ -133,9 +133,18 @@ export function requireUuid(id: string): string {
 
 export const INACCESSIBLE_NAME = '<inaccessible>';
 
-export const inaccessibleVm = (id: string): VmInfo => ({ ...unknownVm({ id, name: INACCESSIBLE_NAME }), state: 'inaccessible' });
+export const inaccessibleVm = (id: string): VmInfo => ({
+  ...unknownVm({ id, name: INACCESSIBLE_NAME }),
+  state: 'inaccessible',
+});
 
-export const unknownVm = (entry: VmEntry): VmInfo => ({ ...entry, state: 'unknown', groups: ['/'], osType: '', monitors: 1 });
+export const unknownVm = (entry: VmEntry): VmInfo => ({
+  ...entry,
+  state: 'unknown',
+  groups: ['/'],
+  osType: '',
+  monitors: 1,
+});
 
 export const driveAt = (controller: string, port: number, device: number, medium?: string): Drive => ({
   id: `${controller}-${port}-${device}`,

@@ -2,8 +2,8 @@ import type { Cure, Problem, VmSummary } from '../../protocol/virtualbox/api.ts'
 import { isLive, isStopped, type VmState } from '../../protocol/virtualbox/states.ts';
 import { isLoopback } from '../config/address.ts';
 import type { HostInfo, VmInfo, VrdeChange, VrdeInfo, VrdeModule } from './backend.ts';
-import { sourceFor } from './screen-sources.ts';
 import { VirtualBoxError } from './error.ts';
+import { sourceFor } from './screen-sources.ts';
 import { BUILT_IN_PACK, FIRST_VERSION_WITH_VRDP, hasBuiltInVrdp } from './vrde-module.ts';
 
 /** VirtualBox takes the first free port of a list at each start, so VMs that share one never collide. */
@@ -36,14 +36,19 @@ const STATE_WORDS: Partial<Record<VmState, string>> = {
 /** Why the VM has no console now, if it has none. */
 export function diagnose(vm: VmInfo, host: HostFacts): Finding | undefined {
   if (vm.state === 'inaccessible') {
-    const { message, nextStep } = new VirtualBoxError('inaccessible', "VirtualBox cannot read this VM's settings.");
+    const { message, nextStep } = new VirtualBoxError(
+      'inaccessible',
+      "VirtualBox cannot read this VM's settings.",
+    );
     return { message, nextStep };
   }
   if (isLive(vm.state)) return findObstacle(vm, host);
   const message = `The VM ${STATE_WORDS[vm.state] ?? 'is busy'}.`;
   if (!isStopped(vm.state)) return { message, nextStep: 'The console opens when it runs.' };
   const obstacle = findObstacle(vm, host);
-  return obstacle ? { ...obstacle, message: `${message} ${obstacle.message}` } : { message, nextStep: 'Start it.' };
+  return obstacle
+    ? { ...obstacle, message: `${message} ${obstacle.message}` }
+    : { message, nextStep: 'Start it.' };
 }
 
 /** What in the VM's settings stands in the way of a console, now or once it runs. */
@@ -56,17 +61,24 @@ export function findObstacle(vm: VmInfo, host: HostFacts): Finding | undefined {
     const message = 'Its remote display (VRDE) is off.';
     return isLoopback(host.address)
       ? { message, nextStep: 'Enable it. It will listen on loopback only.', cure: enableVrde() }
-      : { message, nextStep: `On its host, enable VRDE with authentication: see \`VBoxManage modifyvm ${vm.id} --vrde on\`.` };
+      : {
+          message,
+          nextStep: `On its host, enable VRDE with authentication: see \`VBoxManage modifyvm ${vm.id} --vrde on\`.`,
+        };
   }
   if (isLoopback(vrde.address) && !isLoopback(host.address)) {
     return {
       message: "Its remote display listens only on its own host's loopback address.",
-      nextStep: 'Bind it to an address that the gateway can reach, with authentication, or run a gateway there.',
+      nextStep:
+        'Bind it to an address that the gateway can reach, with authentication, or run a gateway there.',
     };
   }
   if (listening || !isLive(vm.state)) return undefined;
   if (vrde.port < 0) {
-    return { message: 'Its remote display has not started.', nextStep: "Restart the VM. Its VBox.log says why, under VRDE." };
+    return {
+      message: 'Its remote display has not started.',
+      nextStep: 'Restart the VM. Its VBox.log says why, under VRDE.',
+    };
   }
   return {
     message: `Its remote display could not listen on port ${vrde.ports || 3389}, which is probably taken.`,
@@ -82,7 +94,11 @@ const enableVrde = (): NonNullable<Finding['cure']> => ({
 });
 
 function lacksVrdp(vm: VmInfo, host: HostFacts, module: VrdeModule): Finding {
-  const pack = hasBuiltInVrdp(host.version) ? BUILT_IN_PACK : host.defaultModule === 'vrdp' ? 'default' : undefined;
+  const pack = hasBuiltInVrdp(host.version)
+    ? BUILT_IN_PACK
+    : host.defaultModule === 'vrdp'
+      ? 'default'
+      : undefined;
   const vnc = 'Its remote display uses the VNC module, and this gateway speaks VRDP.';
   if (!pack) {
     return {
@@ -90,13 +106,21 @@ function lacksVrdp(vm: VmInfo, host: HostFacts, module: VrdeModule): Finding {
       nextStep: `Install Oracle's Extension Pack of VirtualBox's version, or upgrade to ${FIRST_VERSION_WITH_VRDP} or later, which includes one.`,
     };
   }
-  const message = module === 'vnc' ? vnc : 'Its remote display names an extension pack that has no VRDP module.';
+  const message =
+    module === 'vnc' ? vnc : 'Its remote display names an extension pack that has no VRDP module.';
   if (!isStopped(vm.state)) {
-    return { message, nextStep: "Shut the VM down or save its state, then switch it to VirtualBox's VRDP module." };
+    return {
+      message,
+      nextStep: "Shut the VM down or save its state, then switch it to VirtualBox's VRDP module.",
+    };
   }
   const nextStep = "Switch it to VirtualBox's VRDP module.";
   if (vm.vrde || !isLoopback(host.address)) {
-    return { message, nextStep, cure: { id: 'use-default-module', label: 'Use the VRDP module', change: { pack } } };
+    return {
+      message,
+      nextStep,
+      cure: { id: 'use-default-module', label: 'Use the VRDP module', change: { pack } },
+    };
   }
   const cure = enableVrde();
   return {

@@ -25,8 +25,14 @@ export const RESULT_CODES = {
 
 /** Steps for the runtime's status names, which messages quote in every language. */
 const STEPS: readonly (readonly [RegExp, string])[] = [
-  [/VERR_VM_DRIVER|vboxdrv|rc=-1908/, "Load VirtualBox's kernel driver; on Linux, run `sudo /sbin/vboxconfig`."],
-  [/VERR_(VMX|SVM|NEM)_/, 'Enable hardware virtualisation in the firmware, and stop other hypervisors such as KVM.'],
+  [
+    /VERR_VM_DRIVER|vboxdrv|rc=-1908/,
+    "Load VirtualBox's kernel driver; on Linux, run `sudo /sbin/vboxconfig`.",
+  ],
+  [
+    /VERR_(VMX|SVM|NEM)_/,
+    'Enable hardware virtualisation in the firmware, and stop other hypervisors such as KVM.',
+  ],
   [/VERR_PDM_MEDIA_LOCKED/, 'The guest has locked the drive: eject the disc there, or force the change.'],
   [/VERR_DISK_FULL/, "Free some space on the host's disk."],
   [/VERR_NO_(LOW_)?MEMORY|HostMemoryLow/, "Stop another VM, or reduce this one's memory."],
@@ -50,7 +56,8 @@ export class VirtualBoxError extends HttpError {
 
   /** From what VirtualBox said. The code may be signed. */
   static reported(resultCode: number, message: string): VirtualBoxError {
-    const [kind = 'failed'] = Object.entries(RESULT_CODES).find(([, code]) => code === resultCode >>> 0) ?? [];
+    const [kind = 'failed'] =
+      Object.entries(RESULT_CODES).find(([, code]) => code === resultCode >>> 0) ?? [];
     return new VirtualBoxError(kind as ErrorKind, message);
   }
 }

@@ -2,11 +2,11 @@ import type { Logger } from 'pino';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { HostSummary, Problem } from '../../protocol/virtualbox/api.ts';
 import type { HostSettings } from '../config/settings.ts';
-import type { SourceContext } from './screen-sources.ts';
 import type { Backend, HostInfo, VmEntry } from './backend.ts';
 import type { HostFacts } from './diagnosis.ts';
 import { toProblem, VirtualBoxError } from './error.ts';
 import { Limiter, pause } from './scheduling.ts';
+import type { SourceContext } from './screen-sources.ts';
 import { Vm } from './vm.ts';
 
 export const MAX_VMS_PER_HOST = 5000;
@@ -147,7 +147,8 @@ export class Host {
   }
 
   #setStatus(status: HostSummary['status'], problem?: Problem): void {
-    if (status !== this.#status) this.log[problem ? 'warn' : 'info']({ ...problem }, `VirtualBox host is ${status}`);
+    if (status !== this.#status)
+      this.log[problem ? 'warn' : 'info']({ ...problem }, `VirtualBox host is ${status}`);
     this.#status = status;
     this.#problem = problem;
     this.changed();

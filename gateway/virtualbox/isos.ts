@@ -16,7 +16,10 @@ export async function listIsos(backend: Backend, folders: readonly string[]): Pr
     // The host's system need not be the gateway's.
     const { join } = root.startsWith('/') ? posix : win32;
     const entries = await backend.listFolder(join(root, ...steps)).catch((error) => {
-      problems.push({ ...toProblem(error), nextStep: "Check the folder's path and permissions on that host." });
+      problems.push({
+        ...toProblem(error),
+        nextStep: "Check the folder's path and permissions on that host.",
+      });
       return [];
     });
     for (const { name, kind, bytes } of entries) {

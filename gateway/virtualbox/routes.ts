@@ -28,14 +28,21 @@ const isosOf = ({ host }: Vm) => listIsos(host.backend, host.settings.isoFolders
 export function addReadingRoutes({ http }: Gateway, hosts: Hosts): void {
   http.get(
     '/api/hosts',
-    { config: { access: 'view' }, schema: { summary: 'List the VirtualBox hosts', response: { 200: z.array(schemas.hostSchema) } } },
+    {
+      config: { access: 'view' },
+      schema: { summary: 'List the VirtualBox hosts', response: { 200: z.array(schemas.hostSchema) } },
+    },
     () => hosts.all.map((host) => host.summary),
   );
   http.get(
     `${VM}/details`,
     {
       config: { access: 'view' },
-      schema: { summary: "Get a VM's snapshots, drives, USB and serial ports", params: machineParams, response: { 200: schemas.detailsSchema } },
+      schema: {
+        summary: "Get a VM's snapshots, drives, USB and serial ports",
+        params: machineParams,
+        response: { 200: schemas.detailsSchema },
+      },
     },
     (request) => asVm(request.machine).details(),
   );
@@ -58,7 +65,11 @@ export function addReadingRoutes({ http }: Gateway, hosts: Hosts): void {
     `${VM}/isos`,
     {
       config: administer,
-      schema: { summary: 'List the ISO images that a VM may be given', params: machineParams, response: { 200: schemas.isoLibrarySchema } },
+      schema: {
+        summary: 'List the ISO images that a VM may be given',
+        params: machineParams,
+        response: { 200: schemas.isoLibrarySchema },
+      },
     },
     (request) => isosOf(asVm(request.machine)),
   );
@@ -67,7 +78,10 @@ export function addReadingRoutes({ http }: Gateway, hosts: Hosts): void {
 export function addPowerRoutes({ http, machines }: Gateway): void {
   http.post(
     `${VM}/power`,
-    { config: { access: 'power' }, schema: { ...taskRouteSchema, summary: 'Start, pause, stop or reset a VM', body: schemas.powerRequest } },
+    {
+      config: { access: 'power' },
+      schema: { ...taskRouteSchema, summary: 'Start, pause, stop or reset a VM', body: schemas.powerRequest },
+    },
     (request, reply) => {
       const vm = asVm(request.machine);
       const { action, withConsole } = request.body;
@@ -84,13 +98,28 @@ export function addPowerRoutes({ http, machines }: Gateway): void {
   );
   http.post(
     `${VM}/teleport`,
-    { config: administer, schema: { ...taskRouteSchema, summary: 'Move a running VM into another', body: schemas.teleportRequest } },
+    {
+      config: administer,
+      schema: {
+        ...taskRouteSchema,
+        summary: 'Move a running VM into another',
+        body: schemas.teleportRequest,
+      },
+    },
     async (request, reply) => {
       const target = await machines.find(request.body.target);
       if (!target || !request.principal.can('administer', target)) {
-        throw new HttpError(404, 'There is no such target among the VMs that you administer.', 'Choose one from the list.');
+        throw new HttpError(
+          404,
+          'There is no such target among the VMs that you administer.',
+          'Choose one from the list.',
+        );
       }
-      return answerTask(request, reply, startTeleport(asVm(request.machine), asVm(target), request.body.port));
+      return answerTask(
+        request,
+        reply,
+        startTeleport(asVm(request.machine), asVm(target), request.body.port),
+      );
     },
   );
 }
@@ -99,20 +128,32 @@ export function addSnapshotRoutes({ http }: Gateway): void {
   const params = machineParams.extend({ snapshot: z.guid() });
   http.post(
     `${VM}/snapshots`,
-    { config: administer, schema: { ...taskRouteSchema, summary: 'Take a snapshot', body: schemas.snapshotRequest } },
+    {
+      config: administer,
+      schema: { ...taskRouteSchema, summary: 'Take a snapshot', body: schemas.snapshotRequest },
+    },
     (request, reply) => {
       const vm = asVm(request.machine);
-      const started = vm.startTask('Taking a snapshot', (backend, progress) => backend.takeSnapshot(vm.uuid, request.body, progress));
+      const started = vm.startTask('Taking a snapshot', (backend, progress) =>
+        backend.takeSnapshot(vm.uuid, request.body, progress),
+      );
       return answerTask(request, reply, started);
     },
   );
   http.post(
     `${VM}/snapshots/:snapshot/restore`,
-    { config: administer, schema: { ...taskRouteSchema, summary: 'Put a stopped VM back to a snapshot', params } },
+    {
+      config: administer,
+      schema: { ...taskRouteSchema, summary: 'Put a stopped VM back to a snapshot', params },
+    },
     (request, reply) => {
       const vm = asVm(request.machine);
       if (isLive(vm.info.state)) {
-        throw new HttpError(409, `${vm.info.name} has to be stopped to restore a snapshot.`, 'Shut it down or power it off first.');
+        throw new HttpError(
+          409,
+          `${vm.info.name} has to be stopped to restore a snapshot.`,
+          'Shut it down or power it off first.',
+        );
       }
       const started = vm.startTask('Restoring a snapshot', (backend, progress) =>
         backend.restoreSnapshot(vm.uuid, request.params.snapshot, progress),
@@ -138,16 +179,26 @@ export function addSettingsRoutes({ http }: Gateway): void {
     `${VM}/drives/:drive`,
     {
       config: administer,
-      schema: { ...taskRouteSchema, summary: 'Insert or eject an ISO image', params: machineParams.extend({ drive: z.string() }), body: schemas.driveRequest },
+      schema: {
+        ...taskRouteSchema,
+        summary: 'Insert or eject an ISO image',
+        params: machineParams.extend({ drive: z.string() }),
+        body: schemas.driveRequest,
+      },
     },
     async (request, reply) => {
       const vm = asVm(request.machine);
       const { iso, force = false } = request.body;
       vm.requireIdle();
       const drive = (await vm.details()).drives.find(({ id }) => id === request.params.drive);
-      if (!drive) throw new HttpError(404, 'The VM has no such optical drive.', 'Choose one from its details.');
+      if (!drive)
+        throw new HttpError(404, 'The VM has no such optical drive.', 'Choose one from its details.');
       if (iso !== null && !(await isosOf(vm)).images.some(({ path }) => path === iso)) {
-        throw new HttpError(403, 'That is not an image in an allowed folder.', 'Choose a listed image. The operator allows folders with --iso-dir or isoFolders.');
+        throw new HttpError(
+          403,
+          'That is not an image in an allowed folder.',
+          'Choose a listed image. The operator allows folders with --iso-dir or isoFolders.',
+        );
       }
       const started = vm.startTask(iso === null ? 'Ejecting the disc' : 'Inserting the disc', (backend) =>
         backend.mount(vm.uuid, drive, iso, force),
@@ -159,21 +210,37 @@ export function addSettingsRoutes({ http }: Gateway): void {
     `${VM}/cures/:cure`,
     {
       config: administer,
-      schema: { ...taskRouteSchema, summary: "Apply a cure that a VM's summary offers", params: machineParams.extend({ cure: schemas.cureId }) },
+      schema: {
+        ...taskRouteSchema,
+        summary: "Apply a cure that a VM's summary offers",
+        params: machineParams.extend({ cure: schemas.cureId }),
+      },
     },
     async (request, reply) => {
       const vm = asVm(request.machine);
       vm.requireIdle();
       await vm.refresh();
-      const cure = [vm.obstacle?.cure, vm.exposure?.cure].find((offered) => offered?.id === request.params.cure);
-      if (!cure) throw new HttpError(409, 'That cure does not apply to the VM as it is now.', 'Look at its state again.');
-      const started = vm.startTask('Setting up the remote display', (backend) => backend.configureVrde(vm.uuid, cure.change));
+      const cure = [vm.obstacle?.cure, vm.exposure?.cure].find(
+        (offered) => offered?.id === request.params.cure,
+      );
+      if (!cure)
+        throw new HttpError(
+          409,
+          'That cure does not apply to the VM as it is now.',
+          'Look at its state again.',
+        );
+      const started = vm.startTask('Setting up the remote display', (backend) =>
+        backend.configureVrde(vm.uuid, cure.change),
+      );
       return answerTask(request, reply, started);
     },
   );
   http.post(
     `${VM}/usb-filter`,
-    { config: administer, schema: { ...taskRouteSchema, summary: 'Make a VM attach every USB device that a viewer shares' } },
+    {
+      config: administer,
+      schema: { ...taskRouteSchema, summary: 'Make a VM attach every USB device that a viewer shares' },
+    },
     (request, reply) => {
       const vm = asVm(request.machine);
       const started = vm.startTask('Adding a USB filter', async (backend) => {

@@ -18,7 +18,8 @@ export function scaleDown(rgba: Uint8Array, from: Size, to: Size): Buffer {
       for (let channel = 0; channel < 3; channel++) {
         let sum = 0;
         for (let row = top; row < bottom; row++) {
-          for (let column = left; column < right; column++) sum += rgba[(row * from.width + column) * 4 + channel]!;
+          for (let column = left; column < right; column++)
+            sum += rgba[(row * from.width + column) * 4 + channel]!;
         }
         scaled[write + channel] = Math.round(sum / ((bottom - top) * (right - left)));
       }

@@ -104,7 +104,10 @@ export const waitQuery = z.object({
 
 export const powerRequest = z.strictObject({
   action: z.enum(POWER_ACTIONS),
-  withConsole: z.boolean().optional().describe('With `start`: first enable the remote display on loopback, if it is off'),
+  withConsole: z
+    .boolean()
+    .optional()
+    .describe('With `start`: first enable the remote display on loopback, if it is off'),
 }) satisfies z.ZodType<PowerRequest>;
 
 export const teleportRequest = z.strictObject({

@@ -17,7 +17,11 @@ export const taskRouteSchema = {
   response: { 200: taskSchema, 202: taskSchema },
 };
 
-export async function answerTask(request: FastifyRequest, reply: FastifyReply, { task, finished }: StartedTask) {
+export async function answerTask(
+  request: FastifyRequest,
+  reply: FastifyReply,
+  { task, finished }: StartedTask,
+) {
   if (waitQuery.parse(request.query).wait === 'true') return finished;
   reply.code(202);
   return task;

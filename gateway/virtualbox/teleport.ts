@@ -54,6 +54,7 @@ function requireState(vm: Vm, states: readonly string[], nextStep: string): void
 }
 
 function addressOf({ settings: target }: Host, { settings: source }: Host): string {
-  if (target.address === source.address && target.teleportAddress === source.teleportAddress) return '127.0.0.1';
+  if (target.address === source.address && target.teleportAddress === source.teleportAddress)
+    return '127.0.0.1';
   return target.teleportAddress ?? (isLoopback(target.address) ? hostname() : target.address);
 }

@@ -65,6 +65,10 @@ export class VmScreen implements ScreenSource {
     const { obstacle } = this.#vm;
     if (obstacle) return unavailable(obstacle);
     if (!wasBusy && this.#address().port === address.port) return failure;
-    return { code: 'connection-lost', message: "The VM's remote display has closed.", nextStep: 'Connect again.' };
+    return {
+      code: 'connection-lost',
+      message: "The VM's remote display has closed.",
+      nextStep: 'Connect again.',
+    };
   }
 }

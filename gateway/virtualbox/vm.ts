@@ -146,7 +146,11 @@ export class Vm implements Machine {
     const { problem } = this.host;
     if (problem) throw new VirtualBoxError('unreachable', problem.message, problem.nextStep);
     if (this.busy) {
-      throw new HttpError(409, `${this.#info.name} is busy: ${this.#task?.label.toLowerCase()}.`, 'Wait for that to finish.');
+      throw new HttpError(
+        409,
+        `${this.#info.name} is busy: ${this.#task?.label.toLowerCase()}.`,
+        'Wait for that to finish.',
+      );
     }
   }
 
@@ -169,13 +173,15 @@ export class Vm implements Machine {
           throw error;
         },
       );
-    const logEnd = () => this.host.log.info({ machine: this.id, task: label, status: task.status }, 'task ended');
+    const logEnd = () =>
+      this.host.log.info({ machine: this.id, task: label, status: task.status }, 'task ended');
     finished.then(logEnd, logEnd);
     return { task: update({}), finished };
   }
 
   #explain(error: unknown): Problem {
-    if (!(error instanceof HttpError)) this.host.log.error({ err: error, machine: this.id }, 'VirtualBox call failed');
+    if (!(error instanceof HttpError))
+      this.host.log.error({ err: error, machine: this.id }, 'VirtualBox call failed');
     return toProblem(error);
   }
 }

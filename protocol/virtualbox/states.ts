@@ -44,7 +44,14 @@ export const isLive = among(LIVE_STATES);
 export const isStopped = among(STOPPED_STATES);
 export const isPassing = among(PASSING_STATES);
 /** A state that lasts until someone, or the guest, does something. */
-export const isSettled = among([...STOPPED_STATES, 'running', 'paused', 'gurumeditation', 'inaccessible', 'unknown']);
+export const isSettled = among([
+  ...STOPPED_STATES,
+  'running',
+  'paused',
+  'gurumeditation',
+  'inaccessible',
+  'unknown',
+]);
 
 /** `shutdown` presses the ACPI power button; `poweroff` pulls the plug. */
 export const POWER_ACTIONS = ['start', 'pause', 'resume', 'shutdown', 'save', 'reset', 'poweroff'] as const;

@@ -10,9 +10,9 @@ import {
   inaccessibleVm,
   type Progress,
   requireUuid,
-  TASK_TIMEOUT_MS,
   SERIAL_PORT_RESOURCES,
   type SerialServer,
+  TASK_TIMEOUT_MS,
   type TeleportDoor,
   type VmEntry,
   type VmInfo,
@@ -114,7 +114,11 @@ export class VBoxManageBackend implements Backend {
 
   async receiveTeleport(id: string, { port, password }: TeleportDoor): Promise<void> {
     await this.#withPasswordFile(password, (file) =>
-      this.#run('modifyvm', id, flags({ '--teleporter': 'on', '--teleporterport': port, '--teleporterpasswordfile': file })),
+      this.#run(
+        'modifyvm',
+        id,
+        flags({ '--teleporter': 'on', '--teleporterport': port, '--teleporterpasswordfile': file }),
+      ),
     );
     try {
       // This takes no turn: it lasts until the teleport is over, and a power-off has to get past it.
@@ -147,7 +151,12 @@ export class VBoxManageBackend implements Backend {
     await this.#run('snapshot', id, ['delete', requireUuid(snapshot)], task(progress));
   }
 
-  async mount(id: string, { controller, port, device }: Drive, iso: string | null, force: boolean): Promise<void> {
+  async mount(
+    id: string,
+    { controller, port, device }: Drive,
+    iso: string | null,
+    force: boolean,
+  ): Promise<void> {
     await this.#run('storageattach', id, [
       ...flags({ '--storagectl': controller, '--port': port, '--device': device }),
       ...flags({ '--type': 'dvddrive', '--medium': iso ?? 'emptydrive' }),
@@ -161,7 +170,12 @@ export class VBoxManageBackend implements Backend {
 
   async configureVrde(id: string, { enable, ports, address, pack }: VrdeChange): Promise<void> {
     if (pack !== undefined || !(await this.#isLive(id))) {
-      const args = flags({ '--vrdeextpack': pack, '--vrdeaddress': address, '--vrdeport': ports, '--vrde': enable && 'on' });
+      const args = flags({
+        '--vrdeextpack': pack,
+        '--vrdeaddress': address,
+        '--vrdeport': ports,
+        '--vrde': enable && 'on',
+      });
       await this.#run('modifyvm', id, args);
       return;
     }

@@ -31,6 +31,7 @@ export const decodeOutput = (bytes: Buffer, codePage?: string): string =>
 
 /** Elsewhere VBoxManage writes in the locale's character set, and a service's locale has only ASCII. */
 export function withUtf8Locale(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
-  if (process.platform === 'win32' || /utf-?8/i.test(env.LC_ALL || env.LC_CTYPE || env.LANG || '')) return env;
+  if (process.platform === 'win32' || /utf-?8/i.test(env.LC_ALL || env.LC_CTYPE || env.LANG || ''))
+    return env;
   return { ...env, LC_ALL: process.platform === 'darwin' ? 'en_US.UTF-8' : 'C.UTF-8' };
 }

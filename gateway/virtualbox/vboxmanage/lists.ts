@@ -20,7 +20,9 @@ export function parseVmList(text: string): VmEntry[] {
 export function parseStateTimes(text: string): Map<string, string> {
   const times = new Map<string, string>();
   let id: string | undefined;
-  for (const [, uuid, time] of text.matchAll(new RegExp(`^UUID: +(${UUID_PATTERN})$|(\\d{4}-[\\d-]{5}T[\\d:.]+)\\)$`, 'gm'))) {
+  for (const [, uuid, time] of text.matchAll(
+    new RegExp(`^UUID: +(${UUID_PATTERN})$|(\\d{4}-[\\d-]{5}T[\\d:.]+)\\)$`, 'gm'),
+  )) {
     id = uuid ?? id;
     if (id && time) times.set(id, (times.get(id) ?? '') + time);
   }
@@ -28,7 +30,11 @@ export function parseStateTimes(text: string): Map<string, string> {
 }
 
 /** From `list systemproperties` and `list extpacks`, either of which may be missing or translated. */
-export function parseDefaultModule(properties: string, packs: string, version: string | undefined): VrdeModule {
+export function parseDefaultModule(
+  properties: string,
+  packs: string,
+  version: string | undefined,
+): VrdeModule {
   if (properties.includes(BUILT_IN_PACK)) return 'vrdp';
   const pack = /^Remote desktop ExtPack:(.*)$/m.exec(properties)?.[1]?.trim();
   if (pack === undefined) return 'unknown';

@@ -1,5 +1,16 @@
 import { accessSync, constants, statSync } from 'node:fs';
+import { hostname } from 'node:os';
 import { posix, win32 } from 'node:path';
+import type { HostSettings } from '../../config/settings.ts';
+
+/** This computer, through the VBoxManage at that path. */
+export const localHost = (vboxmanage: string, isoFolders: readonly string[]): HostSettings => ({
+  id: 'local',
+  name: hostname(),
+  via: vboxmanage,
+  address: '127.0.0.1',
+  isoFolders,
+});
 
 /** Where VBoxManage may be, best first. Services often run with a bare `PATH`. */
 export function candidatePaths(platform: NodeJS.Platform, env: NodeJS.ProcessEnv): string[] {
@@ -13,7 +24,13 @@ export function candidatePaths(platform: NodeJS.Platform, env: NodeJS.ProcessEnv
           ...searchPath,
           join(env.ProgramFiles ?? 'C:\\Program Files', 'Oracle', 'VirtualBox'),
         ]
-      : [...searchPath, '/usr/bin', '/usr/local/bin', '/Applications/VirtualBox.app/Contents/MacOS', '/opt/VirtualBox'];
+      : [
+          ...searchPath,
+          '/usr/bin',
+          '/usr/local/bin',
+          '/Applications/VirtualBox.app/Contents/MacOS',
+          '/opt/VirtualBox',
+        ];
   return folders
     .filter((folder): folder is string => folder !== undefined && isAbsolute(folder))
     .map((folder) => join(folder, platform === 'win32' ? 'VBoxManage.exe' : 'VBoxManage'));

@@ -30,7 +30,11 @@ export function parseMachineReadable(text: string): Map<string, string> {
     // Versions differ in what they escape, so a value that is not well escaped is taken as it stands.
     const escaped = RAW_KEY.test(key) ? null : matchAt(ESCAPED_VALUE, start);
     if (escaped) at = ESCAPED_VALUE.lastIndex;
-    const raw = () => text.slice(start, lineEnd).trim().replace(/^"(.*)"$/s, '$1');
+    const raw = () =>
+      text
+        .slice(start, lineEnd)
+        .trim()
+        .replace(/^"(.*)"$/s, '$1');
     if (!values.has(key)) values.set(key, escaped ? unescaped(escaped[1]!) : raw());
   }
   return values;

@@ -23,7 +23,10 @@ export class VBoxManageProgram {
   }
 
   /** Resolves to standard output, which may hold passwords and so goes into no error and no log. */
-  async run(args: readonly string[], { timeoutMs = QUERY_TIMEOUT_MS, progress }: RunOptions = {}): Promise<string> {
+  async run(
+    args: readonly string[],
+    { timeoutMs = QUERY_TIMEOUT_MS, progress }: RunOptions = {},
+  ): Promise<string> {
     const codePage = await this.#codePage;
     const call = this.#lifetime.child();
     return new Promise<string>((resolve, reject) => {
@@ -36,7 +39,9 @@ export class VBoxManageProgram {
         windowsHide: true,
       });
       const timer = setTimeout(() => {
-        reject(new VirtualBoxError('timeout', `VBoxManage ${args[0]} did not answer in ${timeoutMs / 1000} s.`));
+        reject(
+          new VirtualBoxError('timeout', `VBoxManage ${args[0]} did not answer in ${timeoutMs / 1000} s.`),
+        );
       }, timeoutMs);
       call.add(() => {
         clearTimeout(timer);
@@ -52,7 +57,8 @@ export class VBoxManageProgram {
       let size = 0;
       const collectIn = (chunks: Buffer[]) => (chunk: Buffer) => {
         size += chunk.length;
-        if (size > MAX_OUTPUT_BYTES) reject(new VirtualBoxError('failed', 'VBoxManage wrote too much output.'));
+        if (size > MAX_OUTPUT_BYTES)
+          reject(new VirtualBoxError('failed', 'VBoxManage wrote too much output.'));
         else chunks.push(chunk);
       };
       // The pipes are missing when the system had no descriptors left for them.
@@ -66,7 +72,10 @@ export class VBoxManageProgram {
       child.on('close', (status, signal) => {
         const text = (chunks: Buffer[]) => decodeOutput(Buffer.concat(chunks), codePage);
         if (status === 0) resolve(text(stdout));
-        else reject(parseError(text(stderr), `VBoxManage ${args[0]} ended with ${signal ?? `status ${status}`}.`));
+        else
+          reject(
+            parseError(text(stderr), `VBoxManage ${args[0]} ended with ${signal ?? `status ${status}`}.`),
+          );
       });
     }).finally(() => call.end());
   }

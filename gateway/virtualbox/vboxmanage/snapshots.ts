@@ -39,7 +39,8 @@ export function parseSnapshots(output: string, plainListing = ''): Snapshot[] {
     const idKey = `SnapshotUUID${node}="`;
     const name = readValue(
       (position) =>
-        text.startsWith(idKey, position) && UUID_LINE_END.test(text.slice(position + idKey.length).slice(0, 40)),
+        text.startsWith(idKey, position) &&
+        UUID_LINE_END.test(text.slice(position + idKey.length).slice(0, 40)),
     );
     if (!skip(idKey)) break;
     const id = readValue(() => true);
@@ -64,6 +65,8 @@ const nameKey = (node: string) => `SnapshotName${node}="`;
 
 /** In a depth-first walk, `-1-2` is followed by its first child `-1-2-1`, by `-1-3`, or by `-2`. */
 function nodesAfter(node: string): string[] {
-  const siblings = [...node.matchAll(/-(\d+)/g)].map((step) => `${node.slice(0, step.index)}-${Number(step[1]) + 1}`);
+  const siblings = [...node.matchAll(/-(\d+)/g)].map(
+    (step) => `${node.slice(0, step.index)}-${Number(step[1]) + 1}`,
+  );
   return [`${node}-1`, ...siblings];
 }

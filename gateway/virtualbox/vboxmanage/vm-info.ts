@@ -1,7 +1,15 @@
 import { win32 } from 'node:path';
 import type { Drive, SerialPort, VmDetails } from '../../../protocol/virtualbox/api.ts';
 import { VM_STATES } from '../../../protocol/virtualbox/states.ts';
-import { driveAt, inaccessibleVm, INACCESSIBLE_NAME, USB_CONTROLLERS, SERIAL_PORT_NUMBERS, type VmInfo, type VrdeInfo } from '../backend.ts';
+import {
+  driveAt,
+  INACCESSIBLE_NAME,
+  inaccessibleVm,
+  SERIAL_PORT_NUMBERS,
+  USB_CONTROLLERS,
+  type VmInfo,
+  type VrdeInfo,
+} from '../backend.ts';
 import { takesAllRemoteDevices } from '../usb-filter.ts';
 import { moduleDeclaring } from '../vrde-module.ts';
 
@@ -43,7 +51,9 @@ export function readDetails(values: Values): Omit<VmDetails, 'snapshots'> {
     (controller) => values.get(USB_CONTROLLER_KEYS[controller]) === 'on',
   );
   const filters = Array.from({ length: countUsbFilters(values) }, (_, index) => index + 1);
-  const remoteFilter = filters.some((filter) => takesAllRemoteDevices((name) => values.get(`USBFilter${name}${filter}`)));
+  const remoteFilter = filters.some((filter) =>
+    takesAllRemoteDevices((name) => values.get(`USBFilter${name}${filter}`)),
+  );
   return {
     description: values.get('description') ?? '',
     memoryMb: integer(values.get('memory'), 0),

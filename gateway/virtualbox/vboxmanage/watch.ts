@@ -13,7 +13,11 @@ const POLLS_PER_LONG_LIST = 3;
  * show what came, went, started or stopped, the long list what paused or resumed, and one VM in rotation
  * is described again for whatever no list shows.
  */
-export async function pollVms(program: VBoxManageProgram, watcher: Watcher, lifetime: Lifetime): Promise<void> {
+export async function pollVms(
+  program: VBoxManageProgram,
+  watcher: Watcher,
+  lifetime: Lifetime,
+): Promise<void> {
   const optional = (...args: string[]) => program.run(args).catch(() => undefined);
   const registered = new Changes(watcher);
   const running = new Changes(watcher);

@@ -28,7 +28,12 @@ import type { Fields } from './soap.ts';
 import { readDetails, readEntries, readVmInfo } from './vm-info.ts';
 import { followEvents } from './watch.ts';
 
-const CONSOLE_METHODS = { pause: 'pause', resume: 'resume', shutdown: 'powerButton', reset: 'reset' } as const;
+const CONSOLE_METHODS = {
+  pause: 'pause',
+  resume: 'resume',
+  shutdown: 'powerButton',
+  reset: 'reset',
+} as const;
 /** As VBoxManage's. */
 const MAX_TELEPORT_DOWNTIME_MS = 250;
 /** By the numbers of `FsObjType`. Links are left out: they could lead out of the folder. */
@@ -66,7 +71,9 @@ export class WebServiceBackend implements Backend {
       this.#eventCounts.set(id, (this.#eventCounts.get(id) ?? 0) + 1);
       watcher.changed(id);
     };
-    return this.#logons.use((logon) => followEvents(logon, { listed: (all) => watcher.listed(all), changed }, lifetime));
+    return this.#logons.use((logon) =>
+      followEvents(logon, { listed: (all) => watcher.listed(all), changed }, lifetime),
+    );
   }
 
   describe(id: string): Promise<VmInfo> {
@@ -84,7 +91,11 @@ export class WebServiceBackend implements Backend {
       const mode = await display.call('getScreenResolution', { screenId: 0 });
       const side = (name: keyof Size) => Number(mode.text(name)) || fit[name];
       const size = fitWithin({ width: side('width'), height: side('height') }, fit);
-      const reply = await display.call('takeScreenShotToArray', { screenId: 0, ...size, bitmapFormat: 'PNG' });
+      const reply = await display.call('takeScreenShotToArray', {
+        screenId: 0,
+        ...size,
+        bitmapFormat: 'PNG',
+      });
       return Buffer.from(reply.text(), 'base64');
     });
   }
@@ -126,7 +137,9 @@ export class WebServiceBackend implements Backend {
 
   teleport(id: string, { host, port, password }: TeleportDoor, progress: Progress): Promise<void> {
     const fields = { hostname: host, tcpport: port, password, maxDowntime: MAX_TELEPORT_DOWNTIME_MS };
-    return this.#withConsole(id, (console) => follow(console.open('IProgress', 'teleport', fields), progress));
+    return this.#withConsole(id, (console) =>
+      follow(console.open('IProgress', 'teleport', fields), progress),
+    );
   }
 
   takeSnapshot(id: string, { name, description = '' }: SnapshotRequest, progress: Progress): Promise<void> {
@@ -149,7 +162,8 @@ export class WebServiceBackend implements Backend {
   mount(id: string, { controller, port, device }: Drive, iso: string | null, force: boolean): Promise<void> {
     return this.#change(id, async (mutable) => {
       const image = { location: iso ?? '', deviceType: 'DVD', accessMode: 'ReadOnly', forceNewUuid: false };
-      const medium = iso === null ? '' : (await mutable.logon.virtualBox.open('IMedium', 'openMedium', image)).id;
+      const medium =
+        iso === null ? '' : (await mutable.logon.virtualBox.open('IMedium', 'openMedium', image)).id;
       await mutable.call('mountMedium', { name: controller, controllerPort: port, device, medium, force });
     });
   }
@@ -191,7 +205,9 @@ export class WebServiceBackend implements Backend {
     return this.#change(id, async (mutable) => {
       const filters = await mutable.open('IUSBDeviceFilters', 'getUSBDeviceFilters');
       const position = (await filters.openAll('IUSBDeviceFilter', 'getDeviceFilters')).length;
-      const filter = await filters.open('IUSBDeviceFilter', 'createDeviceFilter', { name: REMOTE_USB_FILTER_NAME });
+      const filter = await filters.open('IUSBDeviceFilter', 'createDeviceFilter', {
+        name: REMOTE_USB_FILTER_NAME,
+      });
       await filter.set({ remote: 'yes', active: true });
       await filters.call('insertDeviceFilter', { position, filter: filter.id });
     });

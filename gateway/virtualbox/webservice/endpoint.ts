@@ -10,7 +10,8 @@ export const MAX_REPLY_BYTES = 16 * 1024 * 1024;
 /** Each open connection holds one of the service's threads, until it drops it after 60 idle seconds. */
 const IDLE_CONNECTION_MS = 30_000;
 
-const CHECK_SERVICE = 'Check that vboxwebsrv runs there and listens on that address, and any firewall on the way.';
+const CHECK_SERVICE =
+  'Check that vboxwebsrv runs there and listens on that address, and any firewall on the way.';
 const CHECK_CERTIFICATE = "Give the service's certificate, or its authority's, as this host's `ca`.";
 
 /** What the service answered in place of a result. */
@@ -99,7 +100,9 @@ export class Endpoint {
           if (size <= MAX_REPLY_BYTES) chunks.push(chunk);
           else abort(new VirtualBoxError('failed', `${this.#url.host} sent too long an answer.`));
         });
-        response.on('end', () => resolve({ status: response.statusCode, xml: Buffer.concat(chunks).toString() }));
+        response.on('end', () =>
+          resolve({ status: response.statusCode, xml: Buffer.concat(chunks).toString() }),
+        );
       });
       request.end(xml);
     });

@@ -54,7 +54,8 @@ export class LogonPool {
     const opening = this.#opening.then(async () => {
       if (this.#refusal && performance.now() < this.#refusal.until) throw this.#refusal.error;
       const logon = await Logon.open(this.#endpoint, this.#settings).catch((error) => {
-        if (isKind(error, 'refused')) this.#refusal = { error, until: performance.now() + REFUSED_LOGON_PAUSE_MS };
+        if (isKind(error, 'refused'))
+          this.#refusal = { error, until: performance.now() + REFUSED_LOGON_PAUSE_MS };
         throw error;
       });
       this.#all.add(logon);

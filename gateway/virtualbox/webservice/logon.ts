@@ -20,7 +20,10 @@ export class Logon {
 
   static async open(endpoint: Endpoint, { username, password }: WebServiceSettings): Promise<Logon> {
     try {
-      return new Logon(endpoint, (await endpoint.call('IWebsessionManager_logon', { username, password })).text());
+      return new Logon(
+        endpoint,
+        (await endpoint.call('IWebsessionManager_logon', { username, password })).text(),
+      );
     } catch (error) {
       if (!(error instanceof SoapFault)) throw error;
       throw new VirtualBoxError(
@@ -50,7 +53,9 @@ export class Logon {
 
   /** An `ISession`, with which one VM at a time can be locked. */
   async newSession(): Promise<Ref> {
-    const reply = await this.call('IWebsessionManager_getSessionObject', { refIVirtualBox: this.virtualBox.id });
+    const reply = await this.call('IWebsessionManager_getSessionObject', {
+      refIVirtualBox: this.virtualBox.id,
+    });
     return this.hold('ISession', reply.text()) ?? missing('ISession');
   }
 
@@ -73,11 +78,17 @@ export class Logon {
   #explain({ detail, message }: SoapFault): VirtualBoxError {
     if (detail?.child('InvalidObjectFault')) {
       this.expired = true;
-      return new VirtualBoxError('unreachable', 'vboxwebsrv has ended the logon.', "Check the VM's state, and try again.");
+      return new VirtualBoxError(
+        'unreachable',
+        'vboxwebsrv has ended the logon.',
+        "Check the VM's state, and try again.",
+      );
     }
     const fault = detail?.child('RuntimeFault');
     this.hold('IVirtualBoxErrorInfo', fault?.text() ?? '');
-    const words = message.replace(/^VirtualBox error: \w+=\S+ ?/, '').replaceAll(/ \(0x[\da-f]{8,16}\)/gi, '');
+    const words = message
+      .replace(/^VirtualBox error: \w+=\S+ ?/, '')
+      .replaceAll(/ \(0x[\da-f]{8,16}\)/gi, '');
     return VirtualBoxError.reported(Number(fault?.text('resultCode')), words || message);
   }
 }

@@ -68,7 +68,10 @@ export async function follow(pending: Ref | Promise<Ref>, report?: Progress): Pr
       [percent, advanced] = [now, performance.now()];
       report?.(percent);
     } else if (performance.now() - advanced > TASK_TIMEOUT_MS) {
-      throw new VirtualBoxError('timeout', `VirtualBox has stayed at ${percent}% for ${TASK_TIMEOUT_MS / 60_000} minutes.`);
+      throw new VirtualBoxError(
+        'timeout',
+        `VirtualBox has stayed at ${percent}% for ${TASK_TIMEOUT_MS / 60_000} minutes.`,
+      );
     }
     await progress.call('waitForCompletion', { timeout: PROGRESS_WAIT_MS });
   }

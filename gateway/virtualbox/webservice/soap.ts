@@ -26,7 +26,10 @@ const encode = (fields: Fields): string =>
     .flatMap(([name, values]) =>
       [values ?? []]
         .flat()
-        .map((value) => `<${name}>${typeof value === 'object' ? encode(value) : escapeText(String(value))}</${name}>`),
+        .map(
+          (value) =>
+            `<${name}>${typeof value === 'object' ? encode(value) : escapeText(String(value))}</${name}>`,
+        ),
     )
     .join('');
 

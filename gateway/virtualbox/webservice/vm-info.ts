@@ -1,4 +1,10 @@
-import type { Drive, SerialPort, Snapshot, UsbSettings, VmDetails } from '../../../protocol/virtualbox/api.ts';
+import type {
+  Drive,
+  SerialPort,
+  Snapshot,
+  UsbSettings,
+  VmDetails,
+} from '../../../protocol/virtualbox/api.ts';
 import { isLive, VM_STATES, type VmState } from '../../../protocol/virtualbox/states.ts';
 import {
   driveAt,
@@ -81,7 +87,9 @@ async function readVrde(machine: Ref, state: VmState): Promise<VrdeInfo | undefi
 }
 
 const readLivePort = (machine: Ref) =>
-  withConsole(machine, async (console) => Number((await console.call('getVRDEServerInfo')).child()?.text('port') ?? -1));
+  withConsole(machine, async (console) =>
+    Number((await console.call('getVRDEServerInfo')).child()?.text('port') ?? -1),
+  );
 
 export async function readDetails(machine: Ref): Promise<VmDetails> {
   const serialPorts: SerialPort[] = [];
@@ -149,7 +157,12 @@ async function readSerialPort(machine: Ref, number: number): Promise<SerialPort 
   const port = await machine.open('ISerialPort', 'getSerialPort', { slot: number - 1 });
   if (!(await port.is('enabled'))) return undefined;
   const end = (await port.is('server')) ? 'server' : 'client';
-  const modes: Record<string, SerialPort['mode']> = { HostPipe: end, TCP: `tcp${end}`, RawFile: 'file', HostDevice: 'device' };
+  const modes: Record<string, SerialPort['mode']> = {
+    HostPipe: end,
+    TCP: `tcp${end}`,
+    RawFile: 'file',
+    HostDevice: 'device',
+  };
   const mode = modes[await port.get('hostMode')];
   return mode ? { number, mode, path: await port.get('path') } : { number, mode: 'disconnected', path: '' };
 }
