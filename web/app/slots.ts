@@ -1,6 +1,7 @@
 /** The one place where features are mounted in the application. Each is fetched when first shown. */
 import type { LucideIcon } from 'lucide-preact';
 import type { ComponentType } from 'preact';
+import { onDemand } from './on-demand.tsx';
 import type { MachineProps, SliceProps } from './slice.ts';
 
 type Parts<Props> = readonly ComponentType<Props>[];
@@ -11,7 +12,7 @@ type Parts<Props> = readonly ComponentType<Props>[];
 export const mainTools: Parts<SliceProps> = [];
 
 /** The other toolbar menus. A narrow window folds them away, and they stay mounted. */
-export const tools: Parts<SliceProps> = [];
+export const tools: Parts<SliceProps> = [onDemand(async () => (await import('./usb/usb-menu.tsx')).UsbMenu)];
 
 /** Rows between the toolbar and the screen, for a `Callout`. */
 export const aboveScreen: Parts<SliceProps> = [];
