@@ -12,6 +12,8 @@ export interface StaticChannel {
   /** One whole message, which the channel may keep. */
   receive(message: Uint8Array): void;
   oversized?(length: number): void;
+  /** The connection is over. The console may go on with a new one, which starts afresh with `activated`. */
+  closed?(): void;
 }
 
 /** A kind of dynamic virtual channel (MS-RDPEDYC), of which the server may open any number. */

@@ -1,0 +1,64 @@
+import { ProtocolError } from '../bytes/protocol-error.ts';
+import { connectionSequence, type Wait } from './connection/sequence.ts';
+import { Ending } from './ending.ts';
+import { measureDer, measureRdp, PacketSplitter, TPKT_VERSION } from './framing.ts';
+import type { RdpOptions } from './options.ts';
+import type { Session, SessionListener } from './session/session.ts';
+
+/** Whoever owns the socket. */
+export interface RdpHost extends SessionListener {
+  send(bytes: Uint8Array): void;
+  /** Shake hands over TLS, decide whether to trust the server, and then call `secured`. */
+  startTls(): void;
+}
+
+/** How far a connection has come, which is all that explains a silent close. */
+export type Stage = 'negotiating' | 'connecting' | 'logging-on' | 'open';
+
+/**
+ * One RDP connection, without I/O. `receive` and `secured` throw an `Ending` or a `ProtocolError`,
+ * after which the connection is over.
+ */
+export class RdpClient {
+  stage: Stage = 'negotiating';
+  readonly #sequence: Generator<Wait, Session, Uint8Array>;
+  readonly #host: RdpHost;
+  readonly #splitter = new PacketSplitter(
+    (head) => this.#measure(head),
+    (packet) => (this.#session ? this.#session.receive(packet) : this.#advance(packet)),
+  );
+  #wait: Wait | undefined;
+  #session: Session | undefined;
+
+  /** Sends the first packet at once. */
+  constructor(options: RdpOptions, host: RdpHost) {
+    this.#host = host;
+    this.#sequence = connectionSequence(options, host, (stage) => {
+      this.stage = stage;
+    });
+    this.#advance(new Uint8Array(0));
+  }
+
+  /** Takes the server's bytes, cut anywhere. It does not keep them. */
+  receive(chunk: Uint8Array): void {
+    this.#splitter.push(chunk);
+  }
+
+  /** TLS is up, with this certificate in DER. Only now can credentials be sent. */
+  secured(certificate: Uint8Array): void {
+    this.#advance(certificate);
+  }
+
+  #measure(head: Uint8Array): number {
+    if (this.#wait === 'tls') throw new ProtocolError('TLS handshake', 'plain bytes came before it');
+    if (this.stage === 'negotiating' && head[0] !== TPKT_VERSION) throw new Ending('not-rdp');
+    return this.#wait === 'der' ? measureDer(head) : measureRdp(head);
+  }
+
+  #advance(awaited: Uint8Array): void {
+    const step = this.#sequence.next(awaited);
+    this.#wait = step.done ? undefined : step.value;
+    if (step.done) this.#session = step.value;
+    else if (step.value === 'tls') this.#host.startTls();
+  }
+}

@@ -1,0 +1,10 @@
+/** What the RDP client needs of its surroundings. Each hash is of its parts, joined. */
+export interface Platform {
+  randomBytes(count: number): Uint8Array;
+  md5(...parts: Uint8Array[]): Uint8Array;
+  sha1(...parts: Uint8Array[]): Uint8Array;
+  sha256(...parts: Uint8Array[]): Uint8Array;
+  hmacMd5(key: Uint8Array, ...parts: Uint8Array[]): Uint8Array;
+  /** Milliseconds since 1970. */
+  now(): number;
+}
