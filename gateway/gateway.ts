@@ -41,7 +41,7 @@ export async function startGateway(settings: Settings, log: Logger): Promise<Run
     machines,
     access: new Access(http, machines, settings.deny),
     consoles: new Consoles(consoleFeatures, settings, lifetime, log),
-    knownServers: new KnownServers(settings.dataDir),
+    knownServers: new KnownServers({ dataDir: settings.dataDir, log }),
   };
   const close = async () => {
     lifetime.end();

@@ -8,6 +8,7 @@ import { MAX_MONITORS, openMessage } from '../../protocol/relay/session-messages
 import type { Principal } from '../access/principal.ts';
 import type { Settings } from '../config/settings.ts';
 import type { Machine } from '../machines/machine.ts';
+import { splitAccount } from '../sources/rdp/account.ts';
 import type { ConsoleFeature } from './console-feature.ts';
 import { toFailure } from './failures.ts';
 import { type Logon, SharedConsole } from './shared-console.ts';
@@ -57,7 +58,7 @@ export class Consoles {
       }
       opened = true;
       clearTimeout(deadline);
-      this.#admit(viewer, machine, monitor, logon).catch(refuse);
+      this.#admit(viewer, machine, splitAccount(logon.credentials, monitor).monitor, logon).catch(refuse);
     });
   }
 

@@ -36,6 +36,7 @@ export class SharedConsole {
       {
         monitor,
         lifetime,
+        log,
         consent: logon.consent,
         credentials: logon.credentials ?? options.credentials,
         staticChannels: this.#parts.flatMap((part) => part.staticChannels ?? []),

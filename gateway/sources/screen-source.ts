@@ -1,3 +1,4 @@
+import type { Logger } from 'pino';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Channels } from '../../protocol/rdp/channels/channel.ts';
 import type { Failure } from '../../protocol/relay/failure.ts';
@@ -21,6 +22,7 @@ export interface ScreenRequest extends Channels {
   readonly consent?: string | undefined;
   /** Ending it closes the connection, or abandons the attempt. */
   readonly lifetime: Lifetime;
+  readonly log: Logger;
 }
 
 export interface ScreenSink {

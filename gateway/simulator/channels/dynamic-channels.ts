@@ -16,6 +16,8 @@ export interface DynamicHandler {
   /** The client has accepted the channel. */
   opened?(port: DynamicPort): void;
   receive?(message: Reader): void;
+  /** The client has closed it. */
+  closed?(): void;
 }
 
 interface Slot {
@@ -67,8 +69,10 @@ export class DynamicChannels implements ServerChannel {
     const id = pdu.u8();
     const slot = this.#slots.get(id);
     if (!slot) return;
-    if (command === Command.close) this.#slots.delete(id);
-    else if (command === Command.create && pdu.u32() === 0) slot.handler.opened?.(this.#portOf(id));
+    if (command === Command.close) {
+      this.#slots.delete(id);
+      slot.handler.closed?.();
+    } else if (command === Command.create && pdu.u32() === 0) slot.handler.opened?.(this.#portOf(id));
     else if (command === Command.data) this.#collect(slot, pdu.rest());
     else if (command === Command.first) {
       const size = header & 0x0c;

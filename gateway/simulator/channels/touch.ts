@@ -25,6 +25,12 @@ export class TouchInput implements DynamicHandler {
     this.#port = port;
   }
 
+  /** Closing any of the aliases ends them all. */
+  closed(): void {
+    this.#port = undefined;
+    this.#ready = false;
+  }
+
   receive(message: Reader): void {
     const event = message.u16();
     message.skip(4);

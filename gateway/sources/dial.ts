@@ -1,0 +1,73 @@
+import { connect, type Socket } from 'node:net';
+import type { Lifetime } from '../../protocol/events/lifetime.ts';
+import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
+import { formatAddress } from '../config/address.ts';
+import type { Address } from '../config/settings.ts';
+
+export const DIAL_TIMEOUT_MS = 10_000;
+const KEEP_ALIVE_MS = 15_000;
+
+export const ABANDONED: Failure = {
+  code: 'connection-lost',
+  message: 'The attempt to connect was abandoned.',
+  nextStep: 'Connect again.',
+};
+
+/** Opens a socket, which is then the caller's. Speak at once: an idle socket freezes a VM's input. */
+export function dial(address: Address, lifetime: Lifetime): Promise<Socket> {
+  return new Promise((resolve, reject) => {
+    const attempt = lifetime.child();
+    const socket = connect({
+      ...address,
+      noDelay: true,
+      keepAlive: true,
+      keepAliveInitialDelay: KEEP_ALIVE_MS,
+    });
+    const fail = (failure: Failure) => {
+      reject(new FailureError(failure));
+      socket.destroy();
+      attempt.end();
+    };
+    const timer = setTimeout(() => fail(explain('ETIMEDOUT', address)), DIAL_TIMEOUT_MS);
+    socket.on('error', ({ code }: NodeJS.ErrnoException) => attempt.ended || fail(explain(code, address)));
+    socket.once('connect', () => {
+      resolve(socket);
+      attempt.end();
+    });
+    attempt.add(() => {
+      clearTimeout(timer);
+      if (socket.connecting) fail(ABANDONED);
+    });
+  });
+}
+
+function explain(code: string | undefined, address: Address): Failure {
+  const name = formatAddress(address);
+  switch (code) {
+    case 'ECONNREFUSED':
+      return {
+        code: 'not-listening',
+        message: `Nothing is listening at ${name}.`,
+        nextStep: 'Check that the VM is running, and that its remote display (VRDE) is on and has this port.',
+      };
+    case 'ETIMEDOUT':
+      return {
+        code: 'timeout',
+        message: `The connection to ${name} timed out.`,
+        nextStep: 'Check that its host is up, and that no firewall drops this port.',
+      };
+    case 'ENOTFOUND':
+    case 'EAI_AGAIN':
+      return {
+        code: 'unreachable',
+        message: `The gateway cannot find the host name ${address.host}.`,
+        nextStep: 'Check its spelling, or give an IP address.',
+      };
+    default:
+      return {
+        code: 'unreachable',
+        message: `The gateway cannot reach ${name} (${code}).`,
+        nextStep: "Check the network between the gateway and the machine's host.",
+      };
+  }
+}

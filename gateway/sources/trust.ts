@@ -1,0 +1,62 @@
+import { FailureError } from '../../protocol/relay/failure.ts';
+import { isLoopback } from '../config/address.ts';
+import type { Address } from '../config/settings.ts';
+import type { KnownServers } from './known-servers.ts';
+
+/** A server, and what may be believed of it. */
+export interface ServerOptions {
+  readonly address: Address;
+  /** What its certificate is pinned to. For a VM this is not its address, which changes. */
+  readonly identity: string;
+  readonly knownServers: KnownServers;
+  /** Consent, in advance, to weak security beyond loopback. It never covers a downgrade. */
+  readonly allowStandardSecurity: boolean;
+}
+
+const Consent = { downgrade: 'downgrade', weakSecurity: 'weak-security' } as const;
+
+/** Pins a certificate at first use, and throws at a change unless `consent` names the new one. */
+export function checkCertificate(
+  { identity, knownServers }: ServerOptions,
+  sha256: string,
+  consent?: string,
+): void {
+  const known = knownServers.get(identity);
+  const pinned = known && 'sha256' in known ? known.sha256 : undefined;
+  if (pinned === sha256) return;
+  if (pinned !== undefined && consent !== sha256) {
+    throw new FailureError({
+      code: 'certificate-changed',
+      message: `The machine's certificate has changed, so no credentials were sent. Its SHA-256 fingerprint was ${pinned} and is now ${sha256}.`,
+      nextStep:
+        'If the VM was rebuilt or its certificate renewed, accept the new one here, or remove its entry from known-servers.json in the data folder. Otherwise someone may be intercepting the connection.',
+      consent: sha256,
+    });
+  }
+  knownServers.set(identity, { sha256 });
+}
+
+/** Throws unless the server at this IP address may be reached without TLS. `offer` names what it has instead. */
+export function checkWithoutTls(server: ServerOptions, ip: string, offer: string, consent?: string): void {
+  const known = server.knownServers.get(server.identity);
+  if (known && 'withoutTls' in known) return;
+  if (known && consent !== Consent.downgrade) {
+    throw new FailureError({
+      code: 'security-downgrade',
+      message: `The machine used TLS before, and now offers only ${offer}. No credentials were sent.`,
+      nextStep:
+        "Check the VM's Security/Method property and its certificate files. Accept the weaker connection only if you made this change.",
+      consent: Consent.downgrade,
+    });
+  }
+  if (!known && (isLoopback(ip) || server.allowStandardSecurity)) return;
+  if (!known && consent !== Consent.weakSecurity) {
+    throw new FailureError({
+      code: 'weak-security',
+      message: `The machine offers only ${offer}, which anyone on the network in between can break. No credentials were sent.`,
+      nextStep: 'Give it a TLS certificate or a tunnel, or accept the risk if you trust that network.',
+      consent: Consent.weakSecurity,
+    });
+  }
+  server.knownServers.set(server.identity, { withoutTls: true });
+}
