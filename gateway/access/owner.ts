@@ -15,7 +15,8 @@ const owner: Principal = { id: 'owner', can: () => true };
 const cookieName = (request: FastifyRequest) => `vrdp-web-${request.socket.localPort}`;
 
 /** One target, or the demo, opens at once; anything else starts at the list. */
-function landingPage({ targets }: Settings, machines: Catalog): string {
+function landingPage({ targets, virtualBoxHosts, standInVms }: Settings, machines: Catalog): string {
+  if (standInVms || virtualBoxHosts.length > 0) return './';
   const demo = machines.list().find(({ summary }) => summary.kind === 'demo')?.summary;
   const only = targets.length <= 1 ? (targets[0] ?? demo) : undefined;
   return only ? `./#/machines/${encodeURIComponent(only.id)}` : './';

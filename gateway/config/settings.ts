@@ -44,6 +44,8 @@ export interface HostSettings {
   readonly teleportAddress?: string | undefined;
   /** On that computer. Only images inside these may be inserted. */
   readonly isoFolders: readonly string[];
+  /** The demo's simulated host. */
+  readonly standIn?: true;
 }
 
 export interface WebServiceSettings {

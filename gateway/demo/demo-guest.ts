@@ -40,7 +40,7 @@ export async function startDemoGuest({
 }
 
 /** Connects the desktop to the server's screen, input, clipboard and sound. */
-class DemoGuest implements System {
+export class DemoGuest implements System {
   readonly name: string;
   readonly #server: VrdpServer;
   readonly #desktop: Desktop;

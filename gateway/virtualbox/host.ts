@@ -2,6 +2,7 @@ import type { Logger } from 'pino';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { HostSummary, Problem } from '../../protocol/virtualbox/api.ts';
 import type { HostSettings } from '../config/settings.ts';
+import { KnownServers } from '../sources/known-servers.ts';
 import type { Backend, HostInfo, VmEntry } from './backend.ts';
 import type { HostFacts } from './diagnosis.ts';
 import { toProblem, VirtualBoxError } from './error.ts';
@@ -16,7 +17,8 @@ export const MAX_PARALLEL_SCREENSHOTS = 2;
 export const SLOW_VM_MS = 5000;
 /** How long the first list waits for a sign of life. VBoxManage may have to start VirtualBox's service. */
 export const FIRST_ANSWER_MS = { local: 5000, remote: 500 };
-export const MAX_FIRST_LIST_MS = 60_000;
+/** How long it then waits for all VMs. VBoxManage needs a process for each. */
+export const FIRST_LIST_MS = { local: 60_000, remote: 3000 };
 const RECONNECT_DELAYS_MS = [200, 1000, 2000, 5000, 10_000];
 /** An extension pack may be installed while the gateway runs. */
 const HOST_INFO_INTERVAL_MS = 60_000;
@@ -55,7 +57,10 @@ export class Host {
     this.backend = backend;
     this.log = context.log.child({ host: settings.id });
     this.changed = context.changed;
-    this.sources = context.sources;
+    // A stand-in's certificate is new in each process, so it is remembered in memory only.
+    this.sources = settings.standIn
+      ? { ...context.sources, knownServers: new KnownServers() }
+      : context.sources;
     this.#context = context;
     this.loaded = this.#waitForFirstList(new Promise((resolve) => void this.#stayConnected(resolve)));
   }
@@ -69,8 +74,8 @@ export class Host {
   }
 
   get summary(): HostSummary {
-    const { id, name } = this.settings;
-    return { id, name, status: this.#status, version: this.#info.version, problem: this.#problem };
+    const { id, name, standIn } = this.settings;
+    return { id, name, status: this.#status, version: this.#info.version, problem: this.#problem, standIn };
   }
 
   get vms(): Vm[] {
@@ -94,10 +99,10 @@ export class Host {
 
   async #waitForFirstList(firstList: Promise<void>): Promise<void> {
     const { lifetime } = this.#context;
-    const patience = FIRST_ANSWER_MS[typeof this.settings.via === 'string' ? 'local' : 'remote'];
-    await pause(patience, lifetime, firstList);
+    const where = typeof this.settings.via === 'string' || this.settings.standIn ? 'local' : 'remote';
+    await pause(FIRST_ANSWER_MS[where], lifetime, firstList);
     const answering = this.#status === 'online' || this.#info.version !== undefined;
-    if (answering) await pause(MAX_FIRST_LIST_MS, lifetime, firstList);
+    if (answering) await pause(FIRST_LIST_MS[where], lifetime, firstList);
   }
 
   async #stayConnected(settled: () => void): Promise<void> {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import {
   CURES,
+  DEFAULT_TELEPORT_PORT,
   type DriveRequest,
   type HostSummary,
   type IsoLibrary,
@@ -15,7 +16,6 @@ import {
 } from '../../protocol/virtualbox/api.ts';
 import { POWER_ACTIONS, VM_STATES } from '../../protocol/virtualbox/states.ts';
 import { machineSchema, problemSchema } from '../machines/schemas.ts';
-import { DEFAULT_TELEPORT_PORT } from './teleport.ts';
 
 const list = <T extends z.ZodType>(item: T) => z.array(item).readonly();
 
@@ -26,6 +26,7 @@ export const hostSchema = z
     status: z.enum(['connecting', 'online', 'unreachable']),
     version: z.string().optional(),
     problem: problemSchema.optional(),
+    standIn: z.literal(true).optional().describe("The demo's simulated host"),
   })
   .meta({ id: 'Host' }) satisfies z.ZodType<HostSummary>;
 

@@ -1,4 +1,5 @@
 import { hostname } from 'node:os';
+import { TELEPORT_TARGET_STATES } from '../../protocol/virtualbox/states.ts';
 import { newSecret } from '../access/secrets.ts';
 import { isLoopback } from '../config/address.ts';
 import { HttpError } from '../http/http-error.ts';
@@ -7,14 +8,13 @@ import type { Host } from './host.ts';
 import { pause } from './scheduling.ts';
 import type { StartedTask, Vm } from './vm.ts';
 
-export const DEFAULT_TELEPORT_PORT = 6100;
 export const MAX_TELEPORT_KNOCKS = 30;
 const KNOCK_INTERVAL_MS = 1000;
 
 /** Makes `target` wait behind a password that is used once, and sends `source` there. */
 export function startTeleport(source: Vm, target: Vm, port: number): StartedTask {
   requireState(source, ['running', 'paused'], 'Start it first.');
-  requireState(target, ['poweroff', 'aborted', 'teleported'], 'Choose a target that is powered off.');
+  requireState(target, TELEPORT_TARGET_STATES, 'Choose a target that is powered off.');
   const door = { host: addressOf(target.host, source.host), port, password: newSecret() };
   const { finished: received } = target.startTask('Receiving a teleport', (backend) =>
     backend.receiveTeleport(target.uuid, door),

@@ -34,6 +34,8 @@ export interface HostSummary {
   readonly status: 'connecting' | 'online' | 'unreachable';
   readonly version?: string | undefined;
   readonly problem?: Problem | undefined;
+  /** The demo's simulated host. */
+  readonly standIn?: true | undefined;
 }
 
 export const CURES = ['enable-vrde', 'use-default-module', 'use-free-port', 'bind-to-loopback'] as const;
@@ -148,6 +150,8 @@ export interface PowerRequest {
   /** With `start`: first enables the remote display on loopback, if it is off. Needs `administer`. */
   readonly withConsole?: boolean | undefined;
 }
+
+export const DEFAULT_TELEPORT_PORT = 6100;
 
 /** The gateway makes the target wait behind a one-time password, and sends the VM there. */
 export interface TeleportRequest {

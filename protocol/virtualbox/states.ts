@@ -53,6 +53,8 @@ export const isSettled = among([
   'unknown',
 ]);
 
+export const TELEPORT_TARGET_STATES: readonly VmState[] = ['poweroff', 'aborted', 'teleported'];
+
 /** `shutdown` presses the ACPI power button; `poweroff` pulls the plug. */
 export const POWER_ACTIONS = ['start', 'pause', 'resume', 'shutdown', 'save', 'reset', 'poweroff'] as const;
 

@@ -3,6 +3,7 @@ import type { LucideIcon } from 'lucide-preact';
 import type { ComponentType } from 'preact';
 import { onDemand } from './on-demand.tsx';
 import type { MachineProps, SliceProps } from './slice.ts';
+import { vmParts } from './virtualbox/mounts.tsx';
 
 type Parts<Props> = readonly ComponentType<Props>[];
 
@@ -12,10 +13,13 @@ type Parts<Props> = readonly ComponentType<Props>[];
 export const mainTools: Parts<SliceProps> = [];
 
 /** The other toolbar menus. A narrow window folds them away, and they stay mounted. */
-export const tools: Parts<SliceProps> = [onDemand(async () => (await import('./usb/usb-menu.tsx')).UsbMenu)];
+export const tools: Parts<SliceProps> = [
+  onDemand(async () => (await import('./usb/usb-menu.tsx')).UsbMenu),
+  vmParts.toolbar,
+];
 
 /** Rows between the toolbar and the screen, for a `Callout`. */
-export const aboveScreen: Parts<SliceProps> = [];
+export const aboveScreen: Parts<SliceProps> = [vmParts.consoleNotices];
 
 /** Rows under the screen. */
 export const belowScreen: Parts<SliceProps> = [];
@@ -27,29 +31,29 @@ export const overlays: Parts<SliceProps> = [];
 export const panes: Parts<SliceProps> = [];
 
 /** Under the reason why a machine has no console: what would give it one. */
-export const remedies: Parts<MachineProps> = [];
+export const remedies: Parts<MachineProps> = [vmParts.remedies];
 
 // The machine list
 
 /** Fills the 16:10 picture of a machine's card, over its placeholder. */
-export const cardPicture: Parts<MachineProps> = [];
+export const cardPicture: Parts<MachineProps> = [vmParts.thumbnail];
 
 /** Under a card's name and state. */
-export const cardContent: Parts<MachineProps> = [];
+export const cardContent: Parts<MachineProps> = [vmParts.cardNotices];
 
 /** Small buttons and menus beside a card's name. */
-export const cardActions: Parts<MachineProps> = [];
+export const cardActions: Parts<MachineProps> = [vmParts.actions];
 
 /** Above the cards, for a `Callout`. */
-export const listNotices: Parts<object> = [];
+export const listNotices: Parts<object> = [vmParts.hostNotices];
 
 // Other pages
 
 /** Mounted once, whatever the page: for dialogs that outlive the button that opened them. */
-export const everywhere: Parts<object> = [];
+export const everywhere: Parts<object> = [vmParts.dialogs];
 
 /** The sections of `#/machines/ID/details`, under the machine's name and state. */
-export const detailSections: Parts<MachineProps> = [];
+export const detailSections: Parts<MachineProps> = [vmParts.details];
 
 /** At the end of the header of every page but a console. */
 export const headerTools: Parts<object> = [];

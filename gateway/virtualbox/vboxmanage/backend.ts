@@ -108,8 +108,12 @@ export class VBoxManageBackend implements Backend {
 
   async power(id: string, action: PowerAction, progress: Progress): Promise<void> {
     const options = action === 'save' ? task(progress) : { progress, timeoutMs: POWER_TIMEOUT_MS };
-    if (action === 'start') await this.#run('startvm', id, ['--type', 'headless'], options);
-    else await this.#run('controlvm', id, [CONTROL_VERBS[action]], options);
+    if (action !== 'start') return void (await this.#run('controlvm', id, [CONTROL_VERBS[action]], options));
+    // VirtualBox leaves this on after a teleport has arrived, and the VM would wait for another.
+    if ((await this.#settings(id)).get('teleporterenabled') === 'on') {
+      await this.#run('modifyvm', id, ['--teleporter', 'off']);
+    }
+    await this.#run('startvm', id, ['--type', 'headless'], options);
   }
 
   async receiveTeleport(id: string, { port, password }: TeleportDoor): Promise<void> {

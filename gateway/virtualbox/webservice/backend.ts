@@ -128,10 +128,9 @@ export class WebServiceBackend implements Backend {
     try {
       // This takes no turn: it lasts until the teleport is over, and a power-off has to get past it.
       await this.#withMachine(id, launch);
-    } catch (error) {
+    } finally {
       // Or else its next start would wait for a teleport too.
       await this.#change(id, (mutable) => mutable.set({ teleporterEnabled: false })).catch(() => {});
-      throw error;
     }
   }
 

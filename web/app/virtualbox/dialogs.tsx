@@ -1,0 +1,52 @@
+import { signal } from '@preact/signals';
+import { useEffect } from 'preact/hooks';
+import type { VmSummary } from '../../../protocol/virtualbox/api.ts';
+import { route } from '../routes.ts';
+import { Dialog } from '../ui/dialog.tsx';
+import { Drives } from './drives.tsx';
+import type { VmProps } from './mounts.tsx';
+import { TaskProgress } from './notices.tsx';
+import { Snapshots } from './snapshots.tsx';
+import { findVm } from './tasks.ts';
+import { TeleportDialog } from './teleport.tsx';
+import { Loaded, useDetails } from './use-answer.tsx';
+
+const close = () => {
+  shown.value = undefined;
+};
+
+function SnapshotsDialog({ vm }: VmProps) {
+  return (
+    <Dialog title={`Snapshots of “${vm.name}”`} size="wide" onClose={close}>
+      <Loaded answer={useDetails(vm)}>
+        {({ snapshots }) => <Snapshots vm={vm} snapshots={snapshots} />}
+      </Loaded>
+      <TaskProgress vm={vm} />
+    </Dialog>
+  );
+}
+
+function DrivesDialog({ vm }: VmProps) {
+  return (
+    <Dialog title={`Optical drives of “${vm.name}”`} size="wide" onClose={close}>
+      <Loaded answer={useDetails(vm)}>{({ drives }) => <Drives vm={vm} drives={drives} />}</Loaded>
+    </Dialog>
+  );
+}
+
+const DIALOGS = { snapshots: SnapshotsDialog, drives: DrivesDialog, teleport: TeleportDialog };
+
+const shown = signal<{ readonly kind: keyof typeof DIALOGS; readonly id: string }>();
+
+export function showDialog(kind: keyof typeof DIALOGS, { id }: VmSummary): void {
+  shown.value = { kind, id };
+}
+
+/** The one open dialog, with its VM's live state. */
+export function Dialogs() {
+  useEffect(() => close, [route.value]);
+  const vm = shown.value && findVm(shown.value.id);
+  if (!vm) return null;
+  const Shown = DIALOGS[shown.value!.kind];
+  return <Shown key={vm.id} vm={vm} onClose={close} />;
+}

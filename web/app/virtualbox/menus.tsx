@@ -1,0 +1,72 @@
+import { Camera, Disc3, EllipsisVertical, Info, Play, Power, Send } from 'lucide-preact';
+import { isStopped, powerActionsIn } from '../../../protocol/virtualbox/states.ts';
+import { consoleHref, detailsHref } from '../routes.ts';
+import { IconButton } from '../ui/button.tsx';
+import { Menu, MenuItem, MenuNote, MenuSeparator } from '../ui/menu.tsx';
+import { showDialog } from './dialogs.tsx';
+import type { VmProps } from './mounts.tsx';
+import { POWER_COMMANDS, power, startEnablesDisplay, startWithConsole } from './power.ts';
+import { isBusy } from './tasks.ts';
+
+export function CardActions({ vm }: VmProps) {
+  const start = () => {
+    void startWithConsole(vm);
+    location.hash = consoleHref(vm.id);
+  };
+  return (
+    <>
+      {isStopped(vm.state) && (
+        <IconButton
+          icon={Play}
+          label={`Start ${vm.name}`}
+          title={`Start it${startEnablesDisplay(vm) ? ', enable its remote display on loopback,' : ''} and open its console`}
+          disabled={isBusy(vm)}
+          onClick={start}
+        />
+      )}
+      <Menu icon={EllipsisVertical} label={`Actions for ${vm.name}`} caption="never">
+        <Commands vm={vm} />
+        <MenuItem icon={Info} onSelect={() => location.assign(detailsHref(vm.id))}>
+          Details
+        </MenuItem>
+      </Menu>
+    </>
+  );
+}
+
+export const ToolbarMenu = ({ vm }: VmProps) => (
+  <Menu icon={Power} label="Machine" indicator={isBusy(vm) ? 'accent' : undefined}>
+    <Commands vm={vm} />
+  </Menu>
+);
+
+function Commands({ vm }: VmProps) {
+  if (vm.state === 'inaccessible' || vm.state === 'unknown') return <MenuNote>{vm.console.reason}</MenuNote>;
+  const busy = isBusy(vm);
+  const actions = powerActionsIn(vm.state);
+  return (
+    <>
+      {busy && <MenuNote>{vm.task?.label}…</MenuNote>}
+      {actions.map((action) => {
+        const { label, risk, ...look } = POWER_COMMANDS[action];
+        return (
+          <MenuItem key={action} {...look} disabled={busy} onSelect={() => power(vm, action)}>
+            {risk ? `${label}…` : label}
+          </MenuItem>
+        );
+      })}
+      {(busy || actions.length > 0) && <MenuSeparator />}
+      <MenuItem icon={Camera} onSelect={() => showDialog('snapshots', vm)}>
+        Snapshots…
+      </MenuItem>
+      <MenuItem icon={Disc3} onSelect={() => showDialog('drives', vm)}>
+        Optical drives…
+      </MenuItem>
+      {actions.includes('save') && (
+        <MenuItem icon={Send} disabled={busy} onSelect={() => showDialog('teleport', vm)}>
+          Teleport…
+        </MenuItem>
+      )}
+    </>
+  );
+}

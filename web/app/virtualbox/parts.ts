@@ -1,0 +1,7 @@
+import './virtualbox.css';
+
+export { DetailSections } from './details.tsx';
+export { Dialogs } from './dialogs.tsx';
+export { CardActions, ToolbarMenu } from './menus.tsx';
+export { CardNotices, ConsoleNotices, Remedies } from './notices.tsx';
+export { Thumbnail } from './thumbnail.tsx';

@@ -1,0 +1,70 @@
+import { type LucideIcon, Pause, Play, Power, RotateCcw, Save, Unplug } from 'lucide-preact';
+import type { Cure, PowerRequest, VmSummary } from '../../../protocol/virtualbox/api.ts';
+import type { PowerAction } from '../../../protocol/virtualbox/states.ts';
+import { confirm } from '../ui/confirm.tsx';
+import { toast } from '../ui/toast.tsx';
+import { run } from './tasks.ts';
+
+interface Command {
+  readonly label: string;
+  readonly icon: LucideIcon;
+  readonly description?: string;
+  /** What may be lost. A command that has this asks first. */
+  readonly risk?: string;
+  readonly danger?: boolean;
+}
+
+export const POWER_COMMANDS: Record<PowerAction, Command> = {
+  start: { label: 'Start headless', icon: Play, description: 'With its settings as they are' },
+  pause: { label: 'Pause', icon: Pause },
+  resume: { label: 'Resume', icon: Play },
+  save: { label: 'Save state', icon: Save, description: 'Stop now, and carry on at the next start' },
+  shutdown: {
+    label: 'Shut down',
+    icon: Power,
+    description: 'Press the ACPI power button',
+    risk: 'The guest is asked to shut down, and may close programs that have unsaved work.',
+  },
+  reset: {
+    label: 'Reset',
+    icon: RotateCcw,
+    risk: 'The guest restarts at once. Whatever it has not written to disk is lost.',
+    danger: true,
+  },
+  poweroff: {
+    label: 'Power off',
+    icon: Unplug,
+    risk: 'This pulls the plug. Whatever the guest has not written to disk is lost.',
+    danger: true,
+  },
+};
+
+export const sendPower = (vm: VmSummary, body: PowerRequest): Promise<boolean> =>
+  run(vm, ['power'], { body });
+
+export async function power(vm: VmSummary, action: PowerAction): Promise<void> {
+  const { label, risk, danger = false } = POWER_COMMANDS[action];
+  if (risk && !(await confirm({ title: `${label} “${vm.name}”?`, message: risk, action: label, danger })))
+    return;
+  if ((await sendPower(vm, { action })) && action === 'shutdown') {
+    toast({
+      level: 'info',
+      message: `${vm.name} was asked to shut down.`,
+      nextStep: 'A guest may ignore that.',
+    });
+  }
+}
+
+export const startEnablesDisplay = (vm: VmSummary): boolean => vm.console.cure?.id === 'enable-vrde';
+
+export const startWithConsole = (vm: VmSummary): Promise<boolean> =>
+  sendPower(vm, { action: 'start', withConsole: true });
+
+export async function applyCure(vm: VmSummary, { id, label }: Cure): Promise<void> {
+  if (id === 'bind-to-loopback') {
+    const message =
+      'Its remote display restarts. Remote desktop clients on other computers are cut off, and can then reach it only through this gateway.';
+    if (!(await confirm({ title: `Bind “${vm.name}” to loopback?`, message, action: label }))) return;
+  }
+  await run(vm, ['cures', id]);
+}

@@ -1,0 +1,49 @@
+import type { ComponentChildren } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import type { VmDetails, VmSummary } from '../../../protocol/virtualbox/api.ts';
+import { type ApiError, api, machinePath } from '../api.ts';
+import { Button } from '../ui/button.tsx';
+import { Progress } from '../ui/progress.tsx';
+import { Callout } from '../ui/status.tsx';
+
+export interface Answer<T> {
+  readonly value?: T | undefined;
+  readonly error?: ApiError;
+  retry(): void;
+}
+
+/** Reads a path of the API, and again whenever `version` changes. The last value stays meanwhile. */
+export function useAnswer<T>(path: string, version?: unknown): Answer<T> {
+  const [state, setState] = useState<{ value?: T | undefined; error?: ApiError }>({});
+  const [attempts, setAttempts] = useState(0);
+  useEffect(() => {
+    let wanted = true;
+    api<T>(path).then(
+      (value) => wanted && setState({ value }),
+      (error) => wanted && setState(({ value }) => ({ value, error })),
+    );
+    return () => {
+      wanted = false;
+    };
+  }, [path, version, attempts]);
+  return { ...state, retry: () => setAttempts(attempts + 1) };
+}
+
+export const useDetails = (vm: VmSummary): Answer<VmDetails> =>
+  useAnswer(machinePath(vm.id, 'details'), vm.revision);
+
+export function Loaded<T>({
+  answer,
+  children,
+}: {
+  answer: Answer<T>;
+  children(value: T): ComponentChildren;
+}) {
+  const { value, error, retry } = answer;
+  if (!error) return value === undefined ? <Progress label="Asking VirtualBox" /> : children(value);
+  return (
+    <Callout tone="danger" message={error.message} nextStep={error.nextStep}>
+      <Button onClick={retry}>Try again</Button>
+    </Callout>
+  );
+}
