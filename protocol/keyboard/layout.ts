@@ -1,13 +1,14 @@
+import type { LayoutId } from './layout-ids.ts';
 import { ACCENTS, LAYOUTS, type LayoutTable } from './layout-tables.ts';
 import type { Chord, KeyCode } from './scancodes.ts';
 import { LEVELS, NO_CHARACTER, TEXT_KEYS } from './text-keys.ts';
 
-/** About ten minutes of typing. */
+/** Eight minutes of typing, or more. */
 export const MAX_TEXT_CHARACTERS = 20_000;
 const MAX_NAMED_CHARACTERS = 12;
 
-export const listLayouts = (): { id: string; name: string }[] =>
-  Object.entries(LAYOUTS).map(([id, { name }]) => ({ id, name }));
+export const listLayouts = (): { id: LayoutId; name: string }[] =>
+  Object.entries(LAYOUTS).map(([id, { name }]) => ({ id: id as LayoutId, name }));
 
 /** A guest's keyboard layout, read backwards: from characters to the keys that make them. */
 export class Layout {
@@ -18,11 +19,8 @@ export class Layout {
     ['\n', [['Enter']]],
   ]);
 
-  constructor(id: string) {
-    if (!Object.hasOwn(LAYOUTS, id)) {
-      throw new RangeError(`There is no layout "${id}". Choose one of: ${Object.keys(LAYOUTS).join(', ')}.`);
-    }
-    const table = LAYOUTS[id]!;
+  constructor(id: LayoutId) {
+    const table = LAYOUTS[id];
     this.#name = table.name;
     this.#learn(table);
   }

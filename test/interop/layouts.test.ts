@@ -29,18 +29,21 @@ describe.skipIf(lacks('Xvfb', 'setxkbmap', 'xdotool', 'xev'))('on a real X serve
     xev.stdout.setEncoding('latin1').on('data', (text) => {
       output += text;
     });
+    const prints = async (word) => {
+      while (!output.includes(word)) await once(xev.stdout, 'data');
+    };
     try {
-      await expect.poll(() => output).toContain('Expose');
-      const strokes = [...chords, ['Escape']].flatMap((chord) => [
+      await prints('Expose');
+      const strokes = [...chords, ['F12']].flatMap((chord) => [
         ...chord.flatMap((key) => ['keydown', '--delay', '0', String(xKeycode(key))]),
         ...chord.toReversed().flatMap((key) => ['keyup', '--delay', '0', String(xKeycode(key))]),
       ]);
       await run('xdotool', ...strokes);
-      await expect.poll(() => output).toMatch(/Escape[\s\S]*Escape/);
+      await prints('F12');
     } finally {
       xev.kill();
     }
-    const presses = output.slice(0, output.indexOf('Escape')).split(/^(?=Key\w+ event)/m);
+    const presses = output.slice(0, output.indexOf('F12')).split(/^(?=Key\w+ event)/m);
     const hex = presses
       .filter((event) => event.includes('XFilterEvent returns: False'))
       .map((event) => /XmbLookupString gives \d+ bytes: \(([^)]*)\)/.exec(event)?.[1] ?? '');
