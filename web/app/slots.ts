@@ -10,7 +10,10 @@ type Parts<Props> = readonly ComponentType<Props>[];
 // The console page
 
 /** Toolbar menus that stay in sight on a phone, which has room for two. */
-export const mainTools: Parts<SliceProps> = [];
+export const mainTools: Parts<SliceProps> = [
+  onDemand(async () => (await import('./input/keyboard-menu.tsx')).KeyboardMenu),
+  onDemand(async () => (await import('./input/view-menu.tsx')).ViewMenu),
+];
 
 /** The other toolbar menus. A narrow window folds them away, and they stay mounted. */
 export const tools: Parts<SliceProps> = [
@@ -22,10 +25,14 @@ export const tools: Parts<SliceProps> = [
 export const aboveScreen: Parts<SliceProps> = [vmParts.consoleNotices];
 
 /** Rows under the screen. */
-export const belowScreen: Parts<SliceProps> = [];
+export const belowScreen: Parts<SliceProps> = [
+  onDemand(async () => (await import('./input/key-bar.tsx')).KeyBar),
+];
 
 /** Laid over the screen: each places itself, with `position: absolute`. */
-export const overlays: Parts<SliceProps> = [];
+export const overlays: Parts<SliceProps> = [
+  onDemand(async () => (await import('./input/hints.tsx')).InputHints),
+];
 
 /** Each renders a `Pane`, beside or instead of the screen, or nothing. */
 export const panes: Parts<SliceProps> = [];

@@ -6,6 +6,7 @@ import {
   releaseKeysMessage,
   type WantedLocks,
 } from '../../../protocol/input/messages.ts';
+import { isLayoutId, LAYOUT_IDS, type LayoutId } from '../../../protocol/keyboard/layout-ids.ts';
 import { isKeyCode, isModifier, type KeyCode } from '../../../protocol/keyboard/scancodes.ts';
 import type { Message } from '../../../protocol/relay/message.ts';
 import { type ConsoleHost, ConsolePart, type Session } from '../host.ts';
@@ -17,7 +18,7 @@ import { OnScreenField } from './on-screen-field.ts';
 import { PhysicalKeys, type Platform } from './physical-keys.ts';
 import { captureSystemKeys } from './system-keys.ts';
 
-export type { KeyCode };
+export type { KeyCode, LayoutId };
 
 /** A sticky modifier is down until the next key or click, or until it is toggled again. */
 export type Stickiness = 'once' | 'locked';
@@ -36,7 +37,7 @@ export class Keyboard extends ConsolePart {
   /** Outlives a session, so that the next can release what a dead gateway could not. */
   readonly #down = new Set<KeyCode>();
   #queue: ChordQueue | undefined;
-  #layout = 'us';
+  #layout: LayoutId = 'us';
   #progress: number | undefined;
 
   constructor(host: ConsoleHost) {
@@ -57,11 +58,13 @@ export class Keyboard extends ConsolePart {
   }
 
   /** The id of the layout that the guest uses, by which text is typed. Default: `us`. */
-  get layout(): string {
+  get layout(): LayoutId {
     return this.#layout;
   }
 
-  set layout(id: string) {
+  set layout(id: LayoutId) {
+    if (!isLayoutId(id))
+      throw new RangeError(`There is no layout "${id}". Choose from ${LAYOUT_IDS.join(', ')}.`);
     this.#layout = id;
     this.changed();
   }
@@ -106,6 +109,13 @@ export class Keyboard extends ConsolePart {
     this.changed();
   }
 
+  /** Lets go of every key that is down, sticky modifiers included. */
+  releaseKeys(): void {
+    this.#down.clear();
+    this.#send(releaseKeysMessage, {});
+    this.#forgetKeys();
+  }
+
   /** Presses keys together, named as in `KeyboardEvent.code`. Resolves to whether they were sent. */
   async sendKeys(...keys: KeyCode[]): Promise<boolean> {
     const unknown = keys.find((key) => !isKeyCode(key));
@@ -126,7 +136,7 @@ export class Keyboard extends ConsolePart {
       text: true,
       chords: async () => new (await loadLayouts()).Layout(id).spell(text),
       progress: (share) => {
-        if (share === 0) this.#releaseKeys();
+        if (share === 0) this.releaseKeys();
         this.#progress = share;
         this.changed();
       },
@@ -138,13 +148,13 @@ export class Keyboard extends ConsolePart {
     this.#queue?.stop();
   }
 
-  /** The characters of a text that the guest's layout cannot type, each once. */
-  async untypable(text: string): Promise<string[]> {
-    return new (await loadLayouts()).Layout(this.#layout).untypable(text);
+  /** Why `sendText` would reject this text, if it would. It names the characters that have no keys. */
+  async problemWith(text: string): Promise<string | undefined> {
+    return new (await loadLayouts()).Layout(this.#layout).problemWith(text);
   }
 
   /** The values that `layout` may take. */
-  async layouts(): Promise<{ id: string; name: string }[]> {
+  async layouts(): Promise<{ id: LayoutId; name: string }[]> {
     return (await loadLayouts()).listLayouts();
   }
 
@@ -163,7 +173,7 @@ export class Keyboard extends ConsolePart {
     frame.addEventListener('pointerdown', match, early);
     frame.addEventListener('wheel', () => this.#physical.flush(), early);
     root.addEventListener('pointerup', () => this.#spendSticky(), { signal });
-    onInputLost(this.#host, () => this.#releaseKeys(), signal);
+    onInputLost(this.#host, () => this.releaseKeys(), signal);
     captureSystemKeys(this.#host, session);
 
     session.on(inputDroppedMessage, () => {
@@ -235,12 +245,6 @@ export class Keyboard extends ConsolePart {
     for (const [key, stickiness] of this.#sticky) {
       if (stickiness === 'once') this.#keyUp(key);
     }
-  }
-
-  #releaseKeys(): void {
-    this.#down.clear();
-    this.#send(releaseKeysMessage, {});
-    this.#forgetKeys();
   }
 
   #forgetKeys(): void {
