@@ -1,5 +1,5 @@
 import { MonitorOff, Unplug } from 'lucide-preact';
-import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import type { Failure } from '../../../protocol/relay/failure.ts';
 import { isVm } from '../../../protocol/virtualbox/api.ts';
 import { isLive, isPassing } from '../../../protocol/virtualbox/states.ts';
@@ -122,8 +122,8 @@ function Reconnecting({ console, connection, failure }: CurtainProps & { failure
 function useSecondsUntil(time = 0): number {
   const [ticks, setTicks] = useState(0);
   const leftMs = time - Date.now();
-  useEffect(() => {
-    const timer = leftMs > 0 ? setTimeout(() => setTicks(ticks + 1), leftMs % 1000) : undefined;
+  useLayoutEffect(() => {
+    const timer = leftMs > 0 ? setTimeout(() => setTicks(ticks + 1), leftMs % 1000 || 1000) : undefined;
     return () => clearTimeout(timer);
   });
   return Math.ceil(leftMs / 1000);
