@@ -39,7 +39,7 @@ export async function startGateway(settings: Settings, log: Logger): Promise<Run
     lifetime,
     http,
     machines,
-    access: new Access(http, machines, settings.deny),
+    access: new Access(http, machines, settings),
     consoles: new Consoles(consoleFeatures, settings, lifetime, log),
     knownServers: new KnownServers({ dataDir: settings.dataDir, log }),
   };

@@ -1,5 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import type { Permission } from '../../protocol/relay/permission.ts';
+import type { Settings } from '../config/settings.ts';
 import { HttpError } from '../http/http-error.ts';
 import type { HttpServer } from '../http/server.ts';
 import type { Catalog } from '../machines/catalog.ts';
@@ -8,6 +9,8 @@ import type { Principal } from './principal.ts';
 
 /** What a route asks of its caller. A permission is checked on the machine in its path, if any. */
 export type AccessRule = 'public' | 'signed-in' | Permission;
+
+type Policy = Pick<Settings, 'deny' | 'optionsFor'>;
 
 /** Recognises one kind of proof, such as a cookie or a token. */
 export type Authenticator = (
@@ -30,11 +33,11 @@ declare module 'fastify' {
 export class Access {
   readonly #authenticators: Authenticator[] = [];
   readonly #machines: Catalog;
-  readonly #denied: ReadonlySet<Permission>;
+  readonly #policy: Policy;
 
-  constructor(http: HttpServer, machines: Catalog, deniedToAll: readonly Permission[]) {
+  constructor(http: HttpServer, machines: Catalog, policy: Policy) {
     this.#machines = machines;
-    this.#denied = new Set(deniedToAll);
+    this.#policy = policy;
 
     http.decorateRequest('principal');
     http.decorateRequest('machine');
@@ -65,13 +68,19 @@ export class Access {
     }
   }
 
+  #denies(permission: Permission, machine: Machine | undefined): boolean {
+    const here = machine ? this.#policy.optionsFor(machine.summary.id).deny : [];
+    return this.#policy.deny.includes(permission) || here.includes(permission) || here.includes('view');
+  }
+
   async #identify(request: FastifyRequest): Promise<Principal> {
     for (const authenticate of this.#authenticators) {
       const principal = await authenticate(request);
       if (!principal) continue;
       return {
         id: principal.id,
-        can: (permission, machine) => !this.#denied.has(permission) && principal.can(permission, machine),
+        can: (permission, machine) =>
+          !this.#denies(permission, machine) && principal.can(permission, machine),
       };
     }
     throw new HttpError(

@@ -21,3 +21,7 @@ export function parseAddress(text: string): Address | undefined {
 
 export const formatAddress = ({ host, port }: Address): string =>
   isIPv6(host) ? `[${host}]:${port}` : `${host}:${port}`;
+
+/** Reads a name or an IP address that has no port. */
+export const parseHost = (text: string): string | undefined =>
+  isIPv6(text) || !/:\d+$/.test(text) ? parseAddress(text)?.host : undefined;

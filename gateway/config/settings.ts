@@ -29,8 +29,13 @@ export interface Target {
   /** Stable across restarts, and safe in a path. */
   readonly id: string;
   readonly name: string;
-  readonly address: Address;
+  /** Of its display. Absent for a machine that has only a serial port. */
+  readonly address?: Address | undefined;
+  readonly serial?: SerialAddress | undefined;
 }
+
+/** A TCP port, or the path of a Unix socket or a Windows pipe. */
+export type SerialAddress = Address | { readonly path: string };
 
 /** A computer with VirtualBox. */
 export interface HostSettings {
@@ -65,4 +70,6 @@ export interface MachineOptions {
   readonly allowStandardSecurity: boolean;
   /** Used when the viewer brings none. */
   readonly credentials?: Credentials | undefined;
+  /** What nobody may do with this machine. Without `view`, nothing. */
+  readonly deny: readonly Permission[];
 }

@@ -1,19 +1,38 @@
+import { FailureError } from '../../protocol/relay/failure.ts';
 import { formatAddress } from '../config/address.ts';
 import type { GatewayFeature } from '../gateway.ts';
 import { RdpSource } from '../sources/rdp/rdp-source.ts';
+import type { ScreenSource } from '../sources/screen-source.ts';
 import type { Machine } from './machine.ts';
+
+const NO_DISPLAY = 'This machine has only a serial port.';
+
+const noScreen: ScreenSource = {
+  connect: () =>
+    Promise.reject(
+      new FailureError({ code: 'unavailable', message: NO_DISPLAY, nextStep: 'Open its serial console.' }),
+    ),
+};
 
 /** The servers that the operator named. They are never probed: an idle socket freezes a VM's input. */
 export const targetsFeature: GatewayFeature = ({ settings, machines, knownServers }) => {
   const targets = settings.targets.map(
     ({ id, name, address }): Machine => ({
-      summary: { id, name, kind: 'target', state: 'unknown', console: { available: true } },
-      screen: new RdpSource({
-        address,
-        identity: formatAddress(address),
-        knownServers,
-        allowStandardSecurity: settings.optionsFor(id).allowStandardSecurity,
-      }),
+      summary: {
+        id,
+        name,
+        kind: 'target',
+        state: 'unknown',
+        console: address ? { available: true } : { available: false, reason: NO_DISPLAY },
+      },
+      screen: address
+        ? new RdpSource({
+            address,
+            identity: formatAddress(address),
+            knownServers,
+            allowStandardSecurity: settings.optionsFor(id).allowStandardSecurity,
+          })
+        : noScreen,
     }),
   );
   machines.add({ machines: () => targets });

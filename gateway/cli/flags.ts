@@ -1,0 +1,115 @@
+import { resolve } from 'node:path';
+import { Argument, type Command, InvalidArgumentError, Option } from 'commander';
+import { parseAddress } from '../config/address.ts';
+import { loadConfig, type Override } from '../config/load.ts';
+import type { Config } from '../config/schema.ts';
+import type { Address } from '../config/settings.ts';
+
+interface Flag {
+  /** As the help shows it. */
+  readonly usage: string;
+  /** The key of the configuration file that it overrides, whose schema checks it. */
+  readonly key: string;
+  readonly help: string;
+  readonly repeats?: true;
+  readonly convert?: (text: string) => string;
+}
+
+/** A flag's path starts at the working folder, and a key's at the file. */
+const path = (text: string) => text && resolve(text);
+const program = (text: string) => (/[\\/]/.test(text) ? resolve(text) : text);
+
+export const FLAGS: readonly Flag[] = [
+  {
+    usage: '--port <number>',
+    key: 'listen.port',
+    help: 'port to listen on, 8389 by default; 0 picks a free one',
+  },
+  { usage: '--host <address>', key: 'listen.host', help: 'address to listen on, 127.0.0.1 by default' },
+  {
+    usage: '--allow-host <name>',
+    key: 'listen.allowedHosts',
+    help: 'a host name that browsers may use',
+    repeats: true,
+  },
+  { usage: '--allow-plain-http', key: 'listen.allowPlainHttp', help: 'listen beyond loopback without TLS' },
+  { usage: '--data-dir <folder>', key: 'dataDir', help: 'where state is kept', convert: path },
+  { usage: '--token <text>', key: 'token', help: "the owner's token; random by default" },
+  { usage: '--log-level <level>', key: 'logLevel', help: 'error, warn, info (the default) or debug' },
+  { usage: '--demo', key: 'demo', help: 'serve the demo machine and a few stand-in VMs' },
+  {
+    usage: '--vboxmanage <path>',
+    key: 'virtualbox.vboxmanage',
+    help: "VirtualBox's VBoxManage; found by itself when there is no target",
+    convert: program,
+  },
+  {
+    usage: '--iso-dir <folder>',
+    key: 'virtualbox.isoFolders',
+    help: 'a folder whose ISO images may be inserted',
+    repeats: true,
+    convert: path,
+  },
+  {
+    usage: '--deny <permission>',
+    key: 'policy.deny',
+    help: 'what nobody may do, such as usb or power',
+    repeats: true,
+  },
+  {
+    usage: '--allow-standard-security',
+    key: 'defaults.allowStandardSecurity',
+    help: 'accept Standard RDP Security beyond loopback',
+  },
+  { usage: '--no-fast-updates', key: 'defaults.fastUpdates', help: "leave the server's 100 ms flush alone" },
+  {
+    usage: '--video-redirection',
+    key: 'defaults.videoRedirection',
+    help: "accept the server's JPEG stream for video",
+  },
+];
+
+/** What the operator asked for, in the file and on the command line. */
+export interface Invocation {
+  readonly configPath: string | undefined;
+  readonly overrides: readonly Override[];
+  readonly targets: readonly Address[];
+  load(): Config;
+}
+
+/** Gives a command the targets and flags of a gateway. */
+export function withGatewayFlags(
+  command: Command,
+  action: (invocation: Invocation) => Promise<void>,
+): Command {
+  command.addArgument(new Argument('[target...]', 'host, host:port or [v6]:port').argParser(addTarget));
+  command.option('--config <file>', 'a YAML configuration file; flags override it');
+  const options = FLAGS.map((flag) => ({ key: flag.key, option: toOption(flag) }));
+  for (const { option } of options) command.addOption(option);
+
+  return command.action((targets: Address[], given: Record<string, string | string[] | boolean>) => {
+    const overrides = options
+      .filter(({ option }) => command.getOptionValueSource(option.attributeName()) === 'cli')
+      .map(({ key, option }): Override => {
+        const value = given[option.attributeName()]!;
+        return { flag: option.long!, key, value: Array.isArray(value) ? value : String(value) };
+      });
+    const configPath = given.config as string | undefined;
+    return action({ configPath, overrides, targets, load: () => loadConfig(configPath, overrides) });
+  });
+}
+
+function toOption({ usage, help, repeats, convert = String }: Flag): Option {
+  const option = new Option(usage, repeats ? `${help}; may be repeated` : help);
+  if (repeats) return option.argParser((text, earlier: string[] = []) => [...earlier, convert(text)]);
+  return option.required ? option.argParser((text) => convert(text)) : option;
+}
+
+function addTarget(text: string, earlier: Address[] = []): Address[] {
+  // The resolver would take a bare number for an IPv4 address.
+  if (/^\d+$/.test(text))
+    throw new InvalidArgumentError(`For a port of this computer, write localhost:${text}.`);
+  const address = parseAddress(text);
+  if (!address) throw new InvalidArgumentError('Write host, host:port or [v6]:port.');
+  return [...earlier, address];
+}

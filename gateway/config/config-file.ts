@@ -1,0 +1,79 @@
+import {
+  type Document,
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseDocument,
+  visit,
+  type YAMLError,
+} from 'yaml';
+import { ConfigError } from './config-error.ts';
+import { CONFIG_VERSION } from './schema.ts';
+import { readTextFile } from './text-file.ts';
+
+export type KeyPath = readonly PropertyKey[];
+
+export interface ConfigFile {
+  readonly content: Record<string, unknown>;
+  /** The file and the line of a key, or of the nearest key above it. */
+  placeOf(key: KeyPath): string;
+}
+
+const QUOTE_IT = 'Put the value in single quotes.';
+const INDENT = `This is not "key: value" in line with its neighbours. Check the indentation, the space after the colon, and quotes.`;
+
+/** The parser's own messages may quote the file, and so a password. */
+const SYNTAX_PROBLEMS: Partial<Record<YAMLError['code'], string>> = {
+  BAD_DQ_ESCAPE: `In double quotes a backslash starts an escape. ${QUOTE_IT}`,
+  BAD_SCALAR_START: `A value cannot start with this character. ${QUOTE_IT}`,
+  DUPLICATE_KEY: 'This key is given twice. Remove one.',
+  MISSING_CHAR: 'A closing quote or bracket, a comma or a colon is missing here or just above.',
+  MULTIPLE_DOCS: 'A second document starts here. Remove the "---".',
+  TAB_AS_INDENT: 'This is indented with a tab. Use spaces.',
+  TAG_RESOLVE_FAILED: `A value cannot start with "!". ${QUOTE_IT}`,
+};
+
+export function readConfigFile(path: string): ConfigFile {
+  const lineCounter = new LineCounter();
+  const document = parseDocument(readTextFile(path), { schema: 'failsafe', merge: true, lineCounter });
+  const placeAt = (offset: number) => `${path}, line ${lineCounter.linePos(offset).line}`;
+  const placeOf = (key: KeyPath) => placeAt(offsetOf(document.contents, key) ?? 0);
+
+  const [mistake] = [...document.errors, ...document.warnings];
+  if (mistake)
+    throw new ConfigError(`${placeAt(mistake.pos[0])}: ${SYNTAX_PROBLEMS[mistake.code] ?? INDENT}`);
+  const misread = findMisreadValue(document);
+  if (misread !== undefined)
+    throw new ConfigError(`${placeAt(misread)}: A value cannot start with "*" or "&". ${QUOTE_IT}`);
+
+  const content = isMap(document.contents) ? document.toJS() : {};
+  if (content.version !== CONFIG_VERSION) {
+    const problem =
+      Number(content.version) > Number(CONFIG_VERSION)
+        ? 'The file is for a newer vrdp-web. Upgrade it.'
+        : `Start the file with "version: ${CONFIG_VERSION}".`;
+    throw new ConfigError(`${placeOf(['version'])}: version: ${problem}`);
+  }
+  return { content, placeOf };
+}
+
+/** A password such as `*abc` or `&abc` would be taken for an alias, or for an anchor on nothing. */
+function findMisreadValue(document: Document): number | undefined {
+  let offset: number | undefined;
+  visit(document, (_key, node) => {
+    const misread = isAlias(node) ? !node.resolve(document) : isScalar(node) && node.anchor && !node.value;
+    if (misread && isNode(node)) offset ??= node.range?.[0];
+  });
+  return offset;
+}
+
+function offsetOf(node: unknown, [step, ...rest]: KeyPath): number | undefined {
+  if (step === undefined) return undefined;
+  const pair = isMap(node) ? node.items.find(({ key }) => isScalar(key) && key.value === step) : undefined;
+  const item = isSeq(node) ? node.items[Number(step)] : undefined;
+  const start = pair?.key ?? item;
+  return isNode(start) ? (offsetOf(pair?.value ?? item, rest) ?? start.range?.[0]) : undefined;
+}

@@ -1,0 +1,73 @@
+import { newSecret } from '../access/secrets.ts';
+import { findVBoxManage, localHost } from '../virtualbox/vboxmanage/locate.ts';
+import { formatAddress, parseHost } from './address.ts';
+import { ConfigError } from './config-error.ts';
+import type { Config } from './schema.ts';
+import type { Address, HostSettings, MachineOptions, Settings, Target } from './settings.ts';
+
+const BUILT_IN_OPTIONS: MachineOptions = {
+  fastUpdates: true,
+  videoRedirection: false,
+  allowStandardSecurity: false,
+  deny: [],
+};
+
+/** Fills in what the operator left open. A section that needs nothing of the kind passes through. */
+export function resolveSettings(
+  config: Config,
+  addresses: readonly Address[],
+  locate = findVBoxManage,
+): Settings {
+  const { listen, token, demo, virtualbox, targets: _, policy, defaults, vms, ...sections } = config;
+  const options = new Map(Object.entries(vms).map(([uuid, chosen]) => [uuid.toLowerCase(), chosen]));
+  const targets = new Map<string, Target>();
+  for (const [id, { name = id, address, serial, ...chosen }] of Object.entries(config.targets)) {
+    targets.set(id, { id, name, address, serial });
+    options.set(id, chosen);
+  }
+  for (const address of addresses) {
+    const id = `${address.host.replaceAll(/[^\w.-]/g, '_')}-${address.port}`;
+    if (!targets.has(id)) targets.set(id, { id, name: formatAddress(address), address });
+  }
+
+  const remote = remoteHosts(virtualbox);
+  const nothingNamed = targets.size + remote.length === 0 && !demo;
+  const local = localHosts(virtualbox, nothingNamed, locate);
+  return {
+    ...sections,
+    ...listen,
+    token: token ?? newSecret(),
+    targets: [...targets.values()],
+    virtualBoxHosts: [...local, ...remote],
+    demo: demo ?? (nothingNamed && local.length === 0),
+    standInVms: demo ?? false,
+    deny: policy.deny,
+    optionsFor: (id) => ({
+      ...BUILT_IN_OPTIONS,
+      ...defaults,
+      // A VM's copy on another host has the id UUID.HOST, and which of them is the copy may change.
+      ...options.get(targets.has(id) ? id : id.split('.')[0]!),
+    }),
+  };
+}
+
+function localHosts(
+  { local, vboxmanage, name, teleportAddress, isoFolders }: Config['virtualbox'],
+  byDefault: boolean,
+  locate: typeof findVBoxManage,
+): HostSettings[] {
+  if (!(local ?? (vboxmanage !== undefined || byDefault))) return [];
+  const program = vboxmanage ?? locate();
+  if (program) return [{ ...localHost(program, isoFolders), ...(name && { name }), teleportAddress }];
+  if (!local) return [];
+  throw new ConfigError(
+    'virtualbox.local: VBoxManage was not found. Install VirtualBox, or give its path as virtualbox.vboxmanage.',
+  );
+}
+
+const remoteHosts = ({ hosts }: Config['virtualbox']): HostSettings[] =>
+  Object.entries(hosts).map(([id, { name = id, url, username, password, ca, address, ...rest }]) => {
+    const { hostname } = new URL(url);
+    const via = { url, username, password, ca };
+    return { id, name, via, address: address ?? parseHost(hostname) ?? hostname, ...rest };
+  });

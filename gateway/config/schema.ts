@@ -1,0 +1,149 @@
+import { isIP } from 'node:net';
+import { posix, win32 } from 'node:path';
+import envPaths from 'env-paths';
+import { z } from 'zod';
+import { PERMISSIONS } from '../../protocol/relay/permission.ts';
+import { MAX_CREDENTIAL_BYTES } from '../../protocol/relay/session-messages.ts';
+import { UUID_PATTERN } from '../virtualbox/backend.ts';
+import { isLoopback, parseAddress, parseHost } from './address.ts';
+import type { SerialAddress } from './settings.ts';
+import {
+  checked,
+  entries,
+  identifier,
+  integer,
+  list,
+  refuse,
+  section,
+  text,
+  type Values,
+  yesOrNo,
+} from './values.ts';
+
+export const CONFIG_VERSION = '1';
+
+/** Every key of the file. A new feature adds its section here, and its flags to `cli/flags.ts`. */
+export const configSchema = (values: Values) =>
+  section({
+    version: z.literal(CONFIG_VERSION).optional(),
+    listen,
+    dataDir: values.path.default(envPaths('vrdp-web', { suffix: '' }).data),
+    token: values.secret.pipe(token).optional(),
+    logLevel: z.enum(['error', 'warn', 'info', 'debug']).default('info'),
+    demo: yesOrNo.optional(),
+    virtualbox: section({
+      local: yesOrNo.optional(),
+      vboxmanage: text.transform((name) => (/[\\/]/.test(name) ? values.locate(name) : name)).optional(),
+      name: text.optional(),
+      teleportAddress: hostName.optional(),
+      isoFolders: list(values.path),
+      hosts: entries(hostId, remoteHost(values)),
+    }),
+    targets: entries(targetId, target(values)),
+    policy: section({ deny: permissions }),
+    defaults: section(machineOptions(values)),
+    vms: entries(vmId, section({ ...machineOptions(values), deny: permissions })),
+  });
+
+export type Config = z.output<ReturnType<typeof configSchema>>;
+
+const hostName = text.transform(
+  checked((name) => parseHost(name) ?? refuse('Give a host name or an IP address, without scheme or port.')),
+);
+
+const address = text.transform(
+  checked((value) => parseAddress(value) ?? refuse('Write host, host:port or [v6]:port.')),
+);
+
+const token = z.string().regex(/^[!-~]{1,512}$/, 'A token is 1 to 512 ASCII characters, without spaces.');
+const permissions = list(z.enum(PERMISSIONS));
+
+const UUID = new RegExp(`^${UUID_PATTERN}$`, 'i');
+const vmId = z.string().regex(UUID, 'Name a VM by its UUID, which "VBoxManage list vms" prints.');
+const hostId = identifier.refine((id) => id !== 'local', 'The id "local" is this computer. Choose another.');
+const targetId = identifier.refine(
+  (id) => id !== 'demo' && !UUID.test(id),
+  'This id is reserved for the demo or a VM. Choose another.',
+);
+
+const listen = section({
+  host: hostName.default('127.0.0.1'),
+  port: integer(0, 65535).default(8389),
+  allowedHosts: list(hostName),
+  allowPlainHttp: yesOrNo.default(false),
+})
+  .refine(({ host, allowPlainHttp }) => isLoopback(host) || allowPlainHttp, {
+    path: ['host'],
+    error:
+      'Listening beyond loopback would send screens and keys unencrypted. To accept that, add --allow-plain-http or listen.allowPlainHttp.',
+  })
+  // The printed link uses this name.
+  .transform((chosen) =>
+    isIP(chosen.host) ? chosen : { ...chosen, allowedHosts: [...chosen.allowedHosts, chosen.host] },
+  );
+
+const credential = z
+  .string()
+  .refine(
+    (value) => Buffer.byteLength(value) <= MAX_CREDENTIAL_BYTES,
+    `This is longer than ${MAX_CREDENTIAL_BYTES} bytes.`,
+  );
+
+const machineOptions = ({ secret }: Values) => ({
+  fastUpdates: yesOrNo.exactOptional(),
+  videoRedirection: yesOrNo.exactOptional(),
+  allowStandardSecurity: yesOrNo.exactOptional(),
+  credentials: z
+    .unknown()
+    .pipe(
+      section({
+        username: secret.pipe(credential).default(''),
+        password: secret.pipe(credential),
+        domain: credential.default(''),
+      }),
+    )
+    .exactOptional(),
+});
+
+const target = (values: Values) =>
+  z.preprocess(
+    (entry) => (entry && typeof entry === 'string' ? { address: entry } : entry),
+    section({
+      address: address.optional(),
+      name: text.optional(),
+      serial: text.transform(checked((value) => serialAddress(value, values))).optional(),
+      ...machineOptions(values),
+      deny: permissions,
+    }).refine((entry) => entry.address ?? entry.serial, 'Give an address, a serial address, or both.'),
+  );
+
+function serialAddress(value: string, { locate }: Values): SerialAddress {
+  if (value.startsWith('\\\\')) return { path: value };
+  if (/[\\/]/.test(value) && !value.includes('://')) return { path: locate(value) };
+  const tcp = /(?:^[^:]+|\]):\d+$/.test(value) ? parseAddress(value) : undefined;
+  return tcp ?? refuse('Write host:port, the path of a Unix socket, or \\\\.\\pipe\\NAME.');
+}
+
+const serviceUrl = text.refine((value) => {
+  const url = URL.parse(value);
+  return url && /^https?:$/.test(url.protocol) && !url.username && !url.password;
+}, 'Write it as http://host:18083 or https://host:18083, without a user name or password.');
+
+const remoteFolder = text.refine(
+  (path) => posix.isAbsolute(path) || win32.isAbsolute(path),
+  'Give the full path on that host.',
+);
+
+const remoteHost = ({ secret, fileContent }: Values) =>
+  section({
+    url: serviceUrl,
+    name: text.optional(),
+    username: secret.default(''),
+    password: secret.default(''),
+    ca: fileContent
+      .refine((pem) => pem.includes('-----BEGIN CERTIFICATE-----'), 'The file holds no PEM certificate.')
+      .optional(),
+    address: hostName.optional(),
+    teleportAddress: hostName.optional(),
+    isoFolders: list(remoteFolder),
+  });
