@@ -80,7 +80,7 @@ Parameters: ${options.set.join(', ') || 'default'}; medians of ${options.runs} r
         console.error(`${scene.name}, run ${run}, ${product.name}`);
         const stage = new Stage(browser, studio, product);
         try {
-          results[index].push(...(await scene.run(stage)));
+          results[index].push(...(await Promise.race([scene.run(stage), stage.overdue()])));
         } catch (error) {
           console.log(`FAILED: ${scene.name} on ${product.name}: ${error.message}\n`);
           process.exitCode = 1;

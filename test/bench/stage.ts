@@ -13,6 +13,7 @@ import type { Product, Running } from './products/product.ts';
 const PAGE_CHROME_HEIGHT = 160;
 /** For what a start leaves behind (compiling, refining, repeated first pictures) to pass. */
 export const SETTLE_MS = 1000;
+const LONGEST_RUN_MINUTES = 5;
 
 /** All that one run of one scene on one product uses. Nothing carries over to the next. */
 export class Stage {
@@ -57,6 +58,12 @@ export class Stage {
   /** For whatever else a scene starts: `close` runs when the stage is cleared, even after a failure. */
   defer(close: () => unknown): void {
     this.#closings.push(close);
+  }
+
+  /** Rejects when a run has taken so long that it must be stuck. */
+  async overdue(): Promise<never> {
+    await sleep(LONGEST_RUN_MINUTES * 60_000, undefined, { ref: false });
+    throw new Error(`It did not end within ${LONGEST_RUN_MINUTES} minutes.`);
   }
 
   /** Ends everything. The stage can then be used anew. */

@@ -7,7 +7,7 @@ import { decodePng } from '../../support/pictures.ts';
 import { type Lattice, latticeOver, resembles, type Sighting, sample } from './lattice.ts';
 import type { Link } from './link.ts';
 
-const PICTURE_TIMEOUT_MS = 60_000;
+const PICTURE_TIMEOUT_MS = 30_000;
 const POLL_MS = 150;
 
 const call = (method: string, ...values: unknown[]) => `observer.${method}(...${JSON.stringify(values)})`;

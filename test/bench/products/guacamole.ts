@@ -10,6 +10,7 @@ import { parentOf, processesNamed } from '../measure/processes.ts';
 import type { Parameters } from '../parameters.ts';
 import type { BlindViewer, Product } from './product.ts';
 
+const GREETING_TIMEOUT_MS = 5000;
 const FILES = {
   '/': { type: 'text/html', path: 'guacamole.html' },
   '/guacamole-common.js': {
@@ -87,14 +88,21 @@ function attach(lifetime: Lifetime, url: string): Promise<BlindViewer> {
   });
 }
 
+async function checkDaemon(guacd: Address): Promise<void> {
+  const trial = connect(guacd);
+  trial.write(instruction('select', 'rdp'));
+  const signal = AbortSignal.timeout(GREETING_TIMEOUT_MS);
+  const [greeting] = await once(trial, 'data', { signal }).catch(() => []);
+  trial.destroy();
+  if (`${greeting}`.startsWith('4.args,')) return;
+  throw new Error(
+    `No guacd with RDP support answers at ${guacd.host}:${guacd.port}. Start one, or see its log.`,
+  );
+}
+
 /** Only guacd's time and memory count; the tunnel, which is Java in a real installation, is free. */
 export async function guacamole(guacd: Address, { guacamoleDeflate }: Parameters): Promise<Product> {
-  const trial = connect(guacd);
-  await once(trial, 'connect').catch((cause) => {
-    throw new Error(`No guacd answers at ${guacd.host}:${guacd.port} (${cause.code}). Start it first.`);
-  });
-  trial.destroy();
-
+  await checkDaemon(guacd);
   return {
     name: 'Guacamole',
     async start(lifetime, ports, size) {
