@@ -2,13 +2,14 @@ import type { Logger } from 'pino';
 import type { WebSocket } from 'ws';
 import { ProtocolError } from '../../protocol/bytes/protocol-error.ts';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
-import { FailureError } from '../../protocol/relay/failure.ts';
+import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
 import { RELAY_PROTOCOL } from '../../protocol/relay/message.ts';
 import { MAX_MONITORS, openMessage } from '../../protocol/relay/session-messages.ts';
 import type { Principal } from '../access/principal.ts';
 import type { Settings } from '../config/settings.ts';
 import type { Machine } from '../machines/machine.ts';
 import { splitAccount } from '../sources/rdp/account.ts';
+import { blameOtherMonitor } from '../view/other-monitors.ts';
 import type { ConsoleFeature } from './console-feature.ts';
 import { toFailure } from './failures.ts';
 import { type Logon, SharedConsole } from './shared-console.ts';
@@ -16,6 +17,8 @@ import { ViewerSocket } from './viewer-socket.ts';
 
 export const MAX_CONSOLES = 256;
 export const OPEN_TIMEOUT_MS = 10_000;
+
+const keyOf = (machine: Machine, monitor: number): string => `${monitor}/${machine.summary.id}`;
 
 /** The open consoles, and the way into them. */
 export class Consoles {
@@ -70,15 +73,17 @@ export class Consoles {
         nextStep: 'Ask one to connect first.',
       });
     }
-    const key = `${monitor}/${machine.summary.id}`;
+    const key = keyOf(machine, monitor);
     const existing = this.#open.get(key);
     try {
       await (existing ?? this.#connect(key, machine, monitor, logon)).admit(viewer);
     } catch (error) {
       // What failed was someone else's attempt, and this viewer has brought something of its own to try.
       const untried = existing?.lifetime.ended && (logon.credentials ?? logon.consent) !== undefined;
-      if (!untried || viewer.lifetime.ended) throw error;
-      await this.#admit(viewer, machine, monitor, logon);
+      if (untried && !viewer.lifetime.ended) return this.#admit(viewer, machine, monitor, logon);
+      throw error instanceof FailureError
+        ? new FailureError(this.#explain(error.failure, machine, monitor))
+        : error;
     }
   }
 
@@ -94,9 +99,17 @@ export class Consoles {
     const lifetime = this.#consolesLifetime.child();
     const log = this.#log.child({ machine: id, monitor });
     const options = this.#settings.optionsFor(id);
-    const shared = new SharedConsole({ machine, monitor, options, lifetime, log }, this.#features, logon);
+    const place = { machine, monitor, options, lifetime, log };
+    const explain = (failure: Failure) => this.#explain(failure, machine, monitor);
+    const shared = new SharedConsole(place, this.#features, logon, explain);
     this.#open.set(key, shared);
     lifetime.add(() => this.#open.delete(key));
     return shared;
+  }
+
+  #explain(failure: Failure, machine: Machine, monitor: number): Failure {
+    const monitors = Array.from({ length: MAX_MONITORS }, (_, index) => index + 1);
+    const other = monitors.find((each) => each !== monitor && this.#open.has(keyOf(machine, each)));
+    return blameOtherMonitor(failure, other);
   }
 }

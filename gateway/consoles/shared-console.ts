@@ -24,7 +24,12 @@ export class SharedConsole {
   readonly #viewers = new Set<ViewerSocket>();
   #lingering: NodeJS.Timeout | undefined;
 
-  constructor(place: Omit<ConsoleContext, 'screen'>, features: readonly ConsoleFeature[], logon: Logon) {
+  constructor(
+    place: Omit<ConsoleContext, 'screen'>,
+    features: readonly ConsoleFeature[],
+    logon: Logon,
+    explain: (failure: Failure) => Failure,
+  ) {
     const { machine, monitor, options, lifetime, log } = place;
     const screen = new ScreenState();
     this.lifetime = lifetime;
@@ -46,7 +51,7 @@ export class SharedConsole {
         resized: (framebuffer) => screen.resized(framebuffer),
         damaged: (rect) => screen.damaged(rect),
         pointerChanged: (shape) => screen.pointerChanged(shape),
-        lost: (failure) => this.#lose(failure),
+        lost: (failure) => this.#lose(explain(failure)),
       },
     );
     this.#connection.then(

@@ -8,6 +8,9 @@ const KeyFlag = { e0: 0x0100, e1: 0x0200, release: 0x8000 } as const;
 const MouseFlag = { wheelDown: 0x0100, wheel: 0x0200, move: 0x0800, down: 0x8000 } as const;
 const Lock = { scroll: 1, num: 2, caps: 4 } as const;
 
+/** Shift, Ctrl and Alt, which a sync releases. */
+const MODIFIER_CODES = [0x2a, 0x36, 0x1d, 0x38];
+
 /** Bits of the `mouse` event's buttons. */
 export const GuestButton = { left: 1, right: 2, middle: 4, wheelUp: 8, wheelDown: 16 } as const;
 
@@ -17,6 +20,8 @@ export class InputDevices {
   readonly #onActivity: () => void;
   #position: Point = { x: 0, y: 0 };
   #buttons = 0;
+  /** Those that are down, each with its E0 flag. */
+  readonly #modifiers = new Set<number>();
 
   constructor(guest: EventEmitter<VrdpServerEvents>, onActivity: () => void) {
     this.#guest = guest;
@@ -39,10 +44,14 @@ export class InputDevices {
   #sync(locks: number): void {
     const on = (lock: number) => (locks & lock) !== 0;
     this.#guest.emit('locks', { caps: on(Lock.caps), num: on(Lock.num), scroll: on(Lock.scroll) });
+    for (const held of this.#modifiers) this.#key((held & KeyFlag.e0) | KeyFlag.release, held & 0xff);
   }
 
   #key(flags: number, code: number): void {
     this.#onActivity();
+    const key = (flags & KeyFlag.e0) | code;
+    if (flags & KeyFlag.release) this.#modifiers.delete(key);
+    else if (MODIFIER_CODES.includes(code)) this.#modifiers.add(key);
     if (flags & KeyFlag.e0) this.#guest.emit('key', 0xe0);
     if (flags & KeyFlag.e1) this.#guest.emit('key', 0xe1);
     this.#guest.emit('key', flags & KeyFlag.release ? code | 0x80 : code);

@@ -11,8 +11,10 @@ const PATIENCE_MS = 6000;
 export class GuestSize {
   readonly #host: ConsoleHost;
   readonly #session: Session;
-  /** What would have fitted when this last looked. Connecting alone is never a reason to ask. */
+  /** What would have fitted when this last looked. */
   #fitting: Size | undefined;
+  /** Until someone does something, a new size is only the page arranging itself around the console. */
+  #attended = false;
   #settling: number | undefined;
   #patience: number | undefined;
   #complained = false;
@@ -20,15 +22,17 @@ export class GuestSize {
   constructor(host: ConsoleHost, session: Session) {
     this.#host = host;
     this.#session = session;
-    // The page has first to arrange itself around a console that has just connected.
-    const arranged = requestAnimationFrame(() => {
-      this.#fitting = this.#measure();
-    });
+    this.#fitting = this.#measure();
+    const attend = () => {
+      this.#attended = true;
+    };
+    for (const name of ['resize', 'pointerdown', 'keydown']) {
+      window.addEventListener(name, attend, { capture: true, once: true, signal: session.signal });
+    }
 
     session.on(resizeFailedMessage, ({ reason }) => this.#complain(`The guest was not resized. ${reason}`));
     session.lifetime.add(host.onResize(() => clearTimeout(this.#patience)));
     session.lifetime.add(() => {
-      cancelAnimationFrame(arranged);
       clearTimeout(this.#settling);
       clearTimeout(this.#patience);
     });
@@ -45,8 +49,10 @@ export class GuestSize {
     clearTimeout(this.#settling);
     this.#settling = window.setTimeout(() => {
       const size = this.#measure();
-      if (wanted() && size && this.#fitting && !sameSize(size, this.#fitting)) this.#ask();
-      this.#fitting = size ?? this.#fitting;
+      // A phone's keyboard takes its room only for a while.
+      if (!size || this.#host.root.activeElement instanceof HTMLTextAreaElement) return;
+      if (wanted() && this.#attended && this.#fitting && !sameSize(size, this.#fitting)) this.#ask();
+      this.#fitting = size;
     }, SETTLE_MS);
   }
 
