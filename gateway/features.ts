@@ -10,6 +10,7 @@ import { machineRoutes } from './machines/routes.ts';
 import { targetsFeature } from './machines/targets.ts';
 import { pictureFeature, startEncoder } from './picture/feature.ts';
 import { soundFeature } from './sound/feature.ts';
+import { microphoneFeature } from './sound/microphone.ts';
 import { usbFeature, usbRoutes } from './usb/feature.ts';
 import { videoFeature } from './video/feature.ts';
 import { viewFeature } from './view/feature.ts';
@@ -35,6 +36,7 @@ export const consoleFeatures: readonly ConsoleFeature[] = [
   viewFeature,
   clipboardFeature,
   soundFeature,
+  microphoneFeature,
   videoFeature,
   usbFeature,
 ];

@@ -1,4 +1,69 @@
-// PLACEHOLDER
-import type { ConsoleFeature } from '../consoles/console-feature.ts';
+import { promisify } from 'node:util';
+import { constants, deflate } from 'node:zlib';
+import { ClipboardChannel } from '../../protocol/clipboard/clipboard-channel.ts';
+import {
+  CLIPBOARD_FORMATS,
+  clipboardAvailableMessage,
+  copiedMessage,
+  fetchMessage,
+  fetchResultMessage,
+  MAX_CLIPBOARD_BYTES,
+  offerMessage,
+  offerResultMessage,
+} from '../../protocol/clipboard/messages.ts';
+import { Emitter } from '../../protocol/events/emitter.ts';
+import type { ConsoleFeature, Viewer } from '../consoles/console-feature.ts';
+import { Fetches } from './fetches.ts';
+import { Offers } from './offers.ts';
 
-export const clipboardFeature: ConsoleFeature = () => ({ join() {} });
+/** Everyone learns that something was copied; the contents go only to a viewer who asks for them. */
+export const clipboardFeature: ConsoleFeature = ({ lifetime }) => {
+  const channel = new ClipboardChannel();
+  const offers = new Offers(channel, lifetime);
+  const fetches = new Fetches(channel, lifetime);
+  const copied = new Emitter<Viewer | 'guest'>();
+  let guestCopiedLast = false;
+  copied.subscribe((owner) => {
+    guestCopiedLast = owner === 'guest';
+  });
+  channel.onGuestCopied(() => copied.emit('guest'));
+
+  return {
+    staticChannels: [channel],
+
+    join(viewer) {
+      if (!viewer.can('clipboard-to-guest') && !viewer.can('clipboard-from-guest')) return;
+      const tell = (owner: Viewer | 'guest') =>
+        viewer.send(copiedMessage, {
+          by: owner === 'guest' ? owner : owner === viewer ? 'you' : 'other',
+          formats: owner === 'guest' && viewer.can('clipboard-from-guest') ? channel.guestFormats : [],
+        });
+      viewer.send(clipboardAvailableMessage, { available: channel.open });
+      if (guestCopiedLast) tell('guest');
+      viewer.lifetime.add(copied.subscribe(tell));
+
+      viewer.on(offerMessage, 'clipboard-to-guest', ({ id, ...contents }) =>
+        offers.offer(contents, (taken) => {
+          if (taken) copied.emit(viewer);
+          viewer.send(offerResultMessage, { id, taken });
+        }),
+      );
+      serveFetches(viewer, fetches);
+    },
+  };
+};
+
+function serveFetches(viewer: Viewer, fetches: Fetches): void {
+  let open = 0;
+  viewer.on(fetchMessage, 'clipboard-from-guest', async ({ id, format }) => {
+    const busy = ++open > CLIPBOARD_FORMATS.length || viewer.backlog > MAX_CLIPBOARD_BYTES;
+    let result = busy ? 'busy' : await fetches.fetch(format, viewer.lifetime);
+    if (typeof result !== 'string' && result.length > MAX_CLIPBOARD_BYTES) result = 'too-large';
+    const answer =
+      typeof result === 'string'
+        ? { problem: result, data: new Uint8Array() }
+        : { problem: undefined, data: await promisify(deflate)(result, { level: constants.Z_BEST_SPEED }) };
+    open--;
+    viewer.send(fetchResultMessage, { id, ...answer });
+  });
+}

@@ -1,9 +1,161 @@
-// PLACEHOLDER
-import { type ConsoleHost, ConsolePart } from '../host.ts';
+import {
+  CLIPBOARD_FORMATS,
+  type ClipboardFormat,
+  clipboardAvailableMessage,
+  copiedMessage,
+} from '../../../protocol/clipboard/messages.ts';
+import { type ConsoleHost, ConsolePart, type Session } from '../host.ts';
+import { onInputLost } from '../input/focus.ts';
+import { onCopyKey, onPasteKey } from '../keyboard/clipboard-keys.ts';
+import type { ClipboardContents } from './contents.ts';
+import { GuestClipboard } from './guest-clipboard.ts';
+import { fingerprintOf, GUEST_REACTION_MS, LatestCopy } from './latest-copy.ts';
+import { nextPaste, writeLocally } from './local-clipboard.ts';
 
+export type { ClipboardContents, ClipboardFormat };
+
+/**
+ * `element.clipboard`: the guest's clipboard. It fires `change` at each copy, and never fetches the
+ * contents by itself. Methods reject with a message that can be shown as it is.
+ */
 export class Clipboard extends ConsolePart {
+  readonly #host: ConsoleHost;
+  #guest: GuestClipboard | undefined;
+  #latest = new LatestCopy();
+  #shortcuts = { paste: true, copy: true };
+  #copyKeyAt = Number.NEGATIVE_INFINITY;
+
   constructor(host: ConsoleHost) {
     super();
-    void host;
+    this.#host = host;
+    host.onSession((session) => this.#attach(session));
+  }
+
+  /** Whether the console is connected to a server with a clipboard, and may use it in some direction. */
+  get available(): boolean {
+    return this.#guest !== undefined;
+  }
+
+  /** The forms of what the guest has copied; none if the last copy was not the guest's. */
+  get formats(): readonly ClipboardFormat[] {
+    return this.#guest?.formats ?? [];
+  }
+
+  /** Whether Ctrl+V first sends what was copied on this computer. Default: true. */
+  get pasteShortcut(): boolean {
+    return this.#shortcuts.paste;
+  }
+
+  set pasteShortcut(on: boolean) {
+    this.#shortcuts.paste = on;
+    this.changed();
+  }
+
+  /** Whether Ctrl+C and Ctrl+X also bring the guest's copy to this computer. Default: true. */
+  get copyShortcut(): boolean {
+    return this.#shortcuts.copy;
+  }
+
+  set copyShortcut(on: boolean) {
+    this.#shortcuts.copy = on;
+    this.changed();
+  }
+
+  /** Replaces the guest's clipboard. Resolves once a paste in the guest gets these contents. */
+  async write(contents: ClipboardContents): Promise<void> {
+    if (CLIPBOARD_FORMATS.every((format) => contents[format] === undefined)) {
+      throw new TypeError('Give text, html or an image to write.');
+    }
+    await this.#use('clipboard-to-guest').write(contents);
+  }
+
+  writeText(text: string): Promise<void> {
+    return this.write({ text });
+  }
+
+  /** Fetches those of these formats that the guest's copy has. Call it only on a person's action. */
+  async read(formats: readonly ClipboardFormat[] = CLIPBOARD_FORMATS): Promise<ClipboardContents> {
+    return this.#use('clipboard-from-guest').read(formats);
+  }
+
+  /** Empty if the guest has copied no text. */
+  async readText(): Promise<string> {
+    return (await this.read(['text'])).text ?? '';
+  }
+
+  /** Fetches the guest's copy into this computer's clipboard. Browsers allow it only during a click or key. */
+  async copyToLocal(formats: readonly ClipboardFormat[] = CLIPBOARD_FORMATS): Promise<void> {
+    const guest = this.#use('clipboard-from-guest');
+    const present = guest.formats.filter((format) => formats.includes(format));
+    if (present.length === 0)
+      throw new Error('There is nothing to fetch. Copy something in the guest first.');
+    const contents = guest.read(present);
+    await writeLocally(present, contents);
+    const { text } = await contents;
+    this.#latest.sawLocally(text === undefined ? undefined : await fingerprintOf({ text }));
+  }
+
+  #use(direction: 'clipboard-to-guest' | 'clipboard-from-guest'): GuestClipboard {
+    const { session } = this.#host;
+    if (!session) throw new Error('The console is not connected. Connect, and try again.');
+    if (!session.can(direction)) {
+      const way = direction === 'clipboard-to-guest' ? 'to' : 'from';
+      throw new Error(`You may not copy ${way} this machine. Its administrator can allow it.`);
+    }
+    if (!this.#guest) throw new Error("This machine's server has no clipboard. Type the text instead.");
+    return this.#guest;
+  }
+
+  #attach(session: Session): void {
+    const { signal } = session;
+    const latest = new LatestCopy();
+    this.#latest = latest;
+    session.on(clipboardAvailableMessage, ({ available }) => {
+      this.#guest = available ? new GuestClipboard(session) : undefined;
+      this.changed();
+    });
+    session.on(copiedMessage, ({ by, formats }) => {
+      latest.copied(by, performance.now());
+      this.#guest?.replaced(formats);
+      this.changed();
+      this.#followCopyKey();
+    });
+    session.lifetime.add(() => {
+      this.#guest = undefined;
+      this.changed();
+    });
+
+    for (const type of ['keydown', 'pointerup']) {
+      const note = () => latest.input(performance.now());
+      this.#host.frame.addEventListener(type, note, { signal, capture: true });
+    }
+    onInputLost(this.#host, () => latest.left(), signal);
+    const pastes = () => this.pasteShortcut && this.available && session.can('clipboard-to-guest');
+    onPasteKey(this.#host, () => (pastes() ? this.#paste(latest) : undefined), signal);
+    const noteCopyKey = () => {
+      this.#copyKeyAt = performance.now();
+    };
+    onCopyKey(this.#host, noteCopyKey, signal);
+  }
+
+  async #paste(latest: LatestCopy): Promise<void> {
+    const contents = await nextPaste();
+    try {
+      if (contents && latest.pasted(await fingerprintOf(contents))) await this.write(contents);
+    } catch (error) {
+      latest.sawLocally(undefined);
+      this.#report(error);
+    }
+  }
+
+  /** One format only, since each fetch can hold up the VM's input. */
+  #followCopyKey(): void {
+    const format = (['text', 'image', 'html'] as const).find((each) => this.formats.includes(each));
+    if (!format || !this.copyShortcut || performance.now() - this.#copyKeyAt > GUEST_REACTION_MS) return;
+    this.copyToLocal([format]).catch((error) => this.#report(error));
+  }
+
+  #report(error: unknown): void {
+    this.#host.notify({ level: 'error', message: (error as Error).message });
   }
 }

@@ -1,0 +1,147 @@
+import { concat } from '../bytes/arrays.ts';
+import { Reader } from '../bytes/reader.ts';
+import { Writer } from '../bytes/writer.ts';
+import { Emitter } from '../events/emitter.ts';
+import type { SendMessage, StaticChannel } from '../rdp/channels/channel.ts';
+import { FORMAT_IDS, type Naming, readFormatList, writeFormatList } from './format-list.ts';
+import { wrapHtml } from './html.ts';
+import { CLIPBOARD_FORMATS, type ClipboardFormat, MAX_CLIPBOARD_BYTES } from './messages.ts';
+
+/** MS-RDPECLIP 2.2.1 */
+const Type = { ready: 1, list: 2, listResponse: 3, request: 4, response: 5, capabilities: 7 } as const;
+const Flag = { ok: 1, fail: 2, asciiNames: 4 } as const;
+const HEADER_BYTES = 8;
+/** VirtualBox ends each message with zeros that no length counts. */
+const PADDING_BYTES = 4;
+
+/** MS-RDPECLIP 2.2.2.1.1.1 */
+const General = { type: 1, bytes: 12, version: 2, longNames: 2 } as const;
+
+export type Answer = Uint8Array | 'refused' | 'too-large';
+
+/** The client's side of `cliprdr` (MS-RDPECLIP), without files. Timing and retries are its owner's. */
+export class ClipboardChannel implements StaticChannel {
+  readonly name = 'cliprdr';
+  readonly maxMessageBytes = HEADER_BYTES + MAX_CLIPBOARD_BYTES + PADDING_BYTES;
+
+  readonly #activated = new Emitter();
+  readonly #greeted = new Emitter();
+  readonly #guestCopied = new Emitter();
+  readonly #acknowledged = new Emitter<boolean>();
+  readonly #requested = new Emitter<ClipboardFormat | undefined>();
+  readonly #answered = new Emitter<Answer>();
+  /** Whatever the server owed us before may be lost. */
+  readonly onActivated = this.#activated.subscribe;
+  /** The server starts afresh, and waits for `announce`. */
+  readonly onGreeted = this.#greeted.subscribe;
+  readonly onGuestCopied = this.#guestCopied.subscribe;
+  /** The server has answered every `announce`, and has accepted the last one or not. */
+  readonly onAcknowledged = this.#acknowledged.subscribe;
+  /** The guest pastes, and waits for `respond`, even if the format is not one of ours. */
+  readonly onRequested = this.#requested.subscribe;
+  readonly onAnswered = this.#answered.subscribe;
+
+  #send: SendMessage | undefined;
+  #naming: Naming = 'virtualbox';
+  #guestFormats = new Map<ClipboardFormat, number>();
+  #unacknowledged = 0;
+
+  get open(): boolean {
+    return this.#send !== undefined;
+  }
+
+  /** No other server of today goes without capabilities. */
+  get isVirtualBox(): boolean {
+    return this.#naming === 'virtualbox';
+  }
+
+  get guestFormats(): ClipboardFormat[] {
+    return CLIPBOARD_FORMATS.filter((format) => this.#guestFormats.has(format));
+  }
+
+  announce(formats: readonly ClipboardFormat[]): void {
+    this.#unacknowledged++;
+    this.#write(Type.list, 0, writeFormatList(formats, this.#naming));
+  }
+
+  /** Asks for one of `guestFormats`; false if it is not among them. */
+  request(format: ClipboardFormat): boolean {
+    const id = this.#guestFormats.get(format);
+    if (id !== undefined) this.#write(Type.request, 0, new Writer().u32(id).finish());
+    return id !== undefined;
+  }
+
+  respond(format: ClipboardFormat | undefined, data: Uint8Array | undefined): void {
+    // VirtualBox ignores a failure, and would leave the guest waiting until we disconnect.
+    if (!data) this.#write(Type.response, this.isVirtualBox ? Flag.ok : Flag.fail, []);
+    else if (format !== 'html') this.#write(Type.response, Flag.ok, data);
+    // Guest Additions add the Windows header themselves, where the guest needs one.
+    else this.#write(Type.response, Flag.ok, concat(this.isVirtualBox ? data : wrapHtml(data), [0]));
+  }
+
+  activated(send: SendMessage): void {
+    this.#send = send;
+    this.#unacknowledged = 0;
+    this.#activated.emit();
+  }
+
+  receive(message: Uint8Array): void {
+    const pdu = new Reader(message, 'clipboard PDU');
+    const type = pdu.u16();
+    const flags = pdu.u16();
+    const body = pdu.nested(pdu.u32(), 'clipboard PDU');
+
+    if (type === Type.capabilities) this.#readCapabilities(body);
+    else if (type === Type.ready) this.#greet();
+    else if (type === Type.list) this.#readList(body, flags);
+    else if (type === Type.listResponse) {
+      this.#unacknowledged = Math.max(0, this.#unacknowledged - 1);
+      if (this.#unacknowledged === 0) this.#acknowledged.emit(!(flags & Flag.fail));
+    } else if (type === Type.request) {
+      const id = body.u32();
+      this.#requested.emit(CLIPBOARD_FORMATS.find((format) => FORMAT_IDS[format] === id));
+    } else if (type === Type.response) this.#answered.emit(flags & Flag.ok ? body.rest() : 'refused');
+  }
+
+  oversized(): void {
+    this.#answered.emit('too-large');
+  }
+
+  closed(): void {
+    this.#send = undefined;
+  }
+
+  #readCapabilities(body: Reader): void {
+    this.#naming = 'short';
+    const count = body.u16();
+    body.skip(2);
+    for (let i = 0; i < count; i++) {
+      const type = body.u16();
+      const set = body.nested(body.u16() - 4, 'clipboard capability');
+      if (type !== General.type) continue;
+      set.skip(4);
+      if (set.u32() & General.longNames) this.#naming = 'long';
+    }
+  }
+
+  #greet(): void {
+    if (!this.isVirtualBox) {
+      const sets = new Writer().u16(1).u16(0).u16(General.type).u16(General.bytes).u32(General.version);
+      this.#write(Type.capabilities, 0, sets.u32(this.#naming === 'long' ? General.longNames : 0).finish());
+    }
+    this.#unacknowledged = 0;
+    this.#greeted.emit();
+  }
+
+  #readList(body: Reader, flags: number): void {
+    const ascii = this.#naming === 'short' && flags & Flag.asciiNames;
+    this.#guestFormats = readFormatList(body, ascii ? 'ascii' : this.#naming);
+    this.#write(Type.listResponse, Flag.ok, []);
+    this.#guestCopied.emit();
+  }
+
+  #write(type: number, flags: number, body: ArrayLike<number>): void {
+    const pdu = new Writer(HEADER_BYTES + body.length).u16(type).u16(flags).u32(body.length);
+    this.#send?.(pdu.bytes(body).finish());
+  }
+}
