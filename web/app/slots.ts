@@ -17,6 +17,8 @@ export const mainTools: Parts<SliceProps> = [
 
 /** The other toolbar menus. A narrow window folds them away, and they stay mounted. */
 export const tools: Parts<SliceProps> = [
+  onDemand(async () => (await import('./clipboard/clipboard-menu.tsx')).ClipboardMenu),
+  onDemand(async () => (await import('./sound/sound-menu.tsx')).SoundMenu),
   onDemand(async () => (await import('./usb/usb-menu.tsx')).UsbMenu),
   vmParts.toolbar,
 ];
@@ -31,6 +33,7 @@ export const belowScreen: Parts<SliceProps> = [
 
 /** Laid over the screen: each places itself, with `position: absolute`. */
 export const overlays: Parts<SliceProps> = [
+  onDemand(async () => (await import('./sound/sound-notices.tsx')).SoundNotices),
   onDemand(async () => (await import('./input/hints.tsx')).InputHints),
 ];
 

@@ -1,0 +1,31 @@
+import type { MicrophoneState } from '../../console/index.ts';
+import type { SliceProps } from '../slice.ts';
+import { Switch } from '../ui/fields.tsx';
+import { useChanges } from '../ui/use-changes.ts';
+
+const HINTS: Record<MicrophoneState, string> = {
+  idle: 'Used only while the guest records.',
+  wanted: 'The guest is recording, and hears nothing.',
+  starting: 'Waiting for the browser.',
+  live: 'The guest hears you.',
+  taken: "The guest hears another viewer's microphone.",
+};
+
+export function MicrophoneSwitch({ console }: SliceProps) {
+  const microphone = useChanges(console.microphone);
+  return (
+    <Switch
+      label="Allow the microphone"
+      hint={
+        microphone.supported
+          ? HINTS[microphone.state]
+          : 'Browsers give it only to pages on HTTPS or localhost.'
+      }
+      checked={microphone.allowed}
+      disabled={!microphone.supported}
+      onChange={(on) => {
+        microphone.allowed = on;
+      }}
+    />
+  );
+}

@@ -1,0 +1,53 @@
+import { Volume1, Volume2, VolumeX } from 'lucide-preact';
+import { useLayoutEffect } from 'preact/hooks';
+import { preference } from '../preferences.ts';
+import type { SliceProps } from '../slice.ts';
+import { Slider, Switch } from '../ui/fields.tsx';
+import { Panel } from '../ui/popover.tsx';
+import { useChanges } from '../ui/use-changes.ts';
+import { MicrophoneSwitch } from './microphone-switch.tsx';
+
+const mutedChoice = preference('sound.muted', false);
+const volumeChoice = preference(
+  'sound.volume',
+  1,
+  (value) => typeof value === 'number' && value >= 0 && value <= 1,
+);
+
+export function SoundMenu({ console, machine }: SliceProps) {
+  const sound = useChanges(console.sound);
+  const { state: microphone } = useChanges(console.microphone);
+  const { state } = useChanges(console, 'statechange');
+  const [muted, volume] = [mutedChoice.get(machine.id), volumeChoice.get(machine.id)];
+  useLayoutEffect(() => {
+    sound.muted = muted;
+    sound.volume = volume;
+  }, [sound, muted, volume]);
+  if (state === 'connected' && !console.can('sound') && !console.can('microphone')) return null;
+
+  const icon = muted || volume === 0 ? VolumeX : volume < 0.5 ? Volume1 : Volume2;
+  const activity = sound.blocked ? 'warning' : sound.playing ? 'success' : undefined;
+  return (
+    <Panel
+      icon={icon}
+      label="Sound"
+      indicator={microphone === 'live' ? 'danger' : activity}
+      disabled={state !== 'connected'}
+    >
+      {console.can('sound') && (
+        <>
+          <Switch label="Mute" checked={muted} onChange={(on) => mutedChoice.set(on, machine.id)} />
+          <Slider
+            label="Volume"
+            min={0}
+            max={100}
+            value={Math.round(volume * 100)}
+            disabled={muted}
+            onChange={(percent) => volumeChoice.set(percent / 100, machine.id)}
+          />
+        </>
+      )}
+      {console.can('microphone') && <MicrophoneSwitch console={console} machine={machine} />}
+    </Panel>
+  );
+}
