@@ -8,13 +8,13 @@ import { listIsos } from './isos.ts';
 import * as schemas from './schemas.ts';
 import { answerTask, asVm, taskRouteSchema } from './task-route.ts';
 import { startTeleport } from './teleport.ts';
-import type { Vm } from './vm.ts';
+import { STARTING, type Vm } from './vm.ts';
 
 const VM = '/api/machines/:id';
 const administer = { access: 'administer' } as const;
 
 const POWER_LABELS: Record<PowerAction, string> = {
-  start: 'Starting',
+  start: STARTING,
   pause: 'Pausing',
   resume: 'Resuming',
   shutdown: 'Pressing the power button',

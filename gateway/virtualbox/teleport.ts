@@ -1,5 +1,5 @@
 import { hostname } from 'node:os';
-import { TELEPORT_TARGET_STATES } from '../../protocol/virtualbox/states.ts';
+import { isLive, TELEPORT_TARGET_STATES } from '../../protocol/virtualbox/states.ts';
 import { newSecret } from '../access/secrets.ts';
 import { isLoopback } from '../config/address.ts';
 import { HttpError } from '../http/http-error.ts';
@@ -31,7 +31,7 @@ export function startTeleport(source: Vm, target: Vm, port: number): StartedTask
       } catch (error) {
         const refused = isKind(error, 'failed') && error.message.includes('VERR_NET_CONNECTION_REFUSED');
         if (refused && knock < MAX_TELEPORT_KNOCKS) continue;
-        await stopWaiting(target);
+        await stopWaiting(target).catch(() => {}); // The source's error is the one to report.
         throw error;
       }
     }
@@ -40,11 +40,15 @@ export function startTeleport(source: Vm, target: Vm, port: number): StartedTask
 }
 
 /** Only while it still waits: after a failure that came late, the target may be the one copy that runs. */
-async function stopWaiting({ host: { backend }, uuid }: Vm): Promise<void> {
-  await backend
-    .describe(uuid)
-    .then(({ state }) => (state === 'teleportingin' ? backend.power(uuid, 'poweroff', () => {}) : undefined))
-    .catch(() => {}); // The source's error is the one to report.
+async function stopWaiting(target: Vm): Promise<void> {
+  const { backend } = target.host;
+  // It may not have got as far as waiting yet.
+  for (let look = 0; look < MAX_TELEPORT_KNOCKS && target.busy; look++) {
+    const { state } = await backend.describe(target.uuid);
+    if (state === 'teleportingin') return backend.power(target.uuid, 'poweroff', () => {});
+    if (isLive(state)) return;
+    await pause(KNOCK_INTERVAL_MS, target.lifetime);
+  }
 }
 
 function requireState(vm: Vm, states: readonly string[], nextStep: string): void {

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Problem, Task, VmDetails, VmSummary } from '../../protocol/virtualbox/api.ts';
-import { isLive, isSettled } from '../../protocol/virtualbox/states.ts';
+import { isLive, isSettled, isStopped } from '../../protocol/virtualbox/states.ts';
 import { HttpError } from '../http/http-error.ts';
 import type { Machine } from '../machines/machine.ts';
 import { type Backend, type Progress, unknownVm, type VmEntry, type VmInfo } from './backend.ts';
@@ -17,6 +17,9 @@ export const THUMBNAIL_MAX_AGE_MS = 10_000;
 const FOLLOW_UP_MS = 2000;
 /** The same, for one that VirtualBox failed to describe. */
 const RETRY_MS = 30_000;
+
+/** The label of the task that starts a VM. */
+export const STARTING = 'Starting';
 
 export interface StartedTask {
   readonly task: Task;
@@ -69,8 +72,12 @@ export class Vm implements Machine {
   }
 
   get summary(): VmSummary {
-    const { name, state, groups, osType, monitors } = this.info;
-    const { obstacle, exposure } = this;
+    // VirtualBox is not asked during a task, so it would seem to stay stopped until it runs.
+    const starting = this.busy && this.#task?.label === STARTING && isStopped(this.info.state);
+    const info: VmInfo = starting ? { ...this.info, state: 'starting' } : this.info;
+    const { name, state, groups, osType, monitors } = info;
+    const obstacle = starting ? diagnose(info, this.host.facts) : this.obstacle;
+    const { exposure } = this;
     const { message: reason, ...advice } = obstacle ? describeFinding(obstacle) : { message: undefined };
     return {
       id: this.id,

@@ -3,7 +3,7 @@ import { isKind, type VirtualBoxError } from '../error.ts';
 import { Endpoint } from './endpoint.ts';
 import { Logon } from './logon.ts';
 
-export const MAX_IDLE_LOGONS = 6;
+export const MAX_IDLE_LOGONS = 8;
 /** Each refused logon counts against the account, which the host may lock. */
 export const REFUSED_LOGON_PAUSE_MS = 5 * 60_000;
 const LOGOFF_WAIT_MS = 1000;
@@ -74,7 +74,8 @@ export class LogonPool {
         () => true,
         () => false,
       );
-      if (released) return void this.#idle.push(logon);
+      // Others may have come back meanwhile.
+      if (released && this.#idle.length < MAX_IDLE_LOGONS) return void this.#idle.push(logon);
     }
     // The job's caller need not wait for a host that has stopped answering.
     void logon.close().then(() => this.#all.delete(logon));
