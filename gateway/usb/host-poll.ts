@@ -35,6 +35,14 @@ export class HostPoll {
     if (!this.#timer) this.#expectPoll();
   }
 
+  /** The next connection is a new client to VirtualBox, and is negotiated with anew. */
+  closed(): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    this.#heardFromHost = false;
+    this.#overdue = false;
+  }
+
   negotiate(offer: Parameters<typeof agreeOn>[0]): void {
     this.#heardFromHost = true;
     this.#dialect = agreeOn(offer);

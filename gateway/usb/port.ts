@@ -50,6 +50,10 @@ export class Port {
     });
   }
 
+  get isOpen(): boolean {
+    return this.#isOpen;
+  }
+
   listed(): void {
     if (!this.#wasListed && this.#opening === 0) this.#expectOpen(OPEN_AFTER_LISTING_MS);
     this.#wasListed = true;

@@ -69,6 +69,8 @@ export class RdpConnection implements ScreenConnection {
 
   async requestSize(size: Size): Promise<void> {
     if (this.#displayControl.ready) return this.#displayControl.request(size);
+    const objection = this.#request.staticChannels?.find((each) => each.keepsConnection)?.keepsConnection;
+    if (objection) throw new FailureError(objection);
     this.#reconnecting = this.#reconnecting.then(() => this.#reconnect(size));
     return this.#reconnecting;
   }

@@ -1,3 +1,5 @@
+import type { Failure } from '../../relay/failure.ts';
+
 /** Sends one whole message; chunking is the client's business. */
 export type SendMessage = (message: Uint8Array) => void;
 
@@ -14,6 +16,8 @@ export interface StaticChannel {
   oversized?(length: number): void;
   /** The connection is over. The console may go on with a new one, which starts afresh with `activated`. */
   closed?(): void;
+  /** Set while a new connection would do harm: why the console must keep this one. */
+  readonly keepsConnection?: Failure | undefined;
 }
 
 /** A kind of dynamic virtual channel (MS-RDPEDYC), of which the server may open any number. */

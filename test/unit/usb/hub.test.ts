@@ -206,6 +206,19 @@ describe('a host that falls silent', () => {
     expect(codes(replies)).toEqual([12]);
   });
 
+  it('gets the negotiation again on a new connection, and nothing in between', async () => {
+    useFakeTimeouts();
+    const { hub, replies, offer } = createRig();
+    await offer();
+    replies.length = 0;
+    hub.closed();
+    vi.advanceTimersByTime(POLL_OVERDUE_MS);
+    expect(replies).toEqual([]);
+    hub.activated((reply) => replies.push(reply));
+    vi.advanceTimersByTime(POLL_OVERDUE_MS);
+    expect(codes(replies)).toEqual([12]);
+  });
+
   it('leaves a listed device ignored, until it opens it after all', async () => {
     useFakeTimeouts();
     const { vm, status } = await createRig().offer();
