@@ -6,7 +6,7 @@ import { isLoopback } from '../../config/address.ts';
 import { parseLink, runLink } from './gateway-link.ts';
 import { openNativeDevice } from './native-device.ts';
 import { parseSelector, select } from './selector.ts';
-import { getDevices, type PackageDevice } from './usb-package.ts';
+import { getDevices, isAmong, type PackageDevice } from './usb-package.ts';
 
 /** The package's own events depend on udev, which not every Linux has. */
 const UNPLUG_CHECK_MS = 1000;
@@ -38,9 +38,9 @@ export async function attach(
   const selectors = names.map(parseSelector);
   const present = await getDevices();
   // All that can go wrong on this computer comes first, since the link works only once.
-  const devices = new Map<string, UsbDevice>();
+  const devices = new Map<PackageDevice, UsbDevice>();
   for (const chosen of new Set(selectors.map((selector) => select(present, selector)))) {
-    devices.set(chosen.handle, await open(chosen));
+    devices.set(chosen, await open(chosen));
   }
   if (link.url.protocol === 'http:' && !isLoopback(link.url.hostname.replaceAll(/[[\]]/g, ''))) {
     print("Warning: the link is plain HTTP, so the devices' data crosses the network unencrypted.");
@@ -63,9 +63,9 @@ export async function attach(
   for (const device of devices.values()) client.offer(device);
 
   const watch = setInterval(async () => {
-    const handles = (await getDevices().catch(() => undefined))?.map(({ handle }) => handle);
-    for (const [handle, device] of devices) {
-      if (!handles || handles.includes(handle) || !client.devices.has(device)) continue;
+    const remaining = await getDevices().catch(() => undefined);
+    for (const [chosen, device] of devices) {
+      if (!remaining || isAmong(remaining, chosen) || !client.devices.has(device)) continue;
       print(`${titleOf(device)}: unplugged.`);
       void client.remove(device);
     }

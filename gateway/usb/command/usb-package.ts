@@ -4,8 +4,9 @@ type Transfers = 'controlTransferIn' | 'controlTransferOut' | 'transferIn' | 'tr
 
 /** A device of the `usb` package, version 3. Reading a string or a configuration may do I/O, and throw. */
 export interface PackageDevice extends Omit<UsbDevice, 'speed' | Transfers> {
-  /** The same for as long as the device stays plugged in. */
+  /** The same for as long as the device stays plugged in, except during a reset. */
   readonly handle: string;
+  readonly address: number;
   readonly bus: string;
   readonly ports: readonly number[];
   readonly speed?: UsbDevice['speed'] | 'superPlus';
@@ -54,3 +55,9 @@ export const readStrings = (device: PackageDevice) => ({
 /** The bus and the ports on the way to the device, as Linux writes them: `1-4.2`. */
 export const placeOf = ({ bus, ports }: PackageDevice): string =>
   `${bus.replace(/^0+(?=.)/, '')}-${ports.join('.')}`;
+
+/** While it is being reset, a device has address 0, and with it another handle. */
+export const isAmong = (present: readonly PackageDevice[], device: PackageDevice): boolean =>
+  present.some(
+    (each) => each.handle === device.handle || (each.address === 0 && placeOf(each) === placeOf(device)),
+  );
