@@ -3,7 +3,7 @@ import { delimiter, join } from 'node:path';
 
 /** The path of the first of these programs that is installed. */
 export function findProgram(...names) {
-  const folders = (process.env.PATH ?? '').split(delimiter);
+  const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
   const suffix = process.platform === 'win32' ? '.exe' : '';
   return names.flatMap((name) => folders.map((folder) => join(folder, name + suffix))).find(existsSync);
 }

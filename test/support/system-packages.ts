@@ -11,6 +11,18 @@ const NEEDS = [
   { programs: ['xdotool'], packages: ['xdotool'], for: 'tests that type on a real X server' },
   { programs: ['setxkbmap'], packages: ['x11-xkb-utils', 'xkb-data'], for: 'the check of keyboard layouts' },
   { programs: ['xev'], packages: ['x11-utils', 'libx11-data'], for: 'the check of keyboard layouts' },
+  { programs: ['xwd'], packages: ['x11-apps'], for: 'the tests with other servers' },
+  { programs: ['xrdp'], packages: ['xrdp'], for: 'the tests with xrdp' },
+  {
+    programs: ['Xtigervnc'],
+    packages: ['tigervnc-standalone-server'],
+    for: 'the tests with TigerVNC and xrdp',
+  },
+  {
+    programs: ['freerdp-shadow-cli', 'freerdp-shadow-cli3'],
+    packages: ['freerdp2-shadow-x11|freerdp3-shadow-x11'],
+    for: 'the tests of Network Level Authentication',
+  },
   {
     programs: ['xfreerdp', 'xfreerdp3'],
     packages: ['freerdp2-x11|freerdp3-x11'],

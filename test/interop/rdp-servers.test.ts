@@ -1,0 +1,142 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { createCertificate } from '../../gateway/simulator/certificate.ts';
+import { toUtf16 } from '../../protocol/bytes/text.ts';
+import { md4 } from '../../protocol/rdp/nla/md4.ts';
+import { Button } from '../../protocol/screen/guest-input.ts';
+import { desktopPicture } from '../support/pictures.ts';
+import { expectListening, freePort, runProgram } from '../support/processes.ts';
+import { findProgram, lacks } from '../support/programs.ts';
+import { openScreen, rdpSourceAt } from '../support/screen.ts';
+import { startXDisplay, X_PROGRAMS } from '../support/x-display.ts';
+
+/** What the gateway asks of a server that lets it choose. */
+const SIZE = { width: 1280, height: 800 };
+const ALICE = { username: 'alice', password: 'sésame 🔑', domain: '' };
+const shadow = findProgram('freerdp-shadow-cli3') ? 'freerdp-shadow-cli3' : 'freerdp-shadow-cli';
+
+async function expectInputToArrive({ connection: { input } }, display) {
+  const presses = await display.watchInput();
+  for (const buttons of [0, Button.left, 0, Button.right, 0]) input.pointer({ x: 150, y: 120 }, buttons);
+  input.wheel(-1);
+  for (const key of [0x1e, 0xe053]) for (const down of [true, false]) input.key(key, down);
+  await expect
+    .poll(presses)
+    .toEqual(['button 1 at 150,120', 'button 3 at 150,120', 'button 5 at 150,120', 'a', 'Delete']);
+}
+
+describe.skipIf(lacks('xrdp', 'Xtigervnc', ...X_PROGRAMS))('xrdp', () => {
+  /** It shows a VNC server's display, which needs no system account. */
+  async function startXrdp(settings = {}, channels = {}) {
+    const [vncPort, port] = [await freePort(), await freePort()];
+    const vnc = ['-rfbport', `${vncPort}`, '-localhost', '-SecurityTypes', 'None'];
+    const display = await startXDisplay(SIZE, 'Xtigervnc', vnc);
+    const file = (name, text) => {
+      writeFileSync(join(display.folder, name), text);
+      return join(display.folder, name);
+    };
+    const { cert, key } = await createCertificate('xrdp');
+    const sections = {
+      Globals: {
+        port: `tcp://127.0.0.1:${port}`,
+        fork: true,
+        certificate: file('cert.pem', cert),
+        key_file: file('key.pem', key),
+        security_layer: 'negotiate',
+        crypt_level: 'high',
+        autorun: 'display',
+        allow_channels: true,
+        bitmap_compression: true,
+        new_cursors: true,
+        use_fastpath: 'both',
+        max_bpp: 32,
+        ...settings,
+      },
+      Channels: channels,
+      Logging: { LogFile: join(display.folder, 'xrdp.log'), LogLevel: 'INFO', EnableSyslog: false },
+      display: {
+        name: 'display',
+        lib: 'libvnc.so',
+        ip: '127.0.0.1',
+        port: vncPort,
+        username: 'na',
+        password: 'na',
+      },
+    };
+    const lines = Object.entries(sections).flatMap(([name, values]) => [
+      `[${name}]`,
+      ...Object.entries(values).map((entry) => entry.join('=')),
+    ]);
+    runProgram(findProgram('xrdp'), ['--nodaemon', '--config', file('xrdp.ini', lines.join('\n'))]);
+    await Promise.all([expectListening(port), display.show(desktopPicture(SIZE))]);
+    const log = () => readFileSync(sections.Logging.LogFile, 'utf8');
+    return { display, log, screen: await openScreen(rdpSourceAt(port), { credentials: ALICE }) };
+  }
+
+  it('shows the X display over TLS, takes input, and is not taken for VirtualBox', async () => {
+    const { display, screen } = await startXrdp();
+    expect(screen.connection.security).toBe('tls');
+    await screen.shows(desktopPicture(SIZE));
+    await display.show(desktopPicture(SIZE, 1));
+    await screen.shows(desktopPicture(SIZE, 1));
+    await expectInputToArrive(screen, display);
+    expect(screen.pointers.length).toBeGreaterThan(0);
+  });
+
+  it.each([
+    ['Standard Security', { security_layer: 'rdp' }, 0],
+    ['24 bpp on the slow path', { max_bpp: 24, use_fastpath: 'none' }, 0],
+    ['16 bpp', { max_bpp: 16 }, 7],
+    ['15 bpp without compression', { max_bpp: 15, bitmap_compression: false }, 7],
+    ['8 bpp', { max_bpp: 8 }, 63],
+  ])('shows it with %s', async (_, settings, tolerance) => {
+    const { screen } = await startXrdp(settings);
+    expect(screen.connection.security).toBe(settings.security_layer ? 'standard' : 'tls');
+    await screen.shows(desktopPicture(SIZE), tolerance);
+  });
+
+  it.each([
+    ['through Display Control', true, 1],
+    ['by reconnecting', false, 2],
+  ])('resizes the desktop %s', async (_, drdynvc, connections) => {
+    const { display, screen, log } = await startXrdp({}, { drdynvc });
+    await screen.shows(desktopPicture(SIZE));
+    await screen.connection.requestSize({ width: 1000, height: 700 });
+    await expect.poll(async () => (await display.screenshot()).width).toBe(1000);
+    await screen.shows(await display.screenshot());
+    expect(log().match(/TLS connection established/g)).toHaveLength(connections);
+  });
+});
+
+describe.skipIf(lacks(shadow, ...X_PROGRAMS))("FreeRDP's shadow server", () => {
+  async function startShadow(security = 'nla') {
+    const [display, port] = await Promise.all([startXDisplay(SIZE, 'Xvfb', ['-nocursor']), freePort()]);
+    const accounts = join(display.folder, 'SAM');
+    const hash = Buffer.from(md4(toUtf16(ALICE.password))).toString('hex');
+    writeFileSync(accounts, `alice:::${hash}:::\nbob:OFFICE::${hash}:::\n`);
+    await display.show(desktopPicture(SIZE));
+    const args = [`/port:${port}`, '/bind-address:127.0.0.1', `/sec:${security}`, `/sam-file:${accounts}`];
+    runProgram(shadow, args, { env: display.env });
+    await expectListening(port);
+    return { display, source: rdpSourceAt(port) };
+  }
+
+  it.each(['nla', 'rdp'])('shows the X display and takes input, with /sec:%s', async (security) => {
+    const { display, source } = await startShadow(security);
+    const screen = await openScreen(source, { credentials: ALICE });
+    expect(screen.failure).toBeUndefined();
+    await screen.shows(desktopPicture(SIZE));
+    await expectInputToArrive(screen, display);
+    await screen.shows(await display.screenshot());
+  });
+
+  it('refuses a missing or wrong password, and takes a domain in the user name', async () => {
+    const { source } = await startShadow();
+    expect((await openScreen(source)).failure.code).toBe('logon-refused');
+    const wrong = await openScreen(source, { credentials: { ...ALICE, password: 'guess' } });
+    expect(wrong.failure.code).toBe('logon-refused');
+    const bob = await openScreen(source, { credentials: { ...ALICE, username: 'OFFICE\\bob' } });
+    await bob.shows(desktopPicture(SIZE));
+  });
+});
