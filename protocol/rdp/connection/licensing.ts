@@ -8,7 +8,7 @@ import type { Platform } from '../platform.ts';
 import { readServerCertificate } from '../security/certificates.ts';
 import { expandSecret, macOf } from '../security/key-schedule.ts';
 import { Rc4 } from '../security/rc4.ts';
-import { encryptForServer, type RsaKey } from '../security/rsa.ts';
+import { applyRsa, type RsaKey } from '../security/rsa.ts';
 import { RANDOM_BYTES } from '../security/standard-security.ts';
 import { CLIENT_NAME } from './conference.ts';
 import { type Link, SecurityFlag } from './link.ts';
@@ -109,7 +109,7 @@ function newLicenceRequest(
   const request = concat(
     new Writer().u32(KEY_EXCHANGE_RSA).u32(PLATFORM_ID).finish(),
     clientRandom,
-    blob(Blob.random, encryptForServer(preMaster, key)),
+    blob(Blob.random, applyRsa(preMaster, key)),
     blob(Blob.userName, toUtf8(`${credentials?.username ?? ''}\0`)),
     blob(Blob.machineName, toUtf8(`${CLIENT_NAME}\0`)),
   );

@@ -4,8 +4,15 @@ import type { SessionCipher } from '../security/standard-security.ts';
 import { readSendDataIndication, sendDataRequest, ULTIMATUM } from './mcs.ts';
 
 /** MS-RDPBCGR 2.2.8.1.1.2.1 */
-export const SecurityFlag = { exchange: 0x01, encrypted: 0x08, info: 0x40, licence: 0x80 } as const;
+export const SecurityFlag = {
+  exchange: 0x01,
+  encrypted: 0x08,
+  info: 0x40,
+  licence: 0x80,
+  salted: 0x800,
+} as const;
 export const FAST_PATH_ENCRYPTED = 0x80;
+const FAST_PATH_SALTED = 0x40;
 
 /** The layers under a session: MCS addressing, the security header, and Standard Security's cipher. */
 export class Link {
@@ -56,7 +63,8 @@ export class Link {
   /** MS-RDPBCGR 2.2.9.1.2 */
   readFastPath(packet: Uint8Array): Uint8Array {
     const updates = packet.subarray(packet[1]! & 0x80 ? 3 : 2);
-    return this.cipher && packet[0]! & FAST_PATH_ENCRYPTED ? this.cipher.open(updates) : updates;
+    if (!this.cipher || !(packet[0]! & FAST_PATH_ENCRYPTED)) return updates;
+    return this.cipher.open(updates, (packet[0]! & FAST_PATH_SALTED) !== 0);
   }
 
   #wrap(flags: number, data: Uint8Array): Uint8Array {
@@ -69,6 +77,7 @@ export class Link {
     const flags = reader.u16();
     reader.skip(2);
     const data = reader.rest();
-    return { flags, data: this.cipher && flags & SecurityFlag.encrypted ? this.cipher.open(data) : data };
+    if (!this.cipher || !(flags & SecurityFlag.encrypted)) return { flags, data };
+    return { flags, data: this.cipher.open(data, (flags & SecurityFlag.salted) !== 0) };
   }
 }

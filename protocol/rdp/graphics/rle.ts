@@ -152,5 +152,13 @@ export function decodeRle(input: Uint8Array, pixelBytes: number, target: Framebu
     }
     afterBackground = kind === BACKGROUND;
   }
-  if (unpainted > 0) throw malformed('has fewer pixels than its size');
+
+  // Windows leaves out what lies beyond the edge of its screen.
+  for (; unpainted > 0; unpainted--) {
+    if (out === rowEnd) {
+      rowEnd -= stride;
+      out = rowEnd - width;
+    }
+    pixels[out++] = BLACK;
+  }
 }

@@ -21,6 +21,8 @@ export function expandSecret(
 export const keyedHash = ({ md5, sha1 }: Platform, key: Uint8Array, ...parts: Uint8Array[]): Uint8Array =>
   md5(key, PAD_2, sha1(key, PAD_1, ...parts));
 
-/** MS-RDPBCGR 5.3.6.1, before it is shortened. */
-export const macOf = (platform: Platform, key: Uint8Array, data: Uint8Array): Uint8Array =>
-  keyedHash(platform, key, new Writer(4).u32(data.length).finish(), data);
+/** MS-RDPBCGR 5.3.6.1, before it is shortened. The salted form (5.3.6.1.1) adds the packet's number. */
+export function macOf(platform: Platform, key: Uint8Array, data: Uint8Array, salt?: number): Uint8Array {
+  const u32 = (value: number) => new Writer(4).u32(value).finish();
+  return keyedHash(platform, key, u32(data.length), data, ...(salt === undefined ? [] : [u32(salt)]));
+}

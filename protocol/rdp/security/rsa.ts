@@ -13,7 +13,7 @@ export const fromBigEndian = (bytes: Uint8Array): bigint =>
   bytes.reduce((number, byte) => (number << 8n) | BigInt(byte), 0n);
 
 /** Textbook RSA on little-endian numbers (MS-RDPBCGR 5.3.4.1), with the padding after the result. */
-export function encryptForServer(message: Uint8Array, { modulus, exponent }: RsaKey): Uint8Array {
+export function applyRsa(message: Uint8Array, { modulus, exponent }: RsaKey): Uint8Array {
   let result = 1n;
   for (let base = fromLittleEndian(message), e = exponent; e > 0n; e >>= 1n) {
     if (e & 1n) result = (result * base) % modulus;

@@ -4,7 +4,7 @@ import { Writer } from '../../bytes/writer.ts';
 import type { Platform } from '../platform.ts';
 import { expandSecret, keyedHash, macOf } from './key-schedule.ts';
 import { Rc4 } from './rc4.ts';
-import { encryptForServer, type RsaKey } from './rsa.ts';
+import { applyRsa, type RsaKey } from './rsa.ts';
 
 export const RANDOM_BYTES = 32;
 const MAC_BYTES = 8;
@@ -18,7 +18,7 @@ export interface ServerEncryption {
 /** The body of the Security Exchange PDU (MS-RDPBCGR 2.2.1.10.1), and the cipher that follows it. */
 export function exchangeKeys(server: ServerEncryption, platform: Platform) {
   const random = platform.randomBytes(RANDOM_BYTES);
-  const encrypted = encryptForServer(random, server.key);
+  const encrypted = applyRsa(random, server.key);
   return {
     encryptedRandom: new Writer().u32(encrypted.length).bytes(encrypted).finish(),
     cipher: new SessionCipher('client', random, server.random, platform),
@@ -54,26 +54,28 @@ export class SessionCipher {
     return concat(this.#sign(data), this.#outgoing.apply(data));
   }
 
-  open(sealed: Uint8Array): Uint8Array {
+  /** FreeRDP salts its signatures whether or not that was offered. */
+  open(sealed: Uint8Array, salted = false): Uint8Array {
+    const salt = salted ? this.#incoming.packets : undefined;
     const data = this.#incoming.apply(sealed.subarray(MAC_BYTES));
-    if (!sameBytes(sealed.subarray(0, MAC_BYTES), this.#sign(data))) {
+    if (!sameBytes(sealed.subarray(0, MAC_BYTES), this.#sign(data, salt))) {
       throw new ProtocolError('encrypted packet', 'its signature is wrong');
     }
     return data;
   }
 
-  #sign(data: Uint8Array): Uint8Array {
-    return macOf(this.#platform, this.#macKey, data).subarray(0, MAC_BYTES);
+  #sign(data: Uint8Array, salt?: number): Uint8Array {
+    return macOf(this.#platform, this.#macKey, data, salt).subarray(0, MAC_BYTES);
   }
 }
 
 /** One direction's RC4, with its key updates (MS-RDPBCGR 5.3.7.1). */
 class KeyStream {
+  packets = 0;
   readonly #platform: Platform;
   readonly #initialKey: Uint8Array;
   #key: Uint8Array;
   #rc4: Rc4;
-  #packets = 0;
 
   constructor(key: Uint8Array, platform: Platform) {
     this.#platform = platform;
@@ -83,13 +85,12 @@ class KeyStream {
   }
 
   apply(packet: Uint8Array): Uint8Array {
-    if (this.#packets === PACKETS_PER_KEY) {
+    if (this.packets > 0 && this.packets % PACKETS_PER_KEY === 0) {
       const seed = keyedHash(this.#platform, this.#initialKey, this.#key);
       this.#key = new Rc4(seed).apply(seed);
       this.#rc4 = new Rc4(this.#key);
-      this.#packets = 0;
     }
-    this.#packets++;
+    this.packets++;
     return this.#rc4.apply(packet);
   }
 }

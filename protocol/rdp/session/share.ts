@@ -11,6 +11,9 @@ export const Data = {
   pointer: 27,
   input: 28,
   synchronize: 31,
+  refreshRect: 33,
+  suppressOutput: 35,
+  shutdownRequest: 36,
   fontList: 39,
   fontMap: 40,
   errorInfo: 47,
@@ -18,8 +21,8 @@ export const Data = {
 
 export const SERVER_CHANNEL = 1002;
 export const CONTROL_HEADER_BYTES = 6;
-const PROTOCOL_VERSION = 0x10;
-const LOW_PRIORITY = 1;
+export const PROTOCOL_VERSION = 0x10;
+export const LOW_PRIORITY = 1;
 
 /** Sends the PDUs of the share that the server last announced. */
 export class Share {
