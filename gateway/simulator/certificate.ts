@@ -1,6 +1,6 @@
 import { generateKeyPair, randomBytes, sign, X509Certificate } from 'node:crypto';
 import { promisify } from 'node:util';
-import { asn1, Tag } from './connection/asn1.ts';
+import { asn1, Tag } from '../../protocol/bytes/asn1.ts';
 
 const SHA1_WITH_RSA = Buffer.from('2a864886f70d010105', 'hex');
 const COMMON_NAME = Buffer.from('550403', 'hex');

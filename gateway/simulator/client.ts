@@ -1,5 +1,6 @@
 import { Reader } from '../../protocol/bytes/reader.ts';
 import { Writer } from '../../protocol/bytes/writer.ts';
+import { Data, Pdu } from '../../protocol/rdp/session/share.ts';
 import { type Rect, type Size, sameSize } from '../../protocol/screen/geometry.ts';
 import { type ChannelHost, ClientChannels } from './channels/client-channels.ts';
 import { StaticChannels } from './channels/static-channels.ts';
@@ -7,7 +8,7 @@ import { ClientCapabilities, demandActive } from './connection/capabilities.ts';
 import { IO_CHANNEL } from './connection/conference.ts';
 import type { Logon } from './connection/handshake.ts';
 import type { Link } from './connection/link.ts';
-import { DataPdu, dataPdu, Pdu, sharePdu } from './connection/share.ts';
+import { dataPdu, sharePdu } from './connection/share.ts';
 import { ClientDisplay, centre } from './display/client-display.ts';
 import type { Change } from './display/damage.ts';
 import { PointerEncoder } from './display/pointer.ts';
@@ -18,7 +19,7 @@ import type { GuestPointer } from './vrdp-server.ts';
 const Control = { request: 1, granted: 2, cooperate: 4 } as const;
 const LAST_FONT_LIST = 2;
 const KEEP_ALIVE_MS = 30_000;
-const SYNCHRONIZE = dataPdu(DataPdu.synchronize, [1, 0, 0xea, 0x03]);
+const SYNCHRONIZE = dataPdu(Data.synchronize, [1, 0, 0xea, 0x03]);
 
 /** Set Error Info codes. Being replaced and the server stopping look the same. */
 export const CloseReason = { requested: 0, byServer: 1 } as const;
@@ -98,7 +99,7 @@ export class Client {
 
   close(reason: number): void {
     this.#deactivate();
-    this.#link.send(dataPdu(DataPdu.setErrorInfo, [reason, 0, 0, 0]));
+    this.#link.send(dataPdu(Data.errorInfo, [reason, 0, 0, 0]));
     this.#link.send(sharePdu(Pdu.deactivateAll));
     this.#link.sendUltimatum();
     this.#link.transport.end();
@@ -136,7 +137,7 @@ export class Client {
     if (!shape || shape === this.#sentPointer) return;
     this.#sentPointer = shape;
     const message = this.#pointers.encode(shape, this.#capabilities);
-    if (message) this.#link.send(dataPdu(DataPdu.pointer, message));
+    if (message) this.#link.send(dataPdu(Data.pointer, message));
   }
 
   /** Only a packet's first PDU is read. */
@@ -155,32 +156,32 @@ export class Client {
 
   #receiveData(type: number, body: Reader): void {
     switch (type) {
-      case DataPdu.input:
+      case Data.input:
         this.#host.input.receive(body, centre(this.monitor.screen, this.#desktop));
         break;
-      case DataPdu.synchronize:
+      case Data.synchronize:
         this.#link.send(SYNCHRONIZE);
         break;
-      case DataPdu.control: {
+      case Data.control: {
         const action = body.u16() === Control.request ? Control.granted : Control.cooperate;
-        this.#link.send(dataPdu(DataPdu.control, new Writer().u16(action).zeros(6).finish()));
+        this.#link.send(dataPdu(Data.control, new Writer().u16(action).zeros(6).finish()));
         break;
       }
-      case DataPdu.fontList:
+      case Data.fontList:
         body.skip(4);
         if (body.u16() < LAST_FONT_LIST) break;
-        this.#link.send(dataPdu(DataPdu.fontMap));
+        this.#link.send(dataPdu(Data.fontMap));
         this.#activate();
         break;
-      case DataPdu.refreshRect:
+      case Data.refreshRect:
         if (body.u32() === 1) this.#redraw(body);
         break;
-      case DataPdu.suppressOutput:
+      case Data.suppressOutput:
         if (!this.#display) break;
         this.#display.suppressed = (body.u32() & 0xff) === 0;
         if (!this.#display.suppressed) this.#redraw(body);
         break;
-      case DataPdu.shutdownRequest:
+      case Data.shutdownRequest:
         this.close(CloseReason.requested);
     }
   }

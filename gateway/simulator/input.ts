@@ -1,12 +1,8 @@
 import type { EventEmitter } from 'node:events';
 import type { Reader } from '../../protocol/bytes/reader.ts';
+import { InputEvent, KeyFlag, LockFlag, MouseFlag } from '../../protocol/rdp/session/input.ts';
 import type { Point } from '../../protocol/screen/geometry.ts';
 import type { VrdpServerEvents } from './vrdp-server.ts';
-
-const Event = { sync: 0, scancode: 4, mouse: 0x8001 } as const;
-const KeyFlag = { e0: 0x0100, e1: 0x0200, release: 0x8000 } as const;
-const MouseFlag = { wheelDown: 0x0100, wheel: 0x0200, move: 0x0800, down: 0x8000 } as const;
-const Lock = { scroll: 1, num: 2, caps: 4 } as const;
 
 /** Shift, Ctrl and Alt, which a sync releases. */
 const MODIFIER_CODES = [0x2a, 0x36, 0x1d, 0x38];
@@ -35,15 +31,19 @@ export class InputDevices {
     for (let i = 0; i < count; i++) {
       input.skip(4);
       const [type, flags, first, second] = [input.u16(), input.u16(), input.i16(), input.i16()];
-      if (type === Event.sync) this.#sync(first);
-      else if (type === Event.scancode) this.#key(flags, first & 0xff);
-      else if (type === Event.mouse) this.#mouse(flags, first - screenOrigin.x, second - screenOrigin.y);
+      if (type === InputEvent.sync) this.#sync(first);
+      else if (type === InputEvent.scancode) this.#key(flags, first & 0xff);
+      else if (type === InputEvent.mouse) this.#mouse(flags, first - screenOrigin.x, second - screenOrigin.y);
     }
   }
 
   #sync(locks: number): void {
     const on = (lock: number) => (locks & lock) !== 0;
-    this.#guest.emit('locks', { caps: on(Lock.caps), num: on(Lock.num), scroll: on(Lock.scroll) });
+    this.#guest.emit('locks', {
+      caps: on(LockFlag.caps),
+      num: on(LockFlag.num),
+      scroll: on(LockFlag.scroll),
+    });
     for (const held of this.#modifiers) this.#key((held & KeyFlag.e0) | KeyFlag.release, held & 0xff);
   }
 
@@ -62,7 +62,7 @@ export class InputDevices {
     if (flags & (MouseFlag.move | MouseFlag.down)) this.#position = { x, y };
     const changed = (flags >> 12) & 7;
     this.#buttons = flags & MouseFlag.down ? this.#buttons | changed : this.#buttons & ~changed;
-    const notch = flags & MouseFlag.wheelDown ? GuestButton.wheelDown : GuestButton.wheelUp;
+    const notch = flags & MouseFlag.wheelNegative ? GuestButton.wheelDown : GuestButton.wheelUp;
     const buttons = this.#buttons | (flags & MouseFlag.wheel ? notch : 0);
     this.#guest.emit('mouse', { ...this.#position, buttons });
   }

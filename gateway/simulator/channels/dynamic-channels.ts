@@ -1,10 +1,9 @@
 import { Reader } from '../../../protocol/bytes/reader.ts';
 import { toUtf8 } from '../../../protocol/bytes/text.ts';
 import { Writer } from '../../../protocol/bytes/writer.ts';
-import { CHUNK_BYTES, type ChannelPort, MAX_MESSAGE_BYTES, type ServerChannel } from './static-channels.ts';
+import { Command, dataPdus, readNumber } from '../../../protocol/rdp/channels/dynamic-channels.ts';
+import { type ChannelPort, MAX_MESSAGE_BYTES, type ServerChannel } from './static-channels.ts';
 
-const Command = { create: 0x10, first: 0x20, data: 0x30, close: 0x40, capabilities: 0x50 } as const;
-const Length = { u8: 0, u16: 4, u32: 8 } as const;
 const MAX_ID = 254;
 
 export interface DynamicPort {
@@ -75,8 +74,7 @@ export class DynamicChannels implements ServerChannel {
     } else if (command === Command.create && pdu.u32() === 0) slot.handler.opened?.(this.#portOf(id));
     else if (command === Command.data) this.#collect(slot, pdu.rest());
     else if (command === Command.first) {
-      const size = header & 0x0c;
-      const length = size === Length.u8 ? pdu.u8() : size === Length.u16 ? pdu.u16() : pdu.u32();
+      const length = readNumber(pdu, header >> 2);
       if (length > MAX_MESSAGE_BYTES) throw pdu.error('message too long');
       slot.partial = { length, bytes: new Writer() };
       this.#collect(slot, pdu.rest());
@@ -98,23 +96,6 @@ export class DynamicChannels implements ServerChannel {
   }
 
   #send(id: number, message: Uint8Array): void {
-    const { length } = message;
-    for (let at = 0; at < length; ) {
-      const pdu = new Writer(CHUNK_BYTES);
-      if (at > 0 || length <= CHUNK_BYTES - 2) pdu.u8(Command.data).u8(id);
-      else if (length <= 0xffff)
-        pdu
-          .u8(Command.first | Length.u16)
-          .u8(id)
-          .u16(length);
-      else
-        pdu
-          .u8(Command.first | Length.u32)
-          .u8(id)
-          .u32(length);
-      const fragment = message.subarray(at, at + CHUNK_BYTES - pdu.length);
-      this.#port.send(pdu.bytes(fragment).finish());
-      at += fragment.length;
-    }
+    for (const pdu of dataPdus(id, message)) this.#port.send(pdu);
   }
 }

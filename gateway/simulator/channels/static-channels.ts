@@ -1,13 +1,11 @@
 import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';
 import { Reader } from '../../../protocol/bytes/reader.ts';
 import { Writer } from '../../../protocol/bytes/writer.ts';
+import { ChunkFlag, chunksOf } from '../../../protocol/rdp/channels/static-channels.ts';
 import { FIRST_STATIC_CHANNEL } from '../connection/conference.ts';
 import type { Link } from '../connection/link.ts';
 
-export const CHUNK_BYTES = 1600;
 export const MAX_MESSAGE_BYTES = 64 * 1024 * 1024;
-
-const Chunk = { first: 1, last: 2 } as const;
 
 /** The server's way out on one channel. Both methods lose the message during a reactivation. */
 export interface ChannelPort {
@@ -76,9 +74,9 @@ export class StaticChannels {
     if (!slot) return;
     chunk.skip(4);
     const flags = chunk.u32();
-    if (flags & Chunk.first) slot.partial.clear();
+    if (flags & ChunkFlag.first) slot.partial.clear();
     if (slot.partial.bytes(chunk.rest()).length > MAX_MESSAGE_BYTES) throw chunk.error('message too long');
-    if (!(flags & Chunk.last)) return;
+    if (!(flags & ChunkFlag.last)) return;
     try {
       slot.channel.receive(new Reader(slot.partial.finish().slice(), slot.name));
     } catch (error) {
@@ -88,10 +86,6 @@ export class StaticChannels {
   }
 
   #send(id: number, message: Uint8Array): void {
-    for (let at = 0; at < message.length; at += CHUNK_BYTES) {
-      const flags = (at === 0 ? Chunk.first : 0) | (at + CHUNK_BYTES >= message.length ? Chunk.last : 0);
-      const chunk = new Writer(8 + CHUNK_BYTES).u32(message.length).u32(flags);
-      this.#link.send(chunk.bytes(message.subarray(at, at + CHUNK_BYTES)).finish(), id);
-    }
+    for (const chunk of chunksOf(message)) this.#link.send(chunk, id);
   }
 }

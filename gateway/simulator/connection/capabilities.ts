@@ -1,29 +1,19 @@
+import { fromHex } from '../../../protocol/bytes/arrays.ts';
 import type { Reader } from '../../../protocol/bytes/reader.ts';
 import { Writer } from '../../../protocol/bytes/writer.ts';
+import { typedBlock } from '../../../protocol/rdp/connection/conference.ts';
+import { Capability, General } from '../../../protocol/rdp/session/capabilities.ts';
+import { Pdu } from '../../../protocol/rdp/session/share.ts';
 import type { Size } from '../../../protocol/screen/geometry.ts';
-import { type Depth, typedBlock } from './conference.ts';
-import { Pdu, sharePdu } from './share.ts';
+import type { Depth } from './conference.ts';
+import { sharePdu } from './share.ts';
 
-const Capability = {
-  general: 1,
-  bitmap: 2,
-  order: 3,
-  pointer: 8,
-  share: 9,
-  colourCache: 10,
-  input: 13,
-  virtualChannel: 20,
-  largePointer: 27,
-} as const;
 const SHARE_ID = 0x00010001;
 const SOURCE = Buffer.from('RDP\0');
-const FAST_PATH_OUTPUT = 1;
 const POINTERS_96 = 1;
 
-const hex = (digits: string) => Buffer.from(digits, 'hex');
-
 /** It claims far more orders than it ever sends. */
-const ORDERS = hex(
+const ORDERS = fromHex(
   '0000000000000000000000000000000040420f0001001400000001000000aa00' +
     '0101010101000001010101010000000101010101010101000101010100000000' +
     'a106040040420f0040420f000100000000000000',
@@ -33,15 +23,15 @@ const ORDERS = hex(
 export function demandActive({ width, height }: Size, depth: Depth): Uint8Array {
   const bitmap = new Writer().u16(depth).u16(1).u16(1).u16(1).u16(width).u16(height);
   const sets = [
-    typedBlock(Capability.share, hex('ea030000')),
-    typedBlock(Capability.general, hex('0100030000020000000001000000000000000101')),
-    typedBlock(Capability.bitmap, bitmap.bytes(hex('000001000100000001000000')).finish()),
+    typedBlock(Capability.share, fromHex('ea030000')),
+    typedBlock(Capability.general, fromHex('0100030000020000000001000000000000000101')),
+    typedBlock(Capability.bitmap, bitmap.bytes(fromHex('000001000100000001000000')).finish()),
     typedBlock(Capability.order, ORDERS),
-    typedBlock(Capability.colourCache, hex('06000000')),
+    typedBlock(Capability.colourCache, fromHex('06000000')),
     typedBlock(Capability.largePointer, [POINTERS_96, 0]),
-    typedBlock(Capability.pointer, hex('010040004000')),
+    typedBlock(Capability.pointer, fromHex('010040004000')),
     typedBlock(Capability.input, new Writer().u16(1).zeros(82).finish()),
-    typedBlock(Capability.virtualChannel, hex('00000000')),
+    typedBlock(Capability.virtualChannel, fromHex('00000000')),
   ];
   const combined = new Writer().u16(sets.length).u16(0).bytes(Buffer.concat(sets)).finish();
   const out = new Writer().u16(0).u32(SHARE_ID).u16(SOURCE.length).u16(combined.length);
@@ -74,7 +64,7 @@ export class ClientCapabilities {
     switch (type) {
       case Capability.general:
         set.skip(10);
-        this.fastPath = (set.u16() & FAST_PATH_OUTPUT) !== 0;
+        this.fastPath = (set.u16() & General.fastPath) !== 0;
         break;
       case Capability.bitmap:
         set.skip(16);

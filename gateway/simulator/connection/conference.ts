@@ -1,8 +1,15 @@
+import { asn1, perLength, readElement, readTagged, Tag } from '../../../protocol/bytes/asn1.ts';
 import type { Reader } from '../../../protocol/bytes/reader.ts';
 import { fromUtf8, untilNul } from '../../../protocol/bytes/text.ts';
 import { Writer } from '../../../protocol/bytes/writer.ts';
+import {
+  ClientBlock,
+  RDP_5,
+  readTypedBlock,
+  ServerBlock,
+  typedBlock,
+} from '../../../protocol/rdp/connection/conference.ts';
 import type { Size } from '../../../protocol/screen/geometry.ts';
-import { asn1, readContent, Tag, writePerLength } from './asn1.ts';
 
 export const IO_CHANNEL = 1003;
 export const FIRST_STATIC_CHANNEL = 1004;
@@ -10,9 +17,6 @@ export const FIRST_STATIC_CHANNEL = 1004;
 const MAX_STATIC_CHANNELS = 31;
 const GCC_REQUEST_HEADER_BYTES = 23;
 const HIGH_COLOUR_DEPTH_OFFSET = 136;
-const ClientBlock = { core: 0xc001, security: 0xc002, network: 0xc003 } as const;
-const ServerBlock = { core: 0x0c01, security: 0x0c02, network: 0x0c03 } as const;
-const RDP_5 = 0x00080004;
 
 /** T.125 DomainParameters, as VirtualBox always answers them. */
 const DOMAIN_PARAMETERS = [[34], [3], [0], [1], [0], [1], [0, 0xff, 0xf8], [2]];
@@ -32,21 +36,16 @@ export interface ClientSettings {
 
 /** MS-RDPBCGR 2.2.1.3 */
 export function readConnectInitial(packet: Reader): ClientSettings {
-  if (packet.u16be() !== Tag.connectInitial) throw packet.error('is not an MCS Connect Initial');
-  const fields = readContent(packet, 'MCS Connect Initial');
+  const fields = readTagged(packet, Tag.connectInitial, 'MCS Connect Initial');
   let userData = fields;
-  while (fields.remaining) {
-    fields.skip(1);
-    userData = readContent(fields, 'GCC request');
-  }
+  while (fields.remaining) userData = readElement(fields, 'GCC request').content;
   userData.skip(GCC_REQUEST_HEADER_BYTES);
 
   let core: Reader | undefined;
   let encryptionMethods = 0;
   let channels: string[] = [];
   while (userData.remaining) {
-    const type = userData.u16();
-    const block = userData.nested(userData.u16() - 4, 'client data block');
+    const { type, body: block } = readTypedBlock(userData, 'client data block');
     if (type === ClientBlock.core) core = block;
     else if (type === ClientBlock.security) encryptionMethods = block.u32();
     else if (type === ClientBlock.network) channels = readChannels(block);
@@ -95,14 +94,6 @@ export function connectResponse(
     asn1(Tag.enumerated, [0]),
     asn1(Tag.integer, [0]),
     asn1(Tag.sequence, ...DOMAIN_PARAMETERS.map((value) => asn1(Tag.integer, value))),
-    asn1(Tag.octetString, GCC_RESPONSE_HEADER, writePerLength(new Writer(), blocks.length).finish(), blocks),
+    asn1(Tag.octetString, GCC_RESPONSE_HEADER, perLength(blocks.length), blocks),
   );
 }
-
-/** The form that data blocks and capability sets share: type, length with this header, body. */
-export const typedBlock = (type: number, body: ArrayLike<number>): Uint8Array =>
-  new Writer()
-    .u16(type)
-    .u16(4 + body.length)
-    .bytes(body)
-    .finish();

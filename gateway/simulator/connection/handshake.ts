@@ -1,9 +1,10 @@
 import type { Reader } from '../../../protocol/bytes/reader.ts';
 import { fromUtf16, untilNul } from '../../../protocol/bytes/text.ts';
+import { ENCRYPTION_128_BIT } from '../../../protocol/rdp/connection/conference.ts';
 import { type ClientSettings, connectResponse, readConnectInitial } from './conference.ts';
+import { KeyExchange } from './key-exchange.ts';
 import { Link } from './link.ts';
 import { negotiate, type SecuritySettings } from './negotiation.ts';
-import { ENCRYPTION_128_BIT, KeyExchange } from './standard-security.ts';
 import { Disconnected, type Transport } from './transport.ts';
 
 /** What makes VirtualBox take a client for rdesktop, and let it follow the guest's size. */

@@ -1,25 +1,15 @@
+import { perLength, skipPerLength } from '../../../protocol/bytes/asn1.ts';
 import { Reader } from '../../../protocol/bytes/reader.ts';
 import { Writer } from '../../../protocol/bytes/writer.ts';
-import { skipPerLength, writePerLength } from './asn1.ts';
+import { FAST_PATH_ENCRYPTED, SecurityFlag } from '../../../protocol/rdp/connection/link.ts';
+import { HIGH_PRIORITY_WHOLE, Mcs } from '../../../protocol/rdp/connection/mcs.ts';
+import type { SessionCipher } from '../../../protocol/rdp/security/standard-security.ts';
 import { IO_CHANNEL } from './conference.ts';
-import type { SessionCipher } from './standard-security.ts';
 import { Disconnected, type Transport } from './transport.ts';
 
-/** T.125 DomainMCSPDU choices, in the high six bits. */
-const Mcs = {
-  ultimatum: 0x20,
-  attachUser: 0x28,
-  attachUserConfirm: 0x2e,
-  join: 0x38,
-  joinConfirm: 0x3e,
-  sendDataRequest: 0x64,
-  sendDataIndication: 0x68,
-} as const;
 const USER = [0, 1];
-const HIGH_PRIORITY_WHOLE = 0x70;
-const SEC_ENCRYPT = 0x0008;
-const FAST_PATH_ENCRYPTED = 0x80;
-const MAC_BYTES = 8;
+/** Set in a confirmation that ends with the id that it confirms. */
+const WITH_ID = 2;
 
 /** MS-RDPBCGR 2.2.1.12: "valid client", never encrypted, with junk in the high word of its flags. */
 const LICENCE = Buffer.from('80021000ff031000070000000200000004000000', 'hex');
@@ -43,11 +33,11 @@ export class Link {
         case Mcs.ultimatum:
           throw new Disconnected();
         case Mcs.attachUser:
-          this.transport.writeMcs([Mcs.attachUserConfirm, 0], USER);
+          this.transport.writeMcs([Mcs.attachUserConfirm | WITH_ID, 0], USER);
           break;
         case Mcs.join: {
           const channel = packet.bytes(4).subarray(2);
-          this.transport.writeMcs([Mcs.joinConfirm, 0], USER, channel, channel);
+          this.transport.writeMcs([Mcs.joinConfirm | WITH_ID, 0], USER, channel, channel);
           break;
         }
         case Mcs.sendDataRequest: {
@@ -63,12 +53,7 @@ export class Link {
 
   send(data: Uint8Array, channel = IO_CHANNEL): void {
     if (this.cipher) {
-      this.#indicate(
-        channel,
-        [SEC_ENCRYPT, 0, 0, 0],
-        this.cipher.sign(data),
-        this.cipher.outgoing.apply(data),
-      );
+      this.#indicate(channel, [SecurityFlag.encrypted, 0, 0, 0], this.cipher.seal(data));
     } else {
       this.#indicate(channel, this.alwaysHeader ? [0, 0, 0, 0] : [], data);
     }
@@ -76,11 +61,10 @@ export class Link {
 
   /** MS-RDPBCGR 2.2.9.1.2 */
   sendFastPath(updates: Uint8Array): void {
-    const length = 3 + (this.cipher ? MAC_BYTES : 0) + updates.length;
+    const body = this.cipher?.seal(updates) ?? updates;
+    const length = 3 + body.length;
     const out = new Writer(length).u8(this.cipher ? FAST_PATH_ENCRYPTED : 0).u16be(0x8000 | length);
-    if (this.cipher) out.bytes(this.cipher.sign(updates)).bytes(this.cipher.outgoing.apply(updates));
-    else out.bytes(updates);
-    this.transport.write(out.finish());
+    this.transport.write(out.bytes(body).finish());
   }
 
   sendLicence(): void {
@@ -95,14 +79,17 @@ export class Link {
   #indicate(channel: number, ...parts: ArrayLike<number>[]): void {
     const length = parts.reduce((sum, part) => sum + part.length, 0);
     const header = new Writer().u8(Mcs.sendDataIndication).bytes(USER).u16be(channel).u8(HIGH_PRIORITY_WHOLE);
-    this.transport.writeMcs(writePerLength(header, length).finish(), ...parts);
+    this.transport.writeMcs(header.finish(), perLength(length), ...parts);
   }
 
   #unwrap(packet: Reader): Reader {
     if (!this.cipher && !this.alwaysHeader) return packet;
     const flags = packet.u32();
-    if (!this.cipher || !(flags & SEC_ENCRYPT)) return packet;
-    packet.skip(MAC_BYTES); // VirtualBox never checks it.
-    return new Reader(this.cipher.incoming.apply(packet.rest()), 'decrypted packet');
+    if (!this.cipher || !(flags & SecurityFlag.encrypted)) return packet;
+    // Stricter than VirtualBox, which never checks the signature.
+    return new Reader(
+      this.cipher.open(packet.rest(), (flags & SecurityFlag.salted) !== 0),
+      'decrypted packet',
+    );
   }
 }

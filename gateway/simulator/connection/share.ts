@@ -1,25 +1,5 @@
 import { Writer } from '../../../protocol/bytes/writer.ts';
-
-/** MS-RDPBCGR 2.2.8.1.1.1.1 */
-export const Pdu = { demandActive: 1, confirmActive: 3, deactivateAll: 6, data: 7 } as const;
-
-/** MS-RDPBCGR 2.2.8.1.1.1.2 */
-export const DataPdu = {
-  update: 0x02,
-  control: 0x14,
-  pointer: 0x1b,
-  input: 0x1c,
-  synchronize: 0x1f,
-  refreshRect: 0x21,
-  suppressOutput: 0x23,
-  shutdownRequest: 0x24,
-  fontList: 0x27,
-  fontMap: 0x28,
-  setErrorInfo: 0x2f,
-} as const;
-
-const PROTOCOL_VERSION = 0x10;
-const LOW_PRIORITY = 1;
+import { LOW_PRIORITY, Pdu, PROTOCOL_VERSION } from '../../../protocol/rdp/session/share.ts';
 
 /** `rest` starts with the source, which VirtualBox leaves out of a Deactivate All. */
 export const sharePdu = (type: number, rest: ArrayLike<number> = []): Uint8Array =>

@@ -2,13 +2,12 @@ import type { Socket } from 'node:net';
 import { type SecureContext, TLSSocket } from 'node:tls';
 import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';
 import { Reader } from '../../../protocol/bytes/reader.ts';
-import { Writer } from '../../../protocol/bytes/writer.ts';
+import { X224_DATA_HEADER } from '../../../protocol/rdp/connection/mcs.ts';
+import { tpkt } from '../../../protocol/rdp/connection/negotiation.ts';
+import { TPKT_HEADER_BYTES, TPKT_VERSION } from '../../../protocol/rdp/framing.ts';
 
 export const MAX_PACKET_BYTES = 16384;
 
-const TPKT_VERSION = 3;
-const TPKT_HEADER_BYTES = 4;
-const X224_DATA_HEADER = [0x02, 0xf0, 0x80];
 /** How long a client gets to read the last packets and hang up. */
 const LINGER_MS = 1000;
 
@@ -62,10 +61,7 @@ export class Transport {
   }
 
   writePacket(...parts: ArrayLike<number>[]): void {
-    const length = parts.reduce((sum, part) => sum + part.length, TPKT_HEADER_BYTES);
-    const out = new Writer(length).u8(TPKT_VERSION).u8(0).u16be(length);
-    for (const part of parts) out.bytes(part);
-    this.write(out.finish());
+    this.write(tpkt(...parts));
   }
 
   writeMcs(...parts: ArrayLike<number>[]): void {

@@ -1,8 +1,9 @@
 import { Writer } from '../../../protocol/bytes/writer.ts';
+import { Data } from '../../../protocol/rdp/session/share.ts';
 import type { Point, Rect } from '../../../protocol/screen/geometry.ts';
 import type { Depth } from '../connection/conference.ts';
 import type { Link } from '../connection/link.ts';
-import { DataPdu, dataPdu } from '../connection/share.ts';
+import { dataPdu } from '../connection/share.ts';
 import { MAX_PACKET_BYTES } from '../connection/transport.ts';
 import { paddedWidth, type Tile } from './tiles.ts';
 
@@ -73,7 +74,7 @@ export class UpdateStream {
     const length = header.length + data.length;
     if (this.#packet.length + length > MAX_PAYLOAD_BYTES) this.flush();
     if (this.#fastPath) this.#packet.u8(type).u16(length).bytes(header).bytes(data);
-    else this.#packet.bytes(dataPdu(DataPdu.update, Buffer.concat([header, data])));
+    else this.#packet.bytes(dataPdu(Data.update, Buffer.concat([header, data])));
   }
 }
 
