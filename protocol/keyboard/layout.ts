@@ -78,8 +78,13 @@ export class Layout {
   }
 }
 
-/** With one kind of line end, and each accent joined to its letter. */
-const characters = (text: string): string[] => [...text.replace(/\r\n?/g, '\n').normalize('NFC')];
+/** Without a byte-order mark, with one kind of line end, and with each accent joined to its letter. */
+const characters = (text: string): string[] => [
+  ...text
+    .replace(/^\ufeff/, '')
+    .replace(/\r\n?/g, '\n')
+    .normalize('NFC'),
+];
 
 /** A character that would not show is named by its number. */
 function nameOf(character: string): string {

@@ -1,0 +1,122 @@
+import fc from 'fast-check';
+import { describe, expect, it, vi } from 'vitest';
+import { KEY_INTERVAL_MS } from '../../../gateway/input/chord-player.ts';
+import { inputFeature } from '../../../gateway/input/feature.ts';
+import { MAX_BACKLOG_BYTES } from '../../../gateway/input/pointer-relay.ts';
+import { MAX_EVENT_BURST } from '../../../gateway/input/viewer-input.ts';
+import * as input from '../../../protocol/input/messages.ts';
+import { rig, useFakeClock } from './rig.ts';
+
+useFakeClock();
+
+function start() {
+  const guest = { down: new Set(), strokes: [], buttons: 0, notches: 0, syncs: [] };
+  const devices = {
+    key(scancode, down) {
+      guest.down[down ? 'add' : 'delete'](scancode);
+      guest.strokes.push(Date.now());
+    },
+    syncLocks: (locks) => guest.syncs.push(locks),
+    pointer: (_, buttons) => Object.assign(guest, { buttons }),
+    wheel: (notches) => Object.assign(guest, { notches: guest.notches + notches }),
+  };
+  return { guest, ...rig(inputFeature, { input: devices }) };
+}
+
+const press = (viewer, key, locks) => viewer.says(input.keyDownMessage, { key, locks });
+const point = (viewer, buttons) => viewer.says(input.pointerMessage, { position: { x: 1, y: 2 }, buttons });
+
+describe("the guest's keyboard and mouse", () => {
+  it('hold nothing once the viewers have gone, whatever they did', () => {
+    const key = fc.constantFrom('KeyA', 'ShiftLeft', 'AltRight', 'CapsLock', 'NumLock', 'Pause');
+    const lock = fc.constantFrom(undefined, false, true);
+    const locks = fc.option(fc.record({ caps: lock, num: lock, scroll: lock }), { nil: undefined });
+    const act = fc.oneof(
+      fc.tuple(key, locks).map(
+        ([key, locks]) =>
+          (viewer) =>
+            press(viewer, key, locks),
+      ),
+      key.map((key) => (viewer) => viewer.says(input.keyUpMessage, { key })),
+      fc.nat(255).map((buttons) => (viewer) => point(viewer, buttons)),
+      fc.nat(30).map((ms) => () => vi.advanceTimersByTime(ms)),
+    );
+    const acts = fc.array(fc.tuple(fc.nat(1), act), { size: 'medium' });
+    const property = fc.property(fc.array(fc.array(key, { maxLength: 3 })), acts, (chords, acts) => {
+      const { guest, join } = start();
+      const viewers = [join(), join()];
+      viewers[0].says(input.playMessage, { chords, text: true });
+      for (const [who, act] of acts) act(viewers[who]);
+      for (const viewer of viewers) viewer.lifetime.end();
+      vi.runAllTimers();
+      expect([[...guest.down], guest.buttons]).toEqual([[], 0]);
+    });
+    fc.assert(property, { seed: 4 });
+  });
+
+  it("keep one viewer's key and button down when another lets go of the same", () => {
+    const { guest, join } = start();
+    const viewers = [join(), join()];
+    for (const viewer of viewers) {
+      press(viewer, 'ShiftLeft');
+      point(viewer, 1);
+    }
+    viewers[0].lifetime.end();
+    expect([[...guest.down], guest.buttons]).toEqual([[0x2a], 1]);
+  });
+
+  it('take nothing from a viewer who may only watch, and no code that is not a key', () => {
+    const { guest, join } = start();
+    const watcher = join(['view']);
+    press(watcher, 'KeyA');
+    point(watcher, 1);
+    watcher.says(input.wheelMessage, { notches: 1 });
+    watcher.says(input.playMessage, { chords: [['KeyA']], text: false });
+    expect(guest).toMatchObject({ strokes: [], buttons: 0, notches: 0 });
+    expect(() => input.keyUpMessage.decode(Uint8Array.of(input.keyUpMessage.type, 0xff, 0))).toThrow(
+      /no key/,
+    );
+  });
+
+  it('drop a flood with one warning, but never a release', () => {
+    const { guest, join } = start();
+    const viewer = join();
+    point(viewer, 1);
+    for (let count = 0; count < 2 * MAX_EVENT_BURST; count++) press(viewer, 'KeyA');
+    expect(guest.strokes).toHaveLength(MAX_EVENT_BURST - 1);
+    viewer.says(input.keyUpMessage, { key: 'KeyA' });
+    point(viewer, 0);
+    expect([guest.down.size, guest.buttons, viewer.got(input.inputDroppedMessage).length]).toEqual([0, 0, 1]);
+  });
+
+  it('get text at a steady pace, with Caps Lock off', () => {
+    const { guest, join } = start();
+    const viewer = join();
+    viewer.says(input.playMessage, { chords: [['ShiftLeft', 'KeyA'], ['KeyB']], text: true });
+    vi.runAllTimers();
+    expect(guest.strokes.map((at) => (at - guest.strokes[0]) / KEY_INTERVAL_MS)).toEqual([0, 1, 2, 3, 4, 5]);
+    expect(guest.syncs).toMatchObject([{ caps: false }]);
+    expect(viewer.got(input.playedMessage)).toEqual([{ count: 2 }]);
+  });
+});
+
+it("a pointer's shape crosses once, and a slow viewer skips to the latest", () => {
+  const { screen, join } = start();
+  const viewer = join();
+  const show = (shade) =>
+    screen.pointerChanged({
+      width: 1,
+      height: 1,
+      hotspot: { x: 0, y: 0 },
+      rgba: Uint8Array.of(shade, 0, 0, 255),
+    });
+  for (const shade of [1, 2, 1]) show(shade);
+  viewer.backlog = MAX_BACKLOG_BYTES + 1;
+  for (const shade of [3, 4]) show(shade);
+  viewer.backlog = 0;
+  vi.runAllTimers();
+  const sent = viewer
+    .got(input.pointerShapeMessage)
+    .map(({ slot, shape }) => `${slot}:${shape?.rgba[0] ?? ''}`);
+  expect(sent).toEqual(['0:1', '1:2', '0:', '2:4']);
+});

@@ -1,0 +1,31 @@
+import { afterEach, beforeEach, vi } from 'vitest';
+import { ScreenState } from '../../../gateway/consoles/screen-state.ts';
+import { Lifetime } from '../../../protocol/events/lifetime.ts';
+
+export function useFakeClock() {
+  beforeEach(() => vi.useFakeTimers());
+  afterEach(() => vi.useRealTimers());
+}
+
+/** One console feature between made-up viewers and a made-up connection. Messages go through their codecs. */
+export function rig(feature, connection) {
+  const screen = new ScreenState();
+  const lifetime = new Lifetime();
+  const part = feature({ screen, lifetime, monitor: 1 });
+
+  function join(permissions = ['view', 'control']) {
+    const handlers = new Map();
+    const inbox = [];
+    const viewer = {
+      lifetime: lifetime.child(),
+      backlog: 0,
+      on: (message, needs, handler) => permissions.includes(needs) && handlers.set(message, handler),
+      send: (message, values) => inbox.push(message.encode(values)),
+      says: (message, values = {}) => handlers.get(message)?.(message.decode(message.encode(values))),
+      got: (message) => inbox.filter((bytes) => bytes[0] === message.type).map(message.decode),
+    };
+    part.join(viewer, connection);
+    return viewer;
+  }
+  return { screen, join };
+}
