@@ -1,12 +1,14 @@
 import { readFileSync, writeFileSync } from 'node:fs';
+import { connect } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { createCertificate } from '../../gateway/simulator/certificate.ts';
 import { toUtf16 } from '../../protocol/bytes/text.ts';
+import { measureRdp, PacketSplitter, TPKT_VERSION } from '../../protocol/rdp/framing.ts';
 import { md4 } from '../../protocol/rdp/nla/md4.ts';
 import { Button } from '../../protocol/screen/guest-input.ts';
 import { desktopPicture } from '../support/pictures.ts';
-import { expectListening, freePort, runProgram } from '../support/processes.ts';
+import { expectListening, freePort, listen, runProgram } from '../support/processes.ts';
 import { findProgram, lacks } from '../support/programs.ts';
 import { openScreen, rdpSourceAt } from '../support/screen.ts';
 import { startXDisplay, X_PROGRAMS } from '../support/x-display.ts';
@@ -110,33 +112,50 @@ describe.skipIf(lacks('xrdp', 'Xtigervnc', ...X_PROGRAMS))('xrdp', () => {
 });
 
 describe.skipIf(lacks(shadow, ...X_PROGRAMS))("FreeRDP's shadow server", () => {
-  async function startShadow(security = 'nla') {
+  async function startShadow(...security) {
     const [display, port] = await Promise.all([startXDisplay(SIZE, 'Xvfb', ['-nocursor']), freePort()]);
     const accounts = join(display.folder, 'SAM');
     const hash = Buffer.from(md4(toUtf16(ALICE.password))).toString('hex');
     writeFileSync(accounts, `alice:::${hash}:::\nbob:OFFICE::${hash}:::\n`);
     await display.show(desktopPicture(SIZE));
-    const args = [`/port:${port}`, '/bind-address:127.0.0.1', `/sec:${security}`, `/sam-file:${accounts}`];
+    const args = [`/port:${port}`, '/bind-address:127.0.0.1', ...security, `/sam-file:${accounts}`];
     runProgram(shadow, args, { env: display.env });
     await expectListening(port);
-    return { display, source: rdpSourceAt(port) };
+    return { display, port, source: rdpSourceAt(port) };
   }
 
-  it.each(['nla', 'rdp'])('shows the X display and takes input, with /sec:%s', async (security) => {
-    const { display, source } = await startShadow(security);
-    const screen = await openScreen(source, { credentials: ALICE });
-    expect(screen.failure).toBeUndefined();
-    await screen.shows(desktopPicture(SIZE));
-    await expectInputToArrive(screen, display);
-    await screen.shows(await display.screenshot());
-  });
+  it.each(['/sec:nla', '/sec:rdp -auth'])(
+    'shows the X display and takes input, with %s',
+    async (security) => {
+      const { display, source } = await startShadow(...security.split(' '));
+      const screen = await openScreen(source, { credentials: ALICE });
+      expect(screen.failure).toBeUndefined();
+      await screen.shows(desktopPicture(SIZE));
+      await expectInputToArrive(screen, display);
+      await screen.shows(await display.screenshot());
+    },
+  );
 
   it('refuses a missing or wrong password, and takes a domain in the user name', async () => {
-    const { source } = await startShadow();
+    const { source } = await startShadow('/sec:nla');
     expect((await openScreen(source)).failure.code).toBe('logon-refused');
     const wrong = await openScreen(source, { credentials: { ...ALICE, password: 'guess' } });
     expect(wrong.failure.code).toBe('logon-refused');
     const bob = await openScreen(source, { credentials: { ...ALICE, username: 'OFFICE\\bob' } });
     await bob.shows(desktopPicture(SIZE));
+  });
+
+  it('takes a close before any picture for a refused logon, which is not retried', async () => {
+    const { port } = await startShadow('/sec:rdp', '-auth');
+    const cutAtFirstUpdate = await listen((client) => {
+      const server = connect(port, '127.0.0.1').on('error', () => {});
+      const pass = (packet) =>
+        packet[0] === TPKT_VERSION ? client.write(Buffer.from(packet)) : client.end();
+      const packets = new PacketSplitter(measureRdp, pass);
+      client.pipe(server).on('data', (chunk) => packets.push(chunk));
+    });
+    const screen = await openScreen(rdpSourceAt(cutAtFirstUpdate));
+    expect(screen.connection).toBeDefined();
+    await expect.poll(() => screen.failure?.code).toBe('logon-refused');
   });
 });

@@ -61,6 +61,7 @@ export class RdpSocket {
   #settle!: { resolve(session: Session): void; reject(error: FailureError): void };
   #timer: NodeJS.Timeout;
   #silentIntervals = 0;
+  #hasDrawn = false;
 
   constructor(socket: Socket, attempt: Attempt) {
     const { server, options, sink } = attempt;
@@ -83,7 +84,10 @@ export class RdpSocket {
       startTls: () => this.#startTls(),
       activated: (session) => this.#activated(session),
       resized: (framebuffer) => sink.resized(framebuffer),
-      damaged: (rect) => sink.damaged(rect),
+      damaged: (rect) => {
+        this.#hasDrawn = true;
+        sink.damaged(rect);
+      },
       pointerChanged: (shape) => sink.pointerChanged(shape),
     });
     this.#lifetime.add(() => this.#hangUp());
@@ -102,12 +106,15 @@ export class RdpSocket {
         this.#guard(() => this.#client.receive(chunk));
       })
       .on('error', () => this.#socket.destroy())
-      .on('close', () => {
-        const code = this.#session?.errorInfo;
-        this.#fail(
-          code ? explainDisconnection(code) : explainSilentClose(this.#client.stage, this.#circumstances),
-        );
-      });
+      .on('close', () => this.#fail(this.#explainClose()));
+  }
+
+  #explainClose(): Failure {
+    const session = this.#session;
+    if (session?.errorInfo) return explainDisconnection(session.errorInfo);
+    // Some servers check the password only after activation. Taking that for a loss would retry it.
+    const refusedLate = session && !session.isVirtualBox && !this.#hasDrawn;
+    return explainSilentClose(refusedLate ? 'logging-on' : this.#client.stage, this.#circumstances);
   }
 
   #send(bytes: Uint8Array): void {
