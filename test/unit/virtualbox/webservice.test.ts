@@ -114,7 +114,7 @@ describe('SOAP', () => {
           .child('m')
           .texts('values'),
       ).toEqual(values);
-};
+    };
     fc.assert(fc.property(fc.array(text, { minLength: 1 }), check), { seed: 5 });
   });
 
