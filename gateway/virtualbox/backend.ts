@@ -45,6 +45,8 @@ export interface Watcher {
   listed(entries: readonly VmEntry[]): void;
   /** A hint to describe this VM again. */
   changed(id: string): void;
+  /** Whether anyone is looking, and so worth more than the cheapest watch. */
+  attended(): boolean;
 }
 
 export type Progress = (percent: number) => void;

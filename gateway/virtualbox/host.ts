@@ -3,7 +3,7 @@ import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { HostSummary, Problem } from '../../protocol/virtualbox/api.ts';
 import type { HostSettings } from '../config/settings.ts';
 import { KnownServers } from '../sources/known-servers.ts';
-import type { Backend, HostInfo, VmEntry } from './backend.ts';
+import type { Backend, HostInfo, VmEntry, Watcher } from './backend.ts';
 import type { HostFacts } from './diagnosis.ts';
 import { toProblem, VirtualBoxError } from './error.ts';
 import { Limiter, pause } from './scheduling.ts';
@@ -28,6 +28,7 @@ export interface HostContext {
   readonly log: Logger;
   /** Something in a summary may differ now. */
   changed(): void;
+  readonly attended: Watcher['attended'];
   /** Reserves an id for a VM, for as long as its lifetime. */
   claimId(uuid: string, hostId: string, lifetime: Lifetime): string;
   readonly sources: SourceContext;
@@ -137,7 +138,7 @@ export class Host {
       if (vm) void this.refreshInTurn(vm);
     };
     try {
-      await this.backend.watch({ listed, changed }, attempt);
+      await this.backend.watch({ listed, changed, attended: this.#context.attended }, attempt);
     } catch (error) {
       if (attempt.ended) return;
       if (!(error instanceof VirtualBoxError)) this.log.error({ err: error }, 'watching VirtualBox failed');

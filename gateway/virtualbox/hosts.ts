@@ -22,7 +22,7 @@ export class Hosts implements MachineProvider {
   readonly loaded: Promise<unknown>;
   readonly #ids = new Set<string>();
 
-  constructor(settings: readonly HostSettings[], base: Pick<HostContext, 'lifetime' | 'log' | 'sources'>) {
+  constructor(settings: readonly HostSettings[], base: Omit<HostContext, 'changed' | 'claimId'>) {
     let timer: NodeJS.Timeout | undefined;
     base.lifetime.add(() => clearTimeout(timer));
     const changed = () => {

@@ -46,6 +46,23 @@ export function addReadingRoutes({ http }: Gateway, hosts: Hosts): void {
     },
     (request) => asVm(request.machine).details(),
   );
+  http.post(
+    `${VM}/refresh`,
+    {
+      config: { access: 'view' },
+      schema: {
+        summary: 'Ask VirtualBox about a VM now',
+        params: machineParams,
+        response: { 200: schemas.vmSchema },
+      },
+    },
+    async (request) => {
+      const vm = asVm(request.machine);
+      // A task ends with a refresh of its own.
+      if (!vm.busy && !vm.host.problem) await vm.refresh();
+      return vm.summary;
+    },
+  );
   http.get(
     `${VM}/thumbnail`,
     {

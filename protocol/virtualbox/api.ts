@@ -6,6 +6,7 @@
  * | GET    api/hosts                       | view       |                 | HostSummary[] |
  * | GET    VM/details                      | view       |                 | VmDetails     |
  * | GET    VM/thumbnail                    | view       |                 | a PNG         |
+ * | POST   VM/refresh                      | view       |                 | VmSummary     |
  * | POST   VM/power                        | power      | PowerRequest    | Task          |
  * | POST   VM/teleport                     | administer | TeleportRequest | Task          |
  * | POST   VM/snapshots                    | administer | SnapshotRequest | Task          |

@@ -71,9 +71,7 @@ export class WebServiceBackend implements Backend {
       this.#eventCounts.set(id, (this.#eventCounts.get(id) ?? 0) + 1);
       watcher.changed(id);
     };
-    return this.#logons.use((logon) =>
-      followEvents(logon, { listed: (all) => watcher.listed(all), changed }, lifetime),
-    );
+    return this.#logons.use((logon) => followEvents(logon, { ...watcher, changed }, lifetime));
   }
 
   describe(id: string): Promise<VmInfo> {

@@ -238,6 +238,7 @@ describe.each([
     const changed = [];
     const watcher = {
       listed: (entries) => (listed = entries.map(({ id }) => id)),
+      attended: () => false,
       changed: (id) => changed.push(id),
     };
     backend.watch(watcher, lifetime).catch(ignore);

@@ -24,7 +24,12 @@ async function watch(...standIns) {
     address: '127.0.0.1',
     isoFolders: [],
   }));
-  const hosts = new Hosts(settings, { lifetime, log: pino({ level: 'silent' }), sources: {} });
+  const hosts = new Hosts(settings, {
+    lifetime,
+    log: pino({ level: 'silent' }),
+    sources: {},
+    attended: () => true,
+  });
   onTestFinished(() => {
     lifetime.end();
     return hosts.close();
@@ -155,7 +160,7 @@ describe('VBoxManage', () => {
     await paused.pause();
     await expect.poll(states).toEqual({ ...expected, a: 'paused' });
     const count = (word) => program.calls.filter((args) => args.includes(word)).length;
-    // One VM in rotation at each poll, the one that changed, and one for a poll that had already begun.
-    expect(count('showvminfo')).toBeLessThanOrEqual(count('vms') + 2);
+    // One VM in rotation at each poll, the one that changed, a poll that had begun, and a retry.
+    expect(count('showvminfo')).toBeLessThanOrEqual(count('vms') + 3);
   });
 });

@@ -116,6 +116,11 @@ describe("the local VirtualBox's API", () => {
     });
   });
 
+  it('reads a changed setting on request', async () => {
+    vms.moving.config.vrde.address = '';
+    expect((await (await send(vms.moving, 'refresh')).json()).warning.cure.id).toBe('bind-to-loopback');
+  });
+
   it('adds one USB filter, however often it is asked', async () => {
     await send(vms.clashing, 'usb-filter?wait=true');
     await send(vms.clashing, 'usb-filter?wait=true');

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { fail } from '../../../gateway/virtualbox/stand-in/com-error.ts';
 import { defaultConfig } from '../../../gateway/virtualbox/stand-in/config.ts';
 import { SnapshotTree } from '../../../gateway/virtualbox/stand-in/snapshots.ts';
@@ -17,6 +17,8 @@ import { parseMachineReadable } from '../../../gateway/virtualbox/vboxmanage/mac
 import { parseError, VBoxManageProgram } from '../../../gateway/virtualbox/vboxmanage/program.ts';
 import { parseSnapshots } from '../../../gateway/virtualbox/vboxmanage/snapshots.ts';
 import { readDetails, readVmInfo } from '../../../gateway/virtualbox/vboxmanage/vm-info.ts';
+import { POLL_INTERVAL_MS, pollVms } from '../../../gateway/virtualbox/vboxmanage/watch.ts';
+import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { plainSnapshotList, snapshotList, vmInfo } from '../../support/vboxmanage/output.ts';
 import { startVBoxManage } from '../../support/virtualbox.ts';
 
@@ -141,6 +143,23 @@ describe('running VBoxManage', () => {
     expect(await backend.about()).toEqual({ version: undefined, defaultModule: 'unknown' });
     expect((await backend.details(vm.id)).snapshots).toMatchObject([{ name: 'only' }]);
   });
+});
+
+it('has one of 200 VMs described at each poll, and none while nobody is looking', async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+  const list = print(Array.from({ length: 200 }, () => `"vm" {${randomUUID()}}`));
+  const program = { run: async ([, what]) => (what === 'vms' ? list : '') };
+  const watcher = { listed: () => {}, changed: vi.fn(), attended: () => false };
+  const lifetime = new Lifetime();
+  const polling = pollVms(program, watcher, lifetime);
+  await vi.advanceTimersByTimeAsync(10 * POLL_INTERVAL_MS);
+  expect(watcher.changed).toHaveBeenCalledTimes(0);
+  watcher.attended = () => true;
+  await vi.advanceTimersByTimeAsync(10 * POLL_INTERVAL_MS);
+  expect(watcher.changed).toHaveBeenCalledTimes(10);
+  lifetime.end();
+  await polling;
 });
 
 describe('differences between versions', () => {

@@ -7,8 +7,10 @@ import type { VmProps } from './mounts.tsx';
 import { CureButton, Exposure, TaskProgress } from './notices.tsx';
 import { Snapshots } from './snapshots.tsx';
 import { Loaded, useAnswer, useDetails } from './use-answer.tsx';
+import { useCloseWatch } from './use-close-watch.ts';
 
 export function DetailSections({ vm }: VmProps) {
+  useCloseWatch(vm.id);
   const { reason, nextStep, cure } = vm.console;
   const failure = vm.task?.error;
   return (

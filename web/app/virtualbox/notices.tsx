@@ -9,6 +9,7 @@ import { Callout } from '../ui/status.tsx';
 import type { VmProps } from './mounts.tsx';
 import { applyCure, power, startEnablesDisplay, startWithConsole } from './power.ts';
 import { isBusy } from './tasks.ts';
+import { useCloseWatch } from './use-close-watch.ts';
 
 export function TaskProgress({ vm: { task } }: VmProps) {
   if (task?.status !== 'running') return null;
@@ -96,6 +97,7 @@ export function ConsoleNotices({ vm }: VmProps) {
 
 /** Under the reason why there is no console. */
 export function Remedies({ vm }: VmProps) {
+  useCloseWatch(vm.id);
   if (isBusy(vm)) return <TaskProgress vm={vm} />;
   const { cure } = vm.console;
   if (!isStopped(vm.state)) return <CureButton vm={vm} cure={cure} variant="primary" />;
