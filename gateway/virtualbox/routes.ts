@@ -60,7 +60,8 @@ export function addReadingRoutes({ http }: Gateway, hosts: Hosts): void {
       const vm = asVm(request.machine);
       // A task ends with a refresh of its own.
       if (!vm.busy && !vm.host.problem) await vm.refresh();
-      return vm.summary;
+      const { summary } = vm;
+      return { ...summary, console: { ...summary.console } };
     },
   );
   http.get(

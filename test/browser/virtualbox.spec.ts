@@ -16,7 +16,10 @@ const test = base.extend({
       const vms = await Promise.all(drafts.map((draft) => standIn.host.register(draft)));
       const gateway = await launchGateway(['--vboxmanage', standIn.path, '--iso-dir', isos]);
       await page.goto(gateway.link);
-      return { ...standIn, vms };
+      const summaries = async () => (await gateway.fetch('/api/machines')).json();
+      const tasksEnded = () =>
+        expect.poll(async () => (await summaries()).map(({ task }) => task?.status)).not.toContain('running');
+      return { ...standIn, vms, tasksEnded };
     });
     await standIn.close();
     rmSync(isos, { recursive: true });
@@ -35,7 +38,10 @@ test('one click opens a stopped VM, and its console follows it through reset, st
   page,
   openDashboard,
 }) => {
-  const { host, vms, program } = await openDashboard({ name: 'web <b>', vrde: { enabled: false } });
+  const { host, vms, program, tasksEnded } = await openDashboard({
+    name: 'web <b>',
+    vrde: { enabled: false },
+  });
   const [vm] = vms;
   const expectLive = async () => {
     await expect.poll(() => vm.state === 'running' && vm.livePort).toBeGreaterThan(0);
@@ -53,11 +59,12 @@ test('one click opens a stopped VM, and its console follows it through reset, st
   await button(dialog(page, 'Reset “web <b>”?'), 'Reset').click();
   await expect.poll(() => vm.resets).toBe(1);
   expect(program.calls.flat()).not.toContain('poweroff');
+  await tasksEnded();
 
   await choose(page, 'Machine', 'Pause');
   await button(page, 'Resume').click();
-  await expect(page.getByRole('progressbar')).toHaveCount(0);
   await expect.poll(() => vm.state).toBe('running');
+  await tasksEnded();
 
   await vm.powerDown();
   await expect(page.getByRole('alert')).toContainText('powered off');
@@ -66,17 +73,19 @@ test('one click opens a stopped VM, and its console follows it through reset, st
   await expect(page.getByRole('alert').filter({ hasText: 'VERR_NO_MEMORY' })).toContainText(
     'Stop another VM',
   );
+  await tasksEnded();
   await vm.enter('running');
   await expectLive();
 
   const hints = collect(vm.server, 'modeHint');
-  await choose(page, 'View', 'Resize guest');
+  await choose(page, 'View', 'Resize guest to fit');
   await expect.poll(() => hints.length).toBeGreaterThan(0);
   expect(program.calls.flat()).toContain('setvideomodehint');
 });
 
 test('the details page manages snapshots, discs and an exposed display', async ({ page, openDashboard }) => {
-  const [vm] = (await openDashboard({ name: 'db', state: 'running', vrde: { address: '' } })).vms;
+  const { vms, tasksEnded } = await openDashboard({ name: 'db', state: 'running', vrde: { address: '' } });
+  const [vm] = vms;
   await expect(page.locator('.vm-thumbnail.loaded')).toHaveJSProperty('naturalWidth', 320);
   await page.getByRole('link', { name: 'Open to the network' }).click();
   await button(page, 'Listen on loopback only').click();
@@ -96,6 +105,7 @@ test('the details page manages snapshots, discs and an exposed display', async (
   await button(page, 'Restore <i>clean').click();
   await button(dialog(page, 'Restore “db” to “<i>clean”?'), 'Power off and restore').click();
   await expect.poll(() => vm.state).toBe('saved');
+  await tasksEnded();
   await button(page, 'Delete <i>clean').click();
   await button(dialog(page, '“db”'), 'Delete').click();
   await expect(page.getByText('It has no snapshots')).toBeVisible();

@@ -24,7 +24,7 @@ export const tools: Parts<SliceProps> = [
 ];
 
 /** Rows between the toolbar and the screen, for a `Callout`. */
-export const aboveScreen: Parts<SliceProps> = [vmParts.consoleNotices];
+export const aboveScreen: Parts<SliceProps> = [vmParts.warning];
 
 /** Rows under the screen. */
 export const belowScreen: Parts<SliceProps> = [
@@ -35,6 +35,7 @@ export const belowScreen: Parts<SliceProps> = [
 export const overlays: Parts<SliceProps> = [
   onDemand(async () => (await import('./sound/sound-notices.tsx')).SoundNotices),
   onDemand(async () => (await import('./input/hints.tsx')).InputHints),
+  vmParts.banner,
 ];
 
 /** Each renders a `Pane`, beside or instead of the screen, or nothing. */

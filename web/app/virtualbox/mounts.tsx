@@ -25,7 +25,8 @@ export const vmParts = {
   actions: forVm((parts) => parts.CardActions),
   cardNotices: forVm((parts) => parts.CardNotices),
   toolbar: forVm((parts) => parts.ToolbarMenu),
-  consoleNotices: forVm((parts) => parts.ConsoleNotices),
+  warning: forVm((parts) => parts.ConsoleWarning),
+  banner: forVm((parts) => parts.ConsoleBanner),
   remedies: forVm((parts) => parts.Remedies),
   details: forVm((parts) => parts.DetailSections),
   dialogs: onDemand(

@@ -68,30 +68,27 @@ export function CardNotices({ vm }: VmProps) {
   );
 }
 
-/** Above a console. Progress floats over it, so that the screen does not move. */
-export function ConsoleNotices({ vm }: VmProps) {
+export function ConsoleWarning({ vm }: VmProps) {
   const [dismissed, setDismissed] = useState(false);
-  if (!vm.console.available) return null;
+  return vm.console.available && !dismissed && <Exposure vm={vm} onDismiss={() => setDismissed(true)} />;
+}
+
+/** Says why the picture stands still. It lies over the screen, so that the screen does not move. */
+export function ConsoleBanner({ vm }: VmProps) {
+  if (!vm.console.available || !(isBusy(vm) || vm.state === 'paused')) return null;
   return (
-    <>
-      {!dismissed && <Exposure vm={vm} onDismiss={() => setDismissed(true)} />}
-      {(isBusy(vm) || vm.state === 'paused') && (
-        <div class="vm-banner">
-          <div class="row">
-            {isBusy(vm) ? (
-              <TaskProgress vm={vm} />
-            ) : (
-              <>
-                <span class="grow">The VM is paused.</span>
-                <Button icon={Play} onClick={() => power(vm, 'resume')}>
-                  Resume
-                </Button>
-              </>
-            )}
-          </div>
-        </div>
+    <div class="vm-banner row">
+      {isBusy(vm) ? (
+        <TaskProgress vm={vm} />
+      ) : (
+        <>
+          <span class="grow">The VM is paused.</span>
+          <Button icon={Play} onClick={() => power(vm, 'resume')}>
+            Resume
+          </Button>
+        </>
       )}
-    </>
+    </div>
   );
 }
 

@@ -3,5 +3,5 @@ import './virtualbox.css';
 export { DetailSections } from './details.tsx';
 export { Dialogs } from './dialogs.tsx';
 export { CardActions, ToolbarMenu } from './menus.tsx';
-export { CardNotices, ConsoleNotices, Remedies } from './notices.tsx';
+export { CardNotices, ConsoleBanner, ConsoleWarning, Remedies } from './notices.tsx';
 export { Thumbnail } from './thumbnail.tsx';
