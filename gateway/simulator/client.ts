@@ -28,6 +28,8 @@ export const CloseReason = { requested: 0, byServer: 1 } as const;
 export interface ClientHost extends ChannelHost {
   readonly input: InputDevices;
   pointer(): GuestPointer | undefined;
+  /** Where the client's monitor begins in the guest's desktop, whose monitors lie side by side. */
+  monitorLeft(): number;
 }
 
 /** A client that has logged on: activation, the share's PDUs, and its output. */
@@ -156,9 +158,11 @@ export class Client {
 
   #receiveData(type: number, body: Reader): void {
     switch (type) {
-      case Data.input:
-        this.#host.input.receive(body, centre(this.monitor.screen, this.#desktop));
+      case Data.input: {
+        const { x, y } = centre(this.monitor.screen, this.#desktop);
+        this.#host.input.receive(body, { x: x - this.#host.monitorLeft(), y });
         break;
+      }
       case Data.synchronize:
         this.#link.send(SYNCHRONIZE);
         break;

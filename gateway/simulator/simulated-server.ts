@@ -171,6 +171,8 @@ class SimulatedServer extends EventEmitter<VrdpServerEvents> implements VrdpServ
       input: this.#input,
       multitouch: this.#options.multitouch ?? false,
       pointer: () => this.#pointer,
+      monitorLeft: () =>
+        this.#monitors.slice(0, logon.monitor - 1).reduce((sum, { screen }) => sum + screen.width, 0),
       clipboard: () => this.#clipboard,
       recording: () =>
         this.#channels('dynamic')[0] === client.channels.dynamic ? this.#recording : undefined,
