@@ -3,8 +3,8 @@ import type { RdpOptions } from '../../../protocol/rdp/options.ts';
 import type { Session } from '../../../protocol/rdp/session/session.ts';
 import { FailureError } from '../../../protocol/relay/failure.ts';
 import type { Size } from '../../../protocol/screen/geometry.ts';
-import type { GuestInput } from '../../../protocol/screen/guest-input.ts';
 import { toFailure } from '../../consoles/failures.ts';
+import { PausableInput } from '../../input/pausable-input.ts';
 import type { ScreenConnection, ScreenRequest, ScreenSink } from '../screen-source.ts';
 import { Hurry } from './hurry.ts';
 import type { RdpSocket } from './rdp-socket.ts';
@@ -28,7 +28,7 @@ type OpenSocket = (request: SocketRequest) => Promise<OpenedSocket>;
 
 /** A console's connection. It outlives its socket where a new size takes a new one. */
 export class RdpConnection implements ScreenConnection {
-  readonly input: GuestInput = {
+  readonly input = new PausableInput({
     key: (scancode, down) => this.#current.session.input.key(scancode, down),
     syncLocks: (locks) => this.#current.session.input.syncLocks(locks),
     wheel: (notches) => this.#current.session.input.wheel(notches),
@@ -36,7 +36,7 @@ export class RdpConnection implements ScreenConnection {
       this.#current.session.input.pointer(position, buttons);
       this.#hurry.pointerPlaced();
     },
-  };
+  });
 
   readonly #request: ScreenRequest;
   readonly #sink: ScreenSink;
@@ -91,6 +91,7 @@ export class RdpConnection implements ScreenConnection {
    */
   async #reconnect(size: Size): Promise<void> {
     const { socket, session } = this.#current;
+    this.input.pause();
     try {
       await socket.close();
       if (session.isVirtualBox) {
@@ -98,6 +99,7 @@ export class RdpConnection implements ScreenConnection {
         await visitor.socket.close();
       }
       await this.#connect(size);
+      this.input.resume();
     } catch (error) {
       const failure = toFailure(error, this.#request.log);
       if (!this.#request.lifetime.ended) this.#sink.lost(failure);

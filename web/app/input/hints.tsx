@@ -63,7 +63,7 @@ function CaptureHint({ console }: SliceProps) {
   return (
     <div class="input-hint passive">
       <MousePointerClick />
-      <span role="status">Click the screen to capture the mouse. Esc lets it go.</span>
+      <span role="status">Click the screen to capture the mouse. Ctrl+Alt+Home lets it go.</span>
     </div>
   );
 }

@@ -32,7 +32,7 @@ export class Pointer extends ConsolePart {
 
   /**
    * For a guest without an absolute pointer, whose cursor drifts away from the local one: a click
-   * captures the mouse, which then sends motion only, until Escape. Default: false.
+   * captures the mouse, which then sends motion only, until Escape or Ctrl+Alt+Home. Default: false.
    */
   get relative(): boolean {
     return this.#relative;
