@@ -1,0 +1,183 @@
+import { expect, expectPicture, test } from './fixtures.ts';
+import { choose, chord, QUIET, watchInput } from './guest-input.ts';
+
+const SMALL = { size: { width: 320, height: 200 }, args: QUIET };
+
+/** Events as another system's browser would fire them, all in one task: `['+KeyA', { key: 'a' }]`. */
+const fire = (screen, ...strokes) =>
+  screen.evaluate((canvas, strokes) => {
+    for (const [stroke, init] of strokes) {
+      const options = { code: stroke.slice(1), bubbles: true, composed: true, cancelable: true, ...init };
+      canvas.dispatchEvent(new KeyboardEvent(stroke[0] === '+' ? 'keydown' : 'keyup', options));
+    }
+  }, strokes);
+
+const tap = (code, init) => [
+  [`+${code}`, init],
+  [`-${code}`, init],
+];
+
+test('keys arrive as scancodes, in step with the locks, and never stick', async ({ page, openConsole }) => {
+  const { server, screen, element } = await openConsole(SMALL);
+  const guest = watchInput(server);
+  const { keyboard } = page;
+
+  await test.step('by their place, with no click first', async () => {
+    for (const key of ['a', 'Shift+Tab', 'F5', 'ControlRight', 'ArrowLeft', 'MetaLeft'])
+      await keyboard.press(key);
+    await guest.expectBytes('1e 9e', '2a 0f 8f aa', '3f bf', 'e0 1d e0 9d', 'e0 4b e0 cb', 'e0 5b e0 db');
+    for (const key of ['Numpad4', 'NumpadEnter', 'NumpadDivide', 'PrintScreen', 'Pause'])
+      await keyboard.press(key);
+    await guest.expectBytes('4b cb', 'e0 1c e0 9c', 'e0 35 e0 b5', 'e0 37 e0 b7', 'e1 1d 45 e1 9d c5');
+    const national = ['IntlBackslash', 'IntlRo', 'IntlYen', 'KanaMode', 'Convert', 'NonConvert'];
+    await fire(screen, ...tap('Equal', { key: 'Dead' }), ...national.flatMap((code) => tap(code)));
+    await guest.expectBytes('0d 8d', '56 d6', '73 f3', '7d fd', '70 f0', '79 f9', '7b fb');
+  });
+
+  await test.step('locks that were toggled elsewhere are set before the key, and Shift stays down', async () => {
+    guest.locks.length = 0;
+    const locked = { shiftKey: true, modifierCapsLock: true, modifierNumLock: true };
+    await fire(screen, ['+ShiftLeft', { shiftKey: true }], ...tap('KeyA', locked), ['-ShiftLeft']);
+    await guest.expectKeys(chord('ShiftLeft'), chord('ShiftLeft', 'KeyA'));
+    await keyboard.press('b');
+    await guest.expectKeys(chord('KeyB'));
+    expect(guest.locks).toEqual([
+      { caps: true, num: true, scroll: false },
+      { caps: false, num: false, scroll: false },
+    ]);
+  });
+
+  await test.step('Ctrl+Alt+Home leaves for the toolbar', async () => {
+    await keyboard.press('Control+Alt+Home');
+    await guest.expectKeys(chord('ControlLeft', 'AltLeft'));
+    await expect(page.getByRole('button', { name: 'Keyboard', exact: true })).toBeFocused();
+  });
+
+  const hideTab = () => {
+    Object.defineProperty(document, 'hidden', { value: true, configurable: true });
+    document.dispatchEvent(new Event('visibilitychange'));
+    delete document.hidden;
+  };
+  for (const [name, lose] of Object.entries({
+    'on blur': () => element.blur(),
+    'when the window loses the focus': () => page.evaluate(() => window.dispatchEvent(new Event('blur'))),
+    'on a hidden tab': () => page.evaluate(hideTab),
+    'by the gateway, when the socket drops': () => page.close(),
+  })) {
+    await test.step(`keys are released ${name}`, async () => {
+      await screen.focus();
+      await fire(screen, ['+AltLeft', { altKey: true }], ['+KeyW', { altKey: true }]);
+      await guest.expectKeys('+AltLeft +KeyW');
+      await lose();
+      await guest.expectKeys('-KeyW -AltLeft');
+    });
+  }
+});
+
+test("Windows's and macOS's ways of reporting keys are undone", async ({ page, openConsole }) => {
+  const { server, screen, picture } = await openConsole(SMALL);
+  const guest = watchInput(server);
+  const cdp = await page.context().newCDPSession(page);
+  const become = async (platform) => {
+    await cdp.send('Emulation.setUserAgentOverride', { userAgent: 'Mozilla/5.0', platform });
+    await page.reload();
+    await expectPicture(page, picture);
+  };
+
+  await become('Win32');
+  const control = ['+ControlLeft', { key: 'Control', ctrlKey: true }];
+  const both = { ctrlKey: true, altKey: true };
+  const altGr = { modifierAltGraph: true, ...both };
+  await fire(screen, control, ['+AltRight', { key: 'AltGraph', ...altGr }], ...tap('KeyQ', altGr));
+  await fire(screen, ['-ControlLeft', { modifierAltGraph: true }], ['-AltRight']);
+  await guest.expectKeys(chord('AltRight', 'KeyQ'));
+
+  await page.keyboard.press('ControlLeft+AltLeft+t');
+  await guest.expectKeys(chord('ControlLeft', 'AltLeft', 'KeyT'));
+  await page.keyboard.press('ControlLeft+AltRight+t');
+  await guest.expectKeys(chord('ControlLeft', 'AltRight', 'KeyT'));
+  await fire(screen, control);
+  await guest.expectKeys('+ControlLeft');
+  await fire(screen, ['-ControlLeft'], ['-PrintScreen']);
+  await guest.expectKeys('-ControlLeft', chord('PrintScreen'));
+
+  await become('MacIntel');
+  await fire(screen, ['+MetaLeft', { metaKey: true }], ['+KeyA', { metaKey: true }]);
+  await guest.expectKeys('+ControlLeft', chord('KeyA'));
+  await fire(screen, ['-MetaLeft'], ['+KeyB'], ['+MetaRight', { metaKey: true }], ['-MetaRight']);
+  await guest.expectKeys('-ControlLeft +KeyB', chord('MetaRight'), '-KeyB');
+  await fire(screen, ['+CapsLock', { modifierCapsLock: true }], ['-CapsLock']);
+  await guest.expectKeys(chord('CapsLock'), chord('CapsLock'));
+});
+
+test('the menu sends reserved keys, and full screen captures them', async ({ page, openConsole }) => {
+  const { server } = await openConsole(SMALL);
+  const guest = watchInput(server);
+
+  await choose(page, 'Keyboard', 'Ctrl+Alt+Del');
+  await guest.expectBytes('1d 38 e0 53 e0 d3 b8 9d');
+  await choose(page, 'Keyboard', 'Ctrl+Alt+ F12');
+  await guest.expectKeys(chord('ControlLeft', 'AltLeft', 'F12'));
+  await choose(page, 'Keyboard', 'Alt+Tab');
+  await guest.expectKeys(chord('AltLeft', 'Tab'));
+  await choose(page, 'Keyboard', 'SysRq…');
+  await page.getByLabel('Command').selectOption('S');
+  await page.getByRole('button', { name: 'Send Alt+SysRq+S' }).click();
+  await guest.expectBytes('38 54 1f 9f d4 b8');
+  await page.getByRole('button', { name: 'Close', exact: true }).click();
+
+  await page.evaluate(() => {
+    window.calls = [];
+    for (const name of ['lock', 'unlock']) {
+      const original = navigator.keyboard[name].bind(navigator.keyboard);
+      navigator.keyboard[name] = () => window.calls.push(name) && original();
+    }
+  });
+  await page.getByRole('button', { name: 'Full screen' }).click();
+  await expect.poll(() => page.evaluate(() => window.calls)).toEqual(['lock']);
+  await page.keyboard.press('Escape');
+  await guest.expectKeys(chord('Escape'));
+  await page.getByRole('button', { name: 'Exit full screen' }).click();
+  await expect.poll(() => page.evaluate(() => window.calls.at(-1))).toBe('unlock');
+});
+
+test("text is typed on the guest's layout, and can be stopped", async ({ page, openConsole }) => {
+  const { server, picture, gateway } = await openConsole(SMALL);
+  const guest = watchInput(server);
+  const text = page.getByLabel('Text', { exact: true });
+  const layout = page.getByLabel("Guest's keyboard layout");
+  const type = page.getByRole('button', { name: 'Type', exact: true });
+
+  await choose(page, 'Keyboard', 'Type text…');
+  await text.fill('Zé@');
+  await expect(page.getByRole('alert')).toContainText('English (US) layout has no keys for é');
+  await expect(type).toBeDisabled();
+  await layout.selectOption('German');
+  await page.getByRole('switch', { name: 'Hide the text' }).click();
+  await expect(text).toHaveAttribute('type', 'password');
+  await page.getByRole('switch', { name: 'Press Enter at the end' }).click();
+  await type.click();
+  const accented = [chord('Equal'), chord('KeyE')];
+  await guest.expectKeys(chord('ShiftLeft', 'KeyY'), ...accented, chord('AltRight', 'KeyQ'), chord('Enter'));
+
+  await page.reload();
+  await expectPicture(page, picture);
+  await choose(page, 'Keyboard', 'Type text…');
+  await expect(layout).toHaveValue('de');
+  await text.fill('Secret'.repeat(3000));
+  await type.click();
+  await expect(page.getByRole('progressbar', { name: 'Typing' })).toBeVisible();
+  await expect.poll(() => guest.keys.length).toBeGreaterThan(50);
+  await page.keyboard.press('x');
+  await page.getByRole('button', { name: 'Stop' }).click();
+  await expect(page.getByText('Typing was stopped')).toBeVisible();
+  await page.keyboard.press('F1');
+  await expect.poll(() => guest.strokes().at(-1)).toBe('-F1');
+
+  const strokes = guest.strokes().slice(0, -2);
+  const marked = (sign) => strokes.filter((each) => each[0] === sign).map((each) => each.slice(1));
+  const letters = marked('+').filter((key) => key !== 'ShiftLeft');
+  expect(letters).toEqual([...'SECRET'.repeat(3000).slice(0, letters.length)].map((each) => `Key${each}`));
+  expect(marked('-').sort()).toEqual(marked('+').sort());
+  expect(gateway.log() + (await page.evaluate(() => JSON.stringify(localStorage)))).not.toContain('Secret');
+});
