@@ -86,6 +86,7 @@ Parameters: ${options.set.join(', ') || 'default'}; medians of ${options.runs} r
           process.exitCode = 1;
         }
         await stage.clear();
+        if (!browser.isConnected()) throw new Error('The browser has ended.');
       }
     }
   }

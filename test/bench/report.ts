@@ -33,7 +33,7 @@ export function table(ours: Results, theirs: Results): string {
   const rows = [...new Map(ours.map((figure) => [figure.label, figure])).values()].map(
     ({ label, unit, target }) => {
       const [our, their] = [valuesOf(ours, label), valuesOf(theirs, label)];
-      const ratio = median(our) / median(their);
+      const ratio = median(their) > 0 ? median(our) / median(their) : Number.NaN;
       return [
         label,
         cell(our, unit),

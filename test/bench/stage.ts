@@ -49,7 +49,7 @@ export class Stage {
     const viewport = { width: picture.width, height: picture.height + PAGE_CHROME_HEIGHT };
     const page = await this.#browser.newPage({ viewport });
     this.defer(() => page.close());
-    const tab = new Tab(page, await Link.open(this.#lifetime, product.port, shape));
+    const tab = new Tab(page, await Link.open(this.#lifetime, product, shape));
     const shownAt = await tab.load(`http://127.0.0.1:${tab.link.port}${product.path}`, picture);
     await sleep(SETTLE_MS);
     return { tab, shownAt };

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { connect, createServer, type Socket } from 'node:net';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
+import type { Running } from '../products/product.ts';
 
 export interface Shape {
   readonly bitsPerSecond: number;
@@ -40,20 +41,21 @@ function pipeShaped(from: Socket, to: Socket, { bitsPerSecond, roundTripMs }: Sh
   to.on('close', () => clearTimeout(timer));
 }
 
-/** The network between the browser and a product: a TCP proxy on loopback that meters WebSockets. */
+/** The network between the browser and a product: a TCP proxy on loopback that meters the console's WebSocket. */
 export class Link {
   port = 0;
-  /** When each WebSocket was asked for. */
+  /** Each time that it was asked for. */
   readonly openings: number[] = [];
   readonly #deliveries: { at: number; bytes: number }[] = [];
   readonly #upstreams = new Set<Socket>();
   #stalled = false;
 
-  static async open(lifetime: Lifetime, productPort: number, shape?: Shape): Promise<Link> {
+  static async open(lifetime: Lifetime, product: Running, shape?: Shape): Promise<Link> {
     const link = new Link();
     const proxy = createServer({ noDelay: true }, (browser) => {
       lifetime.add(() => browser.destroy());
-      link.#join(browser, connect({ host: '127.0.0.1', port: productPort, noDelay: true }), shape);
+      const upstream = connect({ host: '127.0.0.1', port: product.port, noDelay: true });
+      link.#join(browser, upstream, product.socketPath, shape);
     });
     lifetime.add(() => proxy.close());
     await once(proxy.listen(0, '127.0.0.1'), 'listening');
@@ -75,17 +77,17 @@ export class Link {
     for (const upstream of this.#upstreams) upstream.unpipe().pause();
   }
 
-  #join(browser: Socket, product: Socket, shape?: Shape): void {
-    let isWebSocket = false;
+  #join(browser: Socket, product: Socket, socketPath: string, shape?: Shape): void {
+    let isConsole = false;
     browser.once('data', (request) => {
-      isWebSocket = /^upgrade: websocket/im.test(request.toString('latin1'));
-      if (!isWebSocket) return;
+      isConsole = request.toString('latin1').startsWith(`GET ${socketPath}`);
+      if (!isConsole) return;
       this.openings.push(Date.now());
       this.#upstreams.add(product);
       if (this.#stalled) this.stall();
     });
     const delivered = ({ length }: Buffer) =>
-      isWebSocket && this.#deliveries.push({ at: Date.now(), bytes: length });
+      isConsole && this.#deliveries.push({ at: Date.now(), bytes: length });
     if (shape) {
       pipeShaped(browser, product, shape, () => {});
       pipeShaped(product, browser, shape, delivered);

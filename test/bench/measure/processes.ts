@@ -13,14 +13,15 @@ function procFile(pid: number | string, name: string): string {
 
 const total = (values: number[]) => (values.length > 0 ? values.reduce((a, b) => a + b) : Number.NaN);
 
-export function processesNamed(name: string): number[] {
-  if (process.platform !== 'linux') return [];
-  return readdirSync('/proc')
-    .map(Number)
-    .filter((pid) => pid && procFile(pid, 'comm').trim() === name);
-}
+const parentOf = (pid: number) => Number(/^PPid:\s+(\d+)/m.exec(procFile(pid, 'status'))?.[1]);
 
-export const parentOf = (pid: number): number => Number(/^PPid:\s+(\d+)/m.exec(procFile(pid, 'status'))?.[1]);
+/** The processes of one name, and those that they have forked, which may have taken another. */
+export function processFamily(name: string): { parents: number[]; children: number[] } {
+  const all = process.platform === 'linux' ? readdirSync('/proc').map(Number).filter(Boolean) : [];
+  const named = all.filter((pid) => procFile(pid, 'comm').trim() === name);
+  const children = all.filter((pid) => named.includes(parentOf(pid)));
+  return { parents: named.filter((pid) => !children.includes(pid)), children };
+}
 
 /** User and system time of all threads, or NaN where it cannot be read. */
 export function cpuMs(pids: number[]): number {

@@ -6,7 +6,7 @@ import { WebSocket, WebSocketServer } from 'ws';
 import type { Address } from '../../../gateway/config/settings.ts';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import type { Size } from '../../../protocol/screen/geometry.ts';
-import { parentOf, processesNamed } from '../measure/processes.ts';
+import { processFamily } from '../measure/processes.ts';
 import type { Parameters } from '../parameters.ts';
 import type { BlindViewer, Product } from './product.ts';
 
@@ -107,8 +107,7 @@ export async function guacamole(guacd: Address, { guacamoleDeflate }: Parameters
     name: 'Guacamole',
     async start(lifetime, ports, size) {
       // guacd forks for each connection, and those of an earlier run may still be ending.
-      const running = processesNamed('guacd');
-      const earlier = running.filter((pid) => running.includes(parentOf(pid)));
+      const { parents, children: earlier } = processFamily('guacd');
       const web = createServer((request, response) => {
         const file = FILES[request.url];
         if (!file) return response.writeHead(404).end();
@@ -129,7 +128,8 @@ export async function guacamole(guacd: Address, { guacamoleDeflate }: Parameters
       return {
         port,
         path: '/',
-        pids: () => processesNamed('guacd').filter((pid) => !earlier.includes(pid)),
+        socketPath: '/0',
+        pids: () => [...parents, ...processFamily('guacd').children.filter((pid) => !earlier.includes(pid))],
         attach: (server) => attach(lifetime, `ws://127.0.0.1:${port}/${server}`),
       };
     },

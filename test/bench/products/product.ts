@@ -10,8 +10,10 @@ export interface Product {
 
 export interface Running {
   readonly port: number;
-  /** Opens the console, where there is only one. */
+  /** The page of the first server's console. */
   readonly path: string;
+  /** That console's WebSocket. The page may open others. */
+  readonly socketPath: string;
   /** The processes whose time and memory count. */
   pids(): number[];
   /** Adds a viewer that acknowledges pictures without decoding them. Resolves at its first picture. */

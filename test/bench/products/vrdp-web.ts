@@ -34,6 +34,7 @@ export const vrdpWeb: Product = {
     return {
       port: gateway.port,
       path: `/?token=${gateway.token}#/machines/${machines[0].id}`,
+      socketPath: `/api/machines/${machines[0].id}/console`,
       pids: () => [gateway.pid],
       attach: (server) => attach(gateway, machines[server].id),
     };

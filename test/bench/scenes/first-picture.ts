@@ -1,6 +1,6 @@
 import { atMost, figure, type Scene, timesGuacamole } from './scene.ts';
 
-/** From the WebSocket's request, on a product and a page that have shown nothing yet. */
+/** From the request for the console's WebSocket, on a product and a page that have shown nothing yet. */
 export const firstPicture: Scene = {
   name: 'first-picture',
   group: 'compare',
