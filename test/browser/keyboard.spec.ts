@@ -142,7 +142,7 @@ test('the menu sends reserved keys, and full screen captures them', async ({ pag
 });
 
 test("text is typed on the guest's layout, and can be stopped", async ({ page, openConsole }) => {
-  const { server, picture, gateway } = await openConsole(SMALL);
+  const { server, picture, gateway, element } = await openConsole(SMALL);
   const guest = watchInput(server);
   const text = page.getByLabel('Text', { exact: true });
   const layout = page.getByLabel("Guest's keyboard layout");
@@ -169,6 +169,7 @@ test("text is typed on the guest's layout, and can be stopped", async ({ page, o
   await expect(page.getByRole('progressbar', { name: 'Typing' })).toBeVisible();
   await expect.poll(() => guest.keys.length).toBeGreaterThan(50);
   await page.keyboard.press('x');
+  await element.evaluate(({ keyboard }) => keyboard.toggleSticky('ControlLeft'));
   await page.getByRole('button', { name: 'Stop' }).click();
   await expect(page.getByText('Typing was stopped')).toBeVisible();
   await page.keyboard.press('F1');

@@ -31,7 +31,7 @@ test('fingers work the mouse and the view, or a real touch screen', async ({ pag
     server: { multitouch: true },
     args: QUIET,
   });
-  await page.clock.pauseAt(await page.evaluate(() => Date.now() + 5000));
+  await page.clock.pauseAt(await page.evaluate(() => Date.now() + 60_000));
   const guest = watchInput(server);
   const touches = collect(server, 'touch');
   const fingers = await fingersOn(page, screen);

@@ -41,6 +41,7 @@ export function KeyBar({ console }: SliceProps) {
   const covered = useCoveredHeight();
   if (!keyBarShown.value || !usable) return null;
 
+  const typing = keyboard.progress !== undefined;
   const close = () => {
     keyboard.releaseKeys();
     keyboard.onScreen = false;
@@ -70,6 +71,7 @@ export function KeyBar({ console }: SliceProps) {
             key={key}
             type="button"
             class="button secondary key"
+            disabled={typing}
             aria-pressed={keyboard.sticky.has(key)}
             data-sticky={keyboard.sticky.get(key)}
             onClick={() => keyboard.toggleSticky(key)}
@@ -85,6 +87,7 @@ export function KeyBar({ console }: SliceProps) {
             key={key}
             type="button"
             class="button secondary key"
+            disabled={typing}
             aria-label={name}
             onClick={() => keyboard.sendKeys(key).catch(toastError)}
           >

@@ -75,7 +75,7 @@ export function ViewMenu({ console, machine }: SliceProps) {
         Resize guest automatically
       </MenuCheckbox>
       <MenuSeparator />
-      {'requestPointerLock' in console && (
+      {'requestPointerLock' in console && matchMedia('(any-pointer: fine)').matches && (
         <MenuCheckbox
           description="If the guest's pointer drifts away from yours"
           disabled={!usable}

@@ -97,11 +97,11 @@ export class Keyboard extends ConsolePart {
     return this.#sticky;
   }
 
-  /** Takes a modifier from up to `once`, then to `locked`, then up again. */
+  /** Takes a modifier from up to `once`, then to `locked`, then up again. Ignored while a text is typed. */
   toggleSticky(key: KeyCode): void {
     if (!isKeyCode(key) || !isModifier(key))
       throw new RangeError(`${key} is not a modifier, such as AltLeft.`);
-    if (!this.#host.session?.can('control')) return;
+    if (!this.#host.session?.can('control') || this.#typing) return;
     const was = this.#sticky.get(key);
     if (was === 'locked') this.#keyUp(key);
     else this.#sticky.set(key, was ? 'locked' : 'once');
@@ -158,6 +158,11 @@ export class Keyboard extends ConsolePart {
     return (await loadLayouts()).listLayouts();
   }
 
+  /** Any other key, and above all a modifier, would change the text. */
+  get #typing(): boolean {
+    return this.#progress !== undefined;
+  }
+
   #attach(session: Session): void {
     const { frame, root } = this.#host;
     const { signal } = session;
@@ -169,7 +174,7 @@ export class Keyboard extends ConsolePart {
     // Captured, so that modifiers reach the guest before the click or the notch that they modify.
     const early = { signal, capture: true, passive: true };
     const match = (event: PointerEvent) =>
-      event.pointerType === 'mouse' && this.#physical.matchModifiers(event);
+      event.pointerType === 'mouse' && !this.#typing && this.#physical.matchModifiers(event);
     frame.addEventListener('pointerdown', match, early);
     frame.addEventListener('wheel', () => this.#physical.flush(), early);
     root.addEventListener('pointerup', () => this.#spendSticky(), { signal });
@@ -192,7 +197,7 @@ export class Keyboard extends ConsolePart {
       event.preventDefault();
       this.#host.element.blur();
       this.dispatchEvent(new Event('leave'));
-    } else if (this.#progress !== undefined) {
+    } else if (this.#typing) {
       event.preventDefault();
       if (event.key === 'Escape') this.stopTyping();
     } else {
