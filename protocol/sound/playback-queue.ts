@@ -2,8 +2,8 @@
 const LEAD_MS = 25;
 /** Longer than VirtualBox's cycle of short and long bursts, so that its lowest point is seen. */
 const WINDOW_MS = 1500;
-/** If this much sound was never needed in a whole window, it is only delay. */
-const MAX_SPARE_MS = 140;
+/** Sound that a whole window never needed is only delay. VirtualBox and the lead leave up to 146 ms. */
+const MAX_SPARE_MS = 150;
 const KEPT_SPARE_MS = 60;
 /** VirtualBox opens with 400 ms at once. Much more than that is the backlog of a stall. */
 const MAX_QUEUED_MS = 750;
