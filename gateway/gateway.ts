@@ -2,12 +2,16 @@ import type { AddressInfo } from 'node:net';
 import type { Logger } from 'pino';
 import { Lifetime } from '../protocol/events/lifetime.ts';
 import { Access } from './access/access.ts';
+import { MachinePasswords } from './accounts/machine-passwords.ts';
+import { Audit } from './audit/audit.ts';
 import type { Settings } from './config/settings.ts';
 import { Consoles } from './consoles/consoles.ts';
 import { consoleFeatures, gatewayFeatures } from './features.ts';
 import { createHttpServer, type HttpServer } from './http/server.ts';
 import { Catalog } from './machines/catalog.ts';
 import { KnownServers } from './sources/known-servers.ts';
+import { openStore, type Store } from './store/store.ts';
+import { Vault } from './store/vault.ts';
 
 /** What every feature is built on. */
 export interface Gateway {
@@ -15,7 +19,11 @@ export interface Gateway {
   readonly log: Logger;
   readonly lifetime: Lifetime;
   readonly http: HttpServer;
+  readonly store: Store;
+  readonly vault: Vault;
+  readonly audit: Audit;
   readonly access: Access;
+  readonly passwords: MachinePasswords;
   readonly machines: Catalog;
   readonly consoles: Consoles;
   readonly knownServers: KnownServers;
@@ -26,26 +34,30 @@ export type GatewayFeature = (gateway: Gateway) => void | Promise<void>;
 
 export interface RunningGateway {
   readonly port: number;
+  readonly parts: Gateway;
   close(): Promise<void>;
 }
 
 export async function startGateway(settings: Settings, log: Logger): Promise<RunningGateway> {
   const lifetime = new Lifetime();
+  const store = await openStore(settings.dataDir);
+  const vault = new Vault(settings.dataDir);
+  const audit = new Audit(store, log);
+  const passwords = new MachinePasswords(store, vault);
   const http = await createHttpServer(settings, log);
   const machines = new Catalog();
+  const base = { settings, log, lifetime, http, machines, store, vault, audit, passwords };
   const gateway: Gateway = {
-    settings,
-    log,
-    lifetime,
-    http,
-    machines,
-    access: new Access(http, machines, settings),
-    consoles: new Consoles(consoleFeatures, settings, lifetime, log),
+    ...base,
+    access: new Access(base),
+    consoles: new Consoles(consoleFeatures, base),
     knownServers: new KnownServers({ dataDir: settings.dataDir, log }),
   };
   const close = async () => {
     lifetime.end();
     await http.close();
+    await audit.close();
+    await store.destroy();
   };
 
   try {
@@ -55,5 +67,5 @@ export async function startGateway(settings: Settings, log: Logger): Promise<Run
     await close();
     throw error;
   }
-  return { port: (http.server.address() as AddressInfo).port, close };
+  return { port: (http.server.address() as AddressInfo).port, parts: gateway, close };
 }

@@ -1,16 +1,17 @@
+import type { IncomingMessage } from 'node:http';
 import type { FastifyRequest } from 'fastify';
 import type { Permission } from '../../protocol/relay/permission.ts';
-import type { Settings } from '../config/settings.ts';
+import type { Gateway } from '../gateway.ts';
 import { HttpError } from '../http/http-error.ts';
-import type { HttpServer } from '../http/server.ts';
-import type { Catalog } from '../machines/catalog.ts';
 import type { Machine } from '../machines/machine.ts';
-import type { Principal } from './principal.ts';
+import { derive, type Principal } from './principal.ts';
+import { bearerToken } from './secrets.ts';
+import { SocketGuard } from './socket-guard.ts';
 
 /** What a route asks of its caller. A permission is checked on the machine in its path, if any. */
 export type AccessRule = 'public' | 'signed-in' | Permission;
 
-type Policy = Pick<Settings, 'deny' | 'optionsFor'>;
+type Parts = Pick<Gateway, 'http' | 'machines' | 'settings' | 'audit' | 'log'>;
 
 /** Recognises one kind of proof, such as a cookie or a token. */
 export type Authenticator = (
@@ -29,64 +30,112 @@ declare module 'fastify' {
   }
 }
 
+/** Knows principals by their ids. */
+export interface Directory {
+  find(id: string): Principal | undefined;
+  /** Takes in what another process has changed. Called before each request, and often while sockets are open. */
+  refresh?(): Promise<void>;
+}
+
 /** The one place where a request is let in or refused. A route without a rule cannot be added. */
 export class Access {
+  /** Every route so far, as "METHOD /path", and its rule. */
+  readonly rules = new Map<string, AccessRule>();
   readonly #authenticators: Authenticator[] = [];
-  readonly #machines: Catalog;
-  readonly #policy: Policy;
+  readonly #directories: Directory[] = [];
+  readonly #gateway: Parts;
 
-  constructor(http: HttpServer, machines: Catalog, policy: Policy) {
-    this.#machines = machines;
-    this.#policy = policy;
+  constructor(gateway: Parts) {
+    const { http, log } = gateway;
+    this.#gateway = gateway;
 
     http.decorateRequest('principal');
     http.decorateRequest('machine');
-    http.addHook('onRoute', (route) => {
-      if (!route.config?.access) throw new Error(`${route.method} ${route.url} has no access rule.`);
+    http.addHook('onRoute', ({ method, url, config, websocket }) => {
+      if (!config?.access) throw new Error(`${method} ${url} has no access rule.`);
+      for (const each of websocket && method === 'GET' ? ['WS'] : [method].flat()) {
+        this.rules.set(`${each} ${url}`, config.access);
+      }
     });
-    http.addHook('onRequest', (request) => this.#admit(request));
+
+    const upgrades = new WeakMap<IncomingMessage, FastifyRequest>();
+    http.addHook('onRequest', (request) => {
+      if (request.ws) upgrades.set(request.raw, request);
+      return this.#admit(request);
+    });
+    const guard = new SocketGuard(() =>
+      this.#refresh().catch((error) => log.error({ err: error }, 'accounts could not be read')),
+    );
+    http.websocketServer.on('connection', (socket, raw) => {
+      const request = upgrades.get(raw);
+      if (request?.principal) guard.watch(socket, request.principal, request.machine);
+    });
   }
 
   addAuthenticator(authenticator: Authenticator): void {
     this.#authenticators.push(authenticator);
   }
 
+  addDirectory(directory: Directory): void {
+    this.#directories.push(directory);
+  }
+
+  /** The maker of an invitation or a ticket, to `derive` from. It does not end when a browser signs out. */
+  find(id: string): Principal | undefined {
+    return this.#directories.map((each) => each.find(id)).find((found) => found && !found.ended);
+  }
+
+  /** Who is asking, within the operator's policy. Only a public route needs to call this. */
+  async identify(request: FastifyRequest): Promise<Principal | undefined> {
+    await this.#refresh();
+    for (const authenticate of this.#authenticators) {
+      const principal = await authenticate(request);
+      if (!principal || principal.ended) continue;
+      return derive(principal, {
+        address: request.ip,
+        allows: (permission, machine) => !this.#denies(permission, machine),
+      });
+    }
+    return undefined;
+  }
+
+  async #refresh(): Promise<void> {
+    for (const directory of this.#directories) await directory.refresh?.();
+  }
+
   async #admit(request: FastifyRequest): Promise<void> {
+    const { machines, audit } = this.#gateway;
     const { url, config } = request.routeOptions;
     const rule = config.access ?? 'signed-in';
     if (rule === 'public' || request.is404) return;
 
-    const principal = await this.#identify(request);
+    const principal = await this.identify(request);
+    if (!principal) {
+      if (bearerToken(request)) {
+        const stranger = { principal: { address: request.ip } };
+        audit.record('sign-in.refused', stranger, { method: 'bearer token', reason: 'unknown or expired' });
+      }
+      throw new HttpError(
+        401,
+        'You are not signed in.',
+        'Sign in, or open the link that the gateway printed at its start.',
+      );
+    }
     request.principal = principal;
     if (url?.startsWith('/api/machines/:id')) {
-      const machine = await this.#machines.find((request.params as { id: string }).id);
+      const machine = await machines.find((request.params as { id: string }).id);
       if (!machine) throw new HttpError(404, 'There is no such machine.', 'Choose one from the list.');
       request.machine = machine;
     }
     if (rule !== 'signed-in' && !principal.can(rule, request.machine)) {
+      audit.record('request.refused', request, { request: `${request.method} ${url}`, needs: rule });
       throw new HttpError(403, `This needs the "${rule}" permission.`, "Ask the gateway's operator for it.");
     }
   }
 
   #denies(permission: Permission, machine: Machine | undefined): boolean {
-    const here = machine ? this.#policy.optionsFor(machine.summary.id).deny : [];
-    return this.#policy.deny.includes(permission) || here.includes(permission) || here.includes('view');
-  }
-
-  async #identify(request: FastifyRequest): Promise<Principal> {
-    for (const authenticate of this.#authenticators) {
-      const principal = await authenticate(request);
-      if (!principal) continue;
-      return {
-        id: principal.id,
-        can: (permission, machine) =>
-          !this.#denies(permission, machine) && principal.can(permission, machine),
-      };
-    }
-    throw new HttpError(
-      401,
-      'You are not signed in.',
-      'Open the link that the gateway printed at its start.',
-    );
+    const { settings } = this.#gateway;
+    const here = machine ? settings.optionsFor(machine.summary.id).deny : [];
+    return settings.deny.includes(permission) || here.includes(permission) || here.includes('view');
   }
 }

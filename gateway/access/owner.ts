@@ -9,7 +9,7 @@ import type { Catalog } from '../machines/catalog.ts';
 import type { Principal } from './principal.ts';
 import { bearerToken, sameSecret } from './secrets.ts';
 
-const owner: Principal = { id: 'owner', can: () => true };
+const owner: Principal = { id: 'owner', name: 'Owner', ended: false, can: () => true };
 
 /** Browsers share cookies among a host's ports, so each gateway needs a name of its own. */
 const cookieName = (request: FastifyRequest) => `vrdp-web-${request.socket.localPort}`;
@@ -32,6 +32,7 @@ export const ownerFeature: GatewayFeature = ({ http, access, settings, machines 
       serialize(cookieName(request), cookieValue, { httpOnly: true, sameSite: 'strict', path: '/' }),
     );
 
+  access.addDirectory({ find: (id) => (id === owner.id ? owner : undefined) });
   access.addAuthenticator((request) => {
     const cookie = parse(request.headers.cookie ?? '')[cookieName(request)];
     return sameSecret(bearerToken(request), settings.token) || sameSecret(cookie, cookieValue)

@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import type { AuditAction, AuditDetails } from '../../protocol/accounts/audit.ts';
 import type { Subscribe } from '../../protocol/events/emitter.ts';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Channels } from '../../protocol/rdp/channels/channel.ts';
@@ -61,6 +62,8 @@ export interface Viewer {
   send<T>(message: Message<T>, values: T): void;
   /** Sends what was encoded once for several viewers. */
   sendEncoded(bytes: Uint8Array): void;
+  /** Writes to the audit log what this viewer did on this machine. */
+  audit<A extends AuditAction>(action: A, details: AuditDetails[A]): void;
   /** Says why, and closes. */
   fail(failure: Failure): void;
 }

@@ -1,4 +1,3 @@
-import type { Logger } from 'pino';
 import type { WebSocket } from 'ws';
 import { ProtocolError } from '../../protocol/bytes/protocol-error.ts';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
@@ -6,7 +5,7 @@ import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
 import { RELAY_PROTOCOL } from '../../protocol/relay/message.ts';
 import { MAX_MONITORS, openMessage } from '../../protocol/relay/session-messages.ts';
 import type { Principal } from '../access/principal.ts';
-import type { Settings } from '../config/settings.ts';
+import type { Gateway } from '../gateway.ts';
 import type { Machine } from '../machines/machine.ts';
 import { splitAccount } from '../sources/rdp/account.ts';
 import { blameOtherMonitor } from '../view/other-monitors.ts';
@@ -18,30 +17,37 @@ import { ViewerSocket } from './viewer-socket.ts';
 export const MAX_CONSOLES = 256;
 export const OPEN_TIMEOUT_MS = 10_000;
 
+type Parts = Pick<Gateway, 'settings' | 'lifetime' | 'log' | 'audit' | 'passwords'>;
+
 const keyOf = (machine: Machine, monitor: number): string => `${monitor}/${machine.summary.id}`;
 
 /** The open consoles, and the way into them. */
 export class Consoles {
   readonly #open = new Map<string, SharedConsole>();
   readonly #features: readonly ConsoleFeature[];
-  readonly #settings: Settings;
-  readonly #log: Logger;
+  readonly #gateway: Parts;
   readonly #consolesLifetime: Lifetime;
   readonly #viewersLifetime: Lifetime;
 
-  constructor(features: readonly ConsoleFeature[], settings: Settings, lifetime: Lifetime, log: Logger) {
+  constructor(features: readonly ConsoleFeature[], gateway: Parts) {
     this.#features = features;
-    this.#settings = settings;
-    this.#log = log;
+    this.#gateway = gateway;
     // Viewers end first, so that the keys they hold are released while the guest can still hear it.
-    this.#consolesLifetime = lifetime.child();
-    this.#viewersLifetime = lifetime.child();
+    this.#consolesLifetime = gateway.lifetime.child();
+    this.#viewersLifetime = gateway.lifetime.child();
   }
 
   /** Takes over a socket that a route has let in, and waits for its `open` message. */
   serve(socket: WebSocket, principal: Principal, machine: Machine): void {
-    const log = this.#log.child({ machine: machine.summary.id });
-    const viewer = new ViewerSocket(socket, principal, machine, this.#viewersLifetime.child(), log);
+    const log = this.#gateway.log.child({ machine: machine.summary.id });
+    const viewer = new ViewerSocket(
+      socket,
+      principal,
+      machine,
+      this.#viewersLifetime.child(),
+      log,
+      this.#gateway.audit,
+    );
     const refuse = (error: unknown) => viewer.fail(toFailure(error, log));
     if (socket.protocol !== RELAY_PROTOCOL) {
       refuse(new ProtocolError('relay', `the subprotocol must be ${RELAY_PROTOCOL}`));
@@ -61,7 +67,13 @@ export class Consoles {
       }
       opened = true;
       clearTimeout(deadline);
-      this.#admit(viewer, machine, splitAccount(logon.credentials, monitor).monitor, logon).catch(refuse);
+      const chosen = splitAccount(logon.credentials, monitor).monitor;
+      this.#admit(viewer, machine, chosen, logon).catch((error) => {
+        const failure = toFailure(error, log);
+        if (!viewer.lifetime.ended)
+          viewer.audit('console.refused', { monitor: chosen, reason: failure.code });
+        viewer.fail(failure);
+      });
     });
   }
 
@@ -73,10 +85,11 @@ export class Consoles {
         nextStep: 'Ask one to connect first.',
       });
     }
+    const stored = await this.#gateway.passwords.find(machine.summary.id);
     const key = keyOf(machine, monitor);
     const existing = this.#open.get(key);
     try {
-      await (existing ?? this.#connect(key, machine, monitor, logon)).admit(viewer);
+      await (existing ?? this.#connect(key, machine, monitor, { ...logon, stored })).admit(viewer, logon);
     } catch (error) {
       // What failed was someone else's attempt, and this viewer has brought something of its own to try.
       const untried = existing?.lifetime.ended && (logon.credentials ?? logon.consent) !== undefined;
@@ -97,8 +110,8 @@ export class Consoles {
     }
     const { id } = machine.summary;
     const lifetime = this.#consolesLifetime.child();
-    const log = this.#log.child({ machine: id, monitor });
-    const options = this.#settings.optionsFor(id);
+    const log = this.#gateway.log.child({ machine: id, monitor });
+    const options = this.#gateway.settings.optionsFor(id);
     const place = { machine, monitor, options, lifetime, log };
     const explain = (failure: Failure) => this.#explain(failure, machine, monitor);
     const shared = new SharedConsole(place, this.#features, logon, explain);

@@ -2,7 +2,8 @@ import type { Logger } from 'pino';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
 import { PERMISSIONS } from '../../protocol/relay/permission.ts';
-import { openedMessage } from '../../protocol/relay/session-messages.ts';
+import { type Credentials, openedMessage } from '../../protocol/relay/session-messages.ts';
+import { PasswordGate } from '../access/password-gate.ts';
 import type { ScreenConnection, ScreenRequest } from '../sources/screen-source.ts';
 import type { ConsoleContext, ConsoleFeature, ConsolePart } from './console-feature.ts';
 import { ScreenState } from './screen-state.ts';
@@ -13,12 +14,17 @@ export const MAX_VIEWERS = 100;
 /** Long enough for a page to reload, short enough not to keep another client out. */
 export const LINGER_MS = 2000;
 
-export type Logon = Pick<ScreenRequest, 'credentials' | 'consent'>;
+export interface Logon extends Pick<ScreenRequest, 'credentials' | 'consent'> {
+  /** The gateway's own for this machine, used when the viewer brings none. */
+  readonly stored?: Credentials | undefined;
+}
 
 /** One connection to one monitor, shared by all who view it. */
 export class SharedConsole {
   readonly lifetime: Lifetime;
   readonly #log: Logger;
+  readonly #monitor: number;
+  readonly #gate: PasswordGate;
   readonly #parts: readonly ConsolePart[];
   readonly #connection: Promise<ScreenConnection>;
   readonly #viewers = new Set<ViewerSocket>();
@@ -34,6 +40,8 @@ export class SharedConsole {
     const screen = new ScreenState();
     this.lifetime = lifetime;
     this.#log = log;
+    this.#monitor = monitor;
+    this.#gate = new PasswordGate(logon.credentials);
     this.#parts = features.map((feature) => feature({ ...place, screen }));
     lifetime.add(() => clearTimeout(this.#lingering));
 
@@ -43,7 +51,7 @@ export class SharedConsole {
         lifetime,
         log,
         consent: logon.consent,
-        credentials: logon.credentials ?? options.credentials,
+        credentials: logon.credentials ?? logon.stored ?? options.credentials,
         staticChannels: this.#parts.flatMap((part) => part.staticChannels ?? []),
         dynamicChannels: this.#parts.flatMap((part) => part.dynamicChannels ?? []),
       },
@@ -61,7 +69,7 @@ export class SharedConsole {
   }
 
   /** Rejects if the connection cannot be opened. */
-  async admit(viewer: ViewerSocket): Promise<void> {
+  async admit(viewer: ViewerSocket, { credentials }: Logon): Promise<void> {
     if (this.#viewers.size >= MAX_VIEWERS) {
       throw new FailureError({
         code: 'limit-reached',
@@ -69,15 +77,28 @@ export class SharedConsole {
         nextStep: 'Close a tab that shows it, and connect again.',
       });
     }
+    // Until the server has taken the opener's password, a different one may be the right one.
+    if (!this.#gate.opensFor(credentials)) await this.#connection;
+    this.#gate.pass(viewer.principal, credentials);
     clearTimeout(this.#lingering);
     this.#viewers.add(viewer);
     viewer.lifetime.add(() => this.#leave(viewer));
 
     const connection = await this.#connection;
     if (viewer.lifetime.ended) return;
+    this.#audit(viewer);
     const permissions = PERMISSIONS.filter((permission) => viewer.can(permission));
     viewer.send(openedMessage, { permissions, security: connection.security });
     for (const part of this.#parts) if (viewer.can(part.needs ?? 'view')) part.join(viewer, connection);
+  }
+
+  #audit(viewer: ViewerSocket): void {
+    const monitor = this.#monitor;
+    const openedAt = Date.now();
+    viewer.audit('console.opened', { monitor });
+    viewer.lifetime.add(() =>
+      viewer.audit('console.closed', { monitor, seconds: Math.round((Date.now() - openedAt) / 1000) }),
+    );
   }
 
   #leave(viewer: ViewerSocket): void {

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { RawData, WebSocket } from 'ws';
+import type { AuditAction, AuditDetails } from '../../protocol/accounts/audit.ts';
 import { ProtocolError } from '../../protocol/bytes/protocol-error.ts';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Failure } from '../../protocol/relay/failure.ts';
@@ -7,6 +8,7 @@ import type { Message } from '../../protocol/relay/message.ts';
 import type { Permission } from '../../protocol/relay/permission.ts';
 import { echoMessage, failedMessage } from '../../protocol/relay/session-messages.ts';
 import type { Principal } from '../access/principal.ts';
+import type { Audit } from '../audit/audit.ts';
 import { watchSocket } from '../http/watch-socket.ts';
 import type { Machine } from '../machines/machine.ts';
 import type { Viewer } from './console-feature.ts';
@@ -23,14 +25,23 @@ export class ViewerSocket implements Viewer {
   readonly #socket: WebSocket;
   readonly #machine: Machine;
   readonly #log: Logger;
+  readonly #audit: Audit;
   readonly #handlers = new Map<number, (bytes: Uint8Array) => void>();
 
-  constructor(socket: WebSocket, principal: Principal, machine: Machine, lifetime: Lifetime, log: Logger) {
+  constructor(
+    socket: WebSocket,
+    principal: Principal,
+    machine: Machine,
+    lifetime: Lifetime,
+    log: Logger,
+    audit: Audit,
+  ) {
     this.principal = principal;
     this.lifetime = lifetime;
     this.#socket = socket;
     this.#machine = machine;
     this.#log = log;
+    this.#audit = audit;
 
     watchSocket(socket, lifetime, (ms) => {
       this.roundTripMs = Math.min(this.roundTripMs, ms);
@@ -48,8 +59,11 @@ export class ViewerSocket implements Viewer {
   }
 
   on<T>(message: Message<T>, needs: Permission, handler: (values: T) => void): void {
+    let reported = false;
     this.#handle(message, (bytes) => {
-      if (this.can(needs)) handler(message.decode(bytes));
+      if (this.can(needs)) return handler(message.decode(bytes));
+      if (!reported && !this.principal.ended) this.audit('message.refused', { message: message.name, needs });
+      reported = true;
     });
   }
 
@@ -66,6 +80,10 @@ export class ViewerSocket implements Viewer {
     if (this.lifetime.ended) return;
     if (this.backlog > MAX_BACKLOG_BYTES) this.#socket.terminate();
     else this.#socket.send(bytes);
+  }
+
+  audit<A extends AuditAction>(action: A, details: AuditDetails[A]): void {
+    this.#audit.record(action, { principal: this.principal, machine: this.#machine }, details);
   }
 
   fail(failure: Failure): void {

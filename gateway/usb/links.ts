@@ -1,15 +1,11 @@
-import { createHash } from 'node:crypto';
-import type { Principal } from '../access/principal.ts';
-import { newSecret } from '../access/secrets.ts';
+import { derive, type Principal } from '../access/principal.ts';
+import { digestOf, newSecret } from '../access/secrets.ts';
 import type { Machine } from '../machines/machine.ts';
 
 export const LINK_LIFETIME_MS = 5 * 60_000;
 
 /** For one person. A new link beyond this takes the place of their oldest. */
 export const MAX_UNUSED_LINKS = 16;
-
-/** Looking up a digest takes a time that tells nothing of the secret. */
-const digest = (secret: string) => createHash('sha256').update(secret).digest('base64');
 
 /**
  * Secrets with which the command signs in. Each works once, since it stays in the shell's history, and
@@ -25,18 +21,16 @@ export class UsbLinks {
 
     const secret = newSecret();
     const { id } = machine.summary;
-    const principal: Principal = {
-      id: maker.id,
-      can: (permission, target) =>
-        permission === 'usb' && target?.summary.id === id && maker.can(permission, target),
-    };
-    this.#links.set(digest(secret), { principal, expiresAt: Date.now() + LINK_LIFETIME_MS });
+    const principal = derive(maker, {
+      allows: (permission, target) => permission === 'usb' && target?.summary.id === id,
+    });
+    this.#links.set(digestOf(secret), { principal, expiresAt: Date.now() + LINK_LIFETIME_MS });
     return secret;
   }
 
   redeem(secret: string): Principal | undefined {
     this.#dropExpired();
-    const key = digest(secret);
+    const key = digestOf(secret);
     const link = this.#links.get(key);
     this.#links.delete(key);
     return link?.principal;

@@ -15,6 +15,7 @@ export type FailureCode =
   | 'unavailable'
   | 'no-such-machine'
   | 'not-allowed'
+  | 'access-changed'
   | 'limit-reached'
   | 'gateway-unreachable'
   | 'internal-error';

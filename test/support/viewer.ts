@@ -7,7 +7,7 @@ import { failedMessage, openedMessage, openMessage } from '../../protocol/relay/
 export async function openViewer(gateway, { machine, monitor = 1, credentials, consent } = {}) {
   const id = machine ?? (await (await gateway.fetch('/api/machines')).json())[0].id;
   const socket = new WebSocket(`${gateway.origin}/api/machines/${id}/console`, RELAY_PROTOCOL, {
-    headers: { authorization: `Bearer ${gateway.token}` },
+    headers: gateway.headers ?? { authorization: `Bearer ${gateway.token}` },
   });
   const inbox = [];
   socket.on('message', (bytes) => inbox.push(bytes));

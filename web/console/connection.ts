@@ -15,6 +15,7 @@ const STABLE_MS = 10_000;
 /** Failures that may pass. A refused logon is not one: trying again could lock an account. */
 const PASSING: ReadonlySet<FailureCode> = new Set([
   'connection-lost',
+  'access-changed',
   'gateway-unreachable',
   'not-listening',
   'unreachable',

@@ -44,6 +44,7 @@ const LOOKS: Partial<Record<FailureCode, Look>> = {
   unavailable: { icon: MonitorOff, title: 'No console' },
   'no-such-machine': { icon: SearchX, title: 'Not found' },
   'not-allowed': { icon: Ban, title: 'Not allowed' },
+  'access-changed': { icon: KeyRound, title: 'Your permissions have changed' },
   'limit-reached': { icon: Ban, title: 'The gateway is full' },
   'gateway-unreachable': { icon: CloudOff, title: 'No gateway' },
 };

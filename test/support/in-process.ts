@@ -1,0 +1,47 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pino } from 'pino';
+import { loadConfig } from '../../gateway/config/load.ts';
+import { resolveSettings } from '../../gateway/config/resolve.ts';
+import { startGateway } from '../../gateway/gateway.ts';
+
+/** A gateway inside the test's process, from the keys of a configuration file. It needs no build. */
+export async function runGateway(config = {}) {
+  const dataDir = config.dataDir ?? mkdtempSync(join(tmpdir(), 'vrdp-web-'));
+  const configPath = join(dataDir, 'config.yaml');
+  writeFileSync(configPath, JSON.stringify({ listen: { port: 0 }, dataDir, ...config }), { mode: 0o600 });
+  const settings = resolveSettings(loadConfig(configPath, []), []);
+  const lines = [];
+  const { port, parts, close } = await startGateway(
+    settings,
+    pino({}, { write: (line) => lines.push(line) }),
+  );
+  const origin = `http://127.0.0.1:${port}`;
+
+  /** What `openViewer` and the like need, for whoever sends these headers. */
+  const as = (headers) => ({
+    origin,
+    headers,
+    fetch: (path, { json, ...options } = {}) =>
+      fetch(new URL(path, origin), {
+        redirect: 'manual',
+        ...(json && { method: 'POST', body: JSON.stringify(json) }),
+        ...options,
+        headers: { ...headers, ...(json && { 'content-type': 'application/json' }), ...options.headers },
+      }),
+  });
+  return {
+    ...as({ authorization: `Bearer ${settings.token}` }),
+    as,
+    parts,
+    port,
+    dataDir,
+    token: settings.token,
+    log: () => lines.join(''),
+    async close() {
+      await close();
+      if (!config.dataDir) rmSync(dataDir, { recursive: true, force: true });
+    },
+  };
+}
