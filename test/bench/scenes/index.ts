@@ -6,6 +6,7 @@ import { drag, scroll, video } from './motion.ts';
 import type { Scene } from './scene.ts';
 import { scriptSize } from './script-size.ts';
 import { slowLink } from './slow-link.ts';
+import { usb } from './usb.ts';
 import { hiddenTab, manyViewers, stalledViewer } from './viewers.ts';
 
 /** In the order of the table. A new scene is a file in this folder and a line here. */
@@ -22,5 +23,6 @@ export const SCENES: Scene[] = [
   manyViewers,
   manyConsoles,
   largeScreen,
+  usb,
   scriptSize,
 ];
