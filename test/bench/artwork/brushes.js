@@ -19,14 +19,14 @@ function* wrapped(context, paragraphs, width) {
 }
 
 globalThis.brushes = {
-  text({ size, paragraphs, font, lineHeight, paper, inks }) {
+  text({ size, top, paragraphs, font, lineHeight, paper, inks }) {
     const margin = 6;
     const context = sheet(size);
     context.fillStyle = paper;
     context.fillRect(0, 0, size.width, size.height);
     context.font = font;
     context.textBaseline = 'middle';
-    let y = 0;
+    let y = -top;
     for (const line of wrapped(context, paragraphs, size.width - 2 * margin)) {
       let x = margin;
       // As in a rendered manual, what stands in backquotes has a colour of its own.

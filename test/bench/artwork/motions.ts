@@ -1,5 +1,5 @@
 import type { Animation } from '../../../gateway/simulator/vrdp-server.ts';
-import { type Framebuffer, rgb } from '../../../protocol/screen/framebuffer.ts';
+import { type Framebuffer, MAX_SCREEN_SIDE, rgb } from '../../../protocol/screen/framebuffer.ts';
 import { contains, enclose, isEmpty, type Rect, type Size } from '../../../protocol/screen/geometry.ts';
 import { FILM_MARGIN, film } from './photo.ts';
 import type { Studio } from './studio.ts';
@@ -51,9 +51,19 @@ export async function scrolling(studio: Studio): Promise<Motion> {
   const count = Math.floor((seconds * 1000) / stepMs);
   const desktop = await studio.desktop();
   const to = centred(desktop, { width, height }, offset);
-  const text = await studio.text({ width, height: height + count * scrollBy }, 2);
-  return motion(desktop, [text], count, stepMs, (step) => [
-    { picture: 0, from: { x: 0, y: step * scrollBy, width, height }, to },
+  // A picture's height is limited, so a long text lies on several sheets that overlap.
+  const stepsPerSheet = Math.floor((MAX_SCREEN_SIDE - height) / scrollBy) + 1;
+  const sheets: Framebuffer[] = [];
+  for (let first = 0; first <= count; first += stepsPerSheet) {
+    const travel = Math.min(stepsPerSheet - 1, count - first) * scrollBy;
+    sheets.push(await studio.text({ width, height: height + travel }, 2, first * scrollBy));
+  }
+  return motion(desktop, sheets, count, stepMs, (step) => [
+    {
+      picture: Math.floor(step / stepsPerSheet),
+      from: { x: 0, y: (step % stepsPerSheet) * scrollBy, width, height },
+      to,
+    },
   ]);
 }
 

@@ -17,7 +17,7 @@ const TASK_BAR_HEIGHT = 32;
 
 /** Real prose and code, which the lock file keeps the same from run to run: Node's documented typings. */
 function readParagraphs(kind: string): string[] {
-  const source = ['fs', 'http', 'stream', 'crypto']
+  const source = ['fs', 'http', 'stream', 'crypto', 'buffer', 'process', 'util']
     .map((name) => readFileSync(new URL(`../../../node_modules/@types/node/${name}.d.ts`, import.meta.url)))
     .join('\n');
   if (kind === 'code') return source.split('\n');
@@ -42,15 +42,16 @@ export class Studio {
     return new Studio(this.#browser, { ...this.parameters, ...changes });
   }
 
-  /** Anti-aliased text. Each `passage` starts elsewhere in it. */
-  text(size: Size, passage: number): Promise<Framebuffer> {
+  /** Anti-aliased text. Each `passage` starts elsewhere in it, and is shown from `top` pixels down. */
+  text(size: Size, passage: number, top = 0): Promise<Framebuffer> {
     const { text, seed, font, fontSize, lineHeight, theme } = this.parameters;
-    return this.#once(['text', size, passage], () => {
+    return this.#once(['text', size, passage, top], () => {
       const all = readParagraphs(text);
       const start = (seededRandom(seed)(all.length) + passage * (all.length >> 3)) % all.length;
       const paragraphs = [...all.slice(start), ...all.slice(0, start)];
       return this.#draw('text', {
         size,
+        top,
         paragraphs,
         font: `${fontSize}px ${font}`,
         lineHeight,
