@@ -30,7 +30,8 @@ test('keys arrive as scancodes, in step with the locks, and never stick', async 
       await keyboard.press(key);
     await guest.expectBytes('4b cb', 'e0 1c e0 9c', 'e0 35 e0 b5', 'e0 37 e0 b7', 'e1 1d 45 e1 9d c5');
     const national = ['IntlBackslash', 'IntlRo', 'IntlYen', 'KanaMode', 'Convert', 'NonConvert'];
-    await fire(screen, ...tap('Equal', { key: 'Dead' }), ...national.flatMap((code) => tap(code)));
+    // On Linux, Chromium never reports a dead key coming up.
+    await fire(screen, ['+Equal', { key: 'Dead' }], ...national.flatMap((code) => tap(code)));
     await guest.expectBytes('0d 8d', '56 d6', '73 f3', '7d fd', '70 f0', '79 f9', '7b fb');
   });
 

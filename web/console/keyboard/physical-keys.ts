@@ -18,8 +18,11 @@ const MODIFIERS = ['Shift', 'Control', 'Alt', 'Meta'] as const;
 /** What these keys report as their own state differs between systems: before the press, or after it. */
 const LOCK_KEYS: readonly KeyCode[] = ['CapsLock', 'NumLock', 'ScrollLock'];
 
-/** By `KeyboardEvent.key`. Windows gives the mode keys of a Japanese keyboard no key-up. */
-const IME_MODE_KEYS = /^(Alphanumeric|Hiragana|Katakana|Romaji|Zenkaku|Hankaku)/;
+/**
+ * By `KeyboardEvent.key`: those whose key-up an input method may keep. Linux does so with dead keys, and
+ * Windows with the mode keys of a Japanese keyboard.
+ */
+const IME_KEYS = /^(Dead|Compose|Process|Alphanumeric|Hiragana|Katakana|Romaji|Zenkaku|Hankaku)/;
 
 /** Turns what browsers say about keys into what a PC keyboard would do. Their quirks all live here. */
 export class PhysicalKeys {
@@ -57,7 +60,7 @@ export class PhysicalKeys {
     if (event.repeat && (code === 'Pause' || LOCK_KEYS.includes(code))) return;
     this.#press(code, event);
     // macOS withholds every key-up while Command is down.
-    if (event.metaKey || this.#togglesOnApple(code) || IME_MODE_KEYS.test(event.key)) this.#release(code);
+    if (event.metaKey || this.#togglesOnApple(code) || IME_KEYS.test(event.key)) this.#release(code);
   }
 
   keyUp(event: KeyboardEvent): void {

@@ -90,15 +90,15 @@ export class LocalMouse {
     this.#guest.release();
   }
 
-  #wheel(event: WheelEvent): void {
+  #wheel(event: WheelEvent & { wheelDeltaY?: number }): void {
     if (!this.#steers) return;
     event.preventDefault();
-    const { deltaMode, timeStamp, shiftKey, deltaX } = event;
+    const { deltaMode, timeStamp, shiftKey, deltaX, wheelDeltaY } = event;
     // Some systems turn the wheel sideways under Shift. The guest has no such wheel, so any other pans.
     const deltaY = event.deltaY || (shiftKey ? deltaX : 0);
     if (!shiftKey) this.#host.frame.scrollBy(deltaX, 0);
 
-    const notches = this.#notches.count({ deltaY, deltaMode, timeStamp });
+    const notches = this.#notches.count({ deltaY, deltaMode, timeStamp, wheelDeltaY });
     if (notches === 0) return;
     const seen = this.#lastSeenAt;
     const stayed = seen && Math.hypot(seen.x - event.clientX, seen.y - event.clientY) < 2;
