@@ -6,6 +6,8 @@ import { decodeOutput, findCodePage, withUtf8Locale } from './encoding.ts';
 
 export const QUERY_TIMEOUT_MS = 20_000;
 export const MAX_OUTPUT_BYTES = 16 * 1024 * 1024;
+/** A service that VBoxManage started may inherit its pipes, and keep them open after it has ended. */
+const PIPE_GRACE_MS = 1000;
 
 export interface RunOptions {
   readonly timeoutMs?: number;
@@ -69,13 +71,18 @@ export class VBoxManageProgram {
         timer.refresh();
         progress?.(percent);
       });
-      child.on('close', (status, signal) => {
+      const finish = (status: number | null, signal: string | null) => {
         const text = (chunks: Buffer[]) => decodeOutput(Buffer.concat(chunks), codePage);
         if (status === 0) resolve(text(stdout));
         else
           reject(
             parseError(text(stderr), `VBoxManage ${args[0]} ended with ${signal ?? `status ${status}`}.`),
           );
+      };
+      child.on('close', finish);
+      child.on('exit', (status, signal) => {
+        const grace = setTimeout(() => setImmediate(finish, status, signal), PIPE_GRACE_MS);
+        call.add(() => clearTimeout(grace));
       });
     }).finally(() => call.end());
   }

@@ -124,6 +124,16 @@ describe('running VBoxManage', () => {
     });
   });
 
+  it('does not wait for a service that has inherited its pipes', async () => {
+    const script = `const options = { stdio: 'inherit', detached: true };
+      const service = require('node:child_process').spawn(process.execPath, ['-e', 'setTimeout(() => {}, 60000)'], options);
+      service.unref();
+      console.log(service.pid);`;
+    const pid = Number(await new VBoxManageProgram(process.execPath).run(['-e', script]));
+    expect(pid).toBeGreaterThan(0);
+    expect(process.kill(pid)).toBe(true);
+  });
+
   it('tries again while another program holds the lock', async () => {
     const { host, backend, program } = await start();
     const vm = await host.register({});
