@@ -37,11 +37,13 @@ export interface ConsoleContext {
 
 /** What the guest shows. */
 export interface Screen {
-  /** Replaced at each resize. */
+  /** Replaced at each resize. Ask anew for each look: asking is what brings its pixels up to date. */
   readonly framebuffer: Framebuffer;
   readonly pointer: PointerShape | undefined;
   readonly onResize: Subscribe<void>;
   readonly onDamage: Subscribe<Rect>;
+  /** The picture is whole, and about to change again. Not every frame's end is known. */
+  readonly onFrameEnd: Subscribe<void>;
   readonly onPointer: Subscribe<PointerShape>;
   /** Reports pixels that were drawn into the framebuffer. */
   damaged(rect: Rect): void;

@@ -2,31 +2,44 @@ import { Emitter } from '../../protocol/events/emitter.ts';
 import { Framebuffer } from '../../protocol/screen/framebuffer.ts';
 import type { Rect } from '../../protocol/screen/geometry.ts';
 import type { PointerShape } from '../../protocol/screen/pointer-shape.ts';
+import type { ScreenSink } from '../sources/screen-source.ts';
 import type { Screen } from './console-feature.ts';
 
 /** Keeps what a source reports, and passes it on to the console's features. */
 export class ScreenState implements Screen {
-  framebuffer = new Framebuffer({ width: 1, height: 1 });
   pointer: PointerShape | undefined;
+  #framebuffer = new Framebuffer({ width: 1, height: 1 });
+  #catchUp: (() => void) | undefined;
 
   readonly #resized = new Emitter();
   readonly #damaged = new Emitter<Rect>();
+  readonly #frameEnded = new Emitter();
   readonly #pointerChanged = new Emitter<PointerShape>();
   readonly onResize = this.#resized.subscribe;
   readonly onDamage = this.#damaged.subscribe;
+  readonly onFrameEnd = this.#frameEnded.subscribe;
   readonly onPointer = this.#pointerChanged.subscribe;
 
-  resized(framebuffer: Framebuffer): void {
-    this.framebuffer = framebuffer;
-    this.#resized.emit();
+  readonly sink: Omit<ScreenSink, 'lost'> = {
+    resized: (framebuffer, catchUp) => {
+      this.#framebuffer = framebuffer;
+      this.#catchUp = catchUp;
+      this.#resized.emit();
+    },
+    damaged: (rect) => this.damaged(rect),
+    frameEnded: () => this.#frameEnded.emit(),
+    pointerChanged: (shape) => {
+      this.pointer = shape;
+      this.#pointerChanged.emit(shape);
+    },
+  };
+
+  get framebuffer(): Framebuffer {
+    this.#catchUp?.();
+    return this.#framebuffer;
   }
 
   damaged(rect: Rect): void {
     this.#damaged.emit(rect);
-  }
-
-  pointerChanged(shape: PointerShape): void {
-    this.pointer = shape;
-    this.#pointerChanged.emit(shape);
   }
 }

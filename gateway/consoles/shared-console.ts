@@ -56,9 +56,7 @@ export class SharedConsole {
         dynamicChannels: this.#parts.flatMap((part) => part.dynamicChannels ?? []),
       },
       {
-        resized: (framebuffer) => screen.resized(framebuffer),
-        damaged: (rect) => screen.damaged(rect),
-        pointerChanged: (shape) => screen.pointerChanged(shape),
+        ...screen.sink,
         lost: (failure) => this.#lose(explain(failure)),
       },
     );

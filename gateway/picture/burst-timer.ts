@@ -2,14 +2,20 @@
 const SMALL_AREA = 64 * 64;
 /** A pause this long ends a burst. */
 const QUIET_MS = 3;
+/** VirtualBox holds back the last tiles of a frame until its next flush, 20 ms away at most. */
+const TAIL_MS = 25;
+/** A burst with this share of the last frame's area is taken to be whole. */
+const WHOLE_SHARE = 0.98;
+/** Frames that follow each other within this belong to one motion, and are alike. */
+const MOTION_MS = 250;
 /** A server that never pauses still gets its picture shown this often. */
-const LONGEST_BURST_MS = 30;
+const LONGEST_BURST_MS = 100;
 /** No screen shows more frames than this allows. */
 const SHORTEST_INTERVAL_MS = 8;
 
 /**
- * VRDP marks no frames: a large change arrives as a burst of tiles. This waits for the burst's end,
- * since a picture taken in its middle is torn, and hides a scroll from the encoder.
+ * A large change arrives as a burst of tiles. This waits for the burst's end, since a picture taken in
+ * its middle is torn, and hides a scroll from the encoder.
  */
 export class BurstTimer {
   readonly #onEnd: () => void;
@@ -18,6 +24,8 @@ export class BurstTimer {
   #startedAt = 0;
   #lastDrawnAt = 0;
   #endedAt = Number.NEGATIVE_INFINITY;
+  /** The frame that is arriving: when it began, how much of it has come, and how much is expected. */
+  #frame = { beganAt: Number.NEGATIVE_INFINITY, area: 0, expected: 0 };
 
   constructor(onEnd: () => void) {
     this.#onEnd = onEnd;
@@ -29,10 +37,25 @@ export class BurstTimer {
 
   drew(area: number): void {
     this.#area += area;
+    this.#frame.area += area;
     this.#lastDrawnAt = performance.now();
     if (this.running) return;
     this.#startedAt = this.#lastDrawnAt;
     this.#checkAfterReading();
+  }
+
+  /** The screen was blanked, and a repaint of this area follows. The blank itself is not worth a frame. */
+  blanked(area: number): void {
+    this.drew(area);
+    this.#frame = { beganAt: performance.now(), area: 0, expected: area };
+  }
+
+  /** The picture is whole now, and the next frame is about to begin. */
+  frameEnded(): void {
+    const now = performance.now();
+    const { beganAt, area } = this.#frame;
+    this.#frame = { beganAt: now, area: 0, expected: now - beganAt < MOTION_MS ? area : 0 };
+    if (this.#area > SMALL_AREA && now - this.#endedAt >= SHORTEST_INTERVAL_MS) this.#end(now);
   }
 
   stop(): void {
@@ -49,16 +72,20 @@ export class BurstTimer {
 
   #check(): void {
     const now = performance.now();
-    const quietAt = this.#lastDrawnAt + (this.#area > SMALL_AREA ? QUIET_MS : 0);
+    const lacksTail = this.#frame.area < this.#frame.expected * WHOLE_SHARE;
+    const quietMs = this.#area <= SMALL_AREA ? 0 : lacksTail ? TAIL_MS : QUIET_MS;
     const endAt = Math.max(
-      Math.min(quietAt, this.#startedAt + LONGEST_BURST_MS),
+      Math.min(this.#lastDrawnAt + quietMs, this.#startedAt + LONGEST_BURST_MS),
       this.#endedAt + SHORTEST_INTERVAL_MS,
     );
     if (now < endAt) {
-      const timer = setTimeout(() => this.#checkAfterReading(), endAt - now);
+      // The tail may come at any moment, and then only the short pause is left to wait.
+      const timer = setTimeout(() => this.#checkAfterReading(), Math.min(endAt - now, QUIET_MS));
       this.#cancel = () => clearTimeout(timer);
-      return;
-    }
+    } else this.#end(now);
+  }
+
+  #end(now: number): void {
     this.stop();
     this.#endedAt = now;
     this.#onEnd();

@@ -1,3 +1,4 @@
+import { sameSize } from '../../protocol/screen/geometry.ts';
 import type { ConsoleContext } from '../consoles/console-feature.ts';
 import { BurstTimer } from './burst-timer.ts';
 import type { Job, StepResult } from './encoder-job.ts';
@@ -19,20 +20,25 @@ export class FrameScheduler implements EncoderClient {
 
   constructor(console: ConsoleContext, thread: EncoderThread, giveUp: () => void) {
     const { screen, lifetime } = console;
-    this.stream = new PictureStream(screen.framebuffer, (reference) => thread.forget(reference));
+    this.stream = new PictureStream(screen.framebuffer.bounds, (reference) => thread.forget(reference));
     this.#console = console;
     this.#thread = thread;
     this.#giveUp = giveUp;
 
     thread.add(this, lifetime);
+    let { bounds } = screen.framebuffer;
     screen.onResize(() => {
-      this.stream.resized(screen.framebuffer);
-      this.#burst.drew(screen.framebuffer.pixels.length);
+      ({ bounds } = screen.framebuffer);
+      this.stream.resized(bounds, performance.now());
+      this.#burst.blanked(bounds.width * bounds.height);
     });
     screen.onDamage((rect) => {
-      this.stream.damaged(rect);
-      this.#burst.drew(rect.width * rect.height);
+      this.stream.damaged(rect, performance.now());
+      // Pictures come in tiles, so the whole screen at once is the clearing ahead of a repaint.
+      if (sameSize(rect, bounds)) this.#burst.blanked(rect.width * rect.height);
+      else this.#burst.drew(rect.width * rect.height);
     });
+    screen.onFrameEnd(() => this.#burst.frameEnded());
     lifetime.add(() => {
       this.#burst.stop();
       clearTimeout(this.#refinement);
@@ -45,7 +51,7 @@ export class FrameScheduler implements EncoderClient {
   }
 
   prepare(memoryOf: (bytes: number) => ArrayBuffer): Job | undefined {
-    return this.stream.prepare(performance.now(), memoryOf);
+    return this.stream.prepare(() => this.#console.screen.framebuffer, performance.now(), memoryOf);
   }
 
   finished(results: readonly StepResult[]): void {

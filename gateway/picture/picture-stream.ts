@@ -1,7 +1,7 @@
 import { CellGrid } from '../../protocol/picture/cell-grid.ts';
 import type { Quality } from '../../protocol/picture/messages.ts';
 import { Framebuffer } from '../../protocol/screen/framebuffer.ts';
-import { type Rect, sameSize } from '../../protocol/screen/geometry.ts';
+import { type Rect, type Size, sameSize } from '../../protocol/screen/geometry.ts';
 import type { Job, Step, StepResult } from './encoder-job.ts';
 
 /** A viewer who is looking. */
@@ -20,7 +20,9 @@ interface Track {
   readonly watchers: Set<Watcher>;
   /** 1 for each cell drawn since. */
   readonly damage: Uint8Array;
-  refineAt: number | undefined;
+  /** When the first of them was drawn. */
+  damagedAt?: number;
+  refineAt?: number;
 }
 
 let lastReference = 0;
@@ -32,14 +34,12 @@ let lastReference = 0;
 export class PictureStream {
   readonly #forget: (reference: number) => void;
   readonly #tracks = new Set<Track>();
-  #screen: Framebuffer;
   #grid: CellGrid;
   /** For each step of the running job, who gets its frame and where they are now. */
   #deliveries: { watchers: Watcher[]; track: Track }[] = [];
 
-  constructor(screen: Framebuffer, forget: (reference: number) => void) {
-    this.#screen = screen;
-    this.#grid = new CellGrid(screen);
+  constructor(size: Size, forget: (reference: number) => void) {
+    this.#grid = new CellGrid(size);
     this.#forget = forget;
   }
 
@@ -47,8 +47,7 @@ export class PictureStream {
     const damage = new Uint8Array(this.#grid.count).fill(1);
     const newcomers = [...this.#tracks].find((track) => track.reference === undefined);
     if (newcomers) newcomers.watchers.add(watcher);
-    else
-      this.#tracks.add({ reference: undefined, watchers: new Set([watcher]), damage, refineAt: undefined });
+    else this.#tracks.add({ reference: undefined, watchers: new Set([watcher]), damage });
   }
 
   remove(watcher: Watcher): void {
@@ -59,15 +58,17 @@ export class PictureStream {
     }
   }
 
-  damaged(rect: Rect): void {
-    for (const track of this.#tracks) this.#grid.mark(track.damage, rect, 1);
+  damaged(rect: Rect, now: number): void {
+    for (const track of this.#tracks) {
+      this.#grid.mark(track.damage, rect, 1);
+      track.damagedAt ??= now;
+    }
   }
 
-  resized(screen: Framebuffer): void {
-    const keepsSize = sameSize(screen, this.#screen);
-    this.#screen = screen;
-    this.#grid = new CellGrid(screen);
-    if (keepsSize) this.damaged(screen.bounds);
+  resized(bounds: Rect, now: number): void {
+    const keepsSize = sameSize(bounds, this.#grid);
+    this.#grid = new CellGrid(bounds);
+    if (keepsSize) this.damaged(bounds, now);
     else this.restart();
   }
 
@@ -85,7 +86,7 @@ export class PictureStream {
   }
 
   /** The job for all who are ready and need a frame, if there are any. `finish` must follow it. */
-  prepare(now: number, memoryOf: (bytes: number) => ArrayBuffer): Job | undefined {
+  prepare(look: () => Framebuffer, now: number, memoryOf: (bytes: number) => ArrayBuffer): Job | undefined {
     const steps: Step[] = [];
     const destinations = new Map<string, Track>();
     const damage = new Uint8Array(this.#grid.count);
@@ -106,6 +107,7 @@ export class PictureStream {
           copy,
           to: next.reference!,
           damage: track.damage,
+          damagedAt: track.damagedAt ?? now,
           quality,
           budget,
           now,
@@ -116,10 +118,11 @@ export class PictureStream {
     }
     if (steps.length === 0) return undefined;
 
-    const { width, height, bytes } = this.#screen;
+    const screen = look();
+    const { width, height, bytes } = screen;
     const memory = memoryOf(bytes.length);
-    const snapshot = new Framebuffer(this.#screen, memory);
-    this.#grid.forEachRun(damage, (first, last) => snapshot.draw(this.#screen, this.#grid.span(first, last)));
+    const snapshot = new Framebuffer(screen, memory);
+    this.#grid.forEachRun(damage, (first, last) => snapshot.draw(screen, this.#grid.span(first, last)));
     return { size: { width, height }, memory, steps };
   }
 
@@ -135,7 +138,7 @@ export class PictureStream {
 
   #newTrack(): Track {
     const damage = new Uint8Array(this.#grid.count);
-    const track = { reference: ++lastReference, watchers: new Set<Watcher>(), damage, refineAt: undefined };
+    const track = { reference: ++lastReference, watchers: new Set<Watcher>(), damage };
     this.#tracks.add(track);
     return track;
   }

@@ -26,8 +26,13 @@ export interface ScreenRequest extends Channels {
 }
 
 export interface ScreenSink {
-  /** The picture now lives in this framebuffer, which the source goes on drawing into. */
-  resized(framebuffer: Framebuffer): void;
+  /**
+   * The picture now lives in this framebuffer, which the source goes on drawing into. A source that puts
+   * drawing off gives `catchUp`, to be called before each look at the pixels.
+   */
+  resized(framebuffer: Framebuffer, catchUp?: () => void): void;
+  /** What has been reported so far is a whole frame. Where a source cannot tell, pauses decide. */
+  frameEnded?(): void;
   /** Pixels were drawn, inside the framebuffer's bounds; they need not differ from before. */
   damaged(rect: Rect): void;
   pointerChanged(shape: PointerShape): void;

@@ -30,9 +30,7 @@ export class VmScreen implements ScreenSource {
     const address = this.#address();
     const source = sourceFor(vm.info.vrde!.module)!(vm.host.sources, vm.id, address);
     const connection = await source.connect(request, {
-      resized: (framebuffer) => sink.resized(framebuffer),
-      damaged: (rect) => sink.damaged(rect),
-      pointerChanged: (shape) => sink.pointerChanged(shape),
+      ...sink,
       lost: async (failure) => {
         const wasBusy = vm.busy;
         await pause(STATE_WAIT_MS, request.lifetime, vm.refresh());

@@ -34,8 +34,9 @@ export function observedClient(options = {}) {
       send: (bytes) => seen.sent.push(Buffer.from(bytes)),
       startTls() {},
       activated: (session) => Object.assign(seen, { session }),
-      resized(framebuffer) {
-        seen.framebuffer = framebuffer;
+      resized(framebuffer, catchUp) {
+        const get = () => catchUp() ?? framebuffer;
+        Object.defineProperty(seen, 'framebuffer', { get, configurable: true });
         seen.sizes.push(`${framebuffer.width}x${framebuffer.height}`);
       },
       damaged: (rect) => seen.damage.push(rect),

@@ -21,8 +21,11 @@ export const rdpSourceAt = (port, options = {}) => new RdpSource(serverAt(port, 
 /** Connects to a screen source without a gateway, until the test ends. Has a `connection` or a `failure`. */
 export async function openScreen(source, request = {}) {
   const lifetime = new Lifetime();
+  let look;
   const screen = {
-    framebuffer: undefined,
+    get framebuffer() {
+      return look?.();
+    },
     pointers: [],
     close: () => lifetime.end(),
     shows: (picture, tolerance = 0) =>
@@ -33,7 +36,9 @@ export async function openScreen(source, request = {}) {
     screen.connection = await source.connect(
       { monitor: 1, lifetime, log: silentLog, ...request },
       {
-        resized: (framebuffer) => Object.assign(screen, { framebuffer }),
+        resized(framebuffer, catchUp = () => {}) {
+          look = () => catchUp() ?? framebuffer;
+        },
         damaged() {},
         pointerChanged: (shape) => screen.pointers.push(shape),
         lost: (failure) => Object.assign(screen, { failure }),

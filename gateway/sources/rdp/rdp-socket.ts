@@ -83,7 +83,8 @@ export class RdpSocket {
       send: (bytes) => this.#send(bytes),
       startTls: () => this.#startTls(),
       activated: (session) => this.#activated(session),
-      resized: (framebuffer) => sink.resized(framebuffer),
+      resized: (framebuffer, catchUp) => sink.resized(framebuffer, () => this.#guard(catchUp)),
+      frameEnded: () => sink.frameEnded?.(),
       damaged: (rect) => {
         this.#hasDrawn = true;
         sink.damaged(rect);

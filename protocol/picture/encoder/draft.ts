@@ -11,6 +11,8 @@ export interface Draft {
   readonly changes: Changes;
   /** Milliseconds on any clock that does not go back. */
   readonly now: number;
+  /** When the screen began to differ from the reference. */
+  readonly damagedAt: number;
   readonly commands: Writer;
   readonly residuals: Writer;
   readonly jpegs: Uint8Array[];

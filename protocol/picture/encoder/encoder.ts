@@ -23,6 +23,8 @@ export interface Compressors {
 export interface FrameRequest {
   /** 1 for each cell that may differ from the reference. */
   readonly damage: Uint8Array;
+  /** When the damage began, on the clock of `now`. Viewers may have been too busy to be told since. */
+  readonly damagedAt: number;
   readonly quality: Quality;
   /** Bytes that the link carries in an acceptable time. Only photographs yield to it. */
   readonly budget: number;
@@ -45,7 +47,7 @@ const box = new Box();
 export function encodeFrame(
   screen: Framebuffer,
   reference: Reference,
-  { damage, quality, budget, now }: FrameRequest,
+  { damage, damagedAt, quality, budget, now }: FrameRequest,
   compressors: Compressors,
 ): FrameResult {
   const { grid, picture } = reference;
@@ -55,6 +57,7 @@ export function encodeFrame(
     reference,
     changes,
     now,
+    damagedAt,
     commands: commands.clear(),
     residuals: residuals.clear(),
     jpegs: [],

@@ -28,13 +28,13 @@ const around = new Box();
 
 /** Sends photographs as JPEG where they move, or where being exact would exceed `budget` bytes. */
 export function sendLossy(draft: Draft, content: Uint8Array, budget: number, encodeJpeg: EncodeJpeg): void {
-  const { reference, changes, now } = draft;
+  const { reference, changes, now, damagedAt } = draft;
   const photos: number[] = [];
   for (let cell = 0; cell < content.length; cell++) if (content[cell] === Content.photo) photos.push(cell);
   const areaOf = (cells: number[]) => cells.reduce((sum, cell) => sum + changes.get(cell, box).area, 0);
 
   const starved = areaOf(photos) * EXACT_BYTES_PER_PIXEL > budget;
-  const chosen = starved ? photos : photos.filter((cell) => now - reference.photoAt[cell]! < REST_MS);
+  const chosen = starved ? photos : photos.filter((cell) => damagedAt - reference.photoAt[cell]! < REST_MS);
   const area = areaOf(chosen);
   for (const cell of photos) reference.photoAt[cell] = now;
   if (area < MIN_LOSSY_AREA) return;

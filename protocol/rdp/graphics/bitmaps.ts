@@ -1,6 +1,6 @@
 import { Reader } from '../../bytes/reader.ts';
 import { Framebuffer } from '../../screen/framebuffer.ts';
-import { contains, intersect, isEmpty, type Rect, type Size, sameSize } from '../../screen/geometry.ts';
+import { intersect, type Rect, type Size, sameSize } from '../../screen/geometry.ts';
 import { bytesPerPixel, type Colours, pixelAt } from './colours.ts';
 import { decodePlanar } from './planar.ts';
 import { decodeRle } from './rle.ts';
@@ -13,8 +13,18 @@ const COMPRESSION_HEADER_BYTES = 8;
 
 let scratch = new ArrayBuffer(0);
 
-/** Draws one bitmap (MS-RDPBCGR 2.2.9.1.1.3.1.2.2), and returns the part of the screen that it covers. */
-export function drawBitmap(update: Reader, screen: Framebuffer, colours: Colours): Rect {
+export interface Bitmap {
+  /** All its pixels. It may have been widened to four, or overflow a fixed desktop. */
+  readonly tile: Rect;
+  /** The part that belongs on the screen, which may be empty. */
+  readonly visible: Rect;
+  readonly depth: number;
+  readonly flags: number;
+  readonly data: Uint8Array;
+}
+
+/** MS-RDPBCGR 2.2.9.1.1.3.1.2.2 */
+export function readBitmap(update: Reader, screen: Rect): Bitmap {
   const x = update.u16();
   const y = update.u16();
   const destination = { x, y, width: update.u16() - x + 1, height: update.u16() - y + 1 };
@@ -25,22 +35,24 @@ export function drawBitmap(update: Reader, screen: Framebuffer, colours: Colours
   if (tile.width * tile.height > MAX_BITMAP_PIXELS) {
     throw update.error(`a bitmap of ${tile.width}x${tile.height} has over ${MAX_BITMAP_PIXELS} pixels`);
   }
+  return { tile, visible: intersect(intersect(destination, tile), screen), depth, flags, data };
+}
 
+export function drawBitmap(
+  { tile, visible, depth, flags, data }: Bitmap,
+  screen: Framebuffer,
+  colours: Colours,
+): void {
   // Most tiles fit as they are, and need no copy.
-  if (depth >= 24 && !isEmpty(tile) && sameSize(tile, destination) && contains(screen.bounds, tile)) {
+  if (depth >= 24 && sameSize(tile, visible)) {
     decode(data, flags, depth, screen, tile);
-    return tile;
+    return;
   }
-
-  // The rest have been widened to four pixels, or overflow a fixed desktop.
-  const visible = intersect(intersect(destination, tile), screen.bounds);
-  if (isEmpty(visible)) return visible;
   const whole = scratchFor(tile);
   decode(data, flags, depth, whole, whole.bounds);
   const { pixels } = whole;
   if (depth < 24) for (let i = 0; i < pixels.length; i++) pixels[i] = colours.resolve(pixels[i]!, depth);
   screen.draw(whole, { ...visible, x: 0, y: 0 }, visible);
-  return visible;
 }
 
 function scratchFor(size: Size): Framebuffer {

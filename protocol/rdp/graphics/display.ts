@@ -2,10 +2,12 @@ import type { Reader } from '../../bytes/reader.ts';
 import { Framebuffer } from '../../screen/framebuffer.ts';
 import { isEmpty, type Rect, type Size, sameSize } from '../../screen/geometry.ts';
 import type { PointerShape } from '../../screen/pointer-shape.ts';
-import { drawBitmap } from './bitmaps.ts';
+import { Backlog } from './backlog.ts';
+import { readBitmap } from './bitmaps.ts';
 import { Colours } from './colours.ts';
 import { FastPathUpdates } from './fast-path.ts';
 import { Orders } from './orders.ts';
+import { Passes } from './passes.ts';
 import { DEFAULT_POINTER, HIDDEN_POINTER, Pointers } from './pointers.ts';
 
 /** MS-RDPBCGR 2.2.9.1.2.1. The slow path numbers its first three updates alike. */
@@ -31,10 +33,19 @@ const SLOW_PATH_POINTERS: Record<number, number> = {
 };
 
 export interface DisplayListener {
-  /** The picture now lives in this framebuffer. */
-  resized(framebuffer: Framebuffer): void;
+  /** The picture now lives in this framebuffer. Call `catchUp` before each look at its pixels. */
+  resized(framebuffer: Framebuffer, catchUp: () => void): void;
+  /** What has been reported so far is a whole frame, and the next is about to begin. */
+  frameEnded?(): void;
   damaged(rect: Rect): void;
   pointerChanged(shape: PointerShape): void;
+}
+
+interface Screen {
+  readonly framebuffer: Framebuffer;
+  readonly backlog: Backlog;
+  readonly passes: Passes;
+  readonly orders: Orders;
 }
 
 /** Draws the server's updates, by whichever path they come. */
@@ -44,17 +55,19 @@ export class Display {
   /** Unlike the history of orders, cached pointers outlive an activation. */
   readonly #pointers = new Pointers(this.#colours);
   readonly #fastPath = new FastPathUpdates((code, update) => this.#apply(code, update));
-  #screen: { readonly framebuffer: Framebuffer; readonly orders: Orders } | undefined;
+  #screen: Screen | undefined;
 
   constructor(listener: DisplayListener) {
     this.#listener = listener;
   }
 
   activate(size: Size, depth: number): void {
-    const current = this.#screen?.framebuffer;
-    const framebuffer = current && sameSize(current, size) ? current : new Framebuffer(size);
-    this.#screen = { framebuffer, orders: new Orders(framebuffer, depth, this.#colours) };
-    if (framebuffer !== current) this.#listener.resized(framebuffer);
+    const kept = this.#screen && sameSize(this.#screen.framebuffer, size) ? this.#screen : undefined;
+    const framebuffer = kept?.framebuffer ?? new Framebuffer(size);
+    const backlog = kept?.backlog ?? new Backlog(framebuffer, this.#colours);
+    const orders = new Orders(framebuffer, depth, this.#colours);
+    this.#screen = { framebuffer, backlog, orders, passes: new Passes(size) };
+    if (!kept) this.#listener.resized(framebuffer, () => backlog.draw());
   }
 
   fastPath(updates: Uint8Array): void {
@@ -68,7 +81,10 @@ export class Display {
       update.skip(2);
       this.#drawOrders(update.u32() & 0xffff, update);
     } else if (type === Update.bitmaps) this.#drawBitmaps(update);
-    else if (type === Update.palette) this.#colours.readPalette(update);
+    else if (type === Update.palette) {
+      this.#screen?.backlog.draw();
+      this.#colours.readPalette(update);
+    }
   }
 
   slowPathPointer(update: Reader): void {
@@ -107,23 +123,28 @@ export class Display {
   }
 
   #drawBitmaps(update: Reader): void {
-    const { framebuffer } = this.#activeScreen(update);
+    const { framebuffer, backlog, passes } = this.#activeScreen(update);
     for (let count = update.u16(); count > 0; count--) {
-      this.#report(drawBitmap(update, framebuffer, this.#colours));
+      const bitmap = readBitmap(update, framebuffer.bounds);
+      if (isEmpty(bitmap.visible)) continue;
+      if (passes.beginsWith(bitmap.visible)) this.#listener.frameEnded?.();
+      backlog.add(bitmap);
+      this.#listener.damaged(bitmap.visible);
     }
   }
 
   #drawOrders(count: number, update: Reader): void {
-    const { orders } = this.#activeScreen(update);
-    for (let i = 0; i < count; i++) this.#report(orders.draw(update));
+    const { orders, backlog, passes } = this.#activeScreen(update);
+    backlog.draw();
+    passes.restart();
+    for (let i = 0; i < count; i++) {
+      const area = orders.draw(update);
+      if (!isEmpty(area)) this.#listener.damaged(area);
+    }
   }
 
-  #activeScreen(update: Reader) {
+  #activeScreen(update: Reader): Screen {
     if (!this.#screen) throw update.error('came before the screen had a size');
     return this.#screen;
-  }
-
-  #report(rect: Rect): void {
-    if (!isEmpty(rect)) this.#listener.damaged(rect);
   }
 }

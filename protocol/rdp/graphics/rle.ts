@@ -1,5 +1,5 @@
 import { ProtocolError } from '../../bytes/protocol-error.ts';
-import { BLACK, type Framebuffer } from '../../screen/framebuffer.ts';
+import type { Framebuffer } from '../../screen/framebuffer.ts';
 import type { Rect } from '../../screen/geometry.ts';
 import { pixelAt } from './colours.ts';
 
@@ -12,6 +12,8 @@ const IMAGE = 4;
 const DITHERED = 5;
 
 const WHITE = -1;
+/** Black, too. */
+const OPAQUE = 0xff << 24;
 const SETS_FOREGROUND = 8;
 const INVALID = 15;
 
@@ -47,6 +49,7 @@ for (const [kind, first, span, long] of [
 
 /** Runs whose mask or colour is implied by their first byte. */
 const Special = { mask3: 0xf9, mask5: 0xfa, white: 0xfd, black: 0xfe } as const;
+const FIRST_SPECIAL = Special.mask3;
 define(Special.mask3, MASKED, 8);
 define(Special.mask5, MASKED, 8);
 define(Special.white, COLOUR, 1);
@@ -54,24 +57,38 @@ define(Special.black, COLOUR, 1);
 
 const malformed = (problem: string) => new ProtocolError('RLE bitmap', problem);
 
+/** The stream is copied here, where reading it by words needs no view of its own. */
+const input = new Uint8Array(0x10000 + 4);
+const words = new DataView(input.buffer);
+
+/** Read big-endian, the bytes B, G, R are already a framebuffer's pixel. */
+const pixel24 = (at: number) => (words.getInt32(at) >> 8) | OPAQUE;
+
 /**
- * Interleaved RLE (MS-RDPBCGR 3.1.9), straight into `rect` of the target, bottom row first. Pixels are
- * as `pixelAt` gives them. Every pixel that VirtualBox sends passes here, hence the one long function.
+ * Interleaved RLE (MS-RDPBCGR 3.1.9) of less than 64 kB, straight into `rect` of the target, bottom row
+ * first. Pixels are as `pixelAt` gives them. All that VirtualBox shows passes here, hence one long loop.
  */
-export function decodeRle(input: Uint8Array, pixelBytes: number, target: Framebuffer, rect: Rect): void {
-  const { pixels, width: stride } = target;
-  const { width } = rect;
-  let unpainted = width * rect.height;
-  const firstRowEnd = unpainted - width;
-  let out = (rect.y + rect.height - 1) * stride + rect.x;
+export function decodeRle(stream: Uint8Array, pixelBytes: number, target: Framebuffer, rect: Rect): void {
+  input.set(stream);
+  const inputEnd = stream.length;
+  const { pixels } = target;
+  const stride = target.width | 0;
+  const width = rect.width | 0;
+  const lastRowStart = (rect.y * stride + rect.x) | 0;
+  const firstRowStart = (lastRowStart + (rect.height - 1) * stride) | 0;
+  let out = firstRowStart;
   let rowEnd = out + width;
   let at = 0;
-  let foreground = WHITE & ~BLACK;
+  let foreground = ~OPAQUE;
   let firstRow = true;
   let afterBackground = false;
 
-  while (at < input.length) {
-    if (firstRow && unpainted <= firstRowEnd) {
+  while (at < inputEnd) {
+    if (out === rowEnd && rowEnd - width > lastRowStart) {
+      rowEnd -= stride;
+      out = rowEnd - width;
+    }
+    if (firstRow && out < firstRowStart) {
       firstRow = false;
       afterBackground = false;
     }
@@ -80,85 +97,78 @@ export function decodeRle(input: Uint8Array, pixelBytes: number, target: Framebu
     let length = LENGTHS[first]!;
     const lengthBytes = LENGTH_BYTES[first]!;
     if (lengthBytes > 0) {
-      if (at + lengthBytes > input.length) throw malformed('ends within a run');
-      length += lengthBytes === 1 ? input[at]! : input[at]! | (input[at + 1]! << 8);
+      length += lengthBytes === 1 ? input[at]! : words.getUint16(at, true);
       at += lengthBytes;
+      if (at > inputEnd) throw malformed('ends within a run');
     }
+    // Two background runs in a row stand for one foreground pixel between them.
+    const insertsForeground = afterBackground && kind === BACKGROUND;
+    afterBackground = kind === BACKGROUND;
+
+    // The short way, for nearly all of VirtualBox's runs.
+    const runEnd = out + length;
+    if (pixelBytes === 3 && runEnd <= rowEnd) {
+      if (kind === IMAGE && at + 3 * length <= inputEnd) {
+        for (; out < runEnd; out++, at += 3) pixels[out] = pixel24(at);
+        continue;
+      }
+      if (kind === BACKGROUND && !firstRow && !insertsForeground) {
+        for (; out < runEnd; out++) pixels[out] = pixels[out + stride]!;
+        continue;
+      }
+      if (kind === COLOUR && first < FIRST_SPECIAL && at + 3 <= inputEnd) {
+        for (const colour = pixel24(at); out < runEnd; out++) pixels[out] = colour;
+        at += 3;
+        continue;
+      }
+    }
+
     if (kind >= SETS_FOREGROUND) {
       if (kind === INVALID) throw malformed(`code ${first} does not exist`);
-      if (at + pixelBytes > input.length) throw malformed('ends within a run');
-      foreground = pixelAt(input, at, pixelBytes) & ~BLACK;
+      foreground = pixelAt(input, at, pixelBytes) & ~OPAQUE;
       at += pixelBytes;
       kind -= SETS_FOREGROUND;
     }
-
-    // The run's operands lie from `operands` up to the new `at`.
-    let operands = at;
-    if (first < Special.mask3) {
-      if (kind === IMAGE) at += length * pixelBytes;
-      else if (kind === COLOUR) at += pixelBytes;
-      else if (kind === MASKED) at += (length + 7) >> 3;
-      else if (kind === DITHERED) {
-        at += 2 * pixelBytes;
-        length *= 2;
-      }
-      if (at > input.length) throw malformed('ends within a run');
-    }
-    unpainted -= length;
-    if (unpainted < 0) throw malformed('has more pixels than its size');
-
-    for (let done = 0; done < length; ) {
+    const operands = at;
+    if (first < FIRST_SPECIAL) at += operandBytes(kind, length, pixelBytes);
+    if (at > inputEnd) throw malformed('ends within a run');
+    if (kind === DITHERED) length *= 2;
+    for (let i = 0; i < length; i++, out++) {
       if (out === rowEnd) {
+        if (rowEnd - width === lastRowStart) throw malformed('has more pixels than its size');
         rowEnd -= stride;
         out = rowEnd - width;
       }
-      const count = Math.min(length - done, rowEnd - out);
-      const end = out + count;
-
-      if (kind === IMAGE) {
-        for (; out < end; out++, operands += pixelBytes) pixels[out] = pixelAt(input, operands, pixelBytes);
-      } else if (kind === COLOUR) {
-        const colour =
-          first < Special.white
-            ? pixelAt(input, operands, pixelBytes)
-            : first === Special.white
-              ? WHITE
-              : BLACK;
-        for (; out < end; out++) pixels[out] = colour;
-      } else if (kind === BACKGROUND) {
-        // Two background runs in a row stand for one foreground pixel between them.
-        if (afterBackground && done === 0)
-          pixels[out] = (firstRow ? BLACK : pixels[out + stride]!) ^ foreground;
-        if (afterBackground && done === 0) out++;
-        if (firstRow) for (; out < end; out++) pixels[out] = BLACK;
-        else for (; out < end; out++) pixels[out] = pixels[out + stride]!;
-      } else if (kind === DITHERED) {
-        for (let i = done; out < end; out++, i++)
-          pixels[out] = pixelAt(input, operands + (i & 1) * pixelBytes, pixelBytes);
-      } else {
-        for (let i = done; out < end; out++, i++) {
-          const mask =
-            kind === FOREGROUND
-              ? 0xff
-              : first === Special.mask3
-                ? 3
-                : first === Special.mask5
-                  ? 5
-                  : input[operands + (i >> 3)]!;
-          pixels[out] = (firstRow ? BLACK : pixels[out + stride]!) ^ ((mask >> (i & 7)) & 1 ? foreground : 0);
-        }
+      if (kind >= COLOUR) pixels[out] = colourOf(first, kind, operands, i, pixelBytes);
+      else {
+        const lit = kind === BACKGROUND ? insertsForeground && i === 0 : isLit(first, kind, operands, i);
+        pixels[out] = (firstRow ? OPAQUE : pixels[out + stride]!) ^ (lit ? foreground : 0);
       }
-      done += count;
     }
-    afterBackground = kind === BACKGROUND;
   }
 
   // Windows leaves out what lies beyond the edge of its screen.
-  for (; unpainted > 0; unpainted--) {
-    if (out === rowEnd) {
-      rowEnd -= stride;
-      out = rowEnd - width;
-    }
-    pixels[out++] = BLACK;
-  }
+  if (out < rowEnd) pixels.fill(OPAQUE, out, rowEnd);
+  const rowsLeft = (rowEnd - width - lastRowStart) / stride;
+  if (rowsLeft > 0) target.fill({ ...rect, height: rowsLeft }, OPAQUE);
+}
+
+function operandBytes(kind: number, length: number, pixelBytes: number): number {
+  if (kind === IMAGE) return length * pixelBytes;
+  if (kind === MASKED) return (length + 7) >> 3;
+  return kind === COLOUR ? pixelBytes : kind === DITHERED ? 2 * pixelBytes : 0;
+}
+
+/** Pixel `i` of a run that carries its own colours. */
+function colourOf(first: number, kind: number, operands: number, i: number, pixelBytes: number): number {
+  if (first >= FIRST_SPECIAL) return first === Special.white ? WHITE : OPAQUE;
+  const index = kind === IMAGE ? i : kind === DITHERED ? i & 1 : 0;
+  return pixelAt(input, operands + index * pixelBytes, pixelBytes);
+}
+
+/** Whether pixel `i` of a foreground or masked run takes the foreground. */
+function isLit(first: number, kind: number, operands: number, i: number): boolean {
+  if (kind === FOREGROUND) return true;
+  const mask = first === Special.mask3 ? 3 : first === Special.mask5 ? 5 : input[operands + (i >> 3)]!;
+  return ((mask >> (i & 7)) & 1) !== 0;
 }

@@ -30,7 +30,7 @@ it('a size that cannot be asked for is explained', async () => {
 
 it('a display is asleep once it has stayed black, and one lit pixel is enough to deny it', () => {
   const { screen, join } = rig(viewFeature, {});
-  screen.resized(new Framebuffer({ width: 64, height: 64 }));
+  screen.sink.resized(new Framebuffer({ width: 64, height: 64 }));
   const corner = { x: 63, y: 63, width: 1, height: 1 };
   const showFor = (ms, shade) => {
     screen.framebuffer.fill(corner, rgb(0, 0, shade));

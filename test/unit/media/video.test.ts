@@ -35,7 +35,7 @@ it('frames stay on the screen and out of covered parts, and none follows the end
   const frame = jpeg.encode(ramps(size), { ...size, x: 0, y: 0 }, 90);
   const placement = { area: { x: 60, y: 0, ...size }, visible: [{ x: 0, y: 10, width: 500, height: 20 }] };
   const painter = new VideoPainter({ screen, log }, jpeg, size);
-  const resize = () => screen.resized(new Framebuffer({ width: 100, height: 100 }));
+  const resize = () => screen.sink.resized(new Framebuffer({ width: 100, height: 100 }));
   screen.onDamage((rect) => damage.push(rect));
   resize();
 

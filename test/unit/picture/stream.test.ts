@@ -58,7 +58,7 @@ class Rig {
     const part = intersect({ ...rect, x: from.x + rect.x - to.x, y: from.y + rect.y - to.y }, source.bounds);
     if (isEmpty(part)) return;
     this.screen.draw(source, part, rect);
-    this.stream.damaged({ ...part, x: rect.x, y: rect.y });
+    this.stream.damaged({ ...part, x: rect.x, y: rect.y }, this.now);
   }
 
   /** Starts a job, or finishes the running one, so that anything can happen in between. */
@@ -70,7 +70,13 @@ class Rig {
       return;
     }
     for (const reference of this.forgotten.splice(0)) this.references.forget(reference);
-    this.job = structuredClone(this.stream.prepare(this.now, () => this.memory));
+    this.job = structuredClone(
+      this.stream.prepare(
+        () => this.screen,
+        this.now,
+        () => this.memory,
+      ),
+    );
   }
 
   frame() {
@@ -139,7 +145,7 @@ function perform(rig, { name, who = 0, ...values }) {
     leave: () => rig.watchers.length > 1 && rig.stream.remove(rig.watchers.pop()),
     resize() {
       rig.screen = new Framebuffer(values.size);
-      rig.stream.resized(rig.screen);
+      rig.stream.resized(rig.screen.bounds, this.now);
     },
   })[name]();
 }

@@ -6,6 +6,7 @@ import { Display } from '../../../protocol/rdp/graphics/display.ts';
 import { decodePlanar } from '../../../protocol/rdp/graphics/planar.ts';
 import { decodeRle } from '../../../protocol/rdp/graphics/rle.ts';
 import { BLACK, Framebuffer, rgb } from '../../../protocol/screen/framebuffer.ts';
+import { seededRandom, wrongPixels } from '../../support/pictures.ts';
 import { sharedIsMissing, sharedPath } from '../../support/shared.ts';
 
 const bytes = (hex) => fromHex(hex.replaceAll(' ', ''));
@@ -93,16 +94,21 @@ describe('the planar codec', () => {
 });
 
 describe('the display', () => {
-  function activeDisplay(depth = 24) {
+  function activeDisplay(depth = 24, size = { width: 4, height: 2 }) {
     const seen = { damage: [], pointers: [] };
     seen.display = new Display({
-      resized: (screen) => Object.assign(seen, { screen }),
+      resized: (screen, catchUp) => Object.assign(seen, { screen, catchUp }),
+      frameEnded: () => seen.damage.push('end'),
       damaged: (rect) => seen.damage.push(rect),
       pointerChanged: (shape) => seen.pointers.push(shape),
     });
-    seen.display.activate({ width: 4, height: 2 }, depth);
-    seen.update = (header, body) =>
+    seen.display.activate(size, depth);
+    seen.receive = (header, body) =>
       seen.display.fastPath(new Writer().u8(header).u16(body.length).bytes(body).finish());
+    seen.update = (header, body) => {
+      seen.receive(header, body);
+      seen.catchUp();
+    };
     return seen;
   }
 
@@ -129,6 +135,30 @@ describe('the display', () => {
     update(0x11, whole.subarray(20));
     expect([...screen.pixels]).toEqual(Array(8).fill(rgb(255, 0, 0)));
     expect(() => update(0x11, whole)).toThrow('never began');
+  });
+
+  it('never decodes a bitmap that is covered before anyone looks, and says where a frame ends', () => {
+    const { receive, catchUp, screen, damage } = activeDisplay(24, { width: 64, height: 64 });
+    receive(1, bitmap([0, 0, 3, 1], [4, 2], 24, 0x401, 'a0'));
+    for (const y of [0, 1]) receive(1, bitmap([0, y, 3, y], [4, 1], 24, 0x401, '64 030201'));
+    catchUp();
+    expect([screen.pixels[0], screen.pixels[64]]).toEqual([rgb(1, 2, 3), rgb(1, 2, 3)]);
+    expect(damage.map((each) => each.height ?? each)).toEqual([2, 'end', 1, 1]);
+  });
+
+  it('ends in the same picture whenever it is looked at', () => {
+    const random = seededRandom(1);
+    const size = { width: 24, height: 24 };
+    const [lazy, expected] = [activeDisplay(24, size), new Framebuffer(size)];
+    for (let i = 0; i < 5000; i++) {
+      const [x, y, width, height] = [random(3) * 4, random(12), 4 + random(3) * 4, 1 + random(12)];
+      const run = Buffer.of(0xf3, width * height, 0, 0, i >> 8, i).toString('hex');
+      lazy.receive(1, bitmap([x, y, x + width - 1, y + height - 1], [width, height], 24, 0x401, run));
+      expected.fill({ x, y, width, height }, rgb(i & 255, i >> 8, 0));
+      if (random(20) > 0) continue;
+      lazy.catchUp();
+      expect(wrongPixels(lazy.screen, expected)).toBe(0);
+    }
   });
 
   it('fills an OpaqueRect inside its bounds, and repeats it from deltas', () => {
