@@ -104,7 +104,7 @@ it("a pointer's shape crosses once, and a slow viewer skips to the latest", () =
   const { screen, join } = start();
   const viewer = join();
   const show = (shade) =>
-    screen.pointerChanged({
+    screen.sink.pointerChanged({
       width: 1,
       height: 1,
       hotspot: { x: 0, y: 0 },

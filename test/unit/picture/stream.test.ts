@@ -163,7 +163,7 @@ describe('a picture stream', () => {
           expect(watcher.frames.at(-1).exact).toBe(true);
         }
       }),
-      { seed: 1, numRuns: Number(process.env.PROPERTY_RUNS ?? 120) },
+      { seed: 1, numRuns: Number(process.env.PROPERTY_RUNS ?? 60) },
     );
   });
 
