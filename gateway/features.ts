@@ -9,6 +9,7 @@ import { inputFeature } from './input/feature.ts';
 import { machineRoutes } from './machines/routes.ts';
 import { targetsFeature } from './machines/targets.ts';
 import { pictureFeature, startEncoder } from './picture/feature.ts';
+import { serialFeature } from './serial/feature.ts';
 import { soundFeature } from './sound/feature.ts';
 import { microphoneFeature } from './sound/microphone.ts';
 import { usbFeature, usbRoutes } from './usb/feature.ts';
@@ -25,6 +26,7 @@ export const gatewayFeatures: readonly GatewayFeature[] = [
   targetsFeature,
   demoFeature,
   virtualBoxFeature,
+  serialFeature,
   usbRoutes,
   pageRoutes,
 ];

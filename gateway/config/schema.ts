@@ -1,5 +1,6 @@
 import { isIP } from 'node:net';
 import { posix, win32 } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import envPaths from 'env-paths';
 import { z } from 'zod';
 import { PERMISSIONS } from '../../protocol/relay/permission.ts';
@@ -114,7 +115,13 @@ const target = (values: Values) =>
       serial: text.transform(checked((value) => serialAddress(value, values))).optional(),
       ...machineOptions(values),
       deny: permissions,
-    }).refine((entry) => entry.address ?? entry.serial, 'Give an address, a serial address, or both.'),
+    })
+      .refine((entry) => entry.address ?? entry.serial, 'Give an address, a serial address, or both.')
+      // An idle socket on a VRDP port freezes the VM's input.
+      .refine(({ address, serial }) => !address || !isDeepStrictEqual(address, serial), {
+        path: ['serial'],
+        error: "This is the display's port. Give the serial port's.",
+      }),
   );
 
 function serialAddress(value: string, { locate }: Values): SerialAddress {

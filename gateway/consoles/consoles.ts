@@ -2,7 +2,6 @@ import type { WebSocket } from 'ws';
 import { ProtocolError } from '../../protocol/bytes/protocol-error.ts';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
-import { RELAY_PROTOCOL } from '../../protocol/relay/message.ts';
 import { MAX_MONITORS, openMessage } from '../../protocol/relay/session-messages.ts';
 import type { Principal } from '../access/principal.ts';
 import type { Gateway } from '../gateway.ts';
@@ -15,7 +14,6 @@ import { type Logon, SharedConsole } from './shared-console.ts';
 import { ViewerSocket } from './viewer-socket.ts';
 
 export const MAX_CONSOLES = 256;
-export const OPEN_TIMEOUT_MS = 10_000;
 
 type Parts = Pick<Gateway, 'settings' | 'lifetime' | 'log' | 'audit' | 'passwords'>;
 
@@ -48,25 +46,10 @@ export class Consoles {
       log,
       this.#gateway.audit,
     );
-    const refuse = (error: unknown) => viewer.fail(toFailure(error, log));
-    if (socket.protocol !== RELAY_PROTOCOL) {
-      refuse(new ProtocolError('relay', `the subprotocol must be ${RELAY_PROTOCOL}`));
-      return;
-    }
-
-    const deadline = setTimeout(
-      () => refuse(new ProtocolError('relay', 'no open message came')),
-      OPEN_TIMEOUT_MS,
-    );
-    viewer.lifetime.add(() => clearTimeout(deadline));
-    let opened = false;
-    viewer.onSession(openMessage, ({ monitor, ...logon }) => {
-      if (opened) throw new ProtocolError('open message', 'it came twice');
+    viewer.onOpening(openMessage, ({ monitor, ...logon }) => {
       if (monitor < 1 || monitor > MAX_MONITORS) {
         throw new ProtocolError('open message', `monitors are numbered from 1 to ${MAX_MONITORS}`);
       }
-      opened = true;
-      clearTimeout(deadline);
       const chosen = splitAccount(logon.credentials, monitor).monitor;
       this.#admit(viewer, machine, chosen, logon).catch((error) => {
         const failure = toFailure(error, log);

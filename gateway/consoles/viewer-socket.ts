@@ -4,7 +4,7 @@ import type { AuditAction, AuditDetails } from '../../protocol/accounts/audit.ts
 import { ProtocolError } from '../../protocol/bytes/protocol-error.ts';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Failure } from '../../protocol/relay/failure.ts';
-import type { Message } from '../../protocol/relay/message.ts';
+import { type Message, RELAY_PROTOCOL } from '../../protocol/relay/message.ts';
 import type { Permission } from '../../protocol/relay/permission.ts';
 import { echoMessage, failedMessage } from '../../protocol/relay/session-messages.ts';
 import type { Principal } from '../access/principal.ts';
@@ -13,6 +13,8 @@ import { watchSocket } from '../http/watch-socket.ts';
 import type { Machine } from '../machines/machine.ts';
 import type { Viewer } from './console-feature.ts';
 import { toFailure } from './failures.ts';
+
+export const OPEN_TIMEOUT_MS = 10_000;
 
 /** Features hold back long before this; it is the last bound on what one viewer can cost. */
 const MAX_BACKLOG_BYTES = 256 * 1024 * 1024;
@@ -70,6 +72,21 @@ export class ViewerSocket implements Viewer {
   /** For the session's own messages, which need no more than the route that let the socket in. */
   onSession<T>(message: Message<T>, handler: (values: T) => void): void {
     this.#handle(message, (bytes) => handler(message.decode(bytes)));
+  }
+
+  /** For the message that says what the viewer wants. It has to come soon, and once. */
+  onOpening<T>(message: Message<T>, handler: (values: T) => void): void {
+    const refuse = (why: string) => this.fail(toFailure(new ProtocolError('relay', why), this.#log));
+    if (this.#socket.protocol !== RELAY_PROTOCOL) refuse(`the subprotocol must be ${RELAY_PROTOCOL}`);
+    const deadline = setTimeout(() => refuse(`no ${message.name} message came`), OPEN_TIMEOUT_MS);
+    this.lifetime.add(() => clearTimeout(deadline));
+    let opened = false;
+    this.onSession(message, (values) => {
+      if (opened) throw new ProtocolError(`${message.name} message`, 'it came twice');
+      opened = true;
+      clearTimeout(deadline);
+      handler(values);
+    });
   }
 
   send<T>(message: Message<T>, values: T): void {

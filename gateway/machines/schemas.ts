@@ -17,4 +17,5 @@ export const machineSchema = z.looseObject({
   state: z.string(),
   console: z.looseObject({ available: z.boolean(), reason: z.string().optional() }),
   monitors: z.int().optional(),
+  serial: z.literal(true).exactOptional().describe('Set for a fixed target that has a serial port'),
 });

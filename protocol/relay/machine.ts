@@ -8,4 +8,6 @@ export interface MachineSummary {
   readonly console: { readonly available: boolean; readonly reason?: string };
   /** How many monitors the guest has, where that is known. */
   readonly monitors?: number;
+  /** Set for a fixed target that has a serial port. Any VM may have some. */
+  readonly serial?: true;
 }

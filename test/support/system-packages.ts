@@ -28,6 +28,7 @@ const NEEDS = [
     packages: ['freerdp2-x11|freerdp3-x11'],
     for: 'the tests with FreeRDP',
   },
+  { programs: ['qemu-system-i386'], packages: ['qemu-system-x86'], for: 'the test of a real serial port' },
 ];
 
 const missing = () => NEEDS.filter(({ programs }) => !findProgram(...programs));

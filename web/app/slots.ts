@@ -2,6 +2,7 @@
 import type { LucideIcon } from 'lucide-preact';
 import type { ComponentType } from 'preact';
 import { onDemand } from './on-demand.tsx';
+import { serialParts } from './serial/mounts.tsx';
 import type { MachineProps, SliceProps } from './slice.ts';
 import { vmParts } from './virtualbox/mounts.tsx';
 
@@ -20,6 +21,7 @@ export const tools: Parts<SliceProps> = [
   onDemand(async () => (await import('./clipboard/clipboard-menu.tsx')).ClipboardMenu),
   onDemand(async () => (await import('./sound/sound-menu.tsx')).SoundMenu),
   onDemand(async () => (await import('./usb/usb-menu.tsx')).UsbMenu),
+  serialParts.menu,
   vmParts.toolbar,
 ];
 
@@ -39,10 +41,10 @@ export const overlays: Parts<SliceProps> = [
 ];
 
 /** Each renders a `Pane`, beside or instead of the screen, or nothing. */
-export const panes: Parts<SliceProps> = [];
+export const panes: Parts<SliceProps> = [serialParts.pane];
 
 /** Under the reason why a machine has no console: what would give it one. */
-export const remedies: Parts<MachineProps> = [vmParts.remedies];
+export const remedies: Parts<MachineProps> = [vmParts.remedies, serialParts.remedy];
 
 // The machine list
 
