@@ -19,7 +19,7 @@ export const expectPicture = (page, picture) =>
     .toBe(0);
 
 /** Something to `close`, at the end of the test at the latest. */
-function owning(start) {
+export function owning(start) {
   // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern.
   return async ({}, use) => {
     const started = [];

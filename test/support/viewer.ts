@@ -3,28 +3,35 @@ import { WebSocket } from 'ws';
 import { RELAY_PROTOCOL } from '../../protocol/relay/message.ts';
 import { failedMessage, openedMessage, openMessage } from '../../protocol/relay/session-messages.ts';
 
-/** A viewer without a browser, as a modified page could be. Resolves once it has `opened` or a `failure`. */
-export async function openViewer(gateway, { machine, monitor = 1, credentials, consent } = {}) {
-  const id = machine ?? (await (await gateway.fetch('/api/machines')).json())[0].id;
-  const socket = new WebSocket(`${gateway.origin}/api/machines/${id}/console`, RELAY_PROTOCOL, {
-    headers: gateway.headers ?? { authorization: `Bearer ${gateway.token}` },
-  });
+/** Speaks the relay's messages on a socket. */
+export function asViewer(socket) {
   const inbox = [];
   socket.on('message', (bytes) => inbox.push(bytes));
-  const viewer = {
+  return {
     socket,
     send: (message, values) => socket.send(message.encode(values)),
     on: (message, handler) =>
       socket.on('message', (bytes) => bytes[0] === message.type && handler(message.decode(bytes))),
     /** Every message of one kind so far. */
     received: (message) => inbox.filter((bytes) => bytes[0] === message.type).map(message.decode),
+    close: () => socket.terminate(),
+  };
+}
+
+/** A viewer without a browser, as a modified page could be. Resolves once it has `opened` or a `failure`. */
+export async function openViewer(gateway, { machine, monitor = 1, credentials, consent } = {}) {
+  const id = machine ?? (await (await gateway.fetch('/api/machines')).json())[0].id;
+  const socket = new WebSocket(`${gateway.origin}/api/machines/${id}/console`, RELAY_PROTOCOL, {
+    headers: gateway.headers ?? { authorization: `Bearer ${gateway.token}` },
+  });
+  const viewer = {
+    ...asViewer(socket),
     get opened() {
       return viewer.received(openedMessage)[0];
     },
     get failure() {
       return viewer.received(failedMessage)[0];
     },
-    close: () => socket.terminate(),
   };
   await once(socket, 'open');
   viewer.send(openMessage, { monitor, credentials, consent });

@@ -1,18 +1,11 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import iconv from 'iconv-lite';
 import { afterAll, describe, expect, test } from 'vitest';
 import { loadConfig } from '../../../gateway/config/load.ts';
 import { resolveSettings } from '../../../gateway/config/resolve.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 
-const folder = mkdtempSync(join(tmpdir(), 'vrdp-config-'));
-afterAll(() => rmSync(folder, { recursive: true }));
-
-function save(name, content) {
-  writeFileSync(join(folder, name), content);
-  return join(folder, name);
-}
+const { path, save, close } = scratchFolder();
+afterAll(close);
 
 const load = (content, { env = {}, flags = [] } = {}) => loadConfig(save('c.yaml', content), flags, env);
 const settingsOf = (lines, { targets = [], found = undefined, ...rest } = {}) =>
@@ -22,7 +15,7 @@ function problemOf(content, options) {
   try {
     load(content, options);
   } catch (error) {
-    return error.message.replaceAll(join(folder, 'c.yaml'), 'c.yaml');
+    return error.message.replaceAll(path('c.yaml'), 'c.yaml');
   }
   throw new Error('The file was accepted.');
 }
@@ -72,12 +65,12 @@ describe('a full file', () => {
       host: '127.0.0.1',
       port: 9000,
       allowedHosts: ['vms.example'],
-      dataDir: join(folder, 'state'),
+      dataDir: path('state'),
       token: 'from-env',
       demo: false,
       deny: ['usb'],
       virtualBoxHosts: [
-        { id: 'local', via: join(folder, 'bin/VBoxManage'), isoFolders: [join(folder, 'isos')] },
+        { id: 'local', via: path('bin/VBoxManage'), isoFolders: [path('isos')] },
         {
           id: 'lab',
           name: 'Büro 東京',
@@ -89,7 +82,7 @@ describe('a full file', () => {
       targets: [
         { id: 'short', name: 'short', address: { host: 'example.test', port: 3389 } },
         { id: 'kiosk', serial: { host: 'example.test', port: 2023 } },
-        { id: 'router', address: undefined, serial: { path: join(folder, 'router.sock') } },
+        { id: 'router', address: undefined, serial: { path: path('router.sock') } },
       ],
     });
     expect(settings.optionsFor('kiosk')).toMatchObject({
@@ -163,6 +156,10 @@ test.each([
   ['targets:\n  a b: host', /line 3: targets.a b: An id is/],
   ['targets:\n  a:\n    name: A', /line 3: targets.a: Give an address/],
   ['targets:\n  a:\n    serial: host', /line 4: targets.a.serial: Write host:port/],
+  [
+    'targets:\n  a:\n    address: host\n    serial: host:3389',
+    /line 5: targets.a.serial: This is the display's port/,
+  ],
   ['vms:\n  Windows: { deny: usb }', /line 3: vms.Windows: Name a VM by its UUID/],
   ['dataDir: "C:\\new"', /line 2: dataDir: .*single quotes/],
   ['dataDir: "C:\\Users"', /line 2: .*single quotes/],

@@ -8,7 +8,7 @@ import { History } from '../../../protocol/serial/history.ts';
 import { toast } from '../ui/toast.tsx';
 import { type Output, SerialLink } from './link.ts';
 import { ignoreQueries } from './queries.ts';
-import { openUnderStrictPolicy } from './strict-styles.ts';
+import { redirectInlineStyles } from './strict-styles.ts';
 import '@xterm/xterm/css/xterm.css';
 
 export const SCROLLBACK_LINES = 10_000;
@@ -42,7 +42,8 @@ export class SerialTerminal {
     const fit = new FitAddon();
     xterm.loadAddon(fit);
     xterm.loadAddon(this.search);
-    openUnderStrictPolicy(xterm, parent, lifetime);
+    redirectInlineStyles(lifetime);
+    xterm.open(parent);
     lifetime.add(() => xterm.dispose());
 
     const observer = new ResizeObserver(() => {

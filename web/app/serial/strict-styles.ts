@@ -2,28 +2,19 @@
  * xterm.js writes `<style>` elements and `style` attributes, which the content security policy forbids.
  * The same rules are allowed through the CSS object model, so its elements are made to use that.
  */
-import type { Terminal } from '@xterm/xterm';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 
-export function openUnderStrictPolicy(terminal: Terminal, parent: HTMLElement, lifetime: Lifetime): void {
-  const createElement = (tag: string) =>
-    tag === 'style'
-      ? adoptedStyle(lifetime)
-      : Object.assign(Document.prototype.createElement.call(document, tag), { setAttribute });
-
-  terminal.options.documentOverride = new Proxy(document, {
-    get(real, name) {
-      const value = name === 'createElement' ? createElement : Reflect.get(real, name);
-      return typeof value === 'function' ? value.bind(real) : value;
-    },
-  });
-  // The scroll bar ignores the override, but makes its one style element within this call.
+/** It acts on the page's own document, because parts of xterm.js ignore its `documentOverride` option. */
+export function redirectInlineStyles(lifetime: Lifetime): void {
+  const createElement = (tag: string, options?: ElementCreationOptions) => {
+    if (tag === 'style') return adoptedStyle(lifetime);
+    const element = Document.prototype.createElement.call(document, tag, options);
+    return tag === 'span' ? Object.assign(element, { setAttribute }) : element;
+  };
   Object.assign(document, { createElement });
-  try {
-    terminal.open(parent);
-  } finally {
-    Reflect.deleteProperty(document, 'createElement');
-  }
+  lifetime.add(() => {
+    if (Object.is(document.createElement, createElement)) Reflect.deleteProperty(document, 'createElement');
+  });
 }
 
 function setAttribute(this: HTMLElement, name: string, value: string): void {
