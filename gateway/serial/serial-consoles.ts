@@ -29,8 +29,18 @@ export class SerialConsoles {
   serve(socket: WebSocket, principal: Principal, machine: Machine, number: number): void {
     const { id } = machine.summary;
     const log = this.#gateway.log.child({ machine: id });
-    const viewer = new ViewerSocket(socket, principal, machine, this.#gateway.lifetime.child(), log);
-    viewer.onOpening(attachMessage, (request) => this.#portOf(id, number).admit(viewer, request));
+    const viewer = new ViewerSocket(
+      socket,
+      principal,
+      machine,
+      this.#gateway.lifetime.child(),
+      log,
+      this.#gateway.audit,
+    );
+    viewer.onOpening(attachMessage, (request) => {
+      this.#portOf(id, number).admit(viewer, request);
+      viewer.audit('serial.opened', { port: number });
+    });
   }
 
   #portOf(id: string, number: number): SharedPort {
