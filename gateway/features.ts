@@ -4,6 +4,7 @@ import type { ConsoleFeature } from './consoles/console-feature.ts';
 import { consoleRoutes } from './consoles/routes.ts';
 import { demoFeature } from './demo/feature.ts';
 import type { GatewayFeature } from './gateway.ts';
+import { openApiFeature } from './http/openapi.ts';
 import { pageRoutes } from './http/page.ts';
 import { inputFeature } from './input/feature.ts';
 import { machineRoutes } from './machines/routes.ts';
@@ -20,6 +21,7 @@ import { virtualBoxFeature } from './virtualbox/feature.ts';
 /** Set up once, in this order. */
 export const gatewayFeatures: readonly GatewayFeature[] = [
   startEncoder,
+  openApiFeature,
   ownerFeature,
   machineRoutes,
   consoleRoutes,

@@ -52,7 +52,11 @@ export const ownerFeature: GatewayFeature = ({ http, access, settings, machines 
     '/api/session',
     {
       config: { access: 'public' },
-      schema: { summary: "Exchange the owner's token for a cookie", body: z.object({ token: z.string() }) },
+      schema: {
+        summary: "Exchange the owner's token for a cookie",
+        body: z.object({ token: z.string() }),
+        response: { 204: z.undefined().describe('Signed in') },
+      },
     },
     (request, reply) => {
       if (!sameSecret(request.body.token, settings.token)) {

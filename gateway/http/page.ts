@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import fastifyStatic from '@fastify/static';
+import { z } from 'zod';
 import type { GatewayFeature } from '../gateway.ts';
 
 const PAGE_FOLDER = fileURLToPath(new URL('../../web', import.meta.url));
@@ -14,5 +15,12 @@ export const pageRoutes: GatewayFeature = async ({ http }) => {
   http.get('/assets/*', open, (request, reply) =>
     reply.sendFile(`assets/${(request.params as { '*': string })['*']}`, { immutable: true, maxAge: '1y' }),
   );
-  http.get('/healthz', { config: { access: 'public' } }, () => ({ status: 'ok' }));
+  http.get(
+    '/healthz',
+    {
+      config: { access: 'public' },
+      schema: { summary: 'Check that the gateway runs', response: { 200: z.object({ status: z.string() }) } },
+    },
+    () => ({ status: 'ok' }),
+  );
 };

@@ -1,7 +1,16 @@
+import { z } from 'zod';
 import { Lifetime } from '../../protocol/events/lifetime.ts';
+import type { MachineSummary } from '../../protocol/relay/machine.ts';
 import type { Principal } from '../access/principal.ts';
 import type { GatewayFeature } from '../gateway.ts';
 import { watchSocket } from '../http/watch-socket.ts';
+import { vmSchema } from '../virtualbox/schemas.ts';
+import { machineParams, machineSchema } from './schemas.ts';
+
+const summarySchema = z.union([vmSchema, machineSchema]).meta({ id: 'Machine' }) as z.ZodType<
+  MachineSummary,
+  MachineSummary
+>;
 
 export const machineRoutes: GatewayFeature = ({ http, machines }) => {
   const visibleTo = (principal: Principal) =>
@@ -10,11 +19,25 @@ export const machineRoutes: GatewayFeature = ({ http, machines }) => {
       .filter((machine) => principal.can('view', machine))
       .map((machine) => machine.summary);
 
-  http.get('/api/machines', { config: { access: 'signed-in' } }, async (request) => {
-    await machines.loaded();
-    return visibleTo(request.principal);
-  });
-  http.get('/api/machines/:id', { config: { access: 'view' } }, (request) => request.machine.summary);
+  http.get(
+    '/api/machines',
+    {
+      config: { access: 'signed-in' },
+      schema: { summary: 'List the machines', response: { 200: z.array(summarySchema) } },
+    },
+    async (request) => {
+      await machines.loaded();
+      return visibleTo(request.principal);
+    },
+  );
+  http.get(
+    '/api/machines/:id',
+    {
+      config: { access: 'view' },
+      schema: { summary: 'Get a machine', params: machineParams, response: { 200: summarySchema } },
+    },
+    (request) => request.machine.summary,
+  );
 
   http.get('/api/events', { websocket: true, config: { access: 'signed-in' } }, (socket, request) => {
     let known = new Map<string, string>();

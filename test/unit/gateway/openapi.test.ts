@@ -1,0 +1,46 @@
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { gatewayFeatures } from '../../../gateway/features.ts';
+import { runGateway } from '../../support/in-process.ts';
+
+const routes = [];
+let gateway;
+let description;
+
+beforeAll(async () => {
+  gatewayFeatures.unshift(({ http }) => void http.addHook('onRoute', (route) => void routes.push(route)));
+  gateway = await runGateway({ version: 1, targets: { web: '127.0.0.1:1' } });
+  description = await (await gateway.fetch('/api/openapi.json')).json();
+});
+afterAll(() => gateway.close());
+
+test('describes every JSON route: what it does, who may, its parameters and its answers', () => {
+  const isJson = ({ url, method, websocket }) =>
+    /^\/(api\/|healthz)/.test(url) && method !== 'HEAD' && !websocket;
+  expect(routes.filter(isJson).length).toBeGreaterThan(15);
+  for (const { url, method, config, schema } of routes.filter(isJson)) {
+    const name = `${method} ${url}`;
+    const operation = description.paths[url.replaceAll(/:(\w+)/g, '{$1}')]?.[method.toLowerCase()];
+    expect.soft(operation?.summary, `${name} needs schema.summary`).toMatch(/\w/);
+    expect.soft(Object.keys(schema?.response ?? {}), `${name} needs schema.response`).not.toEqual([]);
+    expect.soft(operation, name).toMatchObject({
+      'x-access': config.access,
+      security: config.access === 'public' ? [] : [{ token: [] }],
+      responses: {
+        default: { content: { 'application/json': { schema: { $ref: '#/components/schemas/Problem' } } } },
+      },
+    });
+    const inPath = (operation?.parameters ?? [])
+      .filter((each) => each.in === 'path')
+      .map((each) => each.name);
+    expect.soft(inPath.sort(), name).toEqual((url.match(/(?<=:)\w+/g) ?? []).sort());
+  }
+});
+
+test('has no dangling reference and no repeated operation id', () => {
+  const text = JSON.stringify(description);
+  const referred = text.match(/(?<="\$ref":"#\/components\/schemas\/)[^"]+/g);
+  expect(Object.keys(description.components.schemas)).toEqual(expect.arrayContaining(referred));
+  const ids = text.match(/(?<="operationId":")\w+/g);
+  expect(ids).toContain('postMachinesByIdPower');
+  expect(new Set(ids).size).toBe(ids.length);
+});
