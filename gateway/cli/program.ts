@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { doctor } from '../doctor/doctor.ts';
 import { usbCommand } from '../usb/command/usb-command.ts';
 import { VERSION } from '../version.ts';
 import { withGatewayFlags } from './flags.ts';
@@ -11,6 +12,7 @@ export async function runCommandLine(argv: string[]): Promise<void> {
     .enablePositionalOptions()
     .showHelpAfterError('Run "vrdp-web --help" for the flags.')
     .addCommand(usbCommand);
+  withGatewayFlags(program.command('doctor').description('check this host, and say what to fix'), doctor);
   try {
     await withGatewayFlags(program, serve).parseAsync(argv);
   } catch (error) {
