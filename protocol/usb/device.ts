@@ -108,8 +108,17 @@ export function findEndpoint(
   return undefined;
 }
 
-export const findInterface = (device: UsbDevice, interfaceNumber: number): UsbInterface | undefined =>
+export const findInterface = (
+  device: Pick<UsbDevice, 'configuration'>,
+  interfaceNumber: number,
+): UsbInterface | undefined =>
   device.configuration?.interfaces.find((each) => each.interfaceNumber === interfaceNumber);
+
+/** The interface that a control transfer concerns, and which must be claimed for it. */
+export function recipientOf(device: Pick<UsbDevice, 'configuration'>, { recipient, index }: ControlSetup) {
+  if (recipient === 'interface') return findInterface(device, index & 0xff);
+  return recipient === 'endpoint' ? findEndpoint(device, splitAddress(index))?.owner : undefined;
+}
 
 export const alternatesOf = (device: Pick<UsbDevice, 'configurations'>): UsbAlternate[] =>
   device.configurations.flatMap(({ interfaces }) => interfaces.flatMap(({ alternates }) => alternates));

@@ -1,12 +1,5 @@
 import { control, parseSetup } from './control.ts';
-import {
-  type ControlSetup,
-  findEndpoint,
-  findInterface,
-  splitAddress,
-  type UsbDevice,
-  type UsbInterface,
-} from './device.ts';
+import { findEndpoint, findInterface, recipientOf, type UsbDevice, type UsbInterface } from './device.ts';
 import { type Complete, failure, outcomeOfWrite } from './outcome.ts';
 import { ReadQueue } from './read-queue.ts';
 import type { DeviceRequest, Transfer } from './requests.ts';
@@ -103,7 +96,7 @@ export class OpenDevice {
     if (transfer.setup) {
       const setup = parseSetup(transfer.setup);
       if (!setup || endpoint !== CONTROL_ENDPOINT) return false;
-      const owner = this.#recipientOf(setup);
+      const owner = recipientOf(device, setup);
       if (owner && !(await this.#claim(owner))) return false;
       this.#writesTo(endpoint).add(handle, () => control(device, setup, transfer));
       return true;
@@ -118,11 +111,6 @@ export class OpenDevice {
       this.#writesTo(endpoint).add(handle, write);
     }
     return true;
-  }
-
-  #recipientOf({ recipient, index }: ControlSetup): UsbInterface | undefined {
-    if (recipient === 'interface') return findInterface(this.#device, index & 0xff);
-    return recipient === 'endpoint' ? findEndpoint(this.#device, splitAddress(index))?.owner : undefined;
   }
 
   /** Also on first use, since the server drops the VM's own request if the screen is being resized. */

@@ -6,7 +6,7 @@ import { isLoopback } from '../../config/address.ts';
 import { parseLink, runLink } from './gateway-link.ts';
 import { openNativeDevice } from './native-device.ts';
 import { parseSelector, select } from './selector.ts';
-import { getDevices, isAmong, type PackageDevice } from './usb-package.ts';
+import { getDevices, lookoutFor, type PackageDevice } from './usb-package.ts';
 
 /** The package's own events depend on udev, which not every Linux has. */
 const UNPLUG_CHECK_MS = 1000;
@@ -38,9 +38,9 @@ export async function attach(
   const selectors = names.map(parseSelector);
   const present = await getDevices();
   // All that can go wrong on this computer comes first, since the link works only once.
-  const devices = new Map<PackageDevice, UsbDevice>();
+  const devices = new Map<UsbDevice, ReturnType<typeof lookoutFor>>();
   for (const chosen of new Set(selectors.map((selector) => select(present, selector)))) {
-    devices.set(chosen, await open(chosen));
+    devices.set(await open(chosen), lookoutFor(chosen));
   }
   if (link.url.protocol === 'http:' && !isLoopback(link.url.hostname.replaceAll(/[[\]]/g, ''))) {
     print("Warning: the link is plain HTTP, so the devices' data crosses the network unencrypted.");
@@ -60,12 +60,12 @@ export async function attach(
       lifetime.end();
     }),
   );
-  for (const device of devices.values()) client.offer(device);
+  for (const device of devices.keys()) client.offer(device);
 
   const watch = setInterval(async () => {
     const remaining = await getDevices().catch(() => undefined);
-    for (const [chosen, device] of devices) {
-      if (!remaining || isAmong(remaining, chosen) || !client.devices.has(device)) continue;
+    for (const [device, isAmong] of devices) {
+      if (!remaining || isAmong(remaining) || !client.devices.has(device)) continue;
       print(`${titleOf(device)}: unplugged.`);
       void client.remove(device);
     }
@@ -75,7 +75,7 @@ export async function attach(
   try {
     await runLink(link, lifetime, (relay) => client.connect(relay));
   } finally {
-    await Promise.all([...devices.values()].map((device) => client.remove(device)));
+    await Promise.all([...devices.keys()].map((device) => client.remove(device)));
   }
   if (failed) throw new Error('No device is left to attach. Get a new link to try again.');
 }

@@ -4,14 +4,13 @@ import {
   findEndpoint,
   type InResult,
   type OutResult,
+  recipientOf,
   type UsbConfiguration,
   type UsbDevice,
   type UsbDeviceInfo,
 } from '../../../protocol/usb/device.ts';
+import { NativeInterface } from './native-interface.ts';
 import { attempt, type PackageDevice, readStrings } from './usb-package.ts';
-
-/** The package gives up after a second by default, and drops what had arrived. This is 49 days. */
-const NO_TIMEOUT_MS = 0xffff_ffff;
 
 /** Nothing else ends a control transfer that the device never answers. Guests give up sooner. */
 const CONTROL_TIMEOUT_MS = 30_000;
@@ -52,16 +51,15 @@ function describe(device: PackageDevice): UsbDeviceInfo & Pick<UsbDevice, 'speed
 class NativeDevice implements Omit<UsbDevice, keyof UsbDeviceInfo> {
   readonly configurations: readonly UsbConfiguration[];
   readonly #device: PackageDevice;
+  readonly #handle: string;
   readonly #onLinux = process.platform === 'linux';
   #configurationValue: number | undefined;
-  /** The alternate setting of each claimed interface; the package always reports the first. */
-  readonly #claimed = new Map<number, number>();
+  readonly #claimed = new Map<number, NativeInterface>();
   readonly #takenFromKernel = new Set<number>();
-  /** By direction and endpoint. The package allows one for each, and cannot cancel it. */
-  readonly #underway = new Map<string, { interfaceNumber: number | undefined; result: Promise<unknown> }>();
 
   constructor(device: PackageDevice) {
     this.#device = device;
+    this.#handle = device.handle;
     this.configurations = device.configurations;
     this.#configurationValue = attempt(() => device.configuration?.configurationValue);
   }
@@ -69,7 +67,8 @@ class NativeDevice implements Omit<UsbDevice, keyof UsbDeviceInfo> {
   get configuration(): UsbConfiguration | undefined {
     const active = this.configurations.find((each) => each.configurationValue === this.#configurationValue);
     const interfaces = active?.interfaces.map((each) => {
-      const setting = this.#claimed.get(each.interfaceNumber);
+      // The package always reports the first alternate setting.
+      const setting = this.#claimed.get(each.interfaceNumber)?.alternateSetting;
       const alternate = each.alternates.find(({ alternateSetting }) => alternateSetting === setting);
       return { ...each, claimed: setting !== undefined, alternate: alternate ?? each.alternate };
     });
@@ -106,69 +105,60 @@ class NativeDevice implements Omit<UsbDevice, keyof UsbDeviceInfo> {
   }
 
   async claimInterface(number: number): Promise<void> {
-    await this.#device.claimInterface(number);
-    this.#claimed.set(number, 0);
+    this.#claimed.set(number, await NativeInterface.claim(this.#handle, number));
   }
 
   async releaseInterface(number: number): Promise<void> {
-    const transfers = this.#underwayOn(number);
-    if (transfers.length > 0) {
-      if (!this.#onLinux) throw new Error('A transfer is under way, and cannot be cancelled on this system.');
-      // To the kernel this process is the interface's driver, and detaching it ends its transfers.
-      await this.#device.detachKernelDriver(number);
-      await Promise.allSettled(transfers);
-    }
+    await this.#interface(number).release();
     this.#claimed.delete(number);
-    await this.#device.releaseInterface(number);
   }
 
   async selectAlternateInterface(number: number, setting: number): Promise<void> {
-    if (this.#underwayOn(number).length > 0) {
-      await this.releaseInterface(number);
-      await this.claimInterface(number);
-    }
-    await this.#device.selectAlternateInterface(number, setting);
-    this.#claimed.set(number, setting);
+    await this.#interface(number).selectAlternate(setting);
   }
 
-  clearHalt(direction: Direction, endpoint: number): Promise<void> {
-    return this.#device.clearHalt(direction, endpoint);
+  async clearHalt(direction: Direction, endpoint: number): Promise<void> {
+    const found = findEndpoint(this, { direction, endpoint });
+    await this.#interface(found?.owner.interfaceNumber).clearHalt(direction, endpoint);
   }
 
   controlTransferIn(setup: ControlSetup, length: number): Promise<InResult> {
-    return this.#device.controlTransferIn(setup, length, CONTROL_TIMEOUT_MS).catch(asStall);
+    return this.#control(setup, (device) => device.controlTransferIn(setup, length, CONTROL_TIMEOUT_MS));
   }
 
   controlTransferOut(setup: ControlSetup, data: Uint8Array): Promise<OutResult> {
-    return this.#device.controlTransferOut(setup, data, CONTROL_TIMEOUT_MS).catch(asStall);
+    return this.#control(setup, (device) => device.controlTransferOut(setup, data, CONTROL_TIMEOUT_MS));
   }
 
-  transferIn(endpoint: number, length: number): Promise<InResult> {
-    // A read that outlived a close goes on as this one.
-    const earlier = this.#underway.get(`in ${endpoint}`)?.result as Promise<InResult> | undefined;
+  async transferIn(endpoint: number, length: number): Promise<InResult> {
+    const found = findEndpoint(this, { direction: 'in', endpoint });
     // The package reads whole packets anyway, and would silently cut off what is too much.
-    const packetSize = findEndpoint(this, { direction: 'in', endpoint })?.packetSize ?? 1;
+    const packetSize = found?.packetSize ?? 1;
     const room = Math.max(1, Math.ceil(length / packetSize)) * packetSize;
-    return earlier ?? this.#track('in', endpoint, this.#device.transferIn(endpoint, room, NO_TIMEOUT_MS));
+    return this.#interface(found?.owner.interfaceNumber).transferIn(endpoint, room).catch(asStall);
   }
 
   async transferOut(endpoint: number, data: Uint8Array): Promise<OutResult> {
-    await Promise.allSettled([this.#underway.get(`out ${endpoint}`)?.result]);
-    return this.#track('out', endpoint, this.#device.transferOut(endpoint, data, NO_TIMEOUT_MS));
+    const found = findEndpoint(this, { direction: 'out', endpoint });
+    return this.#interface(found?.owner.interfaceNumber).transferOut(endpoint, data).catch(asStall);
   }
 
-  #track<T>(direction: Direction, endpoint: number, transfer: Promise<T>): Promise<T | typeof STALLED> {
-    const key = `${direction} ${endpoint}`;
-    const interfaceNumber = findEndpoint(this, { direction, endpoint })?.owner.interfaceNumber;
-    const result = transfer.catch(asStall).finally(() => this.#underway.delete(key));
-    this.#underway.set(key, { interfaceNumber, result });
-    return result;
+  async #control<T>(setup: ControlSetup, transfer: (device: PackageDevice) => Promise<T>) {
+    if (setup.recipient === 'device' && process.platform !== 'win32')
+      return transfer(this.#device).catch(asStall);
+    // The package sends the rest through a claimed interface, and VirtualBox asks before it claims any.
+    const [first] = this.configuration?.interfaces ?? [];
+    if (first && this.#claimed.size === 0) await this.claimInterface(first.interfaceNumber);
+    const [any] = this.#claimed.keys();
+    return this.#interface(recipientOf(this, setup)?.interfaceNumber ?? any)
+      .control(transfer)
+      .catch(asStall);
   }
 
-  #underwayOn(number: number): Promise<unknown>[] {
-    return [...this.#underway.values()].flatMap((each) =>
-      each.interfaceNumber === number ? [each.result] : [],
-    );
+  #interface(number: number | undefined): NativeInterface {
+    const claimed = number !== undefined && this.#claimed.get(number);
+    if (!claimed) throw new Error('The interface is not claimed.');
+    return claimed;
   }
 
   async #releaseAll(): Promise<number[]> {

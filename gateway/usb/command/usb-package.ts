@@ -56,8 +56,10 @@ export const readStrings = (device: PackageDevice) => ({
 export const placeOf = ({ bus, ports }: PackageDevice): string =>
   `${bus.replace(/^0+(?=.)/, '')}-${ports.join('.')}`;
 
-/** While it is being reset, a device has address 0, and with it another handle. */
-export const isAmong = (present: readonly PackageDevice[], device: PackageDevice): boolean =>
-  present.some(
-    (each) => each.handle === device.handle || (each.address === 0 && placeOf(each) === placeOf(device)),
-  );
+/** Gives a test of whether the device is in a later list. It reads the device now, since a busy one throws. */
+export function lookoutFor(device: PackageDevice): (present: readonly PackageDevice[]) => boolean {
+  const [handle, place] = [device.handle, placeOf(device)];
+  // While it is being reset, a device has address 0, and with it another handle.
+  return (present) =>
+    present.some((each) => each.handle === handle || (each.address === 0 && placeOf(each) === place));
+}

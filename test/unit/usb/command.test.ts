@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { attach } from '../../../gateway/usb/command/attach.ts';
 import { listDevices } from '../../../gateway/usb/command/list.ts';
-import { isAmong } from '../../../gateway/usb/command/usb-package.ts';
+import { lookoutFor } from '../../../gateway/usb/command/usb-package.ts';
 import { LINK_LIFETIME_MS, MAX_UNUSED_LINKS, UsbLinks } from '../../../gateway/usb/links.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { identify } from '../../../protocol/usb/identity.ts';
@@ -14,7 +14,31 @@ import { INTERRUPT_IN, SoftwareDevice } from '../../support/usb/software-device.
 import { openViewer } from '../../support/viewer.ts';
 
 const plugged = vi.hoisted(() => []);
-vi.mock('usb', () => ({ usb: { getDevices: async () => [...plugged] } }));
+vi.mock('usb', () => ({ usb: { getDevices: async () => plugged.map(packageObject) } }));
+
+/** Each listing gives new objects. One with a call under way can neither be read nor change its claims. */
+function packageObject(device) {
+  let calls = 0;
+  const requireIdle = () => {
+    if (calls > 0) throw new Error('The same native value cannot be borrowed mutably.');
+  };
+  async function call(name, args) {
+    if (/Interface$/.test(name)) requireIdle();
+    calls++;
+    try {
+      return name === 'close' ? undefined : await device[name](...args);
+    } finally {
+      calls--;
+    }
+  }
+  return new Proxy(device, {
+    get(_, name) {
+      if (typeof device[name] === 'function') return (...args) => call(name, args);
+      requireIdle();
+      return device[name];
+    },
+  });
+}
 
 /** A software device with the ways of the `usb` package: kernel drivers, and stalls that are thrown. */
 class PackageDevice extends SoftwareDevice {
@@ -109,7 +133,13 @@ describe('usb attach', () => {
     expect(device.withKernel).toEqual([true, true]);
     await vm.attach();
     vm.read(INTERRUPT_IN, 8, 'interrupt');
+    await expect.poll(() => device.pendingReads(INTERRUPT_IN)).toBe(1);
+    vm.setAlternate(0, 1);
     const { sent, received } = await loopBack(vm, 1 << 20);
+    expect([device.calls.at(-1), device.pendingReads(INTERRUPT_IN)]).toEqual([
+      'selectAlternateInterface 0 1',
+      1,
+    ]);
     expect(received).toBe(sent);
     expect((await vm.control(0xc0, 1, 0, 0, 8)).error).toBe(STALL);
     if (process.platform === 'linux') expect(device.withKernel).toEqual([false, false]);
@@ -150,7 +180,7 @@ describe('usb attach', () => {
   it('does not take a reset for unplugging, nor another device in its place for a reset', () => {
     const at = (port, address) => ({ bus: '001', ports: [port], address, handle: `address ${address}` });
     const later = [at(1, 2), at(1, 0), at(1, 3), at(2, 0)];
-    expect(later.map((device) => isAmong([device], at(1, 2)))).toEqual([true, true, false, false]);
+    expect(later.map((device) => lookoutFor(at(1, 2))([device]))).toEqual([true, true, false, false]);
   });
 
   it('explains each mistake on this computer before it spends the link', async () => {
