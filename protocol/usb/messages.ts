@@ -12,7 +12,8 @@ export interface Relay {
   send<T>(message: Message<T>, values: T): void;
 }
 
-export const PIECE_BYTES = 64 * 1024;
+/** A transfer of 64 KiB, which is common, fits in one piece with its headers. */
+export const PIECE_BYTES = 64 * 1024 + 64;
 
 /** Viewer to gateway: list this device. `offer` is the viewer's own number, never used twice. */
 export const offerMessage = message(0x50, 'USB offer', { offer: u32, identity });

@@ -9,7 +9,7 @@ export class Reassembly {
 
   constructor(length: number, maxBytes: number) {
     this.#length = length;
-    this.#bytes = length <= maxBytes ? new Writer(Math.min(length, 16_384)) : undefined;
+    this.#bytes = length <= maxBytes ? new Writer(Math.min(length, 256 * 1024)) : undefined;
   }
 
   get complete(): boolean {

@@ -1,3 +1,4 @@
+import { concatShortLived } from '../../bytes/arrays.ts';
 import { Reader } from '../../bytes/reader.ts';
 import { Writer } from '../../bytes/writer.ts';
 import type { Channels, SendMessage, StaticChannel } from './channel.ts';
@@ -18,11 +19,12 @@ export const staticChannelsFor = ({
 
 /** MS-RDPBCGR 3.1.5.2.1 */
 export function* chunksOf(message: Uint8Array): Generator<Uint8Array> {
+  const header = new Writer(8);
   for (let at = 0; at < message.length; at += CHUNK_BYTES) {
     const data = message.subarray(at, at + CHUNK_BYTES);
     const flags =
       (at === 0 ? ChunkFlag.first : 0) | (at + CHUNK_BYTES >= message.length ? ChunkFlag.last : 0);
-    yield new Writer(8 + data.length).u32(message.length).u32(flags).bytes(data).finish();
+    yield concatShortLived(header.clear().u32(message.length).u32(flags).finish(), data);
   }
 }
 

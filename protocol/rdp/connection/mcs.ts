@@ -1,6 +1,5 @@
 import { perLength, skipPerLength } from '../../bytes/asn1.ts';
 import { Reader } from '../../bytes/reader.ts';
-import { Writer } from '../../bytes/writer.ts';
 import { Ending } from '../ending.ts';
 import { TPKT_HEADER_BYTES, TPKT_VERSION } from '../framing.ts';
 import { tpkt } from './negotiation.ts';
@@ -67,12 +66,11 @@ export function readSendDataIndication(packet: Uint8Array): { channelId: number;
   return { channelId, data: reader.rest() };
 }
 
-const addressed = (type: number, userId: number, channelId: number) =>
-  new Writer()
-    .u8(type)
-    .u16be(userId - FIRST_USER_ID)
-    .u16be(channelId)
-    .finish();
+/** A plain array, which costs far less than a buffer for each packet. */
+function addressed(type: number, userId: number, channelId: number): number[] {
+  const user = userId - FIRST_USER_ID;
+  return [type, user >> 8, user & 0xff, channelId >> 8, channelId & 0xff];
+}
 
 function readDomainPdu(packet: Uint8Array, expected: number, structure: string): Reader {
   const reader = readMcsPacket(packet, structure);

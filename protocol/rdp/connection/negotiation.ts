@@ -1,4 +1,4 @@
-import { concat } from '../../bytes/arrays.ts';
+import { concatShortLived } from '../../bytes/arrays.ts';
 import { Reader } from '../../bytes/reader.ts';
 import { Writer } from '../../bytes/writer.ts';
 import { Ending, type EndingReason } from '../ending.ts';
@@ -19,7 +19,7 @@ const FAILURES: Record<number, EndingReason> = {
 
 export function tpkt(...parts: readonly ArrayLike<number>[]): Uint8Array {
   const length = parts.reduce((sum, part) => sum + part.length, TPKT_HEADER_BYTES);
-  return concat([TPKT_VERSION, 0, length >> 8, length], ...parts);
+  return concatShortLived([TPKT_VERSION, 0, length >> 8, length], ...parts);
 }
 
 /** MS-RDPBCGR 2.2.1.1. VirtualBox reads the request only if it has no flags and nothing follows it. */
