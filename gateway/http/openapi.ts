@@ -19,8 +19,6 @@ export const openApiFeature: GatewayFeature = async ({ http }) => {
     openapi: {
       openapi: '3.1.0',
       info: { title: 'vrdp-web', version: VERSION },
-      // Relative to the description itself, so that it holds under any path.
-      servers: [{ url: '..' }],
       components: { securitySchemes: { token: { type: 'http', scheme: 'bearer' } } },
     },
     transformObject: jsonSchemaTransformObject,
@@ -44,6 +42,7 @@ export const openApiFeature: GatewayFeature = async ({ http }) => {
       config: { access: 'signed-in' },
       schema: { summary: 'Get this description', response: { 200: z.looseObject({ openapi: z.string() }) } },
     },
-    () => http.swagger() as { openapi: string },
+    // Relative to the description itself, so that it holds under any path. The plugin refuses that form.
+    () => ({ ...(http.swagger() as { openapi: string }), servers: [{ url: '..' }] }),
   );
 };

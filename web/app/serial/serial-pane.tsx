@@ -70,12 +70,14 @@ function PortView({ machine, port, children }: PortViewProps) {
   const bar = useRef<HTMLDivElement>(null);
   const path = machinePath(machine.id, 'serial', String(port.number));
   const find = () => setSearches((count) => count + 1);
+  const leave = () =>
+    (bar.current?.parentElement?.querySelector('input') ?? bar.current?.querySelector('button'))?.focus();
   const focus = () => terminal?.xterm.focus();
 
   useLayoutEffect(() => {
     const lifetime = new Lifetime();
     const opened = new SerialTerminal(screen.current!, path, lifetime);
-    bindShortcuts(opened.xterm, { find, leave: () => bar.current?.querySelector('button')?.focus() });
+    bindShortcuts(opened.xterm, { find, leave });
     setTerminal(opened);
     return () => lifetime.end();
   }, [path]);
