@@ -1,20 +1,39 @@
 // `npm run dev [-- ARGUMENTS]`: Vite serves the page with hot reload, in front of a gateway that restarts
 // when its source changes.
 import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { createServer as createTcpServer } from 'node:net';
+import { createInterface } from 'node:readline';
 import { createServer } from 'vite';
 import { newSecret } from '../../gateway/access/secrets.ts';
 
-const GATEWAY_PORT = 8390;
-const token = newSecret();
-const toGateway = { target: `http://127.0.0.1:${GATEWAY_PORT}`, ws: true };
+async function freePort() {
+  const server = createTcpServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
 
+async function printedLink(output) {
+  for await (const line of createInterface(output)) {
+    const link = /https?:\S+/.exec(line);
+    if (link) return new URL(link[0]);
+  }
+  throw new Error('The gateway ended before it was ready.');
+}
+
+// The port and the token are chosen here, so that the page stays signed in across restarts.
+const flags = ['--port', String(await freePort()), `--token=${newSecret()}`, ...process.argv.slice(2)];
 const loaders = ['--import', 'tsx', '--import', './test/support/typescript-in-threads.js'];
-const flags = ['--port', String(GATEWAY_PORT), '--token', token, ...process.argv.slice(2)];
 const gateway = spawn(process.execPath, ['--watch', ...loaders, 'gateway/main.ts', ...flags], {
-  stdio: ['ignore', 'ignore', 'inherit'],
+  stdio: ['ignore', 'pipe', 'inherit'],
 });
 process.on('exit', () => gateway.kill());
 
+const { origin, search } = await printedLink(gateway.stdout);
+gateway.stdout.resume();
+const toGateway = { target: origin, ws: true };
 const vite = await createServer({ server: { proxy: { '/api/': toGateway, '^/\\?token=': toGateway } } });
 await vite.listen();
-console.log(`Open ${vite.resolvedUrls.local[0]}?token=${token}`);
+console.log(`Open ${vite.resolvedUrls.local[0]}${search}`);

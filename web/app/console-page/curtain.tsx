@@ -2,10 +2,10 @@ import { MonitorOff, Unplug } from 'lucide-preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
 import type { Failure } from '../../../protocol/relay/failure.ts';
 import { isVm } from '../../../protocol/virtualbox/api.ts';
-import { isLive, isPassing } from '../../../protocol/virtualbox/states.ts';
+import { isPassing, isStopped } from '../../../protocol/virtualbox/states.ts';
 import { describeState } from '../machines/state.ts';
 import { Slot } from '../on-demand.tsx';
-import type { MachineProps, SliceProps } from '../slice.ts';
+import type { SliceProps } from '../slice.ts';
 import { remedies } from '../slots.ts';
 import { Button } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
@@ -62,7 +62,7 @@ type ExplanationProps = CurtainProps & { askForCredentials(refusal: Failure): vo
 function Explanation(props: ExplanationProps) {
   const { console, machine, connection } = props;
   const { state, failure } = useChanges(console, 'statechange');
-  if (!machine.console.available) return <Unavailable machine={machine} />;
+  if (!machine.console.available) return <Unavailable {...props} />;
   if (failure && state === 'reconnecting') return <Reconnecting {...props} failure={failure} />;
   if (failure) return <Failed {...props} failure={failure} />;
   if (state === 'connecting') {
@@ -83,19 +83,20 @@ function Explanation(props: ExplanationProps) {
   );
 }
 
-function Unavailable({ machine }: MachineProps) {
+function Unavailable({ machine, connection }: CurtainProps) {
   const { state, console } = machine;
-  // A machine that is switched off has not failed.
-  const broken = isLive(state) || state === 'inaccessible' || state === 'unknown';
+  const passing = isPassing(state);
+  const steps = [
+    isVm(machine) && machine.console.nextStep,
+    !connection.waitsToBeAsked && 'The console will open here by itself.',
+  ];
   return (
     <Placard
-      icon={isPassing(state) ? undefined : MonitorOff}
-      tone={broken ? 'warning' : 'neutral'}
-      title={broken ? 'No console' : describeState(machine).label}
+      icon={passing ? undefined : MonitorOff}
+      tone={passing || isStopped(state) ? 'neutral' : 'warning'}
+      title={passing ? describeState(machine).label : 'No console'}
       message={console.reason}
-      nextStep={
-        (isVm(machine) && machine.console.nextStep) || 'The console opens here as soon as there is one.'
-      }
+      nextStep={steps.filter(Boolean).join(' ')}
       alert
     >
       <Slot of={remedies} machine={machine} />

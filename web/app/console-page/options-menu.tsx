@@ -21,7 +21,7 @@ export function OptionsMenu({ console, machine }: SliceProps) {
   return (
     <Menu icon={Settings2} label="Options">
       <MenuCheckbox
-        description="Keeps moving pictures lossless, at the cost of more data."
+        description="Lossless even in motion. Uses more data."
         checked={alwaysExact.get(machine.id)}
         onChange={(on) => alwaysExact.set(on, machine.id)}
       >
@@ -34,7 +34,7 @@ export function OptionsMenu({ console, machine }: SliceProps) {
       {document.fullscreenEnabled && (
         <MenuItem
           icon={Expand}
-          description="Ctrl+Alt+Home brings it back."
+          description="To leave, hold Esc or swipe back."
           disabled={state !== 'connected'}
           onSelect={() => console.view.enterFullScreen(console.closest('.stage')!).catch(toastError)}
         >

@@ -3,6 +3,8 @@ import type { ConnectOptions, VrdpConsole } from '../../console/index.ts';
 
 /** What a person may ask of the console page's connection. */
 export interface Connection {
+  /** After a person has disconnected, and after a refused logon, which could lock an account if repeated. */
+  readonly waitsToBeAsked: boolean;
   /** Uses the credentials that were given last, unless the server has refused them. */
   connect(options?: ConnectOptions): void;
   disconnect(): void;
@@ -16,17 +18,16 @@ export function useConnection(console: VrdpConsole, available: boolean): Connect
 }
 
 class PageConnection implements Connection {
+  waitsToBeAsked = false;
   readonly #console: VrdpConsole;
   #credentials: ConnectOptions['credentials'];
   #available = false;
-  /** After a person has disconnected, and after a refused logon, which could lock an account if repeated. */
-  #waitsToBeAsked = false;
 
   constructor(console: VrdpConsole) {
     this.#console = console;
     console.on('credentials', () => {
       this.#credentials = undefined;
-      this.#waitsToBeAsked = true;
+      this.waitsToBeAsked = true;
     });
     console.on('statechange', () => this.#stopRetryingInVain());
   }
@@ -34,11 +35,11 @@ class PageConnection implements Connection {
   connect({ credentials = this.#credentials, consent }: ConnectOptions = {}): void {
     this.#console.connect({ credentials, consent });
     this.#credentials = credentials;
-    this.#waitsToBeAsked = false;
+    this.waitsToBeAsked = false;
   }
 
   disconnect(): void {
-    this.#waitsToBeAsked = true;
+    this.waitsToBeAsked = true;
     this.#console.disconnect();
   }
 
@@ -46,7 +47,7 @@ class PageConnection implements Connection {
   setAvailable(available: boolean): void {
     this.#available = available;
     this.#stopRetryingInVain();
-    if (available && !this.#waitsToBeAsked && this.#console.state !== 'connected') this.connect();
+    if (available && !this.waitsToBeAsked && this.#console.state !== 'connected') this.connect();
   }
 
   #stopRetryingInVain(): void {

@@ -1,6 +1,6 @@
-import { ArrowLeft, Monitor } from 'lucide-preact';
+import { Monitor } from 'lucide-preact';
 import { Slot } from '../on-demand.tsx';
-import { consoleHref, LIST_HREF } from '../routes.ts';
+import { consoleHref } from '../routes.ts';
 import { Page } from '../shell/page.tsx';
 import type { MachineProps } from '../slice.ts';
 import { cardActions, detailSections } from '../slots.ts';
@@ -9,10 +9,6 @@ import { MachineState } from './machine-state.tsx';
 export function DetailsPage({ machine }: MachineProps) {
   const actions = (
     <div class="row">
-      <a class="button ghost" href={LIST_HREF}>
-        <ArrowLeft />
-        All machines
-      </a>
       <a class="button primary" href={consoleHref(machine.id)}>
         <Monitor />
         Open console
@@ -21,7 +17,7 @@ export function DetailsPage({ machine }: MachineProps) {
     </div>
   );
   return (
-    <Page title={machine.name} summary={<MachineState machine={machine} />} actions={actions}>
+    <Page title={machine.name} underList summary={<MachineState machine={machine} />} actions={actions}>
       <Slot of={detailSections} machine={machine} />
     </Page>
   );

@@ -23,6 +23,7 @@ export function ListPage() {
   const all = [...(machines.value?.values() ?? [])];
   const hosts = useHostNames(all);
   const found = search(all, query.value, hosts);
+  const sections = toSections(found, hosts);
 
   useLayoutEffect(() => {
     window.scrollTo(0, scrolledTo);
@@ -40,9 +41,11 @@ export function ListPage() {
       actions={all.length > 1 && <SearchField found={found} />}
     >
       <Slot of={listNotices} />
-      {toSections(found, hosts).map((section) => (
-        <SectionView key={section.key} section={section} />
-      ))}
+      <div class="sections">
+        {sections.map((section) => (
+          <SectionView key={section.key} section={section} alone={sections.length === 1} />
+        ))}
+      </div>
       {found.length === 0 && (all.length === 0 ? <NoMachines /> : <NoMatch />)}
     </Page>
   );
@@ -97,13 +100,13 @@ function SearchField({ found }: { found: readonly MachineSummary[] }) {
   );
 }
 
-function SectionView({ section: { path, machines } }: { section: Section }) {
+function SectionView({ section: { path, machines }, alone }: { section: Section; alone: boolean }) {
   return (
-    <section class="stack">
-      {path.length > 0 && (
-        <h2 class="section-heading">
+    <section class="stack" style={{ '--count': machines.length }}>
+      {(path.length > 0 || !alone) && (
+        <h2 class="section-heading truncate" title={path.join(' / ')}>
           {path.length > 1 && <span class="muted">{path.slice(0, -1).join(' / ')} / </span>}
-          {path.at(-1)} <span class="section-count">{machines.length}</span>
+          {path.at(-1) ?? 'No group'} <span class="section-count">{machines.length}</span>
         </h2>
       )}
       <ul class="cards">

@@ -1,4 +1,4 @@
-import { LayoutGrid, SunMoon } from 'lucide-preact';
+import { ChevronLeft, Contrast, LayoutGrid } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { machines, outage } from '../machines/store.ts';
@@ -14,6 +14,8 @@ import './page.css';
 
 interface PageProps {
   title: string;
+  /** Puts a way back to the list above the title. */
+  underList?: boolean;
   /** Under the title. */
   summary?: ComponentChildren;
   /** Beside the title. */
@@ -22,7 +24,7 @@ interface PageProps {
 }
 
 /** The frame of every page but a console. */
-export function Page({ title, summary, actions, children }: PageProps) {
+export function Page({ title, underList, summary, actions, children }: PageProps) {
   const heading = useRef<HTMLHeadingElement>(null);
   useTitle(title);
   useLayoutEffect(() => heading.current!.focus({ preventScroll: true }), []);
@@ -33,6 +35,12 @@ export function Page({ title, summary, actions, children }: PageProps) {
       <main class="page">
         <div class="page-heading">
           <div class="page-title">
+            {underList && (
+              <a class="page-back" href={LIST_HREF}>
+                <ChevronLeft />
+                All machines
+              </a>
+            )}
             <h1 ref={heading} tabIndex={-1}>
               {title}
             </h1>
@@ -74,7 +82,7 @@ function Header() {
         </nav>
       )}
       <div class="header-tools">
-        <Menu icon={SunMoon} label="Theme">
+        <Menu icon={Contrast} label="Theme">
           <ThemeChoice />
         </Menu>
         <Slot of={headerTools} />

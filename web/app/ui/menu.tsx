@@ -1,4 +1,4 @@
-import { Check, type LucideIcon } from 'lucide-preact';
+import { Check, type LucideIcon, Square } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
 import { useId } from 'preact/hooks';
 import { Popover, type PopoverProps, useClosePopover } from './popover.tsx';
@@ -81,10 +81,10 @@ function Entry(props: EntryProps) {
       <span id={`${id}-label`} class="menu-label">
         {children}
       </span>
-      <span id={`${id}-hint`} class="menu-hint">
+      <span id={`${id}-hint`} class="menu-hint" aria-hidden>
         {hint}
       </span>
-      <span id={`${id}-description`} class="menu-description">
+      <span id={`${id}-description`} class="menu-description" aria-hidden>
         {description}
       </span>
     </button>
@@ -94,7 +94,9 @@ function Entry(props: EntryProps) {
 export const MenuItem = (props: ItemProps & { onSelect(): void }) => <Entry {...props} kind="menuitem" />;
 
 export function MenuCheckbox(props: ItemProps & { checked: boolean; onChange(checked: boolean): void }) {
-  return <Entry {...props} kind="menuitemcheckbox" onSelect={() => props.onChange(!props.checked)} />;
+  return (
+    <Entry icon={Square} {...props} kind="menuitemcheckbox" onSelect={() => props.onChange(!props.checked)} />
+  );
 }
 
 interface MenuChoiceProps<T> {

@@ -1,0 +1,49 @@
+import { findVBoxManage } from '../../gateway/virtualbox/vboxmanage/locate.ts';
+import { expectAccessible } from '../support/accessibility.ts';
+import { wrongPixels } from '../support/pictures.ts';
+import { canvasPicture, expect, screenOf, test } from './fixtures.ts';
+
+/** On the demo's desktop at its first size. */
+const SKETCH = { x: 900, y: 420, width: 200, height: 100 };
+const BUTTON_1024X768 = { x: 905, y: 190 };
+
+test('with no target and no VirtualBox, the link opens a demo that follows keys and mouse', async ({
+  page,
+  launchGateway,
+}) => {
+  test.skip(findVBoxManage() !== undefined, 'VirtualBox is installed, and would be served in its place');
+  const gateway = await launchGateway();
+  const screen = screenOf(page);
+  const expectSize = (size) =>
+    expect.poll(() => screen.evaluate(({ width, height }) => `${width}x${height}`)).toBe(size);
+  await page.goto(gateway.link);
+  await expectSize('1280x800');
+  expect(page.url()).toBe(`${gateway.origin}/#/machines/demo`);
+  await expect(page.getByRole('banner').getByText('Demo', { exact: true })).toBeVisible();
+  await expect(page).toHaveTitle('Demo machine · vrdp-web');
+  await expectAccessible(page);
+
+  const box = await screen.boundingBox();
+  const moveTo = (x, y) => page.mouse.move(box.x + (x * box.width) / 1280, box.y + (y * box.height) / 800);
+  const sketch = async () => (await canvasPicture(page)).crop(SKETCH);
+  const blank = await sketch();
+  await moveTo(SKETCH.x, SKETCH.y);
+  await page.mouse.down();
+  await moveTo(SKETCH.x + SKETCH.width, SKETCH.y + SKETCH.height);
+  await page.mouse.up();
+  await expect.poll(async () => wrongPixels(await sketch(), blank)).toBeGreaterThan(SKETCH.width);
+
+  await moveTo(BUTTON_1024X768.x, BUTTON_1024X768.y);
+  await page.mouse.down();
+  await page.mouse.up();
+  await expectSize('1024x768');
+
+  await page.keyboard.type('size 901x6000');
+  await page.keyboard.press('Backspace');
+  await page.keyboard.press('Enter');
+  await expectSize('901x600');
+
+  await page.getByRole('link', { name: 'All machines' }).click();
+  await page.getByRole('link', { name: 'Demo machine' }).click();
+  await expectSize('901x600');
+});
