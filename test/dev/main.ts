@@ -33,7 +33,8 @@ process.on('exit', () => gateway.kill());
 
 const { origin, search } = await printedLink(gateway.stdout);
 gateway.stdout.resume();
-const toGateway = { target: origin, ws: true };
-const vite = await createServer({ server: { proxy: { '/api/': toGateway, '^/\\?token=': toGateway } } });
+// Vite's own socket is at `/?token=` too, so only the API's sockets are passed on.
+const proxy = { '/api/': { target: origin, ws: true }, '^/\\?token=': { target: origin } };
+const vite = await createServer({ server: { proxy } });
 await vite.listen();
 console.log(`Open ${vite.resolvedUrls.local[0]}${search}`);
