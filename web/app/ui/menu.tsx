@@ -81,10 +81,10 @@ function Entry(props: EntryProps) {
       <span id={`${id}-label`} class="menu-label">
         {children}
       </span>
-      <span id={`${id}-hint`} class="menu-hint" aria-hidden>
+      <span id={`${id}-hint`} class="menu-hint">
         {hint}
       </span>
-      <span id={`${id}-description`} class="menu-description" aria-hidden>
+      <span id={`${id}-description`} class="menu-description">
         {description}
       </span>
     </button>
