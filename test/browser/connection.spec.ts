@@ -93,7 +93,8 @@ test('each failure has its own message, and a changed certificate needs consent'
   async function expectFailure(code) {
     await expect.poll(() => element.evaluate(({ failure }) => failure?.code)).toBe(code);
     const { message, nextStep } = await element.evaluate(({ failure }) => failure);
-    await expect(alert.locator('p')).toHaveText([message, nextStep]);
+    const words = (text) => text.replaceAll(/[`.]/g, '');
+    await expect.poll(async () => words(await alert.textContent())).toBe(words(message + nextStep));
     expect(messages).not.toContain(message);
     messages.add(message);
   }
@@ -118,6 +119,7 @@ test('each failure has its own message, and a changed certificate needs consent'
   other.paint(desktopPicture(SIZE, 1));
   await button(page, 'Connect again').click();
   await expectFailure('certificate-changed');
+  await expect(alert.locator('code')).toHaveCount(2);
   await expectAccessible(page);
 
   // The focus starts at Cancel, so a stray Enter accepts nothing.

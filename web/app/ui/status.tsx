@@ -1,5 +1,6 @@
 import { CircleAlert, Info, TriangleAlert } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
+import { Prose } from './prose.tsx';
 import './status.css';
 
 export type Tone = 'neutral' | 'accent' | 'success' | 'warning' | 'danger';
@@ -40,8 +41,14 @@ export function Callout({
       <Icon />
       <div class="callout-body">
         <div class="callout-text" role={alert ? 'alert' : undefined}>
-          <p>{message}</p>
-          {nextStep && <p class="muted">{nextStep}</p>}
+          <p>
+            <Prose>{message}</Prose>
+          </p>
+          {nextStep && (
+            <p class="muted">
+              <Prose>{nextStep}</Prose>
+            </p>
+          )}
         </div>
         {children && <div class="row">{children}</div>}
       </div>
