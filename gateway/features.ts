@@ -1,4 +1,5 @@
-import { ownerFeature } from './access/owner.ts';
+import { accountsFeature } from './accounts/feature.ts';
+import { auditFeature } from './audit/feature.ts';
 import { clipboardFeature } from './clipboard/feature.ts';
 import type { ConsoleFeature } from './consoles/console-feature.ts';
 import { consoleRoutes } from './consoles/routes.ts';
@@ -22,7 +23,8 @@ import { virtualBoxFeature } from './virtualbox/feature.ts';
 export const gatewayFeatures: readonly GatewayFeature[] = [
   startEncoder,
   openApiFeature,
-  ownerFeature,
+  accountsFeature,
+  auditFeature,
   machineRoutes,
   consoleRoutes,
   targetsFeature,

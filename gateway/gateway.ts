@@ -2,6 +2,7 @@ import type { AddressInfo } from 'node:net';
 import type { Logger } from 'pino';
 import { Lifetime } from '../protocol/events/lifetime.ts';
 import { Access } from './access/access.ts';
+import { Accounts } from './accounts/accounts.ts';
 import { MachinePasswords } from './accounts/machine-passwords.ts';
 import { Audit } from './audit/audit.ts';
 import type { Settings } from './config/settings.ts';
@@ -23,6 +24,7 @@ export interface Gateway {
   readonly vault: Vault;
   readonly audit: Audit;
   readonly access: Access;
+  readonly accounts: Accounts;
   readonly passwords: MachinePasswords;
   readonly machines: Catalog;
   readonly consoles: Consoles;
@@ -41,7 +43,7 @@ export interface RunningGateway {
 export async function startGateway(settings: Settings, log: Logger): Promise<RunningGateway> {
   const lifetime = new Lifetime();
   const store = await openStore(settings.dataDir);
-  const vault = new Vault(settings.dataDir);
+  const vault = new Vault(settings.dataDir, settings.accounts.key);
   const audit = new Audit(store, log);
   const passwords = new MachinePasswords(store, vault);
   const http = await createHttpServer(settings, log);
@@ -50,6 +52,7 @@ export async function startGateway(settings: Settings, log: Logger): Promise<Run
   const gateway: Gateway = {
     ...base,
     access: new Access(base),
+    accounts: new Accounts(base, settings.accounts),
     consoles: new Consoles(consoleFeatures, base),
     knownServers: new KnownServers({ dataDir: settings.dataDir, log }),
   };

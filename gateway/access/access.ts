@@ -9,7 +9,7 @@ import { bearerToken } from './secrets.ts';
 import { SocketGuard } from './socket-guard.ts';
 
 /** What a route asks of its caller. A permission is checked on the machine in its path, if any. */
-export type AccessRule = 'public' | 'signed-in' | Permission;
+export type AccessRule = 'public' | 'signed-in' | 'own-account' | Permission;
 
 type Parts = Pick<Gateway, 'http' | 'machines' | 'settings' | 'audit' | 'log'>;
 
@@ -93,6 +93,7 @@ export class Access {
       if (!principal || principal.ended) continue;
       return derive(principal, {
         address: request.ip,
+        accountId: principal.accountId,
         allows: (permission, machine) => !this.#denies(permission, machine),
       });
     }
@@ -127,10 +128,13 @@ export class Access {
       if (!machine) throw new HttpError(404, 'There is no such machine.', 'Choose one from the list.');
       request.machine = machine;
     }
-    if (rule !== 'signed-in' && !principal.can(rule, request.machine)) {
-      audit.record('request.refused', request, { request: `${request.method} ${url}`, needs: rule });
-      throw new HttpError(403, `This needs the "${rule}" permission.`, "Ask the gateway's operator for it.");
-    }
+    if (rule === 'signed-in') return;
+    if (rule === 'own-account' ? principal.accountId : principal.can(rule, request.machine)) return;
+
+    audit.record('request.refused', request, { request: `${request.method} ${url}`, needs: rule });
+    throw rule === 'own-account'
+      ? new HttpError(403, 'A token or a link has no account to manage.', 'Sign in as a person.')
+      : new HttpError(403, `This needs the "${rule}" permission.`, "Ask the gateway's operator for it.");
   }
 
   #denies(permission: Permission, machine: Machine | undefined): boolean {

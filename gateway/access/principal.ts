@@ -13,13 +13,16 @@ export interface Principal {
   readonly grantsVersion?: string | undefined;
   /** The inviter's id. Where that person has supplied a VM's password, the guest need not. */
   readonly invitedBy?: string | undefined;
+  /** Set where an account's holder has signed in with this browser. What is derived does not inherit it. */
+  readonly accountId?: string | undefined;
   /** Where the request came from. */
   readonly address?: string | undefined;
   /** Without a machine: whether it holds for the gateway as a whole. */
   can(permission: Permission, machine?: Machine): boolean;
 }
 
-export interface Limits extends Partial<Pick<Principal, 'id' | 'name' | 'invitedBy' | 'address'>> {
+export interface Limits
+  extends Partial<Pick<Principal, 'id' | 'name' | 'invitedBy' | 'accountId' | 'address'>> {
   allows?(permission: Permission, machine?: Machine): boolean;
   /** Asked several times a second while a socket is open, so it answers from memory. */
   ended?(): boolean;

@@ -1,6 +1,20 @@
-import type { Credentials } from '../../protocol/relay/session-messages.ts';
+import { z } from 'zod';
+import { type Credentials, MAX_CREDENTIAL_BYTES } from '../../protocol/relay/session-messages.ts';
 import type { Store } from '../store/store.ts';
 import type { Vault } from '../store/vault.ts';
+
+const field = z
+  .string()
+  .refine(
+    (text) => Buffer.byteLength(text) <= MAX_CREDENTIAL_BYTES,
+    `This is longer than ${MAX_CREDENTIAL_BYTES} bytes.`,
+  );
+
+export const credentialsSchema = z.strictObject({
+  username: field.default(''),
+  password: field,
+  domain: field.default(''),
+});
 
 const purpose = (machineId: string) => `password of ${machineId}`;
 

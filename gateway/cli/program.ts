@@ -1,4 +1,8 @@
 import { Command } from 'commander';
+import { auditCommand } from '../accounts/command/audit-command.ts';
+import { credentialsCommand } from '../accounts/command/credentials-command.ts';
+import { tokenCommand } from '../accounts/command/token-command.ts';
+import { userCommand } from '../accounts/command/user-command.ts';
 import { doctor } from '../doctor/doctor.ts';
 import { usbCommand } from '../usb/command/usb-command.ts';
 import { VERSION } from '../version.ts';
@@ -11,6 +15,10 @@ export async function runCommandLine(argv: string[]): Promise<void> {
     .version(VERSION)
     .enablePositionalOptions()
     .showHelpAfterError('Run "vrdp-web --help" for the flags.')
+    .addCommand(userCommand)
+    .addCommand(tokenCommand)
+    .addCommand(credentialsCommand)
+    .addCommand(auditCommand)
     .addCommand(usbCommand);
   withGatewayFlags(program.command('doctor').description('check this host, and say what to fix'), doctor);
   try {

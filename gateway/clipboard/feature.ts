@@ -43,10 +43,14 @@ export const clipboardFeature: ConsoleFeature = ({ lifetime }) => {
       viewer.lifetime.add(copied.subscribe(tell));
 
       viewer.on(offerMessage, 'clipboard-to-guest', ({ id, ...contents }) =>
-        offers.offer(contents, (taken) => {
-          if (taken) copied.emit(viewer);
-          viewer.send(offerResultMessage, { id, taken });
-        }),
+        offers.offer(
+          contents,
+          (taken) => {
+            if (taken) copied.emit(viewer);
+            viewer.send(offerResultMessage, { id, taken });
+          },
+          (format, bytes) => viewer.audit('clipboard.to-guest', { format, bytes }),
+        ),
       );
       serveFetches(viewer, fetches);
     },
@@ -64,6 +68,7 @@ function serveFetches(viewer: Viewer, fetches: Fetches): void {
         ? { problem: result, data: new Uint8Array() }
         : { problem: undefined, data: await promisify(deflate)(result, { level: constants.Z_BEST_SPEED }) };
     open--;
+    if (typeof result !== 'string') viewer.audit('clipboard.from-guest', { format, bytes: result.length });
     viewer.send(fetchResultMessage, { id, ...answer });
   });
 }

@@ -18,12 +18,15 @@ const MAX_WAITING_PASTES = 16;
 /** Deflated, as it came from the viewer. */
 export type Contents = Readonly<Record<ClipboardFormat, Uint8Array | undefined>>;
 
+type OnPasted = (format: ClipboardFormat, bytes: number) => void;
+
 /** What a viewer last copied. It is kept here, so that the guest's paste never waits for a browser. */
 export class Offers {
   readonly #channel: ClipboardChannel;
   #contents: Contents | undefined;
   /** Set until the server has taken the contents, or is given up on. */
   #report: ((taken: boolean) => void) | undefined;
+  #onPasted: OnPasted | undefined;
   #timer: NodeJS.Timeout | undefined;
   #announced = false;
   #deafUntil = 0;
@@ -44,8 +47,9 @@ export class Offers {
   }
 
   /** Replaces the last offer. `report` is called once, with whether a paste in the guest now gets it. */
-  offer(contents: Contents, report: (taken: boolean) => void): void {
+  offer(contents: Contents, report: (taken: boolean) => void, onPasted?: OnPasted): void {
     this.#finish(false);
+    this.#onPasted = onPasted;
     this.#contents = contents;
     this.#report = report;
     this.#announce();
@@ -76,11 +80,13 @@ export class Offers {
       return;
     }
     const deflated = format && this.#contents?.[format];
+    const onPasted = this.#onPasted;
     this.#waitingPastes++;
     this.#responses = this.#responses.then(async () => {
       const data = deflated && (await unpack(deflated));
       this.#waitingPastes--;
       this.#channel.respond(format, data);
+      if (format && data) onPasted?.(format, data.length);
     });
   }
 

@@ -21,8 +21,8 @@ export function resolveSettings(
   const { listen, token, demo, virtualbox, targets: _, policy, defaults, vms, ...sections } = config;
   const options = new Map(Object.entries(vms).map(([uuid, chosen]) => [uuid.toLowerCase(), chosen]));
   const targets = new Map<string, Target>();
-  for (const [id, { name = id, address, serial, ...chosen }] of Object.entries(config.targets)) {
-    targets.set(id, { id, name, address, serial });
+  for (const [id, { name = id, groups, address, serial, ...chosen }] of Object.entries(config.targets)) {
+    targets.set(id, { id, name, groups, address, serial });
     options.set(id, chosen);
   }
   for (const address of addresses) {

@@ -5,6 +5,7 @@ import envPaths from 'env-paths';
 import { z } from 'zod';
 import { PERMISSIONS } from '../../protocol/relay/permission.ts';
 import { MAX_CREDENTIAL_BYTES } from '../../protocol/relay/session-messages.ts';
+import { accountsSection, groupPath } from '../accounts/config.ts';
 import { UUID_PATTERN } from '../virtualbox/backend.ts';
 import { isLoopback, parseAddress, parseHost } from './address.ts';
 import type { SerialAddress } from './settings.ts';
@@ -41,6 +42,7 @@ export const configSchema = (values: Values) =>
       hosts: entries(hostId, remoteHost(values)),
     }),
     targets: entries(targetId, target(values)),
+    accounts: accountsSection(values),
     policy: section({ deny: permissions }),
     defaults: section(machineOptions(values)),
     vms: entries(vmId, section({ ...machineOptions(values), deny: permissions })),
@@ -112,6 +114,7 @@ const target = (values: Values) =>
     section({
       address: address.optional(),
       name: text.optional(),
+      groups: z.unknown().pipe(list(groupPath)).optional(),
       serial: text.transform(checked((value) => serialAddress(value, values))).optional(),
       ...machineOptions(values),
       deny: permissions,

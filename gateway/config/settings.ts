@@ -1,5 +1,6 @@
 import type { Permission } from '../../protocol/relay/permission.ts';
 import type { Credentials } from '../../protocol/relay/session-messages.ts';
+import type { AccountSettings } from '../accounts/config.ts';
 
 /** Everything that the operator has chosen, with the defaults filled in. */
 export interface Settings {
@@ -16,6 +17,7 @@ export interface Settings {
   readonly standInVms: boolean;
   /** What nobody may do, not even the owner. */
   readonly deny: readonly Permission[];
+  readonly accounts: AccountSettings;
   optionsFor(machineId: string): MachineOptions;
 }
 
@@ -29,6 +31,8 @@ export interface Target {
   /** Stable across restarts, and safe in a path. */
   readonly id: string;
   readonly name: string;
+  /** Paths such as `/Lab`, by which it can be granted. */
+  readonly groups?: readonly string[] | undefined;
   /** Of its display. Absent for a machine that has only a serial port. */
   readonly address?: Address | undefined;
   readonly serial?: SerialAddress | undefined;

@@ -17,11 +17,12 @@ const noScreen: ScreenSource = {
 /** The servers that the operator named. They are never probed: an idle socket freezes a VM's input. */
 export const targetsFeature: GatewayFeature = ({ settings, machines, knownServers }) => {
   const targets = settings.targets.map(
-    ({ id, name, address, serial }): Machine => ({
+    ({ id, name, groups, address, serial }): Machine => ({
       summary: {
         id,
         name,
         kind: 'target',
+        ...(groups && { groups }),
         state: 'unknown',
         console: address ? { available: true } : { available: false, reason: NO_DISPLAY },
         ...(serial && { serial: true }),

@@ -7,6 +7,9 @@ const FORMAT = 'v1';
 const CIPHER = 'aes-256-gcm';
 const TAG = { authTagLength: 16 };
 
+const keyFor = (purpose: string, key: string) =>
+  Buffer.from(hkdfSync('sha256', key, 'vrdp-web', purpose, 32));
+
 /** Encrypts the secrets that the gateway must be able to read again. The key is never in the store. */
 export class Vault {
   readonly #keyPath: string;
@@ -19,9 +22,9 @@ export class Vault {
 
   /** The result opens only for the same `purpose`, so it is useless in another row. */
   seal(secret: string, purpose: string): string {
-    if (!this.#configuredKey && !existsSync(this.#keyPath)) this.#makeKey();
+    const key = this.#configuredKey ?? this.#keyInFile() ?? this.#makeKey();
     const nonce = randomBytes(12);
-    const cipher = createCipheriv(CIPHER, this.#key(purpose), nonce, TAG);
+    const cipher = createCipheriv(CIPHER, keyFor(purpose, key), nonce, TAG);
     const body = Buffer.concat([cipher.update(secret, 'utf8'), cipher.final()]);
     return [FORMAT, ...[nonce, body, cipher.getAuthTag()].map((part) => part.toString('base64url'))].join(
       '.',
@@ -33,21 +36,23 @@ export class Vault {
     const [format, ...parts] = sealed.split('.');
     const [nonce, body, tag] = parts.map((part) => Buffer.from(part, 'base64url'));
     if (format !== FORMAT || !nonce || !body || !tag) return undefined;
-    try {
-      const decipher = createDecipheriv(CIPHER, this.#key(purpose), nonce, TAG).setAuthTag(tag);
-      return Buffer.concat([decipher.update(body), decipher.final()]).toString();
-    } catch {
-      return undefined;
+    // What was sealed before a key was configured stays readable.
+    for (const key of [this.#configuredKey, this.#keyInFile()]) {
+      if (key === undefined) continue;
+      try {
+        const decipher = createDecipheriv(CIPHER, keyFor(purpose, key), nonce, TAG).setAuthTag(tag);
+        return Buffer.concat([decipher.update(body), decipher.final()]).toString();
+      } catch {}
     }
+    return undefined;
   }
 
-  #key(purpose: string): Buffer {
-    const material = this.#configuredKey ?? readFileSync(this.#keyPath, 'utf8').trim();
-    return Buffer.from(hkdfSync('sha256', material, 'vrdp-web', purpose, 32));
+  #keyInFile(): string | undefined {
+    return existsSync(this.#keyPath) ? readFileSync(this.#keyPath, 'utf8').trim() : undefined;
   }
 
   /** Linked into place when complete: a crash leaves no half key, and of two processes one wins. */
-  #makeKey(): void {
+  #makeKey(): string {
     const draft = `${this.#keyPath}.${process.pid}`;
     writeFileSync(draft, `${randomBytes(32).toString('base64url')}\n`, { mode: 0o600, flush: true });
     try {
@@ -57,5 +62,6 @@ export class Vault {
     } finally {
       rmSync(draft);
     }
+    return this.#keyInFile()!;
   }
 }

@@ -22,7 +22,10 @@ export const usbFeature: ConsoleFeature = ({ monitor, lifetime, log }) => {
   return {
     needs: 'usb',
     staticChannels: [hub],
-    join: (viewer) => new ViewerDevices(hub, relayTo(viewer), log.child({ user: viewer.principal.id })),
+    join: (viewer) =>
+      new ViewerDevices(hub, relayTo(viewer), log.child({ user: viewer.principal.id }), (device) =>
+        viewer.audit('usb.attached', { device }),
+      ),
   };
 };
 

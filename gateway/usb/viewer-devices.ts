@@ -21,13 +21,15 @@ export class ViewerDevices {
   readonly #hub: Hub;
   readonly #relay: Relay;
   readonly #log: Logger;
+  readonly #onAttached: (device: string) => void;
   readonly #pipe: PacedPipe;
   readonly #offers = new Map<number, { port: Port; lifetime: Lifetime }>();
 
-  constructor(hub: Hub, relay: Relay, log: Logger) {
+  constructor(hub: Hub, relay: Relay, log: Logger, onAttached: (device: string) => void = () => {}) {
     this.#hub = hub;
     this.#relay = relay;
     this.#log = log;
+    this.#onAttached = onAttached;
     this.#pipe = new PacedPipe(relay, (bytes) => {
       const completion = completionMessage.decode(bytes);
       this.#offers.get(completion.offer)?.port.complete(completion);
@@ -57,8 +59,10 @@ export class ViewerDevices {
       lifetime,
       ignored: () => relay.send(ignoredMessage, { offer }),
       opened: () => {
-        if (!wasOpened) this.#log.info({ device }, 'USB device attached');
+        if (wasOpened) return;
         wasOpened = true;
+        this.#log.info({ device }, 'USB device attached');
+        this.#onAttached(device);
       },
       forward: (opening, request) => {
         if (this.#pipe.send(requestMessage.encode({ offer, opening, request }))) return;

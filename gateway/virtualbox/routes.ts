@@ -93,7 +93,7 @@ export function addReadingRoutes({ http }: Gateway, hosts: Hosts): void {
   );
 }
 
-export function addPowerRoutes({ http, machines }: Gateway): void {
+export function addPowerRoutes({ http, machines, audit }: Gateway): void {
   http.post(
     `${VM}/power`,
     {
@@ -111,6 +111,7 @@ export function addPowerRoutes({ http, machines }: Gateway): void {
         if (cure?.id === 'enable-vrde') await backend.configureVrde(vm.uuid, cure.change);
         await backend.power(vm.uuid, action, progress);
       });
+      audit.record('machine.power', request, { action });
       return answerTask(request, reply, started);
     },
   );

@@ -14,8 +14,8 @@ export interface AuditDetails {
   'machine.power': { action: string };
   'machine.changed': { change: string };
   'usb.attached': { device: string };
-  'clipboard.to-guest': { bytes: number };
-  'clipboard.from-guest': { bytes: number };
+  'clipboard.to-guest': { format: string; bytes: number };
+  'clipboard.from-guest': { format: string; bytes: number };
   'account.changed': { account: string; change: string };
   'audit.exported': Nothing;
   'audit.skipped': { action: string; entries: number };
@@ -43,3 +43,23 @@ export const AUDIT_LABELS: Record<AuditAction, string> = {
   'audit.exported': 'Audit log exported',
   'audit.skipped': 'Repeats skipped',
 };
+
+export interface AuditEntry {
+  readonly id: number;
+  readonly at: string;
+  readonly action: string;
+  /** The name at the time. People choose their own at some providers, so `account` is the surer. */
+  readonly actor: string | null;
+  readonly actorId: string | null;
+  /** The actor's user name, for as long as the account exists. */
+  readonly account: string | null;
+  readonly address: string | null;
+  readonly machineId: string | null;
+  readonly machine: string | null;
+  readonly details: Readonly<Record<string, unknown>>;
+}
+
+export const describeDetails = ({ details }: AuditEntry): string =>
+  Object.entries(details)
+    .map(([key, value]) => `${key}: ${value}`)
+    .join('; ');

@@ -6,6 +6,8 @@ export interface MachineSummary {
   /** A VM's state in `showvminfo`'s spelling; `unknown` for a fixed target, which is never probed. */
   readonly state: string;
   readonly console: { readonly available: boolean; readonly reason?: string };
+  /** Paths such as `/Lab/Web`, by which it can be granted. */
+  readonly groups?: readonly string[];
   /** How many monitors the guest has, where that is known. */
   readonly monitors?: number;
   /** Set for a fixed target that has a serial port. Any VM may have some. */

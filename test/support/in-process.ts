@@ -10,7 +10,9 @@ import { startGateway } from '../../gateway/gateway.ts';
 export async function runGateway(config = {}) {
   const dataDir = config.dataDir ?? mkdtempSync(join(tmpdir(), 'vrdp-web-'));
   const configPath = join(dataDir, 'config.yaml');
-  writeFileSync(configPath, JSON.stringify({ listen: { port: 0 }, dataDir, ...config }), { mode: 0o600 });
+  writeFileSync(configPath, JSON.stringify({ version: 1, listen: { port: 0 }, dataDir, ...config }), {
+    mode: 0o600,
+  });
   const settings = resolveSettings(loadConfig(configPath, []), []);
   const lines = [];
   const { port, parts, close } = await startGateway(

@@ -1,0 +1,18 @@
+import type { Store } from '../store/store.ts';
+
+/** About 1 GB. It is a bound for a flood; `accounts.auditDays` is the policy. */
+export const MAX_ENTRIES = 5_000_000;
+const ROWS_PER_STEP = 2000;
+
+/** Deletes old entries in small steps, between which the consoles get their turn. */
+export async function pruneAudit(store: Store, days: number, maxEntries = MAX_ENTRIES): Promise<void> {
+  const ids = store.selectFrom('audit').select('id');
+  const newest = await ids.orderBy('id', 'desc').limit(1).executeTakeFirst();
+  if (!newest) return;
+  const surplus = ids.where('id', '<=', newest.id - maxEntries);
+  const outdated = ids.where('at', '<', Date.now() - days * 86_400_000);
+  for (const doomed of [surplus, outdated]) {
+    const step = store.deleteFrom('audit').where('id', 'in', doomed.limit(ROWS_PER_STEP));
+    while ((await step.executeTakeFirstOrThrow()).numDeletedRows > 0) await new Promise(setImmediate);
+  }
+}

@@ -1,0 +1,184 @@
+import { once } from 'node:events';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { WebSocket } from 'ws';
+import { derive } from '../../../gateway/access/principal.ts';
+import { SocketGuard } from '../../../gateway/access/socket-guard.ts';
+import { allows } from '../../../protocol/accounts/grants.ts';
+import { RELAY_PROTOCOL } from '../../../protocol/relay/message.ts';
+import { auditLog, PASSWORD, person, signIn } from '../../support/people.ts';
+import { collect } from '../../support/server.ts';
+import { openViewer } from '../../support/viewer.ts';
+import { skipAhead, start, status, withToken } from './rig.ts';
+
+const DELETE = { method: 'DELETE' };
+const web = { machine: 'web' };
+const credentials = { username: 'vrde', password: 'open sesame', domain: '' };
+
+async function openSocket({ origin, headers }, path, protocol) {
+  const socket = new WebSocket(origin + path, protocol, { headers });
+  await once(socket, 'open');
+  return socket;
+}
+
+describe('grants', () => {
+  it.each([
+    ['*', true],
+    ['/Lab', true],
+    ['/Lab/Web', true],
+    ['/Other', true],
+    ['uuid', true],
+    ['uuid.host', true],
+    ['/La', false],
+    ['/Lab/Web/Deeper', false],
+    ['/', false],
+    ['uuid.other', false],
+  ])('on %s reach a VM in /Lab/Web and /Other: %s', (scope, expected) => {
+    const vm = { id: 'uuid.host', kind: 'virtualbox', groups: ['/Lab/Web', '/Other'] };
+    expect(allows({ [scope]: ['view'] }, 'view', vm)).toBe(expected);
+    expect(allows({ [scope]: ['view'] }, 'power', vm)).toBe(false);
+    expect(allows({ [scope]: ['view'] }, 'view')).toBe(scope === '*');
+  });
+
+  it("add up, hide other machines, and give way to the operator's policy", async () => {
+    const { gateway } = await start({ policy: { deny: ['usb'] } });
+    const alice = await person(gateway, 'alice', { '/Lab': ['control'], web: ['sound', 'usb'] });
+    expect((await (await alice.fetch('/api/machines')).json()).map(({ id }) => id)).toEqual(['web']);
+    expect((await openViewer(alice, web)).opened.permissions).toEqual(['view', 'control', 'sound']);
+    expect(allows({}, 'view', { id: 'constructor' })).toBe(false);
+  });
+});
+
+describe('open sockets end', () => {
+  const asSelf = ({ alice }) => alice;
+  const byToken = ({ gateway, alice }) => withToken(gateway, alice, { days: 1 });
+  const asOwner = ({ gateway }) => signIn(gateway, { token: gateway.token });
+
+  it.each([
+    ['on signing out', asSelf, ({ caller }) => caller.fetch('/api/session', DELETE)],
+    ["on the owner's signing out", asOwner, ({ caller }) => caller.fetch('/api/session', DELETE)],
+    ['when the session expires', asSelf, () => skipAhead(12 * 3_600_000)],
+    ['when the token expires', byToken, () => skipAhead(24 * 3_600_000)],
+    [
+      'when the token is revoked',
+      byToken,
+      ({ alice, caller }) => alice.fetch(`/api/account/tokens/${caller.id}`, DELETE),
+    ],
+    ['when the account is disabled', byToken, ({ alice }) => alice.change({ disabled: true })],
+    [
+      'when the account is removed',
+      byToken,
+      ({ gateway, alice }) => gateway.fetch(`/api/users/${alice.id}`, DELETE),
+    ],
+    ['when the password is reset', asSelf, ({ alice }) => alice.change({ password: `${PASSWORD}!` })],
+    ['when the grant is taken away', asSelf, ({ alice }) => alice.change({ grants: {} })],
+  ])('%s', async (_, identify, end) => {
+    const { gateway } = await start();
+    const alice = await person(gateway, 'alice', { web: ['maintainer'] });
+    const caller = await identify({ gateway, alice });
+    const [viewer, bystander] = [await openViewer(caller, web), await openViewer(gateway, web)];
+    const { secret } = await (await caller.fetch('/api/machines/web/usb/links', { method: 'POST' })).json();
+    const link = gateway.as({ authorization: `Bearer ${secret}` });
+    const sockets = [
+      viewer.socket,
+      await openSocket(caller, '/api/events'),
+      await openSocket(link, '/api/machines/web/usb', RELAY_PROTOCOL),
+    ];
+    const closed = Promise.all(sockets.map((socket) => once(socket, 'close')));
+
+    await end({ gateway, alice, caller });
+    expect((await closed).map(([code]) => code)).toEqual([1008, 1008, 1008]);
+    expect(viewer.failure.code).toBe('not-allowed');
+    expect([401, 403]).toContain(await status(caller, '/api/machines/web'));
+    expect(bystander.socket.readyState).toBe(WebSocket.OPEN);
+  });
+
+  it('only on the machine whose grant changed, with a reason to connect again', async () => {
+    const { gateway } = await start();
+    const alice = await person(gateway, 'alice', { web: ['operator'], db: ['operator'] });
+    const [changed, other] = [await openViewer(alice, web), await openViewer(alice, { machine: 'db' })];
+    await alice.change({ grants: { web: ['viewer'], db: ['operator'] } });
+    await expect.poll(() => changed.failure?.code).toBe('access-changed');
+    expect((await openViewer(alice, web)).opened.permissions).toEqual(['view']);
+    expect(other.socket.readyState).toBe(WebSocket.OPEN);
+  });
+
+  it('within half a second, even if the peer ignores the close', async () => {
+    vi.useFakeTimers();
+    onTestFinished(() => vi.useRealTimers());
+    const socket = { once: vi.fn(), close: vi.fn(), terminate: vi.fn() };
+    const principal = { ended: false };
+    new SocketGuard(async () => {}).watch(socket, principal);
+    await vi.advanceTimersByTimeAsync(1001);
+    expect(socket.close).not.toHaveBeenCalled();
+    principal.ended = true;
+    await vi.advanceTimersByTimeAsync(500);
+    expect(socket.terminate).toHaveBeenCalled();
+  });
+});
+
+describe("a machine's password", () => {
+  async function startLocked() {
+    const { gateway, server } = await start({ server: { credentials } });
+    const [alice, bob] = [
+      await person(gateway, 'alice', { web: ['viewer'] }),
+      await person(gateway, 'bob', { web: ['viewer'] }),
+    ];
+    return { gateway, alice, bob, logons: collect(server, 'logon') };
+  }
+  const outcome = async (caller, credentials) =>
+    (await openViewer(caller, { ...web, credentials })).failure?.code ?? 'opened';
+
+  it("is not spared by someone else's open connection", async () => {
+    const { gateway, alice, bob, logons } = await startLocked();
+    expect(await outcome(alice, credentials)).toBe('opened');
+    expect(await outcome(alice)).toBe('opened');
+    expect(await outcome(gateway)).toBe('logon-refused');
+    expect(await outcome(bob)).toBe('logon-refused');
+    expect(await outcome(bob, { ...credentials, password: 'guess' })).toBe('logon-refused');
+    expect(await outcome(bob, credentials)).toBe('opened');
+    expect(logons).toHaveLength(1);
+    expect(await auditLog(gateway, { action: 'console.refused', person: 'bob' })).toHaveLength(2);
+  });
+
+  it('is not spared by joining a connection that is still being made', async () => {
+    const { alice, bob } = await startLocked();
+    expect(await Promise.all([outcome(alice, credentials), outcome(bob)])).toEqual([
+      'opened',
+      'logon-refused',
+    ]);
+  });
+
+  it('cannot be guessed quickly at an open connection', async () => {
+    const { alice, bob } = await startLocked();
+    await outcome(alice, credentials);
+    skipAhead(0);
+    for (let guess = 0; guess < 5; guess++) await outcome(bob, { ...credentials, password: `${guess}` });
+    expect(await outcome(bob, credentials)).toBe('logon-refused');
+    skipAhead(1000);
+    expect(await outcome(bob, credentials)).toBe('opened');
+  });
+
+  it('is spared by an invitation, if its maker has typed it', async () => {
+    const { gateway, alice, bob } = await startLocked();
+    const { access } = gateway.parts;
+    access.addAuthenticator(
+      ({ headers: { inviter } }) =>
+        inviter && derive(access.find(inviter), { id: `guest of ${inviter}`, invitedBy: inviter }),
+    );
+    await outcome(alice, credentials);
+    expect(await outcome(gateway.as({ inviter: `user:${bob.id}` }))).toBe('logon-refused');
+    expect(await outcome(gateway.as({ inviter: `user:${alice.id}` }))).toBe('opened');
+  });
+
+  it('is typed by nobody once it is stored, and is never sent back', async () => {
+    const { gateway, alice, bob } = await startLocked();
+    const path = '/api/machines/web/credentials';
+    expect(await status(gateway, path, { method: 'PUT', json: { password: 'é'.repeat(128) } })).toBe(400);
+    expect(await status(gateway, path, { method: 'PUT', json: credentials })).toBe(204);
+    expect([await outcome(alice), await outcome(bob)]).toEqual(['opened', 'opened']);
+    expect(await (await gateway.fetch(path)).json()).toEqual({ stored: true, configured: false });
+    expect(JSON.stringify(await auditLog(gateway)) + gateway.log()).not.toContain('sesame');
+    await gateway.fetch(path, DELETE);
+    expect((await (await gateway.fetch(path)).json()).stored).toBe(false);
+  });
+});
