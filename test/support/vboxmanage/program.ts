@@ -3,8 +3,8 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import iconv from 'iconv-lite';
+import { findProgram } from '../programs.ts';
 import { runCommand } from './commands.ts';
 
 const CODE_NAMES = {
@@ -15,16 +15,22 @@ const CODE_NAMES = {
   80004005: 'NS_ERROR_FAILURE',
 };
 
-/** The executable only relays: its arguments go to the test's process, and its output comes from there. */
-const relay = (socketPath) => `#!${process.execPath}
-const socket = require('node:net').connect(${JSON.stringify(socketPath)});
-socket.write(JSON.stringify(process.argv.slice(2)) + '\\n');
-process.exitCode = 1;
-require('node:readline').createInterface(socket).on('line', (line) => {
-  const { stream, bytes, status } = JSON.parse(line);
-  if (stream) process[stream].write(Buffer.from(bytes, 'base64'));
-  else process.exitCode = status;
-});
+/**
+ * The executable only relays, in records that end with NUL: its arguments go to the test's process, and its
+ * output comes from there. It is a Bash script because Node takes ten times as long to start.
+ */
+const relay = (port) => String.raw`#!${findProgram('bash')}
+LC_ALL=C
+exec 3<>/dev/tcp/127.0.0.1/${port}
+printf '%s\0' "$#" "$@" >&3
+while read -r -d '' kind <&3 && IFS= read -r -d '' text <&3; do
+  case $kind in
+    stdout) printf %s "$text" ;;
+    stderr) printf %s "$text" >&2 ;;
+    status) exit "$text" ;;
+  esac
+done
+exit 1
 `;
 
 function errorLines({ message, code }, program) {
@@ -57,7 +63,7 @@ export async function serveAsVBoxManage(host, { windows = false } = {}) {
   async function answer(socket, args) {
     const write = (stream, text) => {
       const bytes = windows ? iconv.encode(text.replaceAll('\n', '\r\n'), 'cp1252') : Buffer.from(text);
-      socket.write(`${JSON.stringify({ stream, bytes: bytes.toString('base64') })}\n`);
+      socket.write(Buffer.concat([Buffer.from(`${stream}\0`), bytes, Buffer.of(0)]));
     };
     const print = (stream, lines) => write(stream, lines.map((line) => `${line}\n`).join(''));
     const progress = (percent) => write('stderr', `${percent === 10 ? '0%...' : ''}${percent}%...`);
@@ -69,18 +75,21 @@ export async function serveAsVBoxManage(host, { windows = false } = {}) {
       print('stderr', errorLines(error, windows ? 'VBoxManage.exe' : 'VBoxManage'));
       status = 1;
     }
-    socket.end(`${JSON.stringify({ status })}\n`);
+    socket.end(`status\0${status}\0`);
   }
 
-  const server = createServer((socket) => {
+  const server = createServer({ noDelay: true }, (socket) => {
     sockets.add(socket.on('close', () => sockets.delete(socket)));
     // The gateway kills a process that takes too long.
     socket.on('error', () => {});
-    createInterface(socket)
-      .on('error', () => {})
-      .once('line', (line) => answer(socket, JSON.parse(line)));
+    let received = '';
+    socket.setEncoding('utf8').on('data', (text) => {
+      received += text;
+      const [count, ...args] = received.split('\0').slice(0, -1);
+      if (args.length === Number(count)) void answer(socket, args);
+    });
   });
-  await once(server.listen(join(folder, 'socket')), 'listening');
-  writeFileSync(program.path, relay(join(folder, 'socket')), { mode: 0o755 });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  writeFileSync(program.path, relay(server.address().port), { mode: 0o755 });
   return program;
 }
