@@ -35,7 +35,7 @@ function instrument() {
   };
 }
 
-/** The strength of 440 Hz on the left and of 880 Hz on the right, in twentieths of full scale. */
+/** The strength of 440 Hz on the left and of 880 Hz on the right, in tenths: VirtualBox's filter takes off 5%. */
 async function heard(page) {
   const sides = await page.evaluate(() =>
     (window.taps ?? []).map((tap) => {
@@ -44,7 +44,7 @@ async function heard(page) {
       return [...samples];
     }),
   );
-  return sides.map((samples, side) => Math.round(20 * strengthOf(samples, side ? 880 : 440, 22050)));
+  return sides.map((samples, side) => Math.round(10 * strengthOf(samples, side ? 880 : 440, 22050)));
 }
 
 const expectHeard = (page, strength) =>
@@ -71,19 +71,28 @@ test('sound plays in stereo, with volume and mute, and also without worklets', a
   const { server, picture } = await openConsole();
   await page.getByRole('button', { name: 'Sound' }).click();
   const stop = playTones(server);
-  await expectHeard(page, 10);
-  await page.getByLabel('Volume').fill('71');
   await expectHeard(page, 5);
+  await page.getByLabel('Volume').fill('63');
+  await expectHeard(page, 2);
   await page.getByLabel('Mute').click();
   await expectHeard(page, 0);
   await page.getByLabel('Mute').click();
-  await expectHeard(page, 5);
+  await expectHeard(page, 2);
 
-  await page.addInitScript(() => delete BaseAudioContext.prototype.audioWorklet);
+  // As on plain HTTP, in a browser that waits for a click before it plays.
+  await page.addInitScript(() => {
+    delete BaseAudioContext.prototype.audioWorklet;
+    window.AudioContext = class extends AudioContext {
+      constructor(options) {
+        super(options);
+        void this.suspend();
+      }
+    };
+  });
   await page.reload();
   await expectPicture(page, picture);
-  await page.keyboard.press('Shift');
-  await expectHeard(page, 5);
+  await page.getByRole('button', { name: 'Listen' }).click();
+  await expectHeard(page, 2);
   stop();
 });
 
@@ -111,6 +120,14 @@ test('the microphone opens only with consent, while the guest records', async ({
   await page.getByRole('button', { name: 'Stop' }).click();
   await expect(indicator).toBeHidden();
   expect(await devices()).toEqual(['ended', 'ended']);
+
+  await page.evaluate(() => {
+    navigator.mediaDevices.getUserMedia = () => Promise.reject(new DOMException('', 'NotAllowedError'));
+  });
+  await page.getByRole('button', { name: 'Sound' }).click();
+  await page.getByLabel('Allow the microphone').click();
+  await expect(page.getByRole('alert')).toContainText('The browser denied the microphone');
+  await expect(page.getByLabel('Allow the microphone')).not.toBeChecked();
 });
 
 test('redirected video shows in place for two viewers, and ends exact', async ({
@@ -166,7 +183,7 @@ test('sound, microphone and clipboard work after 200 mode changes', async ({ pag
     );
   }
   await expectPicture(page, await server.screenshot());
-  await expectHeard(page, 10);
+  await expectHeard(page, 5);
   await expectRecorded(server, format);
   stop();
 

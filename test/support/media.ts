@@ -32,19 +32,22 @@ export function strengthOf(samples, hertz, sampleRate) {
   return (2 * Math.hypot(x, y)) / samples.length;
 }
 
-/** The guest plays 440 Hz on the left and 880 Hz on the right, at half scale, until the result is called. */
-export function playTones(server) {
+/** The guest plays `signal(seconds, side)`, from -1 to 1, until the result is called. */
+export function playSignal(server, signal) {
   const start = performance.now();
   let played = 0;
   const timer = setInterval(() => {
     const due = Math.floor((performance.now() - start) * 44.1) - played;
-    const sample = (_, i) =>
-      16384 * Math.sin((2 * Math.PI * (i % 2 ? 880 : 440) * (played + (i >> 1))) / 44100);
+    const sample = (_, i) => 32767 * signal((played + (i >> 1)) / 44100, i % 2);
     server.playSound(Int16Array.from({ length: due * 2 }, sample));
     played += due;
   }, 20).unref();
   return () => clearInterval(timer);
 }
+
+/** 440 Hz on the left and 880 Hz on the right, at half scale. */
+export const playTones = (server) =>
+  playSignal(server, (seconds, side) => Math.sin(2 * Math.PI * (side ? 880 : 440) * seconds) / 2);
 
 /** The guest repaints one place with these pictures in turn, until the result is called and has resolved. */
 export function playVideo(server, pictures, at) {

@@ -6,6 +6,7 @@ import { drag, scroll, video } from './motion.ts';
 import type { Scene } from './scene.ts';
 import { scriptSize } from './script-size.ts';
 import { slowLink } from './slow-link.ts';
+import { sound } from './sound.ts';
 import { usb } from './usb.ts';
 import { hiddenTab, manyViewers, stalledViewer } from './viewers.ts';
 
@@ -24,5 +25,6 @@ export const SCENES: Scene[] = [
   manyConsoles,
   largeScreen,
   usb,
+  sound,
   scriptSize,
 ];
