@@ -16,7 +16,7 @@ export const MAX_PARALLEL_SCREENSHOTS = 2;
 /** A VM that takes longer to describe is shown as unknown, and no longer holds up the next. */
 export const SLOW_VM_MS = 5000;
 /** How long the first list waits for a sign of life. VBoxManage may have to start VirtualBox's service. */
-export const FIRST_ANSWER_MS = { local: 5000, remote: 500 };
+export const FIRST_ANSWER_MS = { local: 10_000, remote: 500 };
 /** How long it then waits for all VMs. VBoxManage needs a process for each. */
 export const FIRST_LIST_MS = { local: 60_000, remote: 3000 };
 const RECONNECT_DELAYS_MS = [200, 1000, 2000, 5000, 10_000];
@@ -128,10 +128,10 @@ export class Host {
     const listed = (entries: readonly VmEntry[]) => {
       const added = this.#update(entries);
       // Anything may have changed while nobody was watching.
-      const stale = answered ? added : [...this.#vms.values()];
+      const refreshes = (answered ? added : [...this.#vms.values()]).map((vm) => this.refreshInTurn(vm));
+      if (!answered) void Promise.all([asked, ...refreshes]).then(complete);
       answered = true;
       this.#setStatus('online');
-      void Promise.all([asked, ...stale.map((vm) => this.refreshInTurn(vm))]).then(complete);
     };
     const changed = (uuid: string) => {
       const vm = this.#vms.get(uuid);

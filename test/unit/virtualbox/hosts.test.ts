@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { pino } from 'pino';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { Hosts } from '../../../gateway/virtualbox/hosts.ts';
 import { fail } from '../../../gateway/virtualbox/stand-in/com-error.ts';
 import { startTeleport } from '../../../gateway/virtualbox/teleport.ts';
@@ -132,6 +132,16 @@ describe('vboxwebsrv', () => {
 });
 
 describe('VBoxManage', () => {
+  it('has a complete first list, even if that takes several polls', async () => {
+    const { host, via, program } = await owned(startVBoxManage);
+    await host.register({});
+    const polls = () => program.calls.filter((args) => args.includes('vms')).length;
+    program.intercept = async ([command]) => {
+      if (command === 'showvminfo') await vi.waitUntil(() => polls() >= 3, 20_000);
+    };
+    expect((await watch({ via })).hosts.machines()).toHaveLength(1);
+  });
+
   it('shows every VM beside a broken, a failing and a forging one, and polls with a few processes', async () => {
     const { host, via, program } = await owned(startVBoxManage);
     const plain = await host.register({ name: 'plain' });
