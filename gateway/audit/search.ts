@@ -16,7 +16,7 @@ const time = z
   .optional();
 
 export const auditFilter = z.object({
-  action: part.describe('An action, or the part before its dot for a whole kind'),
+  action: part.describe('An action such as console.refused, a kind such as console, or *.refused'),
   person: part.describe('Part of a name, a user name or an address'),
   machine: part.describe("Part of a machine's name or id"),
   since: time.describe('The first moment'),
@@ -39,7 +39,9 @@ export async function* searchAudit(store: Store, filter: AuditFilter): AsyncGene
   let query = store.selectFrom('audit').selectAll().orderBy('id', 'desc');
   if (since) query = query.where('at', '>=', Date.parse(since));
   if (until) query = query.where('at', '<', Date.parse(until));
-  if (action) query = query.where(sql`substr("action" || '.', 1, ${action.length + 1})`, '=', `${action}.`);
+  if (action?.startsWith('*.')) query = query.where('action', 'like', `%${action.slice(1)}`);
+  else if (action)
+    query = query.where(sql`substr("action" || '.', 1, ${action.length + 1})`, '=', `${action}.`);
 
   const [oldest, newest] = [await idAt(store, 'asc'), await idAt(store, 'desc')];
   for (let end = Math.min(newest + 1, filter.before ?? Infinity); end > oldest; end -= ROWS_PER_STEP) {

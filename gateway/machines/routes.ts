@@ -1,10 +1,12 @@
 import { z } from 'zod';
 import { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { MachineSummary } from '../../protocol/relay/machine.ts';
+import { PERMISSIONS } from '../../protocol/relay/permission.ts';
 import type { Principal } from '../access/principal.ts';
 import type { GatewayFeature } from '../gateway.ts';
 import { watchSocket } from '../http/watch-socket.ts';
 import { vmSchema } from '../virtualbox/schemas.ts';
+import type { Machine } from './machine.ts';
 import { machineParams, machineSchema } from './schemas.ts';
 
 const summarySchema = z.union([vmSchema, machineSchema]).meta({ id: 'Machine' }) as z.ZodType<
@@ -12,12 +14,17 @@ const summarySchema = z.union([vmSchema, machineSchema]).meta({ id: 'Machine' })
   MachineSummary
 >;
 
+const summaryFor = (principal: Principal, machine: Machine): MachineSummary => ({
+  ...machine.summary,
+  permissions: PERMISSIONS.filter((permission) => principal.can(permission, machine)),
+});
+
 export const machineRoutes: GatewayFeature = ({ http, machines }) => {
   const visibleTo = (principal: Principal) =>
     machines
       .list()
       .filter((machine) => principal.can('view', machine))
-      .map((machine) => machine.summary);
+      .map((machine) => summaryFor(principal, machine));
 
   http.get(
     '/api/machines',
@@ -36,7 +43,7 @@ export const machineRoutes: GatewayFeature = ({ http, machines }) => {
       config: { access: 'view' },
       schema: { summary: 'Get a machine', params: machineParams, response: { 200: summarySchema } },
     },
-    (request) => request.machine.summary,
+    (request) => summaryFor(request.principal, request.machine),
   );
 
   http.get('/api/events', { websocket: true, config: { access: 'signed-in' } }, (socket, request) => {

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { PERMISSIONS } from '../../protocol/relay/permission.ts';
 
 export const problemSchema = z
   .object({
@@ -9,6 +10,12 @@ export const problemSchema = z
 
 export const machineParams = z.object({ id: z.string().describe("A machine's id; for a VM, its UUID") });
 
+const permissionsSchema = z
+  .array(z.enum(PERMISSIONS))
+  .readonly()
+  .optional()
+  .describe('What the caller may do with it');
+
 /** Loose, because providers add details of their own. */
 export const machineSchema = z.looseObject({
   id: z.string(),
@@ -16,6 +23,7 @@ export const machineSchema = z.looseObject({
   kind: z.string().describe('`virtualbox`, `target` or `demo`'),
   state: z.string(),
   console: z.looseObject({ available: z.boolean(), reason: z.string().optional() }),
+  permissions: permissionsSchema,
   monitors: z.int().optional(),
   serial: z.literal(true).exactOptional().describe('Set for a fixed target that has a serial port'),
 });

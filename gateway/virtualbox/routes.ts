@@ -29,10 +29,13 @@ export function addReadingRoutes({ http }: Gateway, hosts: Hosts): void {
   http.get(
     '/api/hosts',
     {
-      config: { access: 'view' },
-      schema: { summary: 'List the VirtualBox hosts', response: { 200: z.array(schemas.hostSchema) } },
+      config: { access: 'signed-in' },
+      schema: {
+        summary: 'List the VirtualBox hosts, for a caller who may view every machine',
+        response: { 200: z.array(schemas.hostSchema) },
+      },
     },
-    () => hosts.all.map((host) => host.summary),
+    ({ principal }) => (principal.can('view') ? hosts.all.map((host) => host.summary) : []),
   );
   http.get(
     `${VM}/details`,

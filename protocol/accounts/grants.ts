@@ -43,13 +43,19 @@ export function mergeGrants(...sources: Readonly<Record<string, readonly Right[]
   return Object.fromEntries([...merged].sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
-/** Every scope that holds a machine. A group includes those below it; `/` is for VMs in no group. */
-function scopesOf({ id, kind, groups = [] }: MachineSummary): string[] {
-  const withParents = (path: string) =>
-    path.split('/').map((_, depth, names) => names.slice(0, depth + 1).join('/'));
+/** A machine's groups, and those that hold them. `/` is only for VMs in no group. */
+export const groupsAbove = ({ groups = [] }: MachineSummary): string[] =>
+  groups.flatMap((path) =>
+    path
+      .split('/')
+      .map((_, depth, names) => names.slice(0, depth + 1).join('/'))
+      .slice(1),
+  );
+
+function scopesOf(machine: MachineSummary): string[] {
   // A VM's copy on another host has the id UUID.HOST, and which of them is the copy may change.
-  const uuid = kind === 'virtualbox' ? id.split('.', 1) : [];
-  return [EVERYWHERE, id, ...uuid, ...groups.flatMap(withParents)];
+  const uuid = machine.kind === 'virtualbox' ? machine.id.split('.', 1) : [];
+  return [EVERYWHERE, machine.id, ...uuid, ...groupsAbove(machine)];
 }
 
 /** Without a machine: for the gateway as a whole. */

@@ -1,3 +1,5 @@
+import type { Permission } from './permission.ts';
+
 /** A machine as `GET /api/machines` lists it. Providers may add details of their own. */
 export interface MachineSummary {
   readonly id: string;
@@ -8,6 +10,8 @@ export interface MachineSummary {
   readonly console: { readonly available: boolean; readonly reason?: string };
   /** Paths such as `/Lab/Web`, by which it can be granted. */
   readonly groups?: readonly string[];
+  /** What the caller may do with it. The gateway adds this as it answers. */
+  readonly permissions?: readonly Permission[] | undefined;
   /** How many monitors the guest has, where that is known. */
   readonly monitors?: number;
   /** Set for a fixed target that has a serial port. Any VM may have some. */

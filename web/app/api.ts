@@ -22,7 +22,7 @@ export const machinePath = (id: string, ...parts: string[]): string =>
 
 interface ApiOptions {
   /** By default POST with a body, and GET without. */
-  readonly method?: 'GET' | 'POST' | 'PUT' | 'DELETE';
+  readonly method?: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   readonly body?: unknown;
 }
 

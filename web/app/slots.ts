@@ -1,8 +1,9 @@
 /** The one place where features are mounted in the application. Each is fetched when first shown. */
-import type { LucideIcon } from 'lucide-preact';
+import { type LucideIcon, ScrollText, UserCog, Users } from 'lucide-preact';
 import type { ComponentType } from 'preact';
 import { onDemand } from './on-demand.tsx';
 import { serialParts } from './serial/mounts.tsx';
+import { administers, may } from './session.ts';
 import type { MachineProps, SliceProps } from './slice.ts';
 import { vmParts } from './virtualbox/mounts.tsx';
 
@@ -55,7 +56,13 @@ export const cardPicture: Parts<MachineProps> = [vmParts.thumbnail];
 export const cardContent: Parts<MachineProps> = [vmParts.cardNotices];
 
 /** Small buttons and menus beside a card's name. */
-export const cardActions: Parts<MachineProps> = [vmParts.actions];
+export const cardActions: Parts<MachineProps> = [
+  vmParts.actions,
+  onDemand(
+    async () => (await import('./admin/details-link.tsx')).DetailsLink,
+    ({ machine }) => machine.kind === 'target' && may(machine, 'administer'),
+  ),
+];
 
 /** Above the cards, for a `Callout`. */
 export const listNotices: Parts<object> = [vmParts.hostNotices];
@@ -66,10 +73,18 @@ export const listNotices: Parts<object> = [vmParts.hostNotices];
 export const everywhere: Parts<object> = [vmParts.dialogs];
 
 /** The sections of `#/machines/ID/details`, under the machine's name and state. */
-export const detailSections: Parts<MachineProps> = [vmParts.details];
+export const detailSections: Parts<MachineProps> = [
+  vmParts.details,
+  onDemand(
+    async () => (await import('./admin/machine-password.tsx')).MachinePassword,
+    ({ machine }) => may(machine, 'administer'),
+  ),
+];
 
 /** At the end of the header of every page but a console. */
-export const headerTools: Parts<object> = [];
+export const headerTools: Parts<object> = [
+  onDemand(async () => (await import('./accounts/account-menu.tsx')).AccountMenu),
+];
 
 export interface TopPage {
   /** It answers `#/PATH` and all below. */
@@ -81,4 +96,26 @@ export interface TopPage {
   readonly content: ComponentType;
 }
 
-export const pages: readonly TopPage[] = [];
+export const pages: readonly TopPage[] = [
+  {
+    path: 'people',
+    title: 'People',
+    icon: Users,
+    listed: administers,
+    content: onDemand(async () => (await import('./admin/people-page.tsx')).PeoplePage),
+  },
+  {
+    path: 'audit',
+    title: 'Audit log',
+    icon: ScrollText,
+    listed: administers,
+    content: onDemand(async () => (await import('./admin/audit-page.tsx')).AuditPage),
+  },
+  {
+    path: 'account',
+    title: 'Your account',
+    icon: UserCog,
+    listed: () => false,
+    content: onDemand(async () => (await import('./accounts/account-page.tsx')).AccountPage),
+  },
+];

@@ -11,7 +11,7 @@ import { IconButton } from '../ui/button.tsx';
 import { Menu, MenuChoice } from '../ui/menu.tsx';
 import { ReturnFocus } from '../ui/popover.tsx';
 import { Badge, Status } from '../ui/status.tsx';
-import { Loaded, useAnswer } from '../virtualbox/use-answer.tsx';
+import { Loaded, useAnswer } from '../use-answer.tsx';
 import { bindShortcuts } from './commands.ts';
 import { PortNotice } from './notices.tsx';
 import { hasOnlySerial, placeOf, setPlace } from './place.ts';

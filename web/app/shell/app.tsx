@@ -7,7 +7,7 @@ import { ConsolePage } from '../console-page/console-page.tsx';
 import { DetailsPage } from '../machines/details-page.tsx';
 import { ListPage } from '../machines/list-page.tsx';
 import { machines, outage, watchMachines } from '../machines/store.ts';
-import { Slot } from '../on-demand.tsx';
+import { onDemand, Slot } from '../on-demand.tsx';
 import { route } from '../routes.ts';
 import { everywhere, pages } from '../slots.ts';
 import { Button } from '../ui/button.tsx';
@@ -16,7 +16,8 @@ import { Placard } from '../ui/placard.tsx';
 import { Toasts } from '../ui/toast.tsx';
 import { NotFound } from './not-found.tsx';
 import { Page } from './page.tsx';
-import { SignIn } from './sign-in.tsx';
+
+const SignIn = onDemand(async () => (await import('../sign-in/sign-in.tsx')).SignIn);
 
 export function App() {
   const [error] = useErrorBoundary((error) => reportError(error));

@@ -34,7 +34,7 @@ function Labelled({ label, hint, children }: LabelledProps) {
 }
 
 type TextFieldProps = FieldProps<string> &
-  Omit<Native<'input'>, 'type' | 'list'> & { type?: 'text' | 'password' | 'number' | 'search' };
+  Omit<Native<'input'>, 'type' | 'list'> & { type?: 'text' | 'password' | 'number' | 'search' | 'date' };
 
 export function TextField({ label, hint, onChange, type, ...rest }: TextFieldProps) {
   return (

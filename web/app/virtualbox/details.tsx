@@ -2,12 +2,13 @@ import type { ComponentChildren } from 'preact';
 import type { HostSummary, VmDetails } from '../../../protocol/virtualbox/api.ts';
 import { isStopped } from '../../../protocol/virtualbox/states.ts';
 import { Callout } from '../ui/status.tsx';
+import { Loaded, useAnswer } from '../use-answer.tsx';
 import { Drives } from './drives.tsx';
 import type { VmProps } from './mounts.tsx';
 import { CureButton, Exposure, TaskProgress } from './notices.tsx';
 import { Snapshots } from './snapshots.tsx';
-import { Loaded, useAnswer, useDetails } from './use-answer.tsx';
 import { useCloseWatch } from './use-close-watch.ts';
+import { useDetails } from './use-details.ts';
 
 export function DetailSections({ vm }: VmProps) {
   useCloseWatch(vm.id);

@@ -3,13 +3,14 @@ import { useEffect } from 'preact/hooks';
 import type { VmSummary } from '../../../protocol/virtualbox/api.ts';
 import { route } from '../routes.ts';
 import { Dialog } from '../ui/dialog.tsx';
+import { Loaded } from '../use-answer.tsx';
 import { Drives } from './drives.tsx';
 import type { VmProps } from './mounts.tsx';
 import { TaskProgress } from './notices.tsx';
 import { Snapshots } from './snapshots.tsx';
 import { findVm } from './tasks.ts';
 import { TeleportDialog } from './teleport.tsx';
-import { Loaded, useDetails } from './use-answer.tsx';
+import { useDetails } from './use-details.ts';
 
 const close = () => {
   shown.value = undefined;

@@ -2,21 +2,29 @@ import { Disc3 } from 'lucide-preact';
 import { useState } from 'preact/hooks';
 import type { Drive, IsoImage, IsoLibrary, Problem } from '../../../protocol/virtualbox/api.ts';
 import { machinePath } from '../api.ts';
+import { may } from '../session.ts';
 import { Button } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
 import { Select } from '../ui/fields.tsx';
 import { Callout } from '../ui/status.tsx';
+import { Loaded, useAnswer } from '../use-answer.tsx';
 import type { VmProps } from './mounts.tsx';
 import { attempt, isBusy } from './tasks.ts';
-import { Loaded, useAnswer } from './use-answer.tsx';
 
 const MIB = 1024 * 1024;
 
-export function Drives({ vm, drives }: VmProps & { drives: readonly Drive[] }) {
-  const library = useAnswer<IsoLibrary>(machinePath(vm.id, 'isos'));
+type DrivesProps = VmProps & { drives: readonly Drive[] };
+
+export function Drives({ vm, drives }: DrivesProps) {
   if (drives.length === 0) {
     return <p class="muted">It has no optical drive. Add one in its VirtualBox settings, under Storage.</p>;
   }
+  if (!may(vm, 'administer')) return <p class="muted">Only an administrator of this VM may change discs.</p>;
+  return <DriveRows vm={vm} drives={drives} />;
+}
+
+function DriveRows({ vm, drives }: DrivesProps) {
+  const library = useAnswer<IsoLibrary>(machinePath(vm.id, 'isos'));
   return (
     <>
       {drives.map((drive) => (

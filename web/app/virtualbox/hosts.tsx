@@ -1,15 +1,15 @@
 import { useEffect, useState } from 'preact/hooks';
 import type { HostSummary } from '../../../protocol/virtualbox/api.ts';
 import { Callout } from '../ui/status.tsx';
-import { useAnswer } from './use-answer.tsx';
+import { useAnswer } from '../use-answer.tsx';
 
 /** The gateway answers from memory. A host without VMs shows in no event. */
 const REFRESH_MS = 3000;
 
 export function HostNotices() {
   const [tick, setTick] = useState(0);
-  const { value: hosts, error } = useAnswer<HostSummary[]>('hosts', tick);
-  const worthAsking = hosts?.length !== 0 && error?.status !== 403;
+  const { value: hosts } = useAnswer<HostSummary[]>('hosts', tick);
+  const worthAsking = hosts?.length !== 0;
   useEffect(() => {
     if (!worthAsking) return undefined;
     const timer = setInterval(() => document.hidden || setTick((count) => count + 1), REFRESH_MS);

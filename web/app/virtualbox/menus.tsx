@@ -1,6 +1,7 @@
 import { Camera, Disc3, EllipsisVertical, Info, Play, Power, Send } from 'lucide-preact';
 import { isStopped, powerActionsIn } from '../../../protocol/virtualbox/states.ts';
 import { consoleHref, detailsHref } from '../routes.ts';
+import { may } from '../session.ts';
 import { IconButton } from '../ui/button.tsx';
 import { Menu, MenuItem, MenuNote, MenuSeparator } from '../ui/menu.tsx';
 import { showDialog } from './dialogs.tsx';
@@ -15,7 +16,7 @@ export function CardActions({ vm }: VmProps) {
   };
   return (
     <>
-      {isStopped(vm.state) && (
+      {isStopped(vm.state) && may(vm, 'power') && (
         <IconButton
           icon={Play}
           label={`Start ${vm.name}`}
@@ -43,7 +44,7 @@ export const ToolbarMenu = ({ vm }: VmProps) => (
 function Commands({ vm }: VmProps) {
   if (vm.state === 'inaccessible' || vm.state === 'unknown') return <MenuNote>{vm.console.reason}</MenuNote>;
   const busy = isBusy(vm);
-  const actions = powerActionsIn(vm.state);
+  const actions = may(vm, 'power') ? powerActionsIn(vm.state) : [];
   return (
     <>
       {busy && <MenuNote>{vm.task?.label}…</MenuNote>}
@@ -62,7 +63,7 @@ function Commands({ vm }: VmProps) {
       <MenuItem icon={Disc3} onSelect={() => showDialog('drives', vm)}>
         Optical drives…
       </MenuItem>
-      {actions.includes('save') && (
+      {powerActionsIn(vm.state).includes('save') && may(vm, 'administer') && (
         <MenuItem icon={Send} disabled={busy} onSelect={() => showDialog('teleport', vm)}>
           Teleport…
         </MenuItem>

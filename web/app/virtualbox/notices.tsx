@@ -3,6 +3,7 @@ import { useState } from 'preact/hooks';
 import type { Cure } from '../../../protocol/virtualbox/api.ts';
 import { isLive, isStopped } from '../../../protocol/virtualbox/states.ts';
 import { detailsHref } from '../routes.ts';
+import { may } from '../session.ts';
 import { Button, type ButtonVariant } from '../ui/button.tsx';
 import { Progress } from '../ui/progress.tsx';
 import { Callout } from '../ui/status.tsx';
@@ -28,7 +29,7 @@ export function CureButton({
   cure,
   variant,
 }: VmProps & { cure: Cure | undefined; variant?: ButtonVariant }) {
-  if (!cure) return null;
+  if (!cure || !may(vm, 'administer')) return null;
   return (
     <Button icon={Wrench} variant={variant} disabled={isBusy(vm)} onClick={() => applyCure(vm, cure)}>
       {cure.label}
@@ -83,7 +84,7 @@ export function ConsoleBanner({ vm }: VmProps) {
       ) : (
         <>
           <span class="grow">The VM is paused.</span>
-          <Button icon={Play} onClick={() => power(vm, 'resume')}>
+          <Button icon={Play} disabled={!may(vm, 'power')} onClick={() => power(vm, 'resume')}>
             Resume
           </Button>
         </>
@@ -97,7 +98,7 @@ export function Remedies({ vm }: VmProps) {
   useCloseWatch(vm.id);
   if (isBusy(vm)) return <TaskProgress vm={vm} />;
   const { cure } = vm.console;
-  if (!isStopped(vm.state)) return <CureButton vm={vm} cure={cure} variant="primary" />;
+  if (!isStopped(vm.state) || !may(vm, 'power')) return <CureButton vm={vm} cure={cure} variant="primary" />;
   const enables = startEnablesDisplay(vm);
   return (
     <>

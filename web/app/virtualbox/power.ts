@@ -1,6 +1,7 @@
 import { type LucideIcon, Pause, Play, Power, RotateCcw, Save, Unplug } from 'lucide-preact';
 import type { Cure, PowerRequest, VmSummary } from '../../../protocol/virtualbox/api.ts';
 import type { PowerAction } from '../../../protocol/virtualbox/states.ts';
+import { may } from '../session.ts';
 import { confirm } from '../ui/confirm.tsx';
 import { toast } from '../ui/toast.tsx';
 import { run } from './tasks.ts';
@@ -55,7 +56,8 @@ export async function power(vm: VmSummary, action: PowerAction): Promise<void> {
   }
 }
 
-export const startEnablesDisplay = (vm: VmSummary): boolean => vm.console.cure?.id === 'enable-vrde';
+export const startEnablesDisplay = (vm: VmSummary): boolean =>
+  vm.console.cure?.id === 'enable-vrde' && may(vm, 'administer');
 
 export const startWithConsole = (vm: VmSummary): Promise<boolean> =>
   sendPower(vm, { action: 'start', withConsole: true });

@@ -7,6 +7,7 @@ import {
   type VmSummary,
 } from '../../../protocol/virtualbox/api.ts';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
+import { may } from '../session.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
 import { TextArea, TextField } from '../ui/fields.tsx';
@@ -34,7 +35,11 @@ export function Snapshots({ vm, snapshots }: TreeProps) {
         <TakeForm vm={vm} snapshots={snapshots} onClose={() => setTaking(false)} />
       ) : (
         <div class="row">
-          <Button icon={Camera} disabled={isBusy(vm)} onClick={() => setTaking(true)}>
+          <Button
+            icon={Camera}
+            disabled={isBusy(vm) || !may(vm, 'administer')}
+            onClick={() => setTaking(true)}
+          >
             Take a snapshot…
           </Button>
         </div>
@@ -66,7 +71,7 @@ function Branches({ vm, snapshots, parent }: TreeProps & { parent?: string }) {
 
 function SnapshotRow({ vm, snapshot }: VmProps & { snapshot: Snapshot }) {
   const { name, description, current } = snapshot;
-  const disabled = isBusy(vm);
+  const disabled = isBusy(vm) || !may(vm, 'administer');
   return (
     <div class={current ? 'snapshot current' : 'snapshot'}>
       <div class="grow">

@@ -1,10 +1,9 @@
 import type { ComponentChildren } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import type { VmDetails, VmSummary } from '../../../protocol/virtualbox/api.ts';
-import { type ApiError, api, machinePath } from '../api.ts';
-import { Button } from '../ui/button.tsx';
-import { Progress } from '../ui/progress.tsx';
-import { Callout } from '../ui/status.tsx';
+import { type ApiError, api } from './api.ts';
+import { Button } from './ui/button.tsx';
+import { Progress } from './ui/progress.tsx';
+import { Callout } from './ui/status.tsx';
 
 export interface Answer<T> {
   readonly value?: T | undefined;
@@ -29,9 +28,6 @@ export function useAnswer<T>(path: string, version?: unknown): Answer<T> {
   return { ...state, retry: () => setAttempts(attempts + 1) };
 }
 
-export const useDetails = (vm: VmSummary): Answer<VmDetails> =>
-  useAnswer(machinePath(vm.id, 'details'), vm.revision);
-
 export function Loaded<T>({
   answer,
   children,
@@ -40,7 +36,7 @@ export function Loaded<T>({
   children(value: T): ComponentChildren;
 }) {
   const { value, error, retry } = answer;
-  if (!error) return value === undefined ? <Progress label="Asking VirtualBox" /> : children(value);
+  if (!error) return value === undefined ? <Progress label="Loading" /> : children(value);
   return (
     <Callout tone="danger" message={error.message} nextStep={error.nextStep}>
       <Button onClick={retry}>Try again</Button>

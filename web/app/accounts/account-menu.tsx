@@ -1,0 +1,34 @@
+import { CircleUser, LogOut, UserCog } from 'lucide-preact';
+import { useEffect } from 'preact/hooks';
+import { api, signedOut } from '../api.ts';
+import { machines } from '../machines/store.ts';
+import { loadSession, session } from '../session.ts';
+import { Menu, MenuItem, MenuNote } from '../ui/menu.tsx';
+import { toastError } from '../ui/toast.tsx';
+
+async function signOut() {
+  await api('session', { method: 'DELETE' });
+  signedOut.value = true;
+}
+
+export function AccountMenu() {
+  // A change of grants shows in the machines' permissions. An outage is reported by their list.
+  const rights = new Set([...(machines.value?.values() ?? [])].map(({ permissions }) => String(permissions)));
+  useEffect(() => void loadSession().catch(() => {}), [[...rights].join(';')]);
+
+  const caller = session.value?.caller;
+  if (!caller || caller.kind === 'other') return null;
+  return (
+    <Menu icon={CircleUser} label="Account">
+      <MenuNote>Signed in as {caller.name}</MenuNote>
+      {caller.kind === 'account' && (
+        <MenuItem icon={UserCog} onSelect={() => location.assign('#/account')}>
+          Your account
+        </MenuItem>
+      )}
+      <MenuItem icon={LogOut} onSelect={() => signOut().catch(toastError)}>
+        Sign out
+      </MenuItem>
+    </Menu>
+  );
+}

@@ -1,0 +1,16 @@
+import type { Grants } from '../../../protocol/accounts/grants.ts';
+import { labelPermissions, labelScope } from './wording.ts';
+
+export function GrantList({ grants }: { grants: Grants }) {
+  const entries = Object.entries(grants);
+  if (entries.length === 0) return <p class="muted">No access</p>;
+  return (
+    <ul>
+      {entries.map(([scope, permissions]) => (
+        <li key={scope}>
+          <span class="muted">{labelScope(scope)}:</span> {labelPermissions(permissions)}
+        </li>
+      ))}
+    </ul>
+  );
+}

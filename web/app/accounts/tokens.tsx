@@ -1,0 +1,135 @@
+import { Copy, Plus } from 'lucide-preact';
+import { useState } from 'preact/hooks';
+import type { AccountSummary, TokenSummary } from '../../../protocol/accounts/api.ts';
+import { ROLES, type Role } from '../../../protocol/accounts/grants.ts';
+import { api } from '../api.ts';
+import { Button } from '../ui/button.tsx';
+import { Dialog } from '../ui/dialog.tsx';
+import { Select, TextField } from '../ui/fields.tsx';
+import { FormDialog, formatDay, ifConfirmed, Section, Setting } from './parts.tsx';
+import { labelPermissions, ROLE_OPTIONS } from './wording.ts';
+
+interface TokensProps {
+  account: AccountSummary;
+  /** Of the account, in the API. */
+  path: string;
+  onChange(): void;
+}
+
+const LIFETIMES = [
+  { value: '7', label: 'After 7 days' },
+  { value: '30', label: 'After 30 days' },
+  { value: '365', label: 'After a year' },
+  { value: 'never', label: 'Never' },
+];
+
+function describe({ permissions, expiresAt, lastUsedAt }: TokenSummary): string {
+  const ends =
+    expiresAt && `${Date.parse(expiresAt) > Date.now() ? 'Expires' : 'Expired'} ${formatDay(expiresAt)}`;
+  const used = lastUsedAt ? `Last used ${formatDay(lastUsedAt)}` : 'Not used yet';
+  const limited =
+    permissions.length < ROLES.administrator.length && `At most: ${labelPermissions(permissions)}`;
+  return [limited, ends ?? 'Never expires', used].filter(Boolean).join(' · ');
+}
+
+export function Tokens({ account, path, onChange }: TokensProps) {
+  const [making, setMaking] = useState(false);
+  const [secret, setSecret] = useState<string>();
+
+  const revoke = ({ id, name }: TokenSummary) =>
+    ifConfirmed(
+      { title: `Revoke “${name}”?`, message: 'Whatever uses it stops working at once.', action: 'Revoke' },
+      () => api(`${path}/tokens/${id}`, { method: 'DELETE' }).then(onChange),
+    );
+  async function make(body: object) {
+    setSecret((await api<{ secret: string }>(`${path}/tokens`, { body })).secret);
+    onChange();
+  }
+
+  const add = (
+    <Button icon={Plus} onClick={() => setMaking(true)}>
+      New token
+    </Button>
+  );
+  return (
+    <Section title="API tokens" actions={add}>
+      {account.tokens.length === 0 && (
+        <p class="muted">A token lets a script act with this account's access.</p>
+      )}
+      {account.tokens.map((token) => (
+        <Setting key={token.id} name={token.name} state={describe(token)}>
+          <Button aria-label={`Revoke ${token.name}`} onClick={() => revoke(token)}>
+            Revoke
+          </Button>
+        </Setting>
+      ))}
+      {making && (
+        <NewToken brief={account.signIn === 'provider'} onSubmit={make} onClose={() => setMaking(false)} />
+      )}
+      {secret && !making && <Secret secret={secret} onClose={() => setSecret(undefined)} />}
+    </Section>
+  );
+}
+
+function NewToken({
+  brief,
+  onSubmit,
+  onClose,
+}: {
+  brief: boolean;
+  onSubmit(body: object): Promise<void>;
+  onClose(): void;
+}) {
+  const [name, setName] = useState('');
+  const [role, setRole] = useState<Role>('operator');
+  const [days, setDays] = useState('30');
+  const submit = () => onSubmit({ name, permissions: [role], days: Number(days) || undefined });
+  return (
+    <FormDialog title="New API token" action="Make token" onSubmit={submit} onClose={onClose}>
+      <TextField label="What it is for" required value={name} onChange={setName} />
+      <Select<Role>
+        label="At most"
+        hint="It never has more than the account."
+        options={ROLE_OPTIONS}
+        value={role}
+        onChange={setRole}
+      />
+      <Select
+        label="Expires"
+        options={brief ? LIFETIMES.slice(0, 2) : LIFETIMES}
+        value={days}
+        onChange={setDays}
+      />
+    </FormDialog>
+  );
+}
+
+function Secret({ secret, onClose }: { secret: string; onClose(): void }) {
+  const [label, setLabel] = useState('Copy');
+  async function copy() {
+    try {
+      await navigator.clipboard.writeText(secret);
+      setLabel('Copied');
+    } catch {
+      setLabel('Select it, and copy it yourself');
+    }
+  }
+  const actions = (
+    <>
+      <Button icon={Copy} onClick={copy}>
+        {label}
+      </Button>
+      <Button variant="primary" onClick={onClose}>
+        Done
+      </Button>
+    </>
+  );
+  return (
+    <Dialog title="Copy the token now" onClose={onClose} actions={actions}>
+      <p class="muted">
+        It is shown only this once. Send it as <code>Authorization: Bearer TOKEN</code>.
+      </p>
+      <code class="account-secret">{secret}</code>
+    </Dialog>
+  );
+}

@@ -1,0 +1,49 @@
+import type { AccountSummary } from '../../../protocol/accounts/api.ts';
+import { EVERYWHERE, ROLE_NAMES, type Role, roleOf } from '../../../protocol/accounts/grants.ts';
+import type { Permission } from '../../../protocol/relay/permission.ts';
+import { machines } from '../machines/store.ts';
+
+export const PERMISSION_LABELS: Record<Permission, string> = {
+  view: 'View',
+  control: 'Control',
+  power: 'Power',
+  administer: 'Administer',
+  'clipboard-to-guest': 'Clipboard to guest',
+  'clipboard-from-guest': 'Clipboard from guest',
+  sound: 'Sound',
+  microphone: 'Microphone',
+  usb: 'USB',
+  serial: 'Serial console',
+};
+
+const ROLE_LABELS: Record<Role, string> = {
+  viewer: 'Viewer',
+  operator: 'Operator',
+  maintainer: 'Maintainer',
+  administrator: 'Administrator',
+};
+
+export const ROLE_HINTS: Record<Role, string> = {
+  viewer: 'Sees the screen.',
+  operator: 'Also has the keyboard, the pointer, the clipboard and sound.',
+  maintainer: 'Also has power, USB, the microphone and the serial console.',
+  administrator: 'Also changes settings. On everything, also manages people and reads the audit log.',
+};
+
+export const ROLE_OPTIONS = ROLE_NAMES.map((value) => ({ value, label: ROLE_LABELS[value] }));
+
+export function labelPermissions(permissions: readonly Permission[]): string {
+  const role = roleOf(permissions);
+  return role ? ROLE_LABELS[role] : permissions.map((each) => PERMISSION_LABELS[each]).join(', ');
+}
+
+export function labelScope(scope: string): string {
+  if (scope === EVERYWHERE) return 'Everything';
+  if (scope.startsWith('/')) return scope === '/' ? 'VMs in no group' : `Group ${scope}`;
+  return machines.value?.get(scope)?.name ?? `${scope} (not listed)`;
+}
+
+export function labelSignIn({ signIn, totp }: AccountSummary): string {
+  if (signIn === 'password') return totp ? 'Password and code' : 'Password';
+  return signIn === 'provider' ? 'Single sign-on' : 'API tokens only';
+}

@@ -1,0 +1,76 @@
+import { useState } from 'preact/hooks';
+import { VERBATIM } from '../accounts/fields.tsx';
+import { FormDialog, ifConfirmed, Section } from '../accounts/parts.tsx';
+import { api, machinePath } from '../api.ts';
+import type { MachineProps } from '../slice.ts';
+import { Button } from '../ui/button.tsx';
+import { TextField } from '../ui/fields.tsx';
+import { Loaded, useAnswer } from '../use-answer.tsx';
+
+interface Known {
+  readonly stored: boolean;
+  readonly configured: boolean;
+}
+
+function describe({ stored, configured }: Known): string {
+  if (stored) return 'Stored, encrypted. Whoever may view this machine gets in without typing it.';
+  return configured
+    ? 'Taken from the configuration file.'
+    : 'None is stored. If the display asks for one, each person types it.';
+}
+
+export function MachinePassword({ machine }: MachineProps) {
+  const path = machinePath(machine.id, 'credentials');
+  const answer = useAnswer<Known>(path);
+  const [editing, setEditing] = useState(false);
+  const forget = () =>
+    ifConfirmed(
+      {
+        title: `Forget the password of “${machine.name}”?`,
+        message: 'Open consoles stay open.',
+        action: 'Forget',
+      },
+      () => api(path, { method: 'DELETE' }).then(answer.retry),
+    );
+  const store = (body: object) => api(path, { method: 'PUT', body }).then(answer.retry);
+
+  const actions = (
+    <>
+      {answer.value?.stored && <Button onClick={forget}>Forget</Button>}
+      <Button onClick={() => setEditing(true)}>{answer.value?.stored ? 'Replace' : 'Store one'}</Button>
+    </>
+  );
+  return (
+    <Section title="Display password" actions={actions}>
+      <Loaded answer={answer}>{(known) => <p class="muted">{describe(known)}</p>}</Loaded>
+      {editing && (
+        <Entry title={`Password of ${machine.name}`} onSubmit={store} onClose={() => setEditing(false)} />
+      )}
+    </Section>
+  );
+}
+
+function Entry({
+  title,
+  onSubmit,
+  onClose,
+}: {
+  title: string;
+  onSubmit(body: object): Promise<void>;
+  onClose(): void;
+}) {
+  const [values, setValues] = useState({ username: '', password: '', domain: '' });
+  const field = (name: keyof typeof values) => ({
+    ...VERBATIM,
+    autocomplete: name === 'password' ? 'new-password' : 'off',
+    value: values[name],
+    onChange: (value: string) => setValues({ ...values, [name]: value }),
+  });
+  return (
+    <FormDialog title={title} action="Store" onSubmit={() => onSubmit(values)} onClose={onClose}>
+      <TextField label="User name" {...field('username')} />
+      <TextField label="Password" type="password" required {...field('password')} />
+      <TextField label="Domain" placeholder="Optional" {...field('domain')} />
+    </FormDialog>
+  );
+}
