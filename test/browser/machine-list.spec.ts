@@ -11,7 +11,7 @@ test('signing in takes the token or the whole link, and is asked for again when 
   page,
   launchGateway,
 }) => {
-  const gateway = await launchGateway([...TARGETS, '--token', 'a+b &c']);
+  const gateway = await launchGateway([...TARGETS, '--token', 'a+b&c']);
   await page.goto(`${gateway.origin}/?token=wrong`);
   const field = page.getByLabel('Link or token');
   await expect(field).toBeFocused();

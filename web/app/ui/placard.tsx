@@ -1,7 +1,7 @@
 import type { LucideIcon } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
+import { Advice } from './advice.tsx';
 import { Spinner } from './progress.tsx';
-import { Prose } from './prose.tsx';
 import type { Tone } from './status.tsx';
 import './status.css';
 import './placard.css';
@@ -28,16 +28,7 @@ export function Placard(props: PlacardProps) {
       <h2>{title}</h2>
       {/* The key makes a new element of an alert, which is what gets it announced. */}
       <div key={alert} class="placard-text" role={alert ? 'alert' : undefined}>
-        {message && (
-          <p>
-            <Prose>{message}</Prose>
-          </p>
-        )}
-        {nextStep && (
-          <p class="muted">
-            <Prose>{nextStep}</Prose>
-          </p>
-        )}
+        <Advice message={message} nextStep={nextStep} />
       </div>
       <div class="placard-actions">{children}</div>
     </div>

@@ -1,6 +1,6 @@
 import { CircleAlert, Info, TriangleAlert } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
-import { Prose } from './prose.tsx';
+import { Advice } from './advice.tsx';
 import './status.css';
 
 export type Tone = 'neutral' | 'accent' | 'success' | 'warning' | 'danger';
@@ -41,14 +41,7 @@ export function Callout({
       <Icon />
       <div class="callout-body">
         <div class="callout-text" role={alert ? 'alert' : undefined}>
-          <p>
-            <Prose>{message}</Prose>
-          </p>
-          {nextStep && (
-            <p class="muted">
-              <Prose>{nextStep}</Prose>
-            </p>
-          )}
+          <Advice message={message} nextStep={nextStep} />
         </div>
         {children && <div class="row">{children}</div>}
       </div>

@@ -3,8 +3,24 @@ import type { ComponentChildren } from 'preact';
 /** A command in backticks, or a SHA-256 fingerprint. The full stop after one would stand alone. */
 const LITERAL = /`([^`]+)`|((?:[\dA-F]{2}:){31}[\dA-F]{2})\.?/;
 
-/** A message from the gateway, with what must be read exactly set apart. It stays text throughout. */
-export function Prose({ children }: { children: ComponentChildren }) {
+/** What happened, and what to do about it. */
+export const Advice = ({ message, nextStep }: Record<'message' | 'nextStep', ComponentChildren>) => (
+  <>
+    {message && (
+      <p>
+        <Prose>{message}</Prose>
+      </p>
+    )}
+    {nextStep && (
+      <p class="muted">
+        <Prose>{nextStep}</Prose>
+      </p>
+    )}
+  </>
+);
+
+/** Sets apart what must be read exactly. It stays text throughout. */
+function Prose({ children }: { children: ComponentChildren }) {
   if (typeof children !== 'string') return children;
   const literal = LITERAL.exec(children);
   if (!literal) return children;
