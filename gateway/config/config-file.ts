@@ -22,6 +22,9 @@ export interface ConfigFile {
   placeOf(key: KeyPath): string;
 }
 
+/** In the indentation or after a key, where it looks like a space and is none to YAML. */
+const FALSE_SPACE = /^ *(?:-|[\w.-]+:)? *\u00a0/m;
+
 const QUOTE_IT = 'Put the value in single quotes.';
 const INDENT = `This is not "key: value" in line with its neighbours. Check the indentation, the space after the colon, and quotes.`;
 
@@ -38,10 +41,17 @@ const SYNTAX_PROBLEMS: Partial<Record<YAMLError['code'], string>> = {
 
 export function readConfigFile(path: string): ConfigFile {
   const lineCounter = new LineCounter();
-  const document = parseDocument(readTextFile(path), { schema: 'failsafe', merge: true, lineCounter });
+  const text = readTextFile(path);
+  const document = parseDocument(text, { schema: 'failsafe', merge: true, lineCounter });
   const placeAt = (offset: number) => `${path}, line ${lineCounter.linePos(offset).line}`;
   const placeOf = (key: KeyPath) => placeAt(offsetOf(document.contents, key) ?? 0);
 
+  const falseSpace = text.search(FALSE_SPACE);
+  if (falseSpace >= 0) {
+    throw new ConfigError(
+      `${placeAt(falseSpace)}: This has a no-break space, as text copied from a web page may. Type a plain one.`,
+    );
+  }
   const [mistake] = [...document.errors, ...document.warnings];
   if (mistake)
     throw new ConfigError(`${placeAt(mistake.pos[0])}: ${SYNTAX_PROBLEMS[mistake.code] ?? INDENT}`);

@@ -5,14 +5,13 @@ import type { Problem } from '../../protocol/virtualbox/api.ts';
 import { formatAddress } from '../config/address.ts';
 import type { SerialAddress } from '../config/settings.ts';
 import { HttpError } from '../http/http-error.ts';
-import { DIAL_TIMEOUT_MS } from '../sources/dial.ts';
+import { DIAL_TIMEOUT_MS, SOCKET_OPTIONS } from '../sources/dial.ts';
 import { toProblem } from '../virtualbox/error.ts';
 import { pause } from '../virtualbox/scheduling.ts';
 
 const RETRY_DELAYS_MS = [100, 250, 500, 1000, 2000];
 /** For a problem that only a change of the machine cures, should that change go unreported. */
 const RECHECK_MS = 30_000;
-const KEEP_ALIVE_MS = 15_000;
 
 export interface WireOptions {
   /** Where the port is now, or why it is nowhere. Asked at each attempt. */
@@ -77,12 +76,7 @@ export class Wire {
   #carry(address: SerialAddress): Promise<Problem> {
     const { received, changed, lifetime, log } = this.#options;
     const attempt = lifetime.child();
-    const socket = connect({
-      ...address,
-      noDelay: true,
-      keepAlive: true,
-      keepAliveInitialDelay: KEEP_ALIVE_MS,
-    });
+    const socket = connect({ ...address, ...SOCKET_OPTIONS });
     let problem = explain('ETIMEDOUT', address);
     const deadline = setTimeout(() => attempt.end(), DIAL_TIMEOUT_MS);
 

@@ -5,7 +5,7 @@ import { formatAddress } from '../config/address.ts';
 import type { Address } from '../config/settings.ts';
 
 export const DIAL_TIMEOUT_MS = 10_000;
-const KEEP_ALIVE_MS = 15_000;
+export const SOCKET_OPTIONS = { noDelay: true, keepAlive: true, keepAliveInitialDelay: 15_000 };
 
 export const ABANDONED: Failure = {
   code: 'connection-lost',
@@ -17,12 +17,7 @@ export const ABANDONED: Failure = {
 export function dial(address: Address, lifetime: Lifetime): Promise<Socket> {
   return new Promise((resolve, reject) => {
     const attempt = lifetime.child();
-    const socket = connect({
-      ...address,
-      noDelay: true,
-      keepAlive: true,
-      keepAliveInitialDelay: KEEP_ALIVE_MS,
-    });
+    const socket = connect({ ...address, ...SOCKET_OPTIONS });
     const fail = (failure: Failure) => {
       reject(new FailureError(failure));
       socket.destroy();

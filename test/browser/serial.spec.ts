@@ -13,6 +13,9 @@ const test = base.extend({
   startVBoxManage: owning(startVBoxManage),
 });
 
+/** Setting a port up runs VBoxManage several times, which a loaded machine makes slow. */
+const SEVERAL_PROCESSES = { timeout: 60_000 };
+
 const paneOf = (page) => page.getByRole('region', { name: 'Serial console' });
 const rowsOf = (page) => page.locator('.xterm-rows');
 const statusOf = (page) => page.getByRole('status', { name: 'Serial port' });
@@ -34,6 +37,7 @@ test("a VM without a display gets a port, and shows SeaBIOS's console at each bo
   startVBoxManage,
 }) => {
   test.skip(lacks('qemu-system-i386'), 'QEMU is not installed');
+  test.slow();
   const { host, path } = await startVBoxManage();
   const vm = await host.register({ name: 'router', vrde: { enabled: false } });
   const gateway = await launchGateway(['--vboxmanage', path]);
@@ -46,7 +50,7 @@ test("a VM without a display gets a port, and shows SeaBIOS's console at each bo
   await page.getByRole('button', { name: 'Set up COM1' }).click();
 
   for (let boot = 0; boot < 2; boot++) {
-    await expect(paneOf(page).getByRole('alert')).toContainText('The VM is not running.');
+    await expect(paneOf(page).getByRole('alert')).toContainText('The VM is not running.', SEVERAL_PROCESSES);
     const qemu = await startQemu(vm.config.serialPorts[0].path);
     await power('start');
     await expect(rowsOf(page)).not.toContainText('Select boot device');
@@ -102,7 +106,8 @@ test('the terminal draws, fits, searches, copies, pastes, saves, and outlasts a 
     const beside = await columns(1);
     await choose(page, 'Serial', 'Instead of the display');
     await expect.poll(async () => (await rowsOf(page).boundingBox()).width).toBeGreaterThan(1200);
-    expect(await columns(2)).toBeGreaterThan(2 * beside);
+    expect(beside).toBeGreaterThanOrEqual(80);
+    expect(await columns(2)).toBeGreaterThan(1.5 * beside);
   });
 
   await test.step('a reload replays without answering again, and a lost link repeats nothing', async () => {

@@ -164,6 +164,7 @@ test.each([
   ['dataDir: "C:\\new"', /line 2: dataDir: .*single quotes/],
   ['dataDir: "C:\\Users"', /line 2: .*single quotes/],
   ['demo: true\ndemo: false', /line 3: This key is given twice/],
+  ['listen:\n  port:\u00a01', /line 3: .*no-break space/],
   ['listen:\n\tport: 1', /line 3: .*tab/],
   ['demo: 2\nlogLevel: loud', /line 3: logLevel: .*\n.*line 2: demo: /],
 ])('names the line and the key of the mistake in %j', (lines, message) => {
