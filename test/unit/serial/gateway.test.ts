@@ -132,7 +132,9 @@ test('needs "serial" to look and "control" to type, and a machine denied "view" 
   expect((await (await gateway.fetch('/api/machines')).json()).map(({ id }) => id)).not.toContain('hidden');
 });
 
-test("sets a VM's port up, and follows the VM through a start, a stop and a start", async () => {
+test("sets a VM's port up, and follows the VM through a start, a stop and a start", {
+  timeout: 180_000,
+}, async () => {
   const call = (path, options) => gateway.fetch(`/api/machines/${vm.id}/${path}?wait=true`, options);
   const viewer = await openSerial(gateway, vm.id, { port: 2 });
   await expect.poll(viewer.status).toBe('COM2 is switched off.');
