@@ -22,17 +22,22 @@ const keyOf = (machine: Machine, monitor: number): string => `${monitor}/${machi
 /** The open consoles, and the way into them. */
 export class Consoles {
   readonly #open = new Map<string, SharedConsole>();
-  readonly #features: readonly ConsoleFeature[];
+  readonly #features: ConsoleFeature[];
   readonly #gateway: Parts;
   readonly #consolesLifetime: Lifetime;
   readonly #viewersLifetime: Lifetime;
 
   constructor(features: readonly ConsoleFeature[], gateway: Parts) {
-    this.#features = features;
+    this.#features = [...features];
     this.#gateway = gateway;
     // Viewers end first, so that the keys they hold are released while the guest can still hear it.
     this.#consolesLifetime = gateway.lifetime.child();
     this.#viewersLifetime = gateway.lifetime.child();
+  }
+
+  /** For a console feature that is built on a gateway feature. It comes after those in `features.ts`. */
+  addFeature(feature: ConsoleFeature): void {
+    this.#features.push(feature);
   }
 
   /** Takes over a socket that a route has let in, and waits for its `open` message. */

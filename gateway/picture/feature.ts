@@ -1,6 +1,6 @@
 import { ProtocolError } from '../../protocol/bytes/protocol-error.ts';
 import { type Quality, shownMessage, watchMessage } from '../../protocol/picture/messages.ts';
-import type { ConsoleFeature, Viewer } from '../consoles/console-feature.ts';
+import type { ConsoleFeature, Screen, Viewer } from '../consoles/console-feature.ts';
 import { INTERNAL_ERROR } from '../consoles/failures.ts';
 import type { GatewayFeature } from '../gateway.ts';
 import { leastBusyThread } from './encoder-threads.ts';
@@ -11,11 +11,17 @@ import type { Watcher } from './picture-stream.ts';
 /** Spares the first console the wait for its encoder. */
 export const startEncoder: GatewayFeature = () => void leastBusyThread().start();
 
+const schedulers = new WeakMap<Screen, FrameScheduler>();
+
+/** For a later feature of the same console that wants frames too. */
+export const schedulerOf = (screen: Screen): FrameScheduler => schedulers.get(screen)!;
+
 export const pictureFeature: ConsoleFeature = (console) => {
   const watching = new Set<Viewer>();
   const scheduler = new FrameScheduler(console, leastBusyThread(), () => {
     for (const viewer of [...watching]) viewer.fail(INTERNAL_ERROR);
   });
+  schedulers.set(console.screen, scheduler);
 
   return {
     join(viewer, connection) {

@@ -10,6 +10,8 @@ export interface Watcher {
   readonly ready: boolean;
   readonly quality: Quality;
   readonly budget: number;
+  /** Shares no frames with the others, who would lose their cache and dictionary at each meeting. */
+  readonly apart?: boolean;
   show(message: Uint8Array): void;
 }
 
@@ -150,7 +152,7 @@ const dueAt = (track: Track): number =>
 function groupByNeeds(watchers: Set<Watcher>): Map<string, Watcher[]> {
   const groups = new Map<string, Watcher[]>();
   for (const watcher of watchers) {
-    const needs = `${watcher.quality} ${watcher.budget}`;
+    const needs = `${watcher.quality} ${watcher.budget} ${watcher.apart}`;
     if (watcher.ready) groups.set(needs, [...(groups.get(needs) ?? []), watcher]);
   }
   return groups;

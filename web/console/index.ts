@@ -5,6 +5,7 @@ export type { ConsoleState } from './connection.ts';
 export type { ConnectOptions, ConsoleEvents } from './element.ts';
 export type { Notice } from './host.ts';
 export type * from './keyboard/keyboard.ts';
+export { FramePainter, type Painted } from './picture/frame-painter.ts';
 export type * from './picture/picture.ts';
 export type * from './pointer/pointer.ts';
 export type * from './sound/microphone.ts';

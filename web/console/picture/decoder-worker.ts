@@ -1,6 +1,7 @@
 import { PictureDecoder } from '../../../protocol/picture/decoder.ts';
 import { frameMessage } from '../../../protocol/picture/messages.ts';
 import { Framebuffer } from '../../../protocol/screen/framebuffer.ts';
+import type { Rect } from '../../../protocol/screen/geometry.ts';
 import { inflate } from './inflate.ts';
 import { type DecodeOrder, type DecodeReply, joinRects, patchesIn } from './patches.ts';
 
@@ -17,12 +18,18 @@ addEventListener('message', ({ data }: MessageEvent<DecodeOrder>) => {
     return;
   }
   // JPEGs decode asynchronously, and frames must still be applied in order.
-  previous = previous.then(() => decode(data.message)).catch((error) => reply({ error: String(error) }));
+  previous = previous.then(() => decode(data.messages)).catch((error) => reply({ error: String(error) }));
 });
 
-async function decode(message: Uint8Array): Promise<void> {
-  const frame = frameMessage.decode(message);
-  const rects = joinRects(decoder.apply(frame, await Promise.all(frame.jpegs.map(decodeJpeg))));
+async function decode(messages: readonly Uint8Array[]): Promise<void> {
+  let rects: Rect[] = [];
+  let exact = true;
+  for (const message of messages) {
+    const frame = frameMessage.decode(message);
+    const drawn = decoder.apply(frame, await Promise.all(frame.jpegs.map(decodeJpeg)));
+    rects = joinRects(frame.fresh ? drawn : [...rects, ...drawn]);
+    exact = frame.exact;
+  }
   const { picture } = decoder;
 
   const bytes = rects.reduce((sum, rect) => sum + rect.width * rect.height * 4, 0);
@@ -32,9 +39,7 @@ async function decode(message: Uint8Array): Promise<void> {
     const patch = new Framebuffer(rect, memory, offset);
     patch.draw(picture, rect, patch.bounds);
   }
-  reply({ size: { width: picture.width, height: picture.height }, exact: frame.exact, rects, memory }, [
-    memory,
-  ]);
+  reply({ size: { width: picture.width, height: picture.height }, exact, rects, memory }, [memory]);
 }
 
 async function decodeJpeg(jpeg: Uint8Array): Promise<Framebuffer> {

@@ -6,10 +6,10 @@ import {
   shownMessage,
   watchMessage,
 } from '../../../protocol/picture/messages.ts';
-import { type Size, sameSize } from '../../../protocol/screen/geometry.ts';
+import type { Size } from '../../../protocol/screen/geometry.ts';
 import { type ConsoleHost, ConsolePart, type Session } from '../host.ts';
 import { unreadable } from '../link.ts';
-import { type DecodeOrder, type DecodeReply, type Patches, patchesIn } from './patches.ts';
+import { FramePainter, type Painted } from './frame-painter.ts';
 import { Meter, type PictureStatistics } from './statistics.ts';
 
 export type { PictureStatistics, Quality };
@@ -19,12 +19,11 @@ interface PictureEvents {
   readonly painted: Emitter;
 }
 
-/** The guest's picture: a worker decodes each frame, and the canvas gets the pixels that changed. */
+/** The guest's picture, while the tab is in sight. */
 export class Picture extends ConsolePart {
   readonly #host: ConsoleHost;
   readonly #events: PictureEvents;
   readonly #meter: Meter;
-  readonly #context: CanvasRenderingContext2D;
   #quality: Quality = 'auto';
 
   constructor(host: ConsoleHost, events: PictureEvents) {
@@ -32,7 +31,6 @@ export class Picture extends ConsolePart {
     this.#host = host;
     this.#events = events;
     this.#meter = new Meter(host);
-    this.#context = host.canvas.getContext('2d', { alpha: false })!;
     host.onSession((session) => this.#show(session));
   }
 
@@ -60,26 +58,20 @@ export class Picture extends ConsolePart {
   }
 
   #show(session: Session): void {
-    const worker = new Worker(new URL('./decoder-worker.ts', import.meta.url), { type: 'module' });
-    const order = (value: DecodeOrder, memory: Transferable) => worker.postMessage(value, [memory]);
-    const arrivals: number[] = [];
+    const painter = new FramePainter(this.#host.canvas);
     const { signal } = session;
-    session.lifetime.add(() => worker.terminate());
+    session.lifetime.add(() => painter.close());
 
     session.onEncoded(frameMessage, (message) => {
-      arrivals.push(performance.now());
+      const arrival = performance.now();
       this.#meter.bytes += message.length;
-      order({ message }, message.buffer);
-    });
-    const onReply = ({ data }: MessageEvent<DecodeReply>) => {
-      if ('error' in data) return session.fail(unreadable(new Error(data.error)));
-      this.#paint(data);
-      session.send(shownMessage, { busyMs: performance.now() - arrivals.shift()! });
-      order({ spare: data.memory }, data.memory);
-    };
-    worker.addEventListener('message', onReply, { signal });
-    worker.addEventListener('error', () => session.fail(unreadable(new Error('its decoder did not load'))), {
-      signal,
+      painter.paint([message]).then(
+        (painted) => {
+          this.#report(painted);
+          session.send(shownMessage, { busyMs: performance.now() - arrival });
+        },
+        (error) => session.fail(unreadable(error)),
+      );
     });
 
     document.addEventListener('visibilitychange', () => this.#watch(), { signal });
@@ -96,17 +88,11 @@ export class Picture extends ConsolePart {
     this.#host.session?.send(watchMessage, { watching, quality: this.#quality });
   }
 
-  #paint({ size, exact, rects, memory }: Patches): void {
-    const { canvas } = this.#host;
-    const resized = !sameSize(canvas, size);
-    if (resized) Object.assign(canvas, size);
-    for (const { rect, offset } of patchesIn(rects)) {
-      const pixels = new Uint8ClampedArray(memory, offset, rect.width * rect.height * 4);
-      this.#context.putImageData(new ImageData(pixels, rect.width), rect.x, rect.y);
-    }
+  #report({ resized, exact }: Painted): void {
+    const { width, height } = this.#host.canvas;
     this.#meter.frames++;
     this.#meter.exact = exact;
-    if (resized) this.#events.resized.emit(size);
+    if (resized) this.#events.resized.emit({ width, height });
     this.#events.painted.emit();
   }
 }

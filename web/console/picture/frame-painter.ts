@@ -1,0 +1,59 @@
+import { sameSize } from '../../../protocol/screen/geometry.ts';
+import { type DecodeOrder, type DecodeReply, type Patches, patchesIn } from './patches.ts';
+
+/** What painting did to the canvas. */
+export interface Painted {
+  readonly resized: boolean;
+  /** False while some pixels are lossy. */
+  readonly exact: boolean;
+}
+
+/** Shows frames, live or recorded: a worker decodes them, and the canvas gets the pixels that changed. */
+export class FramePainter {
+  readonly #context: CanvasRenderingContext2D;
+  readonly #worker = new Worker(new URL('./decoder-worker.ts', import.meta.url), { type: 'module' });
+  readonly #waiting: { resolve(painted: Painted): void; reject(error: Error): void }[] = [];
+  #failure: Error | undefined;
+
+  constructor(canvas: HTMLCanvasElement) {
+    this.#context = canvas.getContext('2d', { alpha: false })!;
+    this.#worker.addEventListener('message', ({ data }: MessageEvent<DecodeReply>) => {
+      const caller = this.#waiting.shift();
+      if ('error' in data) caller?.reject(new Error(data.error));
+      else caller?.resolve(this.#draw(data));
+    });
+    this.#worker.addEventListener('error', () => {
+      this.#failure = new Error('its decoder did not load');
+      for (const caller of this.#waiting.splice(0)) caller.reject(this.#failure);
+    });
+  }
+
+  /** Applies frame messages in order, and shows only their outcome. It takes over each one's buffer. */
+  paint(messages: readonly Uint8Array<ArrayBuffer>[]): Promise<Painted> {
+    if (this.#failure) return Promise.reject(this.#failure);
+    this.#order({ messages }, [...new Set(messages.map(({ buffer }) => buffer))]);
+    return new Promise((resolve, reject) => this.#waiting.push({ resolve, reject }));
+  }
+
+  /** Ends the worker. The canvas keeps its picture, and what is still being painted never settles. */
+  close(): void {
+    this.#worker.terminate();
+    this.#waiting.length = 0;
+  }
+
+  #order(order: DecodeOrder, memory: Transferable[]): void {
+    this.#worker.postMessage(order, memory);
+  }
+
+  #draw({ size, exact, rects, memory }: Patches): Painted {
+    const { canvas } = this.#context;
+    const resized = !sameSize(canvas, size);
+    if (resized) Object.assign(canvas, size);
+    for (const { rect, offset } of patchesIn(rects)) {
+      const pixels = new Uint8ClampedArray(memory, offset, rect.width * rect.height * 4);
+      this.#context.putImageData(new ImageData(pixels, rect.width), rect.x, rect.y);
+    }
+    this.#order({ spare: memory }, [memory]);
+    return { resized, exact };
+  }
+}
