@@ -1,4 +1,5 @@
 import { expectAccessible } from '../support/accessibility.ts';
+import { auditLog } from '../support/people.ts';
 import { desktopPicture, photoPicture } from '../support/pictures.ts';
 import { loopBack, NOT_RESPONDING, OK, UsbHost } from '../support/usb/host.ts';
 import { provideUsbDevices } from '../support/usb/navigator.ts';
@@ -27,7 +28,7 @@ test('a device goes from the menu to the VM, and works until it is unplugged', a
   openConsole,
 }) => {
   await provideUsbDevices(page, [{}]);
-  const { server, picture } = await openConsole();
+  const { server, gateway, picture } = await openConsole();
   const host = await startHost(server);
   const menu = await openMenu(page);
   await button(menu, 'Add a device').click();
@@ -42,6 +43,7 @@ test('a device goes from the menu to the VM, and works until it is unplugged', a
     const descriptors = [twin.descriptor(1), twin.descriptor(2, 0), twin.descriptor(2, 1)];
     expect(await vm.attach()).toEqual(descriptors.map((bytes) => Buffer.from(bytes)));
     await expect(rowOf(menu, 'Loopback')).toContainText('Attached');
+    expect(await auditLog(gateway, { action: 'usb' })).toMatchObject([{ details: { device: '1209:0001' } }]);
     await expect
       .poll(() => page.evaluate(() => navigator.usb.plugged[0].calls.slice(-3)))
       .toEqual(['reset', 'claimInterface 0', 'claimInterface 1']);

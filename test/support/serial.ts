@@ -59,7 +59,7 @@ export function startQemu(path) {
 /** A serial viewer without a browser. It acknowledges output unless it is `stalled`. */
 export async function openSerial(gateway, machine, { port = 1, resume, stalled = false } = {}) {
   const socket = new WebSocket(`${gateway.origin}/api/machines/${machine}/serial/${port}`, RELAY_PROTOCOL, {
-    headers: { authorization: `Bearer ${gateway.token}` },
+    headers: gateway.headers ?? { authorization: `Bearer ${gateway.token}` },
   });
   const { send, on, received, close } = asViewer(socket);
   let unshown = 0;

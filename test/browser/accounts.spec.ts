@@ -1,0 +1,138 @@
+import { readFileSync } from 'node:fs';
+import { TOTP } from 'otpauth';
+import { expectAccessible } from '../support/accessibility.ts';
+import { PASSWORD } from '../support/people.ts';
+import { startProvider } from '../support/provider.ts';
+import { scratchFolder } from '../support/scratch.ts';
+import { expect, expectPicture, test } from './fixtures.ts';
+
+const button = (scope, name) => scope.getByRole('button', { name, exact: true });
+const link = (scope, name) => scope.getByRole('link', { name, exact: true });
+const field = (scope, name) => scope.getByLabel(name, { exact: true });
+
+async function fill(scope, values, action) {
+  for (const [name, value] of Object.entries(values)) await field(scope, name).fill(value);
+  await button(scope, action).click();
+}
+
+async function choose(page, item) {
+  await button(page, 'Account').click();
+  await page.getByRole('menuitem', { name: item }).click();
+}
+
+test('the owner adds a person, who signs in, is limited, and is then shut out', async ({
+  page,
+  browser,
+  openConsole,
+}) => {
+  const { gateway, picture } = await openConsole();
+  const theirs = await (await browser.newContext()).newPage();
+  const consoleUrl = page.url();
+  const name = '<b>Alice</b>';
+
+  await test.step('adding', async () => {
+    await page.goto(gateway.origin);
+    await link(page, 'People').click();
+    await button(page, 'Add a person').click();
+    const dialog = page.getByRole('dialog');
+    await field(dialog, 'Role').selectOption('Operator');
+    await fill(dialog, { 'User name': 'alice', 'Name that others see': name, Password: 'short' }, 'Add');
+    await expect(dialog.getByRole('alert')).toContainText('10 to 256');
+    await fill(dialog, { Password: PASSWORD }, 'Add');
+    await expect(page.getByRole('row').last()).toContainText('Everything: Operator');
+    await link(page, name).click();
+    await expectAccessible(page);
+  });
+
+  await test.step('their own account: one-time codes and a token', async () => {
+    await theirs.goto(gateway.origin);
+    await fill(theirs, { 'User name': 'alice', Password: 'a wrong one' }, 'Sign in');
+    await expect(theirs.getByRole('alert')).toContainText('wrong');
+    await expect(field(theirs, 'Password')).toBeFocused();
+    await expectAccessible(theirs);
+    await fill(theirs, { Password: PASSWORD }, 'Sign in');
+    await choose(theirs, 'Your account');
+    await expect(link(theirs, 'People')).toBeHidden();
+
+    await button(theirs, 'New token').click();
+    await fill(theirs, { 'What it is for': 'backup' }, 'Make token');
+    const headers = { authorization: `Bearer ${await theirs.getByText(/^vrdp_/).textContent()}` };
+    await button(theirs, 'Done').click();
+    expect((await gateway.fetch('/api/machines', { headers })).status).toBe(200);
+    await button(theirs, 'Revoke backup').click();
+    await button(theirs, 'Revoke').click();
+    await expect.poll(async () => (await gateway.fetch('/api/machines', { headers })).status).toBe(401);
+
+    await button(theirs, 'Set up').click();
+    const key = await theirs.getByRole('dialog').locator('code').textContent();
+    const totp = new TOTP({ secret: key.replaceAll(' ', '') });
+    await fill(theirs, { 'One-time code': totp.generate(), 'Your password': PASSWORD }, 'Turn on');
+    await expect(button(theirs, 'Turn off')).toBeVisible();
+    await choose(theirs, 'Sign out');
+    await expect(field(theirs, 'User name')).toBeFocused();
+
+    await theirs.goto(consoleUrl);
+    await fill(theirs, { 'User name': 'alice', Password: PASSWORD }, 'Sign in');
+    await fill(theirs, { 'One-time code': totp.generate({ timestamp: Date.now() + 30_000 }) }, 'Sign in');
+    await expectPicture(theirs, picture);
+  });
+
+  await test.step('an open console follows the grants, and ends with the account', async () => {
+    const reopened = theirs.waitForEvent('websocket', (socket) => socket.url().endsWith('/console'));
+    await field(page, 'Control').uncheck();
+    await expect(field(page, 'Role')).toHaveValue('custom');
+    await button(page, 'Save').click();
+    await (await reopened).waitForEvent('framereceived');
+    await expectPicture(theirs, picture);
+
+    await button(page, 'Disable').click();
+    await button(page.getByRole('dialog'), 'Disable').click();
+    await expect(field(theirs, 'User name')).toBeVisible();
+  });
+
+  await test.step('the audit log', async () => {
+    await link(page, 'Their activity').click();
+    await field(page, 'Action').selectOption('Any refusal');
+    await expect(page.locator('tbody tr')).toHaveText([/Sign-in refused<b>Alice<\/b>/]);
+    await expectAccessible(page);
+    const [download] = await Promise.all([page.waitForEvent('download'), link(page, 'Export CSV').click()]);
+    expect(readFileSync(await download.path(), 'utf8')).toMatch(
+      /^\uFEFF"time".*\r\n.*"sign-in.refused".*\r\n$/,
+    );
+  });
+  await theirs.context().close();
+});
+
+test('single sign-on leads back to the page, where a password is stored', async ({
+  page,
+  startServer,
+  launchGateway,
+}) => {
+  const credentials = { username: 'vrde', password: 'open sesame', domain: '' };
+  const server = await startServer({ credentials });
+  const provider = await startProvider({ dana: { name: 'Dana', groups: ['admins'] } });
+  const scratch = scratchFolder();
+  try {
+    const oidc = { ...provider.client, name: 'Example ID', groups: { admins: 'administrator' } };
+    const config = { targets: { web: `127.0.0.1:${server.port}` }, accounts: { oidc } };
+    const gateway = await launchGateway(scratch.config(config));
+    provider.register(gateway.origin);
+
+    const details = `${gateway.origin}/#/machines/web/details`;
+    await page.goto(details);
+    await button(page, 'Continue with Example ID').click();
+    await link(page, 'nobody').click();
+    await expect(page.getByRole('alert')).toContainText('did not sign you in');
+    await button(page, 'Continue with Example ID').click();
+    await link(page, 'dana').click();
+    await expect(page).toHaveURL(details);
+
+    await button(page, 'Store one').click();
+    await fill(page, { 'User name': credentials.username, Password: credentials.password }, 'Store');
+    await expect(page.getByText('Stored, encrypted')).toBeVisible();
+    await link(page, 'Open console').click();
+    await expect(page.locator('vrdp-console')).toHaveJSProperty('state', 'connected');
+  } finally {
+    await Promise.all([provider.close(), scratch.close()]);
+  }
+});

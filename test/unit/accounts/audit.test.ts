@@ -1,0 +1,164 @@
+import { deflateSync } from 'node:zlib';
+import fc from 'fast-check';
+import { sql } from 'kysely';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { MAX_REPEATS_PER_MINUTE } from '../../../gateway/audit/audit.ts';
+import { csvCell } from '../../../gateway/audit/csv.ts';
+import { pruneAudit } from '../../../gateway/audit/retention.ts';
+import {
+  copiedMessage,
+  fetchMessage,
+  fetchResultMessage,
+  offerMessage,
+  offerResultMessage,
+} from '../../../protocol/clipboard/messages.ts';
+import { releaseKeysMessage } from '../../../protocol/input/messages.ts';
+import { runGateway } from '../../support/in-process.ts';
+import { auditLog, person } from '../../support/people.ts';
+import { openViewer } from '../../support/viewer.ts';
+import { start, status } from './rig.ts';
+
+const DAY_MS = 86_400_000;
+const utf16 = (text) => Buffer.from(`${text}\0`, 'utf16le');
+const story = async (gateway, filter) =>
+  (await auditLog(gateway, filter))
+    .reverse()
+    .map(({ action, machine, details }) => [action, machine, details]);
+
+async function fill({ parts }, count, row) {
+  for (let start = 0; start < count; start += 500) {
+    const rows = Array.from({ length: 500 }, (_, n) => ({
+      action: 'sign-out',
+      details: '{}',
+      ...row(start + n),
+    }));
+    await parts.store.insertInto('audit').values(rows).execute();
+  }
+}
+
+describe('the audit log', () => {
+  it("tells one person's visit, with what was refused", async () => {
+    const { gateway } = await start();
+    const alice = await person(gateway, 'alice', { web: ['viewer'] });
+    await alice.fetch('/api/machines/db');
+    const viewer = await openViewer(alice, { machine: 'web' });
+    for (let n = 0; n < 3; n++) viewer.send(releaseKeysMessage, {});
+    viewer.socket.close();
+    await expect.poll(() => auditLog(gateway, { action: 'console.closed' })).toHaveLength(1);
+    await alice.fetch('/api/session', { method: 'DELETE' });
+    await alice.change({ grants: { db: ['operator'] }, disabled: true });
+
+    expect(await story(gateway, { person: 'ALICE' })).toEqual([
+      ['sign-in', null, { method: 'password' }],
+      ['request.refused', 'db', { request: 'GET /api/machines/:id', needs: 'view' }],
+      ['console.opened', 'web', { monitor: 1 }],
+      ['message.refused', 'web', { message: 'release keys', needs: 'control' }],
+      ['console.closed', 'web', { monitor: 1, seconds: expect.any(Number) }],
+      ['sign-out', null, {}],
+    ]);
+    expect((await story(gateway, { person: 'owner' })).map(([, , { change }]) => change)).toEqual([
+      'added, with viewer on web',
+      'disabled',
+      'now nothing on web',
+      'now operator on db',
+    ]);
+    expect(await auditLog(gateway, { action: '*.refused' })).toHaveLength(2);
+    expect(await auditLog(gateway, { action: 'console' })).toHaveLength(2);
+    expect(await auditLog(gateway, { machine: 'db' })).toHaveLength(1);
+  });
+
+  it("has a clipboard's sizes, and never its contents", async () => {
+    const { gateway, server } = await start();
+    const viewer = await openViewer(gateway, { machine: 'web' });
+    viewer.send(offerMessage, { id: 1, text: deflateSync(utf16('top secret')) });
+    await expect.poll(() => viewer.received(offerResultMessage)).toHaveLength(1);
+    await server.paste('text');
+    server.copy({ text: utf16('a guest secret') });
+    await expect.poll(() => viewer.received(copiedMessage).at(-1).by).toBe('guest');
+    viewer.send(fetchMessage, { id: 2, format: 'text' });
+    await expect.poll(() => viewer.received(fetchResultMessage)).toHaveLength(1);
+
+    expect(await story(gateway, { action: 'clipboard' })).toEqual([
+      ['clipboard.to-guest', 'web', { format: 'text', bytes: 22 }],
+      ['clipboard.from-guest', 'web', { format: 'text', bytes: 30 }],
+    ]);
+    expect(JSON.stringify(await auditLog(gateway))).not.toContain('secret');
+  });
+
+  it('has stored a power action and a change by the time they are answered', async () => {
+    const gateway = await runGateway({ demo: true });
+    onTestFinished(gateway.close);
+    const machines = await (await gateway.fetch('/api/machines')).json();
+    const { id, name } = machines.find(({ kind, state }) => kind === 'virtualbox' && state === 'running');
+    const post = (url, payload) =>
+      gateway.parts.http.inject({
+        method: 'POST',
+        url: `/api/machines/${id}/${url}`,
+        headers: gateway.headers,
+        payload,
+      });
+    const stored = () =>
+      gateway.parts.store.selectFrom('audit').select(['action', 'machine', 'details']).execute();
+
+    await post('snapshots?wait=true', { name: 'before' });
+    await post('power', { action: 'pause' });
+    expect(await stored()).toEqual([
+      { action: 'machine.changed', machine: name, details: '{"change":"Take a snapshot"}' },
+      { action: 'machine.power', machine: name, details: '{"action":"pause"}' },
+    ]);
+  });
+
+  it('counts a flood instead of storing it, and outlives a full disk', async () => {
+    const { gateway } = await start();
+    const { audit, store } = gateway.parts;
+    for (let n = 0; n < 1000; n++) audit.record('sign-out', { principal: { address: '192.0.2.1' } }, {});
+    audit.record('sign-out', { principal: { address: '192.0.2.2' } }, {});
+    await audit.close();
+    const entries = await auditLog(gateway, { limit: 1000 });
+    expect(entries).toHaveLength(MAX_REPEATS_PER_MINUTE + 2);
+    expect(entries[0].details).toEqual({ action: 'sign-out', entries: 1000 - MAX_REPEATS_PER_MINUTE });
+
+    await sql`pragma max_page_count = 1`.execute(store);
+    for (let n = 0; n < 100; n++) audit.record('usb.attached', {}, { device: 'x'.repeat(500) });
+    await audit.written();
+    expect(gateway.log()).toMatch(/disk is full.*audit entries could not be stored/);
+    expect((await openViewer(gateway, { machine: 'web' })).opened).toBeDefined();
+  });
+
+  it('is searched by time, paged, exported whole, and pruned', async () => {
+    const { gateway } = await start();
+    const now = Date.now();
+    await fill(gateway, 4500, (n) => ({
+      at: now - (4500 - n) * DAY_MS + 60_000,
+      actor: n === 3 ? 'Émile' : '=1+1',
+    }));
+    const ids = async (filter) => (await auditLog(gateway, filter)).map(({ id }) => id);
+    const daysAgo = (days) => new Date(now - days * DAY_MS).toISOString();
+    expect(await ids({ person: 'émile' })).toEqual([4]);
+    expect(await ids({ before: 2502, limit: 3 })).toEqual([2501, 2500, 2499]);
+    expect(await ids({ since: daysAgo(3), until: daysAgo(1) })).toEqual([4499, 4498]);
+    expect(await status(gateway, '/api/audit?since=yesterday')).toBe(400);
+
+    const lines = (await (await gateway.fetch('/api/audit.csv?action=sign-out')).text()).trim().split('\r\n');
+    expect(lines).toHaveLength(4501);
+    expect(lines[1]).toMatch(/^"[^"]+Z","sign-out","'=1\+1",/);
+
+    await pruneAudit(gateway.parts.store, 10);
+    expect(await ids({ action: 'sign-out' })).toHaveLength(10);
+    await pruneAudit(gateway.parts.store, 10, 3);
+    expect(await ids({})).toEqual([4501, 4500, 4499]);
+  });
+
+  it('exports no cell that a spreadsheet would run, whichever separator it splits at', () => {
+    const risky = fc.string({ unit: fc.constantFrom(...'=+-@＝ \t\r\n",;a1') });
+    fc.assert(
+      fc.property(risky, (text) => {
+        const cell = csvCell(text);
+        expect(cell).toMatch(/^"(?:[^"]|"")*"$/);
+        expect(cell.slice(1, -1).replaceAll('""', '"').replaceAll("'", '')).toBe(text);
+        for (const piece of cell.split(/[,;\t\r\n]/)) expect(piece).not.toMatch(/^[\s"]*[=+\-@＝]/);
+      }),
+      { seed: 1, numRuns: 500 },
+    );
+  });
+});

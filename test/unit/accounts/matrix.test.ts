@@ -1,0 +1,174 @@
+import { once } from 'node:events';
+import { request } from 'node:http';
+import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
+import { WebSocket } from 'ws';
+import { ViewerSocket } from '../../../gateway/consoles/viewer-socket.ts';
+import { gatewayFeatures } from '../../../gateway/features.ts';
+import { ROLES } from '../../../protocol/accounts/grants.ts';
+import { RELAY_PROTOCOL } from '../../../protocol/relay/message.ts';
+import { PERMISSIONS } from '../../../protocol/relay/permission.ts';
+import { echoMessage } from '../../../protocol/relay/session-messages.ts';
+import { runGateway } from '../../support/in-process.ts';
+import { person } from '../../support/people.ts';
+import { openSerial, startSerialPort } from '../../support/serial.ts';
+import { startServer } from '../../support/server.ts';
+import { openViewer } from '../../support/viewer.ts';
+import { withToken } from './rig.ts';
+import { CONSOLE_MESSAGES, IGNORED_MESSAGES, ROUTES, SERIAL_MESSAGES, SESSION_MESSAGES } from './rules.ts';
+
+const ADD_A_LINE = 'each needs one line in test/unit/accounts/rules.ts';
+/** The answer to a request that was let in. Its handler does not run. */
+const ADMITTED = 299;
+
+/** Every message that the program declares, wherever that is. */
+const declared = vi.hoisted(() => []);
+vi.mock('../../../protocol/relay/message.ts', async (original) => {
+  const module = await original();
+  const message = (...parts) => declared[declared.push(module.message(...parts)) - 1];
+  return { ...module, message };
+});
+import.meta.glob('../../../protocol/**/*messages.ts', { eager: true });
+
+let gateway;
+let servers;
+/** `here` is what each has on the machine `web`, and `overall` on the gateway. */
+const callers = [];
+
+beforeAll(async () => {
+  gatewayFeatures.push(({ http }) =>
+    http.addHook('preParsing', async (request, reply) => {
+      if (request.headers.probe) await reply.code(ADMITTED).send();
+    }),
+  );
+  servers = [await startServer({ monitors: [{ width: 64, height: 64 }] }), await startSerialPort()];
+  gateway = await runGateway({
+    targets: { web: { address: `127.0.0.1:${servers[0].port}`, serial: servers[1].address, groups: '/Lab' } },
+    accounts: { oidc: { issuer: 'http://127.0.0.1:9', clientId: 'unused' } },
+  });
+
+  const add = (name, caller, kind, here = [], overall = []) =>
+    callers.push({ ...caller, name, kind, here, overall });
+  const account = async (name, grants, ...rights) =>
+    add(name, await person(gateway, `user${callers.length}`, grants), 'account', ...rights);
+  add('a stranger', gateway.as({}), 'stranger');
+  add('a wrong token', gateway.as({ authorization: 'Bearer vrdp_wrong' }), 'stranger');
+  add('the owner', gateway, 'token', PERMISSIONS, PERMISSIONS);
+  await account('no grant', {});
+  await account('administrator of other machines', { db: ['administrator'], '/La': ['administrator'] });
+  await account("administrator of the machine's group", { '/Lab': ['administrator'] }, PERMISSIONS);
+  for (const [role, all] of Object.entries(ROLES)) await account(role, { '*': [role] }, all, all);
+  const administrator = callers.at(-1);
+  add("an administrator's token", await withToken(gateway, administrator), 'token', PERMISSIONS, PERMISSIONS);
+  const narrow = await withToken(gateway, administrator, { permissions: ['viewer'] });
+  add("an administrator's token for viewing", narrow, 'token', ['view'], ['view']);
+  for (const only of PERMISSIONS) await account(`only ${only}`, { web: [only] }, ['view', only]);
+}, 120_000);
+afterAll(() => Promise.all([gateway, ...servers].map((each) => each.close())));
+
+const flatten = (table) =>
+  Object.entries(table).flatMap(([needs, names]) => names.map((name) => [name, needs]));
+
+describe('every route', () => {
+  const found = () => [...gateway.parts.access.rules.keys()];
+  // Fastify adds a HEAD for each GET.
+  const ruleOf = (route) => {
+    const rules = new Map(flatten(ROUTES));
+    return (
+      rules.get(route) ?? rules.get(route.replace(/^HEAD/, 'GET')) ?? rules.get(route.replace(/^HEAD/, 'WS'))
+    );
+  };
+
+  function expectedOf(route, { kind, here, overall }) {
+    const rule = ruleOf(route);
+    if (rule === 'public') return 'in';
+    if (kind === 'stranger') return 401;
+    if (rule === 'signed-in') return 'in';
+    if (rule === 'own-account') return kind === 'account' ? 'in' : 403;
+    return (route.includes('/api/machines/:id') ? here : overall).includes(rule) ? 'in' : 403;
+  }
+
+  async function statusOf(route, caller) {
+    const [method, pattern] = route.split(' ');
+    const url =
+      gateway.origin + pattern.replace('/machines/:id', '/machines/web').replaceAll(/:\w+|\*/g, '1');
+    const headers = { ...caller.headers, probe: 'yes' };
+    const [response] =
+      method === 'WS'
+        ? (await once(new WebSocket(url, RELAY_PROTOCOL, { headers }), 'unexpected-response')).slice(1)
+        : await once(request(url, { method, headers }).end(), 'response');
+    response.resume();
+    return response.statusCode === ADMITTED ? 'in' : response.statusCode;
+  }
+
+  it('has a rule', () => {
+    const listed = flatten(ROUTES).map(([route]) => route);
+    expect(
+      found().filter((route) => !ruleOf(route)),
+      ADD_A_LINE,
+    ).toEqual([]);
+    expect(listed.sort()).toEqual(
+      found()
+        .filter((route) => !route.startsWith('HEAD'))
+        .sort(),
+    );
+  });
+
+  it('lets in exactly those whom its rule names', { timeout: 120_000 }, async () => {
+    const wrong = [];
+    for (const caller of callers) {
+      for (const route of found().filter(ruleOf)) {
+        const [got, wanted] = [await statusOf(route, caller), expectedOf(route, caller)];
+        if (got !== wanted) wrong.push(`${route} for ${caller.name}: ${got}, not ${wanted}`);
+      }
+    }
+    expect(wrong).toEqual([]);
+  });
+});
+
+describe('every message', () => {
+  it('has a rule', () => {
+    const guarded = [...flatten(CONSOLE_MESSAGES), ...flatten(SERIAL_MESSAGES)].map(([name]) => name);
+    const listed = [...guarded, ...SESSION_MESSAGES, ...IGNORED_MESSAGES];
+    expect(declared.map(({ name }) => name).sort(), ADD_A_LINE).toEqual(listed.sort());
+  });
+
+  it.each([
+    ['a console', 'view', CONSOLE_MESSAGES, (caller) => openViewer(caller, { machine: 'web' })],
+    ['a serial console', 'serial', SERIAL_MESSAGES, (caller) => openSerial(caller, 'web')],
+  ])(
+    'to %s reaches its handler only with its permissions',
+    { timeout: 120_000 },
+    async (_, entry, table, open) => {
+      // The socket's own check stays. What comes after it only takes note, so a message needs no fields.
+      const handled = [];
+      const { on } = ViewerSocket.prototype;
+      vi.spyOn(ViewerSocket.prototype, 'on').mockImplementation(function (message, needs) {
+        on.call(this, { ...message, decode() {} }, needs, () => handled.push(message.name));
+      });
+      const unguarded = vi.spyOn(ViewerSocket.prototype, 'onSession');
+      const sessionTypes = declared
+        .filter(({ name }) => SESSION_MESSAGES.includes(name))
+        .map(({ type }) => type);
+
+      for (const caller of callers.filter(({ here }) => here.includes(entry))) {
+        const viewer = await open(caller);
+        for (let type = 0; type < 256; type++) {
+          if (!sessionTypes.includes(type)) viewer.send({ encode: () => Uint8Array.of(type) });
+        }
+        viewer.send(echoMessage, { id: 1 });
+        await expect.poll(() => viewer.received(echoMessage), { interval: 5 }).toHaveLength(1);
+        viewer.close();
+        await new Promise((resolve) => unguarded.mock.contexts.at(-1).lifetime.add(resolve));
+
+        const allowed = flatten(table).filter(([, needs]) =>
+          needs.split(' ').every((each) => caller.here.includes(each)),
+        );
+        expect.soft(handled.splice(0).sort(), caller.name).toEqual(allowed.map(([name]) => name).sort());
+      }
+      expect(SESSION_MESSAGES).toEqual(
+        expect.arrayContaining(unguarded.mock.calls.map(([{ name }]) => name)),
+      );
+      vi.restoreAllMocks();
+    },
+  );
+});

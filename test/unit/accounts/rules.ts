@@ -1,0 +1,117 @@
+// Who may use each route and each WebSocket message, written down apart from the code that enforces it.
+// `matrix.test.ts` finds them all by itself, and fails for one that has no line here.
+
+const M = '/api/machines/:id';
+
+/** By what they need. Under `M` a permission counts on that machine, and elsewhere on the whole gateway. */
+export const ROUTES = {
+  public: [
+    'GET /',
+    'GET /assets/*',
+    'GET /healthz',
+    'GET /api/session',
+    'POST /api/session',
+    'POST /api/session/oidc',
+    'GET /api/session/oidc/callback',
+  ],
+  'signed-in': [
+    'DELETE /api/session',
+    'GET /api/openapi.json',
+    'GET /api/machines',
+    'GET /api/hosts',
+    'WS /api/events',
+  ],
+  'own-account': [
+    'GET /api/account',
+    'PUT /api/account/password',
+    'DELETE /api/account/sessions',
+    'POST /api/account/totp',
+    'PUT /api/account/totp',
+    'POST /api/account/totp/removal',
+    'POST /api/account/tokens',
+    'DELETE /api/account/tokens/:token',
+  ],
+  view: [`GET ${M}`, `GET ${M}/details`, `GET ${M}/thumbnail`, `POST ${M}/refresh`, `WS ${M}/console`],
+  power: [`POST ${M}/power`],
+  usb: [`POST ${M}/usb/links`, `WS ${M}/usb`],
+  serial: [`GET ${M}/serial`, `WS ${M}/serial/:port`],
+  administer: [
+    'GET /api/users',
+    'POST /api/users',
+    'PATCH /api/users/:user',
+    'DELETE /api/users/:user',
+    'DELETE /api/users/:user/sessions',
+    'POST /api/users/:user/tokens',
+    'DELETE /api/users/:user/tokens/:token',
+    'GET /api/audit',
+    'GET /api/audit.csv',
+    `GET ${M}/credentials`,
+    `PUT ${M}/credentials`,
+    `DELETE ${M}/credentials`,
+    `GET ${M}/isos`,
+    `PUT ${M}/drives/:drive`,
+    `POST ${M}/teleport`,
+    `POST ${M}/snapshots`,
+    `POST ${M}/snapshots/:snapshot/restore`,
+    `DELETE ${M}/snapshots/:snapshot`,
+    `POST ${M}/cures/:cure`,
+    `POST ${M}/usb-filter`,
+    `PUT ${M}/serial/:port`,
+  ],
+};
+
+/** What a viewer who is alone on a console may send, by the permissions that it needs. */
+export const CONSOLE_MESSAGES = {
+  view: ['watch', 'shown'],
+  control: [
+    'key down',
+    'key up',
+    'release keys',
+    'pointer',
+    'wheel',
+    'touch',
+    'play',
+    'stop playing',
+    'resize',
+  ],
+  'clipboard-to-guest': ['clipboard offer'],
+  'clipboard-from-guest': ['clipboard fetch'],
+  sound: ['listen'],
+  microphone: ['voice', 'voice end'],
+  usb: ['USB offer', 'USB withdraw', 'USB piece', 'USB receipt'],
+};
+
+export const SERIAL_MESSAGES = {
+  serial: ['serial shown'],
+  'serial control': ['serial input'],
+};
+
+/** Open to whoever the socket's route has let in. */
+export const SESSION_MESSAGES = ['open', 'echo', 'serial attach'];
+
+/** Sent by the gateway, or carried inside another message. From a viewer they are ignored. */
+export const IGNORED_MESSAGES = [
+  'opened',
+  'failed',
+  'frame',
+  'played',
+  'pointer shape',
+  'touch offer',
+  'input dropped',
+  'resize failed',
+  'asleep',
+  'clipboard available',
+  'copied',
+  'clipboard offer result',
+  'clipboard fetch result',
+  'sound',
+  'recording',
+  'USB refused',
+  'USB ignored',
+  'USB request',
+  'USB completion',
+  'serial attached',
+  'serial status',
+  'serial output',
+  'serial taken',
+];
