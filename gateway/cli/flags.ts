@@ -1,9 +1,10 @@
 import { resolve } from 'node:path';
 import { Argument, type Command, InvalidArgumentError, Option } from 'commander';
-import { parseAddress } from '../config/address.ts';
+import { ConfigError } from '../config/config-error.ts';
+import { DISPLAY_FORMS, parseDisplay } from '../config/display.ts';
 import { loadConfig, type Override } from '../config/load.ts';
 import type { Config } from '../config/schema.ts';
-import type { Address } from '../config/settings.ts';
+import type { Display } from '../config/settings.ts';
 
 interface Flag {
   /** As the help shows it. */
@@ -73,7 +74,7 @@ export const FLAGS: readonly Flag[] = [
 export interface Invocation {
   readonly configPath: string | undefined;
   readonly overrides: readonly Override[];
-  readonly targets: readonly Address[];
+  readonly targets: readonly Display[];
   load(): Config;
 }
 
@@ -82,12 +83,12 @@ export function withGatewayFlags(
   command: Command,
   action: (invocation: Invocation) => Promise<void>,
 ): Command {
-  command.addArgument(new Argument('[target...]', 'host, host:port or [v6]:port').argParser(addTarget));
+  command.addArgument(new Argument('[target...]', DISPLAY_FORMS).argParser(addTarget));
   command.option('--config <file>', 'a YAML configuration file; flags override it');
   const options = FLAGS.map((flag) => ({ key: flag.key, option: toOption(flag) }));
   for (const { option } of options) command.addOption(option);
 
-  return command.action((targets: Address[], given: Record<string, string | string[] | boolean>) => {
+  return command.action((targets: Display[], given: Record<string, string | string[] | boolean>) => {
     const overrides = options
       .filter(({ option }) => command.getOptionValueSource(option.attributeName()) === 'cli')
       .map(({ key, option }): Override => {
@@ -105,11 +106,13 @@ function toOption({ usage, help, repeats, convert = String }: Flag): Option {
   return option.required ? option.argParser((text) => convert(text)) : option;
 }
 
-function addTarget(text: string, earlier: Address[] = []): Address[] {
+function addTarget(text: string, earlier: Display[] = []): Display[] {
   // The resolver would take a bare number for an IPv4 address.
   if (/^\d+$/.test(text))
     throw new InvalidArgumentError(`For a port of this computer, write localhost:${text}.`);
-  const address = parseAddress(text);
-  if (!address) throw new InvalidArgumentError('Write host, host:port or [v6]:port.');
-  return [...earlier, address];
+  try {
+    return [...earlier, parseDisplay(text, resolve)];
+  } catch (error) {
+    throw error instanceof ConfigError ? new InvalidArgumentError(error.message) : error;
+  }
 }

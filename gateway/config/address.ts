@@ -11,12 +11,14 @@ export const isLoopback = (host: string): boolean =>
   host === 'localhost' || (isIP(host) !== 0 && loopback.check(host, isIPv6(host) ? 'ipv6' : 'ipv4'));
 
 /** Reads `host`, `host:port` or `[v6]:port`. */
-export function parseAddress(text: string): Address | undefined {
-  if (isIPv6(text)) return { host: text.toLowerCase(), port: DEFAULT_VRDP_PORT };
+export function parseAddress(text: string, defaultPort = DEFAULT_VRDP_PORT): Address | undefined {
+  if (isIPv6(text)) return parseAddress(`[${text}]`, defaultPort);
   const match = /^(?:\[(?<v6>[^\]]+)\]|(?<name>\w[\w.-]*))(?::(?<port>\d{1,5}))?$/.exec(text)?.groups;
   const host = match?.name ?? (match?.v6 && isIPv6(match.v6) ? match.v6 : undefined);
-  const port = Number(match?.port ?? DEFAULT_VRDP_PORT);
-  return host && port >= 1 && port <= 65535 ? { host: host.toLowerCase(), port } : undefined;
+  const port = Number(match?.port ?? defaultPort);
+  return host && Number.isInteger(port) && port >= 1 && port <= 65535
+    ? { host: host.toLowerCase(), port }
+    : undefined;
 }
 
 export const formatAddress = ({ host, port }: Address): string =>

@@ -1,9 +1,10 @@
 import { newSecret } from '../access/secrets.ts';
 import { findVBoxManage, localHost } from '../virtualbox/vboxmanage/locate.ts';
-import { formatAddress, parseHost } from './address.ts';
+import { parseHost } from './address.ts';
 import { ConfigError } from './config-error.ts';
+import { formatDisplay } from './display.ts';
 import type { Config } from './schema.ts';
-import type { Address, HostSettings, MachineOptions, Settings, Target } from './settings.ts';
+import type { Display, HostSettings, MachineOptions, Settings, Target } from './settings.ts';
 
 const BUILT_IN_OPTIONS: MachineOptions = {
   fastUpdates: true,
@@ -15,7 +16,7 @@ const BUILT_IN_OPTIONS: MachineOptions = {
 /** Fills in what the operator left open. A section that needs nothing of the kind passes through. */
 export function resolveSettings(
   config: Config,
-  addresses: readonly Address[],
+  addresses: readonly Display[],
   locate = findVBoxManage,
 ): Settings {
   const { listen, token, demo, virtualbox, targets: _, policy, defaults, vms, ...sections } = config;
@@ -27,7 +28,7 @@ export function resolveSettings(
   }
   for (const address of addresses) {
     const id = `${address.host.replaceAll(/[^\w.-]/g, '_')}-${address.port}`;
-    if (!targets.has(id)) targets.set(id, { id, name: formatAddress(address), address });
+    if (!targets.has(id)) targets.set(id, { id, name: address.name ?? formatDisplay(address), address });
   }
 
   const remote = remoteHosts(virtualbox);

@@ -8,6 +8,7 @@ import { MAX_CREDENTIAL_BYTES } from '../../protocol/relay/session-messages.ts';
 import { accountsSection, groupPath } from '../accounts/config.ts';
 import { UUID_PATTERN } from '../virtualbox/backend.ts';
 import { isLoopback, parseAddress, parseHost } from './address.ts';
+import { parseDisplay } from './display.ts';
 import type { SerialAddress } from './settings.ts';
 import {
   checked,
@@ -52,10 +53,6 @@ export type Config = z.output<ReturnType<typeof configSchema>>;
 
 const hostName = text.transform(
   checked((name) => parseHost(name) ?? refuse('Give a host name or an IP address, without scheme or port.')),
-);
-
-const address = text.transform(
-  checked((value) => parseAddress(value) ?? refuse('Write host, host:port or [v6]:port.')),
 );
 
 const token = z.string().regex(/^[!-~]{1,512}$/, 'A token is 1 to 512 ASCII characters, without spaces.');
@@ -112,7 +109,7 @@ const target = (values: Values) =>
   z.preprocess(
     (entry) => (entry && typeof entry === 'string' ? { address: entry } : entry),
     section({
-      address: address.optional(),
+      address: text.transform(checked((value) => parseDisplay(value, values.locate))).optional(),
       name: text.optional(),
       groups: z.unknown().pipe(list(groupPath)).optional(),
       serial: text.transform(checked((value) => serialAddress(value, values))).optional(),

@@ -26,6 +26,15 @@ export interface Address {
   readonly port: number;
 }
 
+/** Where a machine's screen is served. */
+export interface Display extends Address {
+  /** By default RDP, of which VRDP is a dialect. */
+  readonly protocol?: 'vnc';
+  /** From a Remote Desktop file: what to call it, and the user name to suggest. */
+  readonly name?: string;
+  readonly username?: string | undefined;
+}
+
 /** A server that the operator named by its address. */
 export interface Target {
   /** Stable across restarts, and safe in a path. */
@@ -34,7 +43,7 @@ export interface Target {
   /** Paths such as `/Lab`, by which it can be granted. */
   readonly groups?: readonly string[] | undefined;
   /** Of its display. Absent for a machine that has only a serial port. */
-  readonly address?: Address | undefined;
+  readonly address?: Display | undefined;
   readonly serial?: SerialAddress | undefined;
 }
 

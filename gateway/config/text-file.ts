@@ -4,10 +4,10 @@ import { decodeText, detectUnicode } from './decode-text.ts';
 
 export const MAX_FILE_BYTES = 1024 * 1024;
 
-/** Reads the same text whichever editor saved it. A legacy code page is refused: it cannot be told. */
-export function readTextFile(path: string): string {
+/** Reads the same text whichever editor saved it. A legacy code page cannot be told, so it is refused unless named. */
+export function readTextFile(path: string, codePage?: string): string {
   const bytes = readBounded(path);
-  const encoding = detectUnicode(bytes);
+  const encoding = detectUnicode(bytes) ?? codePage;
   const text = decodeText(bytes, encoding ?? 'utf-8').replaceAll('\r', '\n');
   const unreadable = encoding ? text.indexOf('\0') : text.indexOf('\ufffd');
   if (unreadable < 0) return text;

@@ -1,5 +1,5 @@
 import type { WantedLocks } from '../../protocol/input/messages.ts';
-import type { Chord } from '../../protocol/keyboard/scancodes.ts';
+import type { Stroke } from '../../protocol/keyboard/scancodes.ts';
 import type { GuestDevices } from './guest-devices.ts';
 
 /** After each press and each release. A guest polls a USB keyboard about this often. */
@@ -27,7 +27,7 @@ export class ChordPlayer {
     return this.#timer !== undefined;
   }
 
-  play(chords: readonly Chord[], text: boolean): void {
+  play(chords: readonly Stroke[], text: boolean): void {
     const steps = this.#steps(chords, text ? CAPS_LOCK_OFF : undefined);
     const advance = () => {
       this.#timer = setTimeout(advance, KEY_INTERVAL_MS);
@@ -49,8 +49,14 @@ export class ChordPlayer {
     this.#done(this.#count);
   }
 
-  *#steps(chords: readonly Chord[], locks: WantedLocks | undefined): Generator<void> {
+  *#steps(chords: readonly Stroke[], locks: WantedLocks | undefined): Generator<void> {
     for (const chord of chords) {
+      if (typeof chord === 'string') {
+        this.#devices.character(chord);
+        this.#count++;
+        yield;
+        continue;
+      }
       for (const [index, key] of chord.entries()) {
         this.#devices.keyDown(this, key, locks);
         if (index === chord.length - 1) this.#count++;

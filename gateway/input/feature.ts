@@ -1,4 +1,4 @@
-import { touchOfferMessage } from '../../protocol/input/messages.ts';
+import { touchOfferMessage, unicodeOfferMessage } from '../../protocol/input/messages.ts';
 import { TouchChannel } from '../../protocol/touch/touch-channel.ts';
 import type { ConsoleFeature } from '../consoles/console-feature.ts';
 import { GuestDevices } from './guest-devices.ts';
@@ -18,6 +18,7 @@ export const inputFeature: ConsoleFeature = ({ screen, monitor }) => {
       devices ??= new GuestDevices(connection.input, touchScreen);
       new ViewerInput(viewer, devices);
       relayPointer(screen, viewer);
+      if (connection.unicodeInput) viewer.send(unicodeOfferMessage, {});
 
       const offerTouch = () => viewer.send(touchOfferMessage, { available: touchScreen.ready });
       viewer.lifetime.add(touchScreen.onReadiness(offerTouch));

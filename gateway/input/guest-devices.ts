@@ -65,6 +65,10 @@ export class GuestDevices {
     this.#input.key(SCANCODES[key], false);
   }
 
+  character(character: string): void {
+    this.#input.character?.(character);
+  }
+
   releaseKeys(holder: Holder): void {
     for (const key of [...this.#keys.keys()].reverse()) {
       if (this.holdsKey(holder, key)) this.keyUp(holder, key);

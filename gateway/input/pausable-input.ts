@@ -32,6 +32,10 @@ export class PausableInput implements GuestInput {
     this.#pass((input) => input.key(scancode, down), !down);
   }
 
+  character(character: string): void {
+    this.#pass((input) => input.character?.(character), false);
+  }
+
   syncLocks(locks: Locks): void {
     this.#pass((input) => input.syncLocks(locks), true);
   }

@@ -24,6 +24,7 @@ export const machineSchema = z.looseObject({
   state: z.string(),
   console: z.looseObject({ available: z.boolean(), reason: z.string().optional() }),
   permissions: permissionsSchema,
+  username: z.string().exactOptional().describe('The user name that a Remote Desktop file suggests'),
   monitors: z.int().optional(),
   serial: z.literal(true).exactOptional().describe('Set for a fixed target that has a serial port'),
 });

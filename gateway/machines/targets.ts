@@ -3,6 +3,7 @@ import { formatAddress } from '../config/address.ts';
 import type { GatewayFeature } from '../gateway.ts';
 import { RdpSource } from '../sources/rdp/rdp-source.ts';
 import type { ScreenSource } from '../sources/screen-source.ts';
+import { VncSource } from '../sources/vnc/vnc-source.ts';
 import type { Machine } from './machine.ts';
 
 const NO_DISPLAY = 'This machine has only a serial port.';
@@ -24,11 +25,12 @@ export const targetsFeature: GatewayFeature = ({ settings, machines, knownServer
         kind: 'target',
         ...(groups && { groups }),
         state: 'unknown',
+        ...(address?.username && { username: address.username }),
         console: address ? { available: true } : { available: false, reason: NO_DISPLAY },
         ...(serial && { serial: true }),
       },
       screen: address
-        ? new RdpSource({
+        ? new (address.protocol === 'vnc' ? VncSource : RdpSource)({
             address,
             identity: formatAddress(address),
             knownServers,

@@ -43,6 +43,8 @@ export interface ScreenSink {
 export interface ScreenConnection {
   readonly security: 'tls' | 'standard' | 'none';
   readonly input: GuestInput;
+  /** Whether `input.character` has an effect. */
+  readonly unicodeInput?: boolean;
   /** While on, gets changes sooner from a server that batches them, without disturbing the guest. */
   setHurry(on: boolean): void;
   /** Asks the guest to take this size, which it may ignore. Rejects with a `FailureError`. */

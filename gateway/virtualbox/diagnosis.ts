@@ -1,9 +1,8 @@
 import type { Cure, Problem, VmSummary } from '../../protocol/virtualbox/api.ts';
 import { isLive, isStopped, type VmState } from '../../protocol/virtualbox/states.ts';
 import { isLoopback } from '../config/address.ts';
-import type { HostInfo, VmInfo, VrdeChange, VrdeInfo, VrdeModule } from './backend.ts';
+import type { HostInfo, VmInfo, VrdeChange, VrdeInfo } from './backend.ts';
 import { VirtualBoxError } from './error.ts';
-import { sourceFor } from './screen-sources.ts';
 import { BUILT_IN_PACK, FIRST_VERSION_WITH_VRDP, hasBuiltInVrdp } from './vrde-module.ts';
 
 /** VirtualBox takes the first free port of a list at each start, so VMs that share one never collide. */
@@ -56,7 +55,7 @@ export function findObstacle(vm: VmInfo, host: HostFacts): Finding | undefined {
   const { vrde } = vm;
   const module = vrde?.module ?? host.defaultModule;
   const listening = vrde !== undefined && vrde.port > 0;
-  if (!sourceFor(module) || (module === 'none' && !listening)) return lacksVrdp(vm, host, module);
+  if (module === 'none' && !listening) return lacksVrdp(vm, host);
   if (!vrde) {
     const message = 'Its remote display (VRDE) is off.';
     return isLoopback(host.address)
@@ -93,21 +92,19 @@ const enableVrde = (): NonNullable<Finding['cure']> => ({
   change: { enable: true, address: LOOPBACK, ports: VRDE_PORTS },
 });
 
-function lacksVrdp(vm: VmInfo, host: HostFacts, module: VrdeModule): Finding {
+function lacksVrdp(vm: VmInfo, host: HostFacts): Finding {
   const pack = hasBuiltInVrdp(host.version)
     ? BUILT_IN_PACK
     : host.defaultModule === 'vrdp'
       ? 'default'
       : undefined;
-  const vnc = 'Its remote display uses the VNC module, and this gateway speaks VRDP.';
   if (!pack) {
     return {
-      message: module === 'vnc' ? vnc : 'VirtualBox has no VRDP module for it.',
+      message: 'VirtualBox has no VRDP module for it.',
       nextStep: `Install Oracle's Extension Pack of VirtualBox's version, or upgrade to ${FIRST_VERSION_WITH_VRDP} or later, which includes one.`,
     };
   }
-  const message =
-    module === 'vnc' ? vnc : 'Its remote display names an extension pack that has no VRDP module.';
+  const message = 'Its remote display names an extension pack that has no VRDP module.';
   if (!isStopped(vm.state)) {
     return {
       message,

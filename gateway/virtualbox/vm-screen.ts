@@ -28,7 +28,7 @@ export class VmScreen implements ScreenSource {
     if (vm.obstacle) throw new FailureError(unavailable(vm.obstacle));
 
     const address = this.#address();
-    const source = sourceFor(vm.info.vrde!.module)!(vm.host.sources, vm.id, address);
+    const source = sourceFor(vm.info.vrde!.module, vm.host.sources, vm.id, address);
     const connection = await source.connect(request, {
       ...sink,
       lost: async (failure) => {

@@ -46,6 +46,10 @@ export class Reader {
     return this.i32() >>> 0;
   }
 
+  u32be(): number {
+    return this.u16be() * 0x10000 + this.u16be();
+  }
+
   /** A view of the next bytes, not a copy. */
   bytes(length: number): Uint8Array {
     const at = this.#advance(length);

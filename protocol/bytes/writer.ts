@@ -29,6 +29,10 @@ export class Writer {
     return this.u16(value).u16(value >>> 16);
   }
 
+  u32be(value: number): this {
+    return this.u16be(value >>> 16).u16be(value);
+  }
+
   bytes(bytes: ArrayLike<number>): this {
     const at = this.#extend(bytes.length);
     this.#bytes.set(bytes, at);

@@ -1,6 +1,18 @@
-import { type KeyCode, SCANCODES } from '../keyboard/scancodes.ts';
+import { type KeyCode, SCANCODES, type Stroke } from '../keyboard/scancodes.ts';
 import type { ValueOf } from '../relay/fields.ts';
-import { bytes, type Field, flag, i8, list, oneOf, optional, record, u8, u16 } from '../relay/fields.ts';
+import {
+  bytes,
+  type Field,
+  flag,
+  i8,
+  list,
+  oneOf,
+  optional,
+  record,
+  text,
+  u8,
+  u16,
+} from '../relay/fields.ts';
 import { message } from '../relay/message.ts';
 import { MAX_POINTER_SIDE, type PointerShape } from '../screen/pointer-shape.ts';
 import { MAX_CONTACTS } from '../touch/touch-channel.ts';
@@ -22,6 +34,17 @@ const key: Field<KeyCode> = {
     return code;
   },
   write: (writer, code) => writer.u16(SCANCODES[code]),
+};
+
+const chord = list(key, MAX_CHORD_KEYS);
+const character = text(4);
+const stroke: Field<Stroke> = {
+  read: (reader) => (flag.read(reader) ? character.read(reader) : chord.read(reader)),
+  write(writer, value) {
+    flag.write(writer, typeof value === 'string');
+    if (typeof value === 'string') character.write(writer, value);
+    else chord.write(writer, value);
+  },
 };
 
 const lock = oneOf([undefined, false, true]);
@@ -64,7 +87,7 @@ export const touchMessage = message(0x25, 'touch', {
 
 /** Chords for the gateway to play at a pace that guests can follow. The next waits for `played`. */
 export const playMessage = message(0x26, 'play', {
-  chords: list(list(key, MAX_CHORD_KEYS), MAX_CHORDS),
+  chords: list(stroke, MAX_CHORDS),
   /** They spell text, so Caps Lock must be off. */
   text: flag,
 });
@@ -80,6 +103,9 @@ export const playedMessage = message(0x28, 'played', { count: u8 });
 export const pointerShapeMessage = message(0x29, 'pointer shape', { slot: u8, shape: optional(shape) });
 
 export const touchOfferMessage = message(0x2a, 'touch offer', { available: flag });
+
+/** The server takes characters, and not only keys. */
+export const unicodeOfferMessage = message(0x2c, 'unicode offer', {});
 
 /** The viewer went over the rate limit. */
 export const inputDroppedMessage = message(0x2b, 'input dropped', {});

@@ -1,6 +1,6 @@
 import type { LayoutId } from './layout-ids.ts';
 import { ACCENTS, LAYOUTS, type LayoutTable } from './layout-tables.ts';
-import type { Chord, KeyCode } from './scancodes.ts';
+import type { Chord, KeyCode, Stroke } from './scancodes.ts';
 import { LEVELS, NO_CHARACTER, TEXT_KEYS } from './text-keys.ts';
 
 /** Eight minutes of typing, or more. */
@@ -13,13 +13,16 @@ export const listLayouts = (): { id: LayoutId; name: string }[] =>
 /** A guest's keyboard layout, read backwards: from characters to the keys that make them. */
 export class Layout {
   readonly #name: string;
+  readonly #unicode: boolean;
   readonly #chords = new Map<string, readonly Chord[]>([
     [' ', [['Space']]],
     ['\t', [['Tab']]],
     ['\n', [['Enter']]],
   ]);
 
-  constructor(id: LayoutId) {
+  /** With `unicode`, a character that has no keys is sent as itself, which not every server then honours. */
+  constructor(id: LayoutId, unicode = false) {
+    this.#unicode = unicode;
     const table = LAYOUTS[id];
     this.#name = table.name;
     this.#learn(table);
@@ -27,7 +30,7 @@ export class Layout {
 
   /** Each character that has no keys, once. */
   untypable(text: string): string[] {
-    return [...new Set(characters(text))].filter((character) => !this.#chords.has(character));
+    return [...new Set(characters(text))].filter((character) => !this.#strokesFor(character));
   }
 
   /** Why this text cannot be typed, if it cannot. */
@@ -44,20 +47,25 @@ export class Layout {
   }
 
   /** Throws a `RangeError` unless all of the text can be typed. */
-  spell(text: string): Chord[] {
+  spell(text: string): Stroke[] {
     const problem = this.problemWith(text);
     if (problem) throw new RangeError(problem);
     return this.spellEdit('', text);
   }
 
   /** Replaces the end of what was typed. Characters without keys are left out, of both parts. */
-  spellEdit(removed: string, added: string): Chord[] {
-    const erased = characters(removed).filter((character) => this.#chords.has(character));
+  spellEdit(removed: string, added: string): Stroke[] {
+    const erased = characters(removed).filter((character) => this.#strokesFor(character));
     const typed = characters(added.slice(0, MAX_TEXT_CHARACTERS));
     return [
       ...erased.map((): Chord => ['Backspace']),
-      ...typed.flatMap((character) => this.#chords.get(character) ?? []),
+      ...typed.flatMap((character) => this.#strokesFor(character) ?? []),
     ];
+  }
+
+  #strokesFor(character: string): readonly Stroke[] | undefined {
+    const printable = !/\p{Cc}|\p{Cs}/u.test(character);
+    return this.#chords.get(character) ?? (this.#unicode && printable ? [character] : undefined);
   }
 
   #learn({ levels, deadKeys }: LayoutTable): void {

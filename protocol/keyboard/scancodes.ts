@@ -47,6 +47,9 @@ export type KeyCode = keyof typeof SCANCODES;
 /** Keys that are pressed in this order, and released in the opposite one. */
 export type Chord = readonly KeyCode[];
 
+/** A step of typing: a chord, or a character that is sent as such. */
+export type Stroke = Chord | string;
+
 export const isKeyCode = (name: string): name is KeyCode => Object.hasOwn(SCANCODES, name);
 
 export const isModifier = (code: KeyCode): boolean => /^(Shift|Control|Alt|Meta)(Left|Right)$/.test(code);

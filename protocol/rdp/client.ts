@@ -1,7 +1,8 @@
+import { PacketSplitter } from '../bytes/packet-splitter.ts';
 import { ProtocolError } from '../bytes/protocol-error.ts';
 import { connectionSequence, type Wait } from './connection/sequence.ts';
 import { Ending } from './ending.ts';
-import { measureDer, measureRdp, PacketSplitter, TPKT_VERSION } from './framing.ts';
+import { measureDer, measureRdp, TPKT_VERSION } from './framing.ts';
 import type { RdpOptions } from './options.ts';
 import type { Session, SessionListener } from './session/session.ts';
 

@@ -12,6 +12,8 @@ export interface MachineSummary {
   readonly groups?: readonly string[];
   /** What the caller may do with it. The gateway adds this as it answers. */
   readonly permissions?: readonly Permission[] | undefined;
+  /** To suggest when the machine asks for credentials. */
+  readonly username?: string;
   /** How many monitors the guest has, where that is known. */
   readonly monitors?: number;
   /** Set for a fixed target that has a serial port. Any VM may have some. */

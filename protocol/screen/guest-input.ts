@@ -15,6 +15,8 @@ export interface Locks {
 /** A guest's keyboard and mouse, whatever protocol reaches them. */
 export interface GuestInput {
   key(scancode: Scancode, down: boolean): void;
+  /** Types a character without a key, on a server that offers Unicode input. */
+  character?(character: string): void;
   /** Brings the guest's lock keys to this state. VirtualBox also releases Shift, Ctrl and Alt. */
   syncLocks(locks: Locks): void;
   /** The pointer's whole state. The position may lie beyond the screen, within 0 to 65,535. */

@@ -3,30 +3,20 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { createCertificate } from '../../gateway/simulator/certificate.ts';
+import { PacketSplitter } from '../../protocol/bytes/packet-splitter.ts';
 import { toUtf16 } from '../../protocol/bytes/text.ts';
-import { measureRdp, PacketSplitter, TPKT_VERSION } from '../../protocol/rdp/framing.ts';
+import { measureRdp, TPKT_VERSION } from '../../protocol/rdp/framing.ts';
 import { md4 } from '../../protocol/rdp/nla/md4.ts';
-import { Button } from '../../protocol/screen/guest-input.ts';
 import { desktopPicture } from '../support/pictures.ts';
 import { expectListening, freePort, listen, runProgram } from '../support/processes.ts';
 import { findProgram, lacks } from '../support/programs.ts';
 import { openScreen, rdpSourceAt } from '../support/screen.ts';
-import { startXDisplay, X_PROGRAMS } from '../support/x-display.ts';
+import { expectInputToArrive, startXDisplay, X_PROGRAMS } from '../support/x-display.ts';
 
 /** What the gateway asks of a server that lets it choose. */
 const SIZE = { width: 1280, height: 800 };
 const ALICE = { username: 'alice', password: 'sésame 🔑', domain: '' };
 const shadow = findProgram('freerdp-shadow-cli3') ? 'freerdp-shadow-cli3' : 'freerdp-shadow-cli';
-
-async function expectInputToArrive({ connection: { input } }, display) {
-  const presses = await display.watchInput();
-  for (const buttons of [0, Button.left, 0, Button.right, 0]) input.pointer({ x: 150, y: 120 }, buttons);
-  input.wheel(-1);
-  for (const key of [0x1e, 0xe053]) for (const down of [true, false]) input.key(key, down);
-  await expect
-    .poll(presses)
-    .toEqual(['button 1 at 150,120', 'button 3 at 150,120', 'button 5 at 150,120', 'a', 'Delete']);
-}
 
 describe.skipIf(lacks('xrdp', 'Xtigervnc', ...X_PROGRAMS))('xrdp', () => {
   /** It shows a VNC server's display, which needs no system account. */
@@ -82,7 +72,10 @@ describe.skipIf(lacks('xrdp', 'Xtigervnc', ...X_PROGRAMS))('xrdp', () => {
     await screen.shows(desktopPicture(SIZE));
     await display.show(desktopPicture(SIZE, 1));
     await screen.shows(desktopPicture(SIZE, 1));
-    await expectInputToArrive(screen, display);
+    const presses = await expectInputToArrive(screen, display);
+    expect(screen.connection.unicodeInput).toBe(true);
+    screen.connection.input.character('z');
+    await expect.poll(() => presses().at(-1)).toBe('z');
     expect(screen.pointers.length).toBeGreaterThan(0);
   });
 
@@ -106,7 +99,7 @@ describe.skipIf(lacks('xrdp', 'Xtigervnc', ...X_PROGRAMS))('xrdp', () => {
     await screen.shows(desktopPicture(SIZE));
     await screen.connection.requestSize({ width: 1000, height: 700 });
     await expect.poll(async () => (await display.screenshot()).width).toBe(1000);
-    await screen.shows(await display.screenshot());
+    await display.expectShownBy(screen);
     expect(log().match(/TLS connection established/g)).toHaveLength(connections);
   });
 });
@@ -132,7 +125,7 @@ describe.skipIf(lacks(shadow, ...X_PROGRAMS))("FreeRDP's shadow server", () => {
       expect(screen.failure).toBeUndefined();
       await screen.shows(desktopPicture(SIZE));
       await expectInputToArrive(screen, display);
-      await screen.shows(await display.screenshot());
+      await display.expectShownBy(screen);
     },
   );
 

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect } from 'vitest';
 import { rgb } from '../../protocol/screen/framebuffer.ts';
+import { Button } from '../../protocol/screen/guest-input.ts';
 import { drawn, wrongPixels } from './pictures.ts';
 import { runProgram, scratchFolder } from './processes.ts';
 
@@ -45,6 +46,10 @@ export async function startXDisplay({ width, height }, server = 'Xvfb', args = [
     run,
     screenshot,
 
+    /** Looks anew each time, since X clients repaint at their own pace. */
+    expectShownBy: (screen) =>
+      expect.poll(async () => wrongPixels(await screenshot(), screen.framebuffer), { interval: 100 }).toBe(0),
+
     /** Covers the screen with a picture of its size. */
     async show(picture) {
       const { file, pixels } = await dump();
@@ -52,7 +57,7 @@ export async function startXDisplay({ width, height }, server = 'Xvfb', args = [
       for (let at = 0; at < bytes.length; at += 4) pixels.set([bytes[at + 2], bytes[at + 1], bytes[at]], at);
       const path = join(folder, `${++pictures}.xwd`);
       writeFileSync(path, file);
-      runProgram('xwud', ['-in', path, '-noclick', '-geometry', '+0+0'], { env });
+      runProgram('xwud', ['-in', path, '-noclick', '-vis', 'default', '-geometry', '+0+0'], { env });
       await expect.poll(async () => wrongPixels(await screenshot(), picture), { interval: 100 }).toBe(0);
     },
 
@@ -65,4 +70,16 @@ export async function startXDisplay({ width, height }, server = 'Xvfb', args = [
         [...xev.output.matchAll(press)].map(([, at, key, button]) => key ?? `button ${button} at ${at}`);
     },
   };
+}
+
+/** Clicks, scrolls and types through a connection from `openScreen`. Resolves as `watchInput` does. */
+export async function expectInputToArrive({ connection: { input } }, display) {
+  const presses = await display.watchInput();
+  for (const buttons of [0, Button.left, 0, Button.right, 0]) input.pointer({ x: 150, y: 120 }, buttons);
+  input.wheel(-1);
+  for (const key of [0x1e, 0xe053]) for (const down of [true, false]) input.key(key, down);
+  await expect
+    .poll(presses)
+    .toEqual(['button 1 at 150,120', 'button 3 at 150,120', 'button 5 at 150,120', 'a', 'Delete']);
+  return presses;
 }

@@ -1,6 +1,7 @@
 import type { Stage } from '../../../protocol/rdp/client.ts';
 import type { Ending } from '../../../protocol/rdp/ending.ts';
 import type { Failure } from '../../../protocol/relay/failure.ts';
+import { connectionLost } from '../server-socket.ts';
 
 /** What is known of an attempt when it fails. */
 export interface Circumstances {
@@ -105,34 +106,12 @@ export function explainSilentClose(stage: Stage, { server, monitor }: Circumstan
             : "Enter the VM's credentials, or close the other client and connect again.",
       };
     default:
-      return {
-        code: 'connection-lost',
-        message: `The connection to ${server} was lost.`,
-        nextStep: 'Check that the VM is still running, and the network in between.',
-      };
+      return connectionLost(server);
   }
 }
-
-export const handshakeTimedOut = ({ server }: Circumstances, seconds: number): Failure => ({
-  code: 'timeout',
-  message: `${server} took the connection, but the RDP handshake timed out after ${seconds} seconds.`,
-  nextStep: 'Check that this is the VRDE port, and that no port monitor holds an idle connection to it.',
-});
-
-export const stoppedAnswering = ({ server }: Circumstances): Failure => ({
-  code: 'connection-lost',
-  message: `The server at ${server} has stopped answering.`,
-  nextStep: 'Check that the VM and its host are not frozen, and the network in between.',
-});
 
 export const tlsFailed = ({ server }: Circumstances, code: string): Failure => ({
   code: 'security-mismatch',
   message: `The TLS handshake with ${server} failed (${code}).`,
   nextStep: 'The server needs TLS 1.2 or later, and a certificate that matches its key.',
-});
-
-export const malformed = ({ server }: Circumstances, problem: string): Failure => ({
-  code: 'protocol-error',
-  message: `The server at ${server} sent something that the gateway cannot use (${problem}).`,
-  nextStep: 'Connect again. If it keeps happening, report it with this message.',
 });

@@ -30,6 +30,7 @@ type OpenSocket = (request: SocketRequest) => Promise<OpenedSocket>;
 export class RdpConnection implements ScreenConnection {
   readonly input = new PausableInput({
     key: (scancode, down) => this.#current.session.input.key(scancode, down),
+    character: (character) => this.#current.session.input.character(character),
     syncLocks: (locks) => this.#current.session.input.syncLocks(locks),
     wheel: (notches) => this.#current.session.input.wheel(notches),
     pointer: (position, buttons) => {
@@ -61,6 +62,10 @@ export class RdpConnection implements ScreenConnection {
 
   get security(): ScreenConnection['security'] {
     return this.#current.session.security;
+  }
+
+  get unicodeInput(): boolean {
+    return this.#current.session.unicodeInput;
   }
 
   setHurry(on: boolean): void {

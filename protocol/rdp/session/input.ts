@@ -33,8 +33,8 @@ export class RdpInput implements GuestInput {
     this.#send(InputEvent.scancode, flags, scancode & 0xff);
   }
 
-  /** For a server that offers Unicode input. VirtualBox ignores it. */
-  text(text: string): void {
+  /** VirtualBox ignores it. */
+  character(text: string): void {
     for (let i = 0; i < text.length; i++) {
       for (const flags of [0, KeyFlag.release]) this.#send(InputEvent.unicode, flags, text.charCodeAt(i));
     }

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { createCertificate } from '../../../gateway/simulator/certificate.ts';
 import { KnownServers } from '../../../gateway/sources/known-servers.ts';
-import { HANDSHAKE_TIMEOUT_MS, SILENCE_INTERVAL_MS } from '../../../gateway/sources/rdp/rdp-socket.ts';
+import { HANDSHAKE_TIMEOUT_MS, SILENCE_INTERVAL_MS } from '../../../gateway/sources/server-socket.ts';
 import { checkWithoutTls } from '../../../gateway/sources/trust.ts';
 import { Button } from '../../../protocol/screen/guest-input.ts';
 import { desktopPicture } from '../../support/pictures.ts';

@@ -5,6 +5,7 @@ import { inputFeature } from '../../../gateway/input/feature.ts';
 import { MAX_BACKLOG_BYTES } from '../../../gateway/input/pointer-relay.ts';
 import { MAX_EVENT_BURST } from '../../../gateway/input/viewer-input.ts';
 import * as input from '../../../protocol/input/messages.ts';
+import { Layout } from '../../../protocol/keyboard/layout.ts';
 import { rig, useFakeClock } from './rig.ts';
 
 useFakeClock();
@@ -25,6 +26,20 @@ function start() {
 
 const press = (viewer, key, locks) => viewer.says(input.keyDownMessage, { key, locks });
 const point = (viewer, buttons) => viewer.says(input.pointerMessage, { position: { x: 1, y: 2 }, buttons });
+
+it('a character without keys goes to a server that takes Unicode, in its turn', () => {
+  const typed = [];
+  const devices = {
+    key: (code, down) => down && typed.push(code),
+    syncLocks() {},
+    character: (text) => typed.push(text),
+  };
+  const viewer = rig(inputFeature, { input: devices, unicodeInput: true }).join();
+  expect(viewer.got(input.unicodeOfferMessage)).toHaveLength(1);
+  viewer.says(input.playMessage, { chords: new Layout('us', true).spell('a😀b'), text: true });
+  vi.advanceTimersByTime(10 * KEY_INTERVAL_MS);
+  expect(typed).toEqual([0x1e, '😀', 0x30]);
+});
 
 describe("the guest's keyboard and mouse", () => {
   it('hold nothing once the viewers have gone, whatever they did', () => {

@@ -29,7 +29,6 @@ it.each([
   ['no pack, and VRDE off', vm('running'), OLD_BARE, /Install Oracle's Extension Pack/, undefined],
   ['stale pack', vm('poweroff', NO_MODULE), LOCAL, /names an extension pack/, 'use-default-module'],
   ['stale pack, running', vm('running', NO_MODULE), LOCAL, /Shut the VM down/, undefined],
-  ['VNC', vm('running', { module: 'vnc' }), LOCAL, /VNC module/, undefined],
   ["another host's loopback", vm('running', {}), REMOTE, /own host's loopback/, undefined],
   ['inaccessible', vm('inaccessible'), LOCAL, /cannot read/, undefined],
 ])('explains a missing console: %s', (_, info, host, words, cure) => {
@@ -40,6 +39,7 @@ it.each([
 
 it('finds nothing wrong with a VM that listens, paused or not', () => {
   expect(diagnose(vm('running', {}), LOCAL)).toBeUndefined();
+  expect(diagnose(vm('running', { module: 'vnc' }), LOCAL)).toBeUndefined();
   expect(diagnose(vm('paused', { address: '' }), REMOTE)).toBeUndefined();
 });
 

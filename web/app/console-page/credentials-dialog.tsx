@@ -8,6 +8,7 @@ import { Callout } from '../ui/status.tsx';
 
 interface CredentialsDialogProps {
   machineName: string;
+  suggestedUsername?: string | undefined;
   /** The latest refusal. */
   refusal: Failure;
   busy: boolean;
@@ -18,8 +19,15 @@ interface CredentialsDialogProps {
 
 const VERBATIM = { autocapitalize: 'off', spellcheck: false } as const;
 
-export function CredentialsDialog({ machineName, refusal, busy, onSubmit, onClose }: CredentialsDialogProps) {
-  const [username, setUsername] = useState('');
+export function CredentialsDialog({
+  machineName,
+  suggestedUsername,
+  refusal,
+  busy,
+  onSubmit,
+  onClose,
+}: CredentialsDialogProps) {
+  const [username, setUsername] = useState(suggestedUsername ?? '');
   const [password, setPassword] = useState('');
   const [domain, setDomain] = useState('');
   const [attempts, setAttempts] = useState(0);

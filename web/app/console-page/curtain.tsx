@@ -45,6 +45,7 @@ export function Curtain(props: CurtainProps) {
       {refusal && machine.console.available ? (
         <CredentialsDialog
           machineName={machine.name}
+          suggestedUsername={machine.username}
           refusal={refusal}
           busy={state === 'connecting'}
           onSubmit={(credentials) => connection.connect({ credentials })}

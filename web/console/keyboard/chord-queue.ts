@@ -4,7 +4,7 @@ import {
   playMessage,
   stopPlayingMessage,
 } from '../../../protocol/input/messages.ts';
-import type { Chord } from '../../../protocol/keyboard/scancodes.ts';
+import type { Stroke } from '../../../protocol/keyboard/scancodes.ts';
 import type { Session } from '../host.ts';
 import { Outbox } from '../input/outbox.ts';
 
@@ -12,7 +12,7 @@ const MAX_WAITING_JOBS = 1000;
 
 export interface Job {
   /** Called when the job's turn has come. */
-  chords(): Promise<readonly Chord[]> | readonly Chord[];
+  chords(): Promise<readonly Stroke[]> | readonly Stroke[];
   /** They spell text, so Caps Lock must be off. */
   readonly text: boolean;
   /** Told the share that is done, from 0 to 1, and then `undefined`. */

@@ -4,6 +4,7 @@ import {
   keyUpMessage,
   MAX_CHORD_KEYS,
   releaseKeysMessage,
+  unicodeOfferMessage,
   type WantedLocks,
 } from '../../../protocol/input/messages.ts';
 import { isLayoutId, LAYOUT_IDS, type LayoutId } from '../../../protocol/keyboard/layout-ids.ts';
@@ -38,6 +39,7 @@ export class Keyboard extends ConsolePart {
   readonly #down = new Set<KeyCode>();
   #queue: ChordQueue | undefined;
   #layout: LayoutId = 'us';
+  #unicode = false;
   #progress: number | undefined;
 
   constructor(host: ConsoleHost) {
@@ -134,7 +136,7 @@ export class Keyboard extends ConsolePart {
     const id = this.#layout;
     return this.#play({
       text: true,
-      chords: async () => new (await loadLayouts()).Layout(id).spell(text),
+      chords: async () => (await this.#loadLayout(id)).spell(text),
       progress: (share) => {
         if (share === 0) this.releaseKeys();
         this.#progress = share;
@@ -150,7 +152,7 @@ export class Keyboard extends ConsolePart {
 
   /** Why `sendText` would reject this text, if it would. It names the characters that have no keys. */
   async problemWith(text: string): Promise<string | undefined> {
-    return new (await loadLayouts()).Layout(this.#layout).problemWith(text);
+    return (await this.#loadLayout()).problemWith(text);
   }
 
   /** The values that `layout` may take. */
@@ -161,6 +163,10 @@ export class Keyboard extends ConsolePart {
   /** Any other key, and above all a modifier, would change the text. */
   get #typing(): boolean {
     return this.#progress !== undefined;
+  }
+
+  async #loadLayout(id = this.#layout) {
+    return new (await loadLayouts()).Layout(id, this.#unicode);
   }
 
   #attach(session: Session): void {
@@ -181,6 +187,10 @@ export class Keyboard extends ConsolePart {
     onInputLost(this.#host, () => this.releaseKeys(), signal);
     captureSystemKeys(this.#host, session);
 
+    this.#unicode = false;
+    session.on(unicodeOfferMessage, () => {
+      this.#unicode = true;
+    });
     session.on(inputDroppedMessage, () => {
       const message = 'Input came faster than the gateway allows, and some was dropped. Check the screen.';
       this.#host.notify({ level: 'error', message });
@@ -219,7 +229,7 @@ export class Keyboard extends ConsolePart {
 
   #typeEdit(removed: string, added: string): void {
     const chords = async () => {
-      const layout = new (await loadLayouts()).Layout(this.#layout);
+      const layout = await this.#loadLayout();
       const problem = layout.problemWith(added);
       if (problem) this.#host.notify({ level: 'error', message: problem });
       return layout.spellEdit(removed, added);

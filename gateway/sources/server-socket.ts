@@ -1,0 +1,161 @@
+import type { Socket } from 'node:net';
+import type { Logger } from 'pino';
+import { ProtocolError } from '../../protocol/bytes/protocol-error.ts';
+import type { Lifetime } from '../../protocol/events/lifetime.ts';
+import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
+import { toFailure } from '../consoles/failures.ts';
+import { ABANDONED } from './dial.ts';
+import type { ScreenSink } from './screen-source.ts';
+
+export const HANDSHAKE_TIMEOUT_MS = 20_000;
+/** A server is asked for a sign of life after one silent interval, and given up after three. */
+export const SILENCE_INTERVAL_MS = 10_000;
+const MAX_SILENT_INTERVALS = 3;
+/** A server that has left this much unread has stopped. */
+const MAX_UNSENT_BYTES = 64 * 1024 * 1024;
+const GOODBYE_MS = 1000;
+
+export interface Attempt {
+  /** The server's address, for messages. */
+  readonly server: string;
+  readonly sink: ScreenSink;
+  readonly lifetime: Lifetime;
+  readonly log: Logger;
+}
+
+export const connectionLost = (server: string): Failure => ({
+  code: 'connection-lost',
+  message: `The connection to ${server} was lost.`,
+  nextStep: 'Check that the VM is still running, and the network in between.',
+});
+
+/** A socket to a display server, whatever its protocol: always read, held to deadlines, and ended once. */
+export abstract class ServerSocket<Opened> {
+  /** Resolves when the handshake is over, or rejects with a `FailureError`. */
+  readonly opened: Promise<Opened>;
+  readonly #closed: Promise<void>;
+  readonly #attempt: Attempt;
+  readonly #lifetime: Lifetime;
+  #socket: Socket;
+  #handshake: { resolve(opened: Opened): void; reject(error: FailureError): void } | undefined;
+  #timer: NodeJS.Timeout;
+  #silentIntervals = 0;
+
+  constructor(socket: Socket, attempt: Attempt) {
+    this.#socket = this.#listen(socket);
+    this.#attempt = attempt;
+    this.#lifetime = attempt.lifetime.child();
+    this.opened = new Promise((resolve, reject) => {
+      this.#handshake = { resolve, reject };
+    });
+    this.#closed = new Promise((resolve) => socket.once('close', () => resolve()));
+    this.#timer = setTimeout(() => {
+      this.fail({
+        code: 'timeout',
+        message: `${attempt.server} took the connection, but the handshake timed out after ${HANDSHAKE_TIMEOUT_MS / 1000} seconds.`,
+        nextStep:
+          'Check that this is the VRDE port, and that no port monitor holds an idle connection to it.',
+      });
+    }, HANDSHAKE_TIMEOUT_MS);
+    this.#lifetime.add(() => this.#hangUp());
+  }
+
+  /** Resolves once the server has let go, after which it takes another client. */
+  close(): Promise<void> {
+    this.#lifetime.end();
+    return this.#closed;
+  }
+
+  protected abstract receive(chunk: Uint8Array): void;
+  /** Why the server may have closed without a word. */
+  protected abstract explainClose(): Failure;
+  /** Turns the protocol's own errors into `FailureError`s, and returns any other as it is. */
+  protected abstract translate(error: unknown): unknown;
+  /** The last words on a connection that was open. */
+  protected sayGoodbye(): void {}
+
+  /** Ends the handshake. Where `ping` makes the server answer, long silence counts as a loss. */
+  protected markOpen(opened: Opened, ping?: () => void): void {
+    if (!this.#handshake || this.#lifetime.ended) return;
+    clearTimeout(this.#timer);
+    if (ping) this.#timer = setInterval(() => this.#checkSilence(ping), SILENCE_INTERVAL_MS);
+    this.#handshake.resolve(opened);
+    this.#handshake = undefined;
+  }
+
+  protected send(bytes: Uint8Array): void {
+    if (!this.#socket.writable) return;
+    if (this.#socket.writableLength > MAX_UNSENT_BYTES) this.#socket.destroy();
+    else this.#socket.write(bytes);
+  }
+
+  /** Goes on with a socket that wraps the present one. */
+  protected upgrade(wrap: (socket: Socket) => Socket): void {
+    this.#socket = this.#listen(wrap(this.#socket.removeAllListeners('data')));
+  }
+
+  /** Whatever `work` throws ends this connection, and no other. */
+  protected guard(work: () => void): void {
+    if (this.#lifetime.ended) return;
+    try {
+      work();
+    } catch (thrown) {
+      const error = this.translate(thrown);
+      if (error instanceof FailureError) this.#end(error);
+      else if (error instanceof ProtocolError) {
+        this.fail({
+          code: 'protocol-error',
+          message: `The server at ${this.#attempt.server} sent something that the gateway cannot use (${error.message}).`,
+          nextStep: 'Connect again. If it keeps happening, report it with this message.',
+        });
+      } else this.fail(toFailure(error, this.#attempt.log));
+    }
+  }
+
+  protected fail(failure: Failure): void {
+    this.#end(new FailureError(failure));
+  }
+
+  #listen(socket: Socket): Socket {
+    return socket
+      .on('data', (chunk: Buffer) => {
+        this.#silentIntervals = 0;
+        this.guard(() => this.receive(chunk));
+      })
+      .on('error', () => socket.destroy())
+      .on('close', () => this.#lifetime.ended || this.fail(this.explainClose()));
+  }
+
+  #checkSilence(ping: () => void): void {
+    this.#silentIntervals++;
+    if (this.#silentIntervals > MAX_SILENT_INTERVALS) {
+      this.fail({
+        code: 'connection-lost',
+        message: `The server at ${this.#attempt.server} has stopped answering.`,
+        nextStep: 'Check that the VM and its host are not frozen, and the network in between.',
+      });
+    } else if (this.#silentIntervals > 1) ping();
+  }
+
+  #end(error: FailureError): void {
+    if (this.#lifetime.ended) return;
+    this.#handshake?.reject(error);
+    this.#lifetime.end();
+    // Later, since the error may have come up in the middle of someone's look at the picture.
+    if (!this.#handshake)
+      setImmediate(() => this.#attempt.lifetime.ended || this.#attempt.sink.lost(error.failure));
+  }
+
+  /** What was written, such as the release of held keys, still goes out. */
+  #hangUp(): void {
+    const socket = this.#socket;
+    clearTimeout(this.#timer);
+    if (this.#handshake) {
+      this.#handshake.reject(new FailureError(ABANDONED));
+      socket.destroy();
+    } else this.sayGoodbye();
+    if (socket.destroyed) return;
+    const deadline = setTimeout(() => socket.destroy(), GOODBYE_MS);
+    socket.end().once('close', () => clearTimeout(deadline));
+  }
+}

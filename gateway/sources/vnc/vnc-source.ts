@@ -1,0 +1,52 @@
+import { FailureError } from '../../../protocol/relay/failure.ts';
+import { formatAddress } from '../../config/address.ts';
+import { dial } from '../dial.ts';
+import type { ScreenConnection, ScreenRequest, ScreenSink, ScreenSource } from '../screen-source.ts';
+import { checkWithoutTls, type ServerOptions } from '../trust.ts';
+import { VncSocket } from './vnc-socket.ts';
+
+/** VirtualBox's VNC module, or any other VNC server. It has a picture, a keyboard and a mouse, and no channels. */
+export class VncSource implements ScreenSource {
+  readonly #server: ServerOptions;
+
+  constructor(server: ServerOptions) {
+    this.#server = server;
+  }
+
+  async connect(request: ScreenRequest, sink: ScreenSink): Promise<ScreenConnection> {
+    const { address } = this.#server;
+    const { monitor, lifetime, log, credentials, consent } = request;
+    if (monitor > 1) {
+      throw new FailureError({
+        code: 'unavailable',
+        message: 'VNC shows only the first monitor.',
+        nextStep: 'Open that one, or switch the VM to the VRDP module.',
+      });
+    }
+
+    const tcp = await dial(address, lifetime);
+    try {
+      checkWithoutTls(this.#server, tcp.remoteAddress ?? address.host, 'VNC without encryption', consent);
+    } catch (error) {
+      tcp.destroy();
+      throw error;
+    }
+    const attempt = { server: formatAddress(address), sink, lifetime, log };
+    const client = await new VncSocket(tcp, attempt, credentials?.password ?? '').opened;
+
+    return {
+      security: 'none',
+      input: client.input,
+      // A VNC server answers each request as soon as something changes.
+      setHurry() {},
+      async requestSize(size) {
+        if (client.requestSize(size)) return;
+        throw new FailureError({
+          code: 'unavailable',
+          message: 'This VNC server does not let its clients resize the screen.',
+          nextStep: 'Change the resolution inside the guest.',
+        });
+      },
+    };
+  }
+}
