@@ -5,11 +5,14 @@ import type { ConsoleFeature } from './consoles/console-feature.ts';
 import { consoleRoutes } from './consoles/routes.ts';
 import { demoFeature } from './demo/feature.ts';
 import type { GatewayFeature } from './gateway.ts';
+import { limitsFeature } from './http/limits.ts';
 import { openApiFeature } from './http/openapi.ts';
 import { pageRoutes } from './http/page.ts';
 import { inputFeature } from './input/feature.ts';
 import { machineRoutes } from './machines/routes.ts';
 import { targetsFeature } from './machines/targets.ts';
+import { requestLogFeature } from './observability/log.ts';
+import { metricsFeature } from './observability/metrics.ts';
 import { pictureFeature, startEncoder } from './picture/feature.ts';
 import { serialFeature } from './serial/feature.ts';
 import { soundFeature } from './sound/feature.ts';
@@ -22,6 +25,9 @@ import { virtualBoxFeature } from './virtualbox/feature.ts';
 /** Set up once, in this order. */
 export const gatewayFeatures: readonly GatewayFeature[] = [
   startEncoder,
+  limitsFeature,
+  requestLogFeature,
+  metricsFeature,
   openApiFeature,
   accountsFeature,
   auditFeature,

@@ -8,6 +8,8 @@ import { Audit } from './audit/audit.ts';
 import type { Settings } from './config/settings.ts';
 import { Consoles } from './consoles/consoles.ts';
 import { consoleFeatures, gatewayFeatures } from './features.ts';
+import { ServerCertificate } from './http/certificate.ts';
+import { Departure } from './http/departure.ts';
 import { createHttpServer, type HttpServer } from './http/server.ts';
 import { Catalog } from './machines/catalog.ts';
 import { KnownServers } from './sources/known-servers.ts';
@@ -20,6 +22,8 @@ export interface Gateway {
   readonly log: Logger;
   readonly lifetime: Lifetime;
   readonly http: HttpServer;
+  /** Absent without built-in HTTPS. */
+  readonly certificate: ServerCertificate | undefined;
   readonly store: Store;
   readonly vault: Vault;
   readonly audit: Audit;
@@ -42,13 +46,15 @@ export interface RunningGateway {
 
 export async function startGateway(settings: Settings, log: Logger): Promise<RunningGateway> {
   const lifetime = new Lifetime();
+  const certificate = settings.tls && new ServerCertificate(settings.tls, log);
   const store = await openStore(settings.dataDir);
   const vault = new Vault(settings.dataDir, settings.accounts.key);
   const audit = new Audit(store, log);
   const passwords = new MachinePasswords(store, vault);
-  const http = await createHttpServer(settings, log);
+  const http = await createHttpServer(settings, log, certificate);
+  const departure = new Departure(http);
   const machines = new Catalog();
-  const base = { settings, log, lifetime, http, machines, store, vault, audit, passwords };
+  const base = { settings, log, lifetime, http, certificate, machines, store, vault, audit, passwords };
   const gateway: Gateway = {
     ...base,
     access: new Access(base),
@@ -57,13 +63,18 @@ export async function startGateway(settings: Settings, log: Logger): Promise<Run
     knownServers: new KnownServers({ dataDir: settings.dataDir, log }),
   };
   const close = async () => {
+    await departure.finishRequests();
+    // Viewers hear why before their consoles end, which releases the keys that they hold.
+    const socketsClosed = departure.closeSockets();
     lifetime.end();
+    await socketsClosed;
     await http.close();
     await audit.close();
     await store.destroy();
   };
 
   try {
+    certificate?.follow(lifetime);
     for (const feature of gatewayFeatures) await feature(gateway);
     await http.listen({ host: settings.host, port: settings.port });
   } catch (error) {

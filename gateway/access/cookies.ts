@@ -20,7 +20,7 @@ export class PrivateCookie {
     const always = {
       httpOnly: true,
       sameSite: 'strict',
-      path: '/',
+      path: request.basePath,
       secure: request.protocol === 'https',
     } as const;
     reply.header(

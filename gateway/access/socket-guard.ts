@@ -1,15 +1,11 @@
 import type { WebSocket } from 'ws';
 import type { Failure } from '../../protocol/relay/failure.ts';
-import { RELAY_PROTOCOL } from '../../protocol/relay/message.ts';
 import { PERMISSIONS } from '../../protocol/relay/permission.ts';
-import { failedMessage } from '../../protocol/relay/session-messages.ts';
+import { dismiss } from '../http/dismiss.ts';
 import type { Machine } from '../machines/machine.ts';
 import type { Principal } from './principal.ts';
 
 const CHECK_INTERVAL_MS = 250;
-/** For the reason to arrive. A peer that ignores the close is then cut off. */
-const CLOSE_GRACE_MS = 200;
-const POLICY_VIOLATION = 1008;
 
 const ENDED: Failure = {
   code: 'not-allowed',
@@ -59,9 +55,7 @@ export class SocketGuard {
       const failure = verdict();
       if (!failure) continue;
       this.#verdicts.delete(socket);
-      if (socket.protocol === RELAY_PROTOCOL) socket.send(failedMessage.encode(failure));
-      socket.close(POLICY_VIOLATION, failure.code);
-      setTimeout(() => socket.terminate(), CLOSE_GRACE_MS).unref();
+      dismiss(socket, 'policy violation', failure);
     }
   }
 }

@@ -1,6 +1,7 @@
 import type { Insertable } from 'kysely';
 import type { Logger } from 'pino';
 import type { AuditAction, AuditDetails } from '../../protocol/accounts/audit.ts';
+import { Emitter } from '../../protocol/events/emitter.ts';
 import type { Store } from '../store/store.ts';
 import type { AuditTables } from '../store/tables/audit.ts';
 
@@ -22,6 +23,8 @@ export interface AuditSubject {
 const clip = (text: string | undefined) => text?.slice(0, MAX_TEXT_LENGTH).replace(/\p{Cc}/gu, ' ') ?? null;
 
 export class Audit {
+  readonly #acted = new Emitter<AuditAction>();
+  readonly onAction = this.#acted.subscribe;
   readonly #store: Store;
   readonly #log: Pick<Logger, 'error'>;
   readonly #counters = new Map<string, { count: number; first: Row }>();
@@ -47,6 +50,7 @@ export class Audit {
       machine: clip(machine?.summary.name),
       details: JSON.stringify(details, (_, value) => (typeof value === 'string' ? clip(value) : value)),
     };
+    this.#acted.emit(action);
     if (this.#count(row) <= MAX_REPEATS_PER_MINUTE) this.#enqueue(row);
   }
 

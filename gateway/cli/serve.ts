@@ -1,7 +1,9 @@
-import { destination, type Logger, pino } from 'pino';
+import type { Logger } from 'pino';
 import { formatAddress } from '../config/address.ts';
 import { resolveSettings } from '../config/resolve.ts';
 import { type RunningGateway, startGateway } from '../gateway.ts';
+import { createLog } from '../observability/log.ts';
+import { VERSION } from '../version.ts';
 import type { Invocation } from './flags.ts';
 import { explainListenError, prepareDataFolder } from './preflight.ts';
 
@@ -17,14 +19,16 @@ export async function serve({ load, targets, overrides }: Invocation): Promise<v
   const config = load();
   const settings = resolveSettings(config, targets);
   prepareDataFolder(settings.dataDir);
-  const log = pino({ base: null, level: config.logLevel }, destination(process.stderr.fd));
+  const log = createLog(config.logLevel);
   const gateway = await startGateway(settings, log).catch((error) => {
     throw explainListenError(error, settings);
   });
-  stopOnSignal(gateway, log);
+  stopCleanly(gateway, log);
 
   const host = LINK_HOSTS.get(settings.host) ?? settings.host;
-  const page = `http://${formatAddress({ host, port: gateway.port })}/`;
+  const scheme = settings.tls ? 'https' : 'http';
+  const page = settings.publicUrl?.href ?? `${scheme}://${formatAddress({ host, port: gateway.port })}/`;
+  log.info({ version: VERSION, host: settings.host, port: gateway.port, scheme }, 'listening');
   // A service's output is kept in a journal, which is no place for a lasting secret.
   const tokenIsFromFile = config.token !== undefined && !overrides.some(({ key }) => key === 'token');
   console.log(
@@ -35,18 +39,30 @@ export async function serve({ load, targets, overrides }: Invocation): Promise<v
 }
 
 /** The first signal closes consoles and logs off from hosts. A second one does not wait for that. */
-function stopOnSignal(gateway: RunningGateway, log: Logger): void {
+function stopCleanly(gateway: RunningGateway, log: Logger): void {
   let stopping = false;
-  const stop = async (signal: NodeJS.Signals) => {
-    if (stopping) process.exit(1);
+  const stop = async () => {
     stopping = true;
-    log.info({ signal }, 'stopping');
     // Unreferenced: the process normally ends by itself, once its last bytes have left.
     setTimeout(() => {
       log.warn('stopped without waiting any longer for connections to close');
       process.exit();
     }, SHUTDOWN_TIMEOUT_MS).unref();
     await gateway.close();
+    log.info('stopped');
   };
-  process.on('SIGINT', stop).on('SIGTERM', stop);
+  const onSignal = (signal: NodeJS.Signals) => {
+    // A terminal that closes may hang up twice.
+    if (stopping && signal === 'SIGHUP') return;
+    if (stopping) process.exit(1);
+    log.info({ signal }, 'stopping');
+    void stop();
+  };
+  process.on('SIGINT', onSignal).on('SIGTERM', onSignal).on('SIGHUP', onSignal);
+  // Node would print the error with all its properties, and leave held keys down in the guests.
+  process.on('uncaughtException', (error) => {
+    log.fatal({ err: error }, 'stopping after an error');
+    process.exitCode = 1;
+    if (!stopping) void stop();
+  });
 }

@@ -6,6 +6,7 @@ import { z } from 'zod';
 import { PERMISSIONS } from '../../protocol/relay/permission.ts';
 import { MAX_CREDENTIAL_BYTES } from '../../protocol/relay/session-messages.ts';
 import { accountsSection, groupPath } from '../accounts/config.ts';
+import { httpKeys } from '../http/config.ts';
 import { UUID_PATTERN } from '../virtualbox/backend.ts';
 import { isLoopback, parseAddress, parseHost } from './address.ts';
 import { parseDisplay } from './display.ts';
@@ -29,10 +30,11 @@ export const CONFIG_VERSION = '1';
 export const configSchema = (values: Values) =>
   section({
     version: z.literal(CONFIG_VERSION).optional(),
-    listen,
+    listen: listen(values),
     dataDir: values.path.default(envPaths('vrdp-web', { suffix: '' }).data),
     token: values.secret.pipe(token).optional(),
     logLevel: z.enum(['error', 'warn', 'info', 'debug']).default('info'),
+    metrics: section({ token: values.secret.pipe(token).optional() }),
     demo: yesOrNo.optional(),
     virtualbox: section({
       local: yesOrNo.optional(),
@@ -66,21 +68,24 @@ const targetId = identifier.refine(
   'This id is reserved for the demo or a VM. Choose another.',
 );
 
-const listen = section({
-  host: hostName.default('127.0.0.1'),
-  port: integer(0, 65535).default(8389),
-  allowedHosts: list(hostName),
-  allowPlainHttp: yesOrNo.default(false),
-})
-  .refine(({ host, allowPlainHttp }) => isLoopback(host) || allowPlainHttp, {
-    path: ['host'],
-    error:
-      'Listening beyond loopback would send screens and keys unencrypted. To accept that, add --allow-plain-http or listen.allowPlainHttp.',
+const listen = (values: Values) =>
+  section({
+    host: hostName.default('127.0.0.1'),
+    port: integer(0, 65535).default(8389),
+    allowedHosts: list(hostName),
+    allowPlainHttp: yesOrNo.default(false),
+    ...httpKeys(values),
   })
-  // The printed link uses this name.
-  .transform((chosen) =>
-    isIP(chosen.host) ? chosen : { ...chosen, allowedHosts: [...chosen.allowedHosts, chosen.host] },
-  );
+    .refine(({ host, tls, allowPlainHttp }) => isLoopback(host) || tls !== undefined || allowPlainHttp, {
+      path: ['host'],
+      error:
+        'Listening beyond loopback would send screens and keys unencrypted. Give --tls-cert and --tls-key or, to accept that, add --allow-plain-http or listen.allowPlainHttp.',
+    })
+    // The printed link uses one of these names.
+    .transform((chosen) => {
+      const names = [chosen.host, chosen.publicUrl?.hostname].filter((name) => name !== undefined);
+      return { ...chosen, allowedHosts: [...chosen.allowedHosts, ...names.filter((name) => !isIP(name))] };
+    });
 
 const credential = z
   .string()

@@ -1,15 +1,17 @@
 import type { Permission } from '../../protocol/relay/permission.ts';
 import type { Credentials } from '../../protocol/relay/session-messages.ts';
 import type { AccountSettings } from '../accounts/config.ts';
+import type { HttpSettings } from '../http/config.ts';
 
 /** Everything that the operator has chosen, with the defaults filled in. */
-export interface Settings {
+export interface Settings extends HttpSettings {
   readonly host: string;
   readonly port: number;
   /** Names under which the gateway may be reached, beside `localhost` and plain IP addresses. */
   readonly allowedHosts: readonly string[];
   readonly dataDir: string;
   readonly token: string;
+  readonly metrics: { readonly token?: string | undefined };
   readonly targets: readonly Target[];
   readonly virtualBoxHosts: readonly HostSettings[];
   readonly demo: boolean;

@@ -16,7 +16,7 @@ export function readTextFile(path: string, codePage?: string): string {
 }
 
 /** Asks for no size in advance, since a pipe has none. */
-function readBounded(path: string): Buffer {
+export function readBounded(path: string): Buffer {
   const buffer = Buffer.alloc(MAX_FILE_BYTES + 1);
   let length = 0;
   let file: number | undefined;

@@ -40,6 +40,14 @@ export class Consoles {
     this.#features.push(feature);
   }
 
+  get count(): number {
+    return this.#open.size;
+  }
+
+  get viewerCount(): number {
+    return [...this.#open.values()].reduce((sum, shared) => sum + shared.viewerCount, 0);
+  }
+
   /** Takes over a socket that a route has let in, and waits for its `open` message. */
   serve(socket: WebSocket, principal: Principal, machine: Machine): void {
     const log = this.#gateway.log.child({ machine: machine.summary.id });

@@ -66,6 +66,10 @@ export class SharedConsole {
     );
   }
 
+  get viewerCount(): number {
+    return this.#viewers.size;
+  }
+
   /** Rejects if the connection cannot be opened. */
   async admit(viewer: ViewerSocket, { credentials }: Logon): Promise<void> {
     if (this.#viewers.size >= MAX_VIEWERS) {

@@ -7,6 +7,8 @@ import { explainListenError, prepareDataFolder } from '../cli/preflight.ts';
 import { formatAddress, isLoopback } from '../config/address.ts';
 import { readConfigFile } from '../config/config-file.ts';
 import type { Settings, Target } from '../config/settings.ts';
+import { dateProblem, readKeyPair } from '../http/certificate.ts';
+import type { TlsFiles } from '../http/config.ts';
 import { jpeg } from '../picture/jpeg.ts';
 import { failure, ok, type Result, warning } from './result.ts';
 
@@ -30,6 +32,7 @@ export async function* checkGateway(
   if (configPath) yield checkConfigFile(configPath);
   yield checkDataFolder(settings.dataDir);
   yield await checkPort(settings);
+  if (settings.tls) yield checkCertificate(settings.tls);
   if (settings.token.length < SHORTEST_SAFE_TOKEN) {
     yield warning(
       'The token is short enough to guess.',
@@ -64,13 +67,25 @@ function checkDataFolder(folder: string): Result {
   }
 }
 
+function checkCertificate(files: TlsFiles): Result {
+  try {
+    const { leaf } = readKeyPair(files);
+    const problem = dateProblem(leaf);
+    return problem
+      ? warning(problem, "Renew it, and check this computer's clock.")
+      : ok(`The certificate matches its key, and is valid until ${leaf.validTo}.`);
+  } catch (error) {
+    return failure((error as Error).message);
+  }
+}
+
 /** By listening, and never by connecting: whatever has the port may be a VRDP server. */
-async function checkPort({ host, port }: Settings): Promise<Result> {
+async function checkPort({ host, port, tls }: Settings): Promise<Result> {
   const server = createServer((socket) => socket.destroy());
   const name = formatAddress({ host, port });
   try {
     await once(server.listen({ host, port }), 'listening');
-    return isLoopback(host)
+    return isLoopback(host) || tls
       ? ok(`It can listen on ${name}.`)
       : warning(`It can listen on ${name}, which other computers reach.`, 'Make sure that they use HTTPS.');
   } catch (error) {

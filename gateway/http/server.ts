@@ -5,20 +5,31 @@ import type { Logger } from 'pino';
 import { MAX_VIEWER_MESSAGE_BYTES, RELAY_PROTOCOL } from '../../protocol/relay/message.ts';
 import type { Settings } from '../config/settings.ts';
 import { guardBrowsers } from './browser-guard.ts';
+import type { ServerCertificate } from './certificate.ts';
 import { HttpError } from './http-error.ts';
+import { limitConnections } from './limits.ts';
+import { createListener } from './listener.ts';
+import { proxyTest, serveBehindProxy, withoutBasePath } from './proxy.ts';
 
 const MAX_BODY_BYTES = 64 * 1024;
-const REQUEST_TIMEOUT_MS = 30_000;
 
 export type HttpServer = Awaited<ReturnType<typeof createHttpServer>>;
 
-export async function createHttpServer(settings: Settings, log: Logger) {
+export async function createHttpServer(
+  settings: Settings,
+  log: Logger,
+  certificate: ServerCertificate | undefined,
+) {
+  const isProxy = proxyTest(settings.trustedProxies);
   // Fastify gets no logger: it would write addresses, and the sign-in link holds the token.
   const http = Fastify({
     bodyLimit: MAX_BODY_BYTES,
-    requestTimeout: REQUEST_TIMEOUT_MS,
+    serverFactory: (handler) => createListener(handler, certificate),
+    trustProxy: isProxy,
+    rewriteUrl: ({ url = '/' }) => withoutBasePath(url, settings.publicUrl),
     forceCloseConnections: true,
   }).withTypeProvider<ZodTypeProvider>();
+  limitConnections(http.server, settings.connectionsPerAddress, isProxy);
   http.setValidatorCompiler(validatorCompiler);
   http.setSerializerCompiler(serializerCompiler);
 
@@ -28,7 +39,8 @@ export async function createHttpServer(settings: Settings, log: Logger) {
       handleProtocols: (offered) => offered.has(RELAY_PROTOCOL) && RELAY_PROTOCOL,
     },
   });
-  http.addHook('onRequest', guardBrowsers(settings.allowedHosts));
+  http.addHook('onRequest', guardBrowsers(settings));
+  serveBehindProxy(http, settings.publicUrl, isProxy, log);
   http.setNotFoundHandler(() => {
     throw new HttpError(404, 'There is nothing at this address.', 'Check the address and the method.');
   });

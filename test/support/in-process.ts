@@ -1,10 +1,10 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { pino } from 'pino';
 import { loadConfig } from '../../gateway/config/load.ts';
 import { resolveSettings } from '../../gateway/config/resolve.ts';
 import { startGateway } from '../../gateway/gateway.ts';
+import { createLog } from '../../gateway/observability/log.ts';
 
 /** A gateway inside the test's process, from the keys of a configuration file. It needs no build. */
 export async function runGateway(config = {}) {
@@ -17,9 +17,9 @@ export async function runGateway(config = {}) {
   const lines = [];
   const { port, parts, close } = await startGateway(
     settings,
-    pino({}, { write: (line) => lines.push(line) }),
+    createLog(config.logLevel ?? 'info', { write: (line) => lines.push(line) }),
   );
-  const origin = `http://127.0.0.1:${port}`;
+  const origin = `${settings.tls ? 'https' : 'http'}://127.0.0.1:${port}`;
 
   /** What `openViewer` and the like need, for whoever sends these headers. */
   const as = (headers) => ({

@@ -36,6 +36,7 @@ export const ROUTES = {
   usb: [`POST ${M}/usb/links`, `WS ${M}/usb`],
   serial: [`GET ${M}/serial`, `WS ${M}/serial/:port`],
   administer: [
+    'GET /metrics',
     'GET /api/users',
     'POST /api/users',
     'PATCH /api/users/:user',

@@ -1,0 +1,65 @@
+import { BlockList, isIP, isIPv6 } from 'node:net';
+import type { FastifyInstance } from 'fastify';
+import type { Logger } from 'pino';
+import { HttpError } from './http-error.ts';
+
+declare module 'fastify' {
+  interface FastifyRequest {
+    /** Where the browser sees the page, as far as the gateway knows: `/` or, say, `/vrdp/`. */
+    readonly basePath: string;
+  }
+}
+
+export type IsProxy = (address: string | undefined) => boolean;
+
+const familyOf = (address: string) => (isIPv6(address) ? 'ipv6' : 'ipv4');
+
+/** Only these peers' `X-Forwarded-` headers shape `request.ip`, `.protocol` and `.host`. */
+export function proxyTest(subnets: readonly string[]): IsProxy {
+  const trusted = new BlockList();
+  for (const [address = '', bits] of subnets.map((subnet) => subnet.split('/'))) {
+    trusted.addSubnet(address, Number(bits ?? (isIPv6(address) ? 128 : 32)), familyOf(address));
+  }
+  return (address = '') => isIP(address) !== 0 && trusted.check(address, familyOf(address));
+}
+
+/** A proxy may take the public path off, or leave it on. */
+export function withoutBasePath(url: string, publicUrl: URL | undefined): string {
+  const base = publicUrl?.pathname ?? '/';
+  return url.startsWith(base) ? url.slice(base.length - 1) : url;
+}
+
+export function serveBehindProxy(
+  http: FastifyInstance,
+  publicUrl: URL | undefined,
+  isProxy: IsProxy,
+  log: Logger,
+): void {
+  const base = publicUrl?.pathname ?? '/';
+  http.decorateRequest('basePath', {
+    getter() {
+      const forwarded = isProxy(this.socket.remoteAddress) && 'x-forwarded-for' in this.headers;
+      return forwarded || this.originalUrl.startsWith(base) ? base : '/';
+    },
+  });
+
+  let warned = false;
+  http.addHook('onRequest', async (request, reply) => {
+    const peer = request.socket.remoteAddress;
+    if (isProxy(peer)) {
+      // Throttles and the audit log rely on these.
+      if (!isIP(request.ip)) throw badHeader('X-Forwarded-For', 'IP addresses without ports');
+      if (!/^https?$/.test(request.protocol)) throw badHeader('X-Forwarded-Proto', 'http or https');
+    } else if (!warned && (request.headers['x-forwarded-for'] ?? request.headers['x-forwarded-proto'])) {
+      warned = true;
+      log.warn({ peer }, 'forwarded headers ignored; if this is your proxy, name it with --trust-proxy');
+    }
+
+    // The page's addresses are relative, so it works only with the final slash.
+    const [path = ''] = request.url.split('?', 1);
+    if (`${path}/` === base) return reply.redirect(base + request.url.slice(path.length), 308);
+  });
+}
+
+const badHeader = (name: string, wanted: string) =>
+  new HttpError(400, `The proxy's ${name} header cannot be used.`, `Have the proxy send ${wanted}.`);

@@ -1,0 +1,54 @@
+import { type DestinationStream, destination, type Logger, pino, stdTimeFunctions } from 'pino';
+import type { GatewayFeature } from '../gateway.ts';
+
+const HIDDEN = '[hidden]';
+const MAX_CAUSES = 4;
+const SECRET_FIELDS = 'authorization cookie credentials passphrase password secret ticket token'.split(' ');
+
+/** A library's message may quote the address or header that it failed on. */
+const withoutSecrets = (text: string) =>
+  text
+    .replaceAll(/(?<=:\/\/)[^\s/@]+(?=@)/g, HIDDEN)
+    .replaceAll(/(?<=[?&#][\w-]+=)[^\s&"']+|(?<=\b(?:https?|wss?):\/\/[^\s#]*#)[^\s"']+/g, HIDDEN)
+    .replaceAll(/(?<=\b(?:Bearer|Basic) )[^\s"']+/g, HIDDEN);
+
+/** Only these parts: an error's other properties may hold the request, arguments or row that caused it. */
+function describeError(error: unknown, depth = 0): object {
+  if (!(error instanceof Error)) return { type: typeof error };
+  const { name, message, code, stack = '', cause } = error as NodeJS.ErrnoException;
+  return {
+    type: name,
+    message: withoutSecrets(message),
+    code,
+    stack: withoutSecrets(stack),
+    cause: cause === undefined || depth >= MAX_CAUSES ? undefined : describeError(cause, depth + 1),
+  };
+}
+
+/** JSON lines. Nothing passes a secret to it; the hiding here is for the day that something does. */
+export const createLog = (level: string, output: DestinationStream = standardError()): Logger =>
+  pino(
+    {
+      level,
+      base: null,
+      timestamp: stdTimeFunctions.isoTime,
+      formatters: { level: (label) => ({ level: label }) },
+      serializers: { err: (error) => describeError(error) },
+      redact: { paths: SECRET_FIELDS.flatMap((name) => [name, `*.${name}`]), censor: HIDDEN },
+    },
+    output,
+  );
+
+/** A full disk or a closed terminal costs log lines, and no console. */
+const standardError = () =>
+  destination({ dest: process.stderr.fd, maxLength: 1024 * 1024 }).on('error', () => {});
+
+/** Logs the route's pattern and never the address, which may hold a token. */
+export const requestLogFeature: GatewayFeature = ({ http, log }) => {
+  if (!log.isLevelEnabled('debug')) return;
+  http.addHook('onResponse', async ({ method, routeOptions, ip, principal, machine }, reply) => {
+    const who = { address: ip, user: principal?.id, machine: machine?.summary.id };
+    const outcome = { status: reply.statusCode, ms: Math.round(reply.elapsedTime) };
+    log.debug({ method, route: routeOptions.url, ...outcome, ...who }, 'request answered');
+  });
+};
