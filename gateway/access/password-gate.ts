@@ -7,6 +7,13 @@ import { Throttle } from './throttle.ts';
 
 const FREE_GUESSES = 5;
 
+interface Logon {
+  /** What the viewer typed. */
+  readonly credentials?: Credentials | undefined;
+  /** What the gateway holds for the machine at this moment. */
+  readonly stored?: Credentials | undefined;
+}
+
 function fingerprint(credentials: Credentials): string {
   const { username, password, domain } = splitAccount(credentials, 1).credentials ?? credentials;
   return digestOf(JSON.stringify([username, password, domain]));
@@ -18,30 +25,33 @@ function fingerprint(credentials: Credentials): string {
  */
 export class PasswordGate {
   readonly #expected: string | undefined;
+  readonly #usedStored: boolean;
   readonly #proven = new Set<string>();
   readonly #guesses = new Throttle(FREE_GUESSES);
 
-  /** `typed` is absent where the server asked for nothing, or the gateway's stored password served. */
-  constructor(typed: Credentials | undefined) {
-    this.#expected = typed && fingerprint(typed);
+  constructor({ credentials, stored }: Logon) {
+    const used = credentials ?? stored;
+    this.#expected = used && fingerprint(used);
+    this.#usedStored = credentials === undefined;
   }
 
-  opensFor(offered: Credentials | undefined): boolean {
-    return this.#expected === undefined || sameSecret(offered && fingerprint(offered), this.#expected);
+  /** A stored password serves everyone, for as long as one is stored. */
+  opensFor({ credentials, stored }: Logon): boolean {
+    if (this.#expected === undefined || (this.#usedStored && stored)) return true;
+    return sameSecret(credentials && fingerprint(credentials), this.#expected);
   }
 
   /** Throws the failure on which a page asks for credentials. */
-  pass({ id, invitedBy }: Principal, offered: Credentials | undefined): void {
+  pass({ id, invitedBy }: Principal, logon: Logon): void {
     if (this.#expected === undefined || this.#proven.has(id)) return;
     if (invitedBy !== undefined && this.#proven.has(invitedBy)) return;
 
     // All of one person's guests share that person's guesses.
     const guesser = invitedBy ?? id;
     const seconds = this.#guesses.secondsToWait(guesser);
-    if (offered && seconds === 0) {
-      if (this.opensFor(offered)) return void this.#proven.add(id);
-      this.#guesses.count(guesser);
-    }
+    const tried = seconds === 0 ? logon : { stored: logon.stored };
+    if (this.opensFor(tried)) return void this.#proven.add(id);
+    if (tried.credentials) this.#guesses.count(guesser);
     throw new FailureError({
       code: 'logon-refused',
       message: 'Someone else has opened this console with a password.',

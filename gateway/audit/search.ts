@@ -1,4 +1,3 @@
-import { sql } from 'kysely';
 import { z } from 'zod';
 import type { AuditEntry } from '../../protocol/accounts/audit.ts';
 import { ACCOUNT_PREFIX, TOKEN_PREFIX } from '../accounts/principals.ts';
@@ -39,9 +38,10 @@ export async function* searchAudit(store: Store, filter: AuditFilter): AsyncGene
   let query = store.selectFrom('audit').selectAll().orderBy('id', 'desc');
   if (since) query = query.where('at', '>=', Date.parse(since));
   if (until) query = query.where('at', '<', Date.parse(until));
-  if (action?.startsWith('*.')) query = query.where('action', 'like', `%${action.slice(1)}`);
-  else if (action)
-    query = query.where(sql`substr("action" || '.', 1, ${action.length + 1})`, '=', `${action}.`);
+  if (action) {
+    const pattern = action.startsWith('*.') ? `%${action.slice(1)}` : `${action}.%`;
+    query = query.where((row) => row('action', '=', action).or('action', 'like', pattern));
+  }
 
   const [oldest, newest] = [await idAt(store, 'asc'), await idAt(store, 'desc')];
   for (let end = Math.min(newest + 1, filter.before ?? Infinity); end > oldest; end -= ROWS_PER_STEP) {

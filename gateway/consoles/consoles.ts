@@ -85,7 +85,10 @@ export class Consoles {
     const key = keyOf(machine, monitor);
     const existing = this.#open.get(key);
     try {
-      await (existing ?? this.#connect(key, machine, monitor, { ...logon, stored })).admit(viewer, logon);
+      await (existing ?? this.#connect(key, machine, monitor, { ...logon, stored })).admit(viewer, {
+        ...logon,
+        stored,
+      });
     } catch (error) {
       // What failed was someone else's attempt, and this viewer has brought something of its own to try.
       const untried = existing?.lifetime.ended && (logon.credentials ?? logon.consent) !== undefined;

@@ -41,7 +41,7 @@ export class SharedConsole {
     this.lifetime = lifetime;
     this.#log = log;
     this.#monitor = monitor;
-    this.#gate = new PasswordGate(logon.credentials);
+    this.#gate = new PasswordGate(logon);
     this.#parts = features.map((feature) => feature({ ...place, screen }));
     lifetime.add(() => clearTimeout(this.#lingering));
 
@@ -71,7 +71,7 @@ export class SharedConsole {
   }
 
   /** Rejects if the connection cannot be opened. */
-  async admit(viewer: ViewerSocket, { credentials }: Logon): Promise<void> {
+  async admit(viewer: ViewerSocket, logon: Logon): Promise<void> {
     if (this.#viewers.size >= MAX_VIEWERS) {
       throw new FailureError({
         code: 'limit-reached',
@@ -80,8 +80,8 @@ export class SharedConsole {
       });
     }
     // Until the server has taken the opener's password, a different one may be the right one.
-    if (!this.#gate.opensFor(credentials)) await this.#connection;
-    this.#gate.pass(viewer.principal, credentials);
+    if (!this.#gate.opensFor(logon)) await this.#connection;
+    this.#gate.pass(viewer.principal, logon);
     clearTimeout(this.#lingering);
     this.#viewers.add(viewer);
     viewer.lifetime.add(() => this.#leave(viewer));

@@ -9,7 +9,8 @@ const MAX_PREPARED_STATEMENTS = 200;
 
 /** Reads the schema's version without writing a byte: not even a left-over log is folded in. */
 export function peekVersion(path: string): number {
-  if (!existsSync(path)) return 0;
+  // Only a store whose very first write was cut short has a rollback journal, which a reader cannot undo.
+  if (!existsSync(path) || existsSync(`${path}-journal`)) return 0;
   const file = new Database(`${pathToFileURL(path).href}?mode=ro`, { timeout: BUSY_TIMEOUT_MS });
   const column = (query: string) => file.prepare(query).pluck().all();
   try {

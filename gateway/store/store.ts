@@ -1,13 +1,17 @@
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { Kysely, SqliteDialect } from 'kysely';
+import type * as kysely from 'kysely';
 import { ConfigError } from '../config/config-error.ts';
 import { MIGRATIONS, type Tables } from './schema.ts';
 import { openSqlite, peekVersion } from './sqlite.ts';
 
+/** Its hundreds of files load about a third faster as CommonJS, and every start waits for them. */
+const { Kysely, SqliteDialect }: typeof kysely = createRequire(import.meta.url)('kysely');
+
 export const STORE_FILE = 'store.sqlite';
 
 /** Only `sqlite.ts` knows the engine. Queries keep to what PostgreSQL understands too. */
-export type Store = Kysely<Tables>;
+export type Store = kysely.Kysely<Tables>;
 
 /** Opens the data folder's store and brings it up to date. Several processes may hold it at once. */
 export async function openStore(dataDir: string, migrations = MIGRATIONS): Promise<Store> {

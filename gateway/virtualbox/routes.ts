@@ -25,7 +25,7 @@ const POWER_LABELS: Record<PowerAction, string> = {
 
 const isosOf = ({ host }: Vm) => listIsos(host.backend, host.settings.isoFolders);
 
-export function addReadingRoutes({ http }: Gateway, hosts: Hosts): void {
+export function addReadingRoutes({ http, passwords, settings }: Gateway, hosts: Hosts): void {
   http.get(
     '/api/hosts',
     {
@@ -78,7 +78,13 @@ export function addReadingRoutes({ http }: Gateway, hosts: Hosts): void {
       },
     },
     async (request, reply) => {
-      const png = await asVm(request.machine).thumbnail();
+      const vm = asVm(request.machine);
+      const open =
+        (vm.info.vrde?.authentication ?? 'null') === 'null' || request.principal.can('administer', vm);
+      if (!open && !settings.optionsFor(vm.id).credentials && !(await passwords.find(vm.id))) {
+        throw new HttpError(403, "This VM's screen is behind a password.", 'Open its console, and log on.');
+      }
+      const png = await vm.thumbnail();
       return reply.type('image/png').send(png);
     },
   );

@@ -26,7 +26,7 @@ test('signing in takes the token or the whole link, and is asked for again when 
   expect(await page.evaluate(() => JSON.stringify([document.cookie, localStorage]))).toBe('["",{}]');
 
   await gateway.close();
-  await expect(page.getByRole('alert')).toContainText('The gateway does not answer.');
+  await expect(page.getByRole('main').getByRole('alert')).toContainText('The gateway does not answer.');
   await expect(cardNames(page)).toHaveText(TARGETS);
   const next = await launchGateway([TARGETS[1], '--port', String(gateway.port)]);
   await field.fill(next.token);

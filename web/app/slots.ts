@@ -1,6 +1,8 @@
 /** The one place where features are mounted in the application. Each is fetched when first shown. */
 import { type LucideIcon, ScrollText, UserCog, Users } from 'lucide-preact';
 import type { ComponentType } from 'preact';
+import { AccountMenu } from './accounts/account-menu.tsx';
+import { DetailsLink } from './admin/details-link.tsx';
 import { onDemand } from './on-demand.tsx';
 import { serialParts } from './serial/mounts.tsx';
 import { administers, may } from './session.ts';
@@ -56,13 +58,7 @@ export const cardPicture: Parts<MachineProps> = [vmParts.thumbnail];
 export const cardContent: Parts<MachineProps> = [vmParts.cardNotices];
 
 /** Small buttons and menus beside a card's name. */
-export const cardActions: Parts<MachineProps> = [
-  vmParts.actions,
-  onDemand(
-    async () => (await import('./admin/details-link.tsx')).DetailsLink,
-    ({ machine }) => machine.kind === 'target' && may(machine, 'administer'),
-  ),
-];
+export const cardActions: Parts<MachineProps> = [vmParts.actions, DetailsLink];
 
 /** Above the cards, for a `Callout`. */
 export const listNotices: Parts<object> = [vmParts.hostNotices];
@@ -82,9 +78,7 @@ export const detailSections: Parts<MachineProps> = [
 ];
 
 /** At the end of the header of every page but a console. */
-export const headerTools: Parts<object> = [
-  onDemand(async () => (await import('./accounts/account-menu.tsx')).AccountMenu),
-];
+export const headerTools: Parts<object> = [AccountMenu];
 
 export interface TopPage {
   /** It answers `#/PATH` and all below. */

@@ -8,6 +8,7 @@ import { RELAY_PROTOCOL } from '../../../protocol/relay/message.ts';
 import { auditLog, PASSWORD, person, signIn } from '../../support/people.ts';
 import { collect } from '../../support/server.ts';
 import { openViewer } from '../../support/viewer.ts';
+import { startVBoxManage } from '../../support/virtualbox.ts';
 import { skipAhead, start, status, withToken } from './rig.ts';
 
 const DELETE = { method: 'DELETE' };
@@ -170,6 +171,22 @@ describe("a machine's password", () => {
     expect(await outcome(gateway.as({ inviter: `user:${alice.id}` }))).toBe('opened');
   });
 
+  it("guards a VM's thumbnail too", async () => {
+    const standIn = await startVBoxManage();
+    onTestFinished(() => standIn.close());
+    const { id } = await standIn.host.register({
+      name: 'locked',
+      state: 'running',
+      vrde: { authType: 'External' },
+    });
+    const { gateway } = await start({ virtualbox: { vboxmanage: standIn.path } });
+    const alice = await person(gateway, 'alice', { [id]: ['maintainer'] });
+    const path = `/api/machines/${id}/thumbnail`;
+    expect([await status(alice, path), await status(gateway, path)]).toEqual([403, 200]);
+    await gateway.fetch(`/api/machines/${id}/credentials`, { method: 'PUT', json: credentials });
+    expect(await status(alice, path)).toBe(200);
+  });
+
   it('is typed by nobody once it is stored, and is never sent back', async () => {
     const { gateway, alice, bob } = await startLocked();
     const path = '/api/machines/web/credentials';
@@ -180,5 +197,6 @@ describe("a machine's password", () => {
     expect(JSON.stringify(await auditLog(gateway)) + gateway.log()).not.toContain('sesame');
     await gateway.fetch(path, DELETE);
     expect((await (await gateway.fetch(path)).json()).stored).toBe(false);
+    expect([await outcome(alice), await outcome(gateway)]).toEqual(['opened', 'logon-refused']);
   });
 });

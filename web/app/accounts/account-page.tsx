@@ -63,7 +63,7 @@ function SignInSection({ account, onChange }: { account: AccountSummary; onChang
           <Button onClick={() => switchCodes().catch(toastError)}>{totp ? 'Turn off' : 'Set up'}</Button>
         </Setting>
       )}
-      <Setting name="Browsers" state={`Signed in with ${sessions}`}>
+      <Setting name="Browsers" state={`${sessions} signed in`}>
         <Button onClick={signOutEverywhere}>Sign out everywhere</Button>
       </Setting>
       {dialog}

@@ -39,8 +39,8 @@ const COLUMNS = {
   ),
   Person: ({ actor, account, address }: AuditEntry) => (
     <>
-      <bdi>{actor}</bdi>{' '}
-      <span class="muted small">{[account !== actor && account, address].filter(Boolean).join(' · ')}</span>
+      <bdi>{actor}</bdi>
+      <p class="muted small">{[account !== actor && account, address].filter(Boolean).join(' · ')}</p>
     </>
   ),
   Machine: ({ machine }: AuditEntry) => machine,

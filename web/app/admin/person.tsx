@@ -66,7 +66,7 @@ export function Person({ account, onChange }: { account: AccountSummary; onChang
           name="Browsers"
           state={
             lastSignInAt
-              ? `Signed in with ${sessions}, last on ${formatTime(lastSignInAt)}`
+              ? `${sessions || 'None'} signed in. Last sign-in: ${formatTime(lastSignInAt)}`
               : 'Never signed in'
           }
         >

@@ -4,6 +4,7 @@ import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { MachineSummary } from '../../../protocol/relay/machine.ts';
 import { Slot } from '../on-demand.tsx';
 import { consoleHref } from '../routes.ts';
+import { administers, session } from '../session.ts';
 import { Page } from '../shell/page.tsx';
 import { listNotices } from '../slots.ts';
 import { Button } from '../ui/button.tsx';
@@ -118,19 +119,26 @@ function SectionView({ section: { path, machines }, alone }: { section: Section;
   );
 }
 
-const NoMachines = () => (
-  <Placard
-    icon={MonitorOff}
-    title="No machines yet"
-    message="A VM appears here as soon as VirtualBox has it."
-    nextStep={
-      <>
-        For a VM elsewhere, start the gateway as <code>vrdp-web HOST:PORT</code>. To look around without one,
-        use <code>vrdp-web --demo</code>.
-      </>
-    }
-  />
-);
+const NoMachines = () =>
+  session.value?.caller?.kind === 'account' && !administers() ? (
+    <Placard
+      icon={MonitorOff}
+      title="No machines for you yet"
+      nextStep="Ask the gateway's administrator for a grant."
+    />
+  ) : (
+    <Placard
+      icon={MonitorOff}
+      title="No machines yet"
+      message="A VM appears here as soon as VirtualBox has it."
+      nextStep={
+        <>
+          For a VM elsewhere, start the gateway as <code>vrdp-web HOST:PORT</code>. To look around without
+          one, use <code>vrdp-web --demo</code>.
+        </>
+      }
+    />
+  );
 
 function NoMatch() {
   const clear = () => {

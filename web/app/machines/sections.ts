@@ -21,8 +21,10 @@ const plain = (text: string) => text.normalize('NFD').replaceAll(/\p{M}/gu, '').
 export function search(all: readonly MachineSummary[], query: string, hosts: HostNames): MachineSummary[] {
   const words = plain(query).split(/\s+/);
   return all.filter((machine) => {
-    const more = isVm(machine) ? [machine.osType, hosts.get(machine.host), ...machine.groups] : [];
-    const text = plain([machine.name, describeState(machine).label, ...more].join(' '));
+    const more = isVm(machine) ? [machine.osType, hosts.get(machine.host)] : [];
+    const text = plain(
+      [machine.name, describeState(machine).label, ...more, ...(machine.groups ?? [])].join(' '),
+    );
     // A part of a UUID would match nearly any digits.
     return words.every((word) => text.includes(word) || word === plain(machine.id));
   });
@@ -42,9 +44,8 @@ export function toSections(machines: readonly MachineSummary[], hosts: HostNames
 }
 
 function placesOf(machine: MachineSummary, hosts: HostNames): string[][] {
-  if (!isVm(machine)) return [[]];
-  const host = hosts.size > 1 ? [hosts.get(machine.host) ?? machine.host] : [];
-  const groups = machine.groups.length > 0 ? machine.groups : ['/'];
+  const host = isVm(machine) && hosts.size > 1 ? [hosts.get(machine.host) ?? machine.host] : [];
+  const groups = machine.groups?.length ? machine.groups : ['/'];
   return groups.map((group) => [...host, ...group.split('/').filter(Boolean)]);
 }
 
