@@ -1,15 +1,15 @@
-import { Writer } from './writer.ts';
-
 /** The length of the packet that starts so, or while that is unknown, how many bytes could tell. */
 export type Measure = (head: Uint8Array) => number;
 
 /** Cuts a stream into packets, copying only those that straddle chunks. */
 export class PacketSplitter {
-  readonly #partial = new Writer();
   readonly #measure: Measure;
   readonly #deliver: (packet: Uint8Array) => void;
+  /** The start of a packet, with room for as much as is known to be missing. */
+  #partial: Uint8Array | undefined;
+  #filled = 0;
 
-  /** A packet is valid only during its call to `deliver`. */
+  /** `deliver` may keep a packet, so whoever pushes a chunk must not reuse its memory. */
   constructor(measure: Measure, deliver: (packet: Uint8Array) => void) {
     this.#measure = measure;
     this.#deliver = deliver;
@@ -18,24 +18,29 @@ export class PacketSplitter {
   push(chunk: Uint8Array): void {
     let rest = chunk;
     while (rest.length > 0) {
-      const taken = this.#partial.length > 0 ? this.#continue(rest) : this.#begin(rest);
-      rest = rest.subarray(taken);
+      rest = rest.subarray(this.#partial ? this.#continue(this.#partial, rest) : this.#begin(rest));
     }
   }
 
+  /** Delivers the packet at the start of these bytes, or keeps them all. Returns its length. */
   #begin(bytes: Uint8Array): number {
     const length = this.#measure(bytes);
     if (length <= bytes.length) this.#deliver(bytes.subarray(0, length));
-    else this.#partial.bytes(bytes);
+    else {
+      this.#partial = new Uint8Array(length);
+      this.#partial.set(bytes);
+      this.#filled = bytes.length;
+    }
     return length;
   }
 
-  #continue(bytes: Uint8Array): number {
-    const missing = this.#measure(this.#partial.finish()) - this.#partial.length;
-    const packet = this.#partial.bytes(bytes.subarray(0, missing)).finish();
-    if (this.#measure(packet) === packet.length) {
-      this.#partial.clear();
-      this.#deliver(packet);
+  #continue(partial: Uint8Array, bytes: Uint8Array): number {
+    const missing = partial.length - this.#filled;
+    partial.set(bytes.subarray(0, missing), this.#filled);
+    this.#filled += bytes.length;
+    if (bytes.length >= missing) {
+      this.#partial = undefined;
+      this.#begin(partial);
     }
     return missing;
   }

@@ -40,7 +40,7 @@ export class RdpClient {
     this.#advance(new Uint8Array(0));
   }
 
-  /** Takes the server's bytes, cut anywhere. It does not keep them. */
+  /** Takes the server's bytes, cut anywhere. It may keep them, so their memory must not be reused. */
   receive(chunk: Uint8Array): void {
     this.#splitter.push(chunk);
   }

@@ -1,7 +1,7 @@
 import { Reader } from '../bytes/reader.ts';
 import { fromUtf8 } from '../bytes/text.ts';
 
-/** RFB has no packets, so its parser asks for a number of bytes at a time. They last until it asks again. */
+/** RFB has no packets, so its parser asks for a number of bytes at a time. */
 export type Parsing<Result = void> = Generator<number, Result, Uint8Array>;
 
 const MAX_TEXT_BYTES = 1024;

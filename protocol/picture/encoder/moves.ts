@@ -37,6 +37,7 @@ const box = new Box();
 const target = new Box();
 const rest = new Box();
 const stretch = new Box();
+const unexplained = new Box();
 const moved = new Box();
 
 /** Of a sample of the changed cells, the share that a move would settle. */
@@ -59,7 +60,8 @@ function explainedShare({ screen, reference: { picture, grid }, changes }: Draft
 /** Goes against the direction of the move, so that no cell is overwritten before it has been a source. */
 function applyMove(draft: Draft, move: Point, touched: Uint8Array): void {
   const runs: [first: number, last: number][] = [];
-  const { grid } = draft.reference;
+  const { screen } = draft;
+  const { grid, picture } = draft.reference;
   grid.forEachRun(draft.changes.pending, (first, last) => runs.push([first, last]));
   const rowOrder = move.y > 0 ? -1 : 1;
   const columnOrder = move.x > 0 ? -1 : 1;
@@ -70,6 +72,9 @@ function applyMove(draft: Draft, move: Point, touched: Uint8Array): void {
     stretch.set(0, 0, 0, 0);
     for (let cell = first; cell <= last; cell++) stretch.enclose(draft.changes.get(cell, box));
     clipToSource(stretch, move, grid);
+    // Usually the move explains a whole run, and long rows compare far quicker than cell after cell.
+    unexplained.set(stretch.left, stretch.top, stretch.right, stretch.bottom);
+    if (stretch.area > 0) unexplained.shrinkToDifference(screen, picture, move.y * picture.width + move.x);
 
     for (let cell = columnOrder > 0 ? first : last; cell >= first && cell <= last; cell += columnOrder) {
       if (claimCell(draft, cell, move)) {
@@ -88,8 +93,13 @@ function claimCell({ screen, reference, changes, now }: Draft, cell: number, mov
   const right = Math.min(stretch.right, grid.right(cell));
   if (target.set(left, stretch.top, right, stretch.bottom).area === 0) return false;
 
-  rest.set(left, stretch.top, right, stretch.bottom);
-  rest.shrinkToDifference(screen, picture, move.y * picture.width + move.x);
+  rest.set(
+    Math.max(left, unexplained.left),
+    unexplained.top,
+    Math.min(right, unexplained.right),
+    unexplained.bottom,
+  );
+  if (rest.area > 0) rest.shrinkToDifference(screen, picture, move.y * picture.width + move.x);
   const { area } = changes.get(cell, box);
   // What would come from off the screen is not moved, and so stays to be sent.
   const { left: l, top: t, right: r, bottom: b } = box;

@@ -3,10 +3,12 @@ import { type Bitmap, drawBitmap } from './bitmaps.ts';
 import type { Colours } from './colours.ts';
 
 /** Waiting bitmaps may weigh this many screens, where a byte and a pixel count alike. */
-const MAX_SCREENS = 6;
+const MAX_SCREENS = 8;
 const BOOKKEEPING_WEIGHT = 256;
 
-const weightOf = ({ data, tile }: Bitmap) => BOOKKEEPING_WEIGHT + data.length + tile.width * tile.height;
+/** A bitmap is a view of the chunk that it came in, and keeps all of that alive. */
+const weightOf = ({ data, tile }: Bitmap) =>
+  BOOKKEEPING_WEIGHT + data.buffer.byteLength + tile.width * tile.height;
 
 /**
  * Bitmaps that have arrived but are not yet decoded. Decoding is most of what a console costs, and a
@@ -24,7 +26,7 @@ export class Backlog {
   }
 
   add(bitmap: Bitmap): void {
-    this.#bitmaps.push({ ...bitmap, data: new Uint8Array(bitmap.data) });
+    this.#bitmaps.push(bitmap);
     this.#weight += weightOf(bitmap);
     const limit = MAX_SCREENS * this.#screen.pixels.length;
     if (this.#weight <= limit) return;

@@ -31,8 +31,9 @@ export function cpuMs(pids: number[]): number {
   return total(ticks) * MS_PER_CLOCK_TICK;
 }
 
-/** Proportional set size, so that what forked processes share counts once; or NaN. */
-export function memoryMegabytes(pids: number[]): number {
-  const kibibytes = pids.flatMap((pid) => /^Pss:\s+(\d+)/m.exec(procFile(pid, 'smaps_rollup'))?.[1] ?? []);
+/** Resident memory, or NaN. `Pss` counts once what forked processes share, and `Rss` for each. */
+export function memoryMegabytes(pids: number[], kind: 'Pss' | 'Rss' = 'Pss'): number {
+  const line = new RegExp(`^${kind}:\\s+(\\d+)`, 'm');
+  const kibibytes = pids.flatMap((pid) => line.exec(procFile(pid, 'smaps_rollup'))?.[1] ?? []);
   return (total(kibibytes.map(Number)) * 1024) / 1e6;
 }

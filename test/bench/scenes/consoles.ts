@@ -11,7 +11,8 @@ const GROWTH = 10;
 async function openUpTo(count: number, product: Running, viewers: BlindViewer[]) {
   while (viewers.length < count) viewers.push(await product.attach(viewers.length));
   await sleep(REST_MS);
-  return { megabytes: memoryMegabytes(product.pids()), cpu: cpuMs(product.pids()) };
+  const pids = product.pids();
+  return { megabytes: memoryMegabytes(pids), resident: memoryMegabytes(pids, 'Rss'), cpu: cpuMs(pids) };
 }
 
 async function idleLoad(product: Running): Promise<number> {
@@ -28,14 +29,17 @@ export const memory: Scene = {
     const viewers = [];
     const one = await openUpTo(1, product, viewers);
     const all = await openUpTo(1 + FURTHER_CONSOLES, product, viewers);
-    return [
-      figure('Memory with one console', one.megabytes, 'MB'),
+    const perConsole = (kind: string, added: number) =>
       figure(
-        'Memory per further console',
-        (all.megabytes - one.megabytes) / FURTHER_CONSOLES,
+        `Memory per further console, ${kind}`,
+        added / FURTHER_CONSOLES,
         'MB',
         timesGuacamole(atMost(0.35)),
-      ),
+      );
+    return [
+      figure('Memory with one console', one.megabytes, 'MB'),
+      perConsole('RSS', all.resident - one.resident),
+      perConsole('PSS', all.megabytes - one.megabytes),
     ];
   },
 };
