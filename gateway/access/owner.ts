@@ -6,8 +6,8 @@ import type { Principal } from './principal.ts';
 export const OWNER: Principal = { id: 'owner', name: 'Owner', ended: false, can: () => true };
 
 /** One target, or the demo, opens at once; anything else starts at the list. */
-export function landingPage({ targets, virtualBoxHosts, standInVms }: Settings, machines: Catalog): string {
-  if (standInVms || virtualBoxHosts.length > 0) return './';
+export function landingPage({ targets, virtualBoxHosts }: Settings, machines: Catalog): string {
+  if (virtualBoxHosts.length > 0) return './';
   const demo = machines.list().find(({ summary }) => summary.kind === 'demo')?.summary;
   const only = targets.length <= 1 ? (targets[0] ?? demo) : undefined;
   return only ? `./#/machines/${encodeURIComponent(only.id)}` : './';

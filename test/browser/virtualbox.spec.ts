@@ -115,7 +115,9 @@ test('the demo shows labelled stand-ins, which can be cured and teleported', asy
   page,
   launchGateway,
 }) => {
-  await page.goto((await launchGateway(['--demo'])).link);
+  const gateway = await launchGateway(['--demo']);
+  await page.goto(gateway.link);
+  await page.goto(gateway.origin);
   await expect(page.getByText('The stand-in VMs are simulated')).toBeVisible();
   const card = (name) => page.getByRole('listitem').filter({ hasText: `${name} (stand-in)` });
 
