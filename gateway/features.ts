@@ -14,6 +14,7 @@ import { targetsFeature } from './machines/targets.ts';
 import { requestLogFeature } from './observability/log.ts';
 import { metricsFeature } from './observability/metrics.ts';
 import { pictureFeature, startEncoder } from './picture/feature.ts';
+import { recordingFeature } from './recording/feature.ts';
 import { serialFeature } from './serial/feature.ts';
 import { soundFeature } from './sound/feature.ts';
 import { microphoneFeature } from './sound/microphone.ts';
@@ -38,6 +39,7 @@ export const gatewayFeatures: readonly GatewayFeature[] = [
   virtualBoxFeature,
   serialFeature,
   usbRoutes,
+  recordingFeature,
   pageRoutes,
 ];
 

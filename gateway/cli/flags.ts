@@ -76,6 +76,11 @@ export const FLAGS: readonly Flag[] = [
     key: 'defaults.allowStandardSecurity',
     help: 'accept Standard RDP Security beyond loopback',
   },
+  {
+    usage: '--record <when>',
+    key: 'defaults.record',
+    help: 'record consoles: always, on-demand (the default) or never',
+  },
   { usage: '--no-fast-updates', key: 'defaults.fastUpdates', help: "leave the server's 100 ms flush alone" },
   {
     usage: '--video-redirection',

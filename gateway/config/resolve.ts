@@ -7,6 +7,7 @@ import type { Config } from './schema.ts';
 import type { Display, HostSettings, MachineOptions, Settings, Target } from './settings.ts';
 
 const BUILT_IN_OPTIONS: MachineOptions = {
+  record: 'on-demand',
   fastUpdates: true,
   videoRedirection: false,
   allowStandardSecurity: false,

@@ -11,7 +11,9 @@ import { UUID_PATTERN } from '../virtualbox/backend.ts';
 import { isLoopback, parseAddress, parseHost } from './address.ts';
 import { parseDisplay } from './display.ts';
 import type { SerialAddress } from './settings.ts';
+import { RECORD_POLICIES } from './settings.ts';
 import {
+  byteSize,
   checked,
   entries,
   identifier,
@@ -46,6 +48,7 @@ export const configSchema = (values: Values) =>
     }),
     targets: entries(targetId, target(values)),
     accounts: accountsSection(values),
+    recordings: recordings(values),
     policy: section({ deny: permissions }),
     defaults: section(machineOptions(values)),
     vms: entries(vmId, section({ ...machineOptions(values), deny: permissions })),
@@ -94,7 +97,16 @@ const credential = z
     `This is longer than ${MAX_CREDENTIAL_BYTES} bytes.`,
   );
 
+const recordings = ({ path }: Values) =>
+  section({
+    folder: path.optional(),
+    keepDays: integer(1, 36_500).default(30),
+    maxSize: byteSize.pipe(z.number().min(1e6, 'Give at least 1 MB.')).default(10e9),
+    keepFree: byteSize.default(500e6),
+  });
+
 const machineOptions = ({ secret }: Values) => ({
+  record: z.enum(RECORD_POLICIES).exactOptional(),
   fastUpdates: yesOrNo.exactOptional(),
   videoRedirection: yesOrNo.exactOptional(),
   allowStandardSecurity: yesOrNo.exactOptional(),

@@ -17,6 +17,7 @@ export interface Settings extends HttpSettings {
   readonly demo: boolean;
   /** Adds a simulated VirtualBox host, to show the dashboard. */
   readonly standInVms: boolean;
+  readonly recordings: RecordingSettings;
   /** What nobody may do, not even the owner. */
   readonly deny: readonly Permission[];
   readonly accounts: AccountSettings;
@@ -76,7 +77,21 @@ export interface WebServiceSettings {
   readonly ca?: string | undefined;
 }
 
+/** Sizes are in bytes. */
+export interface RecordingSettings {
+  /** By default inside the data folder. */
+  readonly folder?: string | undefined;
+  readonly keepDays: number;
+  /** Of all recordings together. */
+  readonly maxSize: number;
+  /** Nothing is recorded while the folder's disk has less room than this. */
+  readonly keepFree: number;
+}
+
+export const RECORD_POLICIES = ['always', 'on-demand', 'never'] as const;
+
 export interface MachineOptions {
+  readonly record: (typeof RECORD_POLICIES)[number];
   /** Hold the server at its fast flush while someone is looking. */
   readonly fastUpdates: boolean;
   /** Accept the server's JPEG stream for moving pictures, which it delays by 500 ms. */

@@ -75,6 +75,17 @@ export const integer = (min: number, max: number) =>
     )
     .transform(Number);
 
+const BYTE_SIZE = /^(\d{1,6}(?:\.\d{1,2})?)\s?([MGT])(i?)B$/i;
+
+/** A unit is required, and a comma or three decimals could be a thousands separator. */
+export const byteSize = z.string().transform(
+  checked((size) => {
+    const [, amount, unit, binary] =
+      BYTE_SIZE.exec(size) ?? refuse('Write a size such as 500 MB, 1.5 GB or 2 TiB.');
+    return Math.round(Number(amount) * (binary ? 1024 : 1000) ** ('MGT'.indexOf(unit!.toUpperCase()) + 2));
+  }),
+);
+
 /** Safe in a URL's path and in a file's name. */
 export const identifier = z
   .string()

@@ -16,6 +16,12 @@ export interface AuditDetails {
   'usb.attached': { device: string };
   'clipboard.to-guest': { format: string; bytes: number };
   'clipboard.from-guest': { format: string; bytes: number };
+  'recording.started': { recording: string; monitor: number };
+  'recording.stopped': { recording: string; seconds: number; bytes: number; reason: string };
+  'recording.failed': { reason: string };
+  'recording.played': { recording: string };
+  'recording.downloaded': { recording: string };
+  'recording.deleted': { recording: string; reason: string };
   'account.changed': { account: string; change: string };
   'audit.exported': Nothing;
   'audit.skipped': { action: string; entries: number };
@@ -39,6 +45,12 @@ export const AUDIT_LABELS: Record<AuditAction, string> = {
   'usb.attached': 'USB device attached',
   'clipboard.to-guest': 'Clipboard to guest',
   'clipboard.from-guest': 'Clipboard from guest',
+  'recording.started': 'Recording started',
+  'recording.stopped': 'Recording stopped',
+  'recording.failed': 'Recording failed',
+  'recording.played': 'Recording played',
+  'recording.downloaded': 'Recording downloaded',
+  'recording.deleted': 'Recording deleted',
   'account.changed': 'Account changed',
   'audit.exported': 'Audit log exported',
   'audit.skipped': 'Repeats skipped',

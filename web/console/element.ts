@@ -14,6 +14,7 @@ import type { ConsoleHost, Notice } from './host.ts';
 import { Keyboard } from './keyboard/keyboard.ts';
 import { Picture } from './picture/picture.ts';
 import { Pointer } from './pointer/pointer.ts';
+import { Recording } from './recording/recording.ts';
 import { createShadowTree } from './shadow-tree.ts';
 import { Microphone } from './sound/microphone.ts';
 import { Sound } from './sound/sound.ts';
@@ -54,6 +55,7 @@ export class VrdpConsole extends HTMLElement {
   readonly sound: Sound;
   readonly microphone: Microphone;
   readonly usb: Usb;
+  readonly recording: Recording;
   readonly #connection = new Connection();
 
   constructor() {
@@ -82,6 +84,7 @@ export class VrdpConsole extends HTMLElement {
     this.sound = new Sound(host);
     this.microphone = new Microphone(host);
     this.usb = new Usb(host);
+    this.recording = new Recording(host);
 
     resized.subscribe((size) => this.#fire('screenresize', size));
     connection.onChange(() => {

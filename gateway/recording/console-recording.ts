@@ -1,0 +1,149 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Lifetime } from '../../protocol/events/lifetime.ts';
+import { type About, MAX_NAME_LENGTH } from '../../protocol/recording/format.ts';
+import { recordingMessage, recordMessage } from '../../protocol/recording/messages.ts';
+import type { Principal } from '../access/principal.ts';
+import type { Audit } from '../audit/audit.ts';
+import type { ConsoleContext, ConsolePart, Viewer } from '../consoles/console-feature.ts';
+import type { Library } from './library.ts';
+import { describeProblem } from './problem.ts';
+import { recordInto } from './take.ts';
+
+/** How soon a policy's recording is tried again after a failure. */
+export const RETRY_MS = 10_000;
+/** Each start costs a file and a key frame, so one that follows sooner than this waits. */
+const MIN_START_INTERVAL_MS = 1000;
+
+const named = ({ id, name }: { id: string; name: string }) => ({
+  id: id.slice(0, MAX_NAME_LENGTH),
+  name: name.slice(0, MAX_NAME_LENGTH),
+});
+
+/** Someone's wish for a recording, or the policy's. It may take several files. */
+interface Order {
+  readonly lifetime: Lifetime;
+  readonly startedBy: Principal | undefined;
+  stoppedBy?: Principal;
+}
+
+/** Whether one console is being recorded, who may change that, and telling every viewer. */
+export class ConsoleRecording implements ConsolePart {
+  readonly #console: ConsoleContext;
+  readonly #library: Library;
+  readonly #audit: Audit;
+  readonly #viewers = new Set<Viewer>();
+  #order: Order | undefined;
+  #problem: string | undefined;
+  #nextStartAt = 0;
+  #retry: NodeJS.Timeout | undefined;
+
+  constructor(console: ConsoleContext, library: Library, audit: Audit) {
+    this.#console = console;
+    this.#library = library;
+    this.#audit = audit;
+    console.lifetime.add(() => clearTimeout(this.#retry));
+  }
+
+  join(viewer: Viewer): void {
+    this.#viewers.add(viewer);
+    viewer.lifetime.add(() => this.#viewers.delete(viewer));
+    viewer.on(recordMessage, 'control', ({ on }) => this.#switch(viewer, on));
+    if (this.#console.options.record === 'always' && !this.#order && !this.#retry) this.#start(undefined);
+    else this.#tell(viewer);
+  }
+
+  #switch(viewer: Viewer, on: boolean): void {
+    const order = this.#order;
+    if (on === (order !== undefined)) return;
+    if (!this.#maySwitch(viewer)) {
+      viewer.audit('message.refused', {
+        message: recordMessage.name,
+        needs: 'the right to switch recording',
+      });
+    } else if (order) {
+      order.stoppedBy = viewer.principal;
+      this.#stop(order, undefined);
+    } else this.#start(viewer.principal);
+  }
+
+  #maySwitch(viewer: Viewer): boolean {
+    const { id, invitedBy } = viewer.principal;
+    if (this.#console.options.record !== 'on-demand' || invitedBy || !viewer.can('control')) return false;
+    return !this.#order || this.#order.startedBy?.id === id || viewer.can('administer');
+  }
+
+  #start(startedBy: Principal | undefined): void {
+    const order = { lifetime: this.#console.lifetime.child(), startedBy };
+    this.#order = order;
+    this.#retry = undefined;
+    if (startedBy) this.#problem = undefined;
+    // A policy's further attempts are announced only if they succeed.
+    if (!this.#problem) this.#tellAll();
+    this.#library.track(this.#record(order).catch((error) => this.#fail(order, error)));
+  }
+
+  async #record(order: Order): Promise<void> {
+    const { lifetime, startedBy } = order;
+    const { machine, monitor } = this.#console;
+    const waitMs = this.#nextStartAt - performance.now();
+    if (waitMs > 0) await sleep(waitMs);
+
+    while (!lifetime.ended) {
+      this.#nextStartAt = performance.now() + MIN_START_INTERVAL_MS;
+      const about: About = {
+        startedAt: Date.now(),
+        machine: named(machine.summary),
+        monitor,
+        startedBy: startedBy && named(startedBy),
+      };
+      const recording = await this.#library.begin(about);
+      const { id, outline } = recording;
+      this.#audit.record('recording.started', { principal: startedBy, machine }, { recording: id, monitor });
+      if (this.#problem) {
+        this.#problem = undefined;
+        this.#tellAll();
+      }
+
+      const ending = await recordInto(recording, this.#console, this.#library, lifetime);
+      const seconds = Math.round(recording.file.elapsedMs / 1000);
+      const details = { recording: id, seconds, bytes: outline.bytes, reason: ending.reason };
+      this.#audit.record('recording.stopped', { principal: order.stoppedBy, machine }, details);
+      this.#library.track(this.#library.finish(recording));
+      if (ending.reason === 'failed') throw ending.error;
+    }
+  }
+
+  /** The console goes on, and everyone on it learns that it is not being recorded. */
+  #fail(order: Order, error: unknown): void {
+    const { log, machine, options, lifetime } = this.#console;
+    const problem = describeProblem(error);
+    if (problem !== this.#problem) {
+      log.error({ err: error }, 'recording failed');
+      this.#audit.record('recording.failed', { principal: order.startedBy, machine }, { reason: problem });
+    }
+    if (this.#order !== order || lifetime.ended) return;
+    this.#stop(order, problem);
+    if (options.record === 'always') this.#retry = setTimeout(() => this.#start(undefined), RETRY_MS);
+  }
+
+  #stop(order: Order, problem: string | undefined): void {
+    order.lifetime.end();
+    this.#order = undefined;
+    this.#problem = problem;
+    this.#tellAll();
+  }
+
+  #tellAll(): void {
+    for (const viewer of this.#viewers) this.#tell(viewer);
+  }
+
+  #tell(viewer: Viewer): void {
+    const startedBy = this.#order?.startedBy;
+    viewer.send(recordingMessage, {
+      active: this.#order !== undefined && this.#problem === undefined,
+      startedBy: startedBy && named(startedBy).name,
+      switchable: this.#maySwitch(viewer),
+      problem: this.#problem,
+    });
+  }
+}

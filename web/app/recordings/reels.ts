@@ -1,0 +1,41 @@
+import type { RecordingDetails } from '../../../protocol/recording/api.ts';
+import { readOutline } from '../../../protocol/recording/outline.ts';
+import { ApiError, api } from '../api.ts';
+import type { Reel } from './player.ts';
+
+export const recordingPath = (id: string): string => `recordings/${encodeURIComponent(id)}`;
+export const fileHref = (id: string): string => `api/${recordingPath(id)}/file`;
+
+/** A recording on the gateway. One that is still running plays as far as it had come. */
+export function storedReel({ id, bytes, durationMs, keyFrames }: RecordingDetails): Reel {
+  async function read(offset: number, length: number): Promise<Uint8Array> {
+    const headers = { range: `bytes=${offset}-${offset + length - 1}` };
+    const response = await fetch(fileHref(id), { headers });
+    if (response.status !== 206) {
+      void response.body?.cancel();
+      throw new Error(`status ${response.status}`);
+    }
+    return new Uint8Array(await response.arrayBuffer());
+  }
+
+  /** The recording's own route says why, if it is gone or no longer allowed, or the gateway is. */
+  async function explain(error: Error): Promise<never> {
+    await api(recordingPath(id));
+    throw new ApiError(
+      0,
+      `A part of the recording did not arrive (${error.message}).`,
+      'Try again. A proxy in front of the gateway must pass Range requests on.',
+    );
+  }
+
+  return { size: bytes, durationMs, keyFrames, read: (offset, length) => read(offset, length).catch(explain) };
+}
+
+/** A downloaded recording. It is read where it is, and sent nowhere. */
+export async function openFile(file: File) {
+  const read = async (offset: number, length: number) =>
+    new Uint8Array(await file.slice(offset, offset + length).arrayBuffer());
+  const outline = await readOutline({ size: file.size, read });
+  const { bytes, durationMs, keyFrames } = outline;
+  return { outline, reel: { size: bytes, durationMs, keyFrames, read } satisfies Reel };
+}
