@@ -10,6 +10,10 @@ import { detailsSchema, listQuery, listSchema, recordingParams as params } from 
 /** A player reads a file in many parts. One person's reading is audited once in this time. */
 const AUDIT_INTERVAL_MS = 10 * 60_000;
 
+const binary = {
+  content: { 'application/octet-stream': { schema: z.unknown().meta({ format: 'binary' }) } },
+};
+
 function summarise({ id, outline, file }: Recording): RecordingSummary {
   const { about, durationMs, bytes, ended } = outline;
   const state = file ? 'recording' : ended ? 'finished' : 'cut-off';
@@ -95,7 +99,14 @@ export function addRecordingRoutes(gateway: Gateway, library: Library): void {
 
   http.get(
     '/api/recordings/:recording/file',
-    { config, schema: { summary: "Download a recording's file, or a Range of it", params } },
+    {
+      config,
+      schema: {
+        summary: "Download a recording's file, or a Range of it",
+        params,
+        response: { 200: binary, 206: binary },
+      },
+    },
     async (request, reply) => {
       const recording = await find(request, request.params.recording);
       const name = fileNameOf(recording.id);

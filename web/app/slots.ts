@@ -1,5 +1,5 @@
 /** The one place where features are mounted in the application. Each is fetched when first shown. */
-import { type LucideIcon, ScrollText, UserCog, Users } from 'lucide-preact';
+import { Film, type LucideIcon, ScrollText, UserCog, Users } from 'lucide-preact';
 import type { ComponentType } from 'preact';
 import { AccountMenu } from './accounts/account-menu.tsx';
 import { DetailsLink } from './admin/details-link.tsx';
@@ -25,6 +25,7 @@ export const tools: Parts<SliceProps> = [
   onDemand(async () => (await import('./sound/sound-menu.tsx')).SoundMenu),
   onDemand(async () => (await import('./usb/usb-menu.tsx')).UsbMenu),
   serialParts.menu,
+  onDemand(async () => (await import('./recordings/record-button.tsx')).RecordButton),
   vmParts.toolbar,
 ];
 
@@ -91,6 +92,12 @@ export interface TopPage {
 }
 
 export const pages: readonly TopPage[] = [
+  {
+    path: 'recordings',
+    title: 'Recordings',
+    icon: Film,
+    content: onDemand(async () => (await import('./recordings/recordings-page.tsx')).RecordingsPage),
+  },
   {
     path: 'people',
     title: 'People',

@@ -29,10 +29,15 @@ export function Controls({ frame, ...timeline }: TimelineProps & { frame: RefObj
   const { player } = timeline;
   const playing = player.playing.value;
   const { fullscreenEnabled, fullscreenElement } = useChanges(document, 'fullscreenchange');
-  const switchFullScreen = () => (fullscreenElement ? document.exitFullscreen() : frame.current!.requestFullscreen());
+  const switchFullScreen = () =>
+    fullscreenElement ? document.exitFullscreen() : frame.current!.requestFullscreen();
   return (
     <div class="player-controls">
-      <IconButton icon={playing ? Pause : Play} label={playing ? 'Pause' : 'Play'} onClick={() => toggle(player)} />
+      <IconButton
+        icon={playing ? Pause : Play}
+        label={playing ? 'Pause' : 'Play'}
+        onClick={() => toggle(player)}
+      />
       <Timeline {...timeline} />
       <select
         class="input"

@@ -50,7 +50,9 @@ export function PlayerView({ reel, startedAt }: { reel: Reel; startedAt: number 
           {player && <RecordedPointer player={player} size={size} />}
         </div>
       </div>
-      {player && <Controls player={player} durationMs={reel.durationMs} startedAt={startedAt} frame={frame} />}
+      {player && (
+        <Controls player={player} durationMs={reel.durationMs} startedAt={startedAt} frame={frame} />
+      )}
       {player && <Trouble player={player} />}
     </div>
   );
@@ -67,13 +69,21 @@ function Trouble({ player }: { player: Player }) {
   const failure = player.failure.value;
   if (failure === undefined) {
     return player.damaged.value ? (
-      <Callout tone="warning" alert message="The file is damaged here." nextStep="Playing goes on at the next whole picture." />
+      <Callout
+        tone="warning"
+        alert
+        message="The file is damaged here."
+        nextStep="Playing goes on at the next whole picture."
+      />
     ) : null;
   }
   const { message, nextStep } =
     failure instanceof ApiError
       ? failure
-      : { message: `This part cannot be played: ${(failure as Error).message}`, nextStep: 'Move to another moment.' };
+      : {
+          message: `This part cannot be played: ${(failure as Error).message}`,
+          nextStep: 'Move to another moment.',
+        };
   return (
     <Callout tone="danger" message={message} nextStep={nextStep}>
       <Button onClick={() => player.seek(player.position.value)}>Try again</Button>

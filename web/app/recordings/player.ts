@@ -1,5 +1,13 @@
 import { signal } from '@preact/signals';
-import { decodeBody, type Entry, entriesIn, entryLength, type KeyFrame, Kind, pointerField } from '../../../protocol/recording/format.ts';
+import {
+  decodeBody,
+  type Entry,
+  entriesIn,
+  entryLength,
+  type KeyFrame,
+  Kind,
+  pointerField,
+} from '../../../protocol/recording/format.ts';
 import type { RecordingSource } from '../../../protocol/recording/outline.ts';
 import type { Point } from '../../../protocol/screen/geometry.ts';
 
@@ -92,7 +100,10 @@ export class Player {
 
   async #show(ms: number): Promise<void> {
     // The first picture took a moment to make, and stands for that moment too.
-    const index = Math.max(0, this.#reel.keyFrames.findLastIndex(({ at }) => at <= ms));
+    const index = Math.max(
+      0,
+      this.#reel.keyFrames.findLastIndex(({ at }) => at <= ms),
+    );
     this.#fetching = true;
     const { entries, damaged } = await this.#fetchFrom(index);
     this.#fetching = false;

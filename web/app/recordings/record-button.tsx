@@ -8,15 +8,27 @@ export function RecordButton({ console }: SliceProps) {
   const recording = useChanges(console.recording);
   const { active, switchable, startedBy } = recording;
   if (!switchable) {
-    return active ? <IconButton icon={CircleDot} label={`Recorded by ${startedBy ?? 'policy'}`} disabled /> : null;
+    return active ? (
+      <IconButton icon={CircleDot} label={`Recorded by ${startedBy ?? 'policy'}`} disabled />
+    ) : null;
   }
 
   function onClick(event: MouseEvent) {
     if (active) {
       recording.stop();
-      toast({ level: 'info', message: 'The recording has stopped.', nextStep: 'It is under Recordings, beside the machine list.' });
+      toast({
+        level: 'info',
+        message: 'The recording has stopped.',
+        nextStep: 'It is under Recordings, beside the machine list.',
+      });
     } else recording.start();
     if (event.detail > 0) console.focus();
   }
-  return <IconButton icon={active ? CircleStop : CircleDot} label={active ? 'Stop recording' : 'Record'} onClick={onClick} />;
+  return (
+    <IconButton
+      icon={active ? CircleStop : CircleDot}
+      label={active ? 'Stop recording' : 'Record'}
+      onClick={onClick}
+    />
+  );
 }

@@ -85,7 +85,8 @@ const columns = (onDeleted: (() => void) | undefined) => ({
     </>
   ),
   Started: ({ startedAt }: RecordingSummary) => formatMoment(startedAt),
-  By: ({ startedBy }: RecordingSummary) => (startedBy ? <bdi>{startedBy}</bdi> : <span class="muted">Policy</span>),
+  By: ({ startedBy }: RecordingSummary) =>
+    startedBy ? <bdi>{startedBy}</bdi> : <span class="muted">Policy</span>,
   Length: ({ durationMs, bytes }: RecordingSummary) => (
     <>
       {formatDuration(durationMs)} <span class="muted small">· {formatSize(bytes)}</span>
@@ -93,7 +94,13 @@ const columns = (onDeleted: (() => void) | undefined) => ({
   ),
   File: (recording: RecordingSummary) => (
     <div class="recordings-actions">
-      <a class="button ghost square" href={fileHref(recording.id)} download aria-label="Download" title="Download">
+      <a
+        class="button ghost square"
+        href={fileHref(recording.id)}
+        download
+        aria-label="Download"
+        title="Download"
+      >
         <Download />
       </a>
       {onDeleted && (

@@ -18,7 +18,10 @@ export function RecordingsPage() {
   async function open(file: File) {
     const { outline, reel } = await openFile(file);
     const { about, ended } = outline;
-    setOpened({ reel, recording: { ...about, startedBy: about.startedBy?.name, state: ended ? 'finished' : 'cut-off' } });
+    setOpened({
+      reel,
+      recording: { ...about, startedBy: about.startedBy?.name, state: ended ? 'finished' : 'cut-off' },
+    });
     location.hash = `${RECORDINGS_HREF}?file`;
   }
 

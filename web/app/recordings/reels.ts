@@ -28,7 +28,12 @@ export function storedReel({ id, bytes, durationMs, keyFrames }: RecordingDetail
     );
   }
 
-  return { size: bytes, durationMs, keyFrames, read: (offset, length) => read(offset, length).catch(explain) };
+  return {
+    size: bytes,
+    durationMs,
+    keyFrames,
+    read: (offset, length) => read(offset, length).catch(explain),
+  };
 }
 
 /** A downloaded recording. It is read where it is, and sent nowhere. */

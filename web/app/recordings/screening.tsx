@@ -14,7 +14,11 @@ export const RECORDINGS_HREF = '#/recordings';
 
 export function StateBadge({ state }: Pick<RecordingSummary, 'state'>) {
   if (state === 'finished') return null;
-  return state === 'recording' ? <Badge tone="danger">Recording</Badge> : <Badge tone="warning">Cut off</Badge>;
+  return state === 'recording' ? (
+    <Badge tone="danger">Recording</Badge>
+  ) : (
+    <Badge tone="warning">Cut off</Badge>
+  );
 }
 
 export interface ScreeningProps {
@@ -30,7 +34,12 @@ export function Screening({ recording, reel, children }: ScreeningProps) {
   return (
     <div class="stack">
       <div class="recordings-bar">
-        <a class="button ghost square" href={RECORDINGS_HREF} aria-label="All recordings" title="All recordings">
+        <a
+          class="button ghost square"
+          href={RECORDINGS_HREF}
+          aria-label="All recordings"
+          title="All recordings"
+        >
           <ChevronLeft />
         </a>
         <div class="grow">

@@ -9,7 +9,10 @@ export function formatDuration(ms: number): string {
 const UNITS = ['kB', 'MB', 'GB', 'TB'];
 
 export function formatSize(bytes: number): string {
-  const power = Math.max(0, UNITS.findLastIndex((_, index) => bytes >= 1000 ** (index + 1)));
+  const power = Math.max(
+    0,
+    UNITS.findLastIndex((_, index) => bytes >= 1000 ** (index + 1)),
+  );
   const amount = bytes / 1000 ** (power + 1);
   return `${amount.toLocaleString([], { maximumFractionDigits: amount < 10 ? 1 : 0 })} ${UNITS[power]}`;
 }
