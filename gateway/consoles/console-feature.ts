@@ -7,7 +7,7 @@ import type { Failure } from '../../protocol/relay/failure.ts';
 import type { Message } from '../../protocol/relay/message.ts';
 import type { Permission } from '../../protocol/relay/permission.ts';
 import type { Framebuffer } from '../../protocol/screen/framebuffer.ts';
-import type { Rect } from '../../protocol/screen/geometry.ts';
+import type { Point, Rect } from '../../protocol/screen/geometry.ts';
 import type { PointerShape } from '../../protocol/screen/pointer-shape.ts';
 import type { Principal } from '../access/principal.ts';
 import type { MachineOptions } from '../config/settings.ts';
@@ -45,6 +45,9 @@ export interface Screen {
   /** The picture is whole, and about to change again. Not every frame's end is known. */
   readonly onFrameEnd: Subscribe<void>;
   readonly onPointer: Subscribe<PointerShape>;
+  /** Where a viewer has put the pointer. */
+  readonly onPointerMove: Subscribe<Point>;
+  pointerMoved(position: Point): void;
   /** Reports pixels that were drawn into the framebuffer. */
   damaged(rect: Rect): void;
 }

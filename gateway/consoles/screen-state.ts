@@ -1,6 +1,6 @@
 import { Emitter } from '../../protocol/events/emitter.ts';
 import { Framebuffer } from '../../protocol/screen/framebuffer.ts';
-import type { Rect } from '../../protocol/screen/geometry.ts';
+import type { Point, Rect } from '../../protocol/screen/geometry.ts';
 import type { PointerShape } from '../../protocol/screen/pointer-shape.ts';
 import type { ScreenSink } from '../sources/screen-source.ts';
 import type { Screen } from './console-feature.ts';
@@ -15,10 +15,12 @@ export class ScreenState implements Screen {
   readonly #damaged = new Emitter<Rect>();
   readonly #frameEnded = new Emitter();
   readonly #pointerChanged = new Emitter<PointerShape>();
+  readonly #pointerMoved = new Emitter<Point>();
   readonly onResize = this.#resized.subscribe;
   readonly onDamage = this.#damaged.subscribe;
   readonly onFrameEnd = this.#frameEnded.subscribe;
   readonly onPointer = this.#pointerChanged.subscribe;
+  readonly onPointerMove = this.#pointerMoved.subscribe;
 
   readonly sink: Omit<ScreenSink, 'lost'> = {
     resized: (framebuffer, catchUp) => {
@@ -37,6 +39,10 @@ export class ScreenState implements Screen {
   get framebuffer(): Framebuffer {
     this.#catchUp?.();
     return this.#framebuffer;
+  }
+
+  pointerMoved(position: Point): void {
+    this.#pointerMoved.emit(position);
   }
 
   damaged(rect: Rect): void {

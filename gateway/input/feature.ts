@@ -15,7 +15,9 @@ export const inputFeature: ConsoleFeature = ({ screen, monitor }) => {
     dynamicChannels: monitor === 1 ? [touchScreen] : [],
 
     join(viewer, connection) {
-      devices ??= new GuestDevices(connection.input, touchScreen);
+      devices ??= new GuestDevices(connection.input, touchScreen, (position) =>
+        screen.pointerMoved(position),
+      );
       new ViewerInput(viewer, devices);
       relayPointer(screen, viewer);
       if (connection.unicodeInput) viewer.send(unicodeOfferMessage, {});

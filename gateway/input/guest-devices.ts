@@ -23,6 +23,7 @@ const USUAL_LOCKS: Locks = { caps: false, num: true, scroll: false };
 export class GuestDevices {
   readonly #input: GuestInput;
   readonly #touchScreen: TouchChannel;
+  readonly #onMove: ((position: Point) => void) | undefined;
   readonly #keys = new Map<KeyCode, Set<Holder>>();
   readonly #buttons = new Map<Holder, number>();
   #position: Point = { x: 0, y: 0 };
@@ -31,7 +32,8 @@ export class GuestDevices {
   /** Whether the guest is known to have `#locks`. The server never reports them. */
   #locksInStep = false;
 
-  constructor(input: GuestInput, touchScreen: TouchChannel) {
+  constructor(input: GuestInput, touchScreen: TouchChannel, onMove?: (position: Point) => void) {
+    this.#onMove = onMove;
     this.#input = input;
     this.#touchScreen = touchScreen;
   }
@@ -81,6 +83,7 @@ export class GuestDevices {
     if (buttons) this.#buttons.set(holder, buttons);
     else this.#buttons.delete(holder);
     this.#position = position;
+    this.#onMove?.(position);
     this.#input.pointer(
       position,
       [...this.#buttons.values()].reduce((all, held) => all | held, 0),

@@ -1,7 +1,8 @@
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import { frameMessage } from '../../protocol/picture/messages.ts';
-import { Kind } from '../../protocol/recording/format.ts';
+import { encodeBody, Kind, pointerField } from '../../protocol/recording/format.ts';
 import { KeyFrameRule } from '../../protocol/recording/key-frames.ts';
+import type { Point } from '../../protocol/screen/geometry.ts';
 import type { Screen } from '../consoles/console-feature.ts';
 import { schedulerOf } from '../picture/feature.ts';
 import type { FrameScheduler } from '../picture/frame-scheduler.ts';
@@ -27,6 +28,8 @@ export class Recorder implements Watcher {
   readonly #keyFrames = new KeyFrameRule();
   #damagedPixels = 0;
   #pause: NodeJS.Timeout | undefined;
+  #pointer: Point | undefined;
+  #pointerPause: NodeJS.Timeout | undefined;
 
   /** `onGrowth` is called after each written frame but key frames, which every file needs one of. */
   constructor(screen: Screen, file: RecordingFile, lifetime: Lifetime, onGrowth: () => void) {
@@ -40,10 +43,12 @@ export class Recorder implements Watcher {
         this.#damagedPixels += width * height;
       }),
     );
+    lifetime.add(screen.onPointerMove((position) => this.#pointerMoved(position)));
     this.#scheduler.stream.add(this);
     this.#scheduler.wake();
     lifetime.add(() => {
       clearTimeout(this.#pause);
+      clearTimeout(this.#pointerPause);
       this.#scheduler.stream.remove(this);
     });
   }
@@ -57,8 +62,21 @@ export class Recorder implements Watcher {
     this.ready = false;
     const pauseMs = fresh ? 0 : Math.min(message.length / BYTES_PER_MS, LONGEST_PAUSE_MS);
     const written = this.#file.append(fresh ? Kind.keyFrame : Kind.frame, message);
+    // A player that starts at this key frame has seen no earlier position.
+    if (fresh && this.#pointer) this.#pointerMoved(this.#pointer);
     const resume = () => written.then(() => this.#resume(fresh));
     this.#pause = setTimeout(resume, Math.max(pauseMs, FRAME_INTERVAL_MS));
+  }
+
+  /** Places only: buttons would give away what is typed on an on-screen keyboard. */
+  #pointerMoved(position: Point): void {
+    this.#pointer = position;
+    this.#pointerPause ??= setTimeout(async () => {
+      const written = this.#pointer!;
+      await this.#file.append(Kind.pointer, encodeBody(pointerField, written));
+      this.#pointerPause = undefined;
+      if (this.#pointer !== written && !this.#lifetime.ended) this.#pointerMoved(this.#pointer!);
+    }, FRAME_INTERVAL_MS);
   }
 
   #resume(afterKeyFrame: boolean): void {

@@ -3,7 +3,7 @@ import { message, type Payload } from '../relay/message.ts';
 import { MAX_NAME_LENGTH } from './format.ts';
 
 /** Gateway to every viewer, on joining and at each change, and always before anything is recorded. */
-export const recordingMessage = message(0x90, 'recording', {
+export const recordingMessage = message(0x90, 'screen recording', {
   active: flag,
   /** Who asked for it. Absent for a recording by policy. */
   startedBy: optional(text(MAX_NAME_LENGTH * 3)),

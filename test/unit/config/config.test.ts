@@ -90,6 +90,7 @@ describe('a full file', () => {
       credentials: { username: 'no', password: '0123', domain: '' },
     });
     expect(settings.optionsFor('short')).toEqual({
+      record: 'on-demand',
       fastUpdates: false,
       videoRedirection: false,
       allowStandardSecurity: false,
