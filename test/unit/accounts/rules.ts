@@ -104,6 +104,7 @@ export const IGNORED_MESSAGES = [
   'played',
   'pointer shape',
   'touch offer',
+  'unicode offer',
   'input dropped',
   'resize failed',
   'asleep',
