@@ -16,6 +16,7 @@ import { metricsFeature } from './observability/metrics.ts';
 import { pictureFeature, startEncoder } from './picture/feature.ts';
 import { recordingFeature } from './recording/feature.ts';
 import { serialFeature } from './serial/feature.ts';
+import { invitationsFeature } from './sharing/feature.ts';
 import { soundFeature } from './sound/feature.ts';
 import { microphoneFeature } from './sound/microphone.ts';
 import { usbFeature, usbRoutes } from './usb/feature.ts';
@@ -30,6 +31,7 @@ export const gatewayFeatures: readonly GatewayFeature[] = [
   requestLogFeature,
   metricsFeature,
   openApiFeature,
+  invitationsFeature,
   accountsFeature,
   auditFeature,
   machineRoutes,

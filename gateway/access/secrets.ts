@@ -1,5 +1,6 @@
 import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
 import type { FastifyRequest } from 'fastify';
+import { BEARER_PROTOCOL_PREFIX } from '../../protocol/relay/message.ts';
 
 /** 192 random bits, safe in a URL. */
 export const newSecret = (): string => randomBytes(24).toString('base64url');
@@ -13,5 +14,10 @@ export function sameSecret(offered: string | undefined, secret: string): boolean
   return offered !== undefined && timingSafeEqual(digest(offered), digest(secret));
 }
 
-export const bearerToken = (request: FastifyRequest): string | undefined =>
-  /^Bearer +(.+)$/i.exec(request.headers.authorization ?? '')?.[1];
+export function bearerToken({ headers }: FastifyRequest): string | undefined {
+  const protocols = headers['sec-websocket-protocol']?.split(/\s*,\s*/);
+  const offered = protocols?.find((protocol) => protocol.startsWith(BEARER_PROTOCOL_PREFIX));
+  return (
+    offered?.slice(BEARER_PROTOCOL_PREFIX.length) ?? /^Bearer +(.+)$/i.exec(headers.authorization ?? '')?.[1]
+  );
+}

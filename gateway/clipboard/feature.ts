@@ -16,12 +16,15 @@ import type { ConsoleFeature, Viewer } from '../consoles/console-feature.ts';
 import { Fetches } from './fetches.ts';
 import { Offers } from './offers.ts';
 
-/** Everyone learns that something was copied; the contents go only to a viewer who asks for them. */
+type Owner = Viewer | 'guest' | 'nobody';
+
+/** Everyone learns that something was copied; the contents go only to the person in control, on request. */
 export const clipboardFeature: ConsoleFeature = ({ lifetime }) => {
   const channel = new ClipboardChannel();
   const offers = new Offers(channel, lifetime);
   const fetches = new Fetches(channel, lifetime);
-  const copied = new Emitter<Viewer | 'guest'>();
+  const copied = new Emitter<Owner>();
+  let offeredBy: string | undefined;
   let guestCopiedLast = false;
   copied.subscribe((owner) => {
     guestCopiedLast = owner === 'guest';
@@ -32,17 +35,26 @@ export const clipboardFeature: ConsoleFeature = ({ lifetime }) => {
     staticChannels: [channel],
 
     join(viewer) {
+      // What one person has pasted, a password perhaps, is not left for the next to paste again.
+      const clearForNewcomer = () => {
+        if (viewer.inControl && viewer.principal.id !== offeredBy && offers.withdraw()) copied.emit('nobody');
+      };
+      clearForNewcomer();
+      viewer.onControlChange(clearForNewcomer);
+
       if (!viewer.can('clipboard-to-guest') && !viewer.can('clipboard-from-guest')) return;
-      const tell = (owner: Viewer | 'guest') =>
+      const tell = (owner: Owner) =>
         viewer.send(copiedMessage, {
           by: owner === 'guest' ? owner : owner === viewer ? 'you' : 'other',
-          formats: owner === 'guest' && viewer.can('clipboard-from-guest') ? channel.guestFormats : [],
+          formats: owner === 'guest' && mayFetch(viewer) ? channel.guestFormats : [],
         });
       viewer.send(clipboardAvailableMessage, { available: channel.open });
       if (guestCopiedLast) tell('guest');
+      viewer.onControlChange(() => guestCopiedLast && tell('guest'));
       viewer.lifetime.add(copied.subscribe(tell));
 
-      viewer.on(offerMessage, 'clipboard-to-guest', ({ id, ...contents }) =>
+      viewer.on(offerMessage, 'clipboard-to-guest', ({ id, ...contents }) => {
+        offeredBy = viewer.principal.id;
         offers.offer(
           contents,
           (taken) => {
@@ -50,12 +62,14 @@ export const clipboardFeature: ConsoleFeature = ({ lifetime }) => {
             viewer.send(offerResultMessage, { id, taken });
           },
           (format, bytes) => viewer.audit('clipboard.to-guest', { format, bytes }),
-        ),
-      );
+        );
+      });
       serveFetches(viewer, fetches);
     },
   };
 };
+
+const mayFetch = (viewer: Viewer) => viewer.inControl && viewer.can('clipboard-from-guest');
 
 function serveFetches(viewer: Viewer, fetches: Fetches): void {
   let open = 0;
@@ -68,6 +82,8 @@ function serveFetches(viewer: Viewer, fetches: Fetches): void {
         ? { problem: result, data: new Uint8Array() }
         : { problem: undefined, data: await promisify(deflate)(result, { level: constants.Z_BEST_SPEED }) };
     open--;
+    // Control may have moved on while the guest was answering.
+    if (!mayFetch(viewer)) return;
     if (typeof result !== 'string') viewer.audit('clipboard.from-guest', { format, bytes: result.length });
     viewer.send(fetchResultMessage, { id, ...answer });
   });

@@ -55,6 +55,14 @@ export class Offers {
     this.#announce();
   }
 
+  /** The guest's next paste gets nothing. Returns whether there was anything to take back. */
+  withdraw(): boolean {
+    if (!this.#contents) return false;
+    this.#finish(false);
+    this.#contents = undefined;
+    return true;
+  }
+
   #announce(): void {
     const deafMs = this.#deafUntil - performance.now();
     this.#announced = deafMs <= 0;

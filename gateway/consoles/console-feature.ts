@@ -61,8 +61,15 @@ export interface Viewer {
   readonly backlog: number;
   /** The shortest seen so far; infinite until one has been measured. */
   readonly roundTripMs: number;
+  /** Whether this viewer's person is the one in control of the machine now. */
+  readonly inControl: boolean;
+  readonly onControlChange: Subscribe<void>;
+  /** What is granted, whoever is in control. */
   can(permission: Permission): boolean;
-  /** Without the permission the message is dropped. A handler that throws ends this viewer alone. */
+  /**
+   * The message is dropped without the permission, and out of turn if that `followsControl`.
+   * A handler that throws ends this viewer alone.
+   */
   on<T>(message: Message<T>, needs: Permission, handler: (values: T) => void): void;
   send<T>(message: Message<T>, values: T): void;
   /** Sends what was encoded once for several viewers. */

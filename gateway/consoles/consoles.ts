@@ -6,6 +6,7 @@ import { MAX_MONITORS, openMessage } from '../../protocol/relay/session-messages
 import type { Principal } from '../access/principal.ts';
 import type { Gateway } from '../gateway.ts';
 import type { Machine } from '../machines/machine.ts';
+import { Rooms } from '../sharing/rooms.ts';
 import { splitAccount } from '../sources/rdp/account.ts';
 import { blameOtherMonitor } from '../view/other-monitors.ts';
 import type { ConsoleFeature } from './console-feature.ts';
@@ -21,6 +22,7 @@ const keyOf = (machine: Machine, monitor: number): string => `${monitor}/${machi
 
 /** The open consoles, and the way into them. */
 export class Consoles {
+  readonly rooms = new Rooms();
   readonly #open = new Map<string, SharedConsole>();
   readonly #features: ConsoleFeature[];
   readonly #gateway: Parts;
@@ -81,6 +83,7 @@ export class Consoles {
         nextStep: 'Ask one to connect first.',
       });
     }
+    this.rooms.checkEntry(machine.summary.id, viewer.principal);
     const stored = await this.#gateway.passwords.find(machine.summary.id);
     const key = keyOf(machine, monitor);
     const existing = this.#open.get(key);
@@ -113,7 +116,7 @@ export class Consoles {
     const options = this.#gateway.settings.optionsFor(id);
     const place = { machine, monitor, options, lifetime, log };
     const explain = (failure: Failure) => this.#explain(failure, machine, monitor);
-    const shared = new SharedConsole(place, this.#features, logon, explain);
+    const shared = new SharedConsole(place, this.#features, logon, explain, this.rooms);
     this.#open.set(key, shared);
     lifetime.add(() => this.#open.delete(key));
     return shared;

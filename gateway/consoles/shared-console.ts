@@ -4,6 +4,7 @@ import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
 import { PERMISSIONS } from '../../protocol/relay/permission.ts';
 import { type Credentials, openedMessage } from '../../protocol/relay/session-messages.ts';
 import { PasswordGate } from '../access/password-gate.ts';
+import type { Rooms } from '../sharing/rooms.ts';
 import type { ScreenConnection, ScreenRequest } from '../sources/screen-source.ts';
 import type { ConsoleContext, ConsoleFeature, ConsolePart } from './console-feature.ts';
 import { ScreenState } from './screen-state.ts';
@@ -23,7 +24,9 @@ export interface Logon extends Pick<ScreenRequest, 'credentials' | 'consent'> {
 export class SharedConsole {
   readonly lifetime: Lifetime;
   readonly #log: Logger;
+  readonly #machineId: string;
   readonly #monitor: number;
+  readonly #rooms: Rooms;
   readonly #gate: PasswordGate;
   readonly #parts: readonly ConsolePart[];
   readonly #connection: Promise<ScreenConnection>;
@@ -35,13 +38,16 @@ export class SharedConsole {
     features: readonly ConsoleFeature[],
     logon: Logon,
     explain: (failure: Failure) => Failure,
+    rooms: Rooms,
   ) {
     const { machine, monitor, options, lifetime, log } = place;
     const screen = new ScreenState();
     this.lifetime = lifetime;
     this.#log = log;
+    this.#machineId = machine.summary.id;
     this.#monitor = monitor;
     this.#gate = new PasswordGate(logon);
+    this.#rooms = rooms;
     this.#parts = features.map((feature) => feature({ ...place, screen }));
     lifetime.add(() => clearTimeout(this.#lingering));
 
@@ -88,9 +94,12 @@ export class SharedConsole {
 
     const connection = await this.#connection;
     if (viewer.lifetime.ended) return;
+    // The room may have filled while the connection was being made.
+    this.#rooms.checkEntry(this.#machineId, viewer.principal);
     this.#audit(viewer);
     const permissions = PERMISSIONS.filter((permission) => viewer.can(permission));
     viewer.send(openedMessage, { permissions, security: connection.security });
+    this.#rooms.enter(this.#machineId, this.#monitor, viewer);
     for (const part of this.#parts) if (viewer.can(part.needs ?? 'view')) part.join(viewer, connection);
   }
 

@@ -2,11 +2,14 @@ import type { Logger } from 'pino';
 import type { RawData, WebSocket } from 'ws';
 import type { AuditAction, AuditDetails } from '../../protocol/accounts/audit.ts';
 import { ProtocolError } from '../../protocol/bytes/protocol-error.ts';
+import { Emitter } from '../../protocol/events/emitter.ts';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Failure } from '../../protocol/relay/failure.ts';
 import { type Message, RELAY_PROTOCOL } from '../../protocol/relay/message.ts';
 import type { Permission } from '../../protocol/relay/permission.ts';
 import { echoMessage, failedMessage } from '../../protocol/relay/session-messages.ts';
+import { followsControl } from '../../protocol/sharing/control.ts';
+import { controlMessage } from '../../protocol/sharing/messages.ts';
 import type { Principal } from '../access/principal.ts';
 import type { Audit } from '../audit/audit.ts';
 import { watchSocket } from '../http/watch-socket.ts';
@@ -19,6 +22,9 @@ export const OPEN_TIMEOUT_MS = 10_000;
 /** Features hold back long before this; it is the last bound on what one viewer can cost. */
 const MAX_BACKLOG_BYTES = 256 * 1024 * 1024;
 
+/** Input that was on its way at a hand-over is dropped, but is nobody's fault. */
+const IN_FLIGHT_MS = 2000;
+
 /** A viewer on a WebSocket. Every message from it passes the permission check here. */
 export class ViewerSocket implements Viewer {
   readonly principal: Principal;
@@ -29,6 +35,11 @@ export class ViewerSocket implements Viewer {
   readonly #log: Logger;
   readonly #audit: Audit;
   readonly #handlers = new Map<number, (bytes: Uint8Array) => void>();
+  readonly #observers = new Map<number, (values: unknown) => void>();
+  readonly #controlChanged = new Emitter();
+  readonly onControlChange = this.#controlChanged.subscribe;
+  /** Only a room takes turns. A serial console has none. */
+  #lostControlAt: number | undefined;
 
   constructor(
     socket: WebSocket,
@@ -56,17 +67,49 @@ export class ViewerSocket implements Viewer {
     return this.#socket.bufferedAmount;
   }
 
+  get inControl(): boolean {
+    return this.#lostControlAt === undefined;
+  }
+
+  setInControl(yours: boolean): void {
+    if (yours === this.inControl) return;
+    this.#lostControlAt = yours ? undefined : performance.now();
+    this.#controlChanged.emit();
+    this.send(controlMessage, { yours });
+  }
+
   can(permission: Permission): boolean {
     return this.principal.can(permission, this.#machine);
   }
 
-  on<T>(message: Message<T>, needs: Permission, handler: (values: T) => void): void {
+  /** Without `inTurn`, it passes whoever is in control. */
+  on<T>(
+    message: Message<T>,
+    needs: Permission,
+    handler: (values: T) => void,
+    { inTurn } = { inTurn: followsControl(needs) },
+  ): void {
     let reported = false;
-    this.#handle(message, (bytes) => {
-      if (this.can(needs)) return handler(message.decode(bytes));
-      if (!reported && !this.principal.ended) this.audit('message.refused', { message: message.name, needs });
+    const report = (lacking: string) => {
+      if (!reported && !this.principal.ended)
+        this.audit('message.refused', { message: message.name, needs: lacking });
       reported = true;
+    };
+    this.#handle(message, (bytes) => {
+      if (!this.can(needs)) return report(needs);
+      if (inTurn && this.#lostControlAt !== undefined) {
+        if (performance.now() - this.#lostControlAt > IN_FLIGHT_MS) report('being in control');
+        return;
+      }
+      const values = message.decode(bytes);
+      handler(values);
+      this.#observers.get(message.type)?.(values);
     });
+  }
+
+  /** Looks on at a message that a feature handles, whenever it has passed that feature's check. */
+  observe<T>(message: Message<T>, observer: (values: T) => void): void {
+    this.#observers.set(message.type, observer as (values: unknown) => void);
   }
 
   /** For the session's own messages, which need no more than the route that let the socket in. */

@@ -14,6 +14,7 @@ import {
 } from '../../protocol/input/messages.ts';
 import { Button } from '../../protocol/screen/guest-input.ts';
 import type { Viewer } from '../consoles/console-feature.ts';
+import { Allowance } from '../sharing/allowance.ts';
 import { ChordPlayer } from './chord-player.ts';
 import type { GuestDevices } from './guest-devices.ts';
 
@@ -30,8 +31,7 @@ export class ViewerInput {
   readonly #viewer: Viewer;
   readonly #devices: GuestDevices;
   readonly #player: ChordPlayer;
-  #allowance = MAX_EVENT_BURST;
-  #countedAt = performance.now();
+  readonly #allowance = new Allowance({ burst: MAX_EVENT_BURST, perSecond: MAX_EVENTS_PER_SECOND });
   #warnedAt = Number.NEGATIVE_INFINITY;
 
   constructor(viewer: Viewer, devices: GuestDevices) {
@@ -40,6 +40,7 @@ export class ViewerInput {
     this.#player = new ChordPlayer(devices, (count) => viewer.send(playedMessage, { count }));
     this.#listenToKeys();
     this.#listenToPointers();
+    viewer.onControlChange(() => this.releaseAll());
     viewer.lifetime.add(() => this.releaseAll());
   }
 
@@ -83,14 +84,8 @@ export class ViewerInput {
   }
 
   #admit(events = 1): boolean {
+    if (this.#allowance.spend(events)) return true;
     const now = performance.now();
-    const earned = ((now - this.#countedAt) * MAX_EVENTS_PER_SECOND) / 1000;
-    this.#allowance = Math.min(MAX_EVENT_BURST, this.#allowance + earned);
-    this.#countedAt = now;
-    if (this.#allowance >= events) {
-      this.#allowance -= events;
-      return true;
-    }
     if (now - this.#warnedAt >= WARNING_INTERVAL_MS) {
       this.#warnedAt = now;
       this.#viewer.send(inputDroppedMessage, {});

@@ -37,6 +37,7 @@ export const microphoneFeature: ConsoleFeature = () => {
           taken: speaker !== undefined && speaker !== viewer,
         });
       const fallSilent = () => speaker === viewer && setSpeaker(undefined);
+      viewer.onControlChange(fallSilent);
       viewer.lifetime.add(fallSilent);
       viewer.lifetime.add(changed.subscribe(report));
       if (channel.recording) report();

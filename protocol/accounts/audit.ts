@@ -10,6 +10,23 @@ export interface AuditDetails {
   'console.opened': { monitor: number };
   'console.closed': { monitor: number; seconds: number };
   'console.refused': { monitor: number; reason: string };
+  'invitation.made': {
+    invitation: string;
+    access: string;
+    expiresInSeconds: number;
+    singleUse: boolean;
+    needsApproval: boolean;
+  };
+  'invitation.used': { invitation: string; inviter: string };
+  'invitation.refused': { reason: string };
+  'invitation.revoked': { invitation: string };
+  'guest.approved': { person: string };
+  'guest.declined': { person: string };
+  'person.removed': { person: string };
+  'control.requested': Nothing;
+  'control.declined': { person: string };
+  'control.changed': { from: string; to: string; how: 'handed over' | 'taken' | 'unanswered' | 'vacant' };
+  'chat.sent': { characters: number };
   'serial.opened': { port: number };
   'machine.power': { action: string };
   'machine.changed': { change: string };
@@ -39,6 +56,17 @@ export const AUDIT_LABELS: Record<AuditAction, string> = {
   'console.opened': 'Console opened',
   'console.closed': 'Console closed',
   'console.refused': 'Console refused',
+  'invitation.made': 'Invitation made',
+  'invitation.used': 'Invitation used',
+  'invitation.refused': 'Invitation refused',
+  'invitation.revoked': 'Invitation revoked',
+  'guest.approved': 'Guest let in',
+  'guest.declined': 'Guest declined',
+  'person.removed': 'Person removed',
+  'control.requested': 'Control requested',
+  'control.declined': 'Control request declined',
+  'control.changed': 'Control changed hands',
+  'chat.sent': 'Chat message sent',
   'serial.opened': 'Serial console opened',
   'machine.power': 'Power action',
   'machine.changed': 'Machine changed',

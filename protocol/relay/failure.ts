@@ -16,6 +16,7 @@ export type FailureCode =
   | 'no-such-machine'
   | 'not-allowed'
   | 'access-changed'
+  | 'removed'
   | 'limit-reached'
   | 'gateway-unreachable'
   | 'internal-error';

@@ -5,6 +5,9 @@ import { type Fields, record, type ValuesOf } from './fields.ts';
 /** The WebSocket subprotocol. Its number changes when an older peer could no longer follow. */
 export const RELAY_PROTOCOL = 'vrdp-web.v1';
 
+/** A browser cannot give a WebSocket a header, so it offers a bearer token as a second subprotocol. */
+export const BEARER_PROTOCOL_PREFIX = 'vrdp-web.bearer.';
+
 /** The largest message that the gateway takes from a viewer. */
 export const MAX_VIEWER_MESSAGE_BYTES = 17 * 1024 * 1024;
 
@@ -20,7 +23,7 @@ export type Payload<M> = M extends Message<infer T> ? T : never;
 
 /**
  * Declares a message. Each feature has sixteen types: 0x00 session, 0x10 picture, 0x20 input,
- * 0x30 clipboard, 0x40 sound and microphone, 0x50 USB, 0x60 guest size, 0x70 serial.
+ * 0x30 clipboard, 0x40 sound and microphone, 0x50 USB, 0x60 guest size, 0x70 serial, 0x80 sharing.
  */
 export function message<F extends Fields>(type: number, name: string, fields: F): Message<ValuesOf<F>> {
   const body = record(fields);

@@ -24,17 +24,26 @@ interface ApiOptions {
   /** By default POST with a body, and GET without. */
   readonly method?: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   readonly body?: unknown;
+  /** A bearer token, in place of the browser's sign-in. */
+  readonly token?: string;
 }
 
 /** Calls `api/PATH`, with JSON both ways. Rejects only with an `ApiError`. */
-export async function api<Answer = void>(path: string, { method, body }: ApiOptions = {}): Promise<Answer> {
+export async function api<Answer = void>(
+  path: string,
+  { method, body, token }: ApiOptions = {},
+): Promise<Answer> {
   const hasBody = body !== undefined;
   let response: Response;
   let text: string;
   try {
     response = await fetch(`api/${path}`, {
       method: method ?? (hasBody ? 'POST' : 'GET'),
-      ...(hasBody && { body: JSON.stringify(body), headers: { 'content-type': 'application/json' } }),
+      headers: {
+        ...(hasBody && { 'content-type': 'application/json' }),
+        ...(token && { authorization: `Bearer ${token}` }),
+      },
+      ...(hasBody && { body: JSON.stringify(body) }),
     });
     text = await response.text();
   } catch {

@@ -1,4 +1,5 @@
 import { signal } from '@preact/signals';
+import { MAX_MONITORS } from '../../protocol/relay/session-messages.ts';
 
 /** The address after `#/`. */
 export interface Route {
@@ -28,7 +29,25 @@ window.addEventListener('hashchange', () => {
 
 export const LIST_HREF = '#/';
 
-export const consoleHref = (id: string, monitor = 1): string =>
-  `#/machines/${encodeURIComponent(id)}${monitor === 1 ? '' : `?monitor=${monitor}`}`;
+/** Set while the page is an invited guest's. */
+export function invitationInRoute(): string | undefined {
+  const [first, invitation = ''] = route.value.path;
+  return first === 'join' ? invitation : undefined;
+}
+
+/** Undefined if no machine could have it. */
+export function monitorInRoute(): number | undefined {
+  const monitor = Number(route.value.query.get('monitor') ?? 1);
+  return Number.isInteger(monitor) && monitor >= 1 && monitor <= MAX_MONITORS ? monitor : undefined;
+}
+
+export const invitationHref = (invitation: string): string => `#/join/${encodeURIComponent(invitation)}`;
+
+/** A guest's one machine is named by the invitation. */
+export function consoleHref(id: string, monitor = 1): string {
+  const invitation = invitationInRoute();
+  const page = invitation ? invitationHref(invitation) : `#/machines/${encodeURIComponent(id)}`;
+  return monitor === 1 ? page : `${page}?monitor=${monitor}`;
+}
 
 export const detailsHref = (id: string): string => `${consoleHref(id)}/details`;

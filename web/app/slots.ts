@@ -6,6 +6,7 @@ import { DetailsLink } from './admin/details-link.tsx';
 import { onDemand } from './on-demand.tsx';
 import { serialParts } from './serial/mounts.tsx';
 import { administers, may } from './session.ts';
+import { sharingParts } from './sharing/mounts.tsx';
 import type { MachineProps, SliceProps } from './slice.ts';
 import { vmParts } from './virtualbox/mounts.tsx';
 
@@ -27,10 +28,11 @@ export const tools: Parts<SliceProps> = [
   serialParts.menu,
   onDemand(async () => (await import('./recordings/record-button.tsx')).RecordButton),
   vmParts.toolbar,
+  sharingParts.invite,
 ];
 
 /** Rows between the toolbar and the screen, for a `Callout`. */
-export const aboveScreen: Parts<SliceProps> = [vmParts.warning];
+export const aboveScreen: Parts<SliceProps> = [sharingParts.bar, vmParts.warning];
 
 /** Rows under the screen. */
 export const belowScreen: Parts<SliceProps> = [
@@ -42,10 +44,11 @@ export const overlays: Parts<SliceProps> = [
   onDemand(async () => (await import('./sound/sound-notices.tsx')).SoundNotices),
   onDemand(async () => (await import('./input/hints.tsx')).InputHints),
   vmParts.banner,
+  sharingParts.questions,
 ];
 
 /** Each renders a `Pane`, beside or instead of the screen, or nothing. */
-export const panes: Parts<SliceProps> = [serialParts.pane];
+export const panes: Parts<SliceProps> = [serialParts.pane, sharingParts.chat];
 
 /** Under the reason why a machine has no console: what would give it one. */
 export const remedies: Parts<MachineProps> = [vmParts.remedies, serialParts.remedy];

@@ -3,7 +3,7 @@ import type { Failure, FailureCode } from '../../protocol/relay/failure.ts';
 import type { Payload } from '../../protocol/relay/message.ts';
 import type { openMessage } from '../../protocol/relay/session-messages.ts';
 import type { Session } from './host.ts';
-import { Link } from './link.ts';
+import { type Destination, Link } from './link.ts';
 
 export type ConsoleState = 'disconnected' | 'connecting' | 'connected' | 'reconnecting' | 'failed';
 
@@ -43,14 +43,14 @@ export class Connection {
     return this.#link?.opened && !this.#link.lifetime.ended ? this.#link : undefined;
   }
 
-  open(machineUrl: URL, request: Payload<typeof openMessage>): void {
+  open(destination: Destination, request: Payload<typeof openMessage>): void {
     let openedAt: number | undefined;
     let retryMs = FIRST_RETRY_MS;
 
     const attempt = () => {
       // Consent was for one change; it does not carry over to a later connection.
       const values = openedAt === undefined ? request : { ...request, consent: undefined };
-      const link: Link = new Link(machineUrl, values, {
+      const link: Link = new Link(destination, values, {
         opened: () => {
           openedAt = Date.now();
           this.#opened.emit(link);

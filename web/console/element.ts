@@ -16,6 +16,7 @@ import { Picture } from './picture/picture.ts';
 import { Pointer } from './pointer/pointer.ts';
 import { Recording } from './recording/recording.ts';
 import { createShadowTree } from './shadow-tree.ts';
+import { Sharing } from './sharing/sharing.ts';
 import { Microphone } from './sound/microphone.ts';
 import { Sound } from './sound/sound.ts';
 import { Usb } from './usb/usb.ts';
@@ -26,12 +27,16 @@ export interface ConnectOptions {
   readonly credentials?: Partial<Credentials> | undefined;
   /** The `consent` of the last failure, once a person has accepted its risk. */
   readonly consent?: string | undefined;
+  /** A bearer token, such as a guest's pass, to use in place of the browser's sign-in. */
+  readonly token?: string | undefined;
 }
 
 /** The element's events, each a `CustomEvent` with this `detail`. None bubbles. */
 export interface ConsoleEvents {
   /** `state`, `failure` or `retryAt` has changed. */
   statechange: ConsoleState;
+  /** Control has come to this person (true) or gone to another, which changes what `can` answers. */
+  controlchange: boolean;
   /** The guest's screen has a new size. */
   screenresize: Size;
   /** The server refused the logon: call `connect` with credentials. */
@@ -56,6 +61,7 @@ export class VrdpConsole extends HTMLElement {
   readonly microphone: Microphone;
   readonly usb: Usb;
   readonly recording: Recording;
+  readonly sharing: Sharing;
   readonly #connection = new Connection();
 
   constructor() {
@@ -85,8 +91,10 @@ export class VrdpConsole extends HTMLElement {
     this.microphone = new Microphone(host);
     this.usb = new Usb(host);
     this.recording = new Recording(host);
+    this.sharing = new Sharing(host, this.view);
 
     resized.subscribe((size) => this.#fire('screenresize', size));
+    connection.onSession((session) => session.onControlChange((yours) => this.#fire('controlchange', yours)));
     connection.onChange(() => {
       const { state, failure } = connection;
       this.#fire('statechange', state);
@@ -114,18 +122,22 @@ export class VrdpConsole extends HTMLElement {
     return this.#connection.session?.opened?.security;
   }
 
-  /** Whether the console is connected, and the gateway allows this. */
+  /** Whether the console is connected, and the gateway allows this now: some things only the person in control. */
   can(permission: Permission): boolean {
     return this.#connection.session?.can(permission) ?? false;
   }
 
   /** Opens the console, in place of any earlier connection. Throws if an attribute or option is invalid. */
-  connect({ credentials, consent }: ConnectOptions = {}): void {
+  connect({ credentials, consent, token }: ConnectOptions = {}): void {
     const monitor = Number(this.getAttribute('monitor') ?? 1);
     if (!Number.isInteger(monitor) || monitor < 1 || monitor > MAX_MONITORS) {
       throw new RangeError(`The monitor must be a number from 1 to ${MAX_MONITORS}.`);
     }
-    this.#connection.open(this.#machineUrl(), {
+    if (token !== undefined && !/^[\w.~-]+$/.test(token)) {
+      throw new RangeError('A token has only letters, digits and the characters . _ ~ and -.');
+    }
+    const destination = { machineUrl: this.#machineUrl(), token };
+    this.#connection.open(destination, {
       monitor,
       consent,
       credentials: credentials && complete(credentials),

@@ -35,6 +35,9 @@ export interface Session {
   readonly signal: AbortSignal;
   /** Bytes that the socket has not yet sent. */
   readonly backlog: number;
+  readonly inControl: boolean;
+  /** Fires when this viewer's person has gained or lost control, and `can` with it. */
+  readonly onControlChange: Subscribe<boolean>;
   can(permission: Permission): boolean;
   on<T>(message: Message<T>, handler: (values: T) => void): void;
   /** For a message that is decoded elsewhere. The handler owns the bytes. */

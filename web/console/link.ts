@@ -1,6 +1,12 @@
+import { Emitter } from '../../protocol/events/emitter.ts';
 import { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Failure } from '../../protocol/relay/failure.ts';
-import { type Message, type Payload, RELAY_PROTOCOL } from '../../protocol/relay/message.ts';
+import {
+  BEARER_PROTOCOL_PREFIX,
+  type Message,
+  type Payload,
+  RELAY_PROTOCOL,
+} from '../../protocol/relay/message.ts';
 import type { Permission } from '../../protocol/relay/permission.ts';
 import {
   echoMessage,
@@ -8,6 +14,8 @@ import {
   openedMessage,
   openMessage,
 } from '../../protocol/relay/session-messages.ts';
+import { followsControl } from '../../protocol/sharing/control.ts';
+import { controlMessage } from '../../protocol/sharing/messages.ts';
 import type { Session } from './host.ts';
 
 const ECHO_INTERVAL_MS = 5000;
@@ -21,6 +29,12 @@ const LOST: Failure = {
 
 type Handler = (bytes: Uint8Array<ArrayBuffer>) => void;
 
+export interface Destination {
+  readonly machineUrl: URL;
+  /** In place of the browser's cookie. */
+  readonly token: string | undefined;
+}
+
 export interface LinkListener {
   opened(): void;
   /** The link has ended by itself. */
@@ -32,16 +46,21 @@ export class Link implements Session {
   readonly lifetime = new Lifetime();
   readonly signal: AbortSignal;
   opened: Payload<typeof openedMessage> | undefined;
+  inControl = true;
   readonly #socket: WebSocket;
   readonly #listener: LinkListener;
   readonly #handlers = new Map<number, Handler[]>();
+  readonly #controlChanged = new Emitter<boolean>();
+  readonly onControlChange = this.#controlChanged.subscribe;
   #silentIntervals = 0;
 
-  constructor(machineUrl: URL, request: Payload<typeof openMessage>, listener: LinkListener) {
+  constructor(destination: Destination, request: Payload<typeof openMessage>, listener: LinkListener) {
+    const { machineUrl, token } = destination;
+    const protocols = token ? [RELAY_PROTOCOL, BEARER_PROTOCOL_PREFIX + token] : RELAY_PROTOCOL;
     const open = openMessage.encode(request);
     const abort = new AbortController();
     const options = { signal: abort.signal };
-    const socket = new WebSocket(`${machineUrl.href.replace(/^http/, 'ws')}/console`, RELAY_PROTOCOL);
+    const socket = new WebSocket(`${machineUrl.href.replace(/^http/, 'ws')}/console`, protocols);
     const watchdog = setInterval(() => this.#checkSilence(), ECHO_INTERVAL_MS);
     this.signal = abort.signal;
     this.#socket = socket;
@@ -57,10 +76,14 @@ export class Link implements Session {
     socket.addEventListener('message', ({ data }) => this.#receive(new Uint8Array(data)), options);
     socket.addEventListener(
       'close',
-      async () => this.fail(this.opened ? LOST : await askWhyRefused(machineUrl, this.signal)),
+      async () => this.fail(this.opened ? LOST : await askWhyRefused(destination, this.signal)),
       options,
     );
     this.on(failedMessage, (failure) => this.fail(failure));
+    this.on(controlMessage, ({ yours }) => {
+      this.inControl = yours;
+      this.#controlChanged.emit(yours);
+    });
     this.on(openedMessage, (opened) => {
       this.opened = opened;
       listener.opened();
@@ -72,6 +95,7 @@ export class Link implements Session {
   }
 
   can(permission: Permission): boolean {
+    if (!this.inControl && followsControl(permission)) return false;
     return this.opened?.permissions.includes(permission) ?? false;
   }
 
@@ -116,9 +140,12 @@ export const unreadable = (error: unknown): Failure => ({
 });
 
 /** A browser hides the status of a refused WebSocket, so ask over HTTP. */
-async function askWhyRefused(machineUrl: URL, signal: AbortSignal): Promise<Failure> {
+async function askWhyRefused({ machineUrl, token }: Destination, signal: AbortSignal): Promise<Failure> {
   try {
-    const response = await fetch(machineUrl, { signal });
+    const response = await fetch(machineUrl, {
+      signal,
+      headers: token ? { authorization: `Bearer ${token}` } : {},
+    });
     if (response.ok) {
       return {
         code: 'gateway-unreachable',

@@ -13,8 +13,17 @@ import { person } from '../../support/people.ts';
 import { openSerial, startSerialPort } from '../../support/serial.ts';
 import { startServer } from '../../support/server.ts';
 import { openViewer } from '../../support/viewer.ts';
+import { accept, invite } from '../sharing/rig.ts';
 import { withToken } from './rig.ts';
-import { CONSOLE_MESSAGES, IGNORED_MESSAGES, ROUTES, SERIAL_MESSAGES, SESSION_MESSAGES } from './rules.ts';
+import {
+  CONSOLE_MESSAGES,
+  GUEST_ROUTES,
+  IGNORED_MESSAGES,
+  OUT_OF_TURN_MESSAGES,
+  ROUTES,
+  SERIAL_MESSAGES,
+  SESSION_MESSAGES,
+} from './rules.ts';
 
 const ADD_A_LINE = 'each needs one line in test/unit/accounts/rules.ts';
 /** The answer to a request that was let in. Its handler does not run. */
@@ -61,6 +70,9 @@ beforeAll(async () => {
   add("an administrator's token", await withToken(gateway, administrator), 'token', PERMISSIONS, PERMISSIONS);
   const narrow = await withToken(gateway, administrator, { permissions: ['viewer'] });
   add("an administrator's token for viewing", narrow, 'token', ['view'], ['view']);
+  const guest = async (access) => accept(gateway, await invite(gateway, { access }));
+  add('a guest who views', await guest('view'), 'guest', ['view', 'sound']);
+  add('a guest who controls', await guest('control'), 'guest', [...ROLES.operator, 'microphone']);
   for (const only of PERMISSIONS) await account(`only ${only}`, { web: [only] }, ['view', only]);
 }, 120_000);
 afterAll(() => Promise.all([gateway, ...servers].map((each) => each.close())));
@@ -82,6 +94,8 @@ describe('every route', () => {
     const rule = ruleOf(route);
     if (rule === 'public') return 'in';
     if (kind === 'stranger') return 401;
+    if (kind === 'guest')
+      return GUEST_ROUTES.some((each) => [each, each.replace(/^\w+/, 'HEAD')].includes(route)) ? 'in' : 403;
     if (rule === 'signed-in') return 'in';
     if (rule === 'own-account') return kind === 'account' ? 'in' : 403;
     return (route.includes('/api/machines/:id') ? here : overall).includes(rule) ? 'in' : 403;
@@ -126,6 +140,17 @@ describe('every route', () => {
 });
 
 describe('every message', () => {
+  /** The socket's own check stays. What comes after it only takes note, so a message needs no fields. */
+  function noteHandled() {
+    const handled = [];
+    const { on } = ViewerSocket.prototype;
+    vi.spyOn(ViewerSocket.prototype, 'observe').mockImplementation(() => {});
+    vi.spyOn(ViewerSocket.prototype, 'on').mockImplementation(function (message, needs, _handler, options) {
+      on.call(this, { ...message, decode() {} }, needs, () => handled.push(message.name), options);
+    });
+    return handled;
+  }
+
   it('has a rule', () => {
     const guarded = [...flatten(CONSOLE_MESSAGES), ...flatten(SERIAL_MESSAGES)].map(([name]) => name);
     const listed = [...guarded, ...SESSION_MESSAGES, ...IGNORED_MESSAGES];
@@ -139,12 +164,7 @@ describe('every message', () => {
     'to %s reaches its handler only with its permissions',
     { timeout: 120_000 },
     async (_, entry, table, open) => {
-      // The socket's own check stays. What comes after it only takes note, so a message needs no fields.
-      const handled = [];
-      const { on } = ViewerSocket.prototype;
-      vi.spyOn(ViewerSocket.prototype, 'on').mockImplementation(function (message, needs) {
-        on.call(this, { ...message, decode() {} }, needs, () => handled.push(message.name));
-      });
+      const handled = noteHandled();
       const unguarded = vi.spyOn(ViewerSocket.prototype, 'onSession');
       const sessionTypes = declared
         .filter(({ name }) => SESSION_MESSAGES.includes(name))
@@ -171,4 +191,21 @@ describe('every message', () => {
       vi.restoreAllMocks();
     },
   );
+
+  it('is held back out of turn, unless it is listed', async () => {
+    const holder = await openViewer(
+      callers.find(({ name }) => name === 'operator'),
+      { machine: 'web' },
+    );
+    const handled = noteHandled();
+    const owner = await openViewer(gateway, { machine: 'web' });
+    for (const { type, name } of declared) {
+      if (!SESSION_MESSAGES.includes(name)) owner.send({ encode: () => Uint8Array.of(type) });
+    }
+    owner.send(echoMessage, { id: 1 });
+    await expect.poll(() => owner.received(echoMessage), { interval: 5 }).toHaveLength(1);
+    expect(handled.sort()).toEqual(OUT_OF_TURN_MESSAGES.toSorted());
+    for (const viewer of [holder, owner]) viewer.close();
+    vi.restoreAllMocks();
+  });
 });

@@ -13,6 +13,9 @@ export const ROUTES = {
     'POST /api/session',
     'POST /api/session/oidc',
     'GET /api/session/oidc/callback',
+    'POST /api/visit/preview',
+    'POST /api/visit',
+    'GET /api/visit',
   ],
   'signed-in': [
     'DELETE /api/session',
@@ -35,7 +38,18 @@ export const ROUTES = {
     'POST /api/account/tokens',
     'DELETE /api/account/tokens/:token',
   ],
-  view: [`GET ${M}`, `GET ${M}/details`, `GET ${M}/thumbnail`, `POST ${M}/refresh`, `WS ${M}/console`],
+  view: [
+    `GET ${M}`,
+    `GET ${M}/details`,
+    `GET ${M}/thumbnail`,
+    `POST ${M}/refresh`,
+    `WS ${M}/console`,
+    `GET ${M}/invitations`,
+    `POST ${M}/invitations`,
+    `DELETE ${M}/invitations/:invitation`,
+    `PUT ${M}/guests/:guest`,
+    `DELETE ${M}/guests/:guest`,
+  ],
   power: [`POST ${M}/power`],
   usb: [`POST ${M}/usb/links`, `WS ${M}/usb`],
   serial: [`GET ${M}/serial`, `WS ${M}/serial/:port`],
@@ -66,9 +80,12 @@ export const ROUTES = {
   ],
 };
 
+/** All that an invited guest's pass opens. */
+export const GUEST_ROUTES = [`GET ${M}`, `WS ${M}/console`];
+
 /** What a viewer who is alone on a console may send, by the permissions that it needs. */
 export const CONSOLE_MESSAGES = {
-  view: ['watch', 'shown'],
+  view: ['watch', 'shown', 'remove person', 'point', 'say'],
   control: [
     'key down',
     'key up',
@@ -80,6 +97,10 @@ export const CONSOLE_MESSAGES = {
     'stop playing',
     'resize',
     'record',
+    'request control',
+    'take control',
+    'hand over',
+    'decline request',
   ],
   'clipboard-to-guest': ['clipboard offer'],
   'clipboard-from-guest': ['clipboard fetch'],
@@ -87,6 +108,17 @@ export const CONSOLE_MESSAGES = {
   microphone: ['voice', 'voice end'],
   usb: ['USB offer', 'USB withdraw', 'USB piece', 'USB receipt'],
 };
+
+/** What is left, whatever is granted, while someone else is in control. */
+export const OUT_OF_TURN_MESSAGES = [
+  ...CONSOLE_MESSAGES.view,
+  ...CONSOLE_MESSAGES.sound,
+  ...CONSOLE_MESSAGES.usb,
+  'request control',
+  'take control',
+  'hand over',
+  'decline request',
+];
 
 export const SERIAL_MESSAGES = {
   serial: ['serial shown'],
@@ -123,4 +155,10 @@ export const IGNORED_MESSAGES = [
   'serial status',
   'serial output',
   'serial taken',
+  'control',
+  'presence',
+  'controller pointer',
+  'pointed',
+  'said',
+  'sharing refused',
 ];

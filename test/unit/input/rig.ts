@@ -19,6 +19,8 @@ export function rig(feature, connection) {
     const viewer = {
       lifetime: lifetime.child(),
       backlog: 0,
+      inControl: true,
+      onControlChange: () => {},
       on: (message, needs, handler) => permissions.includes(needs) && handlers.set(message, handler),
       send: (message, values) => inbox.push(message.encode(values)),
       says: (message, values = {}) => handlers.get(message)?.(message.decode(message.encode(values))),

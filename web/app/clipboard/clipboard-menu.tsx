@@ -5,6 +5,7 @@ import type { SliceProps } from '../slice.ts';
 import { Switch } from '../ui/fields.tsx';
 import { Panel } from '../ui/popover.tsx';
 import { useChanges } from '../ui/use-changes.ts';
+import { useCan } from '../use-can.ts';
 import { FromGuest } from './from-guest.tsx';
 import { ToGuest } from './to-guest.tsx';
 import './clipboard.css';
@@ -15,13 +16,15 @@ const copyShortcut = preference('clipboard.copy-shortcut', true);
 export function ClipboardMenu({ console, machine }: SliceProps) {
   const clipboard = useChanges(console.clipboard);
   const [pastes, copies] = [pasteShortcut.get(machine.id), copyShortcut.get(machine.id)];
-  useChanges(console, 'statechange');
   useLayoutEffect(() => {
     clipboard.pasteShortcut = pastes;
     clipboard.copyShortcut = copies;
   }, [clipboard, pastes, copies]);
 
-  const [toGuest, fromGuest] = [console.can('clipboard-to-guest'), console.can('clipboard-from-guest')];
+  const [toGuest, fromGuest] = [
+    useCan(console, 'clipboard-to-guest'),
+    useCan(console, 'clipboard-from-guest'),
+  ];
   if (console.state === 'connected' && !toGuest && !fromGuest) return null;
   const indicator = clipboard.formats.length > 0 ? 'accent' : undefined;
 

@@ -45,6 +45,7 @@ const LOOKS: Partial<Record<FailureCode, Look>> = {
   'no-such-machine': { icon: SearchX, title: 'Not found' },
   'not-allowed': { icon: Ban, title: 'Not allowed' },
   'access-changed': { icon: KeyRound, title: 'Your permissions have changed' },
+  removed: { icon: Ban, title: 'You were removed' },
   'limit-reached': { icon: Ban, title: 'The gateway is full' },
   'gateway-unreachable': { icon: CloudOff, title: 'No gateway' },
 };

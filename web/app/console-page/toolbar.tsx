@@ -2,7 +2,7 @@ import { ArrowLeft, Camera, Ellipsis, Maximize, Minimize, Unplug } from 'lucide-
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { ConsoleState } from '../../console/index.ts';
 import { Slot } from '../on-demand.tsx';
-import { LIST_HREF } from '../routes.ts';
+import { invitationInRoute, LIST_HREF } from '../routes.ts';
 import type { SliceProps } from '../slice.ts';
 import { mainTools, tools } from '../slots.ts';
 import { IconButton } from '../ui/button.tsx';
@@ -10,6 +10,7 @@ import { download } from '../ui/download.ts';
 import { Badge, Status, type Tone } from '../ui/status.tsx';
 import { toastError } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
+import { useCan } from '../use-can.ts';
 import { OptionsMenu } from './options-menu.tsx';
 import type { Connection } from './use-connection.ts';
 import { useDensity } from './use-density.ts';
@@ -32,6 +33,7 @@ interface ToolbarProps extends SliceProps {
 export function Toolbar({ title, connection, ...slice }: ToolbarProps) {
   const { console, machine } = slice;
   const { state } = useChanges(console, 'statechange');
+  const controls = useCan(console, 'control');
   const [label, tone] = STATES[state];
   const [unfolded, setUnfolded] = useState(false);
   const bar = useRef<HTMLElement>(null);
@@ -48,9 +50,11 @@ export function Toolbar({ title, connection, ...slice }: ToolbarProps) {
 
   return (
     <header ref={bar} class="toolbar">
-      <a class="button ghost square" href={LIST_HREF} aria-label="All machines" title="All machines">
-        <ArrowLeft />
-      </a>
+      {invitationInRoute() === undefined && (
+        <a class="button ghost square" href={LIST_HREF} aria-label="All machines" title="All machines">
+          <ArrowLeft />
+        </a>
+      )}
       <div class="toolbar-title">
         <h1 class="truncate" title={title}>
           {title}
@@ -60,9 +64,9 @@ export function Toolbar({ title, connection, ...slice }: ToolbarProps) {
             <Status tone={tone}>{label}</Status>
           </span>
           {machine.kind === 'demo' && <Badge tone="warning">Demo</Badge>}
-          {state === 'connected' && !console.can('control') && <Badge>View only</Badge>}
+          {state === 'connected' && !controls && <Badge>View only</Badge>}
         </div>
-        {console.can('control') && (
+        {controls && (
           <p class="leave-hint">
             <kbd>Ctrl+Alt+Home</kbd> frees the keyboard
           </p>

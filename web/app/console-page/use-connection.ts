@@ -1,5 +1,6 @@
 import { useLayoutEffect, useMemo } from 'preact/hooks';
 import type { ConnectOptions, VrdpConsole } from '../../console/index.ts';
+import { guestPass } from '../sharing/mounts.tsx';
 
 /** What a person may ask of the console page's connection. */
 export interface Connection {
@@ -33,7 +34,7 @@ class PageConnection implements Connection {
   }
 
   connect({ credentials = this.#credentials, consent }: ConnectOptions = {}): void {
-    this.#console.connect({ credentials, consent });
+    this.#console.connect({ credentials, consent, token: guestPass.peek() });
     this.#credentials = credentials;
     this.waitsToBeAsked = false;
   }

@@ -5,6 +5,7 @@ import { Button, IconButton } from '../ui/button.tsx';
 import { Progress } from '../ui/progress.tsx';
 import { toastError } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
+import { useCan } from '../use-can.ts';
 import './input.css';
 
 /** Passing remarks at the top of the screen. A row of their own would change the picture's scale. */
@@ -33,6 +34,7 @@ function TypingHint({ console }: SliceProps) {
 
 function AsleepHint({ console }: SliceProps) {
   const { asleep } = useChanges(console.view);
+  const usable = useCan(console, 'control');
   const [dismissed, setDismissed] = useState(false);
   useLayoutEffect(() => setDismissed(false), [asleep]);
   if (!asleep || dismissed) return null;
@@ -46,7 +48,7 @@ function AsleepHint({ console }: SliceProps) {
     <div class="input-hint">
       <Moon />
       <span role="status">The screen is black. The guest's display may be asleep.</span>
-      {console.can('control') && (
+      {usable && (
         <Button variant="primary" onClick={wake}>
           Wake it
         </Button>
@@ -58,7 +60,7 @@ function AsleepHint({ console }: SliceProps) {
 
 function CaptureHint({ console }: SliceProps) {
   const { relative, captured } = useChanges(console.pointer);
-  const usable = useChanges(console, 'statechange').can('control');
+  const usable = useCan(console, 'control');
   if (!relative || captured || !usable) return null;
   return (
     <div class="input-hint passive">

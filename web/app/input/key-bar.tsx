@@ -5,6 +5,7 @@ import type { SliceProps } from '../slice.ts';
 import { IconButton } from '../ui/button.tsx';
 import { toastError } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
+import { useCan } from '../use-can.ts';
 import { FUNCTION_KEYS, keyBarShown } from './keys.ts';
 import './input.css';
 
@@ -37,7 +38,7 @@ const KEYS: Keys = [
 /** The keys that a phone's keyboard lacks. A modifier holds for one key, or after a second tap for all. */
 export function KeyBar({ console }: SliceProps) {
   const keyboard = useChanges(console.keyboard);
-  const usable = useChanges(console, 'statechange').can('control');
+  const usable = useCan(console, 'control');
   const covered = useCoveredHeight();
   if (!keyBarShown.value || !usable) return null;
 

@@ -5,7 +5,7 @@ import { preference } from '../preferences.ts';
 import type { SliceProps } from '../slice.ts';
 import { Menu, MenuCheckbox, MenuGroup, MenuItem, MenuSeparator } from '../ui/menu.tsx';
 import { toastError } from '../ui/toast.tsx';
-import { useChanges } from '../ui/use-changes.ts';
+import { useCan } from '../use-can.ts';
 import { FUNCTION_KEYS, isApple, keyBarShown } from './keys.ts';
 import { guestLayout, LayoutDialog, useLayouts } from './layouts.tsx';
 import { SysRqDialog } from './sysrq-dialog.tsx';
@@ -26,7 +26,7 @@ const RESERVED: Readonly<Record<string, KeyCode[]>> = {
 
 export function KeyboardMenu({ console, machine }: SliceProps) {
   const { keyboard } = console;
-  const usable = useChanges(console, 'statechange').can('control');
+  const usable = useCan(console, 'control');
   const [dialog, setDialog] = useState<'text' | 'layout' | 'sysrq'>();
   const layout = guestLayout.get(machine.id);
   const asControl = commandAsControl.get();

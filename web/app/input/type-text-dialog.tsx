@@ -5,6 +5,7 @@ import { Switch, TextArea, TextField } from '../ui/fields.tsx';
 import { Callout } from '../ui/status.tsx';
 import { toast } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
+import { useCan } from '../use-can.ts';
 import { type KeyboardDialogProps, LayoutSelect } from './layouts.tsx';
 
 const VERBATIM = {
@@ -17,7 +18,7 @@ const VERBATIM = {
 /** The text lives here only, and is gone once the dialog closes. */
 export function TypeTextDialog({ console, machine, onClose }: KeyboardDialogProps) {
   const keyboard = useChanges(console.keyboard);
-  const usable = useChanges(console, 'statechange').can('control');
+  const usable = useCan(console, 'control');
   const [text, setText] = useState('');
   const [hidden, setHidden] = useState(false);
   const [enter, setEnter] = useState(false);

@@ -4,6 +4,7 @@ import { preference } from '../preferences.ts';
 import type { SliceProps } from '../slice.ts';
 import { Menu, MenuCheckbox, MenuChoice, MenuItem, MenuSeparator } from '../ui/menu.tsx';
 import { useChanges } from '../ui/use-changes.ts';
+import { useCan } from '../use-can.ts';
 import { MonitorItems } from './monitor-items.tsx';
 
 const ZOOM_STEPS = [0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8];
@@ -16,7 +17,7 @@ const directTouch = preference('directTouch', false);
 export function ViewMenu({ console, machine }: SliceProps) {
   const view = useChanges(console.view);
   const pointer = useChanges(console.pointer);
-  const usable = useChanges(console, 'statechange').can('control');
+  const usable = useCan(console, 'control');
   const { id } = machine;
   const chosen = {
     autoResize: autoResize.get(id),

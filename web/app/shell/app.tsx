@@ -1,14 +1,14 @@
 import { Bug, CloudOff } from 'lucide-preact';
 import { useErrorBoundary, useLayoutEffect, useRef } from 'preact/hooks';
 import type { MachineSummary } from '../../../protocol/relay/machine.ts';
-import { MAX_MONITORS } from '../../../protocol/relay/session-messages.ts';
 import { signedOut } from '../api.ts';
 import { ConsolePage } from '../console-page/console-page.tsx';
 import { DetailsPage } from '../machines/details-page.tsx';
 import { ListPage } from '../machines/list-page.tsx';
 import { machines, outage, watchMachines } from '../machines/store.ts';
 import { onDemand, Slot } from '../on-demand.tsx';
-import { route } from '../routes.ts';
+import { invitationInRoute, monitorInRoute, route } from '../routes.ts';
+import { GuestPage } from '../sharing/mounts.tsx';
 import { everywhere, pages } from '../slots.ts';
 import { Button } from '../ui/button.tsx';
 import { Confirmation } from '../ui/confirm.tsx';
@@ -24,11 +24,17 @@ export function App() {
   if (error) return <Broken />;
   return (
     <>
-      {signedOut.value ? <SignIn /> : <SignedIn />}
+      <Entrance />
       <Confirmation />
       <Toasts />
     </>
   );
+}
+
+function Entrance() {
+  const invitation = invitationInRoute();
+  if (invitation !== undefined) return <GuestPage key={invitation} invitation={invitation} />;
+  return signedOut.value ? <SignIn /> : <SignedIn />;
 }
 
 function SignedIn() {
@@ -69,8 +75,8 @@ function ConsoleRoute({ id }: { id: string }) {
   lastSeen.current = listed ?? lastSeen.current;
   if (!lastSeen.current) return <NotFound what="machine" />;
 
-  const monitor = Number(route.value.query.get('monitor') ?? 1);
-  if (!Number.isInteger(monitor) || monitor < 1 || monitor > MAX_MONITORS) return <NotFound what="monitor" />;
+  const monitor = monitorInRoute();
+  if (!monitor) return <NotFound what="monitor" />;
   const gone = { available: false, reason: 'The gateway no longer lists this machine.' };
   const machine = listed ?? { ...lastSeen.current, state: 'unknown', console: gone };
   return <ConsolePage key={monitor} machine={machine} monitor={monitor} />;

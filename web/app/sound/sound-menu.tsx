@@ -5,6 +5,7 @@ import type { SliceProps } from '../slice.ts';
 import { Slider, Switch } from '../ui/fields.tsx';
 import { Panel } from '../ui/popover.tsx';
 import { useChanges } from '../ui/use-changes.ts';
+import { useCan } from '../use-can.ts';
 import { MicrophoneSwitch } from './microphone-switch.tsx';
 
 const mutedChoice = preference('sound.muted', false);
@@ -23,7 +24,8 @@ export function SoundMenu({ console, machine }: SliceProps) {
     sound.muted = muted;
     sound.volume = volume;
   }, [sound, muted, volume]);
-  if (state === 'connected' && !console.can('sound') && !console.can('microphone')) return null;
+  const speaks = useCan(console, 'microphone');
+  if (state === 'connected' && !console.can('sound') && !speaks) return null;
 
   const icon = muted || volume === 0 ? VolumeX : volume < 0.5 ? Volume1 : Volume2;
   const activity = sound.blocked ? 'warning' : sound.playing ? 'success' : undefined;
@@ -47,7 +49,7 @@ export function SoundMenu({ console, machine }: SliceProps) {
           />
         </>
       )}
-      {console.can('microphone') && <MicrophoneSwitch console={console} machine={machine} />}
+      {speaks && <MicrophoneSwitch console={console} machine={machine} />}
     </Panel>
   );
 }

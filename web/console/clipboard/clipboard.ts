@@ -98,6 +98,8 @@ export class Clipboard extends ConsolePart {
   #use(direction: 'clipboard-to-guest' | 'clipboard-from-guest'): GuestClipboard {
     const { session } = this.#host;
     if (!session) throw new Error('The console is not connected. Connect, and try again.');
+    if (!session.inControl)
+      throw new Error('Only the person in control can use the clipboard. Ask for control.');
     if (!session.can(direction)) {
       const way = direction === 'clipboard-to-guest' ? 'to' : 'from';
       throw new Error(`You may not copy ${way} this machine. Its administrator can allow it.`);

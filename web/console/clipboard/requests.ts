@@ -16,20 +16,26 @@ export class Requests<Request, Result extends { readonly id: number }> {
     this.#session = session;
     this.#request = request;
     session.on(result, (values) => this.#open.get(values.id)?.(values));
-    session.lifetime.add(() => {
+    const abandon = () => {
       for (const settle of this.#open.values()) settle(undefined);
-    });
+    };
+    session.onControlChange(abandon);
+    session.lifetime.add(abandon);
   }
 
   async send(values: Request): Promise<Result> {
     const id = ++this.#lastId;
     const result = await new Promise<Result | undefined>((resolve) => {
-      if (this.#session.lifetime.ended) resolve(undefined);
+      if (this.#session.lifetime.ended || !this.#session.inControl) return resolve(undefined);
       this.#open.set(id, resolve);
       this.#session.send(this.#request, { ...values, id });
     });
     this.#open.delete(id);
-    if (!result) throw new Error('The console was disconnected. Connect again, and copy once more.');
-    return result;
+    if (result) return result;
+    throw new Error(
+      this.#session.lifetime.ended
+        ? 'The console was disconnected. Connect again, and copy once more.'
+        : 'Control has changed hands. Copy once more when you have it.',
+    );
   }
 }

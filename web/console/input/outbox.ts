@@ -22,7 +22,7 @@ export class Outbox {
   }
 
   send<T>(message: Message<T>, values: T): void {
-    this.#waiting.push(() => this.#session.send(message, values));
+    this.#waiting.push(() => this.#session.can('control') && this.#session.send(message, values));
     this.#drain();
   }
 

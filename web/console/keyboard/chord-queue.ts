@@ -31,10 +31,12 @@ export class ChordQueue {
   constructor(session: Session) {
     this.#session = session;
     session.on(playedMessage, ({ count }) => this.#played?.(count));
-    session.lifetime.add(() => {
+    const abandon = () => {
       this.#stops++;
       this.#played?.(0);
-    });
+    };
+    session.onControlChange(abandon);
+    session.lifetime.add(abandon);
   }
 
   /** Resolves to whether all of the job reached the guest. */

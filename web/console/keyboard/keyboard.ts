@@ -195,6 +195,7 @@ export class Keyboard extends ConsolePart {
       const message = 'Input came faster than the gateway allows, and some was dropped. Check the screen.';
       this.#host.notify({ level: 'error', message });
     });
+    session.onControlChange((yours) => yours || this.releaseKeys());
     session.lifetime.add(() => this.#forgetKeys());
   }
 

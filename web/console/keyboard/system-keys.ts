@@ -25,6 +25,7 @@ export function captureSystemKeys(host: ConsoleHost, session: Session): void {
   document.addEventListener('fullscreenchange', update, { signal });
   host.element.addEventListener('focus', update, { signal });
   host.element.addEventListener('blur', update, { signal });
+  session.onControlChange(update);
   session.lifetime.add(() => locked && keyboard?.unlock?.());
   update();
 }

@@ -17,7 +17,10 @@ export function showGuestPointer(host: ConsoleHost, session: Session, view: View
 
   const show = () => {
     // Someone who only watches is not moving the guest's pointer.
-    if (!current || !session.can('control')) return;
+    if (!current || !session.can('control')) {
+      host.canvas.style.removeProperty('cursor');
+      return;
+    }
     const drawnFor = `${view.shownScale} ${devicePixelRatio}`;
     if (current.drawnFor !== drawnFor)
       current.css = cursorCss(current.shape, view.shownScale / devicePixelRatio);
@@ -30,6 +33,7 @@ export function showGuestPointer(host: ConsoleHost, session: Session, view: View
     current = slots[slot];
     show();
   });
+  session.onControlChange(show);
   view.addEventListener('change', show, { signal: session.signal });
   session.lifetime.add(() => host.canvas.style.removeProperty('cursor'));
 }

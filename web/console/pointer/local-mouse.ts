@@ -47,6 +47,7 @@ export class LocalMouse {
     on('wheel', (event) => this.#wheel(event));
     // A mouse's Back button would leave the page.
     on('mouseup', (event) => event.preventDefault());
+    session.onControlChange(() => this.#release());
     onInputLost(host, () => this.#release(), signal);
   }
 

@@ -86,6 +86,7 @@ export class Pointer extends ConsolePart {
     };
     document.addEventListener('pointerlockchange', captureChanged, { signal });
     onInputLost(this.#host, () => this.#letGo(), signal);
+    session.onControlChange(() => this.#letGo());
     session.on(touchOfferMessage, ({ available }) => this.#setTouchOffered(available));
     session.lifetime.add(() => {
       this.#letGo();
@@ -122,6 +123,7 @@ export class Pointer extends ConsolePart {
     });
     on('pointercancel', cancel);
     onInputLost(this.#host, cancel, signal);
+    session.onControlChange(cancel);
     session.lifetime.add(cancel);
   }
 

@@ -17,7 +17,7 @@ const REASONS: Record<string, string> = {
  * - `wanted`: it records, and hears nothing until `allowed` is set.
  * - `starting`: the browser is opening the microphone, or asking the person.
  * - `live`: the guest hears this microphone.
- * - `taken`: it hears another viewer's.
+ * - `taken`: it hears another viewer's, or someone else is in control.
  */
 export type MicrophoneState = 'idle' | 'wanted' | 'starting' | 'live' | 'taken';
 
@@ -41,6 +41,9 @@ export class Microphone extends ConsolePart {
         this.#guest = guest;
         this.#update();
       });
+      session.onControlChange(() => {
+        this.allowed = false;
+      });
       session.lifetime.add(() => {
         this.#guest = NOT_RECORDING;
         this.allowed = false;
@@ -56,10 +59,10 @@ export class Microphone extends ConsolePart {
   get state(): MicrophoneState {
     if (this.#capture) return this.#capture.live ? 'live' : 'starting';
     if (!this.#guest.recording) return 'idle';
-    return this.#guest.taken ? 'taken' : 'wanted';
+    return this.#guest.taken || !this.#host.session?.inControl ? 'taken' : 'wanted';
   }
 
-  /** The person's consent. It ends with the connection, and when the microphone fails. */
+  /** The person's consent. It ends with the connection, with control, and when the microphone fails. */
   get allowed(): boolean {
     return this.#allowed;
   }

@@ -1,0 +1,117 @@
+import { expectAccessible } from '../support/accessibility.ts';
+import { collect } from '../support/server.ts';
+import { expect, expectPicture, screenOf, test } from './fixtures.ts';
+
+const button = (page, name) => page.getByRole('button', { name, exact: true });
+const bar = (page) => page.getByRole('region', { name: 'Working together' });
+
+async function makeLink(page, access, ...switches) {
+  await button(page, 'Invite').click();
+  await page.getByLabel('Access').selectOption(access);
+  for (const name of switches) await page.getByRole('switch', { name }).click();
+  await button(page, 'Make a link').click();
+  return page.getByLabel('Invitation link').inputValue();
+}
+
+async function join(page, link, name) {
+  await page.goto(link);
+  await page.getByLabel('Your name').fill(name);
+  await page.keyboard.press('Enter');
+}
+
+/** Where a pixel of the guest's is in the window. */
+async function spot(page, x, y) {
+  const box = await screenOf(page).boundingBox();
+  return [box.x + ((x + 0.5) * box.width) / 800, box.y + ((y + 0.5) * box.height) / 600];
+}
+
+const expectMark = (page, kind, x, y) =>
+  expect
+    .poll(async () => {
+      const at = await page
+        .locator(`.mark.${kind}`)
+        .last()
+        .evaluate((mark) => mark.getBoundingClientRect());
+      const [left, top] = await spot(page, x, y);
+      return Math.hypot(at.x - left, at.y - top);
+    })
+    .toBeLessThan(3);
+
+test('a guest is let in, points, chats, is handed control and is removed', async ({
+  page,
+  browser,
+  openConsole,
+}) => {
+  const { server, picture } = await openConsole();
+  const keys = collect(server, 'key');
+  await expect(bar(page)).toHaveCount(0);
+  const link = await makeLink(page, 'control', 'For one person only', 'Ask me before letting anyone in');
+  await expectAccessible(page);
+  await page.keyboard.press('Escape');
+
+  const guest = await browser.newPage({ viewport: { width: 900, height: 560 } });
+  await join(guest, link, '<b>Gil</b>');
+  await expect(guest.getByText('Waiting for Owner')).toBeVisible();
+  expect(guest.url()).not.toContain(link.split('/').at(-1));
+  await expect(page.getByText('<b>Gil</b> has opened your invitation.')).toBeVisible();
+  await button(page, 'Let in').click();
+  await expectPicture(guest, picture);
+  await expect(bar(guest)).toContainText('Owner is in control.');
+  await expect(guest.getByRole('link', { name: 'All machines' }).or(button(guest, 'Invite'))).toHaveCount(0);
+
+  await expect(bar(page)).toContainText('You are in control.');
+  await page.mouse.move(...(await spot(page, 200, 150)));
+  await expectMark(guest, 'arrow', 200, 150);
+  await guest.mouse.click(...(await spot(guest, 600, 400)));
+  await expectMark(page, 'ripple', 600, 400);
+  await guest.keyboard.press('c');
+
+  await button(guest, 'Chat').click();
+  await guest.keyboard.type('<i>There</i>\n');
+  await button(page, 'Chat, unread').click();
+  await expect(page.getByRole('log')).toContainText('<i>There</i>');
+
+  await screenOf(page).focus();
+  await page.keyboard.down('a');
+  await button(guest, 'Request control').click();
+  await expectAccessible(guest);
+  await button(page, 'Hand over').click();
+  await expect(bar(guest)).toContainText('You are in control.');
+  await guest.keyboard.press('b');
+  await expect
+    .poll(() => keys.filter((byte) => [0x1e, 0x30, 0x2e].includes(byte & 0x7f)))
+    .toEqual([0x1e, 0x9e, 0x30, 0xb0]);
+  await expect(page.getByText('View only')).toBeVisible();
+
+  // The link is used up, but not for the browser that used it.
+  await guest.goto('about:blank');
+  await guest.goto(link);
+  await button(guest, 'Chat').click();
+  await expect(guest.getByRole('log')).toContainText('<i>There</i>');
+
+  await button(page, 'People (2)').click();
+  await expectAccessible(page);
+  await button(page, 'Remove <b>Gil</b> (guest)').click();
+  await button(page, 'Remove').click();
+  await expect(guest.getByRole('alert')).toContainText(/removed you|withdrawn/);
+  await expect(page.getByText('View only')).toHaveCount(0);
+  await guest.close();
+});
+
+test("one's own link makes a guest of that tab alone, until it is revoked", async ({ page, openConsole }) => {
+  const { picture } = await openConsole();
+  const link = await makeLink(page, 'view');
+  const guest = await page.context().newPage();
+  await join(guest, link, 'Me');
+  await expectPicture(guest, picture);
+  await expect(guest.getByText('View only')).toBeVisible();
+  await expect(button(guest, 'Request control')).toHaveCount(0);
+
+  await expect(page.getByRole('list', { name: 'Invitations' })).toContainText('used by Me');
+  await button(page, 'Revoke').click();
+  await expect(guest.getByRole('alert')).toContainText('withdrawn');
+  await expect(bar(page)).toHaveCount(0);
+  await guest.goto('about:blank');
+  await guest.goto(link);
+  await expect(guest.getByRole('alert')).toContainText('withdrawn');
+});

@@ -1,0 +1,88 @@
+import { expect, test, vi } from 'vitest';
+import { Control, RETURN_MS, UNATTENDED_MS } from '../../../gateway/sharing/control.ts';
+import { Lifetime } from '../../../protocol/events/lifetime.ts';
+import { useFakeClock } from '../input/rig.ts';
+
+useFakeClock();
+
+function room() {
+  const members = [];
+  const control = new Control(
+    () => members.filter(({ present }) => present),
+    () => {},
+    new Lifetime(),
+  );
+  const arrive = (member) => {
+    member.present = true;
+    control.settle();
+    return member;
+  };
+  return {
+    control,
+    arrive,
+    add({ controls = true, isGuest = false } = {}) {
+      const member = { isGuest, audit() {}, can: () => controls && member.present };
+      members.push(member);
+      return arrive(member);
+    },
+    leave(member) {
+      member.present = false;
+      control.left(member, true);
+    },
+  };
+}
+
+test('control waits for a holder who reloads, and then goes to the only one who can use it', () => {
+  const { control, add, leave, arrive } = room();
+  const [first, second] = [add(), add(), add({ controls: false })];
+  leave(first);
+  vi.advanceTimersByTime(RETURN_MS - 1);
+  arrive(first);
+  vi.advanceTimersByTime(RETURN_MS);
+  expect(control.holder).toBe(first);
+  leave(first);
+  vi.advanceTimersByTime(RETURN_MS);
+  expect(control.holder).toBe(second);
+});
+
+test('among several, a vacancy goes to the lender, else to whoever asks first, else to nobody', () => {
+  const { control, add, leave } = room();
+  const [lender, borrower, early, late, ...others] = Array.from({ length: 6 }, () => add());
+  const holderAfter = (member) => {
+    leave(member);
+    vi.advanceTimersByTime(RETURN_MS);
+    return control.holder;
+  };
+  control.handOver(borrower);
+  control.request(early);
+  control.request(late);
+  expect(holderAfter(borrower)).toBe(lender);
+  expect(holderAfter(lender)).toBe(early);
+  expect(holderAfter(early)).toBe(late);
+  expect(holderAfter(late)).toBeUndefined();
+  control.request(others[1]);
+  expect(control.holder).toBe(others[1]);
+});
+
+test('a viewer who was alone gives way to the first who can control', () => {
+  const { control, add } = room();
+  const viewer = add({ controls: false });
+  expect(control.holder).toBe(viewer);
+  const operator = add();
+  expect(control.holder).toBe(operator);
+});
+
+test("an unattended holder loses control to a colleague's request, never to a guest's", () => {
+  const { control, add } = room();
+  const [holder, guest, colleague, next] = [add(), add({ isGuest: true }), add(), add()];
+  for (const each of [guest, colleague, next]) control.request(each);
+  vi.advanceTimersByTime(UNATTENDED_MS - 1);
+  control.holderActed();
+  vi.advanceTimersByTime(UNATTENDED_MS - 1);
+  expect(control.holder).toBe(holder);
+  vi.advanceTimersByTime(1);
+  expect(control.holder).toBe(colleague);
+  control.dropRequest(next);
+  vi.advanceTimersByTime(10 * UNATTENDED_MS);
+  expect(control.holder).toBe(colleague);
+});

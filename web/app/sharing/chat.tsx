@@ -1,0 +1,125 @@
+import { signal } from '@preact/signals';
+import { MessageSquare, SendHorizontal, X } from 'lucide-preact';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { MAX_CHAT_LENGTH } from '../../../protocol/sharing/messages.ts';
+import type { VrdpConsole } from '../../console/index.ts';
+import { Pane } from '../console-page/pane.tsx';
+import type { SliceProps } from '../slice.ts';
+import { IconButton } from '../ui/button.tsx';
+import { toast } from '../ui/toast.tsx';
+import { useChanges } from '../ui/use-changes.ts';
+import { Avatar } from './avatar.tsx';
+import '../ui/fields.css';
+
+/** How near its end the list must be scrolled to follow new lines. */
+const FOLLOW_PX = 48;
+
+/** The console whose chat is open. */
+const openFor = signal<VrdpConsole>();
+
+const clock = new Intl.DateTimeFormat(undefined, { timeStyle: 'short' });
+
+/** While the chat is closed, a new line is shown in passing and leaves a dot. */
+export function ChatButton({ console }: { console: VrdpConsole }) {
+  const { chat, people } = useChanges(console.sharing);
+  const [unread, setUnread] = useState(false);
+  const open = openFor.value === console;
+  const latest = chat.at(-1);
+
+  useLayoutEffect(() => {
+    if (open || !latest || latest.earlier || people.some(({ you, id }) => you && id === latest.person))
+      return;
+    setUnread(true);
+    toast({ level: 'info', message: `${latest.name} wrote in the chat`, nextStep: latest.text });
+  }, [latest]);
+
+  const toggle = () => {
+    openFor.value = open ? undefined : console;
+    setUnread(false);
+  };
+  return (
+    <span class={unread ? 'chat-button unread' : 'chat-button'}>
+      <IconButton
+        icon={MessageSquare}
+        label={unread ? 'Chat, unread' : 'Chat'}
+        aria-pressed={open}
+        onClick={toggle}
+      />
+    </span>
+  );
+}
+
+export const ChatPane = ({ console }: SliceProps) =>
+  openFor.value === console ? <Chat console={console} /> : null;
+
+function Chat({ console }: { console: VrdpConsole }) {
+  const sharing = useChanges(console.sharing);
+  const connected = sharing.people.length > 0;
+  const [draft, setDraft] = useState('');
+  const field = useRef<HTMLInputElement>(null);
+  const log = useRef<HTMLDivElement>(null);
+  const following = useRef(true);
+
+  useLayoutEffect(() => field.current!.focus(), []);
+  useLayoutEffect(() => {
+    if (following.current) log.current!.scrollTop = log.current!.scrollHeight;
+  }, [sharing.chat]);
+
+  const noteScroll = () => {
+    const { scrollHeight, scrollTop, clientHeight } = log.current!;
+    following.current = scrollHeight - scrollTop - clientHeight < FOLLOW_PX;
+  };
+  const close = () => {
+    openFor.value = undefined;
+    console.focus();
+  };
+  const send = (event: Event) => {
+    event.preventDefault();
+    if (!connected) return;
+    sharing.say(draft);
+    following.current = true;
+    setDraft('');
+  };
+
+  return (
+    <Pane label="Chat" place="beside">
+      <div class="chat-head row">
+        <h2 class="grow">Chat</h2>
+        <IconButton icon={X} label="Close the chat" onClick={close} />
+      </div>
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, by keyboard too. */}
+      <div ref={log} class="chat-log" role="log" aria-label="Messages" tabIndex={0} onScroll={noteScroll}>
+        {sharing.chat.length === 0 && (
+          <p class="muted">
+            Everyone who is here now reads what you write. It is gone when the last has left.
+          </p>
+        )}
+        {sharing.chat.map((line) => (
+          <div key={line} class="chat-line">
+            <Avatar sharing={sharing} person={{ id: line.person, name: line.name }} />
+            <p class="row small">
+              <bdi class="truncate">{line.name}</bdi>
+              <time class="muted">{clock.format(line.at)}</time>
+            </p>
+            <p dir="auto">{line.text}</p>
+          </div>
+        ))}
+      </div>
+      <form class="chat-form row" onSubmit={send}>
+        <input
+          ref={field}
+          class="input grow"
+          aria-label="Message"
+          placeholder="Write a message"
+          autocomplete="off"
+          enterkeyhint="send"
+          maxLength={MAX_CHAT_LENGTH}
+          value={draft}
+          onInput={({ currentTarget }) => setDraft(currentTarget.value)}
+          onKeyDown={({ key, isComposing }) => key === 'Escape' && !isComposing && close()}
+        />
+        <IconButton type="submit" icon={SendHorizontal} label="Send" disabled={!connected || !draft.trim()} />
+      </form>
+    </Pane>
+  );
+}

@@ -1,0 +1,106 @@
+import { Ban, CloudOff } from 'lucide-preact';
+import type { ComponentChildren } from 'preact';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { type InvitationPreview, MAX_GUEST_NAME_LENGTH } from '../../../protocol/sharing/api.ts';
+import { type ApiError, api } from '../api.ts';
+import { preference } from '../preferences.ts';
+import logo from '../shell/logo.svg';
+import { useTitle } from '../shell/use-title.ts';
+import { Button } from '../ui/button.tsx';
+import { TextField } from '../ui/fields.tsx';
+import { Placard } from '../ui/placard.tsx';
+import { useAttempt } from '../use-attempt.tsx';
+import '../shell/page.css';
+
+const lastName = preference('sharing.name', '');
+
+export function Lone({ title, children }: { title: string; children: ComponentChildren }) {
+  useTitle(title);
+  return (
+    <main class="lone">
+      <h1 class="visually-hidden">{title}</h1>
+      {children}
+    </main>
+  );
+}
+
+export function Refusal({ error }: { error: { message: string; nextStep: string; status?: number } }) {
+  const { message, nextStep, status = 404 } = error;
+  const passing = status === 0 || status >= 500;
+  return (
+    <Lone title="Invitation">
+      <Placard
+        icon={passing ? CloudOff : Ban}
+        title={passing ? 'No answer' : 'This invitation does not work'}
+        message={message}
+        nextStep={nextStep}
+        alert
+      >
+        {passing && <Button onClick={() => location.reload()}>Try again</Button>}
+      </Placard>
+    </Lone>
+  );
+}
+
+interface DoorProps {
+  secret: string;
+  onAccepted(pass: string): void;
+}
+
+/** A link is used only by pressing the button, so a mail scanner that opens it does not use it up. */
+export function Door(props: DoorProps) {
+  const [preview, setPreview] = useState<InvitationPreview>();
+  const [error, setError] = useState<ApiError>();
+  const { secret } = props;
+  useLayoutEffect(() => {
+    api<InvitationPreview>('visit/preview', { body: { secret } }).then(setPreview, setError);
+  }, [secret]);
+  if (error) return <Refusal error={error} />;
+  return preview ? <NameForm preview={preview} {...props} /> : null;
+}
+
+function NameForm({ preview, secret, onAccepted }: DoorProps & { preview: InvitationPreview }) {
+  const { inviter, machineName, access, needsApproval } = preview;
+  const form = useRef<HTMLFormElement>(null);
+  const [name, setName] = useState(lastName.get());
+  const { busy, alert, run } = useAttempt();
+  useTitle(`Join ${machineName}`);
+  useLayoutEffect(() => form.current!.querySelector('input')!.select(), []);
+
+  function submit(event: Event) {
+    event.preventDefault();
+    void run(async () => {
+      const { pass } = await api<{ pass: string }>('visit', { body: { secret, name } });
+      lastName.set(name);
+      onAccepted(pass);
+    });
+  }
+
+  return (
+    <main class="lone">
+      <form ref={form} class="sign-in stack" onSubmit={submit}>
+        <img src={logo} alt="" />
+        <div>
+          <h1>Join {machineName}</h1>
+          <p class="muted">
+            <bdi>{inviter}</bdi> invites you to {access === 'view' ? 'watch' : 'watch and control'} this
+            machine's screen.
+          </p>
+        </div>
+        <TextField
+          label="Your name"
+          hint="The others see it, and the gateway's log keeps it."
+          autocomplete="name"
+          required
+          maxLength={MAX_GUEST_NAME_LENGTH}
+          value={name}
+          onChange={setName}
+        />
+        {alert}
+        <Button type="submit" variant="primary" busy={busy}>
+          {needsApproval ? 'Ask to join' : 'Join'}
+        </Button>
+      </form>
+    </main>
+  );
+}

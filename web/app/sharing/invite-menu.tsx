@@ -1,0 +1,142 @@
+import { Check, Copy, UserPlus } from 'lucide-preact';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import type { InvitationTerms, NewInvitation } from '../../../protocol/sharing/api.ts';
+import { api, machinePath } from '../api.ts';
+import { may } from '../session.ts';
+import type { MachineProps, SliceProps } from '../slice.ts';
+import { Button } from '../ui/button.tsx';
+import { Select, Switch } from '../ui/fields.tsx';
+import { Panel } from '../ui/popover.tsx';
+import { Callout } from '../ui/status.tsx';
+import { toast } from '../ui/toast.tsx';
+import { useAttempt } from '../use-attempt.tsx';
+import { formatExpiry } from './expiry.ts';
+import { InvitationList } from './invitation-list.tsx';
+import './invite.css';
+
+const ACCESS = [
+  { value: 'view', label: 'View' },
+  { value: 'control', label: 'View and control' },
+] as const;
+
+const LIFETIMES = [
+  { value: '900', label: '15 minutes' },
+  { value: '3600', label: '1 hour' },
+  { value: '28800', label: '8 hours' },
+  { value: '86400', label: '1 day' },
+  { value: '604800', label: '7 days' },
+];
+
+const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
+
+export function InviteMenu({ console, machine }: SliceProps) {
+  // Kept outside the panel: the link cannot be fetched again, and a stray click closes a panel.
+  const [made, setMade] = useState<NewInvitation>();
+  return (
+    <Panel icon={UserPlus} label="Invite">
+      {made ? (
+        <Link invitation={made} onDone={() => setMade(undefined)} />
+      ) : (
+        <Terms machine={machine} onMade={setMade} />
+      )}
+      <InvitationList
+        key={made?.id}
+        console={console}
+        machine={machine}
+        onRevoked={(id) => id === made?.id && setMade(undefined)}
+      />
+    </Panel>
+  );
+}
+
+function Terms({ machine, onMade }: MachineProps & { onMade(invitation: NewInvitation): void }) {
+  const [terms, setTerms] = useState<InvitationTerms>({
+    access: 'view',
+    singleUse: false,
+    needsApproval: false,
+  });
+  const [seconds, setSeconds] = useState('3600');
+  const { busy, alert, run } = useAttempt();
+  const change = (some: Partial<InvitationTerms>) => setTerms({ ...terms, ...some });
+
+  const body = { ...terms, expiresInSeconds: Number(seconds) };
+  const make = () =>
+    run(() => api<NewInvitation>(machinePath(machine.id, 'invitations'), { body }).then(onMade));
+
+  return (
+    <>
+      <p class="muted">A link opens this one console, without an account.</p>
+      <div class="invite-terms">
+        <Select
+          label="Access"
+          options={may(machine, 'control') ? ACCESS : ACCESS.slice(0, 1)}
+          value={terms.access}
+          onChange={(access) => change({ access })}
+        />
+        <Select label="Expires after" options={LIFETIMES} value={seconds} onChange={setSeconds} />
+      </div>
+      <Switch
+        label="For one person only"
+        checked={terms.singleUse}
+        onChange={(singleUse) => change({ singleUse })}
+      />
+      <Switch
+        label="Ask me before letting anyone in"
+        checked={terms.needsApproval}
+        onChange={(needsApproval) => change({ needsApproval })}
+      />
+      {alert}
+      <Button variant="primary" busy={busy} onClick={make}>
+        Make a link
+      </Button>
+    </>
+  );
+}
+
+function Link({ invitation, onDone }: { invitation: NewInvitation; onDone(): void }) {
+  const link = new URL(invitation.link, location.origin + location.pathname).href;
+  const field = useRef<HTMLInputElement>(null);
+  const [copied, setCopied] = useState(false);
+  const select = () => field.current!.select();
+  useLayoutEffect(() => field.current!.focus(), []);
+
+  async function copy() {
+    try {
+      await navigator.clipboard.writeText(link);
+      setCopied(true);
+    } catch {
+      field.current!.focus();
+      toast({ level: 'info', message: 'The browser did not copy the link. It is selected: press Ctrl+C.' });
+    }
+  }
+
+  return (
+    <>
+      <div class="row">
+        <input
+          ref={field}
+          class="input grow"
+          aria-label="Invitation link"
+          readOnly
+          value={link}
+          onFocus={select}
+        />
+        <Button variant="primary" icon={copied ? Check : Copy} onClick={copy}>
+          {copied ? 'Copied' : 'Copy'}
+        </Button>
+      </div>
+      <p class="muted">
+        It lets its holder {invitation.access} this machine until {formatExpiry(invitation.expiresAt)}. Copy
+        it now: the gateway cannot show it again.
+      </p>
+      {LOOPBACK.test(location.hostname) && (
+        <Callout
+          tone="warning"
+          message="This address works only on this computer."
+          nextStep="For anyone else, open the gateway by an address that they can reach, and make the link there."
+        />
+      )}
+      <Button onClick={onDone}>Make another</Button>
+    </>
+  );
+}

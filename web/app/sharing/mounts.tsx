@@ -1,0 +1,30 @@
+/** The parts that `slots.ts` mounts. Someone alone fetches only the Invite button's code. */
+import { signal } from '@preact/signals';
+import type { ComponentType } from 'preact';
+import { onDemand } from '../on-demand.tsx';
+import { invitationInRoute } from '../routes.ts';
+import type { SliceProps } from '../slice.ts';
+import { useChanges } from '../ui/use-changes.ts';
+
+/** While the page is an invited guest's: the bearer token of its console. */
+export const guestPass = signal<string>();
+
+function inCompany(choose: (parts: typeof import('./parts.ts')) => ComponentType<SliceProps>) {
+  const Part = onDemand(async () => choose(await import('./parts.ts')));
+  return (slice: SliceProps) => {
+    const { people, waiting, chat } = useChanges(slice.console.sharing);
+    return people.length > 1 || waiting.length + chat.length > 0 ? <Part {...slice} /> : null;
+  };
+}
+
+export const sharingParts = {
+  invite: onDemand(
+    async () => (await import('./invite-menu.tsx')).InviteMenu,
+    () => invitationInRoute() === undefined,
+  ),
+  bar: inCompany((parts) => parts.PresenceBar),
+  questions: inCompany((parts) => parts.Questions),
+  chat: inCompany((parts) => parts.ChatPane),
+};
+
+export const GuestPage = onDemand(async () => (await import('./guest-page.tsx')).GuestPage);

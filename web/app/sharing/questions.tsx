@@ -1,0 +1,52 @@
+import type { ComponentChildren } from 'preact';
+import { api, machinePath } from '../api.ts';
+import type { SliceProps } from '../slice.ts';
+import { Button } from '../ui/button.tsx';
+import { toastError } from '../ui/toast.tsx';
+import { useChanges } from '../ui/use-changes.ts';
+
+/** One at a time, over a corner of the screen. It leaves the focus with the guest. */
+export function Questions({ console, machine }: SliceProps) {
+  const sharing = useChanges(console.sharing);
+  const inControl = sharing.people.some((person) => person.you && person.inControl);
+  const asker = inControl ? sharing.people.find((person) => person.requesting) : undefined;
+  const [guest] = sharing.waiting;
+  const answerGuest = (id: string, yes: boolean) =>
+    api(machinePath(machine.id, 'guests', id), { method: yes ? 'PUT' : 'DELETE' }).catch(toastError);
+
+  return (
+    <div class="questions" aria-live="polite">
+      {asker && (
+        <Question
+          key={asker.id}
+          agree="Hand over"
+          answer={(yes) => (yes ? sharing.handOver(asker.id) : sharing.declineRequest(asker.id))}
+        >
+          <bdi>{asker.name}</bdi> asks for control.
+        </Question>
+      )}
+      {guest && !asker && (
+        <Question key={guest.id} agree="Let in" answer={(yes) => answerGuest(guest.id, yes)}>
+          <bdi>{guest.name}</bdi> has opened your invitation.
+        </Question>
+      )}
+    </div>
+  );
+}
+
+interface QuestionProps {
+  agree: string;
+  answer(yes: boolean): void;
+  children: ComponentChildren;
+}
+
+const Question = ({ agree, answer, children }: QuestionProps) => (
+  // biome-ignore lint/a11y/noStaticElementInteractions: it only keeps the focus with the guest.
+  <div class="question" onMouseDown={(event) => event.preventDefault()}>
+    <p>{children}</p>
+    <Button onClick={() => answer(false)}>Decline</Button>
+    <Button variant="primary" onClick={() => answer(true)}>
+      {agree}
+    </Button>
+  </div>
+);
