@@ -67,10 +67,15 @@ export interface Viewer {
   /** What is granted, whoever is in control. */
   can(permission: Permission): boolean;
   /**
-   * The message is dropped without the permission, and out of turn if that `followsControl`.
-   * A handler that throws ends this viewer alone.
+   * The message is dropped without the permission, and out of turn if that `followsControl`, unless
+   * `inTurn` says otherwise. A handler that throws ends this viewer alone.
    */
-  on<T>(message: Message<T>, needs: Permission, handler: (values: T) => void): void;
+  on<T>(
+    message: Message<T>,
+    needs: Permission,
+    handler: (values: T) => void,
+    options?: { inTurn: boolean },
+  ): void;
   send<T>(message: Message<T>, values: T): void;
   /** Sends what was encoded once for several viewers. */
   sendEncoded(bytes: Uint8Array): void;

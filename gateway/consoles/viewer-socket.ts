@@ -82,7 +82,6 @@ export class ViewerSocket implements Viewer {
     return this.principal.can(permission, this.#machine);
   }
 
-  /** Without `inTurn`, it passes whoever is in control. */
   on<T>(
     message: Message<T>,
     needs: Permission,

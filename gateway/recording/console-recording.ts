@@ -47,7 +47,7 @@ export class ConsoleRecording implements ConsolePart {
   join(viewer: Viewer): void {
     this.#viewers.add(viewer);
     viewer.lifetime.add(() => this.#viewers.delete(viewer));
-    viewer.on(recordMessage, 'control', ({ on }) => this.#switch(viewer, on));
+    viewer.on(recordMessage, 'control', ({ on }) => this.#switch(viewer, on), { inTurn: false });
     if (this.#console.options.record === 'always' && !this.#order && !this.#retry) this.#start(undefined);
     else this.#tell(viewer);
   }

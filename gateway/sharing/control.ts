@@ -13,7 +13,7 @@ type How = AuditDetails['control.changed']['how'];
 /** Who is in control of one machine, and who has asked to be. */
 export class Control {
   #holder: Member | undefined;
-  /** Who handed control to the holder, and may take it back. */
+  /** Who handed control to the holder, and unless a guest may take it back. Giving it back is no loan. */
   #lender: Member | undefined;
   /** Oldest first, each with the timer that grants it unanswered. A guest's has none. */
   readonly #requests = new Map<Member, NodeJS.Timeout | undefined>();
@@ -39,8 +39,8 @@ export class Control {
     const holder = this.#holder;
     if (member === holder || !viewer.can('control')) return false;
     if (!holder) return true;
-    if (member === this.#lender || holder.answersTo(viewer)) return true;
-    return !holder.present && !member.isGuest;
+    if (!holder.present || member === this.#lender) return !member.isGuest;
+    return holder.answersTo(viewer);
   }
 
   take(member: Member): void {
@@ -103,7 +103,8 @@ export class Control {
     this.#stopWaiting();
     if (to) this.#forgetRequest(to);
     this.#holder = to;
-    this.#lender = how === 'handed over' || how === 'unanswered' ? from : undefined;
+    const lent = (how === 'handed over' || how === 'unanswered') && to !== this.#lender;
+    this.#lender = lent ? from : undefined;
     // The next in line must not get it from someone who has had no time to act.
     this.holderActed();
     if (to !== from && to?.can('control') && (from || this.#present().length > 1)) {

@@ -114,6 +114,7 @@ export const OUT_OF_TURN_MESSAGES = [
   ...CONSOLE_MESSAGES.view,
   ...CONSOLE_MESSAGES.sound,
   ...CONSOLE_MESSAGES.usb,
+  'record',
   'request control',
   'take control',
   'hand over',

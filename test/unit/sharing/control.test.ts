@@ -21,7 +21,7 @@ function room() {
     control,
     arrive,
     add({ controls = true, isGuest = false } = {}) {
-      const member = { isGuest, audit() {}, can: () => controls && member.present };
+      const member = { isGuest, audit() {}, answersTo: () => false, can: () => controls && member.present };
       members.push(member);
       return arrive(member);
     },
@@ -62,6 +62,19 @@ test('among several, a vacancy goes to the lender, else to whoever asks first, e
   expect(holderAfter(late)).toBeUndefined();
   control.request(others[1]);
   expect(control.holder).toBe(others[1]);
+});
+
+test('only a colleague who has lent control may take it back', () => {
+  const { control, add } = room();
+  const [first, second, guest] = [add(), add(), add({ isGuest: true })];
+  const takers = () => [first, second, guest].filter((member) => control.mayTake(member, member));
+  control.handOver(second);
+  expect(takers()).toEqual([first]);
+  control.handOver(first);
+  expect(takers()).toEqual([]);
+  control.handOver(guest);
+  control.handOver(second);
+  expect(takers()).toEqual([]);
 });
 
 test('a viewer who was alone gives way to the first who can control', () => {

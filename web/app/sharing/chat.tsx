@@ -1,4 +1,3 @@
-import { signal } from '@preact/signals';
 import { MessageSquare, SendHorizontal, X } from 'lucide-preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { MAX_CHAT_LENGTH } from '../../../protocol/sharing/messages.ts';
@@ -9,13 +8,11 @@ import { IconButton } from '../ui/button.tsx';
 import { toast } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 import { Avatar } from './avatar.tsx';
+import { chatOpenFor } from './mounts.tsx';
 import '../ui/fields.css';
 
 /** How near its end the list must be scrolled to follow new lines. */
 const FOLLOW_PX = 48;
-
-/** The console whose chat is open. */
-const openFor = signal<VrdpConsole>();
 
 const clock = new Intl.DateTimeFormat(undefined, { timeStyle: 'short' });
 
@@ -23,7 +20,7 @@ const clock = new Intl.DateTimeFormat(undefined, { timeStyle: 'short' });
 export function ChatButton({ console }: { console: VrdpConsole }) {
   const { chat, people } = useChanges(console.sharing);
   const [unread, setUnread] = useState(false);
-  const open = openFor.value === console;
+  const open = chatOpenFor.value === console;
   const latest = chat.at(-1);
 
   useLayoutEffect(() => {
@@ -34,7 +31,7 @@ export function ChatButton({ console }: { console: VrdpConsole }) {
   }, [latest]);
 
   const toggle = () => {
-    openFor.value = open ? undefined : console;
+    chatOpenFor.value = open ? undefined : console;
     setUnread(false);
   };
   return (
@@ -49,10 +46,7 @@ export function ChatButton({ console }: { console: VrdpConsole }) {
   );
 }
 
-export const ChatPane = ({ console }: SliceProps) =>
-  openFor.value === console ? <Chat console={console} /> : null;
-
-function Chat({ console }: { console: VrdpConsole }) {
+export function ChatPane({ console }: SliceProps) {
   const sharing = useChanges(console.sharing);
   const connected = sharing.people.length > 0;
   const [draft, setDraft] = useState('');
@@ -70,7 +64,7 @@ function Chat({ console }: { console: VrdpConsole }) {
     following.current = scrollHeight - scrollTop - clientHeight < FOLLOW_PX;
   };
   const close = () => {
-    openFor.value = undefined;
+    chatOpenFor.value = undefined;
     console.focus();
   };
   const send = (event: Event) => {

@@ -9,6 +9,9 @@ import { useChanges } from '../ui/use-changes.ts';
 /** While the page is an invited guest's: the bearer token of its console. */
 export const guestPass = signal<string>();
 
+/** The console whose chat is open. It stays when the others go, since opening takes the focus from the guest. */
+export const chatOpenFor = signal<SliceProps['console']>();
+
 function inCompany(choose: (parts: typeof import('./parts.ts')) => ComponentType<SliceProps>) {
   const Part = onDemand(async () => choose(await import('./parts.ts')));
   return (slice: SliceProps) => {
@@ -24,7 +27,10 @@ export const sharingParts = {
   ),
   bar: inCompany((parts) => parts.PresenceBar),
   questions: inCompany((parts) => parts.Questions),
-  chat: inCompany((parts) => parts.ChatPane),
+  chat: onDemand(
+    async () => (await import('./parts.ts')).ChatPane,
+    ({ console }) => chatOpenFor.value === console,
+  ),
 };
 
 export const GuestPage = onDemand(async () => (await import('./guest-page.tsx')).GuestPage);
