@@ -34,12 +34,12 @@ export function readKeyPair(files: TlsFiles): KeyPair {
 }
 
 function readPem(path: string, label: 'CERTIFICATE' | 'PRIVATE KEY'): string {
-  // DER and PKCS #12 both start with a sequence of long length.
-  const [tag, length = 0] = readBounded(path);
-  if (tag === 0x30 && length >= 0x80) {
+  // DER and PKCS #12 both start with a sequence: a long one, or a short one that begins with an integer.
+  const [tag, length = 0, inner] = readBounded(path);
+  if (tag === 0x30 && (length >= 0x80 || inner === 0x02)) {
     throw new ConfigError(`${path} is DER or PKCS #12. Convert it to PEM with openssl x509, pkey or pkcs12.`);
   }
-  const pem = readTextFile(path).replaceAll(/^\s+|[^\S\n]+$/gm, '');
+  const pem = readTextFile(path).replaceAll(/^[^\S\n]+|[^\S\n]+$/gm, '');
   if (pem.includes(`${label}-----`)) return pem;
   throw new ConfigError(
     `${path} holds no PEM ${label.toLowerCase()}. Check the path, and that certificate and key are not swapped.`,

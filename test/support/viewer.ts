@@ -33,8 +33,7 @@ export async function openViewer(gateway, { machine, monitor = 1, credentials, c
       return viewer.received(failedMessage)[0];
     },
   };
-  await once(socket, 'open');
-  viewer.send(openMessage, { monitor, credentials, consent });
+  socket.once('open', () => viewer.send(openMessage, { monitor, credentials, consent }));
   await once(socket, 'message');
   return viewer;
 }
