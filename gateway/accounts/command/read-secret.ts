@@ -33,7 +33,11 @@ async function readPipe(): Promise<string> {
     bytes = Buffer.concat([bytes, chunk]);
     if (bytes.length > MAX_INPUT_BYTES) break;
   }
-  const password = decodeText(bytes, detectUnicode(bytes) ?? 'latin1').replace(/[\r\n]+$/, '');
-  if (bytes.length <= MAX_INPUT_BYTES && /^[^\r\n]+$/.test(password)) return password;
-  throw new Error('Standard input must hold the password, on one line. Pipe it in, or use a terminal.');
+  const encoding = detectUnicode(bytes);
+  if (!encoding) throw new Error('The password is neither UTF-8 nor UTF-16. Convert it, or use a terminal.');
+  const password = decodeText(bytes, encoding).replace(/[\r\n]+$/, '');
+  if (bytes.length <= MAX_INPUT_BYTES && /^\P{Cc}+$/u.test(password)) return password;
+  throw new Error(
+    'Standard input must hold the password, on one line and without control characters. Pipe it in, or use a terminal.',
+  );
 }

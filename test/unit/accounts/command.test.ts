@@ -47,12 +47,14 @@ describe('the command line', { timeout: 120_000 }, () => {
 
   it('says what is wrong, and changes nothing', async () => {
     const { gateway } = await start();
-    const [short, unknown, elsewhere] = await Promise.all([
+    const [short, legacy, unknown, elsewhere] = await Promise.all([
       run(gateway, 'user add bob', 'short\n'),
+      run(gateway, 'user add bob', Buffer.from('crème brûlée', 'latin1')),
       run(gateway, 'user grant bob viewer'),
       run({ dataDir: join(gateway.dataDir, 'mistyped') }, 'user list'),
     ]);
     expect(short).toMatch(/^1 error: A password has 10 to/);
+    expect(legacy).toMatch(/^1 error: The password is neither UTF-8/);
     expect(unknown).toMatch(/^1 error: There is no account "bob"/);
     expect(elsewhere).toMatch(/^1 error: There is no store in/);
     expect(await (await gateway.fetch('/api/users')).json()).toEqual([]);
