@@ -4,7 +4,7 @@ import { ACCOUNT_PREFIX, TOKEN_PREFIX } from '../accounts/principals.ts';
 import type { Store } from '../store/store.ts';
 
 /** How many rows one query looks at. SQLite runs on the consoles' thread, so a search goes in steps. */
-const ROWS_PER_STEP = 2000;
+const ROWS_PER_STEP = 500;
 
 const part = z.string().max(256).optional();
 const time = z
