@@ -90,18 +90,12 @@ describe('the audit log', () => {
     onTestFinished(gateway.close);
     const machines = await (await gateway.fetch('/api/machines')).json();
     const { id, name } = machines.find(({ kind, state }) => kind === 'virtualbox' && state === 'running');
-    const post = (url, payload) =>
-      gateway.parts.http.inject({
-        method: 'POST',
-        url: `/api/machines/${id}/${url}`,
-        headers: gateway.headers,
-        payload,
-      });
+    const post = (path, json) => status(gateway, `/api/machines/${id}/${path}`, { json });
     const stored = () =>
       gateway.parts.store.selectFrom('audit').select(['action', 'machine', 'details']).execute();
 
-    await post('snapshots?wait=true', { name: 'before' });
-    await post('power', { action: 'pause' });
+    expect(await post('snapshots?wait=true', { name: 'before' })).toBe(200);
+    expect(await post('power', { action: 'pause' })).toBe(202);
     expect(await stored()).toEqual([
       { action: 'machine.changed', machine: name, details: '{"change":"Take a snapshot"}' },
       { action: 'machine.power', machine: name, details: '{"action":"pause"}' },
