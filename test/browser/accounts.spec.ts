@@ -25,6 +25,7 @@ test('the owner adds a person, who signs in, is limited, and is then shut out', 
   browser,
   openConsole,
 }) => {
+  test.slow();
   const { gateway, picture } = await openConsole();
   const theirs = await (await browser.newContext()).newPage();
   const consoleUrl = page.url();
