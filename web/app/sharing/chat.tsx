@@ -92,7 +92,7 @@ export function ChatPane({ console }: SliceProps) {
           <div key={line} class="chat-line">
             <Avatar sharing={sharing} person={{ id: line.person, name: line.name }} />
             <p class="row small">
-              <bdi class="truncate">{line.name}</bdi>
+              <bdi class="whole-name">{line.name}</bdi>
               <time class="muted">{clock.format(line.at)}</time>
             </p>
             <p dir="auto">{line.text}</p>

@@ -97,7 +97,7 @@ function Link({ invitation, onDone }: { invitation: NewInvitation; onDone(): voi
   const link = new URL(invitation.link, location.origin + location.pathname).href;
   const field = useRef<HTMLInputElement>(null);
   const [copied, setCopied] = useState(false);
-  const select = () => field.current!.select();
+  const select = () => field.current!.setSelectionRange(0, link.length, 'backward');
   useLayoutEffect(() => field.current!.focus(), []);
 
   async function copy() {

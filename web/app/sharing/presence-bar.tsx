@@ -95,7 +95,7 @@ function PersonRow({
     <li class="row">
       <Avatar sharing={sharing} person={person} />
       <div class="grow">
-        <p class="truncate" title={name}>
+        <p class="whole-name">
           <bdi>{name}</bdi> {person.you && <span class="muted">(you)</span>}
         </p>
         <p class="muted small">{describe(person)}</p>

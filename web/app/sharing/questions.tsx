@@ -44,9 +44,11 @@ const Question = ({ agree, answer, children }: QuestionProps) => (
   // biome-ignore lint/a11y/noStaticElementInteractions: it only keeps the focus with the guest.
   <div class="question" onMouseDown={(event) => event.preventDefault()}>
     <p>{children}</p>
-    <Button onClick={() => answer(false)}>Decline</Button>
-    <Button variant="primary" onClick={() => answer(true)}>
-      {agree}
-    </Button>
+    <div class="row">
+      <Button onClick={() => answer(false)}>Decline</Button>
+      <Button variant="primary" onClick={() => answer(true)}>
+        {agree}
+      </Button>
+    </div>
   </div>
 );

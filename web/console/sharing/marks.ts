@@ -5,14 +5,14 @@ import type { View } from '../view/view.ts';
 const RIPPLE_MS = 2500;
 const MAX_RIPPLES = 20;
 /** Nearer than this to the right or the bottom, a name goes on the other side of its mark. In CSS pixels. */
-const NAME_ROOM = { x: 160, y: 48 };
+const NAME_ROOM = { x: 200, y: 48 };
 
 const STYLES = `
   canvas.points { cursor: crosshair }
   .mark { position: absolute; top: 0; left: 0; direction: ltr; pointer-events: none }
   .mark::before, .mark::after, .mark span { position: absolute; box-sizing: border-box }
   .mark span {
-    top: 18px; left: 14px; max-width: 140px; padding: 1px 7px; overflow: hidden; border-radius: 10px;
+    top: 18px; left: 14px; max-width: 180px; padding: 1px 7px; overflow: hidden; border-radius: 10px;
     background: var(--colour); box-shadow: 0 0 0 1px #fff; color: #fff;
     font: 500 12px/18px system-ui, sans-serif; text-overflow: ellipsis; white-space: nowrap
   }
