@@ -44,6 +44,8 @@ export interface Screen {
   readonly onDamage: Subscribe<Rect>;
   /** The picture is whole, and about to change again. Not every frame's end is known. */
   readonly onFrameEnd: Subscribe<void>;
+  /** The screen was wiped ahead of a repaint, which is not worth showing. */
+  readonly onBlank: Subscribe<void>;
   readonly onPointer: Subscribe<PointerShape>;
   /** Where a viewer has put the pointer. */
   readonly onPointerMove: Subscribe<Point>;

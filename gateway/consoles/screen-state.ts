@@ -14,11 +14,13 @@ export class ScreenState implements Screen {
   readonly #resized = new Emitter();
   readonly #damaged = new Emitter<Rect>();
   readonly #frameEnded = new Emitter();
+  readonly #blanked = new Emitter();
   readonly #pointerChanged = new Emitter<PointerShape>();
   readonly #pointerMoved = new Emitter<Point>();
   readonly onResize = this.#resized.subscribe;
   readonly onDamage = this.#damaged.subscribe;
   readonly onFrameEnd = this.#frameEnded.subscribe;
+  readonly onBlank = this.#blanked.subscribe;
   readonly onPointer = this.#pointerChanged.subscribe;
   readonly onPointerMove = this.#pointerMoved.subscribe;
 
@@ -30,6 +32,7 @@ export class ScreenState implements Screen {
     },
     damaged: (rect) => this.damaged(rect),
     frameEnded: () => this.#frameEnded.emit(),
+    blanked: () => this.#blanked.emit(),
     pointerChanged: (shape) => {
       this.pointer = shape;
       this.#pointerChanged.emit(shape);

@@ -10,6 +10,8 @@ const WHOLE_SHARE = 0.98;
 const MOTION_MS = 250;
 /** A server that never pauses still gets its picture shown this often. */
 const LONGEST_BURST_MS = 100;
+/** How long a blank screen is held back for its repaint. */
+const REPAINT_MS = 400;
 /** No screen shows more frames than this allows. */
 const SHORTEST_INTERVAL_MS = 8;
 
@@ -21,7 +23,8 @@ export class BurstTimer {
   readonly #onEnd: () => void;
   #cancel: (() => void) | undefined;
   #area = 0;
-  #startedAt = 0;
+  #deadline = 0;
+  #repaintDueAt = 0;
   #lastDrawnAt = 0;
   #endedAt = Number.NEGATIVE_INFINITY;
   /** The frame that is arriving: when it began, how much of it has come, and how much is expected. */
@@ -40,14 +43,17 @@ export class BurstTimer {
     this.#frame.area += area;
     this.#lastDrawnAt = performance.now();
     if (this.running) return;
-    this.#startedAt = this.#lastDrawnAt;
+    this.#deadline = this.#lastDrawnAt + LONGEST_BURST_MS;
     this.#checkAfterReading();
   }
 
   /** The screen was blanked, and a repaint of this area follows. The blank itself is not worth a frame. */
   blanked(area: number): void {
+    const now = performance.now();
+    // A guest that does nothing but change modes must still be shown.
+    this.#repaintDueAt ||= now + REPAINT_MS;
     this.drew(area);
-    this.#frame = { beganAt: performance.now(), area: 0, expected: area };
+    this.#frame = { beganAt: now, area: 0, expected: area };
   }
 
   /** The picture is whole now, and the next frame is about to begin. */
@@ -62,6 +68,7 @@ export class BurstTimer {
     this.#cancel?.();
     this.#cancel = undefined;
     this.#area = 0;
+    this.#repaintDueAt = 0;
   }
 
   /** Timers run before sockets are read, so one alone could take a busy loop for a quiet server. */
@@ -75,7 +82,8 @@ export class BurstTimer {
     const lacksTail = this.#frame.area < this.#frame.expected * WHOLE_SHARE;
     const quietMs = this.#area <= SMALL_AREA ? 0 : lacksTail ? TAIL_MS : QUIET_MS;
     const endAt = Math.max(
-      Math.min(this.#lastDrawnAt + quietMs, this.#startedAt + LONGEST_BURST_MS),
+      Math.min(this.#lastDrawnAt + quietMs, this.#deadline),
+      lacksTail ? this.#repaintDueAt : 0,
       this.#endedAt + SHORTEST_INTERVAL_MS,
     );
     if (now < endAt) {

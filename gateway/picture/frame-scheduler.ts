@@ -1,4 +1,3 @@
-import { sameSize } from '../../protocol/screen/geometry.ts';
 import type { ConsoleContext } from '../consoles/console-feature.ts';
 import { BurstTimer } from './burst-timer.ts';
 import type { Job, StepResult } from './encoder-job.ts';
@@ -26,17 +25,15 @@ export class FrameScheduler implements EncoderClient {
     this.#giveUp = giveUp;
 
     thread.add(this, lifetime);
-    let { bounds } = screen.framebuffer;
+    const blanked = () => this.#burst.blanked(screen.framebuffer.pixels.length);
     screen.onResize(() => {
-      ({ bounds } = screen.framebuffer);
-      this.stream.resized(bounds, performance.now());
-      this.#burst.blanked(bounds.width * bounds.height);
+      this.stream.resized(screen.framebuffer.bounds, performance.now());
+      blanked();
     });
+    screen.onBlank(blanked);
     screen.onDamage((rect) => {
       this.stream.damaged(rect, performance.now());
-      // Pictures come in tiles, so the whole screen at once is the clearing ahead of a repaint.
-      if (sameSize(rect, bounds)) this.#burst.blanked(rect.width * rect.height);
-      else this.#burst.drew(rect.width * rect.height);
+      this.#burst.drew(rect.width * rect.height);
     });
     screen.onFrameEnd(() => this.#burst.frameEnded());
     lifetime.add(() => {

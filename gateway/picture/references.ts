@@ -3,8 +3,8 @@ import { Reference } from '../../protocol/picture/encoder/reference.ts';
 import { frameMessage } from '../../protocol/picture/messages.ts';
 import { Framebuffer } from '../../protocol/screen/framebuffer.ts';
 import { type Size, sameSize } from '../../protocol/screen/geometry.ts';
-import { compressors } from './compressors.ts';
 import type { Job, JobResult, Step } from './encoder-job.ts';
+import { natives } from './natives.ts';
 
 /** The references of one encoder thread. */
 export class References {
@@ -16,7 +16,7 @@ export class References {
     const screen = new Framebuffer(size, memory);
     const results = steps.map((step) => {
       const reference = this.#take(step, size);
-      const { frame, refineAt } = encodeFrame(screen, reference, step, compressors);
+      const { frame, refineAt } = encodeFrame(screen, reference, step, natives);
       const twin = this.#byNumber.get(step.to);
       if (twin) {
         twin.absorb(reference);

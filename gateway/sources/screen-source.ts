@@ -33,6 +33,8 @@ export interface ScreenSink {
   resized(framebuffer: Framebuffer, catchUp?: () => void): void;
   /** What has been reported so far is a whole frame. Where a source cannot tell, pauses decide. */
   frameEnded?(): void;
+  /** The damage just reported wiped the whole screen, and a repaint follows. */
+  blanked?(): void;
   /** Pixels were drawn, inside the framebuffer's bounds; they need not differ from before. */
   damaged(rect: Rect): void;
   pointerChanged(shape: PointerShape): void;

@@ -49,6 +49,8 @@ export class Stage {
     const viewport = { width: picture.width, height: picture.height + PAGE_CHROME_HEIGHT };
     const page = await this.#browser.newPage({ viewport });
     this.defer(() => page.close());
+    // A new browser window keeps both cores busy for a while, which is neither product's doing.
+    await sleep(SETTLE_MS);
     const tab = new Tab(page, await Link.open(this.#lifetime, product, shape));
     const shownAt = await tab.load(`http://127.0.0.1:${tab.link.port}${product.path}`, picture);
     await sleep(SETTLE_MS);

@@ -1,7 +1,8 @@
 import { frameMessage } from '../../protocol/picture/messages.ts';
-import { desktopPicture, photoPicture, textPicture } from '../support/pictures.ts';
+import { PLAIN_HOST } from '../support/browser.ts';
+import { desktopPicture, photoPicture, textPicture, wrongPixels } from '../support/pictures.ts';
 import { collect } from '../support/server.ts';
-import { expect, expectPicture, test } from './fixtures.ts';
+import { canvasPicture, expect, expectPicture, test } from './fixtures.ts';
 
 /** Every frame that the page receives from now on. */
 function tapFrames(page) {
@@ -79,6 +80,43 @@ test('video is lossy while it plays and exact afterwards, or exact throughout on
   expect(frames.length).toBeGreaterThan(0);
   expect(frames.filter((frame) => !frame.exact)).toEqual([]);
 });
+
+// The page decodes JPEGs by WebCodecs where it may, and else through a canvas.
+for (const [context, host, size] of [
+  ['secure', '127.0.0.1', { width: 401, height: 299 }],
+  ['plain', PLAIN_HOST, { width: 401, height: 299 }],
+]) {
+  test(`a lossy frame of ${size.width}x${size.height} is near the truth in a ${context} context`, async ({
+    page,
+    startServer,
+    launchGateway,
+  }) => {
+    let frozen = false;
+    await page.routeWebSocket(/console$/, (socket) => {
+      socket.connectToServer().onMessage((message) => {
+        if (frozen) return;
+        socket.send(message);
+        frozen = message[0] === frameMessage.type && frameMessage.decode(message).jpegs.length > 0;
+      });
+    });
+    const server = await startServer({ monitors: [size] });
+    const photo = photoPicture(size);
+    server.paint(photo);
+    const gateway = await launchGateway([`127.0.0.1:${server.port}`, '--allow-host', host]);
+    await page.goto(gateway.link.replace('127.0.0.1', host));
+    await expectPicture(page, photo);
+    expect(await page.evaluate(() => isSecureContext)).toBe(context === 'secure');
+
+    const flicker = () => {
+      for (let i = 0; i < photo.pixels.length; i++) photo.pixels[i] ^= 0x010101;
+      server.paint(photo.crop());
+      return frozen;
+    };
+    await expect.poll(flicker, { intervals: [40] }).toBe(true);
+    await expect.poll(async () => wrongPixels(await canvasPicture(page), photo, 1)).toBeGreaterThan(1000);
+    expect(wrongPixels(await canvasPicture(page), photo, 24)).toBe(0);
+  });
+}
 
 test('a hidden tab stays connected, gets no frames, and is current on return', async ({
   page,

@@ -1,4 +1,4 @@
-import { compressors } from '../../gateway/picture/compressors.ts';
+import { natives } from '../../gateway/picture/natives.ts';
 import { concat } from '../../protocol/bytes/arrays.ts';
 import { encodeFrame } from '../../protocol/picture/encoder/encoder.ts';
 import { Reference } from '../../protocol/picture/encoder/reference.ts';
@@ -23,7 +23,7 @@ export class Camera {
     const damage = new Uint8Array(grid.count).fill(Number(fresh));
     for (const rect of damaged) grid.mark(damage, rect, 1);
     const request = { damage, damagedAt: at, now: at, quality: 'auto', budget: Number.POSITIVE_INFINITY };
-    const { frame } = encodeFrame(screen, this.#reference, request, compressors);
+    const { frame } = encodeFrame(screen, this.#reference, request, natives);
     if (!frame) return;
 
     const body = frameMessage.encode(frame);

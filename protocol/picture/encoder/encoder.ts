@@ -5,14 +5,15 @@ import type { Frame, Quality } from '../messages.ts';
 import { useCache } from './cache.ts';
 import { Box, Changes, wholeCell } from './changes.ts';
 import { classify } from './content.ts';
-import type { Draft } from './draft.ts';
+import type { Draft, SamePixels } from './draft.ts';
 import { sendExact } from './exact.ts';
 import { type EncodeJpeg, nextRefinement, refine, sendLossy } from './lossy.ts';
 import { sendMoves } from './moves.ts';
 import type { Reference } from './reference.ts';
 
 /** What the platform does better than we could. */
-export interface Compressors {
+export interface Natives {
+  compare(now: Framebuffer, before: Framebuffer): SamePixels;
   /** Raw deflate. */
   deflateCommands(bytes: Uint8Array, dictionary: Uint8Array): Uint8Array;
   deflateResiduals(bytes: Uint8Array): Uint8Array;
@@ -48,13 +49,14 @@ export function encodeFrame(
   screen: Framebuffer,
   reference: Reference,
   { damage, damagedAt, quality, budget, now }: FrameRequest,
-  compressors: Compressors,
+  natives: Natives,
 ): FrameResult {
   const { grid, picture } = reference;
   const changes = new Changes(grid);
   const draft: Draft = {
     screen,
     reference,
+    sameAsReference: natives.compare(screen, picture),
     changes,
     now,
     damagedAt,
@@ -74,21 +76,17 @@ export function encodeFrame(
   for (let cell = 0; cell < grid.count; cell++) {
     if (changes.pending[cell]) content[cell] = classify(picture, changes.get(cell, box));
   }
-  if (quality === 'auto' && compressors.encodeJpeg) sendLossy(draft, content, budget, compressors.encodeJpeg);
+  if (quality === 'auto' && natives.encodeJpeg) sendLossy(draft, content, budget, natives.encodeJpeg);
   refine(draft, content, budget);
   sendExact(draft, content);
 
   const refineAt = nextRefinement(reference);
   const frame =
-    commands.length > 0 || reference.fresh ? pack(draft, refineAt === undefined, compressors) : undefined;
+    commands.length > 0 || reference.fresh ? pack(draft, refineAt === undefined, natives) : undefined;
   return { frame, refineAt };
 }
 
-function pack(
-  { reference, commands, residuals, jpegs }: Draft,
-  exact: boolean,
-  compressors: Compressors,
-): Frame {
+function pack({ reference, commands, residuals, jpegs }: Draft, exact: boolean, natives: Natives): Frame {
   const { picture, dictionary, fresh } = reference;
   reference.fresh = false;
   reference.dictionary = extendDictionary(dictionary, commands.finish());
@@ -98,8 +96,8 @@ function pack(
     fresh,
     continues: dictionary.length > 0,
     exact,
-    commands: compressors.deflateCommands(commands.finish(), dictionary),
-    residuals: residuals.length > 0 ? compressors.deflateResiduals(residuals.finish()) : new Uint8Array(0),
+    commands: natives.deflateCommands(commands.finish(), dictionary),
+    residuals: residuals.length > 0 ? natives.deflateResiduals(residuals.finish()) : new Uint8Array(0),
     jpegs,
   };
 }

@@ -10,6 +10,7 @@ import { NEVER, type Reference } from './reference.ts';
 const MIN_SEARCHED_AREA = 4 * CELL * CELL;
 /** Pixels that a cell must be spared to be worth moving, unless the move settles it. */
 const MIN_SAVING = 2 * CELL;
+const RECENT_MOVES = 4;
 
 /** Has the viewer copy whatever has only scrolled or moved. Returns 1 for each cell that this touched. */
 export function sendMoves(draft: Draft): Uint8Array {
@@ -19,17 +20,19 @@ export function sendMoves(draft: Draft): Uint8Array {
   if (reference.fresh || changed < MIN_SEARCHED_AREA) return touched;
 
   // A wrong move would wreck what the right one needs as its source, so each is sampled first.
-  const { lastMove } = reference;
-  if (lastMove && explainedShare(draft, lastMove) > 0.7) applyMove(draft, lastMove, touched);
-  else reference.lastMove = undefined;
-  if (changes.area < Math.max(MIN_SEARCHED_AREA, changed / 8)) return touched;
+  let main = reference.recentMoves.find((move) => explainedShare(draft, move) > 0.7);
+  if (main) applyMove(draft, main, touched);
 
-  const candidates = findMoves(draft).map((move) => ({ move, share: explainedShare(draft, move) }));
-  for (const { move } of candidates.sort((a, b) => b.share - a.share)) {
-    if (changes.area < MIN_SEARCHED_AREA || explainedShare(draft, move) < 0.05) continue;
-    applyMove(draft, move, touched);
-    reference.lastMove ??= move;
+  if (changes.area >= Math.max(MIN_SEARCHED_AREA, changed / 8)) {
+    const candidates = findMoves(draft).map((move) => ({ move, share: explainedShare(draft, move) }));
+    for (const { move } of candidates.sort((a, b) => b.share - a.share)) {
+      if (changes.area < MIN_SEARCHED_AREA || explainedShare(draft, move) < 0.05) continue;
+      applyMove(draft, move, touched);
+      main ??= move;
+    }
   }
+  const others = reference.recentMoves.filter((move) => move !== main);
+  reference.recentMoves = main ? [main, ...others].slice(0, RECENT_MOVES) : [];
   return touched;
 }
 
@@ -42,7 +45,7 @@ const moved = new Box();
 
 /** Of a sample of the changed cells, the share that a move would settle. */
 function explainedShare({ screen, reference: { picture, grid }, changes }: Draft, move: Point): number {
-  const step = Math.ceil(changes.area / (128 * CELL * CELL));
+  const step = Math.ceil(changes.area / (64 * CELL * CELL));
   let seen = 0;
   let sampled = 0;
   let explained = 0;
@@ -60,8 +63,7 @@ function explainedShare({ screen, reference: { picture, grid }, changes }: Draft
 /** Goes against the direction of the move, so that no cell is overwritten before it has been a source. */
 function applyMove(draft: Draft, move: Point, touched: Uint8Array): void {
   const runs: [first: number, last: number][] = [];
-  const { screen } = draft;
-  const { grid, picture } = draft.reference;
+  const { grid } = draft.reference;
   grid.forEachRun(draft.changes.pending, (first, last) => runs.push([first, last]));
   const rowOrder = move.y > 0 ? -1 : 1;
   const columnOrder = move.x > 0 ? -1 : 1;
@@ -72,9 +74,7 @@ function applyMove(draft: Draft, move: Point, touched: Uint8Array): void {
     stretch.set(0, 0, 0, 0);
     for (let cell = first; cell <= last; cell++) stretch.enclose(draft.changes.get(cell, box));
     clipToSource(stretch, move, grid);
-    // Usually the move explains a whole run, and long rows compare far quicker than cell after cell.
-    unexplained.set(stretch.left, stretch.top, stretch.right, stretch.bottom);
-    if (stretch.area > 0) unexplained.shrinkToDifference(screen, picture, move.y * picture.width + move.x);
+    findUnexplainedRows(draft, move);
 
     for (let cell = columnOrder > 0 ? first : last; cell >= first && cell <= last; cell += columnOrder) {
       if (claimCell(draft, cell, move)) {
@@ -86,6 +86,18 @@ function applyMove(draft: Draft, move: Point, touched: Uint8Array): void {
   }
 }
 
+/** Usually the move explains a whole stretch, and long rows compare far quicker than cell after cell. */
+function findUnexplainedRows({ sameAsReference, reference: { grid } }: Draft, move: Point): void {
+  const { left, right } = stretch;
+  const shift = move.y * grid.width + move.x;
+  const isExplained = (y: number) => sameAsReference(y * grid.width + left, y * grid.width + right, shift);
+  let { top, bottom } = stretch;
+  if (stretch.area === 0) bottom = top;
+  while (top < bottom && isExplained(top)) top++;
+  while (top < bottom && isExplained(bottom - 1)) bottom--;
+  unexplained.set(left, top, right, bottom);
+}
+
 /** If moving this cell's part of the stretch helps, leaves that part in `target` and books the result. */
 function claimCell({ screen, reference, changes, now }: Draft, cell: number, move: Point): boolean {
   const { picture, grid } = reference;
@@ -93,12 +105,7 @@ function claimCell({ screen, reference, changes, now }: Draft, cell: number, mov
   const right = Math.min(stretch.right, grid.right(cell));
   if (target.set(left, stretch.top, right, stretch.bottom).area === 0) return false;
 
-  rest.set(
-    Math.max(left, unexplained.left),
-    unexplained.top,
-    Math.min(right, unexplained.right),
-    unexplained.bottom,
-  );
+  rest.set(left, unexplained.top, right, unexplained.bottom);
   if (rest.area > 0) rest.shrinkToDifference(screen, picture, move.y * picture.width + move.x);
   const { area } = changes.get(cell, box);
   // What would come from off the screen is not moved, and so stays to be sent.

@@ -23,8 +23,8 @@ export class Reference {
   dictionary = NO_DICTIONARY;
   /** The viewers have had no frame yet. */
   fresh = true;
-  /** Motion tends to go on, so this is tried before any search. */
-  lastMove: Point | undefined;
+  /** Motion tends to go on, by one step or a few, so these are tried before any search. Latest first. */
+  recentMoves: readonly Point[] = [];
 
   constructor(size: Size) {
     this.picture = new Framebuffer(size);
@@ -42,7 +42,7 @@ export class Reference {
     this.indexed.copyFrom(other.indexed);
     this.dictionary = other.dictionary;
     this.fresh = other.fresh;
-    this.lastMove = other.lastMove;
+    this.recentMoves = other.recentMoves;
     return this;
   }
 

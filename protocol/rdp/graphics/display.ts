@@ -37,6 +37,8 @@ export interface DisplayListener {
   resized(framebuffer: Framebuffer, catchUp: () => void): void;
   /** What has been reported so far is a whole frame, and the next is about to begin. */
   frameEnded?(): void;
+  /** The damage just reported wiped the whole screen, and a repaint follows. */
+  blanked?(): void;
   damaged(rect: Rect): void;
   pointerChanged(shape: PointerShape): void;
 }
@@ -134,12 +136,13 @@ export class Display {
   }
 
   #drawOrders(count: number, update: Reader): void {
-    const { orders, backlog, passes } = this.#activeScreen(update);
+    const { framebuffer, orders, backlog, passes } = this.#activeScreen(update);
     backlog.draw();
     passes.restart();
     for (let i = 0; i < count; i++) {
       const area = orders.draw(update);
       if (!isEmpty(area)) this.#listener.damaged(area);
+      if (sameSize(area, framebuffer)) this.#listener.blanked?.();
     }
   }
 

@@ -3,11 +3,11 @@ import { frameMessage } from '../../../protocol/picture/messages.ts';
 import { Framebuffer } from '../../../protocol/screen/framebuffer.ts';
 import type { Rect } from '../../../protocol/screen/geometry.ts';
 import { inflate } from './inflate.ts';
+import { decodeJpegs } from './jpegs.ts';
 import { type DecodeOrder, type DecodeReply, joinRects, patchesIn } from './patches.ts';
 
 const decoder = new PictureDecoder(inflate);
 const spareMemory: ArrayBuffer[] = [];
-let jpegCanvas: OffscreenCanvasRenderingContext2D | undefined;
 let previous = Promise.resolve();
 
 const reply = (value: DecodeReply, transfer: Transferable[] = []) => postMessage(value, { transfer });
@@ -26,7 +26,7 @@ async function decode(messages: readonly Uint8Array[]): Promise<void> {
   let exact = true;
   for (const message of messages) {
     const frame = frameMessage.decode(message);
-    const drawn = decoder.apply(frame, await Promise.all(frame.jpegs.map(decodeJpeg)));
+    const drawn = decoder.apply(frame, await decodeJpegs(frame.jpegs));
     rects = joinRects(frame.fresh ? drawn : [...rects, ...drawn]);
     exact = frame.exact;
   }
@@ -40,17 +40,4 @@ async function decode(messages: readonly Uint8Array[]): Promise<void> {
     patch.draw(picture, rect, patch.bounds);
   }
   reply({ size: { width: picture.width, height: picture.height }, exact, rects, memory }, [memory]);
-}
-
-async function decodeJpeg(jpeg: Uint8Array): Promise<Framebuffer> {
-  const blob = new Blob([jpeg as Uint8Array<ArrayBuffer>], { type: 'image/jpeg' });
-  const bitmap = await createImageBitmap(blob, { colorSpaceConversion: 'none' });
-  const { width, height } = bitmap;
-  jpegCanvas ??= new OffscreenCanvas(width, height).getContext('2d', { willReadFrequently: true })!;
-  const { canvas } = jpegCanvas;
-  if (canvas.width < width) canvas.width = width;
-  if (canvas.height < height) canvas.height = height;
-  jpegCanvas.drawImage(bitmap, 0, 0);
-  bitmap.close();
-  return new Framebuffer({ width, height }, jpegCanvas.getImageData(0, 0, width, height).data.buffer);
 }
