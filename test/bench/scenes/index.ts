@@ -3,6 +3,7 @@ import { firstPicture } from './first-picture.ts';
 import { largeScreen } from './large-screen.ts';
 import { latency } from './latency.ts';
 import { drag, scroll, video } from './motion.ts';
+import { recordedScroll, seeking } from './recording.ts';
 import type { Scene } from './scene.ts';
 import { scriptSize } from './script-size.ts';
 import { slowLink } from './slow-link.ts';
@@ -25,6 +26,8 @@ export const SCENES: Scene[] = [
   manyConsoles,
   largeScreen,
   usb,
+  seeking,
+  recordedScroll,
   sound,
   scriptSize,
 ];
