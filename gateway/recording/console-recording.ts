@@ -1,18 +1,18 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import { type About, MAX_NAME_LENGTH } from '../../protocol/recording/format.ts';
 import { recordingMessage, recordMessage } from '../../protocol/recording/messages.ts';
 import type { Principal } from '../access/principal.ts';
 import type { Audit } from '../audit/audit.ts';
 import type { ConsoleContext, ConsolePart, Viewer } from '../consoles/console-feature.ts';
+import { Allowance } from '../sharing/allowance.ts';
 import type { Library } from './library.ts';
 import { describeProblem } from './problem.ts';
 import { recordInto } from './take.ts';
 
 /** How soon a policy's recording is tried again after a failure. */
 export const RETRY_MS = 10_000;
-/** Each start costs a file and a key frame, so one that follows sooner than this waits. */
-const MIN_START_INTERVAL_MS = 1000;
+/** Each start costs a file, a key frame and a message to every viewer. Any more are ignored. */
+export const STARTS = { burst: 10, perSecond: 0.5 };
 
 const named = ({ id, name }: { id: string; name: string }) => ({
   id: id.slice(0, MAX_NAME_LENGTH),
@@ -32,9 +32,9 @@ export class ConsoleRecording implements ConsolePart {
   readonly #library: Library;
   readonly #audit: Audit;
   readonly #viewers = new Set<Viewer>();
+  readonly #starts = new Allowance(STARTS);
   #order: Order | undefined;
   #problem: string | undefined;
-  #nextStartAt = 0;
   #retry: NodeJS.Timeout | undefined;
 
   constructor(console: ConsoleContext, library: Library, audit: Audit) {
@@ -63,7 +63,7 @@ export class ConsoleRecording implements ConsolePart {
     } else if (order) {
       order.stoppedBy = viewer.principal;
       this.#stop(order, undefined);
-    } else this.#start(viewer.principal);
+    } else if (this.#starts.spend()) this.#start(viewer.principal);
   }
 
   #maySwitch(viewer: Viewer): boolean {
@@ -85,11 +85,7 @@ export class ConsoleRecording implements ConsolePart {
   async #record(order: Order): Promise<void> {
     const { lifetime, startedBy } = order;
     const { machine, monitor } = this.#console;
-    const waitMs = this.#nextStartAt - performance.now();
-    if (waitMs > 0) await sleep(waitMs);
-
     while (!lifetime.ended) {
-      this.#nextStartAt = performance.now() + MIN_START_INTERVAL_MS;
       const about: About = {
         startedAt: Date.now(),
         machine: named(machine.summary),

@@ -3,7 +3,7 @@ import { ConsoleRecording } from './console-recording.ts';
 import { Library } from './library.ts';
 import { addRecordingRoutes } from './routes.ts';
 
-const SWEEP_INTERVAL_MS = 10 * 60_000;
+const SWEEP_INTERVAL_MS = 10_000;
 
 /** Records consoles, keeps the recordings for a while, and serves them. */
 export const recordingFeature: GatewayFeature = (gateway) => {

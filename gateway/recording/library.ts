@@ -45,6 +45,8 @@ export class Library {
   readonly #gateway: Pick<Gateway, 'log' | 'audit' | 'lifetime'>;
   readonly #recordings = new Map<string, Recording>();
   readonly #busy = new Set<Promise<unknown>>();
+  /** Tried at each sweep, and logged once. */
+  readonly #undeletable = new WeakSet<Recording>();
   #sweeping: Promise<void> | undefined;
   /** Deleting every finished recording was not enough. */
   #overfull = false;
@@ -145,11 +147,12 @@ export class Library {
     const { keepDays, maxSize } = this.#settings;
     const all = [...this.#recordings.values()];
     let bytes = all.reduce((sum, recording) => sum + countedBytes(recording), 0);
-    const finished = all.filter(({ file }) => !file).sort((a, b) => endOf(a) - endOf(b));
+    const tooOld = (recording: Recording) => Date.now() - endOf(recording) > keepDays * DAY_MS;
+    const candidates = bytes > maxSize ? all : all.filter(tooOld);
+    const finished = candidates.filter(({ file }) => !file).sort((a, b) => endOf(a) - endOf(b));
     for (const recording of finished) {
-      const tooOld = Date.now() - endOf(recording) > keepDays * DAY_MS;
-      if (!tooOld && bytes <= maxSize) break;
-      await this.#discard(recording, tooOld ? 'age' : 'size');
+      if (!tooOld(recording) && bytes <= maxSize) break;
+      await this.#discard(recording, tooOld(recording) ? 'age' : 'size');
       // Even if that failed: a file that cannot be deleted must not cost newer ones their place.
       bytes -= countedBytes(recording);
     }
@@ -162,7 +165,8 @@ export class Library {
       await this.remove(recording);
       audit.record('recording.deleted', subjectOf(recording), { recording: recording.id, reason });
     } catch (error) {
-      log.error({ err: error, recording: recording.id }, 'recording could not be deleted');
+      if (!this.#undeletable.has(recording)) log.error({ err: error }, 'recording could not be deleted');
+      this.#undeletable.add(recording);
     }
   }
 
@@ -174,9 +178,11 @@ export class Library {
     });
     for (const name of names) {
       const id = FILE_NAME.exec(name)?.[1];
-      if (id === undefined || this.#recordings.has(id) || lifetime.ended) continue;
+      if (id === undefined || lifetime.ended) continue;
       try {
-        this.#recordings.set(id, { id, outline: await readOutlineAt(join(this.folder, name)) });
+        const outline = await readOutlineAt(join(this.folder, name));
+        // One that began meanwhile is already here, and live.
+        if (!this.#recordings.has(id)) this.#recordings.set(id, { id, outline });
       } catch (error) {
         log.warn({ file: name, reason: (error as Error).message }, 'recording left aside');
       }

@@ -31,7 +31,6 @@ export function recordInto(
     // Each tick waits for the one before, so that a disk that hangs gathers no queue.
     const ticker = setTimeout(async () => {
       await file.tick();
-      await library.sweep();
       await library.checkRoom().catch(fail);
       if (file.elapsedMs >= MAX_FILE_MS) end({ reason: 'continued' });
       if (!take.ended) ticker.refresh();

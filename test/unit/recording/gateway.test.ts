@@ -1,11 +1,11 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { RETRY_MS } from '../../../gateway/recording/console-recording.ts';
+import { RETRY_MS, STARTS } from '../../../gateway/recording/console-recording.ts';
 import { keyDownMessage, pointerMessage } from '../../../protocol/input/messages.ts';
 import { entriesIn, Kind, PREAMBLE } from '../../../protocol/recording/format.ts';
 import { KeyFrameRule } from '../../../protocol/recording/key-frames.ts';
-import { recordingMessage } from '../../../protocol/recording/messages.ts';
+import { recordingMessage, recordMessage } from '../../../protocol/recording/messages.ts';
 import { readOutline } from '../../../protocol/recording/outline.ts';
 import { auditLog, person } from '../../support/people.ts';
 import { watchPicture } from '../../support/picture-viewer.ts';
@@ -13,6 +13,7 @@ import { desktopPicture, photoPicture, textPicture, wrongPixels } from '../../su
 import { scratchFolder } from '../../support/scratch.ts';
 import { playToEnd, sourceOf } from '../../support/screen-recordings.ts';
 import { collect } from '../../support/server.ts';
+import { accept, attend, invite } from '../sharing/rig.ts';
 import { download, idsOf, join, listOf, recorded, SIZE, start } from './rig.ts';
 
 const ALWAYS = { defaults: { record: 'always' } };
@@ -83,6 +84,34 @@ test("only its maker or an administrator stops a recording, and nobody stops a p
     await expect.poll(() => entriesOf(gateway, 'message.refused')).toHaveLength(1);
     expect(owner.received(recordingMessage)).toEqual([{ active, switchable: false }]);
   }
+});
+
+test('an invited guest sees the indicator, and can neither record nor watch', async () => {
+  const { gateway, picture } = await start();
+  const owner = await join(gateway);
+  const caller = await accept(gateway, await invite(gateway, { access: 'control' }));
+  const guest = await join(caller);
+  expect(guest.opened.permissions).toContain('control');
+  guest.record(true);
+  await expect.poll(() => entriesOf(gateway, 'message.refused')).toHaveLength(1);
+  owner.record(true);
+  await guest.sees({ active: true, startedBy: 'Owner', switchable: false });
+  const id = await recorded(gateway, picture);
+  for (const path of ['', `/${id}`, `/${id}/file`])
+    expect((await caller.fetch(`/api/recordings${path}`)).status).toBe(403);
+  expect((await gateway.fetch(`/api/recordings/${id}`, { method: 'DELETE' })).status).toBe(409);
+});
+
+test('switching without end is limited, and leaves no empty file', async () => {
+  const { gateway } = await start();
+  const viewer = await attend(gateway);
+  for (let n = 0; n < 1000; n++) viewer.send(recordMessage, { on: n % 2 === 0 });
+  await viewer.settled();
+  const starts = viewer.received(recordingMessage).filter(({ active }) => active).length;
+  expect(starts).toBeGreaterThanOrEqual(STARTS.burst);
+  expect(starts).toBeLessThan(STARTS.burst * 4);
+  await expect.poll(() => entriesOf(gateway, 'recording.stopped')).toHaveLength(starts);
+  await expect.poll(() => readdirSync(`${gateway.dataDir}/recordings`)).toEqual([]);
 });
 
 test('by policy: it needs no visible tab, keeps its key frames from viewers, and is finished at shutdown', async () => {
