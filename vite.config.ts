@@ -1,5 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { defineConfig, type Plugin } from 'vitest/config';
+import { embeddedBundles } from './web/embed/bundles.ts';
 
 /** Puts a gzipped twin beside each script and style sheet, which the gateway serves as it is. */
 const precompress: Plugin = {
@@ -18,7 +19,7 @@ const precompress: Plugin = {
 export default defineConfig({
   // Relative addresses let the page live under any path.
   base: './',
-  plugins: [precompress],
+  plugins: [precompress, embeddedBundles(precompress)],
   build: {
     outDir: 'dist/web',
     // The content security policy allows no inlined scripts or fonts.

@@ -4,6 +4,7 @@ import { clipboardFeature } from './clipboard/feature.ts';
 import type { ConsoleFeature } from './consoles/console-feature.ts';
 import { consoleRoutes } from './consoles/routes.ts';
 import { demoFeature } from './demo/feature.ts';
+import { embeddingFeature } from './embedding/feature.ts';
 import type { GatewayFeature } from './gateway.ts';
 import { limitsFeature } from './http/limits.ts';
 import { openApiFeature } from './http/openapi.ts';
@@ -31,6 +32,7 @@ export const gatewayFeatures: readonly GatewayFeature[] = [
   requestLogFeature,
   metricsFeature,
   openApiFeature,
+  embeddingFeature,
   invitationsFeature,
   accountsFeature,
   auditFeature,

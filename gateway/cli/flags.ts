@@ -48,6 +48,18 @@ export const FLAGS: readonly Flag[] = [
     repeats: true,
   },
   { usage: '--public-url <url>', key: 'listen.publicUrl', help: "the page's address as browsers see it" },
+  {
+    usage: '--embed-origin <origin>',
+    key: 'embedding.origins',
+    help: 'a site whose pages may open consoles with tickets',
+    repeats: true,
+  },
+  {
+    usage: '--rdpweb-origin <origin>',
+    key: 'embedding.rdpwebOrigins',
+    help: "a site whose pages may open consoles with the visitor's sign-in",
+    repeats: true,
+  },
   { usage: '--data-dir <folder>', key: 'dataDir', help: 'where state is kept', convert: path },
   { usage: '--token <text>', key: 'token', help: "the owner's token; random by default" },
   { usage: '--log-level <level>', key: 'logLevel', help: 'error, warn, info (the default) or debug' },

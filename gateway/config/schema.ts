@@ -6,6 +6,7 @@ import { z } from 'zod';
 import { PERMISSIONS } from '../../protocol/relay/permission.ts';
 import { MAX_CREDENTIAL_BYTES } from '../../protocol/relay/session-messages.ts';
 import { accountsSection, groupPath } from '../accounts/config.ts';
+import { embeddingSection } from '../embedding/config.ts';
 import { httpKeys } from '../http/config.ts';
 import { UUID_PATTERN } from '../virtualbox/backend.ts';
 import { isLoopback, parseAddress, parseHost } from './address.ts';
@@ -49,6 +50,7 @@ export const configSchema = (values: Values) =>
     targets: entries(targetId, target(values)),
     accounts: accountsSection(values),
     recordings: recordings(values),
+    embedding: embeddingSection,
     policy: section({ deny: permissions }),
     defaults: section(machineOptions(values)),
     vms: entries(vmId, section({ ...machineOptions(values), deny: permissions })),

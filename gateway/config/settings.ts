@@ -1,6 +1,7 @@
 import type { Permission } from '../../protocol/relay/permission.ts';
 import type { Credentials } from '../../protocol/relay/session-messages.ts';
 import type { AccountSettings } from '../accounts/config.ts';
+import type { EmbeddingSettings } from '../embedding/config.ts';
 import type { HttpSettings } from '../http/config.ts';
 
 /** Everything that the operator has chosen, with the defaults filled in. */
@@ -21,6 +22,7 @@ export interface Settings extends HttpSettings {
   /** What nobody may do, not even the owner. */
   readonly deny: readonly Permission[];
   readonly accounts: AccountSettings;
+  readonly embedding: EmbeddingSettings;
   optionsFor(machineId: string): MachineOptions;
 }
 

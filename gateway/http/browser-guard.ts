@@ -1,6 +1,7 @@
 import { isIP } from 'node:net';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Settings } from '../config/settings.ts';
+import { admitsOrigin } from '../embedding/cross-origin.ts';
 import { HttpError } from './http-error.ts';
 
 const SECURITY_HEADERS = {
@@ -22,7 +23,7 @@ const SECURITY_HEADERS = {
 };
 
 /** Keeps other sites from using a visitor's browser against the gateway. */
-export function guardBrowsers({ allowedHosts, publicUrl }: Settings) {
+export function guardBrowsers({ allowedHosts, publicUrl, embedding }: Settings) {
   const allowed = new Set(['localhost', ...allowedHosts.map((name) => name.toLowerCase())]);
 
   return async (request: FastifyRequest, reply: FastifyReply): Promise<void> => {
@@ -41,6 +42,7 @@ export function guardBrowsers({ allowedHosts, publicUrl }: Settings) {
     }
     const { origin } = request.headers;
     if (origin !== undefined && origin !== publicUrl?.origin && !isOwnOrigin(origin, request)) {
+      if (admitsOrigin(origin, embedding, reply)) return;
       throw new HttpError(
         403,
         'The request came from another site.',

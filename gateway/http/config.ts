@@ -16,7 +16,7 @@ function parsePublicUrl(value: string): URL {
   }
   url.pathname = url.pathname.replace(/\/*$/, '/');
   if (!/^(\/[\w.~%-]+)*\/$/.test(url.pathname)) refuse('Keep the path to letters, digits and . _ ~ - /');
-  if (/^\/(api|assets|healthz|metrics)\//.test(url.pathname)) {
+  if (/^\/(api|assets|embed|healthz|metrics|rdpweb)\//.test(url.pathname)) {
     refuse("The gateway's own routes start with that path. Choose another.");
   }
   return url;

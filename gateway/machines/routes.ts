@@ -40,7 +40,7 @@ export const machineRoutes: GatewayFeature = ({ http, machines }) => {
   http.get(
     '/api/machines/:id',
     {
-      config: { access: 'view' },
+      config: { access: 'view', crossOrigin: 'with-ticket' },
       schema: { summary: 'Get a machine', params: machineParams, response: { 200: summarySchema } },
     },
     (request) => summaryFor(request.principal, request.machine),

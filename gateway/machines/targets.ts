@@ -29,6 +29,7 @@ export const targetsFeature: GatewayFeature = ({ settings, machines, knownServer
         console: address ? { available: true } : { available: false, reason: NO_DISPLAY },
         ...(serial && { serial: true }),
       },
+      address,
       screen: address
         ? new (address.protocol === 'vnc' ? VncSource : RdpSource)({
             address,

@@ -11,19 +11,22 @@ export interface ServerOptions {
   readonly knownServers: KnownServers;
   /** Consent, in advance, to weak security beyond loopback. It never covers a downgrade. */
   readonly allowStandardSecurity: boolean;
+  /** Throws to refuse a certificate that would otherwise be pinned at its first use. */
+  readonly checkFirstUse?: (sha256: string) => void;
 }
 
 const Consent = { downgrade: 'downgrade', weakSecurity: 'weak-security' } as const;
 
 /** Pins a certificate at first use, and throws at a change unless `consent` names the new one. */
 export function checkCertificate(
-  { identity, knownServers }: ServerOptions,
+  { identity, knownServers, checkFirstUse }: ServerOptions,
   sha256: string,
   consent?: string,
 ): void {
   const known = knownServers.get(identity);
   const pinned = known && 'sha256' in known ? known.sha256 : undefined;
   if (pinned === sha256) return;
+  if (pinned === undefined) checkFirstUse?.(sha256);
   if (pinned !== undefined && consent !== sha256) {
     throw new FailureError({
       code: 'certificate-changed',

@@ -27,7 +27,7 @@ export class VmScreen implements ScreenSource {
     await (vm.busy ? pause(STATE_WAIT_MS, request.lifetime, vm.refresh()) : vm.refresh());
     if (vm.obstacle) throw new FailureError(unavailable(vm.obstacle));
 
-    const address = this.#address();
+    const address = this.address();
     const source = sourceFor(vm.info.vrde!.module, vm.host.sources, vm.id, address);
     const connection = await source.connect(request, {
       ...sink,
@@ -52,7 +52,8 @@ export class VmScreen implements ScreenSource {
     };
   }
 
-  #address(): Address {
+  /** Only for a VM without an obstacle. */
+  address(): Address {
     const { host, info } = this.#vm;
     const vrde = info.vrde!;
     return { host: listensEverywhere(vrde) ? host.settings.address : vrde.address, port: vrde.port };
@@ -62,7 +63,7 @@ export class VmScreen implements ScreenSource {
   #explainLoss(failure: Failure, address: Address, wasBusy: boolean): Failure {
     const { obstacle } = this.#vm;
     if (obstacle) return unavailable(obstacle);
-    if (!wasBusy && this.#address().port === address.port) return failure;
+    if (!wasBusy && this.address().port === address.port) return failure;
     return {
       code: 'connection-lost',
       message: "The VM's remote display has closed.",

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Problem, Task, VmDetails, VmSummary } from '../../protocol/virtualbox/api.ts';
 import { isLive, isSettled, isStopped } from '../../protocol/virtualbox/states.ts';
+import type { Address } from '../config/settings.ts';
 import { HttpError } from '../http/http-error.ts';
 import type { Machine } from '../machines/machine.ts';
 import { type Backend, type Progress, unknownVm, type VmEntry, type VmInfo } from './backend.ts';
@@ -65,6 +66,10 @@ export class Vm implements Machine {
   /** Why there is no console, if there is none. */
   get obstacle(): Finding | undefined {
     return this.host.problem ?? this.#problem ?? diagnose(this.#info, this.host.facts);
+  }
+
+  get address(): Address | undefined {
+    return this.obstacle ? undefined : this.screen.address();
   }
 
   get exposure(): Finding | undefined {

@@ -40,12 +40,14 @@ export interface AuditDetails {
   'recording.downloaded': { recording: string };
   'recording.deleted': { recording: string; reason: string };
   'account.changed': { account: string; change: string };
+  'ticket.made': { id: string; for: string; allows: string };
+  'ticket.revoked': { id: string };
   'audit.exported': Nothing;
   'audit.skipped': { action: string; entries: number };
 }
 
 export type AuditAction = keyof AuditDetails;
-export type SignInMethod = 'owner token' | 'password' | 'OpenID Connect' | 'bearer token';
+export type SignInMethod = 'owner token' | 'password' | 'OpenID Connect' | 'bearer token' | 'ticket';
 
 export const AUDIT_LABELS: Record<AuditAction, string> = {
   'sign-in': 'Signed in',
@@ -80,6 +82,8 @@ export const AUDIT_LABELS: Record<AuditAction, string> = {
   'recording.downloaded': 'Recording downloaded',
   'recording.deleted': 'Recording deleted',
   'account.changed': 'Account changed',
+  'ticket.made': 'Ticket made',
+  'ticket.revoked': 'Ticket revoked',
   'audit.exported': 'Audit log exported',
   'audit.skipped': 'Repeats skipped',
 };

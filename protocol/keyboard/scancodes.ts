@@ -52,4 +52,11 @@ export type Stroke = Chord | string;
 
 export const isKeyCode = (name: string): name is KeyCode => Object.hasOwn(SCANCODES, name);
 
+/** For names that come from a caller without types. */
+export function requireKeys(names: readonly string[]): void {
+  for (const name of names) {
+    if (!isKeyCode(name)) throw new RangeError(`No key is called ${name}. Use a name such as KeyA.`);
+  }
+}
+
 export const isModifier = (code: KeyCode): boolean => /^(Shift|Control|Alt|Meta)(Left|Right)$/.test(code);

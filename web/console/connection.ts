@@ -7,6 +7,9 @@ import { type Destination, Link } from './link.ts';
 
 export type ConsoleState = 'disconnected' | 'connecting' | 'connected' | 'reconnecting' | 'failed';
 
+/** A function is asked before each attempt, and rejects with a `FailureError`. */
+export type Route = Destination | (() => Promise<Destination>);
+
 const FIRST_RETRY_MS = 500;
 const LONGEST_RETRY_MS = 15_000;
 /** A connection that is lost sooner than this does not reset the back-off. */
@@ -25,6 +28,13 @@ const PASSING: ReadonlySet<FailureCode> = new Set([
   'internal-error',
 ]);
 
+/** Such as for a plain `ws:` address on an HTTPS page. */
+const refusedByBrowser = ({ message }: Error): Failure => ({
+  code: 'not-allowed',
+  message: `The browser refused to connect (${message}).`,
+  nextStep: 'A page on HTTPS needs a gateway on HTTPS.',
+});
+
 /** Keeps a console connected: once it has been, a lost link is replaced, with back-off. */
 export class Connection {
   state: ConsoleState = 'disconnected';
@@ -36,6 +46,8 @@ export class Connection {
   readonly onChange = this.#changed.subscribe;
   readonly onSession = this.#opened.subscribe;
   #link: Link | undefined;
+  /** The destination that is being found, unless it is no longer wanted. */
+  #asked: Promise<Destination> | undefined;
   #retryTimer: number | undefined;
   #retry: (() => void) | undefined;
 
@@ -43,11 +55,24 @@ export class Connection {
     return this.#link?.opened && !this.#link.lifetime.ended ? this.#link : undefined;
   }
 
-  open(destination: Destination, request: Payload<typeof openMessage>): void {
+  open(route: Route, request: Payload<typeof openMessage>): void {
     let openedAt: number | undefined;
     let retryMs = FIRST_RETRY_MS;
 
-    const attempt = () => {
+    const failed = (failure: Failure, wasOpen = false) => {
+      if (openedAt === undefined || !PASSING.has(failure.code)) return this.#enter('failed', failure);
+      if (wasOpen && Date.now() - openedAt > STABLE_MS) retryMs = FIRST_RETRY_MS;
+      const delay = retryMs;
+      retryMs = Math.min(retryMs * 2, LONGEST_RETRY_MS);
+      this.#retry = () => {
+        attempt();
+        this.#enter('reconnecting', failure);
+      };
+      this.#retryTimer = window.setTimeout(this.#retry, delay);
+      this.#enter('reconnecting', failure, Date.now() + delay);
+    };
+
+    const dial = (destination: Destination) => {
       // Consent was for one change; it does not carry over to a later connection.
       const values = openedAt === undefined ? request : { ...request, consent: undefined };
       const link: Link = new Link(destination, values, {
@@ -56,20 +81,18 @@ export class Connection {
           this.#opened.emit(link);
           this.#enter('connected');
         },
-        failed: (failure) => {
-          if (openedAt === undefined || !PASSING.has(failure.code)) return this.#enter('failed', failure);
-          if (link.opened && Date.now() - openedAt > STABLE_MS) retryMs = FIRST_RETRY_MS;
-          const delay = retryMs;
-          retryMs = Math.min(retryMs * 2, LONGEST_RETRY_MS);
-          this.#retry = () => {
-            attempt();
-            this.#enter('reconnecting', failure);
-          };
-          this.#retryTimer = window.setTimeout(this.#retry, delay);
-          this.#enter('reconnecting', failure, Date.now() + delay);
-        },
+        failed: (failure) => failed(failure, link.opened !== undefined),
       });
       this.#link = link;
+    };
+
+    const attempt = () => {
+      if (typeof route !== 'function') return dial(route);
+      const asked = route();
+      this.#asked = asked;
+      asked
+        .then((destination) => this.#asked === asked && dial(destination))
+        .catch((error) => this.#asked === asked && failed(error.failure ?? refusedByBrowser(error)));
     };
 
     this.#stop();
@@ -91,7 +114,7 @@ export class Connection {
   #stop(): void {
     clearTimeout(this.#retryTimer);
     this.#link?.lifetime.end();
-    this.#link = undefined;
+    this.#link = this.#asked = undefined;
   }
 
   #enter(state: ConsoleState, failure?: Failure, retryAt?: number): void {

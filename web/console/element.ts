@@ -9,7 +9,7 @@ import {
 } from '../../protocol/relay/session-messages.ts';
 import type { Size } from '../../protocol/screen/geometry.ts';
 import { Clipboard } from './clipboard/clipboard.ts';
-import { Connection, type ConsoleState } from './connection.ts';
+import { Connection, type ConsoleState, type Route } from './connection.ts';
 import type { ConsoleHost, Notice } from './host.ts';
 import { Keyboard } from './keyboard/keyboard.ts';
 import { Picture } from './picture/picture.ts';
@@ -19,6 +19,7 @@ import { createShadowTree } from './shadow-tree.ts';
 import { Sharing } from './sharing/sharing.ts';
 import { Microphone } from './sound/microphone.ts';
 import { Sound } from './sound/sound.ts';
+import { fetchToken, type TicketSource, tokenOf } from './ticket.ts';
 import { Usb } from './usb/usb.ts';
 import { View } from './view/view.ts';
 
@@ -29,6 +30,8 @@ export interface ConnectOptions {
   readonly consent?: string | undefined;
   /** A bearer token, such as a guest's pass, to use in place of the browser's sign-in. */
   readonly token?: string | undefined;
+  /** From `POST /api/machines/ID/tickets`. A page on another origin than the gateway's needs one. */
+  readonly ticket?: TicketSource | undefined;
 }
 
 /** The element's events, each a `CustomEvent` with this `detail`. None bubbles. */
@@ -128,16 +131,12 @@ export class VrdpConsole extends HTMLElement {
   }
 
   /** Opens the console, in place of any earlier connection. Throws if an attribute or option is invalid. */
-  connect({ credentials, consent, token }: ConnectOptions = {}): void {
+  connect({ credentials, consent, token, ticket }: ConnectOptions = {}): void {
     const monitor = Number(this.getAttribute('monitor') ?? 1);
     if (!Number.isInteger(monitor) || monitor < 1 || monitor > MAX_MONITORS) {
       throw new RangeError(`The monitor must be a number from 1 to ${MAX_MONITORS}.`);
     }
-    if (token !== undefined && !/^[\w.~-]+$/.test(token)) {
-      throw new RangeError('A token has only letters, digits and the characters . _ ~ and -.');
-    }
-    const destination = { machineUrl: this.#machineUrl(), token };
-    this.#connection.open(destination, {
+    this.#connection.open(destinationOf(this.#machineUrl(), token, ticket), {
       monitor,
       consent,
       credentials: credentials && complete(credentials),
@@ -184,6 +183,16 @@ export class VrdpConsole extends HTMLElement {
   #fire<Name extends keyof ConsoleEvents>(name: Name, detail: ConsoleEvents[Name]): void {
     this.dispatchEvent(new CustomEvent(name, { detail }));
   }
+}
+
+function destinationOf(machineUrl: URL, token: string | undefined, ticket: TicketSource | undefined): Route {
+  if (typeof ticket === 'function') return async () => ({ machineUrl, token: await fetchToken(ticket) });
+  if (ticket !== undefined) return { machineUrl, token: tokenOf(ticket) };
+  if (machineUrl.origin !== window.origin) throw new TypeError('A gateway on another origin needs a ticket.');
+  if (token !== undefined && !/^[\w.~-]+$/.test(token)) {
+    throw new RangeError('A token has only letters, digits and the characters . _ ~ and -.');
+  }
+  return { machineUrl, token };
 }
 
 function complete({ username = '', password = '', domain = '' }: Partial<Credentials>): Credentials {

@@ -12,6 +12,7 @@ export type * from './recording/recording.ts';
 export type * from './sharing/sharing.ts';
 export type * from './sound/microphone.ts';
 export type * from './sound/sound.ts';
+export type { TicketSource } from './ticket.ts';
 export type * from './usb/usb.ts';
 export type * from './view/view.ts';
 export { VrdpConsole };

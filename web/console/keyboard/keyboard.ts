@@ -8,7 +8,7 @@ import {
   type WantedLocks,
 } from '../../../protocol/input/messages.ts';
 import { isLayoutId, LAYOUT_IDS, type LayoutId } from '../../../protocol/keyboard/layout-ids.ts';
-import { isKeyCode, isModifier, type KeyCode } from '../../../protocol/keyboard/scancodes.ts';
+import { isKeyCode, isModifier, type KeyCode, requireKeys } from '../../../protocol/keyboard/scancodes.ts';
 import type { Message } from '../../../protocol/relay/message.ts';
 import { type ConsoleHost, ConsolePart, type Session } from '../host.ts';
 import { onInputLost } from '../input/focus.ts';
@@ -111,6 +111,14 @@ export class Keyboard extends ConsolePart {
     this.changed();
   }
 
+  /** Holds one key down, or lets it go. Ignored while a text is typed. */
+  setKey(key: KeyCode, down: boolean): void {
+    requireKeys([key]);
+    if (!this.#host.session?.can('control') || this.#typing) return;
+    if (down) this.#keyDown(key, undefined);
+    else this.#keyUp(key);
+  }
+
   /** Lets go of every key that is down, sticky modifiers included. */
   releaseKeys(): void {
     this.#down.clear();
@@ -120,8 +128,7 @@ export class Keyboard extends ConsolePart {
 
   /** Presses keys together, named as in `KeyboardEvent.code`. Resolves to whether they were sent. */
   async sendKeys(...keys: KeyCode[]): Promise<boolean> {
-    const unknown = keys.find((key) => !isKeyCode(key));
-    if (unknown !== undefined) throw new RangeError(`No key is called ${unknown}. Use a name such as KeyA.`);
+    requireKeys(keys);
     if (keys.length === 0 || keys.length > MAX_CHORD_KEYS) {
       throw new RangeError(`Send 1 to ${MAX_CHORD_KEYS} keys together.`);
     }

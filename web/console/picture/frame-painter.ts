@@ -1,4 +1,5 @@
 import { sameSize } from '../../../protocol/screen/geometry.ts';
+import { decoderError, startDecoder } from '../threads.ts';
 import { type DecodeOrder, type DecodeReply, type Patches, patchesIn } from './patches.ts';
 
 /** What painting did to the canvas. */
@@ -11,7 +12,7 @@ export interface Painted {
 /** Shows frames, live or recorded: a worker decodes them, and the canvas gets the pixels that changed. */
 export class FramePainter {
   readonly #context: CanvasRenderingContext2D;
-  readonly #worker = new Worker(new URL('./decoder-worker.ts', import.meta.url), { type: 'module' });
+  readonly #worker = startDecoder();
   readonly #waiting: { resolve(painted: Painted): void; reject(error: Error): void }[] = [];
   #failure: Error | undefined;
 
@@ -23,7 +24,7 @@ export class FramePainter {
       else caller?.resolve(this.#draw(data));
     });
     this.#worker.addEventListener('error', () => {
-      this.#failure = new Error('its decoder did not load');
+      this.#failure = decoderError();
       for (const caller of this.#waiting.splice(0)) caller.reject(this.#failure);
     });
   }

@@ -6,6 +6,7 @@ import {
   shownMessage,
   watchMessage,
 } from '../../../protocol/picture/messages.ts';
+import { FailureError } from '../../../protocol/relay/failure.ts';
 import type { Size } from '../../../protocol/screen/geometry.ts';
 import { type ConsoleHost, ConsolePart, type Session } from '../host.ts';
 import { unreadable } from '../link.ts';
@@ -70,7 +71,7 @@ export class Picture extends ConsolePart {
           this.#report(painted);
           session.send(shownMessage, { busyMs: performance.now() - arrival });
         },
-        (error) => session.fail(unreadable(error)),
+        (error) => session.fail(error instanceof FailureError ? error.failure : unreadable(error)),
       );
     });
 

@@ -38,6 +38,11 @@ export class GuestMouse {
     this.moveTo({ x: Math.floor(this.#roaming.x), y: Math.floor(this.#roaming.y) }, buttons);
   }
 
+  setButton(button: number, down: boolean): void {
+    const buttons = down ? this.#buttons | button : this.#buttons & ~button;
+    if (buttons !== this.#buttons) this.moveTo(this.#position, buttons);
+  }
+
   release(): void {
     if (this.#buttons) this.moveTo(this.#position, 0);
   }

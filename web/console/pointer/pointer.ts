@@ -1,4 +1,5 @@
 import { touchOfferMessage } from '../../../protocol/input/messages.ts';
+import { Button } from '../../../protocol/screen/guest-input.ts';
 import { type ConsoleHost, ConsolePart, type Session } from '../host.ts';
 import { onInputLost } from '../input/focus.ts';
 import { DirectTouch } from '../touch/direct-touch.ts';
@@ -18,6 +19,7 @@ const STYLES = `
 export class Pointer extends ConsolePart {
   readonly #host: ConsoleHost;
   readonly #view: View;
+  #mouse: GuestMouse | undefined;
   #relative = false;
   #directTouch = false;
   #touchOffered = false;
@@ -63,10 +65,17 @@ export class Pointer extends ConsolePart {
     return this.#touchOffered;
   }
 
+  /** Holds a button down where the guest's pointer is, or lets it go. */
+  setButton(button: keyof typeof Button, down: boolean): void {
+    if (!Object.hasOwn(Button, button)) throw new RangeError('A button is left, right or middle.');
+    if (this.#host.session?.can('control')) this.#mouse?.setButton(Button[button], down);
+  }
+
   #attach(session: Session): void {
     const { frame, canvas, root } = this.#host;
     const { signal } = session;
     const mouse = new GuestMouse(session);
+    this.#mouse = mouse;
     new LocalMouse(this.#host, session, mouse, this);
     this.#listenToFingers(session, mouse);
     showGuestPointer(this.#host, session, this.#view);

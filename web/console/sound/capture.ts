@@ -1,7 +1,7 @@
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { encodePcm, type PcmFormat } from '../../../protocol/sound/pcm.ts';
 import { Resampler } from '../../../protocol/sound/resampler.ts';
-import workletUrl from './worklet.ts?worker&url';
+import { workletUrl } from '../threads.ts';
 
 export interface CaptureListener {
   heard(pcm: Uint8Array): void;
@@ -25,7 +25,7 @@ export async function capture(
   // At the device's own rate, because Firefox connects a microphone to no other.
   const context = new AudioContext();
   lifetime.add(() => void context.close());
-  await context.audioWorklet.addModule(workletUrl);
+  await context.audioWorklet.addModule(workletUrl());
   if (lifetime.ended) return;
 
   const resampler = new Resampler(context.sampleRate, format.sampleRate);

@@ -1,4 +1,4 @@
-import workletUrl from './worklet.ts?worker&url';
+import { workletUrl } from '../threads.ts';
 
 const FALLBACK_BUFFER_FRAMES = 1024;
 /** A change of volume takes about this long, so that it does not click. */
@@ -16,10 +16,12 @@ export class Speaker {
     this.context = new AudioContext({ sampleRate, latencyHint: 'interactive' });
     this.#gain = new GainNode(this.context, { gain });
     this.#gain.connect(this.context.destination);
-    this.#ready = (this.context.audioWorklet ? this.#inWorklet() : this.#inPage()).catch((error) => {
-      if (this.context.state !== 'closed') failed(error);
-      return () => {};
-    });
+    this.#ready = this.#inWorklet()
+      .catch(() => this.#inPage())
+      .catch((error) => {
+        if (this.context.state !== 'closed') failed(error);
+        return () => {};
+      });
   }
 
   set gain(value: number) {
@@ -31,7 +33,7 @@ export class Speaker {
   }
 
   async #inWorklet(): Promise<Play> {
-    await this.context.audioWorklet.addModule(workletUrl);
+    await this.context.audioWorklet.addModule(workletUrl());
     const node = new AudioWorkletNode(this.context, 'playback', {
       numberOfInputs: 0,
       outputChannelCount: [2],
@@ -40,7 +42,7 @@ export class Speaker {
     return (stereo) => node.port.postMessage(stereo, [stereo.buffer]);
   }
 
-  /** A page on plain HTTP gets no worklets. */
+  /** A page on plain HTTP gets no worklets, and an embedding page's policy may forbid them. */
   async #inPage(): Promise<Play> {
     const { PlaybackQueue } = await import('../../../protocol/sound/playback-queue.ts');
     const queue = new PlaybackQueue(this.context.sampleRate);

@@ -20,8 +20,13 @@ export function guestSizeFor(box: Size, pixelRatio: number): Size {
     MIN_GUEST_SIZE.width / box.width,
     MIN_GUEST_SIZE.height / box.height,
   );
+  return allowedGuestSize({ width: box.width * factor, height: box.height * factor });
+}
+
+/** The nearest size that a guest may be asked for. */
+export function allowedGuestSize(size: Size): Size {
   const side = (name: keyof Size) =>
-    clamp(Math.floor(box[name] * factor), MIN_GUEST_SIZE[name], MAX_GUEST_SIZE[name]);
+    clamp(Math.floor(size[name]), MIN_GUEST_SIZE[name], MAX_GUEST_SIZE[name]);
   return { width: side('width'), height: side('height') };
 }
 

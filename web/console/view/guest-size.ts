@@ -39,9 +39,9 @@ export class GuestSize {
   }
 
   /** Asks now, and says so if nothing comes of it. */
-  request(): void {
+  request(size?: Size): void {
     this.#complained = false;
-    this.#ask();
+    this.#ask(size);
   }
 
   /** Asks once the console has settled at a new size, if that is still `wanted`. */
@@ -61,8 +61,7 @@ export class GuestSize {
     return box.width > 0 && box.height > 0 ? guestSizeFor(box, devicePixelRatio) : undefined;
   }
 
-  #ask(): void {
-    const size = this.#measure();
+  #ask(size = this.#measure()): void {
     if (!size || !this.#session.can('control')) return;
     clearTimeout(this.#patience);
     this.#session.send(resizeMessage, size);

@@ -1,7 +1,7 @@
-import type { Point } from '../../../protocol/screen/geometry.ts';
+import type { Point, Size } from '../../../protocol/screen/geometry.ts';
 import { asleepMessage } from '../../../protocol/view/messages.ts';
 import { type ConsoleHost, ConsolePart, type Session } from '../host.ts';
-import { clamp, fittingScale } from './geometry.ts';
+import { allowedGuestSize, clamp, fittingScale } from './geometry.ts';
 import { GuestSize } from './guest-size.ts';
 
 const MIN_SCALE = 0.1;
@@ -89,9 +89,11 @@ export class View extends ConsolePart {
     this.changed();
   }
 
-  /** Asks the guest to take the element's size. A `notice` says so if it does not. */
-  resizeGuest(): void {
-    this.#guestSize?.request();
+  /** Asks the guest to take a size, by default the element's. A `notice` says so if it does not. */
+  resizeGuest(size?: Size): void {
+    if (size && !(size.width > 0 && size.height > 0))
+      throw new RangeError('Give a width and a height above 0.');
+    this.#guestSize?.request(size && allowedGuestSize(size));
   }
 
   /** Fills the display with the element, or with something around it. Browsers allow it during a click. */

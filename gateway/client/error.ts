@@ -1,0 +1,12 @@
+import type { Failure, FailureCode } from '../../protocol/relay/failure.ts';
+
+/** Why a connection could not open, or has ended. */
+export class ConnectionError extends Error {
+  override name = 'ConnectionError';
+  readonly code: FailureCode;
+
+  constructor({ code, message, nextStep }: Failure) {
+    super(`${message} ${nextStep}`);
+    this.code = code;
+  }
+}

@@ -1,0 +1,25 @@
+import type { LayoutId } from '../../protocol/keyboard/layout-ids.ts';
+
+export interface ConnectOptions {
+  /** For the VM's own logon. */
+  readonly credentials?: { readonly username?: string; readonly password: string; readonly domain?: string };
+  /** Counted from 1, which is the default. */
+  readonly monitor?: number;
+  /** The guest's keyboard layout, by which text is typed. Default: `us`. */
+  readonly layout?: LayoutId;
+  /** The SHA-256 fingerprint of the server's certificate. Only a server on loopback can do without. */
+  readonly fingerprint?: string | undefined;
+  /** Accepts a server without TLS beyond loopback. It has no effect together with `fingerprint`. */
+  readonly allowStandardSecurity?: boolean;
+  /** Abandons the attempt, or closes the connection. */
+  readonly signal?: AbortSignal;
+}
+
+export interface SettleOptions {
+  /** How long the screen must rest. Default: 500. */
+  readonly quietMs?: number;
+  /** Default: 10,000. */
+  readonly timeoutMs?: number;
+}
+
+export type MouseButton = 'left' | 'right' | 'middle';

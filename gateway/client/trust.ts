@@ -1,0 +1,46 @@
+import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
+import { formatAddress, isLoopback } from '../config/address.ts';
+import type { Address } from '../config/settings.ts';
+import { KnownServers } from '../sources/known-servers.ts';
+import type { ServerOptions } from '../sources/trust.ts';
+import type { ConnectOptions } from './options.ts';
+
+/** A script has nobody to ask and no file of pins, so beyond loopback it must name the certificate. */
+export function trustIn(
+  address: Address,
+  { fingerprint, allowStandardSecurity }: ConnectOptions,
+): ServerOptions {
+  const identity = formatAddress(address);
+  const knownServers = new KnownServers();
+  if (fingerprint !== undefined) knownServers.set(identity, { sha256: normalise(fingerprint) });
+  return {
+    address,
+    identity,
+    knownServers,
+    allowStandardSecurity: allowStandardSecurity ?? false,
+    checkFirstUse(sha256) {
+      if (isLoopback(address.host)) return;
+      throw new FailureError({
+        code: 'certificate-changed',
+        message: `The certificate of ${identity} is not known, so no credentials were sent.`,
+        nextStep: `If ${sha256} is its SHA-256 fingerprint, give that as the "fingerprint" option.`,
+      });
+    },
+  };
+}
+
+function normalise(fingerprint: string): string {
+  const digits = fingerprint.replaceAll(/[:\s]/g, '').toUpperCase();
+  if (/^[\dA-F]{64}$/.test(digits)) return digits.match(/../g)!.join(':');
+  throw new RangeError('A fingerprint is the 64 hex digits of a SHA-256 hash, with or without colons.');
+}
+
+/** The gateway's own advice speaks of its page and its data folder. */
+export function adviseScript(failure: Failure): Failure {
+  if (failure.consent === undefined) return failure;
+  const nextStep =
+    failure.code === 'weak-security'
+      ? 'Give it a TLS certificate or a tunnel, or set "allowStandardSecurity" if you trust that network.'
+      : 'If you made this change, correct the "fingerprint" option. Otherwise someone may be intercepting the connection.';
+  return { ...failure, nextStep };
+}

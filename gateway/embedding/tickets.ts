@@ -1,0 +1,101 @@
+import { randomUUID } from 'node:crypto';
+import type { EventEmitter } from 'node:events';
+import type { Permission } from '../../protocol/relay/permission.ts';
+import { TICKET_PREFIX } from '../../protocol/relay/ticket.ts';
+import { derive, type Principal } from '../access/principal.ts';
+import { digestOf, newSecret, sameSecret } from '../access/secrets.ts';
+import { HttpError } from '../http/http-error.ts';
+
+export const MAX_TICKETS_PER_MAKER = 2000;
+/** How long the page that has used a ticket may be without a connection, and still come back. */
+export const RESUME_MS = 10 * 60_000;
+const CLAIM = /^[\w-]{16,64}$/;
+
+export interface Terms {
+  readonly maker: Principal;
+  readonly machineId: string;
+  readonly permissions: readonly Permission[];
+  /** Whom it is for. Without a name, its holder is the maker in person. */
+  readonly name?: string;
+  readonly validSeconds: number;
+  readonly sessionSeconds: number;
+}
+
+/** The right to one console, for the first page that claims it in time. */
+export class Ticket {
+  readonly id = randomUUID();
+  readonly terms: Terms;
+  readonly holder: Principal;
+  readonly expiresAt: number;
+  revoked = false;
+  #claim: string | undefined;
+  #endsAt = Number.POSITIVE_INFINITY;
+  #lapsesAt: number;
+  #sockets = 0;
+
+  constructor(terms: Terms) {
+    const { maker, machineId, permissions, name, validSeconds } = terms;
+    this.terms = terms;
+    this.expiresAt = this.#lapsesAt = Date.now() + validSeconds * 1000;
+    this.holder = derive(maker, {
+      ...(name !== undefined && { id: `ticket:${this.id}`, name }),
+      allows: (permission, machine) => machine?.summary.id === machineId && permissions.includes(permission),
+      ended: () =>
+        this.revoked || Date.now() >= this.#endsAt || (this.#sockets === 0 && Date.now() >= this.#lapsesAt),
+    });
+  }
+
+  /** The first claim stands, so a ticket that is found later in a page's source or history is worthless. */
+  claim(claim: string): boolean {
+    if (this.holder.ended || !CLAIM.test(claim)) return false;
+    if (this.#claim !== undefined) return sameSecret(claim, this.#claim);
+    this.#claim = claim;
+    this.#endsAt = Date.now() + this.terms.sessionSeconds * 1000;
+    this.#lapsesAt = Date.now() + RESUME_MS;
+    return true;
+  }
+
+  /** Keeps it from lapsing while this socket is open. */
+  keepFor(socket: EventEmitter): void {
+    this.#sockets++;
+    socket.once('close', () => {
+      this.#sockets--;
+      this.#lapsesAt = Date.now() + RESUME_MS;
+    });
+  }
+}
+
+/** Held in memory alone, so a restart ends them all. */
+export class Tickets {
+  readonly #byDigest = new Map<string, Ticket>();
+
+  issue(terms: Terms): { ticket: Ticket; secret: string } {
+    this.sweep();
+    if (this.madeBy(terms.maker).length >= MAX_TICKETS_PER_MAKER) {
+      throw new HttpError(
+        429,
+        `You already have ${MAX_TICKETS_PER_MAKER} tickets.`,
+        'Revoke some, or wait until they expire.',
+      );
+    }
+    const secret = TICKET_PREFIX + newSecret();
+    const ticket = new Ticket(terms);
+    this.#byDigest.set(digestOf(secret), ticket);
+    return { ticket, secret };
+  }
+
+  /** Takes `TICKET.CLAIM`. */
+  redeem(token: string): Ticket | undefined {
+    const [secret = '', claim = ''] = token.split('.');
+    const ticket = this.#byDigest.get(digestOf(secret));
+    return ticket?.claim(claim) ? ticket : undefined;
+  }
+
+  madeBy({ id }: Principal): Ticket[] {
+    return [...this.#byDigest.values()].filter(({ terms }) => terms.maker.id === id);
+  }
+
+  sweep(): void {
+    for (const [digest, { holder }] of this.#byDigest) if (holder.ended) this.#byDigest.delete(digest);
+  }
+}

@@ -1,0 +1,34 @@
+import { FailureError } from '../../../protocol/relay/failure.ts';
+
+const TIMEOUT_MS = 20_000;
+
+export class NotSignedIn extends FailureError {}
+
+/** Asks the gateway which machine an address means to whoever is signed in there. */
+export async function askAdmission(
+  gateway: URL,
+  address: { serverAddress: string; serverPort: number | undefined },
+): Promise<{ machine: string; ticket: string }> {
+  const response = await fetch(new URL('api/rdpweb/tickets', gateway), {
+    method: 'POST',
+    credentials: 'include',
+    headers: { 'content-type': 'application/json' },
+    body: JSON.stringify(address),
+    signal: AbortSignal.timeout(TIMEOUT_MS),
+  }).catch(() => undefined);
+  const answer = await response?.json().catch(() => undefined);
+  if (!response || !answer) {
+    throw new FailureError({
+      code: 'gateway-unreachable',
+      message: `The gateway at ${gateway} cannot be reached.`,
+      nextStep: 'Check your network, and that vrdp-web is still running.',
+    });
+  }
+  if (response.ok) return answer;
+  if (response.status !== 401) throw new FailureError({ ...answer, code: 'not-allowed' });
+  throw new NotSignedIn({
+    code: 'not-allowed',
+    message: `You are not signed in at ${gateway}, or it is on another site than this page.`,
+    nextStep: 'Sign in there, and connect again.',
+  });
+}
