@@ -19,9 +19,6 @@ import type { ConnectOptions, MouseButton, SettleOptions } from './options.ts';
 import { adviseScript, trustIn } from './trust.ts';
 import { WatchedScreen } from './watched-screen.ts';
 
-/** A server that has paused this long in its first picture is taken to have no more of it. */
-const FIRST_PICTURE = { quietMs: 2000, timeoutMs: 10_000 };
-const POLL_MS = 20;
 const MAX_NOTCHES = 100;
 
 /** One monitor of a machine. Calls take effect in the order in which they are made, awaited or not. */
@@ -29,7 +26,7 @@ export class Client {
   /** Resolves when the connection has ended: with the reason, unless that was `close` or the signal. */
   readonly closed: Promise<ConnectionError | undefined>;
   readonly #lifetime = new Lifetime();
-  readonly #screen = new WatchedScreen();
+  readonly #screen = new WatchedScreen(this.#lifetime);
   #devices!: GuestDevices;
   #layout!: Layout;
   #player: ChordPlayer | undefined;
@@ -106,7 +103,7 @@ export class Client {
 
   /** Waits for the screen to rest. Resolves to false if it has not in time, as with a blinking cursor. */
   settle({ quietMs = 500, timeoutMs = 10_000 }: SettleOptions = {}): Promise<boolean> {
-    return this.#inTurn(() => this.#rest({ quietMs, timeoutMs }));
+    return this.#inTurn(() => this.#screen.rest({ quietMs, timeoutMs }));
   }
 
   /** The screen as a PNG, without the pointer. */
@@ -147,7 +144,7 @@ export class Client {
     );
     this.#devices = new GuestDevices(input, new TouchChannel());
     this.#layout = new Layout(layout, unicodeInput);
-    await this.#inTurn(() => this.#rest(FIRST_PICTURE, () => this.#screen.filled));
+    await this.#inTurn(() => this.#screen.rest());
   }
 
   #play(strokes: readonly Stroke[], text: boolean): Promise<void> {
@@ -158,15 +155,6 @@ export class Client {
           this.#player.play(strokes, text);
         }),
     );
-  }
-
-  async #rest({ quietMs, timeoutMs }: Required<SettleOptions>, enough = () => false): Promise<boolean> {
-    const start = performance.now();
-    while (!enough() && performance.now() - Math.max(start, this.#screen.changedAt) < quietMs) {
-      if (this.#lifetime.ended || performance.now() - start >= timeoutMs) return false;
-      await sleep(POLL_MS);
-    }
-    return true;
   }
 
   #inTurn<T>(work: () => T | Promise<T>): Promise<T> {

@@ -1,29 +1,45 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import { Framebuffer } from '../../protocol/screen/framebuffer.ts';
-import type { Rect } from '../../protocol/screen/geometry.ts';
+import type { SettleOptions } from './options.ts';
 
-/** A source's picture, and when it was last drawn on. */
+const POLL_MS = 20;
+/** VirtualBox clears the screen first, and no server says when a picture is whole. */
+const FIRST_PICTURE = { quietMs: 300, timeoutMs: 3000 };
+
+/** A source's picture, and whether it is at rest. */
 export class WatchedScreen {
   framebuffer = new Framebuffer({ width: 1, height: 1 });
-  changedAt = performance.now();
+  readonly #lifetime: Lifetime;
   #catchUp: (() => void) | undefined;
-  #drawnPixels = 0;
+  #drawn = false;
+  /** Polls are counted, not time: while this process stalls, changes wait unread. */
+  #quietPolls = 0;
 
-  /** Whether the server has drawn a screen's worth since it announced this size. */
-  get filled(): boolean {
-    return this.#drawnPixels >= this.framebuffer.pixels.length;
+  constructor(lifetime: Lifetime) {
+    this.#lifetime = lifetime;
   }
 
   readonly resized = (framebuffer: Framebuffer, catchUp?: () => void): void => {
     this.framebuffer = framebuffer;
-    this.changedAt = performance.now();
     this.#catchUp = catchUp;
-    this.#drawnPixels = 0;
+    this.#drawn = false;
   };
 
-  readonly damaged = ({ width, height }: Rect): void => {
-    this.changedAt = performance.now();
-    this.#drawnPixels += width * height;
+  readonly damaged = (): void => {
+    this.#drawn = true;
+    this.#quietPolls = 0;
   };
+
+  /** A screen that has just taken a new size is not at rest until it has been drawn on. */
+  async rest({ quietMs, timeoutMs }: Required<SettleOptions> = FIRST_PICTURE): Promise<boolean> {
+    const deadline = performance.now() + timeoutMs;
+    for (this.#quietPolls = 0; !this.#drawn || this.#quietPolls * POLL_MS < quietMs; this.#quietPolls++) {
+      if (this.#lifetime.ended || performance.now() >= deadline) return false;
+      await sleep(POLL_MS);
+    }
+    return true;
+  }
 
   copy(): Framebuffer {
     this.#catchUp?.();

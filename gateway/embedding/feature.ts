@@ -7,10 +7,14 @@ import { addRdpWebRoute } from './rdpweb.ts';
 import { addTicketRoutes } from './ticket-routes.ts';
 import { Tickets } from './tickets.ts';
 
+const SWEEP_INTERVAL_MS = 60_000;
+
 /** Comes before every other way to sign in, so that a bad ticket never falls back on the browser's cookie. */
 export const embeddingFeature: GatewayFeature = (gateway) => {
-  const { access, audit } = gateway;
+  const { access, audit, lifetime } = gateway;
   const tickets = new Tickets();
+  const sweeping = setInterval(() => tickets.sweep(), SWEEP_INTERVAL_MS).unref();
+  lifetime.add(() => clearInterval(sweeping));
 
   access.addAuthenticator((request) => {
     if (!presentsTicket(request)) return undefined;

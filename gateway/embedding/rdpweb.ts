@@ -35,7 +35,7 @@ export function machinesAt(
 
 function namesOfThisComputer(): string[] {
   const addresses = Object.values(networkInterfaces()).flatMap((each) => each ?? []);
-  return [hostname(), ...addresses.map(({ address }) => address)];
+  return ['0.0.0.0', '::', hostname(), ...addresses.map(({ address }) => address)];
 }
 
 /** Turns the visitor's sign-in into a ticket, so that a listed page gets a console and nothing else. */

@@ -68,10 +68,13 @@ export class Ticket {
 /** Held in memory alone, so a restart ends them all. */
 export class Tickets {
   readonly #byDigest = new Map<string, Ticket>();
+  /** By the maker's id, and then by digest. */
+  readonly #byMaker = new Map<string, Map<string, Ticket>>();
 
   issue(terms: Terms): { ticket: Ticket; secret: string } {
-    this.sweep();
-    if (this.madeBy(terms.maker).length >= MAX_TICKETS_PER_MAKER) {
+    const own = this.#byMaker.get(terms.maker.id) ?? new Map<string, Ticket>();
+    if (own.size >= MAX_TICKETS_PER_MAKER) this.#forgetEnded(own);
+    if (own.size >= MAX_TICKETS_PER_MAKER) {
       throw new HttpError(
         429,
         `You already have ${MAX_TICKETS_PER_MAKER} tickets.`,
@@ -79,8 +82,10 @@ export class Tickets {
       );
     }
     const secret = TICKET_PREFIX + newSecret();
+    const digest = digestOf(secret);
     const ticket = new Ticket(terms);
-    this.#byDigest.set(digestOf(secret), ticket);
+    this.#byDigest.set(digest, ticket);
+    this.#byMaker.set(terms.maker.id, own.set(digest, ticket));
     return { ticket, secret };
   }
 
@@ -92,10 +97,21 @@ export class Tickets {
   }
 
   madeBy({ id }: Principal): Ticket[] {
-    return [...this.#byDigest.values()].filter(({ terms }) => terms.maker.id === id);
+    return [...(this.#byMaker.get(id)?.values() ?? [])];
   }
 
   sweep(): void {
-    for (const [digest, { holder }] of this.#byDigest) if (holder.ended) this.#byDigest.delete(digest);
+    for (const [makerId, own] of this.#byMaker) {
+      this.#forgetEnded(own);
+      if (own.size === 0) this.#byMaker.delete(makerId);
+    }
+  }
+
+  #forgetEnded(own: Map<string, Ticket>): void {
+    for (const [digest, { holder }] of own) {
+      if (!holder.ended) continue;
+      own.delete(digest);
+      this.#byDigest.delete(digest);
+    }
   }
 }

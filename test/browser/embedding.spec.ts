@@ -109,7 +109,10 @@ test('two consoles and an input share a page, and 100 removed ones leave nothing
       vm.setAttribute('machine', 'db');
       vm.style.width = '200px';
       vm.connect({ ticket });
-      await new Promise((resolve) => vm.on('screenresize', resolve));
+      await new Promise((resolve, reject) => {
+        vm.on('screenresize', resolve);
+        vm.on('failure', ({ message }) => reject(new Error(message)));
+      });
       return vm;
     };
     document.body.append(document.createElement('input'));

@@ -15,9 +15,9 @@ export function docExample(page, name, origin = 'https://vrdp.example.org') {
 export async function startSite(host = 'localhost') {
   const routes = new Map();
   const server = createServer(async (request, response) => {
-    const route = routes.get(request.url);
-    const { body = '', type = 'text/html', ...headers } = (await route?.()) ?? {};
-    response.writeHead(route ? 200 : 404, { 'content-type': `${type}; charset=utf-8`, ...headers }).end(body);
+    const answer = await Promise.resolve(routes.get(request.url)?.()).catch(() => undefined);
+    const { body = '', type = 'text/html', ...headers } = answer ?? {};
+    response.writeHead(answer ? 200 : 404, { 'content-type': `${type}; charset=utf-8`, ...headers }).end(body);
   }).listen(0, '127.0.0.1');
   await once(server, 'listening');
   const origin = `http://${host}:${server.address().port}`;
