@@ -89,7 +89,12 @@ async function checkElement(home, site, gateway) {
   const script = readFileSync(join(home, 'node_modules/vrdp-web/dist/web/embed/vrdp-console.js'));
   expect(gzipSync(script).length).toBeLessThan(100_000);
   writeFileSync(join(home, 'index.html'), `<script type="module">import 'vrdp-web/console';</script>`);
-  const { output } = await build({ root: home, configFile: false, logLevel: 'error', build: { write: false } });
+  const { output } = await build({
+    root: home,
+    configFile: false,
+    logLevel: 'error',
+    build: { write: false },
+  });
   for (const { fileName, code, source } of output) {
     site.serve(`/${fileName}`, () => (code ? { body: code, type: 'text/javascript' } : { body: source }));
   }

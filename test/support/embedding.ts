@@ -17,7 +17,9 @@ export async function startSite(host = 'localhost') {
   const server = createServer(async (request, response) => {
     const answer = await Promise.resolve(routes.get(request.url)?.()).catch(() => undefined);
     const { body = '', type = 'text/html', ...headers } = answer ?? {};
-    response.writeHead(answer ? 200 : 404, { 'content-type': `${type}; charset=utf-8`, ...headers }).end(body);
+    response
+      .writeHead(answer ? 200 : 404, { 'content-type': `${type}; charset=utf-8`, ...headers })
+      .end(body);
   }).listen(0, '127.0.0.1');
   await once(server, 'listening');
   const origin = `http://${host}:${server.address().port}`;
