@@ -28,7 +28,7 @@ export default defineConfig({
   },
   worker: { format: 'es' },
   test: {
-    include: ['test/{unit,interop}/**/*.test.ts'],
+    include: ['test/{unit,fuzz,interop}/**/*.test.ts'],
     execArgv: ['--import', './test/support/typescript-in-threads.js'],
     testTimeout: 60_000,
     hookTimeout: 60_000,
