@@ -37,9 +37,12 @@ export class VideoPainter implements VideoSink {
     const { screen } = this.#console;
     const frame = this.#decode(jpeg);
     if (!frame) return;
+    // The visible parts of a window do not overlap, so together they are no larger than it.
+    let room = area.width * area.height;
     for (const rect of visible) {
       const part = intersect(intersect(rect, area), screen.framebuffer.bounds);
-      if (isEmpty(part)) continue;
+      room -= part.width * part.height;
+      if (isEmpty(part) || room < 0) continue;
       drawStretched(screen.framebuffer, frame, area, part);
       screen.damaged(part);
     }

@@ -38,7 +38,7 @@ export function dibToBmp(dib: Uint8Array): Uint8Array<ArrayBuffer> {
   const info = new Reader(dib, 'bitmap');
   const headerBytes = info.u32();
   if (headerBytes < INFO_HEADER_BYTES) throw info.error(`a header of ${headerBytes} bytes is not supported`);
-  const [width, height] = [info.i32(), Math.abs(info.i32())];
+  const [width, height] = [Math.abs(info.i32()), Math.abs(info.i32())];
   if (width * height > MAX_PIXELS) throw info.error(`${width}x${height} pixels are too many`);
   info.skip(2);
   const depth = info.u16();

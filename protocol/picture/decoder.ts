@@ -1,3 +1,4 @@
+import { Workload } from '../screen/workload.ts';
 import { ProtocolError } from '../bytes/protocol-error.ts';
 import { Reader } from '../bytes/reader.ts';
 import { BLACK, Framebuffer } from '../screen/framebuffer.ts';
@@ -13,6 +14,8 @@ import type { Frame } from './messages.ts';
 export type Inflate = (deflated: Uint8Array, maxBytes: number, dictionary: Uint8Array) => Uint8Array;
 
 const CACHE_COLUMNS = 64;
+/** Many times what the encoder writes. Deflate would let a small frame hold millions. */
+const MAX_COMMANDS_PER_CELL = 64;
 
 /** A viewer's picture, and all that it keeps between frames. */
 export class PictureDecoder {
@@ -60,15 +63,18 @@ export class PictureDecoder {
     const { picture } = this;
     const grid = new CellGrid(picture);
     const drawn: Rect[] = [];
+    const workload = new Workload();
     let cell = 0;
 
     while (input.remaining > 0) {
+      if (drawn.length > grid.count * MAX_COMMANDS_PER_CELL) throw input.error('there are too many');
       const command = input.u8();
       if (command === Command.remember || command === Command.recall) {
         cell = (cell + input.u16()) & 0xffff;
         if (cell >= grid.count || !grid.isWhole(cell)) throw input.error(`cell ${cell} is not on the screen`);
         const rect = grid.span(cell, cell);
         const slot = readSlot(input);
+        workload.add(rect);
         this.#cache ??= newCache();
         if (command === Command.remember) this.#cache.draw(picture, rect, slot);
         else {
@@ -79,6 +85,7 @@ export class PictureDecoder {
       }
 
       const rect = readRect(input, picture.bounds);
+      workload.add(rect);
       drawn.push(rect);
       switch (command) {
         case Command.fill:

@@ -42,6 +42,7 @@ export class RdpClient {
 
   /** Takes the server's bytes, cut anywhere. It may keep them, so their memory must not be reused. */
   receive(chunk: Uint8Array): void {
+    this.#session?.beginRead();
     this.#splitter.push(chunk);
   }
 

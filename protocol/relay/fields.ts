@@ -60,7 +60,12 @@ export function bytes(maxBytes: number): Field<Uint8Array> {
 export function text(maxUtf8Bytes: number): Field<string> {
   const utf8 = bytes(maxUtf8Bytes);
   return {
-    read: (reader) => fromUtf8(utf8.read(reader)),
+    read(reader) {
+      const value = fromUtf8(utf8.read(reader));
+      // Each broken byte is read as a sign of three, which could make a text too long to be passed on.
+      if (value.includes('\ufffd') && toUtf8(value).length > maxUtf8Bytes) throw reader.error('a text is not UTF-8');
+      return value;
+    },
     write: (writer, value) => utf8.write(writer, toUtf8(value)),
   };
 }

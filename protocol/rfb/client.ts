@@ -1,3 +1,4 @@
+import { Workload } from '../screen/workload.ts';
 import { PacketSplitter } from '../bytes/packet-splitter.ts';
 import { ProtocolError } from '../bytes/protocol-error.ts';
 import { Writer } from '../bytes/writer.ts';
@@ -56,6 +57,7 @@ export class RfbClient {
       this.#wanted = this.#parser.next(bytes).value;
     },
   );
+  readonly #workload = new Workload();
   #wanted: number;
   #screen!: Framebuffer;
   /** The server's id for its first screen, if it lets clients resize that. */
@@ -70,6 +72,7 @@ export class RfbClient {
 
   /** Takes the server's bytes, cut anywhere. */
   receive(chunk: Uint8Array): void {
+    this.#workload.restart();
     this.#splitter.push(chunk);
   }
 
@@ -118,6 +121,7 @@ export class RfbClient {
       if (!readPixels) yield* this.#readAnnouncement(encoding, rect);
       else if (!contains(this.#screen.bounds, rect)) throw header.error('is off the screen');
       else if (!isEmpty(rect) || encoding === Encoding.copy) {
+        this.#workload.add(rect);
         yield* readPixels(this.#screen, rect);
         if (!isEmpty(rect)) this.#host.damaged(rect);
       }
@@ -156,6 +160,7 @@ export class RfbClient {
 
   #resize(size: Size): void {
     this.#screen = new Framebuffer(size);
+    this.#workload.add(size);
     this.#host.resized(this.#screen);
   }
 

@@ -70,7 +70,7 @@ export class PacedPipe {
       throw new ProtocolError('USB piece', `the whole is over the limit of ${MAX_MESSAGE_BYTES} bytes`);
     }
     if (!last) {
-      this.#arriving = (this.#arriving ?? new Writer(2 * PIECE_BYTES)).bytes(data);
+      this.#arriving = (this.#arriving ?? new Writer(2 * data.length)).bytes(data);
       return;
     }
     const message = this.#arriving?.bytes(data).finish() ?? data;

@@ -1,15 +1,18 @@
 import { Writer } from '../../bytes/writer.ts';
 
+/** Room is made for this many times the first piece, which spares most messages any copying. */
+const HEADROOM = 128;
+
 /** A message that arrives in pieces. Memory follows the bytes that came, not the length that was announced. */
 export class Reassembly {
   readonly #length: number;
-  /** Absent for a message that is only being skipped. */
-  readonly #bytes: Writer | undefined;
+  readonly #skipped: boolean;
+  #bytes: Writer | undefined;
   #received = 0;
 
   constructor(length: number, maxBytes: number) {
     this.#length = length;
-    this.#bytes = length <= maxBytes ? new Writer(Math.min(length, 256 * 1024)) : undefined;
+    this.#skipped = length > maxBytes;
   }
 
   get complete(): boolean {
@@ -22,6 +25,7 @@ export class Reassembly {
   }
 
   add(piece: Uint8Array): void {
+    if (!this.#skipped) this.#bytes ??= new Writer(Math.min(this.#length, piece.length * HEADROOM));
     this.#bytes?.bytes(piece.subarray(0, this.#length - this.#received));
     this.#received += piece.length;
   }

@@ -1,3 +1,4 @@
+import { Workload } from '../../screen/workload.ts';
 import type { Reader } from '../../bytes/reader.ts';
 import { Framebuffer } from '../../screen/framebuffer.ts';
 import { isEmpty, type Rect, type Size, sameSize } from '../../screen/geometry.ts';
@@ -52,6 +53,7 @@ interface Screen {
 
 /** Draws the server's updates, by whichever path they come. */
 export class Display {
+  readonly workload = new Workload();
   readonly #listener: DisplayListener;
   readonly #colours = new Colours();
   /** Unlike the history of orders, cached pointers outlive an activation. */
@@ -66,6 +68,7 @@ export class Display {
   activate(size: Size, depth: number): void {
     const kept = this.#screen && sameSize(this.#screen.framebuffer, size) ? this.#screen : undefined;
     const framebuffer = kept?.framebuffer ?? new Framebuffer(size);
+    if (!kept) this.workload.add(size);
     const backlog = kept?.backlog ?? new Backlog(framebuffer, this.#colours);
     const orders = new Orders(framebuffer, depth, this.#colours);
     this.#screen = { framebuffer, backlog, orders, passes: new Passes(size) };
@@ -129,6 +132,7 @@ export class Display {
     for (let count = update.u16(); count > 0; count--) {
       const bitmap = readBitmap(update, framebuffer.bounds);
       if (isEmpty(bitmap.visible)) continue;
+      this.workload.add(bitmap.tile);
       if (passes.beginsWith(bitmap.visible)) this.#listener.frameEnded?.();
       backlog.add(bitmap);
       this.#listener.damaged(bitmap.visible);
@@ -141,6 +145,7 @@ export class Display {
     passes.restart();
     for (let i = 0; i < count; i++) {
       const area = orders.draw(update);
+      this.workload.add(area);
       if (!isEmpty(area)) this.#listener.damaged(area);
       if (sameSize(area, framebuffer)) this.#listener.blanked?.();
     }

@@ -49,6 +49,11 @@ export class Session {
     return this.#link.security;
   }
 
+  /** The packets that follow came with a new read of the socket. */
+  beginRead(): void {
+    this.#display.workload.restart();
+  }
+
   receive(packet: Uint8Array): void {
     if (packet[0] !== TPKT_VERSION) {
       this.#display.fastPath(this.#link.readFastPath(packet));

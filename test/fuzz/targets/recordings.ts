@@ -1,0 +1,63 @@
+import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';
+import {
+  aboutField,
+  decodeBody,
+  encodeBody,
+  encodeEntry,
+  endField,
+  entriesIn,
+  Kind,
+  PREAMBLE,
+  pointerField,
+} from '../../../protocol/recording/format.ts';
+import { readOutline, UnplayableError } from '../../../protocol/recording/outline.ts';
+import { bytes, u16, u32 } from './bytes.ts';
+import { frameDecoder, frameSeeds } from './pictures.ts';
+
+/** Each message is a kind, a time and a body. The checksum is made here, as anyone who forges a file can. */
+const fileOf = (entries) =>
+  bytes(
+    PREAMBLE,
+    ...entries.map((entry) =>
+      entry.length < 5 ? entry : encodeEntry({ kind: entry[0], at: entry.readUInt32LE(1), body: entry.subarray(5) }),
+    ),
+  );
+
+function entries() {
+  const about = encodeBody(aboutField, { startedAt: 1.7e12, machine: { id: 'vm', name: 'VM' }, monitor: 1 });
+  const [keyFrame, frame] = frameSeeds();
+  const list = [
+    bytes([Kind.about], u32(0), about),
+    bytes([Kind.keyFrame], u32(0), keyFrame),
+    bytes([Kind.pointer], u32(5), u16(1, 2)),
+    bytes([Kind.frame], u32(40), frame),
+  ];
+  const keyFrames = [{ at: 0, offset: fileOf(list.slice(0, 1)).length }];
+  return [...list, bytes([Kind.end], u32(50), encodeBody(endField, { keyFrames, offset: fileOf(list).length }))];
+}
+
+async function play(file, allow) {
+  async function read(offset, length) {
+    if (offset < 0 || length < 0) throw new RangeError(`${length} bytes are read at ${offset}`);
+    return file.subarray(offset, offset + length);
+  }
+  const { about, keyFrames } = await readOutline({ size: file.length, read });
+  new Date(about.startedAt).toISOString();
+  const show = frameDecoder(allow);
+  for (const entry of entriesIn(file.subarray(keyFrames[0]?.offset ?? file.length))) {
+    if (entry.kind === Kind.pointer) decodeBody(pointerField, entry);
+    else if (entry.kind === Kind.keyFrame || entry.kind === Kind.frame) show(entry.body);
+  }
+}
+
+const refusals = [UnplayableError, ProtocolError];
+
+export const recordingTargets = {
+  'recording-file': { refusals, seededRuns: 200, seeds: () => [[fileOf(entries())]], run: (input, allow) => play(bytes(...input), allow) },
+  'recording-entries': {
+    refusals,
+    seededRuns: 200,
+    seeds: () => [entries(), entries().slice(0, -1)],
+    run: (input, allow) => play(fileOf(input), allow),
+  },
+};
