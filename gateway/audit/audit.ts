@@ -1,6 +1,7 @@
 import type { Insertable } from 'kysely';
 import type { Logger } from 'pino';
 import type { AuditAction, AuditDetails } from '../../protocol/accounts/audit.ts';
+import { plainLine } from '../../protocol/bytes/text.ts';
 import { Emitter } from '../../protocol/events/emitter.ts';
 import type { Store } from '../store/store.ts';
 import type { AuditTables } from '../store/tables/audit.ts';
@@ -20,7 +21,8 @@ export interface AuditSubject {
   readonly machine?: { summary: { id: string; name: string } } | undefined;
 }
 
-const clip = (text: string | undefined) => text?.slice(0, MAX_TEXT_LENGTH).replace(/\p{Cc}/gu, ' ') ?? null;
+const clip = (text: string | undefined) =>
+  text === undefined ? null : plainLine(text.slice(0, MAX_TEXT_LENGTH));
 
 export class Audit {
   readonly #acted = new Emitter<AuditAction>();

@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { plainLine } from '../../protocol/bytes/text.ts';
 import { auditCommand } from '../accounts/command/audit-command.ts';
 import { credentialsCommand } from '../accounts/command/credentials-command.ts';
 import { tokenCommand } from '../accounts/command/token-command.ts';
@@ -24,7 +25,7 @@ export async function runCommandLine(argv: string[]): Promise<void> {
   try {
     await withGatewayFlags(program, serve).parseAsync(argv);
   } catch (error) {
-    for (const line of (error as Error).message.split('\n')) console.error(`error: ${line}`);
+    for (const line of (error as Error).message.split('\n')) console.error(`error: ${plainLine(line)}`);
     process.exit(1);
   }
 }

@@ -23,7 +23,9 @@ export interface ConfigFile {
 }
 
 /** In the indentation or after a key, where it looks like a space and is none to YAML. */
-const FALSE_SPACE = /^ *(?:-|[\w.-]+:)? *\u00a0/m;
+const FALSE_SPACE = /^ *(?:(?:-|[\w.-]+:) *)?\u00a0/m;
+/** Each one costs a walk through the whole file. */
+const MAX_ALIASES = 1000;
 
 const QUOTE_IT = 'Put the value in single quotes.';
 const INDENT = `This is not "key: value" in line with its neighbours. Check the indentation, the space after the colon, and quotes.`;
@@ -40,9 +42,21 @@ const SYNTAX_PROBLEMS: Partial<Record<YAMLError['code'], string>> = {
 };
 
 export function readConfigFile(path: string): ConfigFile {
+  try {
+    return parseConfigFile(path);
+  } catch (error) {
+    if (error instanceof ConfigError) throw error;
+    // The parser throws these without a place.
+    throw new ConfigError(
+      `${path} is nested too deeply, has too many aliases, or merges ("<<") what is not a section. Write the values out.`,
+    );
+  }
+}
+
+function parseConfigFile(path: string): ConfigFile {
   const lineCounter = new LineCounter();
   const text = readTextFile(path);
-  const document = parseDocument(text, { schema: 'failsafe', merge: true, lineCounter });
+  const document = parseDocument(text, { schema: 'failsafe', merge: true, lineCounter, logLevel: 'error' });
   const placeAt = (offset: number) => `${path}, line ${lineCounter.linePos(offset).line}`;
   const placeOf = (key: KeyPath) => placeAt(offsetOf(document.contents, key) ?? 0);
 
@@ -59,7 +73,7 @@ export function readConfigFile(path: string): ConfigFile {
   if (misread !== undefined)
     throw new ConfigError(`${placeAt(misread)}: A value cannot start with "*" or "&". ${QUOTE_IT}`);
 
-  const content = isMap(document.contents) ? document.toJS() : {};
+  const content = isMap(document.contents) ? document.toJS({ maxAliasCount: MAX_ALIASES }) : {};
   if (content.version !== CONFIG_VERSION) {
     const problem =
       Number(content.version) > Number(CONFIG_VERSION)
@@ -73,7 +87,9 @@ export function readConfigFile(path: string): ConfigFile {
 /** A password such as `*abc` or `&abc` would be taken for an alias, or for an anchor on nothing. */
 function findMisreadValue(document: Document): number | undefined {
   let offset: number | undefined;
+  let aliases = 0;
   visit(document, (_key, node) => {
+    if (isAlias(node) && ++aliases > MAX_ALIASES) throw new RangeError('There are too many aliases.');
     const misread = isAlias(node) ? !node.resolve(document) : isScalar(node) && node.anchor && !node.value;
     if (misread && isNode(node)) offset ??= node.range?.[0];
   });

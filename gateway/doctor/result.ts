@@ -1,3 +1,4 @@
+import { plainLine } from '../../protocol/bytes/text.ts';
 import type { Problem } from '../../protocol/virtualbox/api.ts';
 
 /** The outcome of one check. An error stops the gateway or a whole host; a warning does not. */
@@ -19,7 +20,5 @@ export const about = (subject: string, { message, nextStep }: Problem): Result =
   warning(`${subject}: ${message}`, nextStep);
 
 /** A VM's name must not steer the terminal, or pass for a line of the report. */
-const printable = (text: string) => text.replaceAll(/\p{Cc}+/gu, ' ');
-
 export const formatResult = ({ level, message, nextStep }: Result): string =>
-  `  ${level.padEnd(8)}${printable(message)}${nextStep ? `\n${' '.repeat(10)}${printable(nextStep)}` : ''}`;
+  `  ${level.padEnd(8)}${plainLine(message)}${nextStep ? `\n${' '.repeat(10)}${plainLine(nextStep)}` : ''}`;

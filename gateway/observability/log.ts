@@ -25,6 +25,13 @@ function describeError(error: unknown, depth = 0): object {
   };
 }
 
+/** JSON escapes only the first 32 control characters, and a terminal obeys others too. */
+const escapeControls = (line: string) =>
+  line.replace(
+    /[\u007f-\u009f\p{Zl}\p{Zp}\p{Bidi_Control}]/gu,
+    (sign) => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+
 /** JSON lines. Nothing passes a secret to it; the hiding here is for the day that something does. */
 export const createLog = (level: string, output: DestinationStream = standardError()): Logger =>
   pino(
@@ -33,6 +40,7 @@ export const createLog = (level: string, output: DestinationStream = standardErr
       base: null,
       timestamp: stdTimeFunctions.isoTime,
       formatters: { level: (label) => ({ level: label }) },
+      hooks: { streamWrite: escapeControls },
       serializers: { err: (error) => describeError(error) },
       redact: { paths: SECRET_FIELDS.flatMap((name) => [name, `*.${name}`]), censor: HIDDEN },
     },

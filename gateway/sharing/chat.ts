@@ -1,7 +1,7 @@
+import { plainLine } from '../../protocol/bytes/text.ts';
 import { CHAT_HISTORY_LINES, MAX_CHAT_LENGTH, saidMessage } from '../../protocol/sharing/messages.ts';
 import type { Viewer } from '../consoles/console-feature.ts';
 import type { Member } from './member.ts';
-import { plainLine } from './text.ts';
 
 interface Line {
   readonly said: { person: number; name: string; text: string };

@@ -1,5 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
+import { plainLine } from '../../protocol/bytes/text.ts';
 import { type InvitationPreview, MAX_GUEST_NAME_LENGTH, type Visit } from '../../protocol/sharing/api.ts';
 import { bearerToken } from '../access/secrets.ts';
 import type { Gateway } from '../gateway.ts';
@@ -7,7 +8,6 @@ import { HttpError } from '../http/http-error.ts';
 import { identityOf, termsOf, visitEnded } from './guests.ts';
 import type { Invitation, Invitations } from './invitations.ts';
 import { termsSchema } from './inviter-routes.ts';
-import { plainLine } from './text.ts';
 
 const config = { access: 'public' } as const;
 const secret = z.string().max(128).describe('The last part of the link');

@@ -1,4 +1,5 @@
 import type { AuditAction, AuditDetails } from '../../protocol/accounts/audit.ts';
+import { plainLine } from '../../protocol/bytes/text.ts';
 import type { Message } from '../../protocol/relay/message.ts';
 import type { Permission } from '../../protocol/relay/permission.ts';
 import { MAX_NAME_LENGTH } from '../../protocol/sharing/messages.ts';
@@ -6,7 +7,6 @@ import { OWNER } from '../access/owner.ts';
 import type { Principal } from '../access/principal.ts';
 import type { ViewerSocket } from '../consoles/viewer-socket.ts';
 import { Allowance } from './allowance.ts';
-import { plainLine } from './text.ts';
 
 /** Of requests, hand-overs, chat lines and pointing together. */
 export const ACTION_RATE = { burst: 20, perSecond: 2 };

@@ -13,6 +13,7 @@ export const SILENCE_INTERVAL_MS = 10_000;
 const MAX_SILENT_INTERVALS = 3;
 /** A server that has left this much unread has stopped. */
 const MAX_UNSENT_BYTES = 64 * 1024 * 1024;
+const LONG_READ_MS = 100;
 const GOODBYE_MS = 1000;
 
 export interface Attempt {
@@ -28,6 +29,13 @@ export const connectionLost = (server: string): Failure => ({
   message: `The connection to ${server} was lost.`,
   nextStep: 'Check that the VM is still running, and the network in between.',
 });
+
+/** A server whose few bytes cause much work gets half of the event loop at most, so other consoles go on. */
+function restAfter(socket: Socket, busyMs: number): void {
+  if (busyMs < LONG_READ_MS) return;
+  socket.pause();
+  setTimeout(() => socket.resume(), busyMs).unref();
+}
 
 /** A socket to a display server, whatever its protocol: always read, held to deadlines, and ended once. */
 export abstract class ServerSocket<Opened> {
@@ -120,7 +128,9 @@ export abstract class ServerSocket<Opened> {
     return socket
       .on('data', (chunk: Buffer) => {
         this.#silentIntervals = 0;
+        const start = performance.now();
         this.guard(() => this.receive(chunk));
+        if (!this.#handshake) restAfter(socket, performance.now() - start);
       })
       .on('error', () => socket.destroy())
       .on('close', () => this.#lifetime.ended || this.fail(this.explainClose()));

@@ -1,8 +1,8 @@
-import { Workload } from '../screen/workload.ts';
 import { ProtocolError } from '../bytes/protocol-error.ts';
 import { Reader } from '../bytes/reader.ts';
 import { BLACK, Framebuffer } from '../screen/framebuffer.ts';
 import { contains, type Rect, sameSize } from '../screen/geometry.ts';
+import { Workload } from '../screen/workload.ts';
 import { CELL, CellGrid } from './cell-grid.ts';
 import { CACHE_SLOTS, Command, readRect } from './format/commands.ts';
 import { extendDictionary, NO_DICTIONARY } from './format/dictionary.ts';

@@ -22,6 +22,8 @@ import {
 } from './format.ts';
 
 const SCAN_BYTES = 256 * 1024;
+/** The year 10000. A date much later cannot be shown at all. */
+const LATEST_START = 253_402_300_800_000;
 
 /** A recording's bytes, wherever they are. */
 export interface RecordingSource {
@@ -84,13 +86,14 @@ export class Outline {
 export async function readOutline(source: RecordingSource): Promise<Outline> {
   checkPreamble(await source.read(0, PREAMBLE.length));
   const [first] = await readEntries(source, PREAMBLE.length);
-  if (first?.kind !== Kind.about) {
+  const about = first?.kind === Kind.about ? decodeBody(aboutField, first) : undefined;
+  if (!first || !about || about.startedAt >= LATEST_START) {
     throw new UnplayableError(
       'The recording is cut off or damaged before its first picture.',
       'If this is a copy, download it again.',
     );
   }
-  const outline = new Outline(decodeBody(aboutField, first));
+  const outline = new Outline(about);
   outline.add(first);
   if (await readEnd(source, outline)) return outline;
 

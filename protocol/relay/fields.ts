@@ -63,7 +63,8 @@ export function text(maxUtf8Bytes: number): Field<string> {
     read(reader) {
       const value = fromUtf8(utf8.read(reader));
       // Each broken byte is read as a sign of three, which could make a text too long to be passed on.
-      if (value.includes('\ufffd') && toUtf8(value).length > maxUtf8Bytes) throw reader.error('a text is not UTF-8');
+      if (value.includes('\ufffd') && toUtf8(value).length > maxUtf8Bytes)
+        throw reader.error('a text is not UTF-8');
       return value;
     },
     write: (writer, value) => utf8.write(writer, toUtf8(value)),

@@ -1,10 +1,10 @@
-import { Workload } from '../screen/workload.ts';
 import { PacketSplitter } from '../bytes/packet-splitter.ts';
 import { ProtocolError } from '../bytes/protocol-error.ts';
 import { Writer } from '../bytes/writer.ts';
 import { Framebuffer } from '../screen/framebuffer.ts';
 import { contains, isEmpty, type Rect, type Size, sameSize } from '../screen/geometry.ts';
 import type { PointerShape } from '../screen/pointer-shape.ts';
+import { Workload } from '../screen/workload.ts';
 import { readCopy, readCursor, readHextile, readRaw } from './encodings.ts';
 import { type RfbOptions, shakeHands } from './handshake.ts';
 import { RfbInput } from './input.ts';

@@ -1,9 +1,11 @@
-import { oneOf, record, text, u8, u16, type ValueOf } from '../relay/fields.ts';
+import { type Field, oneOf, record, text, u8, u16, type ValueOf } from '../relay/fields.ts';
 import { alternatesOf, type UsbDevice, type UsbDeviceInfo } from './device.ts';
 import { MAX_STRING_UNITS } from './limits.ts';
 
 const MAX_UTF8_BYTES_PER_UNIT = 3;
-const descriptorString = text(MAX_STRING_UNITS * MAX_UTF8_BYTES_PER_UNIT);
+const rawString = text(MAX_STRING_UNITS * MAX_UTF8_BYTES_PER_UNIT);
+/** A changed page could skip `identify`, and VirtualBox prints these strings as they come. */
+const descriptorString: Field<string> = { ...rawString, read: (reader) => printable(rawString.read(reader)) };
 
 /** What VirtualBox's filters see of a device, before the VM opens it. */
 export const identity = record({
@@ -50,7 +52,7 @@ export function nameOf(device: Pick<UsbDeviceInfo, 'manufacturerName' | 'product
 
 /** A device chooses its own strings, and they end up in terminals and logs. */
 export const printable = (value: string | null | undefined): string =>
-  (value ?? '').slice(0, MAX_STRING_UNITS).replaceAll(/[\p{Cc}\p{Bidi_Control}]/gu, '');
+  (value ?? '').slice(0, MAX_STRING_UNITS).replaceAll(/[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, '');
 
 const bcd = (major: number, minor: number, subminor: number) => (major << 8) | (minor << 4) | subminor;
 

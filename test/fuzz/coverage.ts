@@ -26,7 +26,8 @@ export async function startCoverage() {
         // Outer ranges come first, and inner ones correct them.
         for (const { ranges } of functions.filter(({ ranges }) => ranges[0].startOffset > 0)) {
           file.code.fill(1, ranges[0].startOffset, ranges[0].endOffset);
-          for (const { startOffset, endOffset, count } of ranges) ran.fill(count && 1, startOffset, endOffset);
+          for (const { startOffset, endOffset, count } of ranges)
+            ran.fill(count && 1, startOffset, endOffset);
         }
         for (let at = 0; at < length; at++) file.ran[at] |= ran[at];
         taken.set(path, ran);

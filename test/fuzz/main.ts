@@ -109,12 +109,16 @@ async function fuzz() {
     await new Promise(setImmediate);
     campaign.ms += performance.now() - start;
   }
-  console.table(Object.fromEntries(campaigns.map(({ name, runs, corpus }) => [name, { runs, corpus: corpus.length }])));
+  console.table(
+    Object.fromEntries(campaigns.map(({ name, runs, corpus }) => [name, { runs, corpus: corpus.length }])),
+  );
   for (const [part, files] of Object.entries(PARSERS)) {
     console.log(`${(100 * coverage.shareOf(files)).toFixed(1).padStart(5)}% of ${part}`);
   }
   const runs = campaigns.reduce((sum, campaign) => sum + campaign.runs, 0);
-  console.log(`${runs} runs in ${options.minutes} minutes (${Math.round(cpuMs() / 1000)} s of processor time)`);
+  console.log(
+    `${runs} runs in ${options.minutes} minutes (${Math.round(cpuMs() / 1000)} s of processor time)`,
+  );
 }
 
 const unknown = names.find((name) => !targets[name]);

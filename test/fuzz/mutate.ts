@@ -6,7 +6,17 @@ const EDGES = [0, 1, 2, 4, 8, 16, 32, 64, 127, 128, 255, 256, 384, 1024, 4096, 8
 const WIDE_EDGES = [0x7fff, 0x8000, 0xffff, 0x10000, 0xffffff, 0x7fffffff, 0x80000000, 0xffffffff];
 const WORDS = [
   ...'"\'\\\n\r\t\0 :=,-[]{}<>&*!#|?%\u00a0\ufeff',
-  ...['__proto__', 'constructor', 'toString', '<<: ', '&a ', '*a', '<![CDATA[', '<!DOCTYPE a [', '&#x110000;'],
+  ...[
+    '__proto__',
+    'constructor',
+    'toString',
+    '<<: ',
+    '&a ',
+    '*a',
+    '<![CDATA[',
+    '<!DOCTYPE a [',
+    '&#x110000;',
+  ],
 ].map((word) => Buffer.from(word));
 
 export const sizeOf = (input) => input.reduce((sum, message) => sum + message.length, 0);

@@ -21,7 +21,8 @@ it.for(Object.keys(targets))('%s meets damaged input with a typed error at worst
     const input = mutate(seeds);
     watchdog.note(`${name}, run ${run}`);
     const { fault } = await judge(target, input);
-    if (fault) expect.fail(`${fault}\nInput, for npm run fuzz -- ${name} --replay FILE:\n${printInput(input)}`);
+    if (fault)
+      expect.fail(`${fault}\nInput, for npm run fuzz -- ${name} --replay FILE:\n${printInput(input)}`);
   }
 });
 

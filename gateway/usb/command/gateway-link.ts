@@ -1,4 +1,5 @@
 import { WebSocket } from 'ws';
+import { plainLine } from '../../../protocol/bytes/text.ts';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import type { Failure } from '../../../protocol/relay/failure.ts';
 import { RELAY_PROTOCOL } from '../../../protocol/relay/message.ts';
@@ -80,7 +81,7 @@ export function runLink(
 function explainFailure({ code, message, nextStep }: Failure): string {
   if (code === 'logon-refused')
     return `The VM refused the logon. Keep its console open in the browser. ${NEW_LINK}`;
-  return `${message} ${nextStep}`.replaceAll(/\p{Cc}/gu, ' ');
+  return plainLine(`${message} ${nextStep}`);
 }
 
 function explainRefusal(status: number | undefined): string {

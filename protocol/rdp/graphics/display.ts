@@ -1,8 +1,8 @@
-import { Workload } from '../../screen/workload.ts';
 import type { Reader } from '../../bytes/reader.ts';
 import { Framebuffer } from '../../screen/framebuffer.ts';
 import { isEmpty, type Rect, type Size, sameSize } from '../../screen/geometry.ts';
 import type { PointerShape } from '../../screen/pointer-shape.ts';
+import { Workload } from '../../screen/workload.ts';
 import { Backlog } from './backlog.ts';
 import { readBitmap } from './bitmaps.ts';
 import { Colours } from './colours.ts';

@@ -3,7 +3,9 @@ export const ignore = () => {};
 /** Joins hex strings and arrays of bytes. */
 export const bytes = (...parts) =>
   Buffer.concat(
-    parts.map((part) => (typeof part === 'string' ? Buffer.from(part.replaceAll(' ', ''), 'hex') : Buffer.from(part))),
+    parts.map((part) =>
+      typeof part === 'string' ? Buffer.from(part.replaceAll(' ', ''), 'hex') : Buffer.from(part),
+    ),
   );
 
 export const u16 = (...values) => Buffer.from(Uint16Array.from(values).buffer);

@@ -34,12 +34,19 @@ export const guestSeeds = {
     bytes(u32(0, 0x05060708)),
     bytes(u16(13, 20, 0, 0), u32(2, 0, 1, 2)),
   ],
-  microphone: [bytes([1], u32(1)), bytes([2], u32(1, 0), PCM), bytes([3], u32(64, 0), PCM), bytes([7], u32(0))],
+  microphone: [
+    bytes([1], u32(1)),
+    bytes([2], u32(1, 0), PCM),
+    bytes([3], u32(64, 0), PCM),
+    bytes([7], u32(0)),
+  ],
   touch: [bytes(u16(1), u32(10, 0x10000))],
   usb: [
     sized([12], u16(3, 1)),
     sized([11]),
-    ...['00', '03 01', '04 00', '06 0000', '09 81'].map((hex) => sized(hex.slice(0, 2), u32(1), hex.slice(2))),
+    ...['00', '03 01', '04 00', '06 0000', '09 81'].map((hex) =>
+      sized(hex.slice(0, 2), u32(1), hex.slice(2)),
+    ),
     sized([7], u32(1, 1), '04 00 01', u32(26), sized('8006 0001 0000 1200')),
     sized([7], u32(1, 2), '02 01 02', u32(2), sized('0102')),
     sized([7], u32(1, 3), '02 01 01', u32(64), sized()),

@@ -59,7 +59,11 @@ function join(consoles, machine, principal) {
       resolve();
     };
   });
-  consoles.serve(Object.assign(socket, { ping: ignore, close: ignore, terminate: ignore }), principal, machine);
+  consoles.serve(
+    Object.assign(socket, { ping: ignore, close: ignore, terminate: ignore }),
+    principal,
+    machine,
+  );
   const send = (message) => socket.emit('message', message, true);
   send(openMessage.encode({ monitor: 1 }));
   return opened.then(() => ({ send, close: () => socket.emit('close') }));
@@ -83,7 +87,15 @@ async function run(input) {
     for (const viewer of viewers) viewer.close();
     connected.sink.lost(FAILED);
   }
-  if (errors.splice(0).length > 0) throw new Error(gateway.log().trimEnd().split('\n').at(-1).replace(/.*"stack"/, ''));
+  if (errors.splice(0).length > 0)
+    throw new Error(
+      gateway
+        .log()
+        .trimEnd()
+        .split('\n')
+        .at(-1)
+        .replace(/.*"stack"/, ''),
+    );
 }
 
 const from = (way, ...list) => list.map((message) => bytes([way], message));
@@ -95,7 +107,11 @@ function seeds() {
   const blanks = new Map(blankMessages().map((message) => [message[0], message]));
   return [
     ...[...blanks.values()].map((message) => [...from(Way.owner, message), ...from(Way.guest, message)]),
-    [...from(Way.owner, offer), ...from(Way.clipboard, ...guestSeeds.clipboard), ...from(Way.owner, bytes('34', u32(1), '00'))],
+    [
+      ...from(Way.owner, offer),
+      ...from(Way.clipboard, ...guestSeeds.clipboard),
+      ...from(Way.owner, bytes('34', u32(1), '00')),
+    ],
     [...from(Way.guest, bytes('4001')), ...from(Way.sound, ...guestSeeds.sound)],
     [
       ...from(Way.microphone, ...guestSeeds.microphone),
@@ -115,7 +131,10 @@ function seeds() {
         playMessage.encode({ chords: [['ShiftLeft', 'KeyB'], 'é'], text: true }),
       ),
     ],
-    [...from(Way.guest, sayMessage.encode({ text: 'é'.repeat(400) }), bytes('8801')), ...from(Way.owner, bytes('8a', u32(2)))],
+    [
+      ...from(Way.guest, sayMessage.encode({ text: 'é'.repeat(400) }), bytes('8801')),
+      ...from(Way.owner, bytes('8a', u32(2))),
+    ],
   ];
 }
 

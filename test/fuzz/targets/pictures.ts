@@ -72,7 +72,10 @@ export const pictureTargets = {
       [version(7), bytes('021301'), INIT, ...RFB_UPDATES.slice(2, 4)],
     ],
     run(input, allow) {
-      const client = new RfbClient({ password: 'p', des }, { ...screenWatcher(allow), send: ignore, opened: ignore });
+      const client = new RfbClient(
+        { password: 'p', des },
+        { ...screenWatcher(allow), send: ignore, opened: ignore },
+      );
       for (const message of input) client.receive(message);
     },
   },

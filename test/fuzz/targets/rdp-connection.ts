@@ -71,7 +71,11 @@ function logon(version, certificate) {
   const proof =
     version < 5
       ? bytes([key[0] + 1], key.subarray(1))
-      : platform.sha256(Buffer.from('CredSSP Server-To-Client Binding Hash\0'), platform.randomBytes(32), key);
+      : platform.sha256(
+          Buffer.from('CredSSP Server-To-Client Binding Hash\0'),
+          platform.randomBytes(32),
+          key,
+        );
   const sealed = new Sealing('server-to-client', platform.randomBytes(16), platform).seal(proof);
   return [
     '03000013 0ed00000000000 0200 0800 02000000',

@@ -21,9 +21,15 @@ const chunk = (...parts) => bytes([Way.chunk], u32(bytes(...parts).length, 3), .
 function play(input, allow, encrypted) {
   const cipherOf = (end) => new SessionCipher(end, new Uint8Array(32), new Uint8Array(32), platform);
   const server = encrypted ? cipherOf('server') : undefined;
-  const link = Object.assign(new Link(1002, IO, !encrypted, ignore), { cipher: server && cipherOf('client') });
+  const link = Object.assign(new Link(1002, IO, !encrypted, ignore), {
+    cipher: server && cipherOf('client'),
+  });
   const screen = screenWatcher(allow);
-  const session = new Session(link, new Map([[DYNAMIC, new DynamicChannels([new DisplayControl()])]]), screen);
+  const session = new Session(
+    link,
+    new Map([[DYNAMIC, new DynamicChannels([new DisplayControl()])]]),
+    screen,
+  );
 
   const slow = (id, data) => indication(id, server ? bytes('08000000', server.seal(data)) : data);
   const fast = (data) => (server ? bytes('8000', server.seal(data)) : bytes('0000', data));
@@ -42,7 +48,8 @@ function play(input, allow, encrypted) {
 }
 
 const RUNS = '81 010203 21 f9 fd fe 41 aa c1 040506 00 01';
-const pointer = (depth, planeBytes) => bytes(u16(depth, 1, 0, 0, 2, 2, 4, planeBytes), Buffer.alloc(planeBytes + 4, 0x9c));
+const pointer = (depth, planeBytes) =>
+  bytes(u16(depth, 1, 0, 0, 2, 2, 4, planeBytes), Buffer.alloc(planeBytes + 4, 0x9c));
 
 const builtSeeds = () =>
   [
@@ -50,14 +57,27 @@ const builtSeeds = () =>
     [bitmap(16, 1, '0000000000000000 e2 0102 0304 f3 0200 0506 c2 0708'), bitmap(15, 0x401, 'd0 07 0102 55')],
     [bytes([Way.bitmap], u16(0, 0, 31, 1, 32, 2, 24, 0x401), RUNS)],
     [update(2, u16(2, 0), u32(2), '010203 040506'), bitmap(8, 0x401, 'f4 0400 00010001 04')],
-    [bitmap(32, 0x401, `30 ${'40 01020304 13 05 '.repeat(3)}`), bitmap(32, 0x401, bytes([0], Buffer.alloc(33)))],
-    [update(0, u16(3), '0d 0a 7f 0f', u16(0, 0, 9, 9, 1, 1, 8, 8), '010203 15 03 f0 01010101 0101 03 faff 00000000')],
+    [
+      bitmap(32, 0x401, `30 ${'40 01020304 13 05 '.repeat(3)}`),
+      bitmap(32, 0x401, bytes([0], Buffer.alloc(33))),
+    ],
+    [
+      update(
+        0,
+        u16(3),
+        '0d 0a 7f 0f',
+        u16(0, 0, 9, 9, 1, 1, 8, 8),
+        '010203 15 03 f0 01010101 0101 03 faff 00000000',
+      ),
+    ],
     [update(11, pointer(1, 4)), update(11, pointer(32, 16)), update(10, u16(1)), update(5), update(6)],
     [update(9, pointer(24, 12).subarray(2)), update(12, u16(16, 2, 0, 0, 1, 1), u32(0, 2), 'ffff')],
     [update(0x20, '0100'), update(0x30, '090a'), update(0x10, '00'), bytes([Way.fastPath], '85 00 0000')],
-    [chunk('50 00 0200'), chunk('10 01', Buffer.from(`${new DisplayControl().name}\0`)), chunk('20 01 04 0102')].concat(
-      [chunk('30 01 0304'), chunk('40 01'), chunk('10 02', Buffer.from('UTCINFO\0'))],
-    ),
+    [
+      chunk('50 00 0200'),
+      chunk('10 01', Buffer.from(`${new DisplayControl().name}\0`)),
+      chunk('20 01 04 0102'),
+    ].concat([chunk('30 01 0304'), chunk('40 01'), chunk('10 02', Buffer.from('UTCINFO\0'))]),
   ].map((messages) => [demandActive(64, 48), ...messages]);
 
 /** A few of each size of what the real server sent after the logon. */
@@ -75,7 +95,12 @@ function recordedSeed(name) {
 }
 
 export const rdpSessionTargets = {
-  'rdp-session': { refusals, seededRuns: 2000, seeds: builtSeeds, run: (input, allow) => play(input, allow, false) },
+  'rdp-session': {
+    refusals,
+    seededRuns: 2000,
+    seeds: builtSeeds,
+    run: (input, allow) => play(input, allow, false),
+  },
   'rdp-encrypted': { refusals, seeds: builtSeeds, run: (input, allow) => play(input, allow, true) },
   'rdp-recorded': {
     refusals,

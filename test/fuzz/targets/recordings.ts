@@ -19,7 +19,9 @@ const fileOf = (entries) =>
   bytes(
     PREAMBLE,
     ...entries.map((entry) =>
-      entry.length < 5 ? entry : encodeEntry({ kind: entry[0], at: entry.readUInt32LE(1), body: entry.subarray(5) }),
+      entry.length < 5
+        ? entry
+        : encodeEntry({ kind: entry[0], at: entry.readUInt32LE(1), body: entry.subarray(5) }),
     ),
   );
 
@@ -33,7 +35,10 @@ function entries() {
     bytes([Kind.frame], u32(40), frame),
   ];
   const keyFrames = [{ at: 0, offset: fileOf(list.slice(0, 1)).length }];
-  return [...list, bytes([Kind.end], u32(50), encodeBody(endField, { keyFrames, offset: fileOf(list).length }))];
+  return [
+    ...list,
+    bytes([Kind.end], u32(50), encodeBody(endField, { keyFrames, offset: fileOf(list).length })),
+  ];
 }
 
 async function play(file, allow) {
@@ -53,7 +58,12 @@ async function play(file, allow) {
 const refusals = [UnplayableError, ProtocolError];
 
 export const recordingTargets = {
-  'recording-file': { refusals, seededRuns: 200, seeds: () => [[fileOf(entries())]], run: (input, allow) => play(bytes(...input), allow) },
+  'recording-file': {
+    refusals,
+    seededRuns: 200,
+    seeds: () => [[fileOf(entries())]],
+    run: (input, allow) => play(bytes(...input), allow),
+  },
   'recording-entries': {
     refusals,
     seededRuns: 200,

@@ -21,9 +21,11 @@ function isValid(message, candidate) {
 /** Each message with its fields zero, and with a one in each place where that is valid too. */
 export const blankMessages = () =>
   messages.flatMap((message) =>
-    Array.from({ length: 12 }, (_, at) => Buffer.alloc(48).fill(1, at, at + 1).fill(message.type, 0, 1)).filter(
-      (candidate) => isValid(message, candidate),
-    ),
+    Array.from({ length: 12 }, (_, at) =>
+      Buffer.alloc(48)
+        .fill(1, at, at + 1)
+        .fill(message.type, 0, 1),
+    ).filter((candidate) => isValid(message, candidate)),
   );
 
 export const relayTargets = {

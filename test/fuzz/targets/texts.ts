@@ -3,7 +3,11 @@ import { ConfigError } from '../../../gateway/config/config-error.ts';
 import { loadConfig } from '../../../gateway/config/load.ts';
 import { readRdpFile } from '../../../gateway/config/rdp-file.ts';
 import { decodeOutput } from '../../../gateway/virtualbox/vboxmanage/encoding.ts';
-import { parseDefaultModule, parseStateTimes, parseVmList } from '../../../gateway/virtualbox/vboxmanage/lists.ts';
+import {
+  parseDefaultModule,
+  parseStateTimes,
+  parseVmList,
+} from '../../../gateway/virtualbox/vboxmanage/lists.ts';
 import { parseMachineReadable } from '../../../gateway/virtualbox/vboxmanage/machine-readable.ts';
 import { parseError } from '../../../gateway/virtualbox/vboxmanage/program.ts';
 import { parseSnapshots } from '../../../gateway/virtualbox/vboxmanage/snapshots.ts';
@@ -83,7 +87,9 @@ export const textTargets = {
     seeds: () =>
       single(
         writeEnvelope({ 'vbox:IMachine_getNameResponse': { returnval: ['a <b> & é', { port: 1 }] } }),
-        writeEnvelope({ 'soap:Fault': { faultstring: 'No', detail: { 'vbox:RuntimeFault': { resultCode: -1 } } } }),
+        writeEnvelope({
+          'soap:Fault': { faultstring: 'No', detail: { 'vbox:RuntimeFault': { resultCode: -1 } } },
+        }),
       ),
     run([answer]) {
       const body = readEnvelope(answer.toString());

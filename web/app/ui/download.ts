@@ -1,3 +1,5 @@
+import { plainLine } from '../../../protocol/bytes/text.ts';
+
 /** Long enough for the browser to have started the download. */
 const REVOKE_AFTER_MS = 60_000;
 
@@ -7,7 +9,7 @@ export function download(content: Blob, subject: string, extension: string): voi
   const time = new Date().toLocaleString('sv').replaceAll(':', '.');
   const link = document.createElement('a');
   link.href = URL.createObjectURL(content);
-  link.download = `${subject} ${time}.${extension}`;
+  link.download = `${plainLine(subject)} ${time}.${extension}`;
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), REVOKE_AFTER_MS);
 }
