@@ -22,9 +22,8 @@ const { judge, parseInput, printInput } = await import('./judge.ts');
 const { mutator, sizeOf } = await import('./mutate.ts');
 const { closeTargets, targets } = await import('./targets/index.ts');
 
-/** Asking V8 for coverage costs as much as hundreds of runs, so it is asked once for many. */
-const BATCH = 256;
-const TURN_MS = 500;
+const TURN_MS = 200;
+const MAX_ENDINGS = 100;
 const PARSERS = {
   'protocol/rdp': /^protocol\/rdp\//,
   'protocol/rfb': /^protocol\/rfb\//,
@@ -53,45 +52,65 @@ function report(fault) {
   console.log(`${current.name}: ${fault.slice(0, 1000)}\n  npm run fuzz -- ${current.name} --replay ${file}`);
 }
 
-/** Returns whether the input was harmless. */
+/** Returns how a harmless input ended, without the numbers, and nothing for a harmful one. */
 async function attempt(name, input) {
   current = { name, input };
   watchdog.note(`${name}: ${printInput(input)}`);
   const start = cpuMs();
-  const { fault, allowed } = await judge(targets[name], input);
+  const { fault, refusal = 'accepted', allowed } = await judge(targets[name], input);
   const ms = Math.round(cpuMs() - start);
-  const slow = ms > allowedMs(allowed);
-  if (fault || slow) report(fault ?? `Too much work\n${ms} ms for ${sizeOf(input)} bytes`);
-  return !fault && !slow;
+  if (!fault && ms <= allowedMs(allowed)) return refusal.replaceAll(/\d+/g, '').slice(0, 80);
+  report(fault ?? `Too much work\n${ms} ms for ${sizeOf(input)} bytes`);
+  return undefined;
 }
 
-/** Keeps those inputs that reach new code, which it finds by halving. */
-async function explore(campaign, inputs) {
-  const harmless = [];
-  for (const input of inputs) if (await attempt(campaign.name, input)) harmless.push(input);
-  campaign.runs += inputs.length;
-  const taken = await coverage.take();
+function keep(campaign, input) {
+  campaign.corpus.push(input);
+  appendFileSync(campaign.file, `${printInput(input)}\n`);
+}
+
+async function coverageOf(name, inputs) {
+  for (const input of inputs) await attempt(name, input);
+  return coverage.take();
+}
+
+/** Finds by halving which of the inputs have reached new code, and keeps those. */
+async function keepPioneers(campaign, inputs, taken) {
   if (!campaign.reach.lacks(taken)) return;
-  if (harmless.length > 1) {
-    const half = harmless.length >> 1;
-    for (const part of [harmless.slice(0, half), harmless.slice(half)]) {
-      if (campaign.reach.lacks(taken)) await explore(campaign, part);
-    }
-  } else if (harmless.length === 1) {
-    campaign.corpus.push(harmless[0]);
-    appendFileSync(campaign.file, `${printInput(harmless[0])}\n`);
+  if (inputs.length === 1) keep(campaign, inputs[0]);
+  const half = inputs.length >> 1;
+  for (const part of half > 0 ? [inputs.slice(0, half), inputs.slice(half)] : []) {
+    if (campaign.reach.lacks(taken))
+      await keepPioneers(campaign, part, await coverageOf(campaign.name, part));
   }
   campaign.reach.add(taken);
+}
+
+/** Asking V8 for coverage costs as much as hundreds of runs, so it is asked once for a whole turn. */
+async function takeTurn(campaign) {
+  const [usual, novel] = [[], []];
+  for (const end = cpuMs() + TURN_MS; cpuMs() < end; campaign.runs++) {
+    const input = mutate(campaign.corpus);
+    const ending = await attempt(campaign.name, input);
+    if (ending === undefined) continue;
+    // A new way of being refused shows new code at no cost.
+    const isNew = !campaign.endings.has(ending) && campaign.endings.size < MAX_ENDINGS;
+    (isNew ? novel : usual).push(input);
+    if (isNew) campaign.endings.add(ending);
+  }
+  const taken = await coverage.take();
+  for (const input of novel) keep(campaign, input);
+  if (novel.length > 0) campaign.reach.add(await coverageOf(campaign.name, novel));
+  await keepPioneers(campaign, usual, taken);
 }
 
 /** Goes on from the corpus that earlier runs have left. */
 async function begin(name) {
   const file = join(options.folder, `corpus-${name}.txt`);
   const kept = existsSync(file) ? readFileSync(file, 'utf8').split('\n').slice(0, -1).map(parseInput) : [];
-  const campaign = { name, file, runs: 0, ms: 0, reach: new Reach() };
-  campaign.corpus = [...(await targets[name].seeds()), ...kept];
-  await coverage.take();
-  for (const input of campaign.corpus) await attempt(name, input);
+  const corpus = [...(await targets[name].seeds()), ...kept];
+  const campaign = { name, file, corpus, runs: 0, ms: 0, reach: new Reach(), endings: new Set() };
+  for (const input of corpus) campaign.endings.add(await attempt(name, input));
   campaign.reach.add(await coverage.take());
   return campaign;
 }
@@ -102,12 +121,10 @@ async function fuzz() {
   for (const name of names.length > 0 ? names : Object.keys(targets)) campaigns.push(await begin(name));
   while (performance.now() < deadline) {
     const campaign = campaigns.reduce((least, each) => (each.ms < least.ms ? each : least));
-    const start = performance.now();
-    const size = Math.min(BATCH, Math.ceil((TURN_MS * (campaign.runs + 16)) / (campaign.ms + TURN_MS)));
-    const inputs = Array.from({ length: size }, () => mutate(campaign.corpus));
-    await explore(campaign, inputs);
+    const start = cpuMs();
+    await takeTurn(campaign);
     await new Promise(setImmediate);
-    campaign.ms += performance.now() - start;
+    campaign.ms += cpuMs() - start;
   }
   console.table(
     Object.fromEntries(campaigns.map(({ name, runs, corpus }) => [name, { runs, corpus: corpus.length }])),

@@ -31,7 +31,8 @@ export function mutator(random) {
     Buffer.concat([bytes.subarray(0, at), part, bytes.subarray(at + count)]);
   const insert = (bytes, part) => replace(bytes, place(bytes), 0, part);
   const overwrite = (bytes, part, at = place(bytes)) => replace(bytes, at, part.length, part);
-  const repeated = (part) => Buffer.concat(Array(1 + random(pick([4, 64, 1024, 16_384]))).fill(part));
+  const repeated = (part) =>
+    Buffer.alloc(part.length * (1 + random(pick([4, 4, 64, 64, 1024, 16_384]))), part);
 
   function number() {
     const value = pick(random(2) ? EDGES : WIDE_EDGES);
