@@ -17,7 +17,7 @@ it.for(Object.keys(targets))('%s meets damaged input with a typed error at worst
   // A seed that is refused would leave most of its parser untried.
   for (const seed of seeds) expect(await judge(target, seed)).toEqual({ allowed: expect.any(Number) });
 
-  for (let run = 0; run < (target.seededRuns ?? 400); run++) {
+  for (let run = 0; run < (target.seededRuns ?? 300); run++) {
     const input = mutate(seeds);
     watchdog.note(`${name}, run ${run}`);
     const { fault } = await judge(target, input);

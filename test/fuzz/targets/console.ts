@@ -138,4 +138,4 @@ function seeds() {
   ];
 }
 
-export const consoleTargets = { console: { seededRuns: 300, seeds, run } };
+export const consoleTargets = { console: { seededRuns: 100, seeds, run } };

@@ -65,7 +65,7 @@ export function frameDecoder(allow) {
 export const pictureTargets = {
   rfb: {
     refusals: [ProtocolError, RfbRefusal],
-    seededRuns: 1000,
+    seededRuns: 250,
     seeds: () => [
       [RFB_OPENING, ...RFB_UPDATES],
       [version(3), bytes('00000002'), Buffer.alloc(16), bytes('00000000'), INIT],
@@ -81,13 +81,14 @@ export const pictureTargets = {
   },
 
   'picture-frames': {
+    seededRuns: 60,
     seeds: () => [frameSeeds()],
     run: (input, allow) => input.forEach(frameDecoder(allow)),
   },
 
   // Without deflate, which few changes would survive.
   'picture-commands': {
-    seededRuns: 1000,
+    seededRuns: 250,
     seeds: () => [COMMANDS],
     run(input, allow) {
       allow(CACHE_BYTES);

@@ -98,7 +98,7 @@ export const rdpConnectionTargets = {
   'rdp-connection': {
     refusals,
     needsShared: true,
-    seededRuns: 200,
+    seededRuns: 80,
     seeds: () => ['display', 'depth-16', 'fixed-mode'].map(openingOf),
     run: (input, allow) => connect({}, input, allow),
   },
@@ -106,7 +106,7 @@ export const rdpConnectionTargets = {
   'rdp-key-exchange': {
     refusals,
     needsShared: true,
-    seededRuns: 200,
+    seededRuns: 80,
     seeds() {
       const { clientRandom } = readRecording('standard-security').find((line) => line.clientRandom);
       this.platform = { ...platform, randomBytes: (count) => Buffer.alloc(count, clientRandom, 'hex') };

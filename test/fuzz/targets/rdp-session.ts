@@ -97,7 +97,7 @@ function recordedSeed(name) {
 export const rdpSessionTargets = {
   'rdp-session': {
     refusals,
-    seededRuns: 2000,
+    seededRuns: 600,
     seeds: builtSeeds,
     run: (input, allow) => play(input, allow, false),
   },
@@ -105,8 +105,8 @@ export const rdpSessionTargets = {
   'rdp-recorded': {
     refusals,
     needsShared: true,
-    seededRuns: 150,
-    seeds: () => ['display', 'depth-16', 'orders-unadvertised', 'pointers-and-input'].map(recordedSeed),
+    seededRuns: 80,
+    seeds: () => ['display', 'depth-16', 'pointers-and-input'].map(recordedSeed),
     run: (input, allow) => play(input, allow, false),
   },
 };

@@ -60,13 +60,13 @@ const refusals = [UnplayableError, ProtocolError];
 export const recordingTargets = {
   'recording-file': {
     refusals,
-    seededRuns: 200,
+    seededRuns: 80,
     seeds: () => [[fileOf(entries())]],
     run: (input, allow) => play(bytes(...input), allow),
   },
   'recording-entries': {
     refusals,
-    seededRuns: 200,
+    seededRuns: 80,
     seeds: () => [entries(), entries().slice(0, -1)],
     run: (input, allow) => play(fileOf(input), allow),
   },

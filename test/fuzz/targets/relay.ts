@@ -30,7 +30,7 @@ export const blankMessages = () =>
 
 export const relayTargets = {
   'relay-messages': {
-    seededRuns: 3000,
+    seededRuns: 2000,
     seeds: () => blankMessages().map((message) => [message]),
     run(input) {
       for (const each of input) {

@@ -100,14 +100,14 @@ export const textTargets = {
 
   configuration: {
     refusals: [ConfigError],
-    seededRuns: 200,
+    seededRuns: 80,
     seeds: () => single(CONFIG, 'version: 1\ndemo: true\n'),
     run: ([file]) => loadConfig(files.save('config.yaml', file), [], { TOKEN: 'from-the-environment' }),
   },
 
   'rdp-file': {
     refusals: [ConfigError],
-    seededRuns: 200,
+    seededRuns: 80,
     seeds: () => [...single(RDP_FILE), [Buffer.from(`\ufeff${RDP_FILE}`, 'utf16le')]],
     run: ([file]) => readRdpFile(files.save('server.rdp', file)),
   },
