@@ -37,6 +37,13 @@ export interface Directory {
   refresh?(): Promise<void>;
 }
 
+const notSignedIn = () =>
+  new HttpError(
+    401,
+    'You are not signed in.',
+    'Sign in, or open the link that the gateway printed at its start.',
+  );
+
 /** The one place where a request is let in or refused. A route without a rule cannot be added. */
 export class Access {
   /** Every route so far, as "METHOD /path", and its rule. */
@@ -62,6 +69,13 @@ export class Access {
     http.addHook('onRequest', (request) => {
       if (request.ws) upgrades.set(request.raw, request);
       return this.#admit(request);
+    });
+    // A body may take its time to arrive, and the right to send it may end meanwhile.
+    http.addHook('preValidation', async (request) => {
+      if (!request.principal || request.body === undefined) return;
+      await this.#refresh();
+      if (request.principal.ended) throw notSignedIn();
+      this.#authorize(request);
     });
     const guard = new SocketGuard(() =>
       this.#refresh().catch((error) => log.error({ err: error }, 'accounts could not be read')),
@@ -107,8 +121,7 @@ export class Access {
   async #admit(request: FastifyRequest): Promise<void> {
     const { machines, audit } = this.#gateway;
     const { url, config } = request.routeOptions;
-    const rule = config.access ?? 'signed-in';
-    if (rule === 'public' || request.is404) return;
+    if (config.access === 'public' || request.is404) return;
 
     const principal = await this.identify(request);
     if (!principal) {
@@ -116,11 +129,7 @@ export class Access {
         const stranger = { principal: { address: request.ip } };
         audit.record('sign-in.refused', stranger, { method: 'bearer token', reason: 'unknown or expired' });
       }
-      throw new HttpError(
-        401,
-        'You are not signed in.',
-        'Sign in, or open the link that the gateway printed at its start.',
-      );
+      throw notSignedIn();
     }
     request.principal = principal;
     if (url?.startsWith('/api/machines/:id')) {
@@ -128,10 +137,17 @@ export class Access {
       if (!machine) throw new HttpError(404, 'There is no such machine.', 'Choose one from the list.');
       request.machine = machine;
     }
-    if (rule === 'signed-in') return;
+    this.#authorize(request);
+  }
+
+  #authorize(request: FastifyRequest): void {
+    const { principal, routeOptions } = request;
+    const rule = routeOptions.config.access ?? 'signed-in';
+    if (rule === 'public' || rule === 'signed-in') return;
     if (rule === 'own-account' ? principal.accountId : principal.can(rule, request.machine)) return;
 
-    audit.record('request.refused', request, { request: `${request.method} ${url}`, needs: rule });
+    const details = { request: `${request.method} ${routeOptions.url}`, needs: rule };
+    this.#gateway.audit.record('request.refused', request, details);
     throw rule === 'own-account'
       ? new HttpError(403, 'A token or a link has no account to manage.', 'Sign in as a person.')
       : new HttpError(403, `This needs the "${rule}" permission.`, "Ask the gateway's operator for it.");

@@ -42,12 +42,12 @@ export class PasswordGate {
   }
 
   /** Throws the failure on which a page asks for credentials. */
-  pass({ id, invitedBy }: Principal, logon: Logon): void {
+  pass({ id, invitedBy, rootId }: Principal, logon: Logon): void {
     if (this.#expected === undefined || this.#proven.has(id)) return;
     if (invitedBy !== undefined && this.#proven.has(invitedBy)) return;
 
-    // All of one person's guests share that person's guesses.
-    const guesser = invitedBy ?? id;
+    // Guests, tokens and tickets share their maker's guesses, or making more of them would bring new ones.
+    const guesser = rootId ?? id;
     const seconds = this.#guesses.secondsToWait(guesser);
     const tried = seconds === 0 ? logon : { stored: logon.stored };
     if (this.opensFor(tried)) return void this.#proven.add(id);

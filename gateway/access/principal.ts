@@ -13,6 +13,8 @@ export interface Principal {
   readonly grantsVersion?: string | undefined;
   /** The inviter's id. Where that person has supplied a VM's password, the guest need not. */
   readonly invitedBy?: string | undefined;
+  /** Of the account, or the owner, that it was derived from in the end. */
+  readonly rootId?: string | undefined;
   /** Set where an account's holder has signed in with this browser. What is derived does not inherit it. */
   readonly accountId?: string | undefined;
   /** Where the request came from. */
@@ -35,6 +37,7 @@ export function derive(maker: Principal, { allows, ended, ...identity }: Limits)
     id: maker.id,
     name: maker.name,
     invitedBy: maker.invitedBy,
+    rootId: maker.rootId ?? maker.id,
     ...identity,
     get ended() {
       return hasEnded();

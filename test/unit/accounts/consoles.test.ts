@@ -150,11 +150,12 @@ describe("a machine's password", () => {
   });
 
   it('cannot be guessed quickly at an open connection', async () => {
-    const { alice, bob } = await startLocked();
+    const { gateway, alice, bob } = await startLocked();
     await outcome(alice, credentials);
     skipAhead(0);
     for (let guess = 0; guess < 5; guess++) await outcome(bob, { ...credentials, password: `${guess}` });
     expect(await outcome(bob, credentials)).toBe('logon-refused');
+    expect(await outcome(await withToken(gateway, bob), credentials)).toBe('logon-refused');
     skipAhead(1000);
     expect(await outcome(bob, credentials)).toBe('opened');
   });
