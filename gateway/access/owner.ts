@@ -2,6 +2,9 @@ import type { Settings } from '../config/settings.ts';
 import type { Catalog } from '../machines/catalog.ts';
 import type { Principal } from './principal.ts';
 
+/** Guesses at the token are not throttled, since that would let anyone lock the owner out. */
+export const SHORTEST_SAFE_TOKEN = 16;
+
 /** Whoever holds the token may do everything. */
 export const OWNER: Principal = { id: 'owner', name: 'Owner', ended: false, can: () => true };
 

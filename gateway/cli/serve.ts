@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { SHORTEST_SAFE_TOKEN } from '../access/owner.ts';
 import { formatAddress } from '../config/address.ts';
 import { resolveSettings } from '../config/resolve.ts';
 import { type RunningGateway, startGateway } from '../gateway.ts';
@@ -29,6 +30,9 @@ export async function serve({ load, targets, overrides }: Invocation): Promise<v
   const scheme = settings.tls ? 'https' : 'http';
   const page = settings.publicUrl?.href ?? `${scheme}://${formatAddress({ host, port: gateway.port })}/`;
   log.info({ version: VERSION, host: settings.host, port: gateway.port, scheme }, 'listening');
+  if (settings.token.length < SHORTEST_SAFE_TOKEN) {
+    log.warn(`the token is short enough to guess; use ${SHORTEST_SAFE_TOKEN} or more random characters`);
+  }
   // A service's output is kept in a journal, which is no place for a lasting secret.
   const tokenIsFromFile = config.token !== undefined && !overrides.some(({ key }) => key === 'token');
   console.log(

@@ -12,6 +12,7 @@ import { followsControl } from '../../protocol/sharing/control.ts';
 import { controlMessage } from '../../protocol/sharing/messages.ts';
 import type { Principal } from '../access/principal.ts';
 import type { Audit } from '../audit/audit.ts';
+import { floodGuard } from '../http/flood.ts';
 import { watchSocket } from '../http/watch-socket.ts';
 import type { Machine } from '../machines/machine.ts';
 import type { Viewer } from './console-feature.ts';
@@ -60,7 +61,11 @@ export class ViewerSocket implements Viewer {
       this.roundTripMs = Math.min(this.roundTripMs, ms);
     });
     socket.on('message', (data, isBinary) => this.#receive(data, isBinary));
-    this.onSession(echoMessage, (values) => this.send(echoMessage, values));
+    const replied = floodGuard(socket);
+    this.onSession(echoMessage, (values) => {
+      this.send(echoMessage, values);
+      replied();
+    });
   }
 
   get backlog(): number {

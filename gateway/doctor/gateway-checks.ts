@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { existsSync, statSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { dirname } from 'node:path';
+import { SHORTEST_SAFE_TOKEN } from '../access/owner.ts';
 import { explainListenError, prepareDataFolder } from '../cli/preflight.ts';
 import { formatAddress, isLoopback } from '../config/address.ts';
 import { readConfigFile } from '../config/config-file.ts';
@@ -13,7 +14,6 @@ import { jpeg } from '../picture/jpeg.ts';
 import { failure, ok, type Result, warning } from './result.ts';
 
 const OLDEST_NODE = '20.19';
-const SHORTEST_SAFE_TOKEN = 16;
 
 export async function* checkGateway(
   settings: Settings,

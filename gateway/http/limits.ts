@@ -1,14 +1,20 @@
 import type { EventEmitter } from 'node:events';
-import type { Server } from 'node:http';
+import type { IncomingMessage, Server } from 'node:http';
 import type { Socket } from 'node:net';
+import { MAX_VIEWER_MESSAGE_BYTES } from '../../protocol/relay/message.ts';
 import { OWNER } from '../access/owner.ts';
 import type { GatewayFeature } from '../gateway.ts';
 import { dismiss } from './dismiss.ts';
+import { floodGuard } from './flood.ts';
 import { HttpError } from './http-error.ts';
 import type { IsProxy } from './proxy.ts';
+import type { HttpServer } from './server.ts';
 
 /** How long an answer may wait for a caller who does not read it. */
 const STALL_TIMEOUT_MS = 60_000;
+
+/** For a caller who may send neither the clipboard nor USB data, which alone need more. */
+export const MAX_SMALL_MESSAGE_BYTES = 256 * 1024;
 
 /** Counts open sockets by whoever holds them. */
 class Quota {
@@ -44,7 +50,16 @@ export function limitConnections(server: Server, limit: number, isProxy: IsProxy
 
 /** Bounds what one caller can hold open. It has to come before the routes. */
 export const limitsFeature: GatewayFeature = ({ http, settings }) => {
-  const quota = new Quota(settings.socketsPerCaller);
+  limitSockets(http, settings.socketsPerCaller);
+  limitMessages(http);
+  http.addHook('onSend', (_request, reply, _payload, done) => {
+    reply.raw.socket?.setTimeout(STALL_TIMEOUT_MS);
+    done();
+  });
+};
+
+function limitSockets(http: HttpServer, limit: number): void {
+  const quota = new Quota(limit);
   const socketRoutes = new Set<string | undefined>();
   http.addHook('onRoute', ({ url, websocket }) => {
     if (websocket) socketRoutes.add(url);
@@ -64,14 +79,24 @@ export const limitsFeature: GatewayFeature = ({ http, settings }) => {
     http.websocketServer.handleUpgrade(raw, raw.socket, Buffer.alloc(0), (socket) =>
       dismiss(socket, 'try again later', {
         code: 'limit-reached',
-        message: `You already have ${settings.socketsPerCaller} connections to the gateway.`,
+        message: `You already have ${limit} connections to the gateway.`,
         nextStep: 'Close some tabs, and connect again.',
       }),
     );
   });
+}
 
-  http.addHook('onSend', (_request, reply, _payload, done) => {
-    reply.raw.socket?.setTimeout(STALL_TIMEOUT_MS);
-    done();
+function limitMessages(http: HttpServer): void {
+  const server = http.websocketServer;
+  const bulky = new WeakSet<IncomingMessage>();
+  http.addHook('preHandler', async ({ ws, raw, principal, machine }) => {
+    if (ws && machine && (principal.can('clipboard-to-guest', machine) || principal.can('usb', machine))) {
+      bulky.add(raw);
+    }
   });
-};
+  // ws has one limit for all its sockets, and copies it to a new one right after this event.
+  server.on('headers', (_headers, raw) => {
+    server.options.maxPayload = bulky.has(raw) ? MAX_VIEWER_MESSAGE_BYTES : MAX_SMALL_MESSAGE_BYTES;
+  });
+  server.on('connection', (socket) => socket.on('ping', floodGuard(socket)));
+}

@@ -2,7 +2,7 @@ import websocket from '@fastify/websocket';
 import Fastify, { type FastifyError, type FastifyReply, type FastifyRequest } from 'fastify';
 import { serializerCompiler, validatorCompiler, type ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { Logger } from 'pino';
-import { MAX_VIEWER_MESSAGE_BYTES, RELAY_PROTOCOL } from '../../protocol/relay/message.ts';
+import { RELAY_PROTOCOL } from '../../protocol/relay/message.ts';
 import type { Settings } from '../config/settings.ts';
 import { guardBrowsers } from './browser-guard.ts';
 import type { ServerCertificate } from './certificate.ts';
@@ -35,7 +35,6 @@ export async function createHttpServer(
 
   await http.register(websocket, {
     options: {
-      maxPayload: MAX_VIEWER_MESSAGE_BYTES,
       handleProtocols: (offered) => offered.has(RELAY_PROTOCOL) && RELAY_PROTOCOL,
     },
   });

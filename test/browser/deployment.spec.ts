@@ -94,6 +94,20 @@ test('behind nginx, with TLS and under a sub-path', async ({
     await theirs.close();
   });
 
+  await test.step('an invitation', async () => {
+    await button(page, 'Invite').click();
+    await button(page, 'Make a link').click();
+    const link = await page.getByLabel('Invitation link').inputValue();
+    await page.keyboard.press('Escape');
+    expect(link).toContain(`${home}#/join/`);
+    const theirs = await newPage();
+    await theirs.goto(link);
+    await theirs.getByLabel('Your name').fill('Gil');
+    await theirs.keyboard.press('Enter');
+    await expectPicture(theirs, picture);
+    await theirs.close();
+  });
+
   await test.step('the idle console outlives the read time-out', async () => {
     expect((await timedOut).status()).toBe(504);
     const keys = collect(server, 'key');

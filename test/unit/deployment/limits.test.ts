@@ -1,7 +1,10 @@
 import { once } from 'node:events';
 import { expect, it } from 'vitest';
 import { WebSocket } from 'ws';
+import { MAX_UNREAD_REPLIES } from '../../../gateway/http/flood.ts';
+import { MAX_SMALL_MESSAGE_BYTES } from '../../../gateway/http/limits.ts';
 import { HEADERS_TIMEOUT_MS, REQUEST_TIMEOUT_MS } from '../../../gateway/http/listener.ts';
+import { echoMessage } from '../../../protocol/relay/session-messages.ts';
 import { person } from '../../support/people.ts';
 import { openViewer } from '../../support/viewer.ts';
 import { ask, deploy, dial } from './rig.ts';
@@ -59,4 +62,50 @@ it("limits one address's connections, but not a trusted proxy's", async () => {
   const proxied = (await deploy({ connectionsPerAddress: 1, trustedProxies: '127.0.0.1' })).gateway;
   await dial(proxied);
   expect(await health(proxied)).toBe(200);
+});
+
+it('takes a large message only from someone who has a use for one', async () => {
+  const { gateway } = await deploy();
+  const [owner, onlooker] = [
+    await openViewer(gateway),
+    await openViewer(await person(gateway, 'alice', { web: ['view'] })),
+  ];
+  const large = Buffer.concat([echoMessage.encode({ id: 1 }), Buffer.alloc(MAX_SMALL_MESSAGE_BYTES)]);
+  for (const { socket } of [owner, onlooker]) socket.send(large);
+  expect((await once(onlooker.socket, 'close'))[0]).toBe(1009);
+  await expect.poll(() => owner.received(echoMessage)).toHaveLength(1);
+});
+
+it.each([
+  ['pings', (viewer) => viewer.socket.ping()],
+  ['echoes', (viewer) => viewer.send(echoMessage, { id: 1 })],
+])('cuts off a viewer that sends %s and reads nothing, but not one that reads', async (_what, sendOne) => {
+  const { gateway } = await deploy();
+  const [deaf, listening] = [await openViewer(gateway), await openViewer(gateway)];
+  const [atGateway] = gateway.parts.http.websocketServer.clients;
+  deaf.socket.pause();
+  // More than the system's buffers hold.
+  atGateway.send(Buffer.alloc(32 * 1024 * 1024, 0xff));
+  for (const id of [10, 11, 12]) {
+    for (let count = 0; count < MAX_UNREAD_REPLIES / 2; count++) [deaf, listening].forEach(sendOne);
+    listening.send(echoMessage, { id });
+    await expect.poll(() => listening.received(echoMessage).at(-1)).toEqual({ id });
+  }
+  await expect.poll(() => atGateway.readyState).toBe(WebSocket.CLOSED);
+  deaf.close();
+});
+
+it.each([
+  [{ disabled: true }, 401],
+  [{ grants: { '*': ['view'] } }, 403],
+])('refuses a request whose body comes only after the change %j', async (change, status) => {
+  const { gateway } = await deploy();
+  const admin = await person(gateway, 'alice', { '*': ['administrator'] });
+  const body = JSON.stringify({ username: 'late' });
+  const head = `Cookie: ${admin.headers.cookie}\r\nConnection: close\r\nContent-Length: ${body.length}`;
+  const slow = await dial(gateway, `${POST.replace('session', 'users')}${head}\r\n\r\n`);
+  await gateway.fetch('/healthz');
+  await admin.change(change);
+  slow.socket.write(body);
+  expect(await slow.answer).toContain(`HTTP/1.1 ${status}`);
 });
