@@ -1,6 +1,6 @@
-import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { keyDownMessage, keyUpMessage, pointerMessage } from '../../protocol/input/messages.ts';
+import { failedMessage } from '../../protocol/relay/session-messages.ts';
 import { watchPicture } from '../support/picture-viewer.ts';
 import { desktopPicture, photoPicture, seededRandom, textPicture, wrongPixels } from '../support/pictures.ts';
 import { openViewer } from '../support/viewer.ts';
@@ -12,6 +12,7 @@ const STEP_MS = 400;
 const STEPS_PER_VISIT = 50;
 const STEPS_PER_MODE = 300;
 const PATIENCE_MS = 60_000;
+const RECOVERY_MS = 5000;
 
 const desktops = [SCREEN, OTHER_SCREEN].map((size) => desktopPicture(size));
 
@@ -23,14 +24,17 @@ async function until(what, condition) {
   }
 }
 
-/** One machine, and the people who use it. Anything that a viewer should not meet is thrown. */
+/** One machine, and the people who use it. What a viewer should not have met is kept in `mishaps`. */
 export class Workload {
   readonly done = { cycles: 0, visits: 0, changes: 0, keys: 0 };
+  readonly mishaps = [];
   readonly #gateway;
   readonly #machine;
   readonly #server;
   readonly #random;
+  readonly #viewers = new Set();
   #keysDown = 0;
+  #connected = false;
 
   constructor(gateway, machine, server, seed) {
     this.#gateway = gateway;
@@ -38,6 +42,7 @@ export class Workload {
     this.#server = server;
     this.#random = seededRandom(seed);
     server.paint(desktops[0]);
+    server.on('connect', () => (this.#connected = true)).on('disconnect', () => (this.#connected = false));
     server.on('key', (byte) => {
       this.#keysDown += byte & 0x80 ? -1 : 1;
       if (byte < 0x80) this.done.keys++;
@@ -45,16 +50,36 @@ export class Workload {
   }
 
   /** From no connection to the exact picture and back, leaving with a key held. */
-  async cycle() {
-    const viewer = await this.#join();
-    await this.#expectPicture(viewer);
-    await this.#leaveLast(viewer);
-    this.done.cycles++;
+  cycle() {
+    return this.#attempt(async () => {
+      const viewer = await this.#join();
+      await this.#expectPicture(viewer);
+      await this.#leaveLast(viewer);
+      this.done.cycles++;
+    });
   }
 
   /** One viewer stays and works, and others come and go, until the time is up. */
   async work(ms) {
     const end = performance.now() + ms;
+    while (performance.now() < end) await this.#attempt(() => this.#workUntil(end));
+  }
+
+  /** The run goes on after a mishap, so that it still yields its figures. */
+  async #attempt(action) {
+    try {
+      await action();
+    } catch (error) {
+      const told = [...this.#viewers].map(({ ending }) => ending ?? 'connected').join(', ');
+      this.mishaps.push(`${error.message} Viewers: ${told}. Keys down: ${this.#keysDown}.`);
+      console.error(new Date().toISOString(), this.#machine, this.mishaps.at(-1));
+      for (const viewer of this.#viewers) this.#leave(viewer);
+      await sleep(RECOVERY_MS);
+      this.#keysDown = 0;
+    }
+  }
+
+  async #workUntil(end) {
     const worker = await this.#join();
     await this.#expectPicture(worker);
     let visitor;
@@ -70,7 +95,7 @@ export class Workload {
       } else if (visitor && step % STEPS_PER_VISIT === STEPS_PER_VISIT / 2) this.#leave(visitor);
       await sleep(STEP_MS);
     }
-    visitor?.close();
+    if (visitor) this.#leave(visitor);
     await this.#expectPicture(worker);
     await this.#leaveLast(worker);
   }
@@ -94,6 +119,9 @@ export class Workload {
     viewer.socket.removeAllListeners('message');
     const sink = watchPicture(viewer);
     viewer.socket.on('message', () => sink.frames.splice(0));
+    viewer.on(failedMessage, ({ message }) => (viewer.ending = message));
+    viewer.socket.on('error', () => {}).on('close', () => (viewer.ending ??= 'closed'));
+    this.#viewers.add(viewer);
     return Object.assign(viewer, { sink });
   }
 
@@ -107,17 +135,18 @@ export class Workload {
   }
 
   /** Half say goodbye, and half vanish. */
-  #leave({ socket }) {
+  #leave(viewer) {
+    const { socket } = viewer;
+    this.#viewers.delete(viewer);
     if (this.#random(2)) socket.close();
     else socket.terminate();
   }
 
   async #leaveLast(viewer) {
-    const disconnected = once(this.#server, 'disconnect', { signal: AbortSignal.timeout(PATIENCE_MS) });
     viewer.send(keyDownMessage, { key: 'KeyB' });
     await until('the key to go down', () => this.#keysDown > 0);
     this.#leave(viewer);
-    await disconnected;
+    await until('the console to close', () => !this.#connected);
     if (this.#keysDown !== 0) throw new Error('A key stayed down after its viewer had left.');
   }
 }

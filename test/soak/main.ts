@@ -14,6 +14,8 @@ const WARM_UP_MS = 10_000;
 /** Longer than the gateway waits for a server's goodbye, or keeps a batch of audit records. */
 const SETTLE_MS = 3000;
 const MAX_SAMPLES = 30;
+/** These are connected to and left again, while the others stay open. */
+const CYCLING_MACHINES = 10;
 
 const upTo = (most) => (text) => {
   if (/^[1-9]\d*$/.test(text) && Number(text) <= most) return Number(text);
@@ -41,8 +43,23 @@ async function measure(when) {
   return census;
 }
 
+/** Does something `count` times, evenly over `ms`. Each turn goes to whichever of the `doers` is free. */
+function spread(count, ms, doers) {
+  const start = performance.now();
+  let next = 0;
+  return Promise.all(
+    doers.map(async (act) => {
+      for (let index = next++; index < count; index = next++) {
+        await sleep(Math.max(0, start + ((index + 0.5) * ms) / count - performance.now()));
+        await act(index);
+      }
+    }),
+  );
+}
+
 async function soak() {
-  while (started.length < consoles) started.push(await startServer({ monitors: [SCREEN] }));
+  while (started.length < consoles + CYCLING_MACHINES)
+    started.push(await startServer({ monitors: [SCREEN] }));
   const servers = [...started];
   const NODE_OPTIONS = `--expose-gc --import ${new URL('probe.js', import.meta.url)}`;
   const targets = servers.map(({ port }) => `127.0.0.1:${port}`);
@@ -51,35 +68,35 @@ async function soak() {
   const machines = await (await gateway.fetch('/api/machines', { headers: { connection: 'close' } })).json();
   const loads = servers.map((server, index) => new Workload(gateway, machines[index].id, server, index));
 
-  const onEach = (action) => Promise.all(loads.map(action));
-  const restAfter = async (phase, action) => {
-    await onEach(action);
-    await sleep(SETTLE_MS);
-    return measure(`after ${phase}:`);
-  };
-  const before = await restAfter('warming up', (load) => load.work(WARM_UP_MS));
+  const [active, cycling] = [loads.slice(0, consoles), loads.slice(consoles)];
+  const ms = minutes * 60_000;
 
-  let cyclesLeft = cycles;
-  const afterCycles = await restAfter(`${cycles} cycles`, async (load) => {
-    while (cyclesLeft-- > 0) await load.cycle();
-  });
+  const rest = () => sleep(SETTLE_MS).then(() => measure('at rest:'));
+  await Promise.all(loads.map((load) => load.work(WARM_UP_MS)));
+  const before = await rest();
 
+  const samples = Math.min(MAX_SAMPLES, minutes * 3);
   const underLoad = [];
-  const sample = async () => {
-    const count = Math.min(MAX_SAMPLES, minutes * 3);
-    const start = performance.now();
-    for (let index = 0; index < count; index++) {
-      await sleep(Math.max(0, start + ((index + 0.5) * minutes * 60_000) / count - performance.now()));
-      underLoad.push(await measure(`under load, ${index + 1} of ${count}:`));
-    }
-  };
-  const [after] = await Promise.all([restAfter('the load', (load) => load.work(minutes * 60_000)), sample()]);
+  const sample = async (index) => underLoad.push(await measure(`under load, ${index + 1} of ${samples}:`));
+  await Promise.all([
+    ...active.map((load) => load.work(ms)),
+    spread(
+      cycles,
+      ms,
+      cycling.map((load) => () => load.cycle()),
+    ),
+    spread(samples, ms, [sample]),
+  ]);
+  const { table, grown } = judge({ before, underLoad, after: await rest() });
 
-  const { table, grown } = judge({ before, afterCycles, underLoad, after });
   const total = (key) => loads.reduce((sum, { done }) => sum + done[key], 0).toLocaleString('en');
   console.log(`${table}\n\n${consoles} consoles for ${minutes} min: ${total('changes')} screen changes,`);
   console.log(`${total('keys')} keys, ${total('visits')} visits and ${total('cycles')} cycles.`);
-  if (grown.length > 0) throw new Error(`Not flat: ${grown.join('; ')}.`);
+  const problems = [
+    ...grown.map((label) => `${label}: not flat.`),
+    ...loads.flatMap(({ mishaps }) => mishaps),
+  ];
+  if (problems.length > 0) throw new Error(problems.join('\n'));
 }
 
 try {
@@ -90,5 +107,5 @@ try {
 }
 await Promise.all(started.map((each) => each.close()));
 rmSync(scratch, { recursive: true });
-// After a failure, the other consoles' work would go on until its time is up.
+// After an error, the other consoles' work would go on until its time is up.
 process.exit();

@@ -16,28 +16,18 @@ const FIGURES = [
 ];
 
 /** A Markdown table, and the figures that grew. The first third of the load fills caches, and is left out. */
-export function judge({ before, afterCycles, underLoad, after }) {
+export function judge({ before, underLoad, after }) {
   const third = Math.floor(underLoad.length / 3);
   const rows = FIGURES.map(({ key, label, ...allowed }) => {
     const [middle, last] = [underLoad.slice(-2 * third, -third), underLoad.slice(-third)].map((samples) =>
       median(samples.map((sample) => sample[key])),
     );
-    const flat =
-      Math.max(afterCycles[key], after[key]) - before[key] <= allowed.atRest &&
-      last - middle <= allowed.underLoad;
-    return { label, flat, values: [before[key], afterCycles[key], middle, last, after[key]] };
+    const flat = after[key] - before[key] <= allowed.atRest && last - middle <= allowed.underLoad;
+    return { label, flat, values: [before[key], middle, last, after[key]] };
   });
   const cells = [
-    [
-      'Figure',
-      'At rest',
-      'After the cycles',
-      'Load, middle third',
-      'Load, last third',
-      'At rest again',
-      'Result',
-    ],
-    Array(7).fill('---'),
+    ['Figure', 'At rest', 'Load, middle third', 'Load, last third', 'At rest again', 'Result'],
+    Array(6).fill('---'),
     ...rows.map(({ label, flat, values }) => [
       label,
       ...values.map((value) => value.toLocaleString('en', { maximumFractionDigits: 1 })),
