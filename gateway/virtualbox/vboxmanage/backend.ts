@@ -33,6 +33,9 @@ import { pollVms } from './watch.ts';
 
 export const POWER_TIMEOUT_MS = 3 * 60_000;
 
+/** In a VM's extra data, it tells a teleporter that the gateway switched on from an operator's. */
+const TELEPORTER_MARK = { key: 'vrdp-web/teleporter', value: 'switched-on-by-gateway' };
+
 const CONTROL_VERBS = {
   pause: 'pause',
   resume: 'resume',
@@ -111,12 +114,14 @@ export class VBoxManageBackend implements Backend {
     if (action !== 'start') return void (await this.#run('controlvm', id, [CONTROL_VERBS[action]], options));
     // VirtualBox leaves this on after a teleport has arrived, and the VM would wait for another.
     if ((await this.#settings(id)).get('teleporterenabled') === 'on') {
-      await this.#run('modifyvm', id, ['--teleporter', 'off']);
+      const mark = await this.#run('getextradata', id, [TELEPORTER_MARK.key]);
+      if (mark.includes(TELEPORTER_MARK.value)) await this.#closeTeleporter(id);
     }
     await this.#run('startvm', id, ['--type', 'headless'], options);
   }
 
   async receiveTeleport(id: string, { port, password }: TeleportDoor): Promise<void> {
+    await this.#run('setextradata', id, [TELEPORTER_MARK.key, TELEPORTER_MARK.value]);
     await this.#withPasswordFile(password, (file) =>
       this.#run(
         'modifyvm',
@@ -130,7 +135,7 @@ export class VBoxManageBackend implements Backend {
       await retryWhileLocked(() => this.#program.run(start, { timeoutMs: TASK_TIMEOUT_MS }));
     } catch (error) {
       // Or else its next start would wait for a teleport too.
-      await this.#run('modifyvm', id, ['--teleporter', 'off']).catch(() => {});
+      await this.#closeTeleporter(id).catch(() => {});
       throw error;
     }
   }
@@ -221,6 +226,11 @@ export class VBoxManageBackend implements Backend {
   /** Any user can read a process's arguments. */
   #withPasswordFile<T>(password: string, use: (file: string) => Promise<T>): Promise<T> {
     return withPrivateFile((file) => writeFile(file, password).then(() => use(file)));
+  }
+
+  async #closeTeleporter(id: string): Promise<void> {
+    await this.#run('modifyvm', id, ['--teleporter', 'off']);
+    await this.#run('setextradata', id, [TELEPORTER_MARK.key]);
   }
 
   #run(command: string, id: string, args: readonly string[], options?: RunOptions): Promise<string> {

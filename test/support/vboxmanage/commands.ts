@@ -19,6 +19,10 @@ export async function runCommand(host, args, progress) {
     showvminfo: () => output.vmInfo(vm),
     startvm: () => (option('--type') === 'headless' ? vm.start(progress) : unknown('--type')),
     controlvm: () => control(vm, verb, values, option, progress),
+    getextradata: () => [vm.extraData?.[verb] ? `Value: ${vm.extraData[verb]}` : 'No value set!'],
+    setextradata() {
+      vm.extraData = { ...vm.extraData, [verb]: values[0] };
+    },
     modifyvm: () => modify(vm, rest),
     snapshot: () => snapshot(vm, verb, values, progress),
     storageattach() {

@@ -228,6 +228,14 @@ describe.each([
     await target.powerDown();
     await backend.power(target.id, 'start', ignore);
     expect(target.state).toBe('running');
+
+    // A teleporter that someone else has switched on is theirs.
+    await target.powerDown();
+    target.config.teleporterEnabled = true;
+    const started = backend.power(target.id, 'start', ignore).catch(ignore);
+    await expect.poll(() => target.state).toBe('teleportingin');
+    await target.powerDown();
+    await started;
   });
 
   it('notices changes that others make', async () => {
