@@ -17,7 +17,7 @@ export async function startProvider(people) {
   const client = { issuer, clientId: 'vrdp-web', clientSecret: 'a secret: with+signs' };
 
   /** Until this is called, it is down. */
-  function register(page, { inIdToken = false } = {}) {
+  function register(page, { inIdToken = false, userInfo = true } = {}) {
     const provider = new Provider(issuer, {
       clients: [
         {
@@ -28,17 +28,18 @@ export async function startProvider(people) {
       ],
       jwks: { keys: [key] },
       cookies: { keys: ['test'] },
-      claims: { profile: ['name', 'preferred_username', 'groups', 'realm_access'], email: ['email'] },
+      claims: { profile: ['name', 'preferred_username', 'groups', 'realm_access'], email: ['email', 'upn'] },
       conformIdTokenClaims: !inIdToken,
       features: { devInteractions: { enabled: false } },
       ttl: { AccessToken: 60, Grant: 60, IdToken: 60, Interaction: 600, Session: 600 },
       findAccount: (_context, sub) => ({ accountId: sub, claims: () => ({ sub, ...people[sub] }) }),
     });
     const callback = provider.callback();
-    serve = (request, response) =>
-      request.url.startsWith('/interaction/')
-        ? interact(provider, request, response)
-        : callback(request, response);
+    serve = (request, response) => {
+      if (request.url.startsWith('/interaction/')) interact(provider, request, response);
+      else if (request.url === '/me' && !userInfo) response.writeHead(401).end();
+      else callback(request, response);
+    };
   }
 
   async function interact(provider, request, response) {

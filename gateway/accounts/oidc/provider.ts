@@ -58,14 +58,18 @@ export class Provider {
     const signed = tokens.claims()!;
     const { groupsClaim } = this.#settings;
     // Some providers put everything into the ID token, and others nothing but the subject.
-    const complete = claimAt(signed, groupsClaim) !== undefined && signed.name !== undefined;
+    const hasGroups = claimAt(signed, groupsClaim) !== undefined;
     const asked =
-      complete || !configuration.serverMetadata().userinfo_endpoint
+      (hasGroups && signed.name !== undefined) || !configuration.serverMetadata().userinfo_endpoint
         ? {}
-        : await client.fetchUserInfo(configuration, tokens.access_token, signed.sub);
+        : await client.fetchUserInfo(configuration, tokens.access_token, signed.sub).catch((error) => {
+            // AD FS refuses its own access tokens here. A name can be done without, but the groups cannot.
+            if (!hasGroups) throw error;
+            return {};
+          });
 
     const claims: Record<string, unknown> = { ...asked, ...signed };
-    const [username = signed.sub] = texts([claims.preferred_username, claims.email]);
+    const [username = signed.sub] = texts([claims.preferred_username, claims.email, claims.upn]);
     const [name = username] = texts(claims.name);
     return {
       subject: `${signed.iss} ${signed.sub}`,

@@ -80,6 +80,13 @@ describe('OpenID Connect', () => {
     expect([eli.landing.href, await status(eli, '/api/users')]).toEqual([page, 200]);
   });
 
+  it('does without UserInfo, which AD FS refuses, unless the groups depend on it', async () => {
+    const { gateway, provider } = await startBoth({ 1: { upn: 'fay@example.org', groups: 'admins' }, 2: {} });
+    provider.register(gateway.origin, { inIdToken: true, userInfo: false });
+    expect((await accountOf(await signInAs(gateway, '1'))).username).toBe('sso:fay@example.org');
+    expect((await signInAs(gateway, '2')).problem).toBe('failed');
+  });
+
   it('tells people apart by subject, whatever name they claim', async () => {
     const namesake = { preferred_username: 'alice', groups: ['helpdesk'] };
     const { gateway, provider } = await startBoth({ 1: namesake, 2: namesake, 3: { groups: ['other'] } });
