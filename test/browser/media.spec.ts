@@ -93,6 +93,16 @@ test('sound plays in stereo, with volume and mute, and also without worklets', a
   await expectPicture(page, picture);
   await page.getByRole('button', { name: 'Listen' }).click();
   await expectHeard(page, 2);
+
+  // As on a phone after a call.
+  await page.evaluate(async () => {
+    const { context } = window.taps[0];
+    const state = Object.getOwnPropertyDescriptor(BaseAudioContext.prototype, 'state').get.bind(context);
+    Object.defineProperty(context, 'state', { get: () => state().replace('suspended', 'interrupted') });
+    await context.suspend();
+  });
+  await page.getByRole('button', { name: 'Listen' }).click();
+  await expectHeard(page, 2);
   stop();
 });
 

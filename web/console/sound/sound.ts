@@ -66,7 +66,10 @@ export class Sound extends ConsolePart {
     session.on(soundMessage, (block) => this.#muted || this.#play(block));
     session.lifetime.add(() => this.#close());
 
-    const unblock = () => this.#speaker?.context.state === 'suspended' && this.#speaker.context.resume();
+    // Besides `suspended` there is `interrupted`, after a call or a locked screen. Closing rejects the promise.
+    const unblock = () => {
+      if (this.#speaker?.context.state !== 'running') this.#speaker?.context.resume().catch(() => {});
+    };
     for (const type of ['pointerup', 'keydown']) {
       window.addEventListener(type, unblock, { signal: session.signal, capture: true });
     }
