@@ -96,6 +96,10 @@ export class GuestDevices {
     if (held & ~keep) this.pointer(holder, this.#position, held & keep);
   }
 
+  releaseLeftovers(buttons: number): void {
+    this.#input.releaseLeftovers?.(buttons);
+  }
+
   wheel(notches: number): void {
     this.#input.wheel(notches);
   }

@@ -46,6 +46,10 @@ export class PausableInput implements GuestInput {
     this.#pass((input) => input.pointer(position, buttons), releases);
   }
 
+  releaseLeftovers(buttons: number): void {
+    this.#pass((input) => input.releaseLeftovers?.(buttons), true);
+  }
+
   wheel(notches: number): void {
     this.#pass((input) => input.wheel(notches), false);
   }

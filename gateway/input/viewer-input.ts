@@ -8,6 +8,7 @@ import {
   playMessage,
   pointerMessage,
   releaseKeysMessage,
+  releaseLeftoverButtonsMessage,
   stopPlayingMessage,
   touchMessage,
   wheelMessage,
@@ -73,6 +74,9 @@ export class ViewerInput {
     viewer.on(pointerMessage, 'control', ({ position, buttons }) => {
       if (this.#admit()) devices.pointer(this, position, buttons & ALL_BUTTONS);
       else devices.releaseButtons(this, buttons);
+    });
+    viewer.on(releaseLeftoverButtonsMessage, 'control', ({ buttons }) => {
+      if (this.#admit()) devices.releaseLeftovers(buttons);
     });
     viewer.on(wheelMessage, 'control', ({ notches }) => {
       const count = Math.min(Math.abs(notches), MAX_WHEEL_NOTCHES);

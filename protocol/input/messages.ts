@@ -77,6 +77,9 @@ export const releaseKeysMessage = message(0x22, 'release keys', {});
 
 export const pointerMessage = message(0x23, 'pointer', { position: point, buttons: u8 });
 
+/** Buttons that an earlier connection may have left down. */
+export const releaseLeftoverButtonsMessage = message(0x2d, 'release leftover buttons', { buttons: u8 });
+
 /** At the viewer's last position; positive scrolls up. */
 export const wheelMessage = message(0x24, 'wheel', { notches: i8 });
 

@@ -21,6 +21,8 @@ export interface GuestInput {
   syncLocks(locks: Locks): void;
   /** The pointer's whole state. The position may lie beyond the screen, within 0 to 65,535. */
   pointer(position: Point, buttons: number): void;
+  /** Releases those of these buttons that this connection does not hold, on a server that outlasts it. */
+  releaseLeftovers?(buttons: number): void;
   /** Whole notches at the last position; positive scrolls up. */
   wheel(notches: number): void;
 }

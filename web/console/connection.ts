@@ -16,13 +16,14 @@ const LONGEST_RETRY_MS = 15_000;
 const STABLE_MS = 10_000;
 
 /** Failures that may pass. A refused logon is not one: trying again could lock an account. */
-const PASSING: ReadonlySet<FailureCode> = new Set([
-  'connection-lost',
+const PASSING: ReadonlySet<FailureCode> = new Set(['connection-lost', 'gateway-unreachable', 'timeout']);
+
+/** Before a console has ever opened, the others more likely mean a wrong address or setting. */
+const PASSING_ONCE_OPENED: ReadonlySet<FailureCode> = new Set([
+  ...PASSING,
   'access-changed',
-  'gateway-unreachable',
   'not-listening',
   'unreachable',
-  'timeout',
   'unavailable',
   'protocol-error',
   'internal-error',
@@ -35,7 +36,7 @@ const refusedByBrowser = ({ message }: Error): Failure => ({
   nextStep: 'A page on HTTPS needs a gateway on HTTPS.',
 });
 
-/** Keeps a console connected: once it has been, a lost link is replaced, with back-off. */
+/** Keeps a console connected: what fails for a passing reason is tried again, with back-off. */
 export class Connection {
   state: ConsoleState = 'disconnected';
   failure: Failure | undefined;
@@ -60,8 +61,9 @@ export class Connection {
     let retryMs = FIRST_RETRY_MS;
 
     const failed = (failure: Failure, wasOpen = false) => {
-      if (openedAt === undefined || !PASSING.has(failure.code)) return this.#enter('failed', failure);
-      if (wasOpen && Date.now() - openedAt > STABLE_MS) retryMs = FIRST_RETRY_MS;
+      const passing = openedAt === undefined ? PASSING : PASSING_ONCE_OPENED;
+      if (!passing.has(failure.code)) return this.#enter('failed', failure);
+      if (wasOpen && Date.now() - openedAt! > STABLE_MS) retryMs = FIRST_RETRY_MS;
       const delay = retryMs;
       retryMs = Math.min(retryMs * 2, LONGEST_RETRY_MS);
       this.#retry = () => {

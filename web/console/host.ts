@@ -35,6 +35,8 @@ export interface Session {
   readonly signal: AbortSignal;
   /** Bytes that the socket has not yet sent. */
   readonly backlog: number;
+  /** Whether it has ended by a failure, and not on request. */
+  readonly lost: boolean;
   readonly inControl: boolean;
   /** Fires when this viewer's person has gained or lost control, and `can` with it. */
   readonly onControlChange: Subscribe<boolean>;

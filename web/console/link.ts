@@ -46,6 +46,7 @@ export class Link implements Session {
   readonly lifetime = new Lifetime();
   readonly signal: AbortSignal;
   opened: Payload<typeof openedMessage> | undefined;
+  lost = false;
   inControl = true;
   readonly #socket: WebSocket;
   readonly #listener: LinkListener;
@@ -113,6 +114,7 @@ export class Link implements Session {
 
   fail(failure: Failure): void {
     if (this.lifetime.ended) return;
+    this.lost = true;
     this.lifetime.end();
     this.#listener.failed(failure);
   }

@@ -57,6 +57,10 @@ export class RdpInput implements GuestInput {
     }
   }
 
+  releaseLeftovers(buttons: number): void {
+    for (const [button, flag] of BUTTON_FLAGS) if (buttons & ~this.#buttons & button) this.#mouse(flag);
+  }
+
   wheel(notches: number): void {
     // VirtualBox counts events and reads only their sign.
     const flags = MouseFlag.wheel | ((Math.sign(notches) * NOTCH) & WHEEL_ROTATION_MASK);

@@ -12,6 +12,7 @@ import { isKeyCode, isModifier, type KeyCode, requireKeys } from '../../../proto
 import type { Message } from '../../../protocol/relay/message.ts';
 import { type ConsoleHost, ConsolePart, type Session } from '../host.ts';
 import { onInputLost } from '../input/focus.ts';
+import { Leftovers } from '../input/leftovers.ts';
 import { Outbox } from '../input/outbox.ts';
 import { ChordQueue, type Job } from './chord-queue.ts';
 import { announceCopy, announcePaste } from './clipboard-keys.ts';
@@ -35,8 +36,7 @@ export class Keyboard extends ConsolePart {
   readonly #physical: PhysicalKeys;
   readonly #field: OnScreenField;
   readonly #sticky = new Map<KeyCode, Stickiness>();
-  /** Outlives a session, so that the next can release what a dead gateway could not. */
-  readonly #down = new Set<KeyCode>();
+  readonly #leftovers: Leftovers;
   #queue: ChordQueue | undefined;
   #layout: LayoutId = 'us';
   #unicode = false;
@@ -45,6 +45,7 @@ export class Keyboard extends ConsolePart {
   constructor(host: ConsoleHost) {
     super();
     this.#host = host;
+    this.#leftovers = Leftovers.of(host);
     this.#physical = new PhysicalKeys(platform(), {
       down: (key, locks) => this.#keyDown(key, locks),
       up: (key) => this.#keyUp(key),
@@ -121,7 +122,6 @@ export class Keyboard extends ConsolePart {
 
   /** Lets go of every key that is down, sticky modifiers included. */
   releaseKeys(): void {
-    this.#down.clear();
     this.#send(releaseKeysMessage, {});
     this.#forgetKeys();
   }
@@ -180,7 +180,6 @@ export class Keyboard extends ConsolePart {
     const { frame, root } = this.#host;
     const { signal } = session;
     this.#queue = new ChordQueue(session);
-    for (const key of this.#down) this.#keyUp(key);
 
     frame.addEventListener('keydown', (event) => this.#onKeyDown(event, session), { signal });
     frame.addEventListener('keyup', (event) => this.#onKeyUp(event), { signal });
@@ -253,12 +252,11 @@ export class Keyboard extends ConsolePart {
   }
 
   #keyDown(key: KeyCode, locks: WantedLocks | undefined): void {
-    this.#down.add(key);
+    this.#leftovers.keys.add(key);
     this.#send(keyDownMessage, { key, locks });
   }
 
   #keyUp(key: KeyCode): void {
-    this.#down.delete(key);
     this.#send(keyUpMessage, { key });
     if (this.#sticky.delete(key)) this.changed();
     if (!isModifier(key)) this.#spendSticky();

@@ -1,6 +1,7 @@
 import { pointerMessage, wheelMessage } from '../../../protocol/input/messages.ts';
 import type { Point } from '../../../protocol/screen/geometry.ts';
 import type { Session } from '../host.ts';
+import type { Leftovers } from '../input/leftovers.ts';
 import { Outbox } from '../input/outbox.ts';
 
 /** The middle of the positions that every server takes, as some read them as signed 16-bit numbers. */
@@ -9,12 +10,14 @@ const CENTRE = 0x4000;
 /** The guest's mouse, as one session has left it. Positions are the guest's pixels. */
 export class GuestMouse {
   readonly #outbox: Outbox;
+  readonly #leftovers: Leftovers;
   #position: Point = { x: 0, y: 0 };
   #buttons = 0;
   /** Where relative motion has led, with its fractions. */
   #roaming: Point = { x: CENTRE, y: CENTRE };
 
-  constructor(session: Session) {
+  constructor(session: Session, leftovers: Leftovers) {
+    this.#leftovers = leftovers;
     this.#outbox = Outbox.of(session);
   }
 
@@ -25,6 +28,7 @@ export class GuestMouse {
   moveTo(position: Point, buttons = this.#buttons): void {
     this.#position = position;
     this.#buttons = buttons;
+    this.#leftovers.buttons |= buttons;
     this.#outbox.send(pointerMessage, { position, buttons });
   }
 

@@ -2,6 +2,7 @@ import { touchOfferMessage } from '../../../protocol/input/messages.ts';
 import { Button } from '../../../protocol/screen/guest-input.ts';
 import { type ConsoleHost, ConsolePart, type Session } from '../host.ts';
 import { onInputLost } from '../input/focus.ts';
+import { Leftovers } from '../input/leftovers.ts';
 import { DirectTouch } from '../touch/direct-touch.ts';
 import { Gestures } from '../touch/gestures.ts';
 import { touchAsMouse } from '../touch/touch-as-mouse.ts';
@@ -19,6 +20,7 @@ const STYLES = `
 export class Pointer extends ConsolePart {
   readonly #host: ConsoleHost;
   readonly #view: View;
+  readonly #leftovers: Leftovers;
   #mouse: GuestMouse | undefined;
   #relative = false;
   #directTouch = false;
@@ -28,6 +30,7 @@ export class Pointer extends ConsolePart {
     super();
     this.#host = host;
     this.#view = view;
+    this.#leftovers = Leftovers.of(host);
     host.addStyles(STYLES);
     host.onSession((session) => this.#attach(session));
   }
@@ -74,7 +77,7 @@ export class Pointer extends ConsolePart {
   #attach(session: Session): void {
     const { frame, canvas, root } = this.#host;
     const { signal } = session;
-    const mouse = new GuestMouse(session);
+    const mouse = new GuestMouse(session, this.#leftovers);
     this.#mouse = mouse;
     new LocalMouse(this.#host, session, mouse, this);
     this.#listenToFingers(session, mouse);
