@@ -23,7 +23,9 @@ export function dial(address: Address, lifetime: Lifetime): Promise<Socket> {
       socket.destroy();
       attempt.end();
     };
-    const timer = setTimeout(() => fail(explain('ETIMEDOUT', address)), DIAL_TIMEOUT_MS);
+    const timeOut = () => attempt.ended || fail(explain('ETIMEDOUT', address));
+    // After the gateway itself has stood still, timers run before it looks at its sockets.
+    const timer = setTimeout(() => setImmediate(timeOut), DIAL_TIMEOUT_MS);
     socket.on('error', ({ code }: NodeJS.ErrnoException) => attempt.ended || fail(explain(code, address)));
     socket.once('connect', () => {
       resolve(socket);

@@ -1,13 +1,14 @@
 import { DisplayControl } from '../../../protocol/rdp/channels/display-control.ts';
 import type { RdpOptions } from '../../../protocol/rdp/options.ts';
 import type { Session } from '../../../protocol/rdp/session/session.ts';
-import { FailureError } from '../../../protocol/relay/failure.ts';
+import { type Failure, FailureError } from '../../../protocol/relay/failure.ts';
 import type { Size } from '../../../protocol/screen/geometry.ts';
 import { toFailure } from '../../consoles/failures.ts';
 import { PausableInput } from '../../input/pausable-input.ts';
 import type { ScreenConnection, ScreenRequest, ScreenSink } from '../screen-source.ts';
 import { Hurry } from './hurry.ts';
 import type { RdpSocket } from './rdp-socket.ts';
+import { SizeWatch } from './size-watch.ts';
 
 /** For a server whose desktop is as large as its client likes. */
 const DEFAULT_SIZE: Size = { width: 1280, height: 800 };
@@ -33,6 +34,10 @@ export class RdpConnection implements ScreenConnection {
     character: (character) => this.#current.session.input.character(character),
     syncLocks: (locks) => this.#current.session.input.syncLocks(locks),
     wheel: (notches) => this.#current.session.input.wheel(notches),
+    releaseLeftovers: (buttons) => {
+      // Windows would take a lone release of the right button for a click.
+      if (this.#current.session.isVirtualBox) this.#current.session.input.releaseLeftovers(buttons);
+    },
     pointer: (position, buttons) => {
       this.#current.session.input.pointer(position, buttons);
       this.#hurry.pointerPlaced();
@@ -44,6 +49,7 @@ export class RdpConnection implements ScreenConnection {
   readonly #openSocket: OpenSocket;
   readonly #displayControl = new DisplayControl();
   readonly #hurry: Hurry;
+  readonly #sizeWatch: SizeWatch;
   #current!: OpenedSocket;
   #reconnecting = Promise.resolve();
 
@@ -58,6 +64,7 @@ export class RdpConnection implements ScreenConnection {
     this.#sink = sink;
     this.#openSocket = openSocket;
     this.#hurry = new Hurry(server, request.lifetime, () => this.#current.session.input.nudge());
+    this.#sizeWatch = new SizeWatch(request.lifetime, () => this.#learnSize());
   }
 
   get security(): ScreenConnection['security'] {
@@ -74,10 +81,23 @@ export class RdpConnection implements ScreenConnection {
 
   async requestSize(size: Size): Promise<void> {
     if (this.#displayControl.ready) return this.#displayControl.request(size);
-    const objection = this.#request.staticChannels?.find((each) => each.keepsConnection)?.keepsConnection;
-    if (objection) throw new FailureError(objection);
+    if (this.#objection) throw new FailureError(this.#objection);
     this.#reconnecting = this.#reconnecting.then(() => this.#reconnect(size));
     return this.#reconnecting;
+  }
+
+  /** Why the socket must not be changed now, as while a USB device is in use. */
+  get #objection(): Failure | undefined {
+    return this.#request.staticChannels?.find((each) => each.keepsConnection)?.keepsConnection;
+  }
+
+  /** Only a new connection makes VirtualBox announce its size again. Says whether one is on its way. */
+  #learnSize(): boolean {
+    if (this.#objection) return false;
+    this.#request.log.info('reconnecting, since the server did not announce a mode change');
+    this.#reconnecting = this.#reconnecting.then(() => this.#reconnect());
+    this.#reconnecting.catch(() => {}); // The sink has been told.
+    return true;
   }
 
   async #connect(size: Size): Promise<void> {
@@ -88,22 +108,24 @@ export class RdpConnection implements ScreenConnection {
       dynamicChannels: [...dynamicChannels, this.#displayControl],
       sink: this.#sink,
     });
+    this.#sizeWatch.session = this.#current.session;
   }
 
   /**
    * VirtualBox hints a size to the guest only for a client with a fixed desktop, and by default admits
    * one client. So such a client takes our place for a moment.
    */
-  async #reconnect(size: Size): Promise<void> {
+  async #reconnect(size?: Size): Promise<void> {
     const { socket, session } = this.#current;
     this.input.pause();
+    this.#sizeWatch.session = undefined;
     try {
       await socket.close();
-      if (session.isVirtualBox) {
+      if (size && session.isVirtualBox) {
         const visitor = await this.#openSocket({ size, fixed: true, sink: UNSEEN });
         await visitor.socket.close();
       }
-      await this.#connect(size);
+      await this.#connect(size ?? DEFAULT_SIZE);
       this.input.resume();
     } catch (error) {
       const failure = toFailure(error, this.#request.log);

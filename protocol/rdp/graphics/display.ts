@@ -10,6 +10,7 @@ import { FastPathUpdates } from './fast-path.ts';
 import { Orders } from './orders.ts';
 import { Passes } from './passes.ts';
 import { DEFAULT_POINTER, HIDDEN_POINTER, Pointers } from './pointers.ts';
+import { SizeEvidence } from './size-evidence.ts';
 
 /** MS-RDPBCGR 2.2.9.1.2.1. The slow path numbers its first three updates alike. */
 const Update = {
@@ -49,6 +50,7 @@ interface Screen {
   readonly backlog: Backlog;
   readonly passes: Passes;
   readonly orders: Orders;
+  readonly evidence: SizeEvidence;
 }
 
 /** Draws the server's updates, by whichever path they come. */
@@ -65,13 +67,24 @@ export class Display {
     this.#listener = listener;
   }
 
+  /** Since the last activation. */
+  get sizeEvidence(): SizeEvidence | undefined {
+    return this.#screen?.evidence;
+  }
+
   activate(size: Size, depth: number): void {
     const kept = this.#screen && sameSize(this.#screen.framebuffer, size) ? this.#screen : undefined;
     const framebuffer = kept?.framebuffer ?? new Framebuffer(size);
     if (!kept) this.workload.add(size);
     const backlog = kept?.backlog ?? new Backlog(framebuffer, this.#colours);
     const orders = new Orders(framebuffer, depth, this.#colours);
-    this.#screen = { framebuffer, backlog, orders, passes: new Passes(size) };
+    this.#screen = {
+      framebuffer,
+      backlog,
+      orders,
+      passes: new Passes(size),
+      evidence: new SizeEvidence(size),
+    };
     if (!kept) this.#listener.resized(framebuffer, () => backlog.draw());
   }
 
@@ -128,24 +141,26 @@ export class Display {
   }
 
   #drawBitmaps(update: Reader): void {
-    const { framebuffer, backlog, passes } = this.#activeScreen(update);
+    const { framebuffer, backlog, passes, evidence } = this.#activeScreen(update);
     for (let count = update.u16(); count > 0; count--) {
       const bitmap = readBitmap(update, framebuffer.bounds);
       if (isEmpty(bitmap.visible)) continue;
       this.workload.add(bitmap.tile);
       if (passes.beginsWith(bitmap.visible)) this.#listener.frameEnded?.();
+      evidence.noteBitmap(bitmap);
       backlog.add(bitmap);
       this.#listener.damaged(bitmap.visible);
     }
   }
 
   #drawOrders(count: number, update: Reader): void {
-    const { framebuffer, orders, backlog, passes } = this.#activeScreen(update);
+    const { framebuffer, orders, backlog, passes, evidence } = this.#activeScreen(update);
     backlog.draw();
     passes.restart();
     for (let i = 0; i < count; i++) {
       const area = orders.draw(update);
       this.workload.add(area);
+      evidence.noteClearing(area);
       if (!isEmpty(area)) this.#listener.damaged(area);
       if (sameSize(area, framebuffer)) this.#listener.blanked?.();
     }

@@ -1,11 +1,13 @@
 import { Reader } from '../../bytes/reader.ts';
 import { Writer } from '../../bytes/writer.ts';
+import type { Rect } from '../../screen/geometry.ts';
 import type { StaticChannel } from '../channels/channel.ts';
 import { StaticChannels } from '../channels/static-channels.ts';
 import type { Link } from '../connection/link.ts';
 import { Ending } from '../ending.ts';
 import { TPKT_VERSION } from '../framing.ts';
 import { Display, type DisplayListener } from '../graphics/display.ts';
+import type { SizeEvidence } from '../graphics/size-evidence.ts';
 import { confirmActive, readDemandActive } from './capabilities.ts';
 import { RdpInput } from './input.ts';
 import { CONTROL_HEADER_BYTES, Data, Pdu, SERVER_CHANNEL, Share } from './share.ts';
@@ -67,6 +69,23 @@ export class Session {
   /** VirtualBox echoes this at any time, and the guest notices nothing. */
   ping(): void {
     this.#share.sendData(Data.synchronize, SYNCHRONIZE);
+  }
+
+  /** What the output since the last activation says of the guest's real size. */
+  get sizeEvidence(): SizeEvidence | undefined {
+    return this.#display.sizeEvidence;
+  }
+
+  /** MS-RDPBCGR 2.2.11.2: has the server paint an area again. */
+  refresh({ x, y, width, height }: Rect): void {
+    const area = new Writer().u32(1).u16(x).u16(y);
+    this.#share.sendData(
+      Data.refreshRect,
+      area
+        .u16(x + width - 1)
+        .u16(y + height - 1)
+        .finish(),
+    );
   }
 
   /** Says goodbye. The socket is the host's to close. */

@@ -1,0 +1,97 @@
+import { sql } from 'kysely';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { leastBusyThread } from '../../../gateway/picture/encoder-threads.ts';
+import { keyDownMessage, pointerMessage } from '../../../protocol/input/messages.ts';
+import { startFaultyLink } from '../../support/faulty-link.ts';
+import { runGateway } from '../../support/in-process.ts';
+import { watchPicture } from '../../support/picture-viewer.ts';
+import { desktopPicture, wrongPixels } from '../../support/pictures.ts';
+import { collect, startServer } from '../../support/server.ts';
+import { openViewer } from '../../support/viewer.ts';
+
+const SIZE = { width: 320, height: 240 };
+
+// One encoder thread, so that both consoles share it on any computer.
+vi.mock('node:os', async (original) => ({ ...(await original()), availableParallelism: () => 2 }));
+
+/** A gateway with two machines: one to which things happen, and a bystander's. */
+async function start() {
+  const servers = await Promise.all([0, 1].map(() => startServer({ monitors: [SIZE] })));
+  const gateway = await runGateway({
+    targets: { m0: `127.0.0.1:${servers[0].port}`, m1: `127.0.0.1:${servers[1].port}` },
+  });
+  onTestFinished(() => Promise.all([gateway, ...servers].map((each) => each.close())));
+  let seed = 0;
+
+  async function view(index, through = gateway) {
+    const viewer = await openViewer(through, { machine: `m${index}` });
+    const sink = watchPicture(viewer);
+    const follows = async () => {
+      const picture = desktopPicture(SIZE, ++seed);
+      servers[index].paint(picture);
+      await expect.poll(() => sink.picture && wrongPixels(sink.picture, picture)).toBe(0);
+      expect(viewer.failure).toBeUndefined();
+    };
+    await follows();
+    return Object.assign(viewer, { follows });
+  }
+  return { gateway, server: servers[0], view, bystander: await view(1) };
+}
+
+it("a server's death ends its own console alone", async () => {
+  const { server, view, bystander } = await start();
+  const viewer = await view(0);
+  server.paint(desktopPicture(SIZE));
+  await server.kill();
+  await expect.poll(() => viewer.failure?.code).toBe('connection-lost');
+  await bystander.follows();
+});
+
+it.each(['drop', 'half-close', 'stall'])("a %s of a viewer's link releases what it held", async (fault) => {
+  const { gateway, server, view, bystander } = await start();
+  const colleague = await view(0);
+  const [keys, mouse] = [collect(server, 'key'), collect(server, 'mouse')];
+  const link = await startFaultyLink(gateway.port);
+  onTestFinished(() => link.close());
+  const intervals = vi.spyOn(globalThis, 'setInterval');
+  const viewer = await view(0, { ...gateway, origin: `http://127.0.0.1:${link.port}` });
+  const pings = intervals.mock.calls.filter(([, ms]) => ms === 10_000).map(([ping]) => ping);
+  intervals.mockRestore();
+  viewer.socket.on('error', () => {});
+  viewer.send(keyDownMessage, { key: 'KeyA' });
+  viewer.send(pointerMessage, { position: { x: 5, y: 5 }, buttons: 1 });
+  await expect.poll(() => [keys, mouse.at(-1)?.buttons]).toEqual([[0x1e], 1]);
+
+  link.inflict(fault);
+  await colleague.follows();
+  // Four pings go unanswered.
+  if (fault === 'stall') for (const ping of pings) for (let count = 0; count < 4; count++) ping();
+  await expect.poll(() => [keys, mouse.at(-1).buttons]).toEqual([[0x1e, 0x9e], 0]);
+  await colleague.follows();
+  await bystander.follows();
+});
+
+it('an encoder thread that dies, idle or at work, is replaced without a viewer noticing', async () => {
+  const { gateway, view, bystander } = await start();
+  const viewer = await view(0);
+  await leastBusyThread().start().terminate();
+  await Promise.all([viewer.follows(), bystander.follows()]);
+
+  const worker = leastBusyThread().start();
+  vi.spyOn(worker, 'postMessage').mockImplementation((order) => 'forget' in order || worker.terminate());
+  await viewer.follows();
+  await bystander.follows();
+  expect(gateway.log()).toContain('encoder thread died');
+});
+
+it('a full disk keeps no console from opening or going on', async () => {
+  const { gateway, view, bystander } = await start();
+  // SQLite then answers as it does on a full disk, as soon as it needs another page.
+  await sql`pragma max_page_count = 1`.execute(gateway.parts.store);
+  for (let visit = 0; visit < 60 && !/SQLITE_FULL|disk is full/.test(gateway.log()); visit++) {
+    (await openViewer(gateway, { machine: 'm0' })).close();
+  }
+  await expect.poll(gateway.log).toMatch(/SQLITE_FULL|disk is full/);
+  await view(0);
+  await bystander.follows();
+});
