@@ -226,4 +226,15 @@ test('retries back off with a countdown, can be hurried or cancelled, and follow
   list.update({ changed: [machine] });
   await expect(stateOf(page)).toHaveText('Connected');
   expect(attempts).toBe(8);
+
+  // A console that has never opened gives up.
+  answer = lost;
+  await page.locator('vrdp-console').evaluate((element) => element.connect());
+  for (const count of [9, 10, 11]) {
+    await expect.poll(() => attempts).toBe(count);
+    await expect(timer).toContainText('Next attempt');
+    await page.clock.fastForward(2000);
+  }
+  await expect(stateOf(page)).toHaveText('Not connected');
+  expect(attempts).toBe(12);
 });

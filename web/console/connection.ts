@@ -12,6 +12,8 @@ export type Route = Destination | (() => Promise<Destination>);
 
 const FIRST_RETRY_MS = 500;
 const LONGEST_RETRY_MS = 15_000;
+/** A console that has never opened gives up, so that whoever waits for it hears of the failure. */
+const MAX_FIRST_RETRIES = 3;
 /** A connection that is lost sooner than this does not reset the back-off. */
 const STABLE_MS = 10_000;
 
@@ -59,10 +61,14 @@ export class Connection {
   open(route: Route, request: Payload<typeof openMessage>): void {
     let openedAt: number | undefined;
     let retryMs = FIRST_RETRY_MS;
+    let firstRetries = MAX_FIRST_RETRIES;
 
     const failed = (failure: Failure, wasOpen = false) => {
-      const passing = openedAt === undefined ? PASSING : PASSING_ONCE_OPENED;
-      if (!passing.has(failure.code)) return this.#enter('failed', failure);
+      const again =
+        openedAt === undefined
+          ? PASSING.has(failure.code) && firstRetries-- > 0
+          : PASSING_ONCE_OPENED.has(failure.code);
+      if (!again) return this.#enter('failed', failure);
       if (wasOpen && Date.now() - openedAt! > STABLE_MS) retryMs = FIRST_RETRY_MS;
       const delay = retryMs;
       retryMs = Math.min(retryMs * 2, LONGEST_RETRY_MS);

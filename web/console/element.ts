@@ -143,7 +143,7 @@ export class VrdpConsole extends HTMLElement {
     });
   }
 
-  /** Cuts the wait until `retryAt` short. Unlike after `connect`, a further failure is retried too. */
+  /** Cuts the wait until `retryAt` short. The back-off goes on, where `connect` would start anew. */
   retryNow(): void {
     this.#connection.retryNow();
   }

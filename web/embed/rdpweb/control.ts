@@ -38,6 +38,7 @@ export class RdpWebControl extends HTMLElement {
   #lastError = '';
   /** Stands for one `connect`, until its `Disconnected`. */
   #attempt: object | undefined;
+  #hasOpened = false;
   /** Why the link was lost, while one try is made to get it back. */
   #loss: Failure | undefined;
   #keyTimer: number | undefined;
@@ -135,9 +136,10 @@ export class RdpWebControl extends HTMLElement {
       if (this.#loss?.code === 'connection-lost') this.#listener.event('ServerRedirect');
       if (!this.#loss) this.#requestSize();
       this.#loss = undefined;
+      this.#hasOpened = true;
       this.#panel.say();
       this.#listener.event('Connected');
-    } else if (failure && (state === 'failed' || (retryAt && this.#loss))) {
+    } else if (failure && (state === 'failed' || !this.#hasOpened || (retryAt && this.#loss))) {
       this.#fail(failure);
     } else if (failure) {
       this.#loss = failure;
@@ -152,6 +154,7 @@ export class RdpWebControl extends HTMLElement {
   }
 
   #end(lastError: string): void {
+    this.#hasOpened = false;
     this.#attempt = undefined;
     this.#lastError = lastError;
     this.#keys.length = 0;
