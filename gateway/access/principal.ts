@@ -23,6 +23,12 @@ export interface Principal {
   can(permission: Permission, machine?: Machine): boolean;
 }
 
+export const TICKET_HOLDER_PREFIX = 'ticket:';
+
+/** Let in by someone else, with an invitation or a ticket. */
+export const isVisitor = ({ id, invitedBy }: Principal): boolean =>
+  invitedBy !== undefined || id.startsWith(TICKET_HOLDER_PREFIX);
+
 export interface Limits
   extends Partial<Pick<Principal, 'id' | 'name' | 'invitedBy' | 'accountId' | 'address'>> {
   allows?(permission: Permission, machine?: Machine): boolean;

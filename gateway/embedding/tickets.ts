@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { EventEmitter } from 'node:events';
 import type { Permission } from '../../protocol/relay/permission.ts';
 import { TICKET_PREFIX } from '../../protocol/relay/ticket.ts';
-import { derive, type Principal } from '../access/principal.ts';
+import { derive, type Principal, TICKET_HOLDER_PREFIX } from '../access/principal.ts';
 import { digestOf, newSecret, sameSecret } from '../access/secrets.ts';
 import { HttpError } from '../http/http-error.ts';
 
@@ -38,7 +38,8 @@ export class Ticket {
     this.terms = terms;
     this.expiresAt = this.#lapsesAt = Date.now() + validSeconds * 1000;
     this.holder = derive(maker, {
-      ...(name !== undefined && { id: `ticket:${this.id}`, name }),
+      // Marked, as its maker could choose anyone's name.
+      ...(name !== undefined && { id: TICKET_HOLDER_PREFIX + this.id, name: `${name} (ticket)` }),
       allows: (permission, machine) => machine?.summary.id === machineId && permissions.includes(permission),
       ended: () =>
         this.revoked || Date.now() >= this.#endsAt || (this.#sockets === 0 && Date.now() >= this.#lapsesAt),

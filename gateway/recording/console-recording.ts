@@ -2,6 +2,7 @@ import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import { type About, MAX_NAME_LENGTH } from '../../protocol/recording/format.ts';
 import { recordingMessage, recordMessage } from '../../protocol/recording/messages.ts';
 import type { Principal } from '../access/principal.ts';
+import { isVisitor } from '../access/principal.ts';
 import type { Audit } from '../audit/audit.ts';
 import type { ConsoleContext, ConsolePart, Viewer } from '../consoles/console-feature.ts';
 import { Allowance } from '../sharing/allowance.ts';
@@ -67,8 +68,9 @@ export class ConsoleRecording implements ConsolePart {
   }
 
   #maySwitch(viewer: Viewer): boolean {
-    const { id, invitedBy } = viewer.principal;
-    if (this.#console.options.record !== 'on-demand' || invitedBy || !viewer.can('control')) return false;
+    const { id } = viewer.principal;
+    if (this.#console.options.record !== 'on-demand' || isVisitor(viewer.principal) || !viewer.can('control'))
+      return false;
     return !this.#order || this.#order.startedBy?.id === id || viewer.can('administer');
   }
 

@@ -28,17 +28,18 @@ const test = base.extend({
       const { makeTicket } = await import(
         `data:text/javascript,${encodeURIComponent(example('ticket.mjs'))}`
       );
-      site.serve('/ticket', async () => ({ body: await makeTicket('web', 'Ann') }));
       site.serve('/db-ticket', async () => ({ body: await makeTicket('db', 'Ann') }));
 
       const documented = example('policy').trim().replaceAll('\n', ' ');
-      const publish = (name, { on = site, policy = documented } = {}) =>
-        on.serve(`/${name}`, async () => ({
+      const publish = (name, { on = site, policy = documented } = {}) => {
+        on.serve('/ticket', async () => ({ body: await makeTicket('web', 'Ann') }));
+        return on.serve(`/${name}`, async () => ({
           body: `<!doctype html>${example(name)}`
             .replace('TICKET', await makeTicket('web', 'Ann'))
             .replaceAll(/<script(?! src)/g, '<script nonce="own"'),
           'content-security-policy': `default-src 'none'; ${policy.replace('script-src', "script-src 'nonce-own'")}`,
         }));
+      };
       const restart = async () => {
         await gateway.close();
         await launchGateway([...args, '--port', String(gateway.port), `--token=${gateway.token}`]);

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { afterAll, afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
 import { embeddingSection } from '../../../gateway/embedding/config.ts';
 import { MAX_TICKETS_PER_MAKER, RESUME_MS, Tickets } from '../../../gateway/embedding/tickets.ts';
+import { recordingMessage } from '../../../protocol/recording/messages.ts';
 import { runGateway } from '../../support/in-process.ts';
 import { auditLog, person } from '../../support/people.ts';
 import { startServer } from '../../support/server.ts';
@@ -39,6 +40,9 @@ describe('a ticket', () => {
     const caller = holder(await issue({ permission: 'control', extras: ['sound'] }));
     const viewer = await open(caller);
     expect(viewer.opened.permissions).toEqual(['view', 'control', 'sound']);
+    await expect.poll(() => viewer.received(recordingMessage).at(-1)?.switchable).toBe(false);
+    const [opening] = await auditLog(gateway, { action: 'console.opened' });
+    expect(opening.actor).toBe('Visitor (ticket)');
     viewer.close();
     expect(await statusOf(caller, '/api/machines/db')).toBe(403);
 
