@@ -5,7 +5,6 @@ import { MAX_VIEWER_MESSAGE_BYTES } from '../../protocol/relay/message.ts';
 import { OWNER } from '../access/owner.ts';
 import type { GatewayFeature } from '../gateway.ts';
 import { dismiss } from './dismiss.ts';
-import { floodGuard } from './flood.ts';
 import { HttpError } from './http-error.ts';
 import type { IsProxy } from './proxy.ts';
 import type { HttpServer } from './server.ts';
@@ -98,5 +97,4 @@ function limitMessages(http: HttpServer): void {
   server.on('headers', (_headers, raw) => {
     server.options.maxPayload = bulky.has(raw) ? MAX_VIEWER_MESSAGE_BYTES : MAX_SMALL_MESSAGE_BYTES;
   });
-  server.on('connection', (socket) => socket.on('ping', floodGuard(socket)));
 }

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { expect, it } from 'vitest';
 import { WebSocket } from 'ws';
-import { MAX_UNREAD_REPLIES } from '../../../gateway/http/flood.ts';
+import { MAX_UNREAD_REPLIES } from '../../../gateway/consoles/flood.ts';
 import { MAX_SMALL_MESSAGE_BYTES } from '../../../gateway/http/limits.ts';
 import { HEADERS_TIMEOUT_MS, REQUEST_TIMEOUT_MS } from '../../../gateway/http/listener.ts';
 import { echoMessage } from '../../../protocol/relay/session-messages.ts';
@@ -76,10 +76,8 @@ it('takes a large message only from someone who has a use for one', async () => 
   await expect.poll(() => owner.received(echoMessage)).toHaveLength(1);
 });
 
-it.each([
-  ['pings', (viewer) => viewer.socket.ping()],
-  ['echoes', (viewer) => viewer.send(echoMessage, { id: 1 })],
-])('cuts off a viewer that sends %s and reads nothing, but not one that reads', async (_what, sendOne) => {
+it('cuts off a viewer that sends echoes and reads nothing, but not one that reads', async () => {
+  const sendOne = (viewer) => viewer.send(echoMessage, { id: 1 });
   const { gateway } = await deploy();
   const [deaf, listening] = [await openViewer(gateway), await openViewer(gateway)];
   const [atGateway] = gateway.parts.http.websocketServer.clients;
