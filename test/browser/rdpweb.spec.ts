@@ -1,26 +1,29 @@
 import { docExample, startSite } from '../support/embedding.ts';
+import { startFaultyLink } from '../support/faulty-link.ts';
 import { desktopPicture } from '../support/pictures.ts';
 import { collect } from '../support/server.ts';
 import { test as base, expect, expectPicture, owning } from './fixtures.ts';
 import { chord, QUIET, watchInput } from './guest-input.ts';
 
-const test = base.extend({ startSite: owning(startSite) });
+const test = base.extend({ startSite: owning(startSite), startFaultyLink: owning(startFaultyLink) });
 
 test('a page for the Flash control works through webclient.js', async ({
   page,
   startSite,
   startServer,
+  startFaultyLink,
   launchGateway,
 }) => {
   const site = await startSite('127.0.0.1');
   const picture = desktopPicture({ width: 640, height: 480 });
   const credentials = { username: 'ann', password: 'secret' };
   const server = await startServer({ monitors: [{ width: 640, height: 480 }], credentials });
+  const link = await startFaultyLink(server.port);
   const unlisted = await startServer();
   const [hints, strayLogons] = [collect(server, 'modeHint'), collect(unlisted, 'logon')];
   const input = watchInput(server);
   server.paint(picture);
-  const gateway = await launchGateway([`127.0.0.1:${server.port}`, '--rdpweb-origin', site.origin, ...QUIET]);
+  const gateway = await launchGateway([`127.0.0.1:${link.port}`, '--rdpweb-origin', site.origin, ...QUIET]);
   const address = site.serve('/', () => ({
     body: `${docExample('rdpweb.md', 'tags', gateway.origin)}
       <script>
@@ -38,9 +41,9 @@ test('a page for the Flash control works through webclient.js', async ({
   const control = page.locator('#rdp');
   const call = (method, ...args) =>
     control.evaluate((flash, [method, args]) => flash[method](...args), [method, args]);
-  const expectEvent = async (name) => {
-    await expect.poll(() => page.evaluate(() => events)).toEqual([`${name} rdp`]);
-    await page.evaluate(() => events.pop());
+  const expectEvent = async (...names) => {
+    await expect.poll(() => page.evaluate(() => events)).toEqual(names.map((name) => `${name} rdp`));
+    await page.evaluate(() => events.splice(0));
   };
   const connect = async (properties) => {
     for (const [name, value] of Object.entries(properties)) await call('setProperty', name, value);
@@ -60,7 +63,7 @@ test('a page for the Flash control works through webclient.js', async ({
     ]),
   ).toEqual([true, false, false, true]);
   expect(await call('getProperty', 'keyboardLayouts')).toBe('en,de');
-  await connect({ serverAddress: `localhost:${server.port}` });
+  await connect({ serverAddress: `localhost:${link.port}` });
   await expectEnd(/^E: TCP: SECURITY_ERROR You are not signed in/);
   await expect(page.getByRole('link')).toHaveAttribute('href', `${gateway.origin}/`);
 
@@ -68,7 +71,7 @@ test('a page for the Flash control works through webclient.js', async ({
   await connect({ serverAddress: `127.0.0.1:${unlisted.port}` });
   await expectEnd(/^E: TCP: SECURITY_ERROR No machine that you may open/);
   expect(strayLogons).toEqual([]);
-  await connect({ serverAddress: 'localhost', serverPort: server.port, logonUsername: 'ann' });
+  await connect({ serverAddress: 'localhost', serverPort: link.port, logonUsername: 'ann' });
   await expectEnd(/^E: SEC: /);
   await connect({ logonPassword: 'secret' });
   await expectEvent('Connected');
@@ -85,6 +88,8 @@ test('a page for the Flash control works through webclient.js', async ({
   await call('mouseOut');
   await input.expectMouse('10,20:2 10,20:0');
 
+  link.inflict('drop');
+  await expectEvent('ServerRedirect', 'Connected');
   await call('disconnect');
   await expectEnd('I: API: API initiated disconnect');
   await connect({});

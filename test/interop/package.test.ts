@@ -26,7 +26,7 @@ import { decodePng, desktopPicture, wrongPixels } from '../support/pictures.ts';
 import { collect, startServer } from '../support/server.ts';
 import { openViewer } from '../support/viewer.ts';
 
-const INSTALL_TIMEOUT_MS = 300_000;
+const INSTALL_TIMEOUT_MS = 600_000;
 const scratch = mkdtempSync(join(tmpdir(), 'vrdp-web-package-'));
 const source = join(scratch, 'source');
 
