@@ -9,6 +9,8 @@ import type { Tickets } from './tickets.ts';
 
 const EXTRAS = ['clipboard-to-guest', 'clipboard-from-guest', 'sound', 'microphone', 'usb'] as const;
 const HOUR = 3600;
+const MAX_VALID_SECONDS = 600;
+const MAX_SESSION_SECONDS = 24 * HOUR;
 
 export const DEFAULT_TIMES = { validSeconds: 60, sessionSeconds: 8 * HOUR };
 
@@ -21,11 +23,16 @@ const order = z.strictObject({
     .regex(/^[^\p{Cc}\p{Bidi_Control}]{1,64}$/u, 'Give 1 to 64 characters, without control characters.')
     .default('Visitor')
     .describe('Whom it is for, as other viewers and the audit log see it'),
-  validSeconds: z.int().min(1).max(600).default(DEFAULT_TIMES.validSeconds).describe('Until its first use'),
+  validSeconds: z
+    .int()
+    .min(1)
+    .max(MAX_VALID_SECONDS)
+    .default(DEFAULT_TIMES.validSeconds)
+    .describe('Until its first use'),
   sessionSeconds: z
     .int()
     .min(1)
-    .max(24 * HOUR)
+    .max(MAX_SESSION_SECONDS)
     .default(DEFAULT_TIMES.sessionSeconds)
     .describe('From its first use until its console is closed'),
 });

@@ -1,3 +1,4 @@
+import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { Audit } from '../../../gateway/audit/audit.ts';
 import { toCsv } from '../../../gateway/audit/csv.ts';
@@ -61,4 +62,13 @@ describe('a name with control characters and a formula stays text', () => {
     const { manufacturer, product, serial } = offerMessage.decode(offerMessage.encode({ identity })).identity;
     for (const text of [manufacturer, product, serial]) expectPlain(text);
   });
+});
+
+it('no page has a way to parse text as markup', () => {
+  const web = new URL('../../../web/', import.meta.url);
+  const sources = readdirSync(web, { recursive: true }).filter((path) => /\.tsx?$/.test(path));
+  const parsesMarkup =
+    /\.(inner|outer)HTML|SetInnerHTML|AdjacentHTML|HTMLUnsafe|ContextualFragment|srcdoc|document\.write/;
+  expect(sources).not.toEqual([]);
+  expect(sources.filter((path) => parsesMarkup.test(readFileSync(new URL(path, web), 'utf8')))).toEqual([]);
 });
