@@ -62,7 +62,7 @@ async function checkClient(home) {
   onTestFinished(() => server.close());
   const keys = collect(server, 'key');
   server.paint(picture);
-  cpSync(join(home, 'node_modules/vrdp-web/examples/screenshot.mjs'), join(home, 'screenshot.mjs'));
+  cpSync(join(home, 'node_modules/vrdp-web/docs/examples/screenshot.mjs'), join(home, 'screenshot.mjs'));
   await run(`node screenshot.mjs 127.0.0.1:${server.port} a screen.png`, home);
   await expect.poll(() => keys.slice(-4)).toEqual([0x1e, 0x9e, 0x1c, 0x9c]);
   expect(wrongPixels(decodePng(readFileSync(join(home, 'screen.png'))), picture)).toBe(0);

@@ -1,4 +1,5 @@
 import { Emitter } from '../../protocol/events/emitter.ts';
+import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Failure, FailureCode } from '../../protocol/relay/failure.ts';
 import type { Payload } from '../../protocol/relay/message.ts';
 import type { openMessage } from '../../protocol/relay/session-messages.ts';
@@ -45,8 +46,10 @@ export class Connection {
   retryAt: number | undefined;
 
   readonly #changed = new Emitter();
+  readonly #dialled = new Emitter<Lifetime>();
   readonly #opened = new Emitter<Session>();
   readonly onChange = this.#changed.subscribe;
+  readonly onDial = this.#dialled.subscribe;
   readonly onSession = this.#opened.subscribe;
   #link: Link | undefined;
   /** The destination that is being found, unless it is no longer wanted. */
@@ -92,6 +95,7 @@ export class Connection {
         failed: (failure) => failed(failure, link.opened !== undefined),
       });
       this.#link = link;
+      this.#dialled.emit(link.lifetime);
     };
 
     const attempt = () => {

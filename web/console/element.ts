@@ -78,6 +78,7 @@ export class VrdpConsole extends HTMLElement {
       get session() {
         return connection.session;
       },
+      onDial: connection.onDial,
       onSession: connection.onSession,
       onResize: resized.subscribe,
       onPaint: painted.subscribe,

@@ -14,6 +14,8 @@ export interface ConsoleHost {
   readonly canvas: HTMLCanvasElement;
   /** The live connection, if there is one. */
   readonly session: Session | undefined;
+  /** Fires at each attempt to connect, with its lifetime, for what can be readied meanwhile. */
+  readonly onDial: Subscribe<Lifetime>;
   /** Fires at each connection and reconnection. Listeners outside the element belong to the session. */
   readonly onSession: Subscribe<Session>;
   /** Fires when the canvas has taken a new size of the guest's. */

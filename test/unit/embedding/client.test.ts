@@ -96,5 +96,7 @@ it('trusts nothing beyond loopback by itself', () => {
 });
 
 it('is shown in the manual as it is shipped', () => {
-  expect(docExample('embedding.md', 'screenshot.mjs')).toBe(readFileSync('examples/screenshot.mjs', 'utf8'));
+  expect(docExample('embedding.md', 'screenshot.mjs')).toBe(
+    readFileSync('docs/examples/screenshot.mjs', 'utf8'),
+  );
 });

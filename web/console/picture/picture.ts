@@ -32,7 +32,14 @@ export class Picture extends ConsolePart {
     this.#host = host;
     this.#events = events;
     this.#meter = new Meter(host);
-    host.onSession((session) => this.#show(session));
+    // Its worker takes about as long to start as the gateway takes to connect.
+    let painter: FramePainter;
+    host.onDial((lifetime) => {
+      const started = new FramePainter(host.canvas);
+      lifetime.add(() => started.close());
+      painter = started;
+    });
+    host.onSession((session) => this.#show(session, painter));
   }
 
   /** `auto` sends moving photographs lossily and makes them exact at rest; `exact` never loses a pixel. */
@@ -58,10 +65,8 @@ export class Picture extends ConsolePart {
     });
   }
 
-  #show(session: Session): void {
-    const painter = new FramePainter(this.#host.canvas);
+  #show(session: Session, painter: FramePainter): void {
     const { signal } = session;
-    session.lifetime.add(() => painter.close());
 
     session.onEncoded(frameMessage, (message) => {
       const arrival = performance.now();
