@@ -49,7 +49,7 @@ vms:
 const RDP_FILE = 'full address:s:[::1]:3390\r\nserver port:i:3389\r\nusername:s:alice\r\ndomain:s:OFFICE\r\n';
 
 function visit(element) {
-  for (const name of [...element.names, 'returnval']) {
+  for (const name of element.names) {
     element.texts(name);
     element.children(name).forEach(visit);
   }
