@@ -54,9 +54,10 @@ export class Recorder implements Watcher {
   }
 
   show(message: Uint8Array): void {
-    const { fresh, width, height } = frameMessage.decode(message);
+    const frame = frameMessage.decode(message);
+    const { fresh, width, height } = frame;
     if (fresh) this.#keyFrames.keyFrame(message.length);
-    else this.#keyFrames.frame(message.length, Math.min(this.#damagedPixels, width * height));
+    else this.#keyFrames.frame(message.length, Math.min(this.#damagedPixels, width * height), frame);
     this.#damagedPixels = 0;
 
     this.ready = false;

@@ -1,7 +1,11 @@
+import type { Frame } from '../picture/messages.ts';
+
 /** What a player may have to work through, after a key frame, to reach any moment. */
 const MAX_FRAMES = 300;
 const MAX_PIXELS = 60_000_000;
 const MAX_BYTES = 2_000_000;
+/** A pixel from a JPEG takes a browser this many times as long as one that is moved or filled. */
+const JPEG_COST = 8;
 
 /** Spaces key frames by work rather than by time: seeking is always quick, and a still screen costs nothing. */
 export class KeyFrameRule {
@@ -26,9 +30,9 @@ export class KeyFrameRule {
   }
 
   /** `pixels` is how many it may have drawn. */
-  frame(bytes: number, pixels: number): void {
+  frame(bytes: number, pixels: number, { jpegs }: Pick<Frame, 'jpegs'>): void {
     this.#frames++;
-    this.#pixels += pixels;
+    this.#pixels += jpegs.length > 0 ? pixels * JPEG_COST : pixels;
     this.#bytes += bytes;
   }
 }

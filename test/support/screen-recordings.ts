@@ -29,7 +29,7 @@ export class Camera {
     const body = frameMessage.encode(frame);
     const pixels = damaged.reduce((sum, { width, height }) => sum + width * height, 0);
     if (fresh) this.#keyFrames.keyFrame(body.length);
-    else this.#keyFrames.frame(body.length, pixels);
+    else this.#keyFrames.frame(body.length, pixels, frame);
     this.entries.push({ kind: fresh ? Kind.keyFrame : Kind.frame, at, body });
   }
 }

@@ -150,13 +150,14 @@ test('a seek reads one stretch, and one that fails can be tried again', async ()
 });
 
 test.each([
-  ['typing', 100, 200, 300],
-  ['scrolling', 5000, 2_000_000, 30],
-  ['video', 100_000, 500_000, 20],
-])('a key frame is due after a bounded amount of %s', (_, bytes, pixels, expected) => {
+  ['typing', 100, 200, [], 300],
+  ['scrolling', 5000, 2_000_000, [], 30],
+  ['photographs', 100_000, 500_000, [], 20],
+  ['video', 50_000, 500_000, [new Uint8Array()], 15],
+])('a key frame is due after a bounded amount of %s', (_, bytes, pixels, jpegs, expected) => {
   const rule = new KeyFrameRule();
   rule.keyFrame(400_000);
   let frames = 0;
-  for (; !rule.due; frames++) rule.frame(bytes, pixels);
+  for (; !rule.due; frames++) rule.frame(bytes, pixels, { jpegs });
   expect(frames).toBe(expected);
 });
