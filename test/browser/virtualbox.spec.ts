@@ -102,7 +102,8 @@ test('the details page manages snapshots, discs and an exposed display', async (
   await button(page, 'Take a snapshot…').click();
   await page.keyboard.type('<i>clean');
   await page.getByLabel('Description').fill('<img src=x> =1+1');
-  await page.getByRole('dialog').getByLabel('Name').press('Enter');
+  await page.keyboard.press('Shift+Tab');
+  await page.keyboard.press('Enter');
   await expect(page.locator('p.vm-text')).toHaveText('<img src=x> =1+1');
   await button(page, 'Restore <i>clean').click();
   await button(dialog(page, 'Restore “db” to “<i>clean”?'), 'Power off and restore').click();
