@@ -14,6 +14,12 @@ const WARM_UP_MS = 10_000;
 /** Longer than the gateway waits for a server's goodbye, or keeps a batch of audit records. */
 const SETTLE_MS = 3000;
 const MAX_SAMPLES = 30;
+/** glibc keeps freed pages for reuse, which would look like a leak in resident memory, and hide one. */
+const THRIFTY_MALLOC = {
+  MALLOC_ARENA_MAX: '1',
+  MALLOC_MMAP_THRESHOLD_: '16384',
+  MALLOC_TRIM_THRESHOLD_: '131072',
+};
 /** These are connected to and left again, while the others stay open. */
 const CYCLING_MACHINES = 10;
 
@@ -63,7 +69,9 @@ async function soak() {
   const servers = [...started];
   const NODE_OPTIONS = `--expose-gc --import ${new URL('probe.js', import.meta.url)}`;
   const targets = servers.map(({ port }) => `127.0.0.1:${port}`);
-  const gateway = await launchGateway(targets, { env: { NODE_OPTIONS, SOAK_PROBE: probe } });
+  const gateway = await launchGateway(targets, {
+    env: { NODE_OPTIONS, SOAK_PROBE: probe, ...THRIFTY_MALLOC },
+  });
   started.push(gateway);
   const machines = await (await gateway.fetch('/api/machines', { headers: { connection: 'close' } })).json();
   const loads = servers.map((server, index) => new Workload(gateway, machines[index].id, server, index));

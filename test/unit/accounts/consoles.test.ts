@@ -106,7 +106,7 @@ describe('open sockets end', () => {
   it('within half a second, even if the peer ignores the close', async () => {
     vi.useFakeTimers();
     onTestFinished(() => vi.useRealTimers());
-    const socket = { once: vi.fn(), close: vi.fn(), terminate: vi.fn() };
+    const socket = { on: vi.fn(), once: vi.fn(), close: vi.fn(), terminate: vi.fn() };
     const principal = { ended: false };
     new SocketGuard(async () => {}).watch(socket, principal);
     await vi.advanceTimersByTimeAsync(1001);

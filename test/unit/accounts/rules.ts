@@ -101,6 +101,7 @@ export const CONSOLE_MESSAGES = {
     'key down',
     'key up',
     'release keys',
+    'release leftover buttons',
     'pointer',
     'wheel',
     'touch',
