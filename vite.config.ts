@@ -30,6 +30,8 @@ export default defineConfig({
   test: {
     include: ['test/{unit,fuzz,interop}/**/*.test.ts'],
     execArgv: ['--import', './test/support/typescript-in-threads.js'],
+    // Tests spend much of their time waiting for other processes.
+    maxWorkers: 2,
     testTimeout: 60_000,
     hookTimeout: 60_000,
     expect: { poll: { timeout: 20_000, interval: 20 } },
