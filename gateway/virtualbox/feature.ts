@@ -1,6 +1,9 @@
 import type { Gateway, GatewayFeature } from '../gateway.ts';
 import { Hosts } from './hosts.ts';
-import { addPowerRoutes, addReadingRoutes, addSettingsRoutes, addSnapshotRoutes } from './routes.ts';
+import { addPowerRoutes } from './routes/power.ts';
+import { addReadingRoutes } from './routes/reading.ts';
+import { addSettingsRoutes } from './routes/settings.ts';
+import { addSnapshotRoutes } from './routes/snapshots.ts';
 
 const ATTENTION_MS = 60_000;
 

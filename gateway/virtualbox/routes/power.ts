@@ -1,0 +1,67 @@
+import type { PowerAction } from '../../../protocol/virtualbox/states.ts';
+import type { Gateway } from '../../gateway.ts';
+import { HttpError } from '../../http/http-error.ts';
+import { powerRequest, teleportRequest } from '../schemas.ts';
+import { answerTask, asVm, taskRouteSchema } from '../task-route.ts';
+import { startTeleport } from '../teleport.ts';
+import { STARTING } from '../vm.ts';
+
+const POWER_LABELS: Record<PowerAction, string> = {
+  start: STARTING,
+  pause: 'Pausing',
+  resume: 'Resuming',
+  shutdown: 'Pressing the power button',
+  save: 'Saving the state',
+  reset: 'Resetting',
+  poweroff: 'Powering off',
+};
+
+export function addPowerRoutes({ http, machines, audit }: Gateway): void {
+  http.post(
+    '/api/machines/:id/power',
+    {
+      config: { access: 'power' },
+      schema: { ...taskRouteSchema, summary: 'Start, pause, stop or reset a VM', body: powerRequest },
+    },
+    (request, reply) => {
+      const vm = asVm(request.machine);
+      const { action, withConsole } = request.body;
+      // Someone who may not change settings still gets the VM started.
+      const mayCure = action === 'start' && withConsole && request.principal.can('administer', vm);
+      const started = vm.startTask(POWER_LABELS[action], async (backend, progress) => {
+        if (mayCure) await vm.refresh();
+        const cure = mayCure ? vm.obstacle?.cure : undefined;
+        if (cure?.id === 'enable-vrde') await backend.configureVrde(vm.uuid, cure.change);
+        await backend.power(vm.uuid, action, progress);
+      });
+      audit.record('machine.power', request, { action });
+      return answerTask(request, reply, started);
+    },
+  );
+  http.post(
+    '/api/machines/:id/teleport',
+    {
+      config: { access: 'administer' },
+      schema: {
+        ...taskRouteSchema,
+        summary: 'Move a running VM into another',
+        body: teleportRequest,
+      },
+    },
+    async (request, reply) => {
+      const target = await machines.find(request.body.target);
+      if (!target || !request.principal.can('administer', target)) {
+        throw new HttpError(
+          404,
+          'There is no such target among the VMs that you administer.',
+          'Choose one from the list.',
+        );
+      }
+      return answerTask(
+        request,
+        reply,
+        startTeleport(asVm(request.machine), asVm(target), request.body.port),
+      );
+    },
+  );
+}

@@ -1,0 +1,89 @@
+import { z } from 'zod';
+import type { Gateway } from '../../gateway.ts';
+import { HttpError } from '../../http/http-error.ts';
+import { machineParams } from '../../machines/schemas.ts';
+import { listIsos } from '../isos.ts';
+import { cureId, driveRequest } from '../schemas.ts';
+import { answerTask, asVm, taskRouteSchema } from '../task-route.ts';
+
+export function addSettingsRoutes({ http }: Gateway): void {
+  http.put(
+    '/api/machines/:id/drives/:drive',
+    {
+      config: { access: 'administer' },
+      schema: {
+        ...taskRouteSchema,
+        summary: 'Insert or eject an ISO image',
+        params: machineParams.extend({ drive: z.string() }),
+        body: driveRequest,
+      },
+    },
+    async (request, reply) => {
+      const vm = asVm(request.machine);
+      const { iso, force = false } = request.body;
+      vm.requireIdle();
+      const drive = (await vm.details()).drives.find(({ id }) => id === request.params.drive);
+      if (!drive)
+        throw new HttpError(404, 'The VM has no such optical drive.', 'Choose one from its details.');
+      if (
+        iso !== null &&
+        !(await listIsos(vm.host.backend, vm.host.settings.isoFolders)).images.some(
+          ({ path }) => path === iso,
+        )
+      ) {
+        throw new HttpError(
+          403,
+          'That is not an image in an allowed folder.',
+          'Choose a listed image. The operator allows folders with --iso-dir or isoFolders.',
+        );
+      }
+      const started = vm.startTask(iso === null ? 'Ejecting the disc' : 'Inserting the disc', (backend) =>
+        backend.mount(vm.uuid, drive, iso, force),
+      );
+      return answerTask(request, reply, started);
+    },
+  );
+  http.post(
+    '/api/machines/:id/cures/:cure',
+    {
+      config: { access: 'administer' },
+      schema: {
+        ...taskRouteSchema,
+        summary: "Apply a cure that a VM's summary offers",
+        params: machineParams.extend({ cure: cureId }),
+      },
+    },
+    async (request, reply) => {
+      const vm = asVm(request.machine);
+      vm.requireIdle();
+      await vm.refresh();
+      const cure = [vm.obstacle?.cure, vm.exposure?.cure].find(
+        (offered) => offered?.id === request.params.cure,
+      );
+      if (!cure)
+        throw new HttpError(
+          409,
+          'That cure does not apply to the VM as it is now.',
+          'Look at its state again.',
+        );
+      const started = vm.startTask('Setting up the remote display', (backend) =>
+        backend.configureVrde(vm.uuid, cure.change),
+      );
+      return answerTask(request, reply, started);
+    },
+  );
+  http.post(
+    '/api/machines/:id/usb-filter',
+    {
+      config: { access: 'administer' },
+      schema: { ...taskRouteSchema, summary: 'Make a VM attach every USB device that a viewer shares' },
+    },
+    (request, reply) => {
+      const vm = asVm(request.machine);
+      const started = vm.startTask('Adding a USB filter', async (backend) => {
+        if (!(await backend.details(vm.uuid)).usb.remoteFilter) await backend.addRemoteUsbFilter(vm.uuid);
+      });
+      return answerTask(request, reply, started);
+    },
+  );
+}
