@@ -4,13 +4,13 @@ import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
 import { MAX_MONITORS, openMessage } from '../../protocol/relay/session-messages.ts';
 import type { Principal } from '../access/principal.ts';
+import { toFailure } from '../failures.ts';
 import type { Gateway } from '../gateway.ts';
 import type { Machine } from '../machines/machine.ts';
 import { Rooms } from '../sharing/rooms.ts';
 import { splitAccount } from '../sources/rdp/account.ts';
 import { blameOtherMonitor } from '../view/other-monitors.ts';
 import type { ConsoleFeature } from './console-feature.ts';
-import { toFailure } from './failures.ts';
 import { type Logon, SharedConsole } from './shared-console.ts';
 import { ViewerSocket } from './viewer-socket.ts';
 

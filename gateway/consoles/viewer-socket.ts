@@ -12,10 +12,10 @@ import { followsControl } from '../../protocol/sharing/control.ts';
 import { controlMessage } from '../../protocol/sharing/messages.ts';
 import type { Principal } from '../access/principal.ts';
 import type { Audit } from '../audit/audit.ts';
+import { toFailure } from '../failures.ts';
 import { watchSocket } from '../http/watch-socket.ts';
 import type { Machine } from '../machines/machine.ts';
 import type { Viewer } from './console-feature.ts';
-import { toFailure } from './failures.ts';
 import { floodGuard } from './flood.ts';
 
 export const OPEN_TIMEOUT_MS = 10_000;

@@ -14,8 +14,8 @@ import {
   wheelMessage,
 } from '../../protocol/input/messages.ts';
 import { Button } from '../../protocol/screen/guest-input.ts';
+import { Allowance } from '../consoles/allowance.ts';
 import type { Viewer } from '../consoles/console-feature.ts';
-import { Allowance } from '../sharing/allowance.ts';
 import { ChordPlayer } from './chord-player.ts';
 import type { GuestDevices } from './guest-devices.ts';
 

@@ -1,7 +1,7 @@
 import { ProtocolError } from '../../protocol/bytes/protocol-error.ts';
 import { type Quality, shownMessage, watchMessage } from '../../protocol/picture/messages.ts';
 import type { ConsoleFeature, Screen, Viewer } from '../consoles/console-feature.ts';
-import { INTERNAL_ERROR } from '../consoles/failures.ts';
+import { INTERNAL_ERROR } from '../failures.ts';
 import type { GatewayFeature } from '../gateway.ts';
 import { leastBusyThread } from './encoder-threads.ts';
 import { FrameScheduler } from './frame-scheduler.ts';

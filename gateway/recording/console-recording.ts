@@ -4,8 +4,8 @@ import { recordingMessage, recordMessage } from '../../protocol/recording/messag
 import type { Principal } from '../access/principal.ts';
 import { isVisitor } from '../access/principal.ts';
 import type { Audit } from '../audit/audit.ts';
+import { Allowance } from '../consoles/allowance.ts';
 import type { ConsoleContext, ConsolePart, Viewer } from '../consoles/console-feature.ts';
-import { Allowance } from '../sharing/allowance.ts';
 import type { Library } from './library.ts';
 import { describeProblem } from './problem.ts';
 import { recordInto } from './take.ts';

@@ -5,8 +5,8 @@ import type { Permission } from '../../protocol/relay/permission.ts';
 import { MAX_NAME_LENGTH } from '../../protocol/sharing/messages.ts';
 import { OWNER } from '../access/owner.ts';
 import type { Principal } from '../access/principal.ts';
+import { Allowance } from '../consoles/allowance.ts';
 import type { ViewerSocket } from '../consoles/viewer-socket.ts';
-import { Allowance } from './allowance.ts';
 
 /** Of requests, hand-overs, chat lines and pointing together. */
 export const ACTION_RATE = { burst: 20, perSecond: 2 };

@@ -1,7 +1,7 @@
 import { type Size, sameSize } from '../../protocol/screen/geometry.ts';
 import { MAX_GUEST_SIZE, MIN_GUEST_SIZE, resizeFailedMessage } from '../../protocol/view/messages.ts';
 import type { ConsoleContext, Viewer } from '../consoles/console-feature.ts';
-import { toFailure } from '../consoles/failures.ts';
+import { toFailure } from '../failures.ts';
 import type { ScreenConnection } from '../sources/screen-source.ts';
 
 /** A request costs the server a connection, and the guest a mode change. */

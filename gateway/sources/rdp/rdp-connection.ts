@@ -3,10 +3,10 @@ import type { RdpOptions } from '../../../protocol/rdp/options.ts';
 import type { Session } from '../../../protocol/rdp/session/session.ts';
 import { type Failure, FailureError } from '../../../protocol/relay/failure.ts';
 import type { Size } from '../../../protocol/screen/geometry.ts';
-import { toFailure } from '../../consoles/failures.ts';
-import { PausableInput } from '../../input/pausable-input.ts';
+import { toFailure } from '../../failures.ts';
 import type { ScreenConnection, ScreenRequest, ScreenSink } from '../screen-source.ts';
 import { Hurry } from './hurry.ts';
+import { PausableInput } from './pausable-input.ts';
 import type { RdpSocket } from './rdp-socket.ts';
 import { SizeWatch } from './size-watch.ts';
 

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { expect, it, onTestFinished } from 'vitest';
-import { MAX_WAITING_EVENTS, PausableInput } from '../../../gateway/input/pausable-input.ts';
+import { MAX_WAITING_EVENTS, PausableInput } from '../../../gateway/sources/rdp/pausable-input.ts';
 import { keyDownMessage, keyUpMessage, pointerMessage } from '../../../protocol/input/messages.ts';
 import { resizeMessage } from '../../../protocol/view/messages.ts';
 import { launchGateway } from '../../support/gateway.ts';

@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
-import { ProtocolError } from '../../protocol/bytes/protocol-error.ts';
-import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
+import { ProtocolError } from '../protocol/bytes/protocol-error.ts';
+import { type Failure, FailureError } from '../protocol/relay/failure.ts';
 
 export const INTERNAL_ERROR: Failure = {
   code: 'internal-error',

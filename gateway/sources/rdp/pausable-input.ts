@@ -1,5 +1,5 @@
-import type { Point } from '../../protocol/screen/geometry.ts';
-import type { GuestInput, Locks, Scancode } from '../../protocol/screen/guest-input.ts';
+import type { Point } from '../../../protocol/screen/geometry.ts';
+import type { GuestInput, Locks, Scancode } from '../../../protocol/screen/guest-input.ts';
 
 /** Beyond this only releases are kept, and the viewers' rate limit bounds those. */
 export const MAX_WAITING_EVENTS = 2000;
