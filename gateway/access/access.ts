@@ -9,7 +9,7 @@ import { bearerToken } from './secrets.ts';
 import { SocketGuard } from './socket-guard.ts';
 
 /** What a route asks of its caller. A permission is checked on the machine in its path, if any. */
-export type AccessRule = 'public' | 'signed-in' | 'own-account' | Permission;
+type AccessRule = 'public' | 'signed-in' | 'own-account' | Permission;
 
 type Parts = Pick<Gateway, 'http' | 'machines' | 'settings' | 'audit' | 'log'>;
 
@@ -31,7 +31,7 @@ declare module 'fastify' {
 }
 
 /** Knows principals by their ids. */
-export interface Directory {
+interface Directory {
   find(id: string): Principal | undefined;
   /** Takes in what another process has changed. Called before each request, and often while sockets are open. */
   refresh?(): Promise<void>;

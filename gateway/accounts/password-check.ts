@@ -8,7 +8,7 @@ import { ACCOUNT_PREFIX } from './principals.ts';
 import type { Account, Roster } from './roster.ts';
 import { SignInThrottle } from './sign-in-throttle.ts';
 
-export interface Proof {
+interface Proof {
   readonly username: string;
   readonly password: string;
   readonly code?: string | undefined;

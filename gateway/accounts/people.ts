@@ -30,7 +30,7 @@ export interface AccountChange {
   readonly totp?: false | undefined;
 }
 
-export const noSuchAccount = (): HttpError =>
+const noSuchAccount = (): HttpError =>
   new HttpError(404, 'There is no such account.', 'Choose one from the list of people.');
 
 /** Makes, changes and removes accounts, for the page and the command line alike. */

@@ -9,7 +9,7 @@ export const TOKEN_PREFIX = 'token:';
 export const hasExpired = (proof: { expiresAt: number | null } | undefined): boolean =>
   !proof || (proof.expiresAt !== null && proof.expiresAt <= Date.now());
 
-export function accountPrincipal(roster: Roster, id: string): Principal | undefined {
+function accountPrincipal(roster: Roster, id: string): Principal | undefined {
   const current = () => {
     const account = roster.accounts.get(id);
     return account?.disabledAt === null ? account : undefined;

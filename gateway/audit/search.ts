@@ -23,7 +23,7 @@ export const auditFilter = z.object({
   before: z.coerce.number().int().optional().describe('Only entries with a lower id'),
 });
 
-export type AuditFilter = z.output<typeof auditFilter>;
+type AuditFilter = z.output<typeof auditFilter>;
 
 const fold = (text: string) => text.normalize('NFKC').toLowerCase();
 

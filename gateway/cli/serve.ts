@@ -8,7 +8,7 @@ import { VERSION } from '../version.ts';
 import type { Invocation } from './flags.ts';
 import { explainListenError, prepareDataFolder } from './preflight.ts';
 
-export const SHUTDOWN_TIMEOUT_MS = 5000;
+const SHUTDOWN_TIMEOUT_MS = 5000;
 
 /** A browser cannot open "every address". */
 const LINK_HOSTS = new Map([

@@ -7,7 +7,7 @@ const ANSWER_MS = 15_000;
 const AFTERTHOUGHT_MS = 6000;
 const MAX_WAITING = 16;
 
-export type Fetched = Uint8Array | FetchProblem;
+type Fetched = Uint8Array | FetchProblem;
 
 interface Fetch {
   readonly format: ClipboardFormat;

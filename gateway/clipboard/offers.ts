@@ -16,7 +16,7 @@ const ACKNOWLEDGE_MS = 3000;
 const MAX_WAITING_PASTES = 16;
 
 /** Deflated, as it came from the viewer. */
-export type Contents = Readonly<Record<ClipboardFormat, Uint8Array | undefined>>;
+type Contents = Readonly<Record<ClipboardFormat, Uint8Array | undefined>>;
 
 type OnPasted = (format: ClipboardFormat, bytes: number) => void;
 

@@ -16,7 +16,7 @@ import { readTextFile } from './text-file.ts';
 
 export type KeyPath = readonly PropertyKey[];
 
-export interface ConfigFile {
+interface ConfigFile {
   readonly content: Record<string, unknown>;
   /** The file and the line of a key, or of the nearest key above it. */
   placeOf(key: KeyPath): string;

@@ -5,7 +5,7 @@ import { type KeyPath, readConfigFile } from './config-file.ts';
 import { type Config, configSchema } from './schema.ts';
 import { valuesIn } from './values.ts';
 
-export const MAX_REPORTED_PROBLEMS = 20;
+const MAX_REPORTED_PROBLEMS = 20;
 
 /** A flag's value, which takes the place of one key of the file. */
 export interface Override {

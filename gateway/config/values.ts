@@ -7,7 +7,7 @@ import { readTextFile } from './text-file.ts';
 // Every scalar arrives as text, from the file as from a flag. So a password such as 0123 stays as written.
 
 /** Where relative paths start, and where secrets are looked up. */
-export interface Surroundings {
+interface Surroundings {
   readonly folder: string;
   readonly env: NodeJS.ProcessEnv;
 }

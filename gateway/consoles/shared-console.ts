@@ -13,7 +13,7 @@ import type { ViewerSocket } from './viewer-socket.ts';
 export const MAX_VIEWERS = 100;
 
 /** Long enough for a page to reload, short enough not to keep another client out. */
-export const LINGER_MS = 2000;
+const LINGER_MS = 2000;
 
 export interface Logon extends Pick<ScreenRequest, 'credentials' | 'consent'> {
   /** The gateway's own for this machine, used when the viewer brings none. */

@@ -11,7 +11,7 @@ export const MAX_TICKETS_PER_MAKER = 2000;
 export const RESUME_MS = 10 * 60_000;
 const CLAIM = /^[\w-]{16,64}$/;
 
-export interface Terms {
+interface Terms {
   readonly maker: Principal;
   readonly machineId: string;
   readonly permissions: readonly Permission[];

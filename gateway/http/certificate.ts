@@ -13,7 +13,7 @@ const DAY_MS = 24 * 3600_000;
 /** Renewal is due when a third of the term is left, so at a tenth it has failed for some time. */
 const OVERDUE_SHARE = 0.1;
 
-export interface KeyPair {
+interface KeyPair {
   readonly options: SecureContextOptions;
   readonly leaf: X509Certificate;
 }

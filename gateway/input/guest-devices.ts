@@ -5,7 +5,7 @@ import type { GuestInput, Locks } from '../../protocol/screen/guest-input.ts';
 import type { Contact, TouchChannel } from '../../protocol/touch/touch-channel.ts';
 
 /** Whoever holds a key, a button or the touch screen. */
-export type Holder = object;
+type Holder = object;
 
 const LOCK_KEYS: Partial<Record<KeyCode, keyof Locks>> = {
   CapsLock: 'caps',

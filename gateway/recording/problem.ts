@@ -1,4 +1,4 @@
-export const DISK_FULL = "The gateway's disk is full.";
+const DISK_FULL = "The gateway's disk is full.";
 
 /** The recordings' disk has less room than the operator wants kept. */
 export class LowSpaceError extends Error {

@@ -4,7 +4,7 @@ import type { Library, LiveRecording } from './library.ts';
 import { Recorder } from './recorder.ts';
 
 /** The most that a power cut loses, and that a still screen's last moments are short by after a crash. */
-export const TICK_MS = 5000;
+const TICK_MS = 5000;
 /** A console that is never closed must still have its old pictures deleted, which takes a new file. */
 const MAX_FILE_MS = 12 * 60 * 60 * 1000;
 

@@ -11,7 +11,7 @@ import { SERIAL_PORT_NUMBERS } from '../virtualbox/backend.ts';
 import { type StartedTask, Vm } from '../virtualbox/vm.ts';
 
 /** The least that `sockaddr_un` holds, which is on macOS. */
-export const MAX_SOCKET_PATH_BYTES = 103;
+const MAX_SOCKET_PATH_BYTES = 103;
 /** A saved state fixes the hardware, and so does a running VM. */
 const STATES_THAT_TAKE_HARDWARE = ['poweroff', 'aborted', 'teleported'];
 

@@ -20,11 +20,11 @@ import { Wire, type WireOptions } from './wire.ts';
 
 export const HISTORY_BYTES = 1024 * 1024;
 /** The port is not read while even the quickest viewer is this far behind. */
-export const HOLD_AT_LAG_BYTES = HISTORY_BYTES / 2;
+const HOLD_AT_LAG_BYTES = HISTORY_BYTES / 2;
 /** A guest may block on a port that is not read, so a viewer that shows nothing for this long is not waited for. */
-export const STALL_MS = 3000;
+const STALL_MS = 3000;
 /** Output is still collected for a page that reloads. The port takes no other client meanwhile. */
-export const LINGER_MS = 30_000;
+const LINGER_MS = 30_000;
 /** Viewers that have left may have left input behind, so their windows alone are no bound. */
 const MAX_UNWRITTEN_BYTES = MAX_VIEWERS * INPUT_WINDOW_BYTES;
 /** A UART delivers a few bytes at a time. */

@@ -11,7 +11,7 @@ export const MAX_INVITATIONS_PER_PERSON = 100;
 export const MAX_GUESTS_PER_INVITATION = 100;
 export const MAX_WAITING_PER_INVITATION = 5;
 /** A page that waits keeps asking, though only once a minute from a hidden tab. */
-export const GIVE_UP_MS = 150_000;
+const GIVE_UP_MS = 150_000;
 /** Tells a guest's pass from other bearer tokens. */
 export const PASS_PREFIX = 'guest_';
 

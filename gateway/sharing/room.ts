@@ -9,7 +9,7 @@ import { Member } from './member.ts';
 import { Pointers } from './pointers.ts';
 
 /** Someone with an account who is removed still has the grant, and is kept out only this long. */
-export const BARRED_MS = 5 * 60_000;
+const BARRED_MS = 5 * 60_000;
 /** Those who have left are remembered, so that a reload keeps their place, colour and rate limit. */
 const MAX_REMEMBERED = 4 * MAX_PEOPLE;
 

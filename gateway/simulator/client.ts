@@ -25,7 +25,7 @@ const SYNCHRONIZE = dataPdu(Data.synchronize, [1, 0, 0xea, 0x03]);
 export const CloseReason = { requested: 0, byServer: 1 } as const;
 
 /** The guest, as one client sees it. */
-export interface ClientHost extends ChannelHost {
+interface ClientHost extends ChannelHost {
   readonly input: InputDevices;
   pointer(): GuestPointer | undefined;
   /** Where the client's monitor begins in the guest's desktop, whose monitors lie side by side. */

@@ -15,7 +15,7 @@ const knownServersFile = z.object({
 });
 
 /** A server's pinned certificate, or someone's consent to reach it without TLS. */
-export type KnownServer = z.infer<typeof knownServer>;
+type KnownServer = z.infer<typeof knownServer>;
 
 /** What each server has shown before. The file is read at each use, so an operator may edit it. */
 export class KnownServers {

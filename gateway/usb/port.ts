@@ -13,7 +13,7 @@ import type { DeviceRequest, Transfer } from '../../protocol/usb/requests.ts';
 export const OPEN_AFTER_LISTING_MS = 5000;
 
 /** For a host that never asks. It leaves room for recovering from a lost negotiation. */
-export const OPEN_AFTER_OFFER_MS = 20_000;
+const OPEN_AFTER_OFFER_MS = 20_000;
 
 /** The viewer that has the device. */
 export interface DeviceOwner {

@@ -6,7 +6,7 @@ import { VirtualBoxError } from './error.ts';
 import { BUILT_IN_PACK, FIRST_VERSION_WITH_VRDP, hasBuiltInVrdp } from './vrde-module.ts';
 
 /** VirtualBox takes the first free port of a list at each start, so VMs that share one never collide. */
-export const VRDE_PORTS = '13389-13888';
+const VRDE_PORTS = '13389-13888';
 const LOOPBACK = '127.0.0.1';
 
 export interface HostFacts extends HostInfo {

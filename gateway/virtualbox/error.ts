@@ -12,7 +12,7 @@ const KINDS = {
   failed: [502, "Correct that and try again. The VM's VBox.log has the details."],
 } as const;
 
-export type ErrorKind = keyof typeof KINDS;
+type ErrorKind = keyof typeof KINDS;
 
 /** COM result codes, which unlike messages are never translated. */
 export const RESULT_CODES = {
@@ -41,7 +41,7 @@ const STEPS: readonly (readonly [RegExp, string])[] = [
   [/VERR_(FILE|PATH)_NOT_FOUND/, 'Restore the missing file, or detach it from the VM.'],
 ];
 
-export const MAX_MESSAGE_LENGTH = 2000;
+const MAX_MESSAGE_LENGTH = 2000;
 
 export class VirtualBoxError extends HttpError {
   override name = 'VirtualBoxError';

@@ -12,13 +12,13 @@ import { Vm } from './vm.ts';
 
 export const MAX_VMS_PER_HOST = 5000;
 export const MAX_PARALLEL_REFRESHES = 4;
-export const MAX_PARALLEL_SCREENSHOTS = 2;
+const MAX_PARALLEL_SCREENSHOTS = 2;
 /** A VM that takes longer to describe is shown as unknown, and no longer holds up the next. */
-export const SLOW_VM_MS = 5000;
+const SLOW_VM_MS = 5000;
 /** How long the first list waits for a sign of life. VBoxManage may have to start VirtualBox's service. */
-export const FIRST_ANSWER_MS = { local: 10_000, remote: 500 };
+const FIRST_ANSWER_MS = { local: 10_000, remote: 500 };
 /** How long it then waits for all VMs. VBoxManage needs a process for each. */
-export const FIRST_LIST_MS = { local: 60_000, remote: 3000 };
+const FIRST_LIST_MS = { local: 60_000, remote: 3000 };
 const RECONNECT_DELAYS_MS = [200, 1000, 2000, 5000, 10_000];
 /** An extension pack may be installed while the gateway runs. */
 const HOST_INFO_INTERVAL_MS = 60_000;

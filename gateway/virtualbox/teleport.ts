@@ -8,7 +8,7 @@ import type { Host } from './host.ts';
 import { pause } from './scheduling.ts';
 import type { StartedTask, Vm } from './vm.ts';
 
-export const MAX_TELEPORT_KNOCKS = 30;
+const MAX_TELEPORT_KNOCKS = 30;
 const KNOCK_INTERVAL_MS = 1000;
 
 /** Makes `target` wait behind a password that is used once, and sends `source` there. */

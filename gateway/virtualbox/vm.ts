@@ -12,8 +12,8 @@ import type { Host } from './host.ts';
 import { coalesce } from './scheduling.ts';
 import { VmScreen } from './vm-screen.ts';
 
-export const THUMBNAIL_SIZE = { width: 320, height: 240 };
-export const THUMBNAIL_MAX_AGE_MS = 10_000;
+const THUMBNAIL_SIZE = { width: 320, height: 240 };
+const THUMBNAIL_MAX_AGE_MS = 10_000;
 /** How soon a VM that is between states is looked at again. */
 const FOLLOW_UP_MS = 2000;
 /** The same, for one that VirtualBox failed to describe. */

@@ -36,7 +36,7 @@ const PIXEL_FORMAT = [32, 24, 0, 1, 0, 255, 0, 255, 0, 255, 0, 8, 16, 0, 0, 0];
 const SCREEN_BYTES = 16;
 
 /** Whoever owns the socket. */
-export interface RfbHost {
+interface RfbHost {
   send(bytes: Uint8Array): void;
   /** The handshake is over. It follows the first `resized`. */
   opened(): void;

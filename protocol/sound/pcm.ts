@@ -16,7 +16,7 @@ const MAX_RATE = 96_000;
 export const frameBytes = ({ channels, bits }: PcmFormat): number => (channels * bits) / 8;
 
 /** An AUDIO_FORMAT (MS-RDPEA 2.2.2.1.1), or nothing if it is not PCM that we can use. */
-export function readFormat(reader: Reader): PcmFormat | undefined {
+function readFormat(reader: Reader): PcmFormat | undefined {
   const [tag, channels, sampleRate] = [reader.u16(), reader.u16(), reader.u32()];
   reader.skip(6); // nAvgBytesPerSec and nBlockAlign
   const bits = reader.u16();

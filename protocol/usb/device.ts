@@ -1,16 +1,16 @@
 // The part of WebUSB's `USBDevice` that is used here. A browser's devices fit it as they are.
 
 export type Direction = 'in' | 'out';
-export type DeviceStatus = 'ok' | 'stall' | 'babble';
+type DeviceStatus = 'ok' | 'stall' | 'babble';
 
-export interface UsbEndpoint {
+interface UsbEndpoint {
   readonly endpointNumber: number;
   readonly direction: Direction;
   readonly type: 'bulk' | 'interrupt' | 'isochronous';
   readonly packetSize: number;
 }
 
-export interface UsbAlternate {
+interface UsbAlternate {
   readonly alternateSetting: number;
   readonly interfaceClass: number;
   readonly endpoints: readonly UsbEndpoint[];

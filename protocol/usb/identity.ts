@@ -51,7 +51,7 @@ export function nameOf(device: Pick<UsbDeviceInfo, 'manufacturerName' | 'product
 }
 
 /** A device chooses its own strings, and they end up in terminals and logs. */
-export const printable = (value: string | null | undefined): string =>
+const printable = (value: string | null | undefined): string =>
   (value ?? '').slice(0, MAX_STRING_UNITS).replaceAll(/[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, '');
 
 const bcd = (major: number, minor: number, subminor: number) => (major << 8) | (minor << 4) | subminor;

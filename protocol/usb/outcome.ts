@@ -1,7 +1,7 @@
 import type { InResult, OutResult } from './device.ts';
 
 export const TRANSFER_STATUSES = ['ok', 'stall', 'babble', 'not-responding'] as const;
-export type TransferStatus = (typeof TRANSFER_STATUSES)[number];
+type TransferStatus = (typeof TRANSFER_STATUSES)[number];
 
 /** How a transfer ended. */
 export interface Outcome {

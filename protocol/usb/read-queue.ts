@@ -3,7 +3,7 @@ import type { UsbDevice } from './device.ts';
 import { MAX_PENDING_BYTES, MAX_PENDING_TRANSFERS } from './limits.ts';
 import { type Complete, outcomeOfRead, received } from './outcome.ts';
 
-export interface Read {
+interface Read {
   readonly handle: number;
   readonly length: number;
   readonly packetSize: number;

@@ -17,7 +17,7 @@ const REFUSALS = { denied: 1, removed: 2 } as const;
 const ERRORS = { ok: 0, stall: 1, 'not-responding': 2, babble: 8 } as const;
 
 /** What both sides speak. */
-export interface Dialect {
+interface Dialect {
   readonly version: number;
   readonly withSpeed: boolean;
 }

@@ -52,7 +52,7 @@ export type DeviceRequest =
   | { readonly kind: 'cancel'; readonly handle: number }
   | Transfer;
 
-export type HostRequest =
+type HostRequest =
   | { readonly kind: 'negotiate'; readonly version: number; readonly wantsSpeed: boolean }
   | { readonly kind: 'list' }
   | { readonly kind: 'device'; readonly id: number; readonly request: DeviceRequest };

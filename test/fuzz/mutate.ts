@@ -1,5 +1,5 @@
 /** An input is a list of messages: packets, the pieces of a stream, or files. */
-export const MAX_INPUT_BYTES = 256 * 1024;
+const MAX_INPUT_BYTES = 256 * 1024;
 const MAX_MESSAGES = 400;
 
 const EDGES = [0, 1, 2, 4, 8, 16, 32, 64, 127, 128, 255, 256, 384, 1024, 4096, 8192, 8193];

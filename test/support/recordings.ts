@@ -19,7 +19,7 @@ export function readRecording(name) {
 }
 
 /** A client without a socket, and all that it has sent and shown. */
-export function observedClient(options = {}) {
+function observedClient(options = {}) {
   const seen = { sent: [], pointers: [], sizes: [], damage: [], framebuffer: undefined, session: undefined };
   seen.client = new RdpClient(
     {

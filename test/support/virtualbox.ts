@@ -5,7 +5,7 @@ import { desktopPicture } from './pictures.ts';
 import { startServer } from './server.ts';
 import { serveAsVBoxManage } from './vboxmanage/program.ts';
 
-export const VM_SCREEN = { width: 640, height: 480 };
+const VM_SCREEN = { width: 640, height: 480 };
 
 /** Each start of a VM's server shows another picture, which its `screen()` gives. */
 function newHost() {

@@ -35,7 +35,7 @@ export interface Destination {
   readonly token: string | undefined;
 }
 
-export interface LinkListener {
+interface LinkListener {
   opened(): void;
   /** The link has ended by itself. */
   failed(failure: Failure): void;

@@ -10,7 +10,7 @@ const time = z.iso.datetime();
 const permissions = z.array(z.enum(PERMISSIONS)).readonly();
 const grants = z.record(z.string(), permissions);
 
-export const rights = z.array(z.enum(RIGHTS)).max(RIGHTS.length);
+const rights = z.array(z.enum(RIGHTS)).max(RIGHTS.length);
 export const rightsByScope = z
   .record(z.string(), rights)
   .describe("Roles or permissions, by scope: *, a group's path or a machine's id");

@@ -2,7 +2,7 @@ import type { Point, Size } from '../../../protocol/screen/geometry.ts';
 
 const CURVE_STEPS = 6;
 
-export type Segment = readonly [from: Point, to: Point];
+type Segment = readonly [from: Point, to: Point];
 
 /** How much of each pixel is inked, from 0 to 1, in rows. */
 export interface Mask extends Size {

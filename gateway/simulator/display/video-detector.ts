@@ -11,7 +11,7 @@ const QUALITY = 75;
 const MAX_FULL_SIZE_AREA = 800 * 600;
 const SHRUNK_AREA = 640 * 480;
 
-export interface VideoHost {
+interface VideoHost {
   screen(): Framebuffer;
   /** The dynamic channels of those clients that could take an offer now. */
   viewers(): DynamicChannels[];

@@ -20,7 +20,7 @@ let secureContext: SecureContext | undefined;
 /** The server has no TLS; a new connection may ask for less. */
 export class TlsUnavailable extends FailureError {}
 
-export interface RdpAttempt extends Attempt {
+interface RdpAttempt extends Attempt {
   readonly options: RdpOptions;
   /** Throws a `FailureError` to stop before credentials are sent. */
   checkCertificate(sha256: string): void;

@@ -4,7 +4,7 @@ import type { Session } from '../../../protocol/rdp/session/session.ts';
 import { type Size, sameSize } from '../../../protocol/screen/geometry.ts';
 
 /** Several of the server's flushes, so that what it has begun to paint has come by the next look. */
-export const LOOK_INTERVAL_MS = 500;
+const LOOK_INTERVAL_MS = 500;
 
 /** VirtualBox never announces a mode change that falls into an activation. This checks after each. */
 export class SizeWatch {

@@ -12,7 +12,7 @@ const MAX_MESSAGE_BYTES = 2 * PIECE_BYTES;
 const NEW_LINK = "Get a new link from the console's USB menu.";
 
 /** What the USB menu hands out: the address of a machine's USB socket, with a secret after `#`. */
-export interface GatewayLink {
+interface GatewayLink {
   readonly url: URL;
   readonly secret: string;
 }

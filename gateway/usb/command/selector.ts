@@ -3,7 +3,7 @@ import { formatIds } from '../../../protocol/usb/identity.ts';
 import { type PackageDevice, placeOf } from './usb-package.ts';
 
 /** `VID:PID`, and `@PLACE` to tell twins apart. */
-export interface Selector {
+interface Selector {
   readonly ids: string;
   readonly place: string | undefined;
 }

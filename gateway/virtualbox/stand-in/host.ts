@@ -8,7 +8,7 @@ import { fail } from './com-error.ts';
 import { defaultConfig, type VmConfig } from './config.ts';
 import { StandInVm } from './vm.ts';
 
-export interface StandInOptions {
+interface StandInOptions {
   /** Starts the VRDP server of a VM, on a free port, with a guest behind it. */
   boot(vm: StandInVm): Promise<VrdpServer>;
   listFolder(path: string): Promise<FolderEntry[]>;

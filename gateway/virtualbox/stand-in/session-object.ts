@@ -23,10 +23,6 @@ export class Session {
     this,
   );
 
-  get isLocked(): boolean {
-    return this.#vm !== undefined;
-  }
-
   get #locked(): StandInVm {
     return this.#vm ?? fail('failed', 'The session is not locked (session state: Unlocked)');
   }

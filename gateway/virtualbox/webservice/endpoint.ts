@@ -5,7 +5,7 @@ import { VirtualBoxError } from '../error.ts';
 import { CONTENT_TYPE, type Fields, readEnvelope, writeEnvelope, type XmlElement } from './soap.ts';
 
 export const CALL_TIMEOUT_MS = 20_000;
-export const CONNECT_TIMEOUT_MS = 5000;
+const CONNECT_TIMEOUT_MS = 5000;
 export const MAX_REPLY_BYTES = 16 * 1024 * 1024;
 /** Each open connection holds one of the service's threads, until it drops it after 60 idle seconds. */
 const IDLE_CONNECTION_MS = 30_000;

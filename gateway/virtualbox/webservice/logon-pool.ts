@@ -5,7 +5,7 @@ import { Logon } from './logon.ts';
 
 export const MAX_IDLE_LOGONS = 8;
 /** Each refused logon counts against the account, which the host may lock. */
-export const REFUSED_LOGON_PAUSE_MS = 5 * 60_000;
+const REFUSED_LOGON_PAUSE_MS = 5 * 60_000;
 const LOGOFF_WAIT_MS = 1000;
 
 /**

@@ -14,7 +14,7 @@ export const otherwise =
   };
 
 /** Gives `use` the session that `lock` has tied to a VM, and unlocks it afterwards. */
-export async function withSession<Locked, T>(
+async function withSession<Locked, T>(
   machine: Ref,
   lock: (session: string) => Promise<Locked>,
   use: (session: Ref, locked: Locked) => Promise<T>,
@@ -34,7 +34,7 @@ export async function withSession<Locked, T>(
 }
 
 /** A shared lock joins a running VM's session, and becomes a write lock on a stopped VM. */
-export const withLock = <T>(machine: Ref, use: (session: Ref) => Promise<T>): Promise<T> =>
+const withLock = <T>(machine: Ref, use: (session: Ref) => Promise<T>): Promise<T> =>
   withSession(machine, (session) => machine.call('lockMachine', { session, lockType: 'Shared' }), use);
 
 export const withConsole = <T>(machine: Ref, use: (console: Ref) => Promise<T>): Promise<T> =>

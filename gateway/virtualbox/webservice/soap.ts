@@ -1,6 +1,6 @@
 import { XMLParser } from 'fast-xml-parser';
 
-export const NAMESPACE = 'http://www.virtualbox.org/';
+const NAMESPACE = 'http://www.virtualbox.org/';
 export const CONTENT_TYPE = 'text/xml; charset=utf-8';
 
 export type Value = string | number | boolean | Fields;

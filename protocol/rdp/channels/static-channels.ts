@@ -5,7 +5,7 @@ import type { Channels, SendMessage, StaticChannel } from './channel.ts';
 import { DynamicChannels } from './dynamic-channels.ts';
 import { Reassembly } from './reassembly.ts';
 
-export const CHUNK_BYTES = 1600;
+const CHUNK_BYTES = 1600;
 export const ChunkFlag = { first: 1, last: 2 } as const;
 
 /** The channels to ask for, with the one that carries the dynamic ones. */

@@ -3,7 +3,7 @@ import { Writer } from '../../bytes/writer.ts';
 import type { RdpOptions } from '../options.ts';
 
 /** VirtualBox lets a client follow the guest's size only with this, code page 0 and flags below 0x4000. */
-export const FOLLOWING_DIRECTORY = 'C:\\WINNT\\System32\\mstscax.dll';
+const FOLLOWING_DIRECTORY = 'C:\\WINNT\\System32\\mstscax.dll';
 
 const Flag = {
   mouse: 0x01,

@@ -29,7 +29,7 @@ const CHANNEL_INITIALIZED_AND_ENCRYPTED = 0xc0000000;
 const GCC_KEY = fromHex('000500147c0001');
 const GCC_REQUEST = fromHex('000800100001c00044756361');
 
-export interface ServerSettings {
+interface ServerSettings {
   readonly ioChannel: number;
   /** In the order of the request. */
   readonly channelIds: readonly number[];

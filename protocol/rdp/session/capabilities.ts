@@ -37,7 +37,7 @@ const PLANAR_MAY_SKIP_ALPHA = 0x08;
 const NEGOTIATE_ORDERS_AND_ZERO_BOUNDS = 0x000a;
 const POINTERS_96_AND_384 = 3;
 
-export interface ServerCapabilities {
+interface ServerCapabilities {
   readonly shareId: number;
   readonly size: Size;
   readonly depth: number;

@@ -12,7 +12,7 @@ const STYLES = `
   }
 `;
 
-export interface OnScreenEvents {
+interface OnScreenEvents {
   /** The end of the text has changed. */
   edited(removed: string, added: string): void;
   toggled(): void;

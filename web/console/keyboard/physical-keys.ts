@@ -2,11 +2,11 @@ import type { WantedLocks } from '../../../protocol/input/messages.ts';
 import { isKeyCode, isModifier, type KeyCode } from '../../../protocol/keyboard/scancodes.ts';
 
 /** Windows reports AltGr as left Ctrl and then right Alt, so there a left Ctrl waits this long. */
-export const ALT_GR_WAIT_MS = 50;
+const ALT_GR_WAIT_MS = 50;
 
 export type Platform = 'apple' | 'windows' | 'other';
 
-export interface KeyOutput {
+interface KeyOutput {
   down(key: KeyCode, locks?: WantedLocks): void;
   up(key: KeyCode): void;
 }

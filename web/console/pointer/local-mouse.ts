@@ -8,7 +8,7 @@ import { NotchCounter } from './wheel.ts';
 
 const GUEST_BUTTONS = Button.left | Button.right | Button.middle;
 
-export interface MouseSettings {
+interface MouseSettings {
   readonly relative: boolean;
   readonly captured: boolean;
 }

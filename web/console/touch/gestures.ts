@@ -1,6 +1,6 @@
 import type { Point } from '../../../protocol/screen/geometry.ts';
 
-export const LONG_PRESS_MS = 500;
+const LONG_PRESS_MS = 500;
 const DOUBLE_TAP_MS = 350;
 /** How far a resting finger may wander. In CSS pixels, like the next two. */
 const SLOP = 10;

@@ -19,7 +19,7 @@ const READ_ONLY = new Map([
 ]);
 
 /** What the control tells the script around it. */
-export interface ControlListener {
+interface ControlListener {
   event(name: 'Connected' | 'ServerRedirect' | 'Disconnected'): void;
   resized(size: Size): void;
 }
