@@ -1,4 +1,4 @@
-// `npm run fuzz`: see docs/fuzzing.md.
+// `npm run fuzz`: see "Fuzzing" in docs/development.md.
 import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
