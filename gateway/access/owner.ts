@@ -8,10 +8,13 @@ export const SHORTEST_SAFE_TOKEN = 16;
 /** Whoever holds the token may do everything. */
 export const OWNER: Principal = { id: 'owner', name: 'Owner', ended: false, can: () => true };
 
-/** One target, or the demo, opens at once; anything else starts at the list. */
+/**
+ * One target, or the demo, opens at once; anything else starts at the list. The machine goes in the query,
+ * since a fragment here would replace the link's own, which only the browser knows.
+ */
 export function landingPage({ targets, virtualBoxHosts }: Settings, machines: Catalog): string {
   if (virtualBoxHosts.length > 0) return './';
   const demo = machines.list().find(({ summary }) => summary.kind === 'demo')?.summary;
   const only = targets.length <= 1 ? (targets[0] ?? demo) : undefined;
-  return only ? `./#/machines/${encodeURIComponent(only.id)}` : './';
+  return only ? `./?open=${encodeURIComponent(only.id)}` : './';
 }

@@ -46,4 +46,8 @@ test('with no target and no VirtualBox, the link opens a demo that follows keys 
   await page.getByRole('link', { name: 'All machines' }).click();
   await page.getByRole('link', { name: 'Demo machine' }).click();
   await expectSize('901x600');
+
+  await page.goto(`${gateway.link}#/recordings`);
+  await expect(page).toHaveURL(`${gateway.origin}/#/recordings`);
+  await expect(page.getByRole('heading', { name: 'No recordings' })).toBeVisible();
 });

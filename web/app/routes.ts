@@ -21,6 +21,16 @@ function currentRoute(): Route {
   return { path: path.split('/').filter(Boolean).map(decode), query: new URLSearchParams(query.join('?')) };
 }
 
+/** The sign-in link leads to `?open=ID` when there is one machine. An address after its `#` wins. */
+function land(): void {
+  const only = new URLSearchParams(location.search).get('open');
+  if (only === null) return;
+  const address = location.hash || `#/machines/${encodeURIComponent(only)}`;
+  history.replaceState(null, '', location.pathname + address);
+}
+
+land();
+
 export const route = signal(currentRoute());
 
 window.addEventListener('hashchange', () => {

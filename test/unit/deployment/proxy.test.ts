@@ -82,7 +82,7 @@ describe.skipIf(lacks('nginx', 'openssl'))('behind nginx', () => {
     const slashed = new URL(bare.headers.location, page).href;
     expect(slashed).toBe(`${page}/?token=${gateway.token}`);
     const { headers } = await ask(slashed, options);
-    expect(new URL(headers.location, slashed).href).toBe(`${page}/#/machines/web`);
+    expect(new URL(headers.location, slashed).href).toBe(`${page}/?open=web`);
     expect(headers['set-cookie'][0]).toMatch(/Path=\/vrdp\/;.*Secure/);
     expect(await lastAddress(gateway)).toBe('127.0.0.2');
 

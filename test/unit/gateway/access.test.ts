@@ -54,7 +54,7 @@ describe('the gateway', () => {
 
   it('exchanges the token for an HttpOnly cookie, and takes it out of the address', async () => {
     const { headers } = await get(`/?token=${gateway.token}`);
-    expect(headers.location).toBe(`./#/machines/${MACHINE}`);
+    expect(headers.location).toBe(`./?open=${MACHINE}`);
     expect(headers['set-cookie'][0]).toMatch(/; HttpOnly; SameSite=Strict/);
     expect(headers['set-cookie'][0]).not.toContain(gateway.token);
     expect(await status('/api/machines', { cookie: await signIn() })).toBe(200);
