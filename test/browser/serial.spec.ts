@@ -150,3 +150,18 @@ test('the terminal draws, fits, searches, copies, pastes, saves, and outlasts a 
   });
   expect(guest.sockets).toHaveLength(1);
 });
+
+test("a target with only a serial port shows that port's state, and no display's tools", async ({
+  page,
+  launchGateway,
+  scratchFolder,
+  startSerialPort,
+}) => {
+  const [guest, scratch] = await Promise.all([startSerialPort(), scratchFolder()]);
+  const gateway = await launchGateway(scratch.config({ targets: { router: { serial: guest.address } } }));
+  await page.goto(gateway.link);
+  await expect(statusOf(page)).toHaveText('Connected');
+  await expect(page.getByRole('status', { name: 'Connection' })).toHaveCount(0);
+  await expect(page.getByRole('banner').getByRole('button')).toHaveCount(2);
+  await expect(page.getByRole('button', { name: 'Options' })).toBeVisible();
+});

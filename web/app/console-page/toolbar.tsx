@@ -3,6 +3,7 @@ import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { ConsoleState } from '../../console/index.ts';
 import { Slot } from '../on-demand.tsx';
 import { invitationInRoute, LIST_HREF } from '../routes.ts';
+import { hasOnlySerial } from '../serial/place.ts';
 import type { SliceProps } from '../slice.ts';
 import { mainTools, tools } from '../slots.ts';
 import { IconButton } from '../ui/button.tsx';
@@ -34,6 +35,7 @@ export function Toolbar({ title, connection, ...slice }: ToolbarProps) {
   const { console, machine } = slice;
   const { state } = useChanges(console, 'statechange');
   const controls = useCan(console, 'control');
+  const hasDisplay = !hasOnlySerial(machine);
   const [label, tone] = STATES[state];
   const [unfolded, setUnfolded] = useState(false);
   const bar = useRef<HTMLElement>(null);
@@ -60,9 +62,11 @@ export function Toolbar({ title, connection, ...slice }: ToolbarProps) {
           {title}
         </h1>
         <div class="row">
-          <span class="row" role="status" aria-label="Connection">
-            <Status tone={tone}>{label}</Status>
-          </span>
+          {hasDisplay && (
+            <span class="row" role="status" aria-label="Connection">
+              <Status tone={tone}>{label}</Status>
+            </span>
+          )}
           {machine.kind === 'demo' && <Badge tone="warning">Demo</Badge>}
           {state === 'connected' && !controls && <Badge>View only</Badge>}
         </div>
@@ -72,9 +76,7 @@ export function Toolbar({ title, connection, ...slice }: ToolbarProps) {
           </p>
         )}
       </div>
-      <div class="tools">
-        <Slot of={mainTools} {...slice} />
-      </div>
+      <div class="tools">{hasDisplay && <Slot of={mainTools} {...slice} />}</div>
       <div class="unfold">
         <IconButton
           icon={Ellipsis}
@@ -84,17 +86,23 @@ export function Toolbar({ title, connection, ...slice }: ToolbarProps) {
         />
       </div>
       <div class={unfolded ? 'tools tray unfolded' : 'tools tray'}>
-        <Slot of={tools} {...slice} />
-        <hr />
-        <ScreenshotButton {...slice} />
+        {hasDisplay && (
+          <>
+            <Slot of={tools} {...slice} />
+            <hr />
+            <ScreenshotButton {...slice} />
+          </>
+        )}
         <FullScreenButton {...slice} />
         <OptionsMenu {...slice} />
-        <IconButton
-          icon={Unplug}
-          label="Disconnect"
-          disabled={state === 'disconnected' || state === 'failed'}
-          onClick={() => connection.disconnect()}
-        />
+        {hasDisplay && (
+          <IconButton
+            icon={Unplug}
+            label="Disconnect"
+            disabled={state === 'disconnected' || state === 'failed'}
+            onClick={() => connection.disconnect()}
+          />
+        )}
       </div>
     </header>
   );
