@@ -101,6 +101,9 @@ test('a guest is let in, points, chats, is handed control and is removed', async
 test("one's own link makes a guest of that tab alone, until it is revoked", async ({ page, openConsole }) => {
   const { picture } = await openConsole();
   const link = await makeLink(page, 'view');
+  await page.setViewportSize({ width: 390, height: 760 });
+  await expect(button(page, 'More tools')).toBeVisible();
+  await expect(page.getByLabel('Invitation link')).toBeVisible();
   const guest = await page.context().newPage();
   await join(guest, link, 'Me');
   await expectPicture(guest, picture);

@@ -26,9 +26,13 @@ export const tools: Parts<SliceProps> = [
   onDemand(async () => (await import('./sound/sound-menu.tsx')).SoundMenu),
   onDemand(async () => (await import('./usb/usb-menu.tsx')).UsbMenu),
   serialParts.menu,
-  onDemand(async () => (await import('./recordings/record-button.tsx')).RecordButton),
   vmParts.toolbar,
   sharingParts.invite,
+];
+
+/** Buttons without a caption, beside Screenshot. */
+export const captureTools: Parts<SliceProps> = [
+  onDemand(async () => (await import('./recordings/record-button.tsx')).RecordButton),
 ];
 
 /** Rows between the toolbar and the screen, for a `Callout`. */

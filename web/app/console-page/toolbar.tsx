@@ -5,7 +5,7 @@ import { Slot } from '../on-demand.tsx';
 import { invitationInRoute, LIST_HREF } from '../routes.ts';
 import { hasOnlySerial } from '../serial/place.ts';
 import type { SliceProps } from '../slice.ts';
-import { mainTools, tools } from '../slots.ts';
+import { captureTools, mainTools, tools } from '../slots.ts';
 import { IconButton } from '../ui/button.tsx';
 import { download } from '../ui/download.ts';
 import { Badge, Status, type Tone } from '../ui/status.tsx';
@@ -44,7 +44,8 @@ export function Toolbar({ title, connection, ...slice }: ToolbarProps) {
   useLayoutEffect(() => {
     const takeFocus = async () => {
       if (document.fullscreenElement?.contains(bar.current) === false) await document.exitFullscreen();
-      bar.current?.querySelector<HTMLElement>('.tools > button:enabled')?.focus();
+      // After a click, a browser shows no ring for a key that was pressed with Ctrl or Alt.
+      bar.current?.querySelector<HTMLElement>('.tools > button:enabled')?.focus({ focusVisible: true });
     };
     console.keyboard.addEventListener('leave', takeFocus);
     return () => console.keyboard.removeEventListener('leave', takeFocus);
@@ -91,6 +92,7 @@ export function Toolbar({ title, connection, ...slice }: ToolbarProps) {
             <Slot of={tools} {...slice} />
             <hr />
             <ScreenshotButton {...slice} />
+            <Slot of={captureTools} {...slice} />
           </>
         )}
         <FullScreenButton {...slice} />

@@ -1,8 +1,9 @@
-import { FlaskConical, Monitor, MonitorOff } from 'lucide-preact';
+import { FlaskConical, Monitor, MonitorOff, SquareTerminal } from 'lucide-preact';
 import { useMemo } from 'preact/hooks';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
 import { Slot } from '../on-demand.tsx';
 import { consoleHref } from '../routes.ts';
+import { hasOnlySerial } from '../serial/place.ts';
 import type { MachineProps } from '../slice.ts';
 import { cardActions, cardContent, cardPicture } from '../slots.ts';
 import { MachineState } from './machine-state.tsx';
@@ -10,10 +11,16 @@ import { MachineState } from './machine-state.tsx';
 /** Drawn again only when its own machine has changed, however long the list. */
 export const Card = ({ machine }: MachineProps) => useMemo(() => <CardView machine={machine} />, [machine]);
 
+function iconOf(machine: MachineProps['machine']) {
+  if (machine.kind === 'demo') return FlaskConical;
+  if (hasOnlySerial(machine)) return SquareTerminal;
+  return machine.console.available ? Monitor : MonitorOff;
+}
+
 function CardView({ machine }: MachineProps) {
   const { available, reason } = machine.console;
   const href = consoleHref(machine.id);
-  const Icon = machine.kind === 'demo' ? FlaskConical : available ? Monitor : MonitorOff;
+  const Icon = iconOf(machine);
   return (
     <li class="card">
       {/* biome-ignore lint/a11y/useAnchorContent: it repeats the name's link, for a pointer only. */}
