@@ -58,7 +58,7 @@ export function Person({ account, onChange }: { account: AccountSummary; onChang
             <Button onClick={() => change({ disabled: false }).catch(toastError)}>Enable</Button>
           </Callout>
         )}
-        <Setting name={username} state={labelSignIn(account)}>
+        <Setting name={`Signs in as ${username}`} state={labelSignIn(account)}>
           {totp && <Button onClick={resetCodes}>Turn off codes</Button>}
           {local && <Button onClick={() => setDialog('password')}>Set password</Button>}
         </Setting>

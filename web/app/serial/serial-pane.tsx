@@ -71,7 +71,9 @@ function PortView({ machine, port, children }: PortViewProps) {
   const path = machinePath(machine.id, 'serial', String(port.number));
   const find = () => setSearches((count) => count + 1);
   const leave = () =>
-    (bar.current?.parentElement?.querySelector('input') ?? bar.current?.querySelector('button'))?.focus();
+    (bar.current?.parentElement?.querySelector('input') ?? bar.current?.querySelector('button'))?.focus({
+      focusVisible: true,
+    });
   const focus = () => terminal?.xterm.focus();
 
   useLayoutEffect(() => {
