@@ -1,6 +1,6 @@
 import { frameMessage } from '../../protocol/picture/messages.ts';
 import { PLAIN_HOST } from '../support/browser.ts';
-import { desktopPicture, photoPicture, textPicture, wrongPixels } from '../support/pictures.ts';
+import { desktopPicture, photoPicture, seededRandom, textPicture, wrongPixels } from '../support/pictures.ts';
 import { collect } from '../support/server.ts';
 import { canvasPicture, expect, expectPicture, test } from './fixtures.ts';
 
@@ -107,8 +107,10 @@ for (const [context, host, size] of [
     await expectPicture(page, photo);
     expect(await page.evaluate(() => isSecureContext)).toBe(context === 'secure');
 
+    // New grain each time: two pictures in turn would come from the viewer's cache.
+    const random = seededRandom(1);
     const flicker = () => {
-      for (let i = 0; i < photo.pixels.length; i++) photo.pixels[i] ^= 0x010101;
+      for (let i = 0; i < photo.pixels.length; i++) photo.pixels[i] ^= random(2) * 0x010101;
       server.paint(photo.crop());
       return frozen;
     };
