@@ -2,6 +2,11 @@ import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 
 /** VirtualBox flushes every 20 ms instead of 100 while it has had input in the last 100 ms. */
 const NUDGE_INTERVAL_MS = 50;
+/**
+ * Input also wakes its sender, which otherwise finds a change only at one flush and sends it at the next.
+ * So while the guest's answer to a key is due, the nudges come closer.
+ */
+const AFTER_KEY = { intervalMs: 6, nudges: 8 } as const;
 
 /** By server: the connection through which the pointer was last placed. */
 const lastToPoint = new Map<string, Hurry>();
@@ -41,9 +46,18 @@ export class Hurry {
     this.#update();
   }
 
-  #update(): void {
+  keyPressed(): void {
+    this.#update(AFTER_KEY.nudges);
+  }
+
+  #update(quickNudges = 0): void {
     clearInterval(this.#timer);
     if (!this.#wanted || lastToPoint.get(this.#server) !== this) return;
-    this.#timer = setInterval(this.#nudge, NUDGE_INTERVAL_MS);
+    let left = quickNudges;
+    const nudge = () => {
+      this.#nudge();
+      if (left > 0 && --left === 0) this.#update();
+    };
+    this.#timer = setInterval(nudge, left > 0 ? AFTER_KEY.intervalMs : NUDGE_INTERVAL_MS);
   }
 }

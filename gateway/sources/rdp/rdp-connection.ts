@@ -30,7 +30,10 @@ type OpenSocket = (request: SocketRequest) => Promise<OpenedSocket>;
 /** A console's connection. It outlives its socket where a new size takes a new one. */
 export class RdpConnection implements ScreenConnection {
   readonly input = new PausableInput({
-    key: (scancode, down) => this.#current.session.input.key(scancode, down),
+    key: (scancode, down) => {
+      this.#current.session.input.key(scancode, down);
+      if (down) this.#hurry.keyPressed();
+    },
     character: (character) => this.#current.session.input.character(character),
     syncLocks: (locks) => this.#current.session.input.syncLocks(locks),
     wheel: (notches) => this.#current.session.input.wheel(notches),

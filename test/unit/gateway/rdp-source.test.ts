@@ -81,6 +81,11 @@ describe('a connection', () => {
       new Set(['{"x":30,"y":40,"buttons":1}']),
     );
 
+    // After a key press eight come quickly, and then they are as before.
+    first.input.key(0x1e, true);
+    await expect.poll(() => keys.length).toBe(3);
+    expect((await eventsOfOneSecond()).length).toBe(8 + 19);
+
     second.input.pointer({ x: 1, y: 2 }, 0);
     await eventsOfOneSecond();
     expect(await eventsOfOneSecond()).toEqual([]);
