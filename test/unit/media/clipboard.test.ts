@@ -10,6 +10,7 @@ import { decodeHtml, wrapHtml } from '../../../protocol/clipboard/html.ts';
 import { MAX_CLIPBOARD_BYTES } from '../../../protocol/clipboard/messages.ts';
 import { decodeText, encodeText } from '../../../protocol/clipboard/text.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
+import { CopyKey } from '../../../web/console/clipboard/copy-key.ts';
 import { LatestCopy } from '../../../web/console/clipboard/latest-copy.ts';
 import { utf16 } from '../../support/media.ts';
 
@@ -201,5 +202,26 @@ describe('a paste is offered to the guest', () => {
   ])('%s after %j', (offered, names) => {
     const latest = new LatestCopy();
     expect(names.map((name) => steps[name](latest)).at(-1)).toBe(offered);
+  });
+});
+
+describe('whether a copy in the guest answers Ctrl+C', () => {
+  const steps = {
+    'Ctrl+C': (key) => key.pressed(0),
+    'move on': (key) => key.movedOn(),
+    copy: (key) => key.claims(100),
+    'late copy': (key) => key.claims(2001),
+  };
+  it.each([
+    [false, ['copy']],
+    [true, ['Ctrl+C', 'copy']],
+    [false, ['Ctrl+C', 'late copy']],
+    [true, ['Ctrl+C', 'move on', 'copy']],
+    [true, ['Ctrl+C', 'copy', 'copy']],
+    [false, ['Ctrl+C', 'copy', 'move on', 'copy']],
+    [true, ['Ctrl+C', 'copy', 'move on', 'Ctrl+C', 'move on', 'copy']],
+  ])('%s after %j', (answers, names) => {
+    const key = new CopyKey();
+    expect(names.map((name) => steps[name](key)).at(-1)).toBe(answers);
   });
 });

@@ -8,8 +8,9 @@ import { type ConsoleHost, ConsolePart, type Session } from '../host.ts';
 import { onInputLost } from '../input/focus.ts';
 import { onCopyKey, onPasteKey } from '../keyboard/clipboard-keys.ts';
 import type { ClipboardContents } from './contents.ts';
+import { CopyKey } from './copy-key.ts';
 import { GuestClipboard } from './guest-clipboard.ts';
-import { fingerprintOf, GUEST_REACTION_MS, LatestCopy } from './latest-copy.ts';
+import { fingerprintOf, LatestCopy } from './latest-copy.ts';
 import { nextPaste, writeLocally } from './local-clipboard.ts';
 
 export type { ClipboardContents, ClipboardFormat };
@@ -23,7 +24,6 @@ export class Clipboard extends ConsolePart {
   #guest: GuestClipboard | undefined;
   #latest = new LatestCopy();
   #shortcuts = { paste: true, copy: true };
-  #copyKeyAt = Number.NEGATIVE_INFINITY;
 
   constructor(host: ConsoleHost) {
     super();
@@ -111,6 +111,7 @@ export class Clipboard extends ConsolePart {
   #attach(session: Session): void {
     const { signal } = session;
     const latest = new LatestCopy();
+    const copyKey = new CopyKey();
     this.#latest = latest;
     session.on(clipboardAvailableMessage, ({ available }) => {
       this.#guest = available ? new GuestClipboard(session) : undefined;
@@ -120,24 +121,28 @@ export class Clipboard extends ConsolePart {
       latest.copied(by, performance.now());
       this.#guest?.replaced(formats);
       this.changed();
-      this.#followCopyKey();
+      this.#follow(copyKey);
     });
     session.lifetime.add(() => {
       this.#guest = undefined;
       this.changed();
     });
 
+    const onInput = () => {
+      latest.input(performance.now());
+      copyKey.movedOn();
+    };
+    const onLeave = () => {
+      latest.left();
+      copyKey.movedOn();
+    };
     for (const type of ['keydown', 'pointerup']) {
-      const note = () => latest.input(performance.now());
-      this.#host.frame.addEventListener(type, note, { signal, capture: true });
+      this.#host.frame.addEventListener(type, onInput, { signal, capture: true });
     }
-    onInputLost(this.#host, () => latest.left(), signal);
+    onInputLost(this.#host, onLeave, signal);
     const pastes = () => this.pasteShortcut && this.available && session.can('clipboard-to-guest');
     onPasteKey(this.#host, () => (pastes() ? this.#paste(latest) : undefined), signal);
-    const noteCopyKey = () => {
-      this.#copyKeyAt = performance.now();
-    };
-    onCopyKey(this.#host, noteCopyKey, signal);
+    onCopyKey(this.#host, () => copyKey.pressed(performance.now()), signal);
   }
 
   async #paste(latest: LatestCopy): Promise<void> {
@@ -151,9 +156,9 @@ export class Clipboard extends ConsolePart {
   }
 
   /** One format only, since each fetch can hold up the VM's input. */
-  #followCopyKey(): void {
+  #follow(copyKey: CopyKey): void {
     const format = (['text', 'image', 'html'] as const).find((each) => this.formats.includes(each));
-    if (!format || !this.copyShortcut || performance.now() - this.#copyKeyAt > GUEST_REACTION_MS) return;
+    if (!format || !this.copyShortcut || !copyKey.claims(performance.now())) return;
     this.copyToLocal([format]).catch((error) => this.#report(error));
   }
 
