@@ -1,9 +1,19 @@
-import { bytes, flag, oneOf, optional, record, u32 } from '../relay/fields.ts';
+import { bytes, type Field, flag, oneOf, optional, record, u32 } from '../relay/fields.ts';
 import { message } from '../relay/message.ts';
+import { isPlayableRate } from './pcm.ts';
 
 /** A block's length is 16 bits in RDP. */
 const pcm = bytes(0x10000);
-const format = record({ sampleRate: u32, channels: oneOf([1, 2]), bits: oneOf([8, 16]) });
+/** The page sizes its buffers by it. */
+const sampleRate: Field<number> = {
+  read(reader) {
+    const rate = reader.u32();
+    if (!isPlayableRate(rate)) throw reader.error(`a rate of ${rate} Hz cannot be played`);
+    return rate;
+  },
+  write: u32.write,
+};
+const format = record({ sampleRate, channels: oneOf([1, 2]), bits: oneOf([8, 16]) });
 
 /** Viewer to gateway. Nobody gets sound without asking, and a muted viewer costs nothing. */
 export const listenMessage = message(0x40, 'listen', { listening: flag });

@@ -13,6 +13,8 @@ const WAVE_FORMAT_PCM = 1;
 const MIN_RATE = 8000;
 const MAX_RATE = 96_000;
 
+export const isPlayableRate = (rate: number): boolean => rate >= MIN_RATE && rate <= MAX_RATE;
+
 export const frameBytes = ({ channels, bits }: PcmFormat): number => (channels * bits) / 8;
 
 /** An AUDIO_FORMAT (MS-RDPEA 2.2.2.1.1), or nothing if it is not PCM that we can use. */
@@ -21,7 +23,7 @@ function readFormat(reader: Reader): PcmFormat | undefined {
   reader.skip(6); // nAvgBytesPerSec and nBlockAlign
   const bits = reader.u16();
   reader.skip(reader.u16());
-  if (tag !== WAVE_FORMAT_PCM || sampleRate < MIN_RATE || sampleRate > MAX_RATE) return undefined;
+  if (tag !== WAVE_FORMAT_PCM || !isPlayableRate(sampleRate)) return undefined;
   if ((channels !== 1 && channels !== 2) || (bits !== 8 && bits !== 16)) return undefined;
   return { sampleRate, channels, bits };
 }

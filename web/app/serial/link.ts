@@ -84,7 +84,11 @@ export class SerialLink {
     const on = <T>(message: Message<T>, handle: (values: T) => void) =>
       socket.addEventListener('message', ({ data }) => {
         const bytes = new Uint8Array(data);
-        if (bytes[0] === message.type && !attempt.ended) handle(message.decode(bytes));
+        try {
+          if (bytes[0] === message.type && !attempt.ended) handle(message.decode(bytes));
+        } catch (error) {
+          lose({ message: `The gateway's message is unreadable (${error}).`, nextStep: 'Reload the page.' });
+        }
       });
     const lose = (problem: Problem) => {
       if (attempt.ended) return;
