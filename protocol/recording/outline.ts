@@ -135,7 +135,11 @@ async function readEnd(source: RecordingSource, outline: Outline): Promise<boole
   if (offset < outline.bytes || offset >= source.size) return false;
   const [end] = await readEntries(source, offset);
   if (end?.kind !== Kind.end || offset + entryLength(end.body) !== source.size) return false;
-  outline.keyFrames = [...decodeBody(endField, end).keyFrames];
+  const { keyFrames } = decodeBody(endField, end);
+  // A player reads from each key frame to the next, so they must lie in order among the entries.
+  const borders = [outline.bytes - 1, ...keyFrames.map((keyFrame) => keyFrame.offset), offset];
+  if (borders.some((border, index) => index > 0 && border <= borders[index - 1]!)) return false;
+  outline.keyFrames = [...keyFrames];
   outline.bytes = offset;
   outline.add(end);
   return true;
