@@ -2,7 +2,7 @@ import { Session } from 'node:inspector/promises';
 
 const ROOT = new URL('../../', import.meta.url).href;
 
-/** V8's block coverage of protocol/ and gateway/. It has to start before they are loaded. */
+/** V8's block coverage of protocol/, gateway/ and web/. It has to start before they are loaded. */
 export async function startCoverage() {
   const session = new Session();
   session.connect();
@@ -18,7 +18,7 @@ export async function startCoverage() {
       const taken = new Map();
       for (const { url, functions } of result) {
         const path = url.replace(ROOT, '');
-        if (!/^(protocol|gateway)\//.test(path)) continue;
+        if (!/^(protocol|gateway|web)\//.test(path)) continue;
         const length = Math.max(...functions.map(({ ranges }) => ranges[0].endOffset));
         if (!files.has(path)) files.set(path, { code: new Uint8Array(length), ran: new Uint8Array(length) });
         const file = files.get(path);

@@ -30,6 +30,8 @@ const PARSERS = {
   channels: /^protocol\/(clipboard|sound\/(.*channel|pcm)|touch|video|usb\/re(quests|plies))/,
   'picture decoder': /^protocol\/picture\/(decoder|format)/,
   'relay and recordings': /^protocol\/(relay|recording\/(format|outline))/,
+  'serial console': /serial\/(history|link|reader|shared-port)/,
+  'player and USB client': /recordings\/player|^protocol\/usb\/(client|control|open-device|.*-queue)/,
   'VBoxManage and SOAP': /vboxmanage\/(lists|machine-readable|snapshots|vm-info)|webservice\/soap/,
   'configuration files': /^gateway\/config\/(.*-file|load|schema|values|address|decode-text)/,
 };
@@ -89,7 +91,7 @@ async function keepPioneers(campaign, inputs, taken) {
 /** Asking V8 for coverage costs as much as hundreds of runs, so it is asked once for a whole turn. */
 async function takeTurn(campaign) {
   const [usual, novel] = [[], []];
-  for (const end = cpuMs() + TURN_MS; cpuMs() < end; campaign.runs++) {
+  for (const end = performance.now() + TURN_MS; performance.now() < end; campaign.runs++) {
     const input = mutate(campaign.corpus);
     const ending = await attempt(campaign.name, input);
     if (ending === undefined) continue;
@@ -118,13 +120,16 @@ async function begin(name) {
 async function fuzz() {
   const deadline = performance.now() + Number(options.minutes) * 60_000;
   const campaigns = [];
-  for (const name of names.length > 0 ? names : Object.keys(targets)) campaigns.push(await begin(name));
-  while (performance.now() < deadline) {
+  for (const name of names.length > 0 ? names : Object.keys(targets)) {
+    if (targets[name].unavailable) console.log(`Skipped: ${name}, which needs ../shared or Chromium`);
+    else campaigns.push(await begin(name));
+  }
+  while (campaigns.length > 0 && performance.now() < deadline) {
     const campaign = campaigns.reduce((least, each) => (each.ms < least.ms ? each : least));
-    const start = cpuMs();
+    const start = performance.now();
     await takeTurn(campaign);
     await new Promise(setImmediate);
-    campaign.ms += cpuMs() - start;
+    campaign.ms += performance.now() - start;
   }
   console.table(
     Object.fromEntries(campaigns.map(({ name, runs, corpus }) => [name, { runs, corpus: corpus.length }])),

@@ -1,6 +1,5 @@
 import { afterAll, expect, it } from 'vitest';
 import { seededRandom } from '../support/pictures.ts';
-import { sharedIsMissing } from '../support/shared.ts';
 import { judge, printInput } from './judge.ts';
 import { mutator } from './mutate.ts';
 import { closeTargets, targets } from './targets/index.ts';
@@ -11,7 +10,7 @@ afterAll(() => Promise.all([watchdog.stop(), closeTargets()]));
 
 it.for(Object.keys(targets))('%s meets damaged input with a typed error at worst', async (name, { skip }) => {
   const target = targets[name];
-  if (target.needsShared && sharedIsMissing) skip();
+  if (target.unavailable) skip();
   const mutate = mutator(seededRandom(1));
   const seeds = await target.seeds();
   // A seed that is refused would leave most of its parser untried.

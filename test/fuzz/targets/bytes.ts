@@ -1,4 +1,5 @@
 export const ignore = () => {};
+export const turn = () => new Promise(setImmediate);
 
 /** Joins hex strings and arrays of bytes. */
 export const bytes = (...parts) =>
@@ -15,3 +16,6 @@ export const u32 = (...values) => Buffer.from(Uint32Array.from(values).buffer);
 export function route(message, ways) {
   return ways[(message[0] ?? 0) % ways.length](message.subarray(1));
 }
+
+/** Messages that `route` sends one way. */
+export const from = (way, ...list) => list.map((message) => bytes([way], message));

@@ -11,7 +11,7 @@ import { sayMessage } from '../../../protocol/sharing/messages.ts';
 import { voiceMessage } from '../../../protocol/sound/messages.ts';
 import { completionMessage, pieceMessage } from '../../../protocol/usb/messages.ts';
 import { runGateway } from '../../support/in-process.ts';
-import { bytes, ignore, route, u32 } from './bytes.ts';
+import { bytes, from, ignore, route, turn, u32 } from './bytes.ts';
 import { guestSeeds } from './channels.ts';
 import { blankMessages } from './relay.ts';
 
@@ -20,16 +20,26 @@ const CHANNELS = ['cliprdr', 'rdpsnd', 'vrdpusb', 'AUDIO_INPUT', 'Microsoft::Win
 const PEOPLE = [OWNER, { ...OWNER, id: 'other', name: 'Other', can: (what) => what !== 'administer' }];
 const FAILED = { code: 'connection-lost', message: 'The run is over.', nextStep: '' };
 
-const turn = () => new Promise(setImmediate);
 let started;
 let machines = 0;
 const errors = [];
 
 async function start() {
-  const gateway = await runGateway({ logLevel: 'error' });
+  const gateway = await runGateway({
+    logLevel: 'error',
+    listen: { port: 0, trustedProxies: ['127.0.0.0/8'] },
+    virtualbox: { local: false },
+    demo: false,
+  });
   // Millions of runs would fill the disk.
   gateway.parts.audit.record = ignore;
-  return gateway;
+  const lastLine = () => gateway.log().trimEnd().split('\n').at(-1);
+  return { ...gateway, lastError: () => new Error(lastLine().replace(/.*"stack"/, '')) };
+}
+
+export function sharedGateway() {
+  started ??= start();
+  return started;
 }
 
 export const closeGateway = async () => (await started)?.close();
@@ -71,8 +81,7 @@ function join(consoles, machine, principal) {
 
 /** Two people and the guest's channels take turns at a console with all the gateway's features. */
 async function run(input) {
-  started ??= start();
-  const gateway = await started;
+  const gateway = await sharedGateway();
   const { machine, connected } = machineWithoutServer();
   const viewers = [];
   for (const person of PEOPLE) viewers.push(await join(gateway.parts.consoles, machine, person));
@@ -87,18 +96,8 @@ async function run(input) {
     for (const viewer of viewers) viewer.close();
     connected.sink.lost(FAILED);
   }
-  if (errors.splice(0).length > 0)
-    throw new Error(
-      gateway
-        .log()
-        .trimEnd()
-        .split('\n')
-        .at(-1)
-        .replace(/.*"stack"/, ''),
-    );
+  if (errors.splice(0).length > 0) throw gateway.lastError();
 }
-
-const from = (way, ...list) => list.map((message) => bytes([way], message));
 
 function seeds() {
   const offer = offerMessage.encode({ id: 1, text: deflateSync('t\0\0\0') });

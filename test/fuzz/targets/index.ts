@@ -1,10 +1,14 @@
 import { channelTargets } from './channels.ts';
 import { closeGateway, consoleTargets } from './console.ts';
+import { httpTargets } from './http.ts';
+import { closeBrowser, pageTargets } from './page.ts';
+import { pagePartTargets } from './page-parts.ts';
 import { pictureTargets } from './pictures.ts';
 import { rdpConnectionTargets } from './rdp-connection.ts';
 import { rdpSessionTargets } from './rdp-session.ts';
 import { recordingTargets } from './recordings.ts';
 import { relayTargets } from './relay.ts';
+import { serialTargets } from './serial.ts';
 import { files, textTargets } from './texts.ts';
 
 export const targets = {
@@ -14,11 +18,15 @@ export const targets = {
   ...pictureTargets,
   ...relayTargets,
   ...consoleTargets,
+  ...httpTargets,
+  ...serialTargets,
+  ...pageTargets,
+  ...pagePartTargets,
   ...recordingTargets,
   ...textTargets,
 };
 
 export async function closeTargets() {
   files.close();
-  await closeGateway();
+  await Promise.all([closeGateway(), closeBrowser()]);
 }

@@ -1,4 +1,4 @@
-import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import { deflateRawSync } from 'node:zlib';
 import { des } from '../../../gateway/sources/vnc/vnc-socket.ts';
 import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';
 import { PictureDecoder } from '../../../protocol/picture/decoder.ts';
@@ -6,6 +6,7 @@ import { frameMessage } from '../../../protocol/picture/messages.ts';
 import { RfbClient } from '../../../protocol/rfb/client.ts';
 import { RfbRefusal } from '../../../protocol/rfb/handshake.ts';
 import { Framebuffer } from '../../../protocol/screen/framebuffer.ts';
+import { inflate } from '../../../web/console/picture/inflate.ts';
 import { bytes, ignore, u16 } from './bytes.ts';
 import { screenWatcher } from './rdp-connection.ts';
 
@@ -45,16 +46,14 @@ export const frameOf = (commands, fields) => ({
   ...{ commands, residuals: EMPTY, jpegs: [], ...fields },
 });
 
-export const frameSeeds = () =>
+export const frameSeeds = (jpegs = []) =>
   [true, false].map((fresh) => {
-    const fields = { fresh, continues: !fresh, residuals: deflateRawSync(Buffer.alloc(12, 3)) };
+    const fields = { fresh, jpegs, continues: !fresh, residuals: deflateRawSync(Buffer.alloc(12, 3)) };
     return bytes(frameMessage.encode(frameOf(deflateRawSync(bytes(...COMMANDS)), fields)));
   });
 
 export function frameDecoder(allow) {
-  const decoder = new PictureDecoder((deflated, maxOutputLength, dictionary) =>
-    inflateRawSync(deflated, { maxOutputLength, ...(dictionary.length > 0 && { dictionary }) }),
-  );
+  const decoder = new PictureDecoder(inflate);
   return (message) => {
     const frame = frameMessage.decode(message);
     allow(CACHE_BYTES + Math.min(frame.width, 8192) * Math.min(frame.height, 8192) * 4);

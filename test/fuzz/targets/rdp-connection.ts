@@ -11,6 +11,7 @@ import { Ending } from '../../../protocol/rdp/ending.ts';
 import { Sealing } from '../../../protocol/rdp/nla/ntlm.ts';
 import { subjectPublicKey } from '../../../protocol/rdp/security/certificates.ts';
 import { readRecording } from '../../support/recordings.ts';
+import { sharedIsMissing } from '../../support/shared.ts';
 import { bytes, ignore, u16, u32 } from './bytes.ts';
 
 export const platform = { ...nodePlatform, randomBytes: (count) => new Uint8Array(count).fill(0x55) };
@@ -97,7 +98,7 @@ function licensing(certificate) {
 export const rdpConnectionTargets = {
   'rdp-connection': {
     refusals,
-    needsShared: true,
+    unavailable: sharedIsMissing,
     seededRuns: 80,
     seeds: () => ['display', 'depth-16', 'fixed-mode'].map(openingOf),
     run: (input, allow) => connect({}, input, allow),
@@ -105,7 +106,7 @@ export const rdpConnectionTargets = {
 
   'rdp-key-exchange': {
     refusals,
-    needsShared: true,
+    unavailable: sharedIsMissing,
     seededRuns: 80,
     seeds() {
       const { clientRandom } = readRecording('standard-security').find((line) => line.clientRandom);

@@ -5,6 +5,7 @@ import { readSendDataIndication } from '../../../protocol/rdp/connection/mcs.ts'
 import { SessionCipher } from '../../../protocol/rdp/security/standard-security.ts';
 import { Session } from '../../../protocol/rdp/session/session.ts';
 import { readRecording } from '../../support/recordings.ts';
+import { sharedIsMissing } from '../../support/shared.ts';
 import { bytes, ignore, route, u16, u32 } from './bytes.ts';
 import { indication, platform, refusals, screenWatcher } from './rdp-connection.ts';
 
@@ -104,7 +105,7 @@ export const rdpSessionTargets = {
   'rdp-encrypted': { refusals, seeds: builtSeeds, run: (input, allow) => play(input, allow, true) },
   'rdp-recorded': {
     refusals,
-    needsShared: true,
+    unavailable: sharedIsMissing,
     seededRuns: 80,
     seeds: () => ['display', 'depth-16', 'pointers-and-input'].map(recordedSeed),
     run: (input, allow) => play(input, allow, false),

@@ -1,16 +1,14 @@
 import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';
 import {
   aboutField,
-  decodeBody,
   encodeBody,
   encodeEntry,
   endField,
-  entriesIn,
   Kind,
   PREAMBLE,
-  pointerField,
 } from '../../../protocol/recording/format.ts';
 import { readOutline, UnplayableError } from '../../../protocol/recording/outline.ts';
+import { Player } from '../../../web/app/recordings/player.ts';
 import { bytes, u16, u32 } from './bytes.ts';
 import { frameDecoder, frameSeeds } from './pictures.ts';
 
@@ -32,27 +30,38 @@ function entries() {
     bytes([Kind.about], u32(0), about),
     bytes([Kind.keyFrame], u32(0), keyFrame),
     bytes([Kind.pointer], u32(5), u16(1, 2)),
-    bytes([Kind.frame], u32(40), frame),
+    bytes([Kind.frame], u32(20), frame),
+    bytes([Kind.keyFrame], u32(40), keyFrame),
   ];
-  const keyFrames = [{ at: 0, offset: fileOf(list.slice(0, 1)).length }];
+  const keyFrames = [1, 4].map((index) => ({
+    at: list[index].readUInt32LE(1),
+    offset: fileOf(list.slice(0, index)).length,
+  }));
   return [
     ...list,
     bytes([Kind.end], u32(50), encodeBody(endField, { keyFrames, offset: fileOf(list).length })),
   ];
 }
 
+/** Seeks about, and then plays to the end, as the page does. */
 async function play(file, allow) {
   async function read(offset, length) {
     if (offset < 0 || length < 0) throw new RangeError(`${length} bytes are read at ${offset}`);
     return file.subarray(offset, offset + length);
   }
-  const { about, keyFrames } = await readOutline({ size: file.length, read });
+  const { about, bytes: size, durationMs, keyFrames } = await readOutline({ size: file.length, read });
   new Date(about.startedAt).toISOString();
+  if (keyFrames.length === 0) return;
+
   const show = frameDecoder(allow);
-  for (const entry of entriesIn(file.subarray(keyFrames[0]?.offset ?? file.length))) {
-    if (entry.kind === Kind.pointer) decodeBody(pointerField, entry);
-    else if (entry.kind === Kind.keyFrame || entry.kind === Kind.frame) show(entry.body);
+  const player = new Player({ size, durationMs, keyFrames, read }, async (frames) => frames.forEach(show));
+  async function step(done) {
+    await done;
+    if (player.failure.value) throw player.failure.value;
   }
+  for (const ms of [durationMs, 0]) await step(player.seek(ms));
+  player.play();
+  while (player.playing.value) await step(player.advance(durationMs / 3 + 1));
 }
 
 const refusals = [UnplayableError, ProtocolError];

@@ -1,7 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { ConfigError } from '../../../gateway/config/config-error.ts';
 import { loadConfig } from '../../../gateway/config/load.ts';
 import { readRdpFile } from '../../../gateway/config/rdp-file.ts';
+import { KnownServers } from '../../../gateway/sources/known-servers.ts';
 import { decodeOutput } from '../../../gateway/virtualbox/vboxmanage/encoding.ts';
 import {
   parseDefaultModule,
@@ -14,8 +16,9 @@ import { parseSnapshots } from '../../../gateway/virtualbox/vboxmanage/snapshots
 import { readDetails, readVmInfo } from '../../../gateway/virtualbox/vboxmanage/vm-info.ts';
 import { SoapFault } from '../../../gateway/virtualbox/webservice/endpoint.ts';
 import { readEnvelope, writeEnvelope } from '../../../gateway/virtualbox/webservice/soap.ts';
+import { FailureError } from '../../../protocol/relay/failure.ts';
 import { scratchFolder } from '../../support/scratch.ts';
-import { sharedPath } from '../../support/shared.ts';
+import { sharedIsMissing, sharedPath } from '../../support/shared.ts';
 
 export const files = scratchFolder();
 const single = (...texts) => texts.map((text) => [Buffer.from(text)]);
@@ -58,7 +61,7 @@ function visit(element) {
 export const textTargets = {
   vboxmanage: {
     refusals: [],
-    needsShared: true,
+    unavailable: sharedIsMissing,
     seeds: () => [
       ...readdirSync(sharedPath('virtualbox', 'samples'))
         .filter((name) => name.endsWith('.txt'))
@@ -103,6 +106,14 @@ export const textTargets = {
     seededRuns: 80,
     seeds: () => single(CONFIG, 'version: 1\ndemo: true\n'),
     run: ([file]) => loadConfig(files.save('config.yaml', file), [], { TOKEN: 'from-the-environment' }),
+  },
+
+  'known-servers': {
+    refusals: [FailureError],
+    seededRuns: 80,
+    seeds: () => single('{"version":1,"servers":{"a:1":{"sha256":"ab"},"b:2":{"withoutTls":true}}}'),
+    run: ([file]) =>
+      new KnownServers({ dataDir: dirname(files.save('known-servers.json', file)) }).get('a:1'),
   },
 
   'rdp-file': {
