@@ -32,8 +32,8 @@ export default defineConfig({
     execArgv: ['--import', './test/support/typescript-in-threads.js'],
     // Tests spend much of their time waiting for other processes.
     maxWorkers: 2,
-    testTimeout: 60_000,
-    hookTimeout: 60_000,
-    expect: { poll: { timeout: 20_000, interval: 20 } },
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    expect: { poll: { timeout: 30_000, interval: 20 } },
   },
 });

@@ -10,7 +10,7 @@ import { lacks } from '../support/programs.ts';
 import { startProvider } from '../support/provider.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { collect } from '../support/server.ts';
-import { test as base, expect, expectPicture, owning, screenOf } from './fixtures.ts';
+import { test as base, expect, expectPicture, owning, screenOf, stopClock } from './fixtures.ts';
 
 const SIZE = { width: 640, height: 480 };
 /** The shortest that the manual allows. */
@@ -140,10 +140,14 @@ test('with built-in HTTPS, a console hears of a shutdown and comes back', async 
 }) => {
   const { cert, key } = issueCertificate(await own(scratchFolder()), 'gateway');
   const args = ['--tls-cert', cert, '--tls-key', key, '--token', 'lasting'];
+  await page.clock.install();
   const { gateway, server, element } = await openConsole({ size: SIZE, args });
   expect(page.url()).toMatch(/^https:/);
-  const told = expect(page.getByText('The gateway is shutting down.')).toBeVisible();
-  await Promise.all([told, gateway.close()]);
+  // The next attempt would replace the message.
+  await stopClock(page);
+  await gateway.close();
+  await expect(page.getByText('The gateway is shutting down.')).toBeVisible();
   await launchGateway([`127.0.0.1:${server.port}`, '--port', String(gateway.port), ...args]);
+  await page.clock.resume();
   await expect(element).toHaveJSProperty('state', 'connected');
 });

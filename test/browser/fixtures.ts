@@ -1,6 +1,7 @@
 import { test as base, expect } from '@playwright/test';
 import { launchGateway } from '../support/gateway.ts';
 import { decodePng, desktopPicture, wrongPixels } from '../support/pictures.ts';
+import { freePort } from '../support/ports.ts';
 import { startServer } from '../support/server.ts';
 
 export { expect };
@@ -18,6 +19,9 @@ export const expectPicture = (page, picture) =>
     .poll(async () => wrongPixels(await canvasPicture(page), picture), { message: 'wrong pixels' })
     .toBe(0);
 
+/** Holds what the page shows only for a moment. It needs `page.clock.install()`, and ends with `resume()`. */
+export const stopClock = async (page) => page.clock.pauseAt(await page.evaluate(() => Date.now() + 60_000));
+
 /** Something to `close`, at the end of the test at the latest. */
 export function owning(start) {
   // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern.
@@ -32,8 +36,11 @@ export function owning(start) {
 }
 
 export const test = base.extend({
-  startServer: owning(startServer),
-  launchGateway: owning(launchGateway),
+  // On ports that nothing else takes while a test stops them and starts them again.
+  startServer: owning(async (options) => startServer({ port: await freePort(), ...options })),
+  launchGateway: owning(async (args = [], options = {}) =>
+    launchGateway(['--port', String(await freePort()), ...args], options),
+  ),
 
   /** A server that shows a desktop, a gateway for it, and the page with its exact picture. */
   openConsole: ({ page, startServer, launchGateway }, use) =>

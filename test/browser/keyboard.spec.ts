@@ -49,6 +49,7 @@ test('keys arrive as scancodes, in step with the locks, and never stick', async 
   });
 
   await test.step('Ctrl+Alt+Home leaves for the toolbar', async () => {
+    await expect(page.getByRole('button', { name: 'Keyboard', exact: true })).toBeEnabled();
     await keyboard.press('Control+Alt+Home');
     await guest.expectKeys(chord('ControlLeft', 'AltLeft'));
     await expect(page.getByRole('button', { name: 'Keyboard', exact: true })).toBeFocused();

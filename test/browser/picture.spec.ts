@@ -91,12 +91,12 @@ for (const [context, host, size] of [
     startServer,
     launchGateway,
   }) => {
-    let frozen = false;
+    let [moving, frozen] = [false, false];
     await page.routeWebSocket(/console$/, (socket) => {
       socket.connectToServer().onMessage((message) => {
         if (frozen) return;
         socket.send(message);
-        frozen = message[0] === frameMessage.type && frameMessage.decode(message).jpegs.length > 0;
+        frozen = moving && message[0] === frameMessage.type && frameMessage.decode(message).jpegs.length > 0;
       });
     });
     const server = await startServer({ monitors: [size] });
@@ -109,6 +109,7 @@ for (const [context, host, size] of [
 
     // New grain each time: two pictures in turn would come from the viewer's cache.
     const random = seededRandom(1);
+    moving = true;
     const flicker = () => {
       for (let i = 0; i < photo.pixels.length; i++) photo.pixels[i] ^= random(2) * 0x010101;
       server.paint(photo.crop());

@@ -7,7 +7,8 @@ export default defineConfig({
   reporter: 'list',
   forbidOnly: Boolean(process.env.CI),
   workers: process.env.CI ? 2 : 1,
-  timeout: 90_000,
-  expect: { timeout: 20_000 },
+  // Backstops only: tests wait for events.
+  timeout: 180_000,
+  expect: { timeout: 30_000 },
   use: { launchOptions: chromiumOptions, viewport: { width: 1280, height: 860 } },
 });

@@ -97,6 +97,10 @@ test('a page for the Flash control works through webclient.js', async ({
   await call('setProperty', 'displayWidth', 800);
   await call('setProperty', 'displayHeight', '600');
   await expect.poll(() => hints).toContainEqual({ width: 800, height: 600, monitor: 1 });
+  // Until the picture is back the gateway is logging on, when a close would look like a refusal.
+  const resized = desktopPicture({ width: 800, height: 600 });
+  server.setMode(resized);
+  await expectPicture(page, resized);
   await server.close();
   await expectEnd(/^[IE]: (RDPCLIENT|TCP): /);
 });

@@ -21,15 +21,18 @@ test('records on demand under an indicator, and plays, seeks, downloads and dele
     return (await playToEnd(new Uint8Array(await file.arrayBuffer()))).picture;
   };
 
+  // A file that is being written may not be playable yet.
+  const expectRecorded = (shown) =>
+    expect(async () => expect(wrongPixels(await lastPicture(), shown)).toBe(0)).toPass();
   const indicator = element.getByText('Recording');
   await expect(indicator).toBeHidden();
   await button('Record').click();
   await expect(indicator).toBeVisible();
-  await expect.poll(async () => wrongPixels(await lastPicture(), picture)).toBe(0);
+  await expectRecorded(picture);
   const later = desktopPicture({ width: 640, height: 400 }, 1);
   server.setMode(later);
   await expectPicture(page, later);
-  await expect.poll(async () => wrongPixels(await lastPicture(), later)).toBe(0);
+  await expectRecorded(later);
   await button('Stop recording').click();
   await expect(indicator).toBeHidden();
 

@@ -1,6 +1,6 @@
 import { expectAccessible } from '../support/accessibility.ts';
 import { collect } from '../support/server.ts';
-import { expect, expectPicture, screenOf, test } from './fixtures.ts';
+import { expect, expectPicture, screenOf, stopClock, test } from './fixtures.ts';
 
 const button = (page, name) => page.getByRole('button', { name, exact: true });
 const bar = (page) => page.getByRole('region', { name: 'Working together' });
@@ -42,6 +42,7 @@ test('a guest is let in, points, chats, is handed control and is removed', async
   browser,
   openConsole,
 }) => {
+  await page.clock.install();
   const { server, picture } = await openConsole();
   const keys = collect(server, 'key');
   await expect(bar(page)).toHaveCount(0);
@@ -62,21 +63,26 @@ test('a guest is let in, points, chats, is handed control and is removed', async
   await expect(bar(page)).toContainText('You are in control.');
   await page.mouse.move(...(await spot(page, 200, 150)));
   await expectMark(guest, 'arrow', 200, 150);
+  await stopClock(page);
   await guest.mouse.click(...(await spot(guest, 600, 400)));
   await expectMark(page, 'ripple', 600, 400);
+  await page.clock.resume();
   await guest.keyboard.press('c');
 
   await button(guest, 'Chat').click();
+  await expect(guest.getByLabel('Message', { exact: true })).toBeFocused();
   await guest.keyboard.type('<i>There</i>\n');
   await button(page, 'Chat, unread').click();
   await expect(page.getByRole('log')).toContainText('<i>There</i>');
 
   await screenOf(page).focus();
   await page.keyboard.down('a');
+  await expect.poll(() => keys).toContain(0x1e);
   await button(guest, 'Request control').click();
   await expectAccessible(guest);
   await button(page, 'Hand over').click();
   await expect(bar(guest)).toContainText('You are in control.');
+  await expect(guest.locator('vrdp-console')).toBeFocused();
   await guest.keyboard.press('b');
   await expect
     .poll(() => keys.filter((byte) => [0x1e, 0x30, 0x2e].includes(byte & 0x7f)))

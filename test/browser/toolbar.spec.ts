@@ -21,6 +21,7 @@ test('the toolbar works by keyboard alone', async ({ page, openConsole }) => {
   await expect(page.getByText('frees the keyboard')).toBeVisible();
   await page.keyboard.press('Tab');
   await expect.poll(() => keys).toEqual([0x0f, 0x8f]);
+  await expect(button(page, 'Keyboard')).toBeEnabled();
   await page.keyboard.press('Control+Alt+Home');
   await expect(page.getByRole('banner').locator(':focus')).toHaveCount(1);
 
@@ -89,7 +90,7 @@ test.describe('on a touch screen', () => {
         expect(boxes.filter((box) => box.left < 0 || box.right > width || box.bottom > guest.y)).toEqual([]);
         expect(boxes.filter((box) => Math.min(box.width, box.height) < 40)).toEqual([]);
         expect(guest.x + guest.width).toBeLessThanOrEqual(width);
-      }).toPass({ timeout: 20_000 });
+      }).toPass();
     }
     await expectAccessible(page);
     await more.tap();

@@ -1,6 +1,6 @@
 import { desktopPicture } from '../support/pictures.ts';
 import { collect } from '../support/server.ts';
-import { expect, expectPicture, test } from './fixtures.ts';
+import { expect, expectPicture, stopClock, test } from './fixtures.ts';
 import { choose, chord, click, placeOf, QUIET, watchInput } from './guest-input.ts';
 
 test.use({ hasTouch: true, isMobile: true, viewport: { width: 400, height: 760 } });
@@ -31,7 +31,7 @@ test('fingers work the mouse and the view, or a real touch screen', async ({ pag
     server: { multitouch: true },
     args: QUIET,
   });
-  await page.clock.pauseAt(await page.evaluate(() => Date.now() + 60_000));
+  await stopClock(page);
   const guest = watchInput(server);
   const touches = collect(server, 'touch');
   const fingers = await fingersOn(page, screen);
@@ -62,7 +62,7 @@ test('fingers work the mouse and the view, or a real touch screen', async ({ pag
     await fingers.down([150, 150], [250, 150]);
     for (let by = 10; by <= 100; by += 10) await fingers.move([150 - by, 150], [250 + by, 150]);
     await fingers.up();
-    expect(await element.evaluate(({ view }) => view.scale)).toBeCloseTo(3, 1);
+    await expect.poll(() => element.evaluate(({ view }) => view.scale)).toBeCloseTo(3, 1);
     const place = await placeOf(screen, 200, 150);
     expect(Math.abs(place.x - 200)).toBeLessThan(12);
     await page.touchscreen.tap(place.x, place.y);

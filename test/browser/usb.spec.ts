@@ -70,15 +70,17 @@ test('a device goes from the menu to the VM, and works until it is unplugged', a
   });
 
   await test.step('the picture moves under load, and then the device is unplugged', async () => {
-    const endless = loopBack(vm, Number.POSITIVE_INFINITY);
+    let moved = 0;
+    const endless = loopBack(vm, Number.POSITIVE_INFINITY, { onProgress: (bytes) => (moved = bytes) });
+    await expect.poll(() => moved).toBeGreaterThan(0);
     const next = desktopPicture(picture, 3);
     server.paint(next);
     await expectPicture(page, next);
     await page.evaluate(() => navigator.usb.unplug(0));
-    const { error, bytes } = await endless;
-    expect([error, bytes > 0]).toEqual([NOT_RESPONDING, true]);
-    await expect.poll(() => host.list()).toEqual([]);
     await expect(page.getByText('Example Loopback was unplugged.')).toBeVisible();
+    expect((await endless).error).toBe(NOT_RESPONDING);
+    await expect.poll(() => host.list()).toEqual([]);
+
     await expect(menu.getByRole('listitem')).toHaveCount(0);
   });
 });

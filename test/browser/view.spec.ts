@@ -1,4 +1,5 @@
 import { Framebuffer } from '../../protocol/screen/framebuffer.ts';
+import { SETTLE_MS } from '../../web/console/view/guest-size.ts';
 import { desktopPicture } from '../support/pictures.ts';
 import { collect } from '../support/server.ts';
 import { expect, expectPicture, screenOf, test } from './fixtures.ts';
@@ -39,12 +40,17 @@ test('the guest is resized only when asked, and woken when asleep', async ({ pag
   await page.setViewportSize({ width: 720, height: 600 });
   await obey();
 
-  // Opened again, with the setting on and a guest that does not fit. Falling asleep gives it time to ask.
+  // Opened again, with the setting on and a guest that does not fit.
   const black = new Framebuffer(MONITORS[0]);
   server.setMode(black);
   await page.reload();
   await expectPicture(page, black);
-  await element.evaluate((console) => console.style.setProperty('bottom', '40px'));
+  await element.evaluate(async (console, settleMs) => {
+    console.style.setProperty('bottom', '40px');
+    await new Promise((resolve) => new ResizeObserver(resolve).observe(console));
+    // Timers of one length run in order, so the console has decided by the end of this one.
+    await new Promise((resolve) => setTimeout(resolve, settleMs));
+  }, SETTLE_MS);
   await expect(page.getByText("The guest's display may be asleep")).toBeVisible();
   await page.getByRole('button', { name: 'Wake it' }).click();
   await guest.expectKeys(chord('ShiftLeft'));

@@ -100,8 +100,10 @@ test('the details page manages snapshots, discs and an exposed display', async (
   await expect(page.getByText('Empty', { exact: true })).toBeVisible();
 
   await button(page, 'Take a snapshot…').click();
+  await expect(page.getByLabel('Name', { exact: true })).toBeFocused();
   await page.keyboard.type('<i>clean');
   await page.getByLabel('Description').fill('<img src=x> =1+1');
+  await expect(button(page, 'Take snapshot')).toBeEnabled();
   await page.keyboard.press('Shift+Tab');
   await page.keyboard.press('Enter');
   await expect(page.locator('p.vm-text')).toHaveText('<img src=x> =1+1');

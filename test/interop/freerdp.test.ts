@@ -21,7 +21,7 @@ describe.skipIf(lacks(freerdp.split('/').at(-1), 'Xvfb', 'xdotool'))('FreeRDP as
   beforeAll(async () => {
     folder = mkdtempSync(join(tmpdir(), 'vrdp-web-xvfb-'));
     const screen = ['-screen', '0', `${SIZE.width}x${SIZE.height}x24`, '-fbdir', folder];
-    xvfb = spawn('Xvfb', ['-displayfd', '1', '-nolisten', 'tcp', '-nocursor', '-noreset', ...screen]);
+    xvfb = spawn('Xvfb', ['-displayfd', '1', '-nolisten', 'tcp', '-nocursor', '-noreset', '-r', ...screen]);
     const [display] = await once(xvfb.stdout, 'data');
     env = { ...process.env, HOME: folder, XDG_CONFIG_HOME: folder, DISPLAY: `:${String(display).trim()}` };
   });

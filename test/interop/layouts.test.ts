@@ -13,7 +13,17 @@ describe.skipIf(lacks('Xvfb', 'setxkbmap', 'xdotool', 'xev'))('on a real X serve
   const run = (program, ...args) => promisify(execFile)(program, args, { env });
 
   beforeAll(async () => {
-    xvfb = spawn('Xvfb', ['-displayfd', '1', '-noreset', '-nolisten', 'tcp', '-screen', '0', '200x200x24']);
+    xvfb = spawn('Xvfb', [
+      '-displayfd',
+      '1',
+      '-noreset',
+      '-r',
+      '-nolisten',
+      'tcp',
+      '-screen',
+      '0',
+      '200x200x24',
+    ]);
     const [display] = await once(xvfb.stdout, 'data');
     env = { ...process.env, DISPLAY: `:${String(display).trim()}`, LC_ALL: 'C.UTF-8', XMODIFIERS: '' };
     // X makes its keyboard for injected keys at their first use, with the default layout.

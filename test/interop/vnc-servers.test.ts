@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { des } from '../../gateway/sources/vnc/vnc-socket.ts';
 import { VncSource } from '../../gateway/sources/vnc/vnc-source.ts';
 import { SCANCODES } from '../../protocol/keyboard/scancodes.ts';
@@ -55,6 +55,7 @@ describe.skipIf(lacks('Xtigervnc', ...X_PROGRAMS))('TigerVNC', () => {
   it('is relayed as a vnc:// target, after its password', async () => {
     const { port } = await startTigerVnc();
     const gateway = await runGateway({ targets: { tiger: `vnc://127.0.0.1:${port}` } });
+    onTestFinished(gateway.close);
     expect((await openViewer(gateway)).failure.code).toBe('logon-refused');
     const shown = watchPicture(await openViewer(gateway, { credentials }));
     await expect.poll(() => wrongPixels(shown.picture, desktopPicture(SIZE))).toBe(0);

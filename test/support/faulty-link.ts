@@ -20,13 +20,20 @@ const FAULTS = {
 /** A relay to a port on loopback, which a test can break. */
 export async function startFaultyLink(port) {
   const pairs = new Set();
+  let held;
   const link = {
     connections: 0,
-    /** By which it delays what clients send. */
-    delayMs: 0,
+    /** Keeps back what clients send, until the result is called. */
+    hold() {
+      held = [];
+      return () => {
+        for (const action of held.splice(0)) action();
+        held = undefined;
+      };
+    },
     /** Bytes from the server, on the latest connection. */
     delivered: 0,
-    /** With `{ after, fault }`, a connection suffers the fault once so many bytes have been delivered. */
+    /** With `{ after, fault }`, the next connection suffers the fault once so many bytes have been delivered. */
     trap: undefined,
     /** Strikes the connections that are open now. */
     inflict(fault) {
@@ -41,7 +48,8 @@ export async function startFaultyLink(port) {
   const listener = createServer({ noDelay: true }, (near) => {
     const far = connect({ port, host: '127.0.0.1', noDelay: true });
     const pair = { near, far, stalled: false };
-    const forward = (action) => (link.delayMs ? setTimeout(action, link.delayMs) : action());
+    const forward = (action) => (held ? held.push(action) : action());
+    const { trap } = link;
     let delivered = 0;
     link.connections++;
     pairs.add(pair);
@@ -53,7 +61,6 @@ export async function startFaultyLink(port) {
     far.on('close', () => pair.stalled || near.end());
     far.on('data', (bytes) => {
       if (pair.stalled || !near.writable) return;
-      const { trap } = link;
       const passed = bytes.subarray(0, trap && Math.max(0, trap.after - delivered));
       near.write(passed);
       delivered += passed.length;

@@ -6,6 +6,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 
+export { freePort } from './ports.ts';
+
 /** A folder that goes when the test ends. */
 export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'vrdp-web-'));
@@ -44,15 +46,6 @@ export async function listen(serve) {
     server.close();
   });
   return server.address().port;
-}
-
-/** For a program that cannot pick a port itself. */
-export async function freePort() {
-  const server = createServer();
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
 }
 
 /** Waits for a listener on loopback without connecting to it. Linux only. */

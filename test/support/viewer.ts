@@ -15,6 +15,12 @@ export function asViewer(socket) {
     /** Every message of one kind so far. */
     received: (message) => inbox.filter((bytes) => bytes[0] === message.type).map(message.decode),
     close: () => socket.terminate(),
+    /** Sends only the header of a message. A reset, caused by the rest, could overtake the answer. */
+    announce(length) {
+      const header = Buffer.concat([Buffer.of(0x82, 0xff)], 14);
+      header.writeUInt32BE(length, 6);
+      socket._socket.write(header);
+    },
   };
 }
 

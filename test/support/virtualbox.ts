@@ -2,6 +2,7 @@ import { StandInHost } from '../../gateway/virtualbox/stand-in/host.ts';
 import { StandInWebService } from '../../gateway/virtualbox/stand-in/web-service.ts';
 import { listLocalFolder } from '../../gateway/virtualbox/vboxmanage/files.ts';
 import { desktopPicture } from './pictures.ts';
+import { freePort } from './ports.ts';
 import { startServer } from './server.ts';
 import { serveAsVBoxManage } from './vboxmanage/program.ts';
 
@@ -39,7 +40,7 @@ export async function startWebService() {
     service.close();
     return host.close();
   };
-  return { host, service, requests, via: await service.listen(), close };
+  return { host, service, requests, via: await service.listen(await freePort()), close };
 }
 
 /** Holds the host's long operations at 40%, until the returned function is called. */

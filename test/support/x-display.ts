@@ -17,7 +17,17 @@ export async function startXDisplay({ width, height }, server = 'Xvfb', args = [
     server === 'Xvfb'
       ? ['-screen', '0', `${width}x${height}x24`]
       : ['-geometry', `${width}x${height}`, '-depth', '24'];
-  const child = runProgram(server, ['-displayfd', '1', '-nolisten', 'tcp', '-noreset', ...size, ...args]);
+  // With `-r`, a key whose release comes late does not repeat.
+  const child = runProgram(server, [
+    '-displayfd',
+    '1',
+    '-nolisten',
+    'tcp',
+    '-noreset',
+    '-r',
+    ...size,
+    ...args,
+  ]);
   const [number] = await once(child.stdout, 'data');
   const folder = scratchFolder();
   const env = { ...process.env, HOME: folder, XDG_CONFIG_HOME: folder, DISPLAY: `:${String(number).trim()}` };

@@ -73,8 +73,8 @@ export class StandInWebService {
   }
 
   /** After `close`, it comes back on the same port. */
-  async listen(): Promise<WebServiceSettings> {
-    await once(this.#server.listen(this.#port, '127.0.0.1'), 'listening');
+  async listen(port = this.#port): Promise<WebServiceSettings> {
+    await once(this.#server.listen(port, '127.0.0.1'), 'listening');
     this.#port = (this.#server.address() as AddressInfo).port;
     return { url: `http://127.0.0.1:${this.#port}/`, username: 'stand-in', password: this.#password };
   }

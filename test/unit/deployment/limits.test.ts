@@ -71,7 +71,8 @@ it('takes a large message only from someone who has a use for one', async () => 
     await openViewer(await person(gateway, 'alice', { web: ['view'] })),
   ];
   const large = Buffer.concat([echoMessage.encode({ id: 1 }), Buffer.alloc(MAX_SMALL_MESSAGE_BYTES)]);
-  for (const { socket } of [owner, onlooker]) socket.send(large);
+  owner.socket.send(large);
+  onlooker.announce(large.length);
   expect((await once(onlooker.socket, 'close'))[0]).toBe(1009);
   await expect.poll(() => owner.received(echoMessage)).toHaveLength(1);
 });

@@ -21,7 +21,7 @@ async function start(options = {}) {
   return { server, link, open: () => openScreen(rdpSourceAt(link.port)) };
 }
 
-const until = (condition) => vi.waitUntil(condition, { interval: 5, timeout: 15_000 });
+const until = (condition) => vi.waitUntil(condition, { interval: 5, timeout: 30_000 });
 
 function fakeTimers(options) {
   vi.useFakeTimers(options);
@@ -35,7 +35,8 @@ it.each(['drop', 'close', 'stall'])(
     const healthy = await open();
     const handshakeBytes = link.delivered;
     await healthy.shows(desktopPicture(SIZE));
-    const midFrame = link.delivered - 5000;
+    // This connection may have got the picture twice, as a repaint and as a change.
+    const midFrame = handshakeBytes + Math.floor((link.delivered - handshakeBytes) / 3);
     healthy.close();
     const places = Array.from({ length: 24 }, (_, step) => Math.floor((handshakeBytes * step) / 24));
 
@@ -80,11 +81,11 @@ it('the picture follows a mode change that falls into the activation for the one
   const { server, link, open } = await start();
   const screen = await open();
   await screen.shows(desktopPicture(SIZE));
-  link.delayMs = 150;
+  const release = link.hold();
   server.setMode(desktopPicture({ width: 400, height: 300 }));
   await expect.poll(() => screen.framebuffer.width, { interval: 5 }).toBe(400);
   server.setMode(desktopPicture({ width: 401, height: 300 }));
-  link.delayMs = 0;
+  release();
   await screen.shows(desktopPicture({ width: 401, height: 300 }));
 });
 

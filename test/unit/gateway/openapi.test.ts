@@ -36,6 +36,15 @@ test('describes every JSON route: what it does, who may, its parameters and its 
   }
 });
 
+test('leaves out no OPTIONS route but the empty answers to CORS preflights', async () => {
+  const paths = routes.filter(({ method }) => method === 'OPTIONS').map(({ url }) => url);
+  expect(paths).not.toEqual([]);
+  for (const path of paths) {
+    const answer = await gateway.fetch(path.replace(':id', 'web'), { method: 'OPTIONS' });
+    expect([answer.status, answer.headers.has('access-control-allow-headers')], path).toEqual([204, true]);
+  }
+});
+
 test('has no dangling reference and no repeated operation id', () => {
   const text = JSON.stringify(description);
   const referred = text.match(/(?<="\$ref":"#\/components\/schemas\/)[^"]+/g);

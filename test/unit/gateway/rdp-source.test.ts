@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
@@ -64,11 +65,15 @@ describe('a connection', () => {
       (await open(server, { monitor: 2 })).connection,
     ];
     fakeTimers('setInterval', 'clearInterval');
+    // Unlike `expect.poll`, this leaves the fake clock alone.
+    const keysArrive = async (count) => {
+      while (keys.length < count) await once(server, 'key');
+    };
     const eventsOfOneSecond = async () => {
       vi.advanceTimersByTime(1000);
       keys.length = 0;
       for (const { input } of [first, second]) input.key(0x1e, false);
-      await expect.poll(() => keys.length).toBe(2);
+      await keysArrive(2);
       return mouse.splice(0);
     };
 
@@ -83,7 +88,7 @@ describe('a connection', () => {
 
     // After a key press eight come quickly, and then they are as before.
     first.input.key(0x1e, true);
-    await expect.poll(() => keys.length).toBe(3);
+    await keysArrive(3);
     expect((await eventsOfOneSecond()).length).toBe(8 + 19);
 
     second.input.pointer({ x: 1, y: 2 }, 0);

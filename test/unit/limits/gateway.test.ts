@@ -48,10 +48,9 @@ it.runIf(process.platform === 'linux')('refuses what is beyond a limit, within 1
   boaster.socket.send(bytes([sayMessage.type], u32(0xffffffff)));
   await expect.poll(() => boaster.failure?.message).toMatch(/4294967295 is over the limit/);
 
-  const { socket } = await openViewer(gateway, rdp);
-  socket.on('error', () => {}).send(Buffer.alloc(MAX_VIEWER_MESSAGE_BYTES + 1));
-  // The gateway hangs up without reading the rest, so a reset may overtake its "too big".
-  expect((await once(socket, 'close'))[0]).toBeOneOf([1009, 1006]);
+  const bulky = await openViewer(gateway, rdp);
+  bulky.announce(MAX_VIEWER_MESSAGE_BYTES + 1);
+  expect((await once(bulky.socket, 'close'))[0]).toBe(1009);
 
   const json = { name: 'x'.repeat(100_000) };
   expect((await gateway.fetch(`/api/machines/${rdp.machine}/invitations`, { json })).status).toBe(413);

@@ -1,5 +1,5 @@
 import { PassThrough } from 'node:stream';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { readConfigFile } from '../../../gateway/config/config-file.ts';
 import { ServerSocket } from '../../../gateway/sources/server-socket.ts';
 import { VideoPainter } from '../../../gateway/video/video-painter.ts';
@@ -60,6 +60,8 @@ describe('a few bytes that ask for much drawing', () => {
   it('make their socket rest, and then go on', async () => {
     const [socket, lifetime, read] = [new PassThrough(), new Lifetime(), []];
     onTestFinished(() => lifetime.end());
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+    onTestFinished(() => vi.useRealTimers());
     new (class extends ServerSocket {
       receive(chunk) {
         this.markOpen();
@@ -70,6 +72,7 @@ describe('a few bytes that ask for much drawing', () => {
     for (const chunk of ['one', 'two']) socket.write(chunk);
     await new Promise(setImmediate);
     expect(read).toEqual(['one']);
+    vi.runOnlyPendingTimers();
     await expect.poll(() => read).toEqual(['one', 'two']);
   });
 });

@@ -125,7 +125,9 @@ test('a removed guest comes back neither by the pass nor by the link, and the ot
   const [gil, hal] = [await accept(gateway, invitation, 'Gil'), await accept(gateway, invitation, 'Hal')];
   const [owner, removed] = [await attend(gateway), await attend(gil)];
   await owner.does(removePersonMessage, { person: removed.id });
-  await expect.poll(() => removed.failure).toMatchObject({ code: 'removed', message: /Owner removed you/ });
+  await expect
+    .poll(() => removed.failure)
+    .toMatchObject({ code: 'removed', message: expect.stringContaining('Owner removed you') });
   await expect(attend(gil)).rejects.toThrow('403');
   expect((await knock(gateway, invitation)).status).toBe(410);
   expect((await attend(hal)).opened).toBeDefined();

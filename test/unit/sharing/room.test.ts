@@ -1,5 +1,5 @@
 import { deflateSync, inflateSync } from 'node:zlib';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { ACTION_RATE } from '../../../gateway/sharing/member.ts';
 import * as clipboard from '../../../protocol/clipboard/messages.ts';
 import {
@@ -20,7 +20,7 @@ import { attend, guest } from './rig.ts';
 const CONTROL = { access: 'control' };
 const SIZE = { width: 320, height: 200 };
 const [A, B, C, UP] = [0x1e, 0x30, 0x2e, 0x80];
-const last = (viewer, message) => expect.poll(() => viewer.received(message).at(-1), { timeout: 5000 });
+const last = (viewer, message) => expect.poll(() => viewer.received(message).at(-1));
 const press = (viewer, key) => viewer.does(keyDownMessage, { key });
 
 async function entries(gateway, action) {
@@ -38,6 +38,9 @@ test("one person's tabs and monitors share control, and another's input waits fo
   const [keys, mouse, hints] = ['key', 'mouse', 'modeHint'].map((event) => collect(server, event));
   const [owner, otherMonitor] = [await attend(gateway), await attend(gateway, { monitor: 2 })];
   expect(otherMonitor.presence().people).toMatchObject([{ name: 'Owner', you: true, inControl: true }]);
+  // Input that comes long after a loss of control would be logged as refused.
+  vi.spyOn(performance, 'now').mockReturnValue(performance.now());
+  onTestFinished(() => vi.restoreAllMocks());
   const gil = await guest(gateway, CONTROL);
   expect(gil.received(sharing.controlMessage)).toEqual([{ yours: false }]);
 
@@ -80,9 +83,12 @@ test('taking control back stops a text that is being typed', async () => {
   const gil = await guest(gateway, CONTROL);
   const owner = await attend(gateway);
   const chord = ['KeyA', 'KeyB', 'KeyC', 'KeyD', 'KeyE', 'KeyF', 'KeyG', 'KeyH'];
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  onTestFinished(() => vi.useRealTimers());
   await gil.does(playMessage, { chords: Array(16).fill(chord), text: true });
   await owner.does(sharing.takeControlMessage);
   await gil.settled();
+  vi.useRealTimers();
   expect(gil.received(playedMessage)[0].count).toBeLessThan(16);
 });
 

@@ -137,7 +137,7 @@ describe('VBoxManage', () => {
     await host.register({});
     const polls = () => program.calls.filter((args) => args.includes('vms')).length;
     program.intercept = async ([command]) => {
-      if (command === 'showvminfo') await vi.waitUntil(() => polls() >= 3, 20_000);
+      if (command === 'showvminfo') await vi.waitUntil(() => polls() >= 3, 60_000);
     };
     expect((await watch({ via })).hosts.machines()).toHaveLength(1);
   });

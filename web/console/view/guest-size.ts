@@ -4,7 +4,7 @@ import type { ConsoleHost, Session } from '../host.ts';
 import { guestSizeFor } from './geometry.ts';
 
 /** A window that is being dragged to a new size has to rest this long. */
-const SETTLE_MS = 400;
+export const SETTLE_MS = 400;
 const PATIENCE_MS = 6000;
 
 /** One session's requests that the guest take the console's size. */
