@@ -63,6 +63,8 @@ export interface Viewer {
   readonly backlog: number;
   /** The shortest seen so far; infinite until one has been measured. */
   readonly roundTripMs: number;
+  /** Grows with each message, and each answer to a ping. */
+  readonly timesHeard: number;
   /** Whether this viewer's person is the one in control of the machine now. */
   readonly inControl: boolean;
   readonly onControlChange: Subscribe<void>;
@@ -81,6 +83,7 @@ export interface Viewer {
   send<T>(message: Message<T>, values: T): void;
   /** Sends what was encoded once for several viewers. */
   sendEncoded(bytes: Uint8Array): void;
+  ping(): void;
   /** Writes to the audit log what this viewer did on this machine. */
   audit<A extends AuditAction>(action: A, details: AuditDetails[A]): void;
   /** Says why, and closes. */

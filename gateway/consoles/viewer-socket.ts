@@ -13,7 +13,7 @@ import { controlMessage } from '../../protocol/sharing/messages.ts';
 import type { Principal } from '../access/principal.ts';
 import type { Audit } from '../audit/audit.ts';
 import { toFailure } from '../failures.ts';
-import { watchSocket } from '../http/watch-socket.ts';
+import { sendPing, watchSocket } from '../http/watch-socket.ts';
 import type { Machine } from '../machines/machine.ts';
 import type { Viewer } from './console-feature.ts';
 import { floodGuard } from './flood.ts';
@@ -31,6 +31,7 @@ export class ViewerSocket implements Viewer {
   readonly principal: Principal;
   readonly lifetime: Lifetime;
   roundTripMs = Number.POSITIVE_INFINITY;
+  timesHeard = 0;
   readonly #socket: WebSocket;
   readonly #machine: Machine;
   readonly #log: Logger;
@@ -60,6 +61,7 @@ export class ViewerSocket implements Viewer {
     watchSocket(socket, lifetime, (ms) => {
       this.roundTripMs = Math.min(this.roundTripMs, ms);
     });
+    for (const sign of ['message', 'pong']) socket.on(sign, () => this.timesHeard++);
     socket.on('message', (data, isBinary) => this.#receive(data, isBinary));
     const replied = floodGuard(socket);
     this.onSession(echoMessage, (values) => {
@@ -144,6 +146,10 @@ export class ViewerSocket implements Viewer {
     if (this.lifetime.ended) return;
     if (this.backlog > MAX_BACKLOG_BYTES) this.#socket.terminate();
     else this.#socket.send(bytes);
+  }
+
+  ping(): void {
+    sendPing(this.#socket);
   }
 
   audit<A extends AuditAction>(action: A, details: AuditDetails[A]): void {

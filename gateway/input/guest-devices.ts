@@ -16,6 +16,12 @@ const LOCK_KEYS: Partial<Record<KeyCode, keyof Locks>> = {
 /** For viewers that cannot tell: Macs and phones have no Num Lock, and their keypads give digits. */
 const USUAL_LOCKS: Locks = { caps: false, num: true, scroll: false };
 
+export interface Holdings {
+  readonly keys: readonly KeyCode[];
+  readonly buttons: number;
+  readonly touches: boolean;
+}
+
 /**
  * One console's keyboard, mouse and touch screen, and the one record of who holds what on them.
  * A key or button comes up when the last of its holders lets go.
@@ -40,6 +46,14 @@ export class GuestDevices {
 
   holdsKey(holder: Holder, key: KeyCode): boolean {
     return this.#keys.get(key)?.has(holder) ?? false;
+  }
+
+  heldBy(holder: Holder): Holdings {
+    return {
+      keys: [...this.#keys.keys()].filter((key) => this.holdsKey(holder, key)),
+      buttons: this.#buttons.get(holder) ?? 0,
+      touches: this.#toucher === holder,
+    };
   }
 
   keyDown(holder: Holder, key: KeyCode, locks?: WantedLocks): void {

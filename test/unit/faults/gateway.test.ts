@@ -1,5 +1,7 @@
+import { once } from 'node:events';
 import { sql } from 'kysely';
 import { expect, it, onTestFinished, vi } from 'vitest';
+import { MAX_SILENT_PROBES } from '../../../gateway/input/stall-watch.ts';
 import { leastBusyThread } from '../../../gateway/picture/encoder-threads.ts';
 import { keyDownMessage, pointerMessage } from '../../../protocol/input/messages.ts';
 import { startFaultyLink } from '../../support/faulty-link.ts';
@@ -54,9 +56,9 @@ it.each(['drop', 'half-close', 'stall'])("a %s of a viewer's link releases what 
   const link = await startFaultyLink(gateway.port);
   onTestFinished(() => link.close());
   const intervals = vi.spyOn(globalThis, 'setInterval');
+  onTestFinished(() => intervals.mockRestore());
   const viewer = await view(0, { ...gateway, origin: `http://127.0.0.1:${link.port}` });
   const pings = intervals.mock.calls.filter(([, ms]) => ms === 10_000).map(([ping]) => ping);
-  intervals.mockRestore();
   viewer.socket.on('error', () => {});
   viewer.send(keyDownMessage, { key: 'KeyA' });
   viewer.send(pointerMessage, { position: { x: 5, y: 5 }, buttons: 1 });
@@ -64,11 +66,23 @@ it.each(['drop', 'half-close', 'stall'])("a %s of a viewer's link releases what 
 
   link.inflict(fault);
   await colleague.follows();
+  await expect.poll(() => [keys, mouse.at(-1).buttons]).toEqual([[0x1e, 0x9e], 0]);
+  const viewers = () => gateway.parts.consoles.viewerCount;
+  expect(viewers()).toBe(fault === 'stall' ? 3 : 2);
   // Four pings go unanswered.
   if (fault === 'stall') for (const ping of pings) for (let count = 0; count < 4; count++) ping();
-  await expect.poll(() => [keys, mouse.at(-1).buttons]).toEqual([[0x1e, 0x9e], 0]);
+  await expect.poll(viewers).toBe(2);
   await colleague.follows();
   await bystander.follows();
+});
+
+it('a key stays down for a viewer who only answers pings', async () => {
+  const { server, view } = await start();
+  const [keys, viewer] = [collect(server, 'key'), await view(0)];
+  viewer.send(keyDownMessage, { key: 'KeyA' });
+  // More than a silent viewer would get.
+  for (let count = 0; count < MAX_SILENT_PROBES + 2; count++) await once(viewer.socket, 'ping');
+  expect(keys).toEqual([0x1e]);
 });
 
 it('an encoder thread that dies, idle or at work, is replaced without a viewer noticing', async () => {

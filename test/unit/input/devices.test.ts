@@ -3,9 +3,11 @@ import { describe, expect, it, vi } from 'vitest';
 import { KEY_INTERVAL_MS } from '../../../gateway/input/chord-player.ts';
 import { inputFeature } from '../../../gateway/input/feature.ts';
 import { MAX_BACKLOG_BYTES } from '../../../gateway/input/pointer-relay.ts';
+import { MAX_SILENT_PROBES, PROBE_INTERVAL_MS } from '../../../gateway/input/stall-watch.ts';
 import { MAX_EVENT_BURST } from '../../../gateway/input/viewer-input.ts';
 import * as input from '../../../protocol/input/messages.ts';
 import { Layout } from '../../../protocol/keyboard/layout.ts';
+import { echoMessage } from '../../../protocol/relay/session-messages.ts';
 import { rig, useFakeClock } from './rig.ts';
 
 useFakeClock();
@@ -26,6 +28,12 @@ function start() {
 
 const press = (viewer, key, locks) => viewer.says(input.keyDownMessage, { key, locks });
 const point = (viewer, buttons) => viewer.says(input.pointerMessage, { position: { x: 1, y: 2 }, buttons });
+
+function stall(viewer) {
+  viewer.stalled = true;
+  vi.advanceTimersByTime((MAX_SILENT_PROBES + 1) * PROBE_INTERVAL_MS);
+  viewer.stalled = false;
+}
 
 it('a character without keys goes to a server that takes Unicode, in its turn', () => {
   const typed = [];
@@ -55,6 +63,7 @@ describe("the guest's keyboard and mouse", () => {
       key.map((key) => (viewer) => viewer.says(input.keyUpMessage, { key })),
       fc.nat(255).map((buttons) => (viewer) => point(viewer, buttons)),
       fc.nat(30).map((ms) => () => vi.advanceTimersByTime(ms)),
+      fc.constant(stall),
     );
     const acts = fc.array(fc.tuple(fc.nat(1), act), { size: 'medium' });
     const property = fc.property(fc.array(fc.array(key, { maxLength: 3 })), acts, (chords, acts) => {
@@ -112,6 +121,56 @@ describe("the guest's keyboard and mouse", () => {
     expect(guest.strokes.map((at) => (at - guest.strokes[0]) / KEY_INTERVAL_MS)).toEqual([0, 1, 2, 3, 4, 5]);
     expect(guest.syncs).toMatchObject([{ caps: false }]);
     expect(viewer.got(input.playedMessage)).toEqual([{ count: 2 }]);
+  });
+});
+
+describe('a link that stalls', () => {
+  const [CONTROL, C] = [0x1d, 0x2e];
+  function holding() {
+    const { guest, join } = start();
+    const viewer = join();
+    for (const key of ['ControlLeft', 'KeyA']) press(viewer, key);
+    point(viewer, 1);
+    return { viewer, join, held: () => [[...guest.down], guest.buttons] };
+  }
+
+  it("loses what it holds, but not a colleague's keys, and is then left alone", () => {
+    const { viewer, join, held } = holding();
+    press(join(), 'KeyC');
+    stall(viewer);
+    expect(held()).toEqual([[C], 0]);
+    const ping = vi.spyOn(viewer, 'ping');
+    vi.advanceTimersByTime(60_000);
+    expect(ping).not.toHaveBeenCalled();
+  });
+
+  it.each([
+    ['only answers pings, as a throttled tab does', false, () => {}],
+    ['gets no ping past a slow picture, but is heard', true, (viewer) => viewer.says(echoMessage, { id: 0 })],
+  ])('is not one that %s', (_, stalled, speak) => {
+    const { viewer, held } = holding();
+    const before = held();
+    viewer.stalled = stalled;
+    for (let count = 0; count < 100; count++) {
+      vi.advanceTimersByTime(MAX_SILENT_PROBES * PROBE_INTERVAL_MS - 1);
+      speak(viewer);
+    }
+    expect(held()).toEqual(before);
+  });
+
+  it('and comes back has its modifiers again for the next key, and clicks nothing twice', () => {
+    const { viewer, held } = holding();
+    stall(viewer);
+    point(viewer, 1);
+    expect(held()).toEqual([[], 0]);
+    press(viewer, 'KeyC');
+    for (const buttons of [0, 1]) point(viewer, buttons);
+    expect(held()).toEqual([[CONTROL, C], 1]);
+
+    stall(viewer);
+    viewer.says(input.keyUpMessage, { key: 'ControlLeft' });
+    press(viewer, 'KeyC');
+    expect(held()).toEqual([[C], 0]);
   });
 });
 

@@ -19,11 +19,18 @@ export function rig(feature, connection) {
     const viewer = {
       lifetime: lifetime.child(),
       backlog: 0,
+      timesHeard: 0,
+      /** While it is, no ping is answered. */
+      stalled: false,
+      ping: () => viewer.stalled || viewer.timesHeard++,
       inControl: true,
       onControlChange: () => {},
       on: (message, needs, handler) => permissions.includes(needs) && handlers.set(message, handler),
       send: (message, values) => inbox.push(message.encode(values)),
-      says: (message, values = {}) => handlers.get(message)?.(message.decode(message.encode(values))),
+      says(message, values = {}) {
+        viewer.timesHeard++;
+        return handlers.get(message)?.(message.decode(message.encode(values)));
+      },
       got: (message) => inbox.filter((bytes) => bytes[0] === message.type).map(message.decode),
     };
     part.join(viewer, connection);
