@@ -6,9 +6,11 @@ import { type RunningGateway, startGateway } from '../gateway.ts';
 import { createLog } from '../observability/log.ts';
 import { VERSION } from '../version.ts';
 import type { Invocation } from './flags.ts';
+import { killAfter } from './last-resort.ts';
 import { explainListenError, prepareDataFolder } from './preflight.ts';
 
 const SHUTDOWN_TIMEOUT_MS = 5000;
+const KILL_TIMEOUT_MS = 6000;
 
 /** A browser cannot open "every address". */
 const LINK_HOSTS = new Map([
@@ -52,6 +54,7 @@ function stopCleanly(gateway: RunningGateway, log: Logger): void {
       log.warn('stopped without waiting any longer for connections to close');
       process.exit();
     }, SHUTDOWN_TIMEOUT_MS).unref();
+    killAfter(KILL_TIMEOUT_MS);
     await gateway.close();
     log.info('stopped');
   };

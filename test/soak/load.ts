@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { keyDownMessage, keyUpMessage, pointerMessage } from '../../protocol/input/messages.ts';
+import { SCANCODES } from '../../protocol/keyboard/scancodes.ts';
 import { failedMessage } from '../../protocol/relay/session-messages.ts';
 import { watchPicture } from '../support/picture-viewer.ts';
 import { desktopPicture, photoPicture, seededRandom, textPicture, wrongPixels } from '../support/pictures.ts';
@@ -33,7 +34,7 @@ export class Workload {
   readonly #server;
   readonly #random;
   readonly #viewers = new Set();
-  #keysDown = 0;
+  readonly #keysDown = new Set();
   #connected = false;
 
   constructor(gateway, machine, server, seed) {
@@ -44,7 +45,7 @@ export class Workload {
     server.paint(desktops[0]);
     server.on('connect', () => (this.#connected = true)).on('disconnect', () => (this.#connected = false));
     server.on('key', (byte) => {
-      this.#keysDown += byte & 0x80 ? -1 : 1;
+      this.#keysDown[byte & 0x80 ? 'delete' : 'add'](byte & 0x7f);
       if (byte < 0x80) this.done.keys++;
     });
   }
@@ -71,11 +72,11 @@ export class Workload {
       await action();
     } catch (error) {
       const told = [...this.#viewers].map(({ ending }) => ending ?? 'connected').join(', ');
-      this.mishaps.push(`${error.message} Viewers: ${told}. Keys down: ${this.#keysDown}.`);
+      this.mishaps.push(`${error.message} Viewers: ${told}. Keys down: ${this.#keysDown.size}.`);
       console.error(new Date().toISOString(), this.#machine, this.mishaps.at(-1));
       for (const viewer of this.#viewers) this.#leave(viewer);
       await sleep(RECOVERY_MS);
-      this.#keysDown = 0;
+      this.#keysDown.clear();
     }
   }
 
@@ -144,9 +145,9 @@ export class Workload {
 
   async #leaveLast(viewer) {
     viewer.send(keyDownMessage, { key: 'KeyB' });
-    await until('the key to go down', () => this.#keysDown > 0);
+    await until('the key to go down', () => this.#keysDown.has(SCANCODES.KeyB));
     this.#leave(viewer);
     await until('the console to close', () => !this.#connected);
-    if (this.#keysDown !== 0) throw new Error('A key stayed down after its viewer had left.');
+    if (this.#keysDown.size > 0) throw new Error('A key stayed down after its viewer had left.');
   }
 }

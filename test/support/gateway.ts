@@ -52,9 +52,10 @@ export async function launchGateway(args = [], { env = {}, command = BUILT_COMMA
           ...headers,
         },
       }),
-    async close(signal = 'SIGTERM') {
+    /** Resolves with the exit status and the signal that ended it. */
+    close(signal = 'SIGTERM') {
       child.kill(signal);
-      await exited;
+      return exited;
     },
   };
 }

@@ -48,6 +48,13 @@ it.each([
   },
 );
 
+it('ends even if its main thread is stuck, as in a write to a log that nobody reads', async () => {
+  const wait = 'Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 90_000)';
+  const fault = owned(scratchFolder()).save('fault.cjs', `process.on('exit', () => ${wait});`);
+  const gateway = await launchGateway(['127.0.0.1:1'], { env: { NODE_OPTIONS: `--require "${fault}"` } });
+  expect(await gateway.close()).toEqual([null, 'SIGKILL']);
+});
+
 it('answers a request that is under way, and refuses a new one', async () => {
   const { gateway } = await deploy();
   const body = JSON.stringify({ token: gateway.token });
