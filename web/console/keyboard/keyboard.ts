@@ -18,12 +18,10 @@ import { ChordQueue, type Job } from './chord-queue.ts';
 import { announceCopy, announcePaste } from './clipboard-keys.ts';
 import { OnScreenField } from './on-screen-field.ts';
 import { PhysicalKeys, type Platform } from './physical-keys.ts';
+import { type Stickiness, StickyModifiers } from './sticky-modifiers.ts';
 import { captureSystemKeys } from './system-keys.ts';
 
-export type { KeyCode, LayoutId };
-
-/** A sticky modifier is down until the next key or click, or until it is toggled again. */
-export type Stickiness = 'once' | 'locked';
+export type { KeyCode, LayoutId, Stickiness };
 
 const loadLayouts = () => import('../../../protocol/keyboard/layout.ts');
 
@@ -35,7 +33,11 @@ export class Keyboard extends ConsolePart {
   readonly #host: ConsoleHost;
   readonly #physical: PhysicalKeys;
   readonly #field: OnScreenField;
-  readonly #sticky = new Map<KeyCode, Stickiness>();
+  readonly #sticky = new StickyModifiers({
+    down: (key) => this.#keyDown(key, { caps: undefined, num: undefined, scroll: undefined }),
+    up: (key) => this.#send(keyUpMessage, { key }),
+    changed: () => this.changed(),
+  });
   readonly #leftovers: Leftovers;
   #queue: ChordQueue | undefined;
   #layout: LayoutId = 'us';
@@ -97,7 +99,7 @@ export class Keyboard extends ConsolePart {
   }
 
   get sticky(): ReadonlyMap<KeyCode, Stickiness> {
-    return this.#sticky;
+    return this.#sticky.held;
   }
 
   /** Takes a modifier from up to `once`, then to `locked`, then up again. Ignored while a text is typed. */
@@ -105,11 +107,7 @@ export class Keyboard extends ConsolePart {
     if (!isKeyCode(key) || !isModifier(key))
       throw new RangeError(`${key} is not a modifier, such as AltLeft.`);
     if (!this.#host.session?.can('control') || this.#typing) return;
-    const was = this.#sticky.get(key);
-    if (was === 'locked') this.#keyUp(key);
-    else this.#sticky.set(key, was ? 'locked' : 'once');
-    if (!was) this.#keyDown(key, { caps: undefined, num: undefined, scroll: undefined });
-    this.changed();
+    this.#sticky.toggle(key);
   }
 
   /** Holds one key down, or lets it go. Ignored while a text is typed. */
@@ -189,7 +187,7 @@ export class Keyboard extends ConsolePart {
       event.pointerType === 'mouse' && !this.#typing && this.#physical.matchModifiers(event);
     frame.addEventListener('pointerdown', match, early);
     frame.addEventListener('wheel', () => this.#physical.flush(), early);
-    root.addEventListener('pointerup', () => this.#spendSticky(), { signal });
+    root.addEventListener('pointerup', () => this.#sticky.spend(), { signal });
     onInputLost(this.#host, () => this.releaseKeys(), signal);
     captureSystemKeys(this.#host, session);
 
@@ -247,7 +245,7 @@ export class Keyboard extends ConsolePart {
   async #play(job: Job): Promise<boolean> {
     if (!this.#queue || !this.#host.session?.can('control')) return false;
     const complete = await this.#queue.add(job);
-    this.#spendSticky();
+    this.#sticky.spend();
     return complete;
   }
 
@@ -258,21 +256,12 @@ export class Keyboard extends ConsolePart {
 
   #keyUp(key: KeyCode): void {
     this.#send(keyUpMessage, { key });
-    if (this.#sticky.delete(key)) this.changed();
-    if (!isModifier(key)) this.#spendSticky();
-  }
-
-  #spendSticky(): void {
-    for (const [key, stickiness] of this.#sticky) {
-      if (stickiness === 'once') this.#keyUp(key);
-    }
+    this.#sticky.noteRelease(key);
   }
 
   #forgetKeys(): void {
     this.#physical.reset();
-    if (this.#sticky.size === 0) return;
-    this.#sticky.clear();
-    this.changed();
+    this.#sticky.forget();
   }
 
   #send<T>(message: Message<T>, values: T): void {
