@@ -34,8 +34,9 @@ function* sections({ load, targets, configPath }: Invocation): Iterable<Section>
   }
   yield ['Gateway', checkGateway(settings, configPath)];
   for (const host of settings.virtualBoxHosts) yield [`VirtualBox on ${host.name}`, checkHost(host)];
-  if (settings.demo && !settings.standInVms) {
+  if (settings.targets.length + settings.virtualBoxHosts.length === 0 && !settings.standInVms) {
+    const served = settings.demo ? 'only the demo' : 'no machine';
     const nextStep = 'Install VirtualBox, give its path with --vboxmanage, or name a target.';
-    yield ['VirtualBox', [warning('VBoxManage was not found, so only the demo would be served.', nextStep)]];
+    yield ['VirtualBox', [warning(`There is no VirtualBox to use, so ${served} would be served.`, nextStep)]];
   }
 }

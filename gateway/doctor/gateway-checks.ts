@@ -42,11 +42,13 @@ export async function* checkGateway(
   for (const target of settings.targets) yield* checkTarget(target);
 }
 
-const holdsSecret = (node: unknown): boolean =>
-  typeof node === 'object' &&
-  Object.entries(node ?? {}).some(([key, value]) =>
-    typeof value === 'string' ? /(token|password|secret)$/i.test(key) : holdsSecret(value),
-  );
+/** By a value's whole path: `listen.tls.key` only names a file. */
+const SECRET_KEY = /(token|password|passphrase|secret|^\.accounts\.key)$/i;
+
+const holdsSecret = (node: unknown, path = ''): boolean =>
+  typeof node === 'string'
+    ? SECRET_KEY.test(path)
+    : Object.entries(node ?? {}).some(([key, value]) => holdsSecret(value, `${path}.${key}`));
 
 function checkConfigFile(path: string): Result {
   const readableByAll = process.platform !== 'win32' && (statSync(path).mode & 0o004) !== 0;
