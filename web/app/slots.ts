@@ -88,11 +88,13 @@ export const detailSections: Parts<MachineProps> = [
 /** At the end of the header of every page but a console. */
 export const headerTools: Parts<object> = [AccountMenu];
 
-export interface TopPage {
+interface TopPage {
   /** It answers `#/PATH` and all below. */
   readonly path: string;
   readonly title: string;
   readonly icon: LucideIcon;
+  /** Names the link from `#/PATH/ID` back to `#/PATH`. */
+  readonly backLabel?: string;
   /** Whether the header links to it. It may read signals. */
   readonly listed?: () => boolean;
   readonly content: ComponentType;
@@ -103,12 +105,14 @@ export const pages: readonly TopPage[] = [
     path: 'recordings',
     title: 'Recordings',
     icon: Film,
+    backLabel: 'All recordings',
     content: onDemand(async () => (await import('./recordings/recordings-page.tsx')).RecordingsPage),
   },
   {
     path: 'people',
     title: 'People',
     icon: Users,
+    backLabel: 'All people',
     listed: administers,
     content: onDemand(async () => (await import('./admin/people-page.tsx')).PeoplePage),
   },

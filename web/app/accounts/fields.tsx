@@ -1,8 +1,6 @@
 import { MIN_PASSWORD_LENGTH } from '../../../protocol/accounts/api.ts';
 import { TextField } from '../ui/fields.tsx';
 
-export const VERBATIM = { autocapitalize: 'off', spellcheck: false } as const;
-
 interface Props {
   value: string;
   onChange(value: string): void;
@@ -22,7 +20,7 @@ export const NewPasswordField = (props: Props & { label: string; required?: bool
   />
 );
 
-export const CodeField = (props: Props) => (
+export const CodeField = (props: Props & { hint?: string }) => (
   <TextField
     label="One-time code"
     hint="The six digits that your authenticator shows."

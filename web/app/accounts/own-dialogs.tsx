@@ -38,7 +38,7 @@ export function TurnCodesOn({ proposal: { secret, uri }, onClose }: Props & { pr
   const submit = () => api('account/totp', { method: 'PUT', body: { secret, code, password } });
   return (
     <FormDialog title="Set up one-time codes" action="Turn on" onSubmit={submit} onClose={onClose}>
-      <p class="muted">Scan this with an authenticator app, or type the key into it.</p>
+      <p class="muted">Scan this with an authenticator app, or type in the key.</p>
       <QrCode text={uri} />
       <code class="account-secret">{secret.replace(/.{4}\B/g, '$& ')}</code>
       <CodeField value={code} onChange={setCode} />

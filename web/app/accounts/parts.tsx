@@ -17,7 +17,7 @@ export const Section = ({ title, actions, children }: SectionProps) => (
   <section class="account-section stack" aria-label={title}>
     <div class="row">
       <h2 class="grow">{title}</h2>
-      {actions}
+      <div class="row">{actions}</div>
     </div>
     {children}
   </section>
@@ -38,7 +38,7 @@ export const Setting = ({
       <h3>{name}</h3>
       <p class="muted small">{state}</p>
     </div>
-    {children}
+    <div class="row">{children}</div>
   </div>
 );
 
@@ -81,9 +81,3 @@ export async function ifConfirmed(
 ): Promise<void> {
   if (await confirm({ ...question, danger: true })) await work().catch(toastError);
 }
-
-export const formatDay = (time: string): string =>
-  new Date(time).toLocaleDateString(undefined, { dateStyle: 'medium' });
-
-export const formatTime = (time: string): string =>
-  new Date(time).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'medium' });

@@ -1,12 +1,14 @@
-import { Copy, Plus } from 'lucide-preact';
+import { Plus } from 'lucide-preact';
 import { useState } from 'preact/hooks';
 import type { AccountSummary, TokenSummary } from '../../../protocol/accounts/api.ts';
 import { ROLES, type Role } from '../../../protocol/accounts/grants.ts';
 import { api } from '../api.ts';
+import { formatDay } from '../times.ts';
 import { Button } from '../ui/button.tsx';
+import { CopyButton } from '../ui/copy-button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { Select, TextField } from '../ui/fields.tsx';
-import { FormDialog, formatDay, ifConfirmed, Section, Setting } from './parts.tsx';
+import { FormDialog, ifConfirmed, Section, Setting } from './parts.tsx';
 import { labelPermissions, ROLE_OPTIONS } from './wording.ts';
 
 interface TokensProps {
@@ -105,23 +107,10 @@ function NewToken({
 }
 
 function Secret({ secret, onClose }: { secret: string; onClose(): void }) {
-  const [label, setLabel] = useState('Copy');
-  async function copy() {
-    try {
-      await navigator.clipboard.writeText(secret);
-      setLabel('Copied');
-    } catch {
-      setLabel('Select it, and copy it yourself');
-    }
-  }
   const actions = (
     <>
-      <Button icon={Copy} onClick={copy}>
-        {label}
-      </Button>
-      <Button variant="primary" onClick={onClose}>
-        Done
-      </Button>
+      <Button onClick={onClose}>Done</Button>
+      <CopyButton text={secret} autofocus />
     </>
   );
   return (

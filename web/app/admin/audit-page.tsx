@@ -6,9 +6,9 @@ import {
   type AuditEntry,
   describeDetails,
 } from '../../../protocol/accounts/audit.ts';
-import { formatTime } from '../accounts/parts.tsx';
 import { api } from '../api.ts';
 import { route } from '../routes.ts';
+import { formatMoment } from '../times.ts';
 import { Button } from '../ui/button.tsx';
 import { Select, TextField } from '../ui/fields.tsx';
 import { Placard } from '../ui/placard.tsx';
@@ -29,7 +29,7 @@ const ACTIONS = [
 const COLUMNS = {
   Time: ({ at }: AuditEntry) => (
     <time class="muted" dateTime={at}>
-      {formatTime(at)}
+      {formatMoment(at)}
     </time>
   ),
   Action: ({ action }: AuditEntry) => (

@@ -1,10 +1,9 @@
 import { useState } from 'preact/hooks';
-import { VERBATIM } from '../accounts/fields.tsx';
 import { FormDialog, ifConfirmed, Section } from '../accounts/parts.tsx';
 import { api, machinePath } from '../api.ts';
 import type { MachineProps } from '../slice.ts';
 import { Button } from '../ui/button.tsx';
-import { TextField } from '../ui/fields.tsx';
+import { TextField, VERBATIM } from '../ui/fields.tsx';
 import { Loaded, useAnswer } from '../use-answer.tsx';
 
 interface Known {

@@ -2,14 +2,15 @@ import { UserPlus, Users } from 'lucide-preact';
 import { useState } from 'preact/hooks';
 import { type AccountSummary, MIN_PASSWORD_LENGTH } from '../../../protocol/accounts/api.ts';
 import { EVERYWHERE, mergeGrants, type Role } from '../../../protocol/accounts/grants.ts';
-import { NewPasswordField, VERBATIM } from '../accounts/fields.tsx';
+import { NewPasswordField } from '../accounts/fields.tsx';
 import { GrantList } from '../accounts/grant-list.tsx';
-import { FormDialog, formatTime } from '../accounts/parts.tsx';
+import { FormDialog } from '../accounts/parts.tsx';
 import { labelSignIn, ROLE_HINTS, ROLE_OPTIONS } from '../accounts/wording.ts';
 import { api } from '../api.ts';
 import { route } from '../routes.ts';
+import { formatMoment } from '../times.ts';
 import { Button } from '../ui/button.tsx';
-import { Select, TextField } from '../ui/fields.tsx';
+import { Select, TextField, VERBATIM } from '../ui/fields.tsx';
 import { Placard } from '../ui/placard.tsx';
 import { Badge } from '../ui/status.tsx';
 import { Loaded, useAnswer } from '../use-answer.tsx';
@@ -48,7 +49,7 @@ const COLUMNS = {
   ),
   'Sign-in': labelSignIn,
   'Last signed in': ({ lastSignInAt }: AccountSummary) =>
-    lastSignInAt && <time class="muted">{formatTime(lastSignInAt)}</time>,
+    lastSignInAt && <time class="muted">{formatMoment(lastSignInAt)}</time>,
 };
 
 function List({ accounts, onChange }: { accounts: readonly AccountSummary[]; onChange(): void }) {

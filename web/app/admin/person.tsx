@@ -1,11 +1,12 @@
-import { ArrowLeft, ScrollText } from 'lucide-preact';
+import { ScrollText } from 'lucide-preact';
 import { useState } from 'preact/hooks';
 import type { AccountSummary } from '../../../protocol/accounts/api.ts';
 import { NewPasswordField } from '../accounts/fields.tsx';
-import { FormDialog, formatTime, ifConfirmed, Section, Setting } from '../accounts/parts.tsx';
+import { FormDialog, ifConfirmed, Section, Setting } from '../accounts/parts.tsx';
 import { Tokens } from '../accounts/tokens.tsx';
 import { labelSignIn } from '../accounts/wording.ts';
 import { api } from '../api.ts';
+import { formatMoment } from '../times.ts';
 import { Button } from '../ui/button.tsx';
 import { TextField } from '../ui/fields.tsx';
 import { Callout } from '../ui/status.tsx';
@@ -40,19 +41,18 @@ export function Person({ account, onChange }: { account: AccountSummary; onChang
     location.assign(PEOPLE_HREF);
   });
 
+  const actions = (
+    <>
+      <a class="button ghost" href={`#/audit?${new URLSearchParams({ person: username })}`}>
+        <ScrollText />
+        Their activity
+      </a>
+      {local && <Button onClick={() => setDialog('name')}>Rename</Button>}
+    </>
+  );
   return (
     <div class="account-sections stack">
-      <div class="row">
-        <a class="button ghost" href={PEOPLE_HREF}>
-          <ArrowLeft />
-          All people
-        </a>
-        <a class="button ghost" href={`#/audit?${new URLSearchParams({ person: username })}`}>
-          <ScrollText />
-          Their activity
-        </a>
-      </div>
-      <Section title={name} actions={local && <Button onClick={() => setDialog('name')}>Rename</Button>}>
+      <Section title={name} actions={actions}>
         {disabled && (
           <Callout tone="warning" message="This account is disabled.">
             <Button onClick={() => change({ disabled: false }).catch(toastError)}>Enable</Button>
@@ -66,7 +66,7 @@ export function Person({ account, onChange }: { account: AccountSummary; onChang
           name="Browsers"
           state={
             lastSignInAt
-              ? `${sessions || 'None'} signed in. Last sign-in: ${formatTime(lastSignInAt)}`
+              ? `${sessions || 'None'} signed in. Last sign-in: ${formatMoment(lastSignInAt)}`
               : 'Never signed in'
           }
         >

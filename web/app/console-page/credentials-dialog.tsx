@@ -3,7 +3,7 @@ import type { Failure } from '../../../protocol/relay/failure.ts';
 import type { Credentials } from '../../../protocol/relay/session-messages.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
-import { TextField } from '../ui/fields.tsx';
+import { TextField, VERBATIM } from '../ui/fields.tsx';
 import { Callout } from '../ui/status.tsx';
 
 interface CredentialsDialogProps {
@@ -16,8 +16,6 @@ interface CredentialsDialogProps {
   onSubmit(credentials: Credentials | undefined): void;
   onClose(): void;
 }
-
-const VERBATIM = { autocapitalize: 'off', spellcheck: false } as const;
 
 export function CredentialsDialog({
   machineName,

@@ -1,19 +1,14 @@
 import { useLayoutEffect, useState } from 'preact/hooks';
 import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
-import { Switch, TextArea, TextField } from '../ui/fields.tsx';
+import { Switch, TextArea, TextField, VERBATIM } from '../ui/fields.tsx';
 import { Callout } from '../ui/status.tsx';
 import { toast } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 import { useCan } from '../use-can.ts';
 import { type KeyboardDialogProps, LayoutSelect } from './layouts.tsx';
 
-const VERBATIM = {
-  autocomplete: 'off',
-  autocapitalize: 'off',
-  autocorrect: 'off',
-  spellcheck: false,
-} as const;
+const UNASSISTED = { ...VERBATIM, autocomplete: 'off' } as const;
 
 /** The text lives here only, and is gone once the dialog closes. */
 export function TypeTextDialog({ console, machine, onClose }: KeyboardDialogProps) {
@@ -54,7 +49,7 @@ export function TypeTextDialog({ console, machine, onClose }: KeyboardDialogProp
     hint: 'It is typed key by key, so it works without the Guest Additions, even at a logon prompt.',
     value: text,
     onChange: setText,
-    ...VERBATIM,
+    ...UNASSISTED,
   };
   return (
     <Dialog title="Type text" onClose={onClose} onSubmit={type} actions={actions}>

@@ -1,6 +1,6 @@
 import { Monitor } from 'lucide-preact';
 import { Slot } from '../on-demand.tsx';
-import { consoleHref } from '../routes.ts';
+import { consoleHref, LIST_HREF } from '../routes.ts';
 import { Page } from '../shell/page.tsx';
 import type { MachineProps } from '../slice.ts';
 import { cardActions, detailSections } from '../slots.ts';
@@ -17,7 +17,12 @@ export function DetailsPage({ machine }: MachineProps) {
     </div>
   );
   return (
-    <Page title={machine.name} underList summary={<MachineState machine={machine} />} actions={actions}>
+    <Page
+      title={machine.name}
+      back={{ href: LIST_HREF, label: 'All machines' }}
+      summary={<MachineState machine={machine} />}
+      actions={actions}
+    >
       <Slot of={detailSections} machine={machine} />
     </Page>
   );

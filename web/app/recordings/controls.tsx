@@ -1,10 +1,11 @@
 import { Maximize, Minimize, Pause, Play } from 'lucide-preact';
 import type { RefObject } from 'preact';
+import { formatMoment } from '../times.ts';
 import { IconButton } from '../ui/button.tsx';
 import { toastError } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 import type { Player } from './player.ts';
-import { formatDuration, formatMoment } from './words.ts';
+import { formatDuration } from './words.ts';
 import '../ui/fields.css';
 
 const SPEEDS = [0.5, 1, 2, 4, 8, 16];

@@ -4,6 +4,7 @@ import { useState } from 'preact/hooks';
 import type { RecordingList, RecordingStorage, RecordingSummary } from '../../../protocol/recording/api.ts';
 import { Table } from '../admin/table.tsx';
 import { api } from '../api.ts';
+import { formatMoment } from '../times.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
 import { TextField } from '../ui/fields.tsx';
@@ -13,7 +14,7 @@ import { toastError } from '../ui/toast.tsx';
 import { Loaded, useAnswer } from '../use-answer.tsx';
 import { fileHref, recordingPath } from './reels.ts';
 import { StateBadge } from './screening.tsx';
-import { formatDuration, formatMoment, formatSize, screenName } from './words.ts';
+import { formatDuration, formatSize, screenName } from './words.ts';
 
 const PAGE = 50;
 

@@ -9,11 +9,13 @@ import { openFile } from './reels.ts';
 import { RECORDINGS_HREF, Screening, type ScreeningProps, StoredScreening } from './screening.tsx';
 import './recordings.css';
 
-/** `#/recordings` is the list, `#/recordings/ID` a player, and `#/recordings?file` that of an opened file. */
+const OPENED_FILE = 'file';
+
+/** `#/recordings` is the list, `#/recordings/ID` a player, and `#/recordings/file` that of an opened file. */
 export function RecordingsPage() {
   const [opened, setOpened] = useState<ScreeningProps>();
   const chooser = useRef<HTMLInputElement>(null);
-  const { path, query } = route.value;
+  const [, id] = route.value.path;
 
   async function open(file: File) {
     const { outline, reel } = await openFile(file);
@@ -22,11 +24,11 @@ export function RecordingsPage() {
       reel,
       recording: { ...about, startedBy: about.startedBy?.name, state: ended ? 'finished' : 'cut-off' },
     });
-    location.hash = `${RECORDINGS_HREF}?file`;
+    location.hash = `${RECORDINGS_HREF}/${OPENED_FILE}`;
   }
 
-  if (path[1] !== undefined) return <StoredScreening key={path[1]} id={path[1]} />;
-  if (opened && query.has('file')) return <Screening {...opened} />;
+  if (id === OPENED_FILE && opened) return <Screening {...opened} />;
+  if (id !== undefined && id !== OPENED_FILE) return <StoredScreening key={id} id={id} />;
   return (
     <Recordings>
       <Button icon={FolderOpen} onClick={() => chooser.current!.click()}>

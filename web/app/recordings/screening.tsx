@@ -1,14 +1,15 @@
-import { ChevronLeft, Download, ImageOff } from 'lucide-preact';
+import { Download, ImageOff } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { RecordingDetails, RecordingSummary } from '../../../protocol/recording/api.ts';
+import { formatMoment } from '../times.ts';
 import { Placard } from '../ui/placard.tsx';
 import { Badge } from '../ui/status.tsx';
 import { Loaded, useAnswer } from '../use-answer.tsx';
 import type { Reel } from './player.ts';
 import { PlayerView } from './player-view.tsx';
 import { fileHref, recordingPath, storedReel } from './reels.ts';
-import { formatMoment, screenName } from './words.ts';
+import { screenName } from './words.ts';
 
 export const RECORDINGS_HREF = '#/recordings';
 
@@ -34,14 +35,6 @@ export function Screening({ recording, reel, children }: ScreeningProps) {
   return (
     <div class="stack">
       <div class="recordings-bar">
-        <a
-          class="button ghost square"
-          href={RECORDINGS_HREF}
-          aria-label="All recordings"
-          title="All recordings"
-        >
-          <ChevronLeft />
-        </a>
         <div class="grow">
           <h2 class="row">
             <bdi class="truncate">{screenName(recording)}</bdi>

@@ -17,8 +17,5 @@ export function formatSize(bytes: number): string {
   return `${amount.toLocaleString([], { maximumFractionDigits: amount < 10 ? 1 : 0 })} ${UNITS[power]}`;
 }
 
-export const formatMoment = (ms: number): string =>
-  new Date(ms).toLocaleString([], { dateStyle: 'medium', timeStyle: 'medium' });
-
 export const screenName = ({ machine, monitor }: { machine: { name: string }; monitor: number }): string =>
   monitor === 1 ? machine.name : `${machine.name}, monitor ${monitor}`;

@@ -11,8 +11,8 @@ import { ignoreQueries } from './queries.ts';
 import { redirectInlineStyles } from './strict-styles.ts';
 import '@xterm/xterm/css/xterm.css';
 
-export const SCROLLBACK_LINES = 10_000;
-export const RAW_LOG_BYTES = 8 * 1024 * 1024;
+const SCROLLBACK_LINES = 10_000;
+const RAW_LOG_BYTES = 8 * 1024 * 1024;
 /** Abandons an escape sequence that a gap has cut. */
 const CANCEL = '\x18';
 

@@ -4,6 +4,7 @@ import { MAX_CHAT_LENGTH } from '../../../protocol/sharing/messages.ts';
 import type { VrdpConsole } from '../../console/index.ts';
 import { Pane } from '../console-page/pane.tsx';
 import type { SliceProps } from '../slice.ts';
+import { formatClock } from '../times.ts';
 import { IconButton } from '../ui/button.tsx';
 import { toast } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
@@ -13,8 +14,6 @@ import '../ui/fields.css';
 
 /** How near its end the list must be scrolled to follow new lines. */
 const FOLLOW_PX = 48;
-
-const clock = new Intl.DateTimeFormat(undefined, { timeStyle: 'short' });
 
 /** While the chat is closed, a new line is shown in passing and leaves a dot. */
 export function ChatButton({ console }: { console: VrdpConsole }) {
@@ -93,7 +92,7 @@ export function ChatPane({ console }: SliceProps) {
             <Avatar sharing={sharing} person={{ id: line.person, name: line.name }} />
             <p class="row small">
               <bdi class="whole-name">{line.name}</bdi>
-              <time class="muted">{clock.format(line.at)}</time>
+              <time class="muted">{formatClock(line.at)}</time>
             </p>
             <p dir="auto">{line.text}</p>
           </div>

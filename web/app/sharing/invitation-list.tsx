@@ -2,10 +2,10 @@ import { useLayoutEffect, useState } from 'preact/hooks';
 import type { InvitationSummary } from '../../../protocol/sharing/api.ts';
 import { api, machinePath } from '../api.ts';
 import type { SliceProps } from '../slice.ts';
+import { formatExpiry } from '../times.ts';
 import { Button } from '../ui/button.tsx';
 import { toastError } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
-import { formatExpiry } from './expiry.ts';
 
 export function InvitationList({
   console,

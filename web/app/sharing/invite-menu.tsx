@@ -1,16 +1,16 @@
-import { Check, Copy, UserPlus } from 'lucide-preact';
+import { UserPlus } from 'lucide-preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { InvitationTerms, NewInvitation } from '../../../protocol/sharing/api.ts';
 import { api, machinePath } from '../api.ts';
 import { may } from '../session.ts';
 import type { MachineProps, SliceProps } from '../slice.ts';
+import { formatExpiry } from '../times.ts';
 import { Button } from '../ui/button.tsx';
+import { CopyButton } from '../ui/copy-button.tsx';
 import { Select, Switch } from '../ui/fields.tsx';
 import { Panel } from '../ui/popover.tsx';
 import { Callout } from '../ui/status.tsx';
-import { toast } from '../ui/toast.tsx';
 import { useAttempt } from '../use-attempt.tsx';
-import { formatExpiry } from './expiry.ts';
 import { InvitationList } from './invitation-list.tsx';
 import './invite.css';
 
@@ -96,19 +96,8 @@ function Terms({ machine, onMade }: MachineProps & { onMade(invitation: NewInvit
 function Link({ invitation, onDone }: { invitation: NewInvitation; onDone(): void }) {
   const link = new URL(invitation.link, location.origin + location.pathname).href;
   const field = useRef<HTMLInputElement>(null);
-  const [copied, setCopied] = useState(false);
   const select = () => field.current!.setSelectionRange(0, link.length, 'backward');
   useLayoutEffect(() => field.current!.focus(), []);
-
-  async function copy() {
-    try {
-      await navigator.clipboard.writeText(link);
-      setCopied(true);
-    } catch {
-      field.current!.focus();
-      toast({ level: 'info', message: 'The browser did not copy the link. It is selected: press Ctrl+C.' });
-    }
-  }
 
   return (
     <>
@@ -121,9 +110,7 @@ function Link({ invitation, onDone }: { invitation: NewInvitation; onDone(): voi
           value={link}
           onFocus={select}
         />
-        <Button variant="primary" icon={copied ? Check : Copy} onClick={copy}>
-          {copied ? 'Copied' : 'Copy'}
-        </Button>
+        <CopyButton text={link} />
       </div>
       <p class="muted">
         It lets its holder {invitation.access} this machine until {formatExpiry(invitation.expiresAt)}. Copy

@@ -61,8 +61,10 @@ function CurrentPage() {
 function FeaturePage({ path }: { path: string }) {
   const page = pages.find((each) => each.path === path);
   if (!page) return <NotFound what="page" />;
+  const showsOne = route.value.path.length > 1;
+  const back = showsOne && page.backLabel ? { href: `#/${path}`, label: page.backLabel } : undefined;
   return (
-    <Page title={page.title}>
+    <Page title={page.title} back={back}>
       <page.content />
     </Page>
   );

@@ -1,4 +1,4 @@
-import { ChevronLeft, Contrast, LayoutGrid } from 'lucide-preact';
+import { ArrowLeft, Contrast, LayoutGrid } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { machines, outage } from '../machines/store.ts';
@@ -14,8 +14,8 @@ import './page.css';
 
 interface PageProps {
   title: string;
-  /** Puts a way back to the list above the title. */
-  underList?: boolean;
+  /** Above the title: the way back to the list that this page is one item of. */
+  back?: { href: string; label: string } | undefined;
   /** Under the title. */
   summary?: ComponentChildren;
   /** Beside the title. */
@@ -24,7 +24,7 @@ interface PageProps {
 }
 
 /** The frame of every page but a console. */
-export function Page({ title, underList, summary, actions, children }: PageProps) {
+export function Page({ title, back, summary, actions, children }: PageProps) {
   const heading = useRef<HTMLHeadingElement>(null);
   useTitle(title);
   useLayoutEffect(() => heading.current!.focus({ preventScroll: true }), []);
@@ -35,10 +35,10 @@ export function Page({ title, underList, summary, actions, children }: PageProps
       <main class="page">
         <div class="page-heading">
           <div class="page-title">
-            {underList && (
-              <a class="page-back" href={LIST_HREF}>
-                <ChevronLeft />
-                All machines
+            {back && (
+              <a class="page-back" href={back.href}>
+                <ArrowLeft />
+                {back.label}
               </a>
             )}
             <h1 ref={heading} tabIndex={-1}>

@@ -1,11 +1,11 @@
 import type { ComponentChildren } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { CODE_NEEDED } from '../../../protocol/accounts/api.ts';
-import { CodeField, PasswordField, VERBATIM } from '../accounts/fields.tsx';
+import { CodeField, PasswordField } from '../accounts/fields.tsx';
 import { type ApiError, api, signedOut } from '../api.ts';
 import { session } from '../session.ts';
 import { Button } from '../ui/button.tsx';
-import { TextField } from '../ui/fields.tsx';
+import { TextField, VERBATIM } from '../ui/fields.tsx';
 import { useAttempt } from '../use-attempt.tsx';
 
 async function signIn(proof: object): Promise<void> {
@@ -77,7 +77,11 @@ export function PasswordForm() {
     </Form>
   ) : (
     <Form key="code" onSubmit={submit}>
-      <CodeField value={code} onChange={setCode} />
+      <CodeField
+        hint="The six digits that your authenticator shows. If you have lost it, ask an administrator to turn your codes off."
+        value={code}
+        onChange={setCode}
+      />
     </Form>
   );
 }

@@ -6,8 +6,7 @@ import './dialog.css';
 
 interface DialogProps {
   title: string;
-  /** `sheet` fills the height at the side of the window. */
-  size?: 'normal' | 'wide' | 'sheet';
+  wide?: boolean;
   /** Escape, or the close button. */
   onClose(): void;
   /** Makes it a form: Enter, or a button with `type="submit"`. */
@@ -18,7 +17,7 @@ interface DialogProps {
 }
 
 /** A modal dialog, open for as long as it is mounted. The focus starts at its first control, or at `autofocus`. */
-export function Dialog({ title, size = 'normal', onClose, onSubmit, actions, children }: DialogProps) {
+export function Dialog({ title, wide, onClose, onSubmit, actions, children }: DialogProps) {
   const dialog = useRef<HTMLDialogElement>(null);
   const titleId = useId();
 
@@ -36,7 +35,7 @@ export function Dialog({ title, size = 'normal', onClose, onSubmit, actions, chi
   const Frame = onSubmit ? 'form' : 'div';
 
   return (
-    <dialog ref={dialog} class={`dialog ${size}`} aria-labelledby={titleId} onClose={onClose}>
+    <dialog ref={dialog} class={wide ? 'dialog wide' : 'dialog'} aria-labelledby={titleId} onClose={onClose}>
       <Frame class="dialog-frame" onSubmit={submit}>
         <h2 id={titleId}>{title}</h2>
         <div class="dialog-body stack">{children}</div>

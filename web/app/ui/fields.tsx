@@ -2,6 +2,9 @@ import type { ComponentChildren, ComponentProps } from 'preact';
 import { useId } from 'preact/hooks';
 import './fields.css';
 
+/** For a field whose text a phone must not improve. */
+export const VERBATIM = { autocapitalize: 'off', autocorrect: 'off', spellcheck: false } as const;
+
 interface FieldProps<Value> {
   label: string;
   /** Help, under the control. */
@@ -99,7 +102,6 @@ export function Select<const T extends string>(props: SelectProps<T>) {
 interface SliderProps extends FieldProps<number> {
   min: number;
   max: number;
-  step?: number;
   disabled?: boolean | undefined;
 }
 

@@ -1,7 +1,9 @@
-import { Check, Copy, RefreshCw } from 'lucide-preact';
+import { RefreshCw } from 'lucide-preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Usb, UsbLink } from '../../console/index.ts';
+import { formatClock } from '../times.ts';
 import { Button } from '../ui/button.tsx';
+import { CopyButton } from '../ui/copy-button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { Callout } from '../ui/status.tsx';
 
@@ -16,45 +18,27 @@ interface CommandDialogProps {
 export function CommandDialog({ usb, ids, onClose }: CommandDialogProps) {
   const [link, setLink] = useState<UsbLink>();
   const [problem, setProblem] = useState<string>();
-  const [copied, setCopied] = useState(false);
   // Double quotes are the kind that every shell knows.
   const command = link && `vrdp-web usb attach ${ids ?? 'VID:PID'} --to "${link.url}"`;
 
   function renew() {
     setLink(undefined);
     setProblem(undefined);
-    setCopied(false);
     usb.createLink().then(setLink, ({ message }: Error) => setProblem(message));
   }
   useEffect(renew, [usb]);
-
-  async function copy(text: string) {
-    try {
-      await navigator.clipboard.writeText(text);
-      setCopied(true);
-    } catch {
-      setProblem('The browser does not let this page copy. Select the command, and copy it yourself.');
-    }
-  }
 
   const actions = (
     <>
       <Button icon={RefreshCw} onClick={renew}>
         New link
       </Button>
-      <Button
-        variant="primary"
-        icon={copied ? Check : Copy}
-        busy={!command && !problem}
-        onClick={() => command && copy(command)}
-      >
-        {copied ? 'Copied' : 'Copy the command'}
-      </Button>
+      {command && <CopyButton key={command} text={command} label="Copy the command" />}
     </>
   );
 
   return (
-    <Dialog title="Attach a device with the command" size="wide" actions={actions} onClose={onClose}>
+    <Dialog title="Attach a device with the command" wide actions={actions} onClose={onClose}>
       <p>
         Run it on the computer that the device is plugged into, with vrdp-web installed. On Linux it may need{' '}
         <code>sudo</code>. Eject a drive first.
@@ -70,9 +54,8 @@ export function CommandDialog({ usb, ids, onClose }: CommandDialogProps) {
             Attach it, until you press Ctrl+C: <code class="usb-command">{command}</code>
           </p>
           <p class="muted small">
-            The link works once, until{' '}
-            {new Date(link.expiresAt).toLocaleTimeString([], { timeStyle: 'short' })}. It lets whoever has it
-            plug devices into this machine, and nothing else.
+            The link works once, until {formatClock(link.expiresAt)}. It lets whoever has it plug devices into
+            this machine, and nothing else.
           </p>
         </>
       )}

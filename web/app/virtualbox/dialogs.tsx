@@ -18,7 +18,7 @@ const close = () => {
 
 function SnapshotsDialog({ vm }: VmProps) {
   return (
-    <Dialog title={`Snapshots of “${vm.name}”`} size="wide" onClose={close}>
+    <Dialog title={`Snapshots of “${vm.name}”`} wide onClose={close}>
       <Loaded answer={useDetails(vm)}>
         {({ snapshots }) => <Snapshots vm={vm} snapshots={snapshots} />}
       </Loaded>
@@ -29,7 +29,7 @@ function SnapshotsDialog({ vm }: VmProps) {
 
 function DrivesDialog({ vm }: VmProps) {
   return (
-    <Dialog title={`Optical drives of “${vm.name}”`} size="wide" onClose={close}>
+    <Dialog title={`Optical drives of “${vm.name}”`} wide onClose={close}>
       <Loaded answer={useDetails(vm)}>{({ drives }) => <Drives vm={vm} drives={drives} />}</Loaded>
     </Dialog>
   );
