@@ -45,7 +45,11 @@ export function ChatButton({ console }: { console: VrdpConsole }) {
   );
 }
 
-export function ChatPane({ console }: SliceProps) {
+/** Mounted while closed too, so that opening waits for no code and loses no key that is typed at once. */
+export const Chat = (slice: SliceProps) =>
+  chatOpenFor.value === slice.console ? <ChatPane {...slice} /> : null;
+
+function ChatPane({ console }: SliceProps) {
   const sharing = useChanges(console.sharing);
   const connected = sharing.people.length > 0;
   const [draft, setDraft] = useState('');

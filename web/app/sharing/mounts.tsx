@@ -12,11 +12,16 @@ export const guestPass = signal<string>();
 /** The console whose chat is open. It stays when the others go, since opening takes the focus from the guest. */
 export const chatOpenFor = signal<SliceProps['console']>();
 
-function inCompany(choose: (parts: typeof import('./parts.ts')) => ComponentType<SliceProps>) {
+function inCompany(
+  choose: (parts: typeof import('./parts.ts')) => ComponentType<SliceProps>,
+  stays?: (slice: SliceProps) => boolean,
+) {
   const Part = onDemand(async () => choose(await import('./parts.ts')));
   return (slice: SliceProps) => {
     const { people, waiting, chat } = useChanges(slice.console.sharing);
-    return people.length > 1 || waiting.length + chat.length > 0 ? <Part {...slice} /> : null;
+    return people.length > 1 || waiting.length + chat.length > 0 || stays?.(slice) ? (
+      <Part {...slice} />
+    ) : null;
   };
 }
 
@@ -27,8 +32,8 @@ export const sharingParts = {
   ),
   bar: inCompany((parts) => parts.PresenceBar),
   questions: inCompany((parts) => parts.Questions),
-  chat: onDemand(
-    async () => (await import('./parts.ts')).ChatPane,
+  chat: inCompany(
+    (parts) => parts.Chat,
     ({ console }) => chatOpenFor.value === console,
   ),
 };

@@ -1,5 +1,5 @@
 import './sharing.css';
 
-export { ChatPane } from './chat.tsx';
+export { Chat } from './chat.tsx';
 export { PresenceBar } from './presence-bar.tsx';
 export { Questions } from './questions.tsx';
