@@ -94,7 +94,7 @@ function discover({ issuer, clientId, clientSecret }: OidcSettings): Promise<cli
   const authenticate: client.ClientAuth = (server, ...request) => {
     if (!clientSecret) return client.None()(server, ...request);
     const basic = server.token_endpoint_auth_methods_supported?.includes('client_secret_basic') ?? true;
-    return (basic ? client.ClientSecretBasic : client.ClientSecretPost)(clientSecret)(server, ...request);
+    return (basic ? secretInHeader : client.ClientSecretPost)(clientSecret)(server, ...request);
   };
   // The configuration allows plain HTTP on loopback only.
   const plain = url.protocol === 'http:' ? [client.allowInsecureRequests] : [];
@@ -103,6 +103,15 @@ function discover({ issuer, clientId, clientSecret }: OidcSettings): Promise<cli
     execute: plain,
   });
 }
+
+/**
+ * `client_secret_basic` (RFC 6749 2.3.1). The library's own also escapes `-`, `.` and `_`, and providers that do
+ * not decode, such as Google, then know no such client. Left as they are, these read the same either way.
+ */
+const secretInHeader =
+  (secret: string): client.ClientAuth =>
+  (_server, { client_id }, _body, headers) =>
+    headers.set('authorization', `Basic ${btoa([client_id, secret].map(encodeURIComponent).join(':'))}`);
 
 const texts = (value: unknown): string[] =>
   [value].flat().filter((each): each is string => typeof each === 'string' && each !== '');
