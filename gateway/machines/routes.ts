@@ -9,6 +9,9 @@ import { vmSchema } from '../virtualbox/schemas.ts';
 import type { Machine } from './machine.ts';
 import { machineParams, machineSchema } from './schemas.ts';
 
+/** Above the first list of thousands of machines. */
+export const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
+
 const summarySchema = z.union([vmSchema, machineSchema]).meta({ id: 'Machine' }) as z.ZodType<
   MachineSummary,
   MachineSummary
@@ -49,6 +52,8 @@ export const machineRoutes: GatewayFeature = ({ http, machines }) => {
   http.get('/api/events', { websocket: true, config: { access: 'signed-in' } }, (socket, request) => {
     let known = new Map<string, string>();
     const sendChanges = (always: boolean) => {
+      // ws queues without bound, and a peer can stay alive by sending pongs while it reads nothing.
+      if (socket.bufferedAmount > MAX_BACKLOG_BYTES) return socket.terminate();
       const summaries = visibleTo(request.principal);
       const current = new Map(summaries.map((summary) => [summary.id, JSON.stringify(summary)]));
       const changed = summaries.filter(({ id }) => current.get(id) !== known.get(id));
