@@ -23,6 +23,12 @@ export const RESULT_CODES = {
   failed: 0x80004005,
 } as const;
 
+/** VBOX_E_VM_ERROR and VBOX_E_INVALID_SESSION_STATE: the session that a lock was to share has just ended. */
+const LOST_SESSION_CODES = [0x80bb0003, 0x80bb000b];
+
+const WAIT_FOR_VM = 'The VM is starting or stopping. Try again in a moment.';
+const CHANGE_SNAPSHOTS = 'Delete other snapshots of this VM first, or restore another one.';
+
 /** Steps for the runtime's status names, which messages quote in every language. */
 const STEPS: readonly (readonly [RegExp, string])[] = [
   [
@@ -54,12 +60,25 @@ export class VirtualBoxError extends HttpError {
     this.kind = kind;
   }
 
-  /** From what VirtualBox said. The code may be signed. */
-  static reported(resultCode: number, message: string): VirtualBoxError {
-    const [kind = 'failed'] =
-      Object.entries(RESULT_CODES).find(([, code]) => code === resultCode >>> 0) ?? [];
+  /** From what VirtualBox said, and the API call that it said it of, if known. The code may be signed. */
+  static reported(resultCode: number, message: string, call = ''): VirtualBoxError {
+    const code = resultCode >>> 0;
+    if (isBetweenSessions(code, message, call)) return new VirtualBoxError('locked', message, WAIT_FOR_VM);
+    // Of a snapshot, the same code means that the tree does not allow it, which waiting never cures.
+    if (code === RESULT_CODES.locked && /snapshot/i.test(call))
+      return new VirtualBoxError('wrong-state', message, CHANGE_SNAPSHOTS);
+    const [kind = 'failed'] = Object.entries(RESULT_CODES).find(([, each]) => each === code) ?? [];
     return new VirtualBoxError(kind as ErrorKind, message);
   }
+}
+
+/**
+ * While a VM's process comes or goes, its objects are "not ready" and only that process may lock it. Both
+ * have the code of an inaccessible VM. The words may be translated, but a call's name and `PID=` are not.
+ */
+function isBetweenSessions(code: number, message: string, call: string): boolean {
+  if (code === RESULT_CODES.inaccessible) return /not ready|\bPID=/.test(message) || /^COMGETTER/.test(call);
+  return LOST_SESSION_CODES.includes(code) && /lockMachine/i.test(call);
 }
 
 export const isKind = (error: unknown, ...kinds: ErrorKind[]): error is VirtualBoxError =>

@@ -103,6 +103,7 @@ export class Vm implements Machine {
   /** Asks VirtualBox again. Never rejects: a failure becomes this VM's state, and no other's. */
   readonly refresh = coalesce(async () => {
     if (this.lifetime.ended) return;
+    let delayMs = FOLLOW_UP_MS;
     try {
       const info = await this.host.backend.describe(this.uuid);
       if (info.stamp !== this.#info.stamp) this.#revision++;
@@ -113,11 +114,13 @@ export class Vm implements Machine {
     } catch (error) {
       this.#problem = this.#explain(error);
       this.exists = !isKind(error, 'not-found');
+      // A lock goes with the start or stop that took it.
+      if (!isKind(error, 'locked')) delayMs = RETRY_MS;
     }
     clearTimeout(this.#followUp);
     if (this.exists && !this.lifetime.ended && (this.#problem || !isSettled(this.#info.state))) {
       const again = () => void (this.host.problem ?? this.host.refreshInTurn(this));
-      this.#followUp = setTimeout(again, this.#problem ? RETRY_MS : FOLLOW_UP_MS);
+      this.#followUp = setTimeout(again, delayMs);
     }
     this.host.changed();
   });

@@ -198,6 +198,8 @@ export class VBoxManageBackend implements Backend {
     const isOn = values.get(`uart${number}`) !== 'off';
     if (isOn && isLive(readVmInfo(id, values).state)) {
       await this.#run('controlvm', id, [`changeuartmode${number}`, mode, path]);
+      // That command saves nothing, so a power-off would undo it. This one changes nothing, and saves all.
+      await this.#run('controlvm', id, ['vrde', values.get('vrde') === 'on' ? 'on' : 'off']);
       return;
     }
     const { ioBase, irq } = SERIAL_PORT_RESOURCES[number - 1]!;

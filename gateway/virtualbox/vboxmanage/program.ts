@@ -112,5 +112,7 @@ export function parseError(stderr: string, otherwise: string): VirtualBoxError {
   const sentences = lines.filter((line) => line && !codeIn(line) && !/^Context: |\.cpp$/.test(line));
   const message = sentences.join('\n') || otherwise;
   const fallback = /is not currently running/.test(message) ? 'wrong-state' : 'failed';
-  return VirtualBoxError.reported(Number(lines.map(codeIn).find(Boolean) ?? RESULT_CODES[fallback]), message);
+  const code = Number(lines.map(codeIn).find(Boolean) ?? RESULT_CODES[fallback]);
+  const call = lines.map((line) => /^Context: "(.*)" /.exec(line)?.[1]).find(Boolean);
+  return VirtualBoxError.reported(code, message, call);
 }

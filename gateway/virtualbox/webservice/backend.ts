@@ -216,7 +216,7 @@ export class WebServiceBackend implements Backend {
 
   #runTask(id: string, method: string, fields: Fields, progress: Progress): Promise<void> {
     return this.#inTurn(id, (machine) =>
-      withMutable(machine, (mutable) => follow(mutable.open('IProgress', method, fields), progress)),
+      withMutable(machine, (mutable) => follow(mutable.open('IProgress', method, fields), progress, method)),
     );
   }
 

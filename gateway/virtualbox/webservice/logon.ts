@@ -40,7 +40,7 @@ export class Logon {
       this.answered++;
       return reply;
     } catch (error) {
-      throw error instanceof SoapFault ? this.#explain(error) : error;
+      throw error instanceof SoapFault ? this.#explain(error, operation) : error;
     }
   }
 
@@ -75,7 +75,7 @@ export class Logon {
     await this.call('IWebsessionManager_logoff', { refIVirtualBox: this.virtualBox.id }).catch(() => {});
   }
 
-  #explain({ detail, message }: SoapFault): VirtualBoxError {
+  #explain({ detail, message }: SoapFault, operation: string): VirtualBoxError {
     if (detail?.child('InvalidObjectFault')) {
       this.expired = true;
       return new VirtualBoxError(
@@ -89,7 +89,7 @@ export class Logon {
     const words = message
       .replace(/^VirtualBox error: \w+=\S+ ?/, '')
       .replaceAll(/ \(0x[\da-f]{8,16}\)/gi, '');
-    return VirtualBoxError.reported(Number(fault?.text('resultCode')), words || message);
+    return VirtualBoxError.reported(Number(fault?.text('resultCode')), words || message, operation);
   }
 }
 

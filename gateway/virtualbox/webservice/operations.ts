@@ -57,8 +57,8 @@ export const launch = (machine: Ref, report?: Progress): Promise<void> =>
     (_, progress) => follow(progress, report),
   );
 
-/** Waits for the end of an `IProgress`, and throws its error. */
-export async function follow(pending: Ref | Promise<Ref>, report?: Progress): Promise<void> {
+/** Waits for the end of an `IProgress`, and throws its error, as one of `call`. */
+export async function follow(pending: Ref | Promise<Ref>, report?: Progress, call?: string): Promise<void> {
   const progress = await pending;
   let percent = 0;
   let advanced = performance.now();
@@ -79,5 +79,9 @@ export async function follow(pending: Ref | Promise<Ref>, report?: Progress): Pr
   if (code === 0) return;
   const [info] = await progress.openAll('IVirtualBoxErrorInfo', 'getErrorInfo');
   const text = await info?.get('text');
-  throw VirtualBoxError.reported(code, text || `VirtualBox failed with code 0x${(code >>> 0).toString(16)}.`);
+  throw VirtualBoxError.reported(
+    code,
+    text || `VirtualBox failed with code 0x${(code >>> 0).toString(16)}.`,
+    call,
+  );
 }
