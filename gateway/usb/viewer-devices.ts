@@ -65,7 +65,7 @@ export class ViewerDevices {
         this.#onAttached(device);
       },
       forward: (opening, request) => {
-        if (this.#pipe.send(requestMessage.encode({ offer, opening, request }))) return;
+        if (this.#pipe.send(requestMessage, { offer, opening, request })) return;
         lifetime.end();
         relay.send(refusedMessage, { offer, reason: TOO_SLOW });
       },

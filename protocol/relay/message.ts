@@ -15,7 +15,8 @@ export const MAX_VIEWER_MESSAGE_BYTES = 17 * 1024 * 1024;
 export interface Message<T> {
   readonly type: number;
   readonly name: string;
-  encode(values: T): Uint8Array<ArrayBuffer>;
+  /** With `reused`, the result is in that writer's memory, and lasts until it is written again. */
+  encode(values: T, reused?: Writer): Uint8Array<ArrayBuffer>;
   decode(bytes: Uint8Array): T;
 }
 
@@ -31,8 +32,8 @@ export function message<F extends Fields>(type: number, name: string, fields: F)
   return {
     type,
     name,
-    encode(values) {
-      const writer = new Writer().u8(type);
+    encode(values, reused) {
+      const writer = (reused?.clear() ?? new Writer()).u8(type);
       body.write(writer, values);
       return writer.finish();
     },

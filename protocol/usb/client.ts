@@ -139,8 +139,8 @@ export class UsbClient {
       },
       complete: (handle, outcome) => {
         if (!isCurrent()) return;
-        const completion = completionMessage.encode({ offer: offer.number, opening, handle, ...outcome });
-        if (!offer.pipe.send(completion)) this.#fail(offer, TOO_SLOW);
+        const completion = { offer: offer.number, opening, handle, ...outcome };
+        if (!offer.pipe.send(completionMessage, completion)) this.#fail(offer, TOO_SLOW);
       },
     };
   }

@@ -9,6 +9,7 @@ import { TRANSFER_STATUSES } from './outcome.ts';
 export interface Relay {
   readonly lifetime: Lifetime;
   on<T>(message: Message<T>, handler: (values: T) => void): void;
+  /** Encodes at once, so the memory of `values` may be reused afterwards. */
   send<T>(message: Message<T>, values: T): void;
 }
 

@@ -1,5 +1,6 @@
 import { ProtocolError } from '../bytes/protocol-error.ts';
 import { Writer } from '../bytes/writer.ts';
+import type { Message } from '../relay/message.ts';
 import { MAX_BACKLOG_BYTES, MAX_TRANSFER_MESSAGE_BYTES } from './limits.ts';
 import { PIECE_BYTES, pieceMessage, type Relay, receiptMessage } from './messages.ts';
 
@@ -23,6 +24,8 @@ export class PacedPipe {
   #underway = 0;
   #arriving: Writer | undefined;
   #owed = 0;
+  /** Fresh memory for each transfer costs more than filling it. No waiting piece lies in this. */
+  #spare: Writer | undefined;
 
   constructor(relay: Relay, receive: (message: Uint8Array) => void) {
     this.#relay = relay;
@@ -36,14 +39,18 @@ export class PacedPipe {
   }
 
   /** False, with nothing sent, if too much already waits for the other end to catch up. */
-  send(message: Uint8Array): boolean {
-    if (this.#backlog + message.length > MAX_BACKLOG_BYTES) return false;
-    for (let at = 0; at < message.length; at += PIECE_BYTES) {
-      const data = message.subarray(at, at + PIECE_BYTES);
-      this.#waiting.push({ data, last: at + PIECE_BYTES >= message.length });
+  send<T>(message: Message<T>, values: T): boolean {
+    const writer = this.#spare ?? new Writer();
+    this.#spare = undefined;
+    const bytes = message.encode(values, writer);
+    if (this.#backlog + bytes.length > MAX_BACKLOG_BYTES) return false;
+    for (let at = 0; at < bytes.length; at += PIECE_BYTES) {
+      const data = bytes.subarray(at, at + PIECE_BYTES);
+      this.#waiting.push({ data, last: at + PIECE_BYTES >= bytes.length });
       this.#backlog += costOf(data);
     }
     this.#flush();
+    if (this.#waiting.length === 0 && bytes.length <= PIECE_BYTES) this.#spare = writer;
     return true;
   }
 

@@ -3,6 +3,7 @@ import { UsbClient } from '../../../protocol/usb/client.ts';
 import { alternatesOf } from '../../../protocol/usb/device.ts';
 import { formatIds, nameOf } from '../../../protocol/usb/identity.ts';
 import type { ConsoleHost, Session } from '../host.ts';
+import { relayOver } from './session-relay.ts';
 import type { UsbDeviceEntry } from './usb.ts';
 
 type Status = Pick<UsbDeviceEntry, 'state' | 'problem'>;
@@ -61,7 +62,7 @@ export class BrowserDevices {
     const options = { signal: session.signal };
     navigator.usb.addEventListener('connect', ({ device }) => this.#plugged(device), options);
     navigator.usb.addEventListener('disconnect', ({ device }) => this.#unplugged(device), options);
-    if (session.can('usb')) this.#client.connect(session);
+    if (session.can('usb')) this.#client.connect(relayOver(session));
     // For what was plugged or unplugged while nothing listened. Whoever calls `refresh` sees its errors.
     this.refresh().catch(() => {});
   }
