@@ -1,19 +1,38 @@
-import { loopBack, UsbHost } from '../../support/usb/host.ts';
+import { randomBytes } from 'node:crypto';
+import { UsbHost } from '../../support/usb/host.ts';
 import { provideUsbDevices } from '../../support/usb/navigator.ts';
+import { BULK_IN, BULK_OUT } from '../../support/usb/software-device.ts';
 import { scrolling } from '../artwork/motions.ts';
 import { preparePlayback } from '../measure/playback.ts';
 import { median, quantile } from '../measure/statistics.ts';
 import { atLeast, atMost, figure, type Scene } from './scene.ts';
 
 const MIB = 1024 * 1024;
+const TRANSFER_BYTES = 64 * 1024;
+const TRANSFERS_AT_ONCE = 8;
 const CONTROL_TRIALS = 300;
 
-/** In MB/s. Every byte goes to the device and comes back, and is counted once. */
-async function throughput(device, bytes: number): Promise<number> {
+/**
+ * Playwright has Chromium send it a base64 copy of every WebSocket message, which costs about as much as all
+ * the rest of a transfer. No user's browser does that, and only Playwright's own session can turn it off.
+ */
+const stopInspectingNetwork = (page) =>
+  page._connection.toImpl(page).delegate._mainFrameSession._client.send('Network.disable');
+
+/** In MB/s. Every byte goes to the device, comes back, is compared, and is counted once. */
+async function throughput(device, noise: Buffer): Promise<number> {
+  let sent = 0;
+  async function keepSending() {
+    while (sent < noise.length) {
+      const data = noise.subarray(sent, sent + TRANSFER_BYTES);
+      sent += data.length;
+      const [, read] = await Promise.all([device.write(BULK_OUT, data), device.read(BULK_IN, data.length)]);
+      if (!data.equals(read.data)) throw new Error('The USB loopback gave back other data.');
+    }
+  }
   const start = performance.now();
-  const { sent, received } = await loopBack(device, bytes);
-  if (sent !== received) throw new Error('The USB loopback gave back other data.');
-  return bytes / 1000 / (performance.now() - start);
+  await Promise.all(Array.from({ length: TRANSFERS_AT_ONCE }, keepSending));
+  return noise.length / 1000 / (performance.now() - start);
 }
 
 /** The device answers at once, so all of the time is spent on the way. */
@@ -33,12 +52,14 @@ export const usb: Scene = {
   group: 'limits',
   oursOnly: true,
   async run(stage) {
+    const noise = randomBytes(64 * MIB);
     const motion = await scrolling(stage.studio);
     const { servers, product } = await stage.start(motion.opening);
     const play = await preparePlayback(servers[0], motion);
     const { tab } = await stage.open(product, motion.opening);
     // Anew, with a device, and without the relay that counts bytes: it shares a thread with the USB host.
     await provideUsbDevices(tab.page, [{ allowed: true }]);
+    await stopInspectingNetwork(tab.page);
     await tab.page.goto(`http://127.0.0.1:${product.port}${product.path}`);
     await tab.shows(motion.opening);
     await tab.page.locator('vrdp-console').evaluate(async ({ usb }) => {
@@ -50,7 +71,7 @@ export const usb: Scene = {
     const device = await host.nextDevice();
     await device.attach();
 
-    const still = await throughput(device, 64 * MIB);
+    const still = await throughput(device, noise);
     const roundTrips = await controlRoundTrips(device);
 
     await tab.enter();
@@ -59,7 +80,7 @@ export const usb: Scene = {
       isScrolling = false;
     });
     const busy: number[] = [];
-    while (isScrolling) busy.push(await throughput(device, 4 * MIB));
+    while (isScrolling) busy.push(await throughput(device, noise.subarray(0, 4 * MIB)));
     const { framesPerSecond } = await (await playing).judge();
 
     return [
