@@ -1,13 +1,26 @@
-/** The one place where features are mounted in the application. Each is fetched when first shown. */
+/**
+ * The one place where features are mounted in the application. What every console shows comes with the
+ * page, since fetching it would hold up the first picture. The rest is fetched when first shown.
+ */
 import { Film, type LucideIcon, ScrollText, UserCog, Users } from 'lucide-preact';
 import type { ComponentType } from 'preact';
 import { AccountMenu } from './accounts/account-menu.tsx';
 import { DetailsLink } from './admin/details-link.tsx';
+import { ClipboardMenu } from './clipboard/clipboard-menu.tsx';
+import { InputHints } from './input/hints.tsx';
+import { KeyBar } from './input/key-bar.tsx';
+import { KeyboardMenu } from './input/keyboard-menu.tsx';
+import { ViewMenu } from './input/view-menu.tsx';
 import { onDemand } from './on-demand.tsx';
+import { RecordButton } from './recordings/record-button.tsx';
 import { serialParts } from './serial/mounts.tsx';
 import { administers, may } from './session.ts';
+import { InviteMenu } from './sharing/invite-menu.tsx';
 import { sharingParts } from './sharing/mounts.tsx';
 import type { MachineProps, SliceProps } from './slice.ts';
+import { SoundMenu } from './sound/sound-menu.tsx';
+import { SoundNotices } from './sound/sound-notices.tsx';
+import { UsbMenu } from './usb/usb-menu.tsx';
 import { vmParts } from './virtualbox/mounts.tsx';
 
 type Parts<Props> = readonly ComponentType<Props>[];
@@ -15,41 +28,29 @@ type Parts<Props> = readonly ComponentType<Props>[];
 // The console page
 
 /** Toolbar menus that stay in sight on a phone, which has room for two. */
-export const mainTools: Parts<SliceProps> = [
-  onDemand(async () => (await import('./input/keyboard-menu.tsx')).KeyboardMenu),
-  onDemand(async () => (await import('./input/view-menu.tsx')).ViewMenu),
-];
+export const mainTools: Parts<SliceProps> = [KeyboardMenu, ViewMenu];
 
 /** The other toolbar menus. A narrow window folds them away, and they stay mounted. */
 export const tools: Parts<SliceProps> = [
-  onDemand(async () => (await import('./clipboard/clipboard-menu.tsx')).ClipboardMenu),
-  onDemand(async () => (await import('./sound/sound-menu.tsx')).SoundMenu),
-  onDemand(async () => (await import('./usb/usb-menu.tsx')).UsbMenu),
+  ClipboardMenu,
+  SoundMenu,
+  UsbMenu,
   serialParts.menu,
   vmParts.toolbar,
-  sharingParts.invite,
+  InviteMenu,
 ];
 
 /** Buttons without a caption, beside Screenshot. */
-export const captureTools: Parts<SliceProps> = [
-  onDemand(async () => (await import('./recordings/record-button.tsx')).RecordButton),
-];
+export const captureTools: Parts<SliceProps> = [RecordButton];
 
 /** Rows between the toolbar and the screen, for a `Callout`. */
 export const aboveScreen: Parts<SliceProps> = [sharingParts.bar, vmParts.warning];
 
 /** Rows under the screen. */
-export const belowScreen: Parts<SliceProps> = [
-  onDemand(async () => (await import('./input/key-bar.tsx')).KeyBar),
-];
+export const belowScreen: Parts<SliceProps> = [KeyBar];
 
 /** Laid over the screen: each places itself, with `position: absolute`. */
-export const overlays: Parts<SliceProps> = [
-  onDemand(async () => (await import('./sound/sound-notices.tsx')).SoundNotices),
-  onDemand(async () => (await import('./input/hints.tsx')).InputHints),
-  vmParts.banner,
-  sharingParts.questions,
-];
+export const overlays: Parts<SliceProps> = [SoundNotices, InputHints, vmParts.banner, sharingParts.questions];
 
 /** Each renders a `Pane`, beside or instead of the screen, or nothing. */
 export const panes: Parts<SliceProps> = [serialParts.pane, sharingParts.chat];

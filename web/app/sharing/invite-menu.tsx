@@ -2,6 +2,7 @@ import { UserPlus } from 'lucide-preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { InvitationTerms, NewInvitation } from '../../../protocol/sharing/api.ts';
 import { api, machinePath } from '../api.ts';
+import { invitationInRoute } from '../routes.ts';
 import { may } from '../session.ts';
 import type { MachineProps, SliceProps } from '../slice.ts';
 import { formatExpiry } from '../times.ts';
@@ -32,6 +33,7 @@ const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 export function InviteMenu({ console, machine }: SliceProps) {
   // Kept outside the panel: the link cannot be fetched again, and a stray click closes a panel.
   const [made, setMade] = useState<NewInvitation>();
+  if (invitationInRoute() !== undefined) return null;
   return (
     <Panel icon={UserPlus} label="Invite">
       {made ? (

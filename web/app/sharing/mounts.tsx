@@ -1,8 +1,7 @@
-/** The parts that `slots.ts` mounts. Someone alone fetches only the Invite button's code. */
+/** The parts that `slots.ts` mounts. Someone alone fetches none of their code. */
 import { signal } from '@preact/signals';
 import type { ComponentType } from 'preact';
 import { onDemand } from '../on-demand.tsx';
-import { invitationInRoute } from '../routes.ts';
 import type { SliceProps } from '../slice.ts';
 import { useChanges } from '../ui/use-changes.ts';
 
@@ -26,10 +25,6 @@ function inCompany(
 }
 
 export const sharingParts = {
-  invite: onDemand(
-    async () => (await import('./invite-menu.tsx')).InviteMenu,
-    () => invitationInRoute() === undefined,
-  ),
   bar: inCompany((parts) => parts.PresenceBar),
   questions: inCompany((parts) => parts.Questions),
   chat: inCompany(
