@@ -39,6 +39,8 @@ export interface ConsoleContext {
 export interface Screen {
   /** Replaced at each resize. Ask anew for each look: asking is what brings its pixels up to date. */
   readonly framebuffer: Framebuffer;
+  /** Unlike `framebuffer.bounds`, it decodes nothing. */
+  readonly bounds: Rect;
   readonly pointer: PointerShape | undefined;
   readonly onResize: Subscribe<void>;
   readonly onDamage: Subscribe<Rect>;

@@ -44,6 +44,10 @@ export class ScreenState implements Screen {
     return this.#framebuffer;
   }
 
+  get bounds(): Rect {
+    return this.#framebuffer.bounds;
+  }
+
   pointerMoved(position: Point): void {
     this.#pointerMoved.emit(position);
   }

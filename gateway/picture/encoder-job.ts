@@ -5,7 +5,7 @@ import type { Size } from '../../protocol/screen/geometry.ts';
 
 export type ToEncoder = Job | { readonly forget: number };
 
-/** Brings some references to one state of a screen. */
+/** Brings some references to one state of a screen. Without steps, it gets memory ready for that size. */
 export interface Job {
   readonly size: Size;
   /** The screen's damaged cells, in place. It is lent to the thread, and comes back with the result. */

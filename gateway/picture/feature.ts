@@ -1,5 +1,5 @@
 import { ProtocolError } from '../../protocol/bytes/protocol-error.ts';
-import { type Quality, shownMessage, watchMessage } from '../../protocol/picture/messages.ts';
+import { expectMessage, type Quality, shownMessage, watchMessage } from '../../protocol/picture/messages.ts';
 import type { ConsoleFeature, Screen, Viewer } from '../consoles/console-feature.ts';
 import { INTERNAL_ERROR } from '../failures.ts';
 import type { GatewayFeature } from '../gateway.ts';
@@ -30,6 +30,7 @@ export const pictureFeature: ConsoleFeature = (console) => {
         if (on === watching.has(viewer)) return;
         if (on) {
           watching.add(viewer);
+          viewer.send(expectMessage, console.screen.bounds);
           scheduler.stream.add(watcher);
         } else {
           watching.delete(viewer);

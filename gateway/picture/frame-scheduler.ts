@@ -16,19 +16,22 @@ export class FrameScheduler implements EncoderClient {
   readonly #burst = new BurstTimer(() => this.#requestTurn());
   #refinement: NodeJS.Timeout | undefined;
   #crashes = 0;
+  #encoderKnowsSize = true;
 
   constructor(console: ConsoleContext, thread: EncoderThread, giveUp: () => void) {
     const { screen, lifetime } = console;
-    this.stream = new PictureStream(screen.framebuffer.bounds, (reference) => thread.forget(reference));
+    this.stream = new PictureStream(screen.bounds, (reference) => thread.forget(reference));
     this.#console = console;
     this.#thread = thread;
     this.#giveUp = giveUp;
 
     thread.add(this, lifetime);
-    const blanked = () => this.#burst.blanked(screen.framebuffer.pixels.length);
+    const blanked = () => this.#burst.blanked(screen.bounds.width * screen.bounds.height);
     screen.onResize(() => {
-      this.stream.resized(screen.framebuffer.bounds, performance.now());
+      this.stream.resized(screen.bounds, performance.now());
       blanked();
+      this.#encoderKnowsSize = false;
+      thread.requestTurn(this);
     });
     screen.onBlank(blanked);
     screen.onDamage((rect) => {
@@ -48,7 +51,13 @@ export class FrameScheduler implements EncoderClient {
   }
 
   prepare(memoryOf: (bytes: number) => ArrayBuffer): Job | undefined {
-    return this.stream.prepare(() => this.#console.screen.framebuffer, performance.now(), memoryOf);
+    const { screen } = this.#console;
+    if (this.#encoderKnowsSize)
+      return this.stream.prepare(() => screen.framebuffer, performance.now(), memoryOf);
+    // The server takes a while to paint a new screen, in which the encoder can get ready.
+    this.#encoderKnowsSize = true;
+    const size = screen.bounds;
+    return { size, memory: memoryOf(size.width * size.height * 4), steps: [] };
   }
 
   finished(results: readonly StepResult[]): void {

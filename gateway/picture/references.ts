@@ -1,7 +1,7 @@
 import { encodeFrame } from '../../protocol/picture/encoder/encoder.ts';
 import { Reference } from '../../protocol/picture/encoder/reference.ts';
 import { frameMessage } from '../../protocol/picture/messages.ts';
-import { Framebuffer } from '../../protocol/screen/framebuffer.ts';
+import { BLACK, Framebuffer } from '../../protocol/screen/framebuffer.ts';
 import { type Size, sameSize } from '../../protocol/screen/geometry.ts';
 import type { Job, JobResult, Step } from './encoder-job.ts';
 import { natives } from './natives.ts';
@@ -14,6 +14,7 @@ export class References {
 
   run({ size, memory, steps }: Job): JobResult {
     const screen = new Framebuffer(size, memory);
+    if (steps.length === 0) this.#getReady(screen);
     const results = steps.map((step) => {
       const reference = this.#take(step, size);
       const { frame, refineAt } = encodeFrame(screen, reference, step, natives);
@@ -31,15 +32,25 @@ export class References {
     this.#byNumber.delete(number);
   }
 
+  /** The system provides memory when it is first written to, which takes as long as encoding it. */
+  #getReady(screen: Framebuffer): void {
+    screen.fill(screen.bounds, BLACK);
+    if (!this.#spare?.fresh || !sameSize(this.#spare.picture, screen)) this.#spare = new Reference(screen);
+  }
+
   #take({ from, copy }: Step, size: Size): Reference {
-    if (from === undefined) return new Reference(size);
+    if (from === undefined) return this.#spare?.fresh ? this.#takeSpare(size) : new Reference(size);
     const original = this.#byNumber.get(from)!;
     if (!copy) {
       this.forget(from);
       return original;
     }
-    const blank = this.#spare && sameSize(this.#spare.picture, size) ? this.#spare : new Reference(size);
+    return this.#takeSpare(size).copyFrom(original);
+  }
+
+  #takeSpare(size: Size): Reference {
+    const spare = this.#spare;
     this.#spare = undefined;
-    return blank.copyFrom(original);
+    return spare && sameSize(spare.picture, size) ? spare : new Reference(size);
   }
 }

@@ -38,7 +38,7 @@ export class SizeRequests {
     const request = this.#next;
     this.#next = undefined;
     this.#busy = false;
-    if (!request?.viewer.inControl || sameSize(request.size, screen.framebuffer)) return;
+    if (!request?.viewer.inControl || sameSize(request.size, screen.bounds)) return;
 
     this.#busy = true;
     try {

@@ -22,7 +22,7 @@ export class SleepWatch {
     const timer = setInterval(() => this.#look(), LOOK_INTERVAL_MS);
     lifetime.add(() => clearInterval(timer));
     lifetime.add(screen.onDamage((rect) => this.#check(rect)));
-    lifetime.add(screen.onResize(() => this.#check(screen.framebuffer.bounds)));
+    lifetime.add(screen.onResize(() => this.#check(screen.bounds)));
   }
 
   get asleep(): boolean {

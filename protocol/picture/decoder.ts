@@ -1,7 +1,7 @@
 import { ProtocolError } from '../bytes/protocol-error.ts';
 import { Reader } from '../bytes/reader.ts';
 import { BLACK, Framebuffer } from '../screen/framebuffer.ts';
-import { contains, type Rect, sameSize } from '../screen/geometry.ts';
+import { contains, type Rect, type Size, sameSize } from '../screen/geometry.ts';
 import { Workload } from '../screen/workload.ts';
 import { CELL, CellGrid } from './cell-grid.ts';
 import { CACHE_SLOTS, Command, readRect } from './format/commands.ts';
@@ -24,15 +24,24 @@ export class PictureDecoder {
   readonly #indexed = new IndexedDecoder();
   #dictionary = NO_DICTIONARY;
   #cache: Framebuffer | undefined;
+  #blank: Framebuffer | undefined;
 
   constructor(inflate: Inflate) {
     this.#inflate = inflate;
   }
 
+  /** Spares the next fresh frame the wait for new memory, if it has this size. */
+  expect(size: Size): void {
+    this.#blank = new Framebuffer(size);
+  }
+
   /** Takes the frame's JPEGs already decoded, and returns the places that it drew. */
   apply(frame: Frame, jpegs: readonly Framebuffer[]): Rect[] {
-    if (frame.fresh) this.picture = new Framebuffer(frame);
-    else if (!sameSize(frame, this.picture)) throw new ProtocolError('frame', 'its size changed unannounced');
+    if (frame.fresh) {
+      this.picture = this.#blank && sameSize(this.#blank, frame) ? this.#blank : new Framebuffer(frame);
+      this.#blank = undefined;
+    } else if (!sameSize(frame, this.picture))
+      throw new ProtocolError('frame', 'its size changed unannounced');
     if (!frame.continues) {
       this.#indexed.clear();
       this.#dictionary = NO_DICTIONARY;

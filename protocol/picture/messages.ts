@@ -12,6 +12,9 @@ export type Quality = (typeof QUALITIES)[number];
 /** Viewer to gateway: frames flow only while it watches, and begin with a fresh one. */
 export const watchMessage = message(0x10, 'watch', { watching: flag, quality: oneOf(QUALITIES) });
 
+/** Gateway to viewer, in answer: the likely size of that frame, to find memory for it meanwhile. */
+export const expectMessage = message(0x13, 'expect', { width: u16, height: u16 });
+
 /** Gateway to viewer: turns the picture that the viewer has into the current one. */
 export const frameMessage = message(0x11, 'frame', {
   width: u16,

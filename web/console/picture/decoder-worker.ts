@@ -1,7 +1,7 @@
 import { PictureDecoder } from '../../../protocol/picture/decoder.ts';
 import { frameMessage } from '../../../protocol/picture/messages.ts';
 import { Framebuffer } from '../../../protocol/screen/framebuffer.ts';
-import type { Rect } from '../../../protocol/screen/geometry.ts';
+import type { Rect, Size } from '../../../protocol/screen/geometry.ts';
 import { inflate } from './inflate.ts';
 import { decodeJpegs } from './jpegs.ts';
 import { type DecodeOrder, type DecodeReply, joinRects, patchesIn } from './patches.ts';
@@ -13,13 +13,20 @@ let previous = Promise.resolve();
 const reply = (value: DecodeReply, transfer: Transferable[] = []) => postMessage(value, { transfer });
 
 addEventListener('message', ({ data }: MessageEvent<DecodeOrder>) => {
-  if ('spare' in data) {
-    spareMemory.push(data.spare);
-    return;
+  if ('spare' in data) spareMemory.push(data.spare);
+  else if ('expected' in data) expect(data.expected);
+  else {
+    // JPEGs decode asynchronously, and frames must still be applied in order.
+    previous = previous.then(() => decode(data.messages)).catch((error) => reply({ error: String(error) }));
   }
-  // JPEGs decode asynchronously, and frames must still be applied in order.
-  previous = previous.then(() => decode(data.messages)).catch((error) => reply({ error: String(error) }));
 });
+
+/** The system provides memory when it is first written to, which takes longer than decoding into it. */
+function expect(size: Size): void {
+  decoder.expect(size);
+  const bytes = size.width * size.height * 4;
+  if ((spareMemory.at(-1)?.byteLength ?? 0) < bytes) spareMemory.push(new Uint8Array(bytes).fill(1).buffer);
+}
 
 async function decode(messages: readonly Uint8Array[]): Promise<void> {
   let rects: Rect[] = [];

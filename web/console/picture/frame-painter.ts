@@ -1,4 +1,4 @@
-import { sameSize } from '../../../protocol/screen/geometry.ts';
+import { type Size, sameSize } from '../../../protocol/screen/geometry.ts';
 import { decoderError, startDecoder } from '../threads.ts';
 import { type DecodeOrder, type DecodeReply, type Patches, patchesIn } from './patches.ts';
 
@@ -27,6 +27,11 @@ export class FramePainter {
       this.#failure = decoderError();
       for (const caller of this.#waiting.splice(0)) caller.reject(this.#failure);
     });
+  }
+
+  /** Has the worker get ready for a fresh frame of this size. */
+  expect(size: Size): void {
+    this.#order({ expected: size }, []);
   }
 
   /** Applies frame messages in order, and shows only their outcome. It takes over each one's buffer. */

@@ -2,7 +2,10 @@ import { enclose, type Rect, type Size } from '../../../protocol/screen/geometry
 
 // What passes between the page and its decoding worker.
 
-export type DecodeOrder = { readonly messages: readonly Uint8Array[] } | { readonly spare: ArrayBuffer };
+export type DecodeOrder =
+  | { readonly messages: readonly Uint8Array[] }
+  | { readonly spare: ArrayBuffer }
+  | { readonly expected: Size };
 export type DecodeReply = Patches | { readonly error: string };
 
 /** The pixels that the frames of one order changed. */

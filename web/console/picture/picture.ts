@@ -1,5 +1,6 @@
 import type { Emitter } from '../../../protocol/events/emitter.ts';
 import {
+  expectMessage,
   frameMessage,
   QUALITIES,
   type Quality,
@@ -68,6 +69,7 @@ export class Picture extends ConsolePart {
   #show(session: Session, painter: FramePainter): void {
     const { signal } = session;
 
+    session.on(expectMessage, (size) => painter.expect(size));
     session.onEncoded(frameMessage, (message) => {
       const arrival = performance.now();
       this.#meter.bytes += message.length;
