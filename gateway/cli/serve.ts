@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Logger } from 'pino';
 import { SHORTEST_SAFE_TOKEN } from '../access/owner.ts';
 import { formatAddress } from '../config/address.ts';
@@ -12,6 +13,12 @@ import { explainListenError, prepareDataFolder } from './preflight.ts';
 const SHUTDOWN_TIMEOUT_MS = 5000;
 const KILL_TIMEOUT_MS = 6000;
 
+/**
+ * Each read from a server is a new buffer, and V8 counts those against a limit that it sets just above the
+ * small heap. Under a busy screen it would collect the whole heap several times a second.
+ */
+const ROOM_FOR_READS = '--heap-growing-percent=200';
+
 /** A browser cannot open "every address". */
 const LINK_HOSTS = new Map([
   ['0.0.0.0', '127.0.0.1'],
@@ -19,6 +26,7 @@ const LINK_HOSTS = new Map([
 ]);
 
 export async function serve({ load, targets, overrides }: Invocation): Promise<void> {
+  setFlagsFromString(ROOM_FOR_READS);
   const config = load();
   const settings = resolveSettings(config, targets);
   prepareDataFolder(settings.dataDir);

@@ -15,6 +15,9 @@ const REPAINT_MS = 400;
 /** No screen shows more frames than this allows. */
 const SHORTEST_INTERVAL_MS = 8;
 
+/** A frame larger than 1920x1080 takes that much longer to arrive, up to a point. */
+const stretched = (ms: number, area: number) => ms * Math.min(Math.max(area / (1920 * 1080), 1), 4);
+
 /**
  * A large change arrives as a burst of tiles. This waits for the burst's end, since a picture taken in
  * its middle is torn, and hides a scroll from the encoder.
@@ -43,7 +46,7 @@ export class BurstTimer {
     this.#frame.area += area;
     this.#lastDrawnAt = performance.now();
     if (this.running) return;
-    this.#deadline = this.#lastDrawnAt + LONGEST_BURST_MS;
+    this.#deadline = this.#lastDrawnAt + stretched(LONGEST_BURST_MS, this.#frame.expected);
     this.#checkAfterReading();
   }
 
@@ -60,7 +63,7 @@ export class BurstTimer {
   frameEnded(): void {
     const now = performance.now();
     const { beganAt, area } = this.#frame;
-    this.#frame = { beganAt: now, area: 0, expected: now - beganAt < MOTION_MS ? area : 0 };
+    this.#frame = { beganAt: now, area: 0, expected: now - beganAt < stretched(MOTION_MS, area) ? area : 0 };
     if (this.#area > SMALL_AREA && now - this.#endedAt >= SHORTEST_INTERVAL_MS) this.#end(now);
   }
 

@@ -8,8 +8,8 @@ export type ToEncoder = Job | { readonly forget: number };
 /** Brings some references to one state of a screen. Without steps, it gets memory ready for that size. */
 export interface Job {
   readonly size: Size;
-  /** The screen's damaged cells, in place. It is lent to the thread, and comes back with the result. */
-  readonly memory: ArrayBuffer;
+  /** The screen's damaged cells, in place. It is the thread's until the results come. */
+  readonly memory: SharedArrayBuffer;
   readonly steps: readonly Step[];
 }
 
@@ -20,11 +20,6 @@ export interface Step extends FrameRequest {
   readonly copy: boolean;
   /** What the viewers hold afterwards. Steps with the same number are merged. */
   readonly to: number;
-}
-
-export interface JobResult {
-  readonly memory: ArrayBuffer;
-  readonly steps: readonly StepResult[];
 }
 
 export interface StepResult {

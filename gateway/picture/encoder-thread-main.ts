@@ -15,9 +15,9 @@ port.on('message', (order: ToEncoder) => {
     references.forget(order.forget);
     return;
   }
-  const result = references.run(order);
-  const messages = result.steps.flatMap(({ message }) => (message ? [message.buffer] : []));
-  port.postMessage(result, [result.memory, ...messages]);
+  const results = references.run(order);
+  const messages = results.flatMap(({ message }) => (message ? [message.buffer] : []));
+  port.postMessage(results, messages);
 });
 
 function rehearse(): void {

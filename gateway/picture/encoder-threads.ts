@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { extname } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
-import type { Job, JobResult, StepResult } from './encoder-job.ts';
+import type { Job, StepResult } from './encoder-job.ts';
 
 /** One core is left to the event loop, which reads and decodes the servers' output. */
 const MAX_THREADS = Math.min(8, Math.max(1, availableParallelism() - 1));
@@ -11,7 +11,7 @@ const ENTRY = new URL(`./encoder-thread-main${extname(import.meta.url)}`, import
 /** A console, as its encoder sees it. */
 export interface EncoderClient {
   /** Its turn has come. The job is made only now, so that it shows the latest picture. */
-  prepare(memoryOf: (bytes: number) => ArrayBuffer): Job | undefined;
+  prepare(memoryOf: (bytes: number) => SharedArrayBuffer): Job | undefined;
   finished(results: readonly StepResult[]): void;
   /** The thread has died, and all references with it. */
   lost(error: unknown, duringOwnJob: boolean): void;
@@ -22,7 +22,8 @@ export class EncoderThread {
   readonly clients = new Set<EncoderClient>();
   readonly #waiting = new Set<EncoderClient>();
   #worker: Worker | undefined;
-  #memory = new ArrayBuffer(0);
+  /** Shared, since a large buffer that is handed back and forth sets off the garbage collector each time. */
+  #memory = new SharedArrayBuffer(0);
   #serving: EncoderClient | undefined;
 
   /** Starting takes a while, so it is done before there is a picture to wait for it. */
@@ -30,7 +31,7 @@ export class EncoderThread {
     if (this.#worker) return this.#worker;
     const worker = new Worker(ENTRY);
     let error: unknown;
-    worker.on('message', (result: JobResult) => this.#finish(result));
+    worker.on('message', (results: StepResult[]) => this.#finish(results));
     worker.on('error', (thrown) => {
       error = thrown;
     });
@@ -62,21 +63,24 @@ export class EncoderThread {
     for (const client of this.#waiting) {
       if (this.#serving) return;
       this.#waiting.delete(client);
-      const job = client.prepare((bytes) => {
-        if (this.#memory.byteLength < bytes) this.#memory = new ArrayBuffer(bytes);
-        return this.#memory;
-      });
+      const job = client.prepare((bytes) => this.#memoryOf(bytes));
       if (!job) continue;
       this.#serving = client;
-      this.start().postMessage(job, [job.memory]);
+      this.start().postMessage(job);
     }
   }
 
-  #finish({ memory, steps }: JobResult): void {
+  /** It grows by doubling, since the collector is in no hurry to free what it has outgrown. */
+  #memoryOf(bytes: number): SharedArrayBuffer {
+    if (this.#memory.byteLength < bytes)
+      this.#memory = new SharedArrayBuffer(2 ** Math.ceil(Math.log2(bytes)));
+    return this.#memory;
+  }
+
+  #finish(results: StepResult[]): void {
     const client = this.#serving;
-    this.#memory = memory;
     this.#serving = undefined;
-    client?.finished(steps);
+    client?.finished(results);
     this.#serveNext();
   }
 

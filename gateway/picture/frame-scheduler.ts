@@ -50,7 +50,7 @@ export class FrameScheduler implements EncoderClient {
     if (!this.#burst.running) this.#requestTurn();
   }
 
-  prepare(memoryOf: (bytes: number) => ArrayBuffer): Job | undefined {
+  prepare(memoryOf: (bytes: number) => SharedArrayBuffer): Job | undefined {
     const { screen } = this.#console;
     if (this.#encoderKnowsSize)
       return this.stream.prepare(() => screen.framebuffer, performance.now(), memoryOf);

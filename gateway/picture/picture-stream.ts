@@ -88,7 +88,11 @@ export class PictureStream {
   }
 
   /** The job for all who are ready and need a frame, if there are any. `finish` must follow it. */
-  prepare(look: () => Framebuffer, now: number, memoryOf: (bytes: number) => ArrayBuffer): Job | undefined {
+  prepare(
+    look: () => Framebuffer,
+    now: number,
+    memoryOf: (bytes: number) => SharedArrayBuffer,
+  ): Job | undefined {
     const steps: Step[] = [];
     const destinations = new Map<string, Track>();
     const damage = new Uint8Array(this.#grid.count);

@@ -3,7 +3,7 @@ import { Reference } from '../../protocol/picture/encoder/reference.ts';
 import { frameMessage } from '../../protocol/picture/messages.ts';
 import { BLACK, Framebuffer } from '../../protocol/screen/framebuffer.ts';
 import { type Size, sameSize } from '../../protocol/screen/geometry.ts';
-import type { Job, JobResult, Step } from './encoder-job.ts';
+import type { Job, Step, StepResult } from './encoder-job.ts';
 import { natives } from './natives.ts';
 
 /** The references of one encoder thread. */
@@ -12,10 +12,10 @@ export class References {
   /** Viewers part and meet many times a second; reusing the memory spares the collector. */
   #spare: Reference | undefined;
 
-  run({ size, memory, steps }: Job): JobResult {
+  run({ size, memory, steps }: Job): StepResult[] {
     const screen = new Framebuffer(size, memory);
     if (steps.length === 0) this.#getReady(screen);
-    const results = steps.map((step) => {
+    return steps.map((step) => {
       const reference = this.#take(step, size);
       const { frame, refineAt } = encodeFrame(screen, reference, step, natives);
       const twin = this.#byNumber.get(step.to);
@@ -25,7 +25,6 @@ export class References {
       } else this.#byNumber.set(step.to, reference);
       return { message: frame && frameMessage.encode(frame), refineAt };
     });
-    return { memory, steps: results };
   }
 
   forget(number: number): void {

@@ -19,6 +19,10 @@ function framesOf(...steps) {
       tiles++;
       timer.drew(TILE);
     },
+    band() {
+      tiles++;
+      timer.drew(3840 * 216);
+    },
     end: () => timer.frameEnded(),
     blank: () => timer.blanked(4 * TILE),
   };
@@ -39,6 +43,13 @@ it('a server that never pauses is cut where its frames end', () => {
 
 it('in a motion, a frame waits for the tail that the server holds back, but not for ever', () => {
   expect(framesOf('end tile tile tile 20 end tile tile 15 tile 10 end tile 40')).toEqual([3, 3, 1]);
+});
+
+it('a large frame gets more time to arrive', () => {
+  const slowly = (part) => `${`${part} 20 `.repeat(8)}end`;
+  const second = (part) => framesOf(`end ${`${part} `.repeat(8)}10 end`, slowly(part)).slice(1);
+  expect(second('tile')).toHaveLength(2);
+  expect(second('band')).toEqual([8]);
 });
 
 it('a blank screen waits for its repaint, and is shown if none comes', () => {

@@ -65,7 +65,7 @@ class Rig {
   step() {
     if (this.job) {
       this.stepsRun += this.job.steps.length;
-      this.stream.finish(this.references.run(this.job).steps);
+      this.stream.finish(this.references.run(this.job));
       this.job = undefined;
       return;
     }
