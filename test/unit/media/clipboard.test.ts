@@ -10,6 +10,7 @@ import { decodeHtml, wrapHtml } from '../../../protocol/clipboard/html.ts';
 import { MAX_CLIPBOARD_BYTES } from '../../../protocol/clipboard/messages.ts';
 import { decodeText, encodeText } from '../../../protocol/clipboard/text.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
+import { pack, unpack } from '../../../web/console/clipboard/contents.ts';
 import { CopyKey } from '../../../web/console/clipboard/copy-key.ts';
 import { LatestCopy } from '../../../web/console/clipboard/latest-copy.ts';
 import { utf16 } from '../../support/media.ts';
@@ -223,5 +224,23 @@ describe('whether a copy in the guest answers Ctrl+C', () => {
   ])('%s after %j', (answers, names) => {
     const key = new CopyKey();
     expect(names.map((name) => steps[name](key)).at(-1)).toBe(answers);
+  });
+});
+
+describe("the page's packing", () => {
+  afterEach(() => vi.unstubAllGlobals());
+
+  it('leaves out an unreadable image beside text, and refuses one alone', async () => {
+    vi.stubGlobal('createImageBitmap', () => Promise.reject(new Error('no decoder')));
+    const image = new Blob(['<svg/>']);
+    const packed = await pack({ text: 'cells', image });
+    expect(packed.image).toBeUndefined();
+    expect(await unpack('text', packed.text)).toEqual({ text: 'cells' });
+    await expect(pack({ image })).rejects.toThrow('cannot be read');
+  });
+
+  it('stops inflating at the limit', async () => {
+    const bomb = deflateSync(Buffer.alloc(MAX_CLIPBOARD_BYTES + 1));
+    await expect(unpack('text', bomb)).rejects.toThrow("the clipboard's limit");
   });
 });

@@ -28,7 +28,14 @@ function checkSize(what: string, bytes: number, limit = MAX_CLIPBOARD_BYTES): vo
 }
 
 /** As the relay carries it. Rejects, with a message for the person, if it is too large or unreadable. */
-export async function pack({ text, html, image }: ClipboardContents) {
+export function pack(contents: ClipboardContents) {
+  const { text, html, image } = contents;
+  const whole = packAll(contents);
+  // A spreadsheet adds a picture of the copied cells, which must not keep their text from the guest.
+  return image && (text ?? html) !== undefined ? whole.catch(() => packAll({ text, html })) : whole;
+}
+
+async function packAll({ text, html, image }: ClipboardContents) {
   const deflate = (what: string, bytes: Uint8Array) => {
     checkSize(what, bytes.length);
     return pipe(bytes, new CompressionStream('deflate'));
@@ -44,7 +51,7 @@ export async function pack({ text, html, image }: ClipboardContents) {
 }
 
 export async function unpack(format: ClipboardFormat, deflated: Uint8Array): Promise<ClipboardContents> {
-  const bytes = await pipe(deflated, new DecompressionStream('deflate'));
+  const bytes = await pipe(deflated, new DecompressionStream('deflate'), withinLimit());
   if (format === 'text') return { text: decodeText(bytes) };
   if (format === 'html') return { html: decodeHtml(bytes) };
   try {
@@ -71,7 +78,19 @@ function onCanvas(bitmap: ImageBitmap): OffscreenCanvasRenderingContext2D {
   return context;
 }
 
-async function pipe(bytes: Uint8Array, through: GenericTransformStream): Promise<Uint8Array> {
-  const stream = new Blob([bytes as Uint8Array<ArrayBuffer>]).stream().pipeThrough(through);
+function withinLimit(): TransformStream<Uint8Array, Uint8Array> {
+  let bytes = 0;
+  return new TransformStream({
+    transform(chunk, output) {
+      bytes += chunk.length;
+      checkSize("The guest's copy", bytes);
+      output.enqueue(chunk);
+    },
+  });
+}
+
+async function pipe(bytes: Uint8Array, ...stages: GenericTransformStream[]): Promise<Uint8Array> {
+  let stream = new Blob([bytes as Uint8Array<ArrayBuffer>]).stream();
+  for (const stage of stages) stream = stream.pipeThrough(stage);
   return new Uint8Array(await new Response(stream).arrayBuffer());
 }
