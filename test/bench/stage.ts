@@ -15,6 +15,13 @@ const PAGE_CHROME_HEIGHT = 160;
 export const SETTLE_MS = 1000;
 const LONGEST_RUN_MINUTES = 5;
 
+/**
+ * Playwright has Chromium send it a Base64 copy of every WebSocket message, which can cost as much as all the
+ * rest. No user's browser does that, and only Playwright's own session can turn it off.
+ */
+const stopInspectingNetwork = (page) =>
+  page._connection.toImpl(page).delegate._mainFrameSession._client.send('Network.disable');
+
 /** All that one run of one scene on one product uses. Nothing carries over to the next. */
 export class Stage {
   readonly studio: Studio;
@@ -49,6 +56,7 @@ export class Stage {
     const viewport = { width: picture.width, height: picture.height + PAGE_CHROME_HEIGHT };
     const page = await this.#browser.newPage({ viewport });
     this.defer(() => page.close());
+    await stopInspectingNetwork(page);
     // A new browser window keeps both cores busy for a while, which is neither product's doing.
     await sleep(SETTLE_MS);
     const tab = new Tab(page, await Link.open(this.#lifetime, product, shape));

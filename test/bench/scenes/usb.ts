@@ -12,13 +12,6 @@ const TRANSFER_BYTES = 64 * 1024;
 const TRANSFERS_AT_ONCE = 8;
 const CONTROL_TRIALS = 300;
 
-/**
- * Playwright has Chromium send it a base64 copy of every WebSocket message, which costs about as much as all
- * the rest of a transfer. No user's browser does that, and only Playwright's own session can turn it off.
- */
-const stopInspectingNetwork = (page) =>
-  page._connection.toImpl(page).delegate._mainFrameSession._client.send('Network.disable');
-
 /** In MB/s. Every byte goes to the device, comes back, is compared, and is counted once. */
 async function throughput(device, noise: Buffer): Promise<number> {
   let sent = 0;
@@ -59,7 +52,6 @@ export const usb: Scene = {
     const { tab } = await stage.open(product, motion.opening);
     // Anew, with a device, and without the relay that counts bytes: it shares a thread with the USB host.
     await provideUsbDevices(tab.page, [{ allowed: true }]);
-    await stopInspectingNetwork(tab.page);
     await tab.page.goto(`http://127.0.0.1:${product.port}${product.path}`);
     await tab.shows(motion.opening);
     await tab.page.locator('vrdp-console').evaluate(async ({ usb }) => {
