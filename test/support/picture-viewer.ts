@@ -1,5 +1,6 @@
 import { jpeg } from '../../gateway/picture/jpeg.ts';
 import { PictureDecoder } from '../../protocol/picture/decoder.ts';
+import { checkJpegSizes } from '../../protocol/picture/format/jpegs.ts';
 import { frameMessage, shownMessage, watchMessage } from '../../protocol/picture/messages.ts';
 import { inflate } from '../../web/console/picture/inflate.ts';
 
@@ -14,6 +15,7 @@ export class FrameSink {
   }
 
   take(frame, bytes = 0) {
+    checkJpegSizes(frame);
     this.decoder.apply(
       frame,
       frame.jpegs.map((each) => jpeg.decode(each, frame)),

@@ -2,6 +2,7 @@ import { deflateRawSync } from 'node:zlib';
 import { des } from '../../../gateway/sources/vnc/vnc-socket.ts';
 import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';
 import { PictureDecoder } from '../../../protocol/picture/decoder.ts';
+import { checkJpegSizes } from '../../../protocol/picture/format/jpegs.ts';
 import { frameMessage } from '../../../protocol/picture/messages.ts';
 import { RfbClient } from '../../../protocol/rfb/client.ts';
 import { RfbRefusal } from '../../../protocol/rfb/handshake.ts';
@@ -57,6 +58,7 @@ export function frameDecoder(allow) {
   return (message) => {
     const frame = frameMessage.decode(message);
     allow(CACHE_BYTES + Math.min(frame.width, 8192) * Math.min(frame.height, 8192) * 4);
+    checkJpegSizes(frame);
     decoder.apply(frame, [JPEG]);
   };
 }
@@ -81,7 +83,7 @@ export const pictureTargets = {
 
   'picture-frames': {
     seededRuns: 60,
-    seeds: () => [frameSeeds()],
+    seeds: () => [frameSeeds(), frameSeeds([bytes('ffd8', 'ffe000040000', 'ffc000110800080008')])],
     run: (input, allow) => input.forEach(frameDecoder(allow)),
   },
 

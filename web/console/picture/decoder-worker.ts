@@ -36,7 +36,7 @@ async function decode(messages: readonly Uint8Array[]): Promise<void> {
   let exact = true;
   for (const message of messages) {
     const frame = frameMessage.decode(message);
-    const drawn = decoder.apply(frame, await decodeJpegs(frame.jpegs));
+    const drawn = decoder.apply(frame, await decodeJpegs(frame));
     rects = joinRects(frame.fresh ? drawn : [...rects, ...drawn]);
     exact = frame.exact;
   }

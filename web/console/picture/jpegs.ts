@@ -1,3 +1,5 @@
+import { checkJpegSizes } from '../../../protocol/picture/format/jpegs.ts';
+import type { Frame } from '../../../protocol/picture/messages.ts';
 import { Framebuffer } from '../../../protocol/screen/framebuffer.ts';
 
 const TYPE = 'image/jpeg';
@@ -8,7 +10,9 @@ const memories: ArrayBuffer[] = [];
 let canvas: OffscreenCanvasRenderingContext2D | undefined;
 
 /** Decodes the JPEGs of one frame. The pictures last until the next call. */
-export function decodeJpegs(jpegs: readonly Uint8Array[]): Promise<Framebuffer[]> {
+export function decodeJpegs(frame: Frame): Promise<Framebuffer[]> {
+  checkJpegSizes(frame);
+  const { jpegs } = frame;
   if (jpegs.length > 0) memories.length = jpegs.length;
   return Promise.all(
     (jpegs as Uint8Array<ArrayBuffer>[]).map(
