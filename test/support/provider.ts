@@ -1,6 +1,7 @@
 import { generateKeyPairSync } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+// biome-ignore lint/correctness/noUnresolvedImports: Biome cannot follow this package's entry point.
 import Provider from 'oidc-provider';
 
 const key = generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({ format: 'jwk' });

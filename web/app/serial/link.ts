@@ -14,7 +14,7 @@ import {
 } from '../../../protocol/serial/messages.ts';
 import type { Problem } from '../../../protocol/virtualbox/api.ts';
 
-const MAX_WAITING_INPUT_BYTES = 1024 * 1024;
+export const MAX_WAITING_INPUT_BYTES = 1024 * 1024;
 const RETRY_DELAYS_MS = [250, 1000, 2000, 5000];
 const ECHO_INTERVAL_MS = 5000;
 const MAX_SILENT_INTERVALS = 4;
