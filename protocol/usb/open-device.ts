@@ -27,6 +27,8 @@ export class OpenDevice {
   readonly #reads = new Map<number, ReadQueue>();
   readonly #writes = new Map<number, TransferQueue>();
   readonly #refusedInterfaces = new Set<number>();
+  /** Set during a change of configuration or interface. It never rejects. */
+  #change: Promise<unknown> | undefined;
 
   constructor(device: UsbDevice, listener: OpenDeviceListener) {
     this.#device = device;
@@ -57,14 +59,15 @@ export class OpenDevice {
       case 'release': {
         const owner = findInterface(device, request.interfaceNumber);
         if (!owner?.claimed) break;
-        if (await succeeds(device.releaseInterface(owner.interfaceNumber))) this.#discardReads(owner);
+        if (await succeeds(this.#during(device.releaseInterface(owner.interfaceNumber))))
+          this.#discardReads(owner);
         break;
       }
       case 'set-alternate': {
         const owner = findInterface(device, request.interfaceNumber);
         if (!owner || !(await this.#claim(owner))) break;
         const selecting = device.selectAlternateInterface(owner.interfaceNumber, request.alternate);
-        if (await succeeds(selecting)) this.#discardReads(owner);
+        if (await succeeds(this.#during(selecting))) this.#discardReads(owner);
         break;
       }
       case 'clear-halt':
@@ -79,7 +82,7 @@ export class OpenDevice {
   async configure(value: number): Promise<void> {
     // WebUSB cannot leave a device unconfigured.
     if (value === 0 || value === this.#device.configuration?.configurationValue) return;
-    await this.#device.selectConfiguration(value);
+    await this.#during(this.#device.selectConfiguration(value));
     this.#refusedInterfaces.clear();
     this.#discardReads();
   }
@@ -98,7 +101,10 @@ export class OpenDevice {
       if (!setup || endpoint !== CONTROL_ENDPOINT) return false;
       const owner = recipientOf(device, setup);
       if (owner && !(await this.#claim(owner))) return false;
-      this.#writesTo(endpoint).add(handle, () => control(device, setup, transfer));
+      this.#writesTo(endpoint).add(handle, async () => {
+        while (this.#change) await this.#change;
+        return control(device, setup, transfer);
+      });
       return true;
     }
 
@@ -117,13 +123,21 @@ export class OpenDevice {
   async #claim(owner: UsbInterface | undefined): Promise<boolean> {
     if (!owner || this.#refusedInterfaces.has(owner.interfaceNumber)) return false;
     try {
-      if (!owner.claimed) await this.#device.claimInterface(owner.interfaceNumber);
+      if (!owner.claimed) await this.#during(this.#device.claimInterface(owner.interfaceNumber));
       return true;
     } catch (error) {
       this.#refusedInterfaces.add(owner.interfaceNumber);
       this.#listener.claimRefused(owner, error);
       return false;
     }
+  }
+
+  /** Chromium rejects a control transfer that starts during a change, so the queued ones wait for it. */
+  #during(change: Promise<void>): Promise<void> {
+    this.#change = succeeds(change).then(() => {
+      this.#change = undefined;
+    });
+    return this.#change.then(() => change);
   }
 
   /** Those of one interface, or all. */
