@@ -1,4 +1,4 @@
-import { listenMessage, soundMessage } from '../../protocol/sound/messages.ts';
+import { listenMessage, noSoundMessage, soundMessage } from '../../protocol/sound/messages.ts';
 import { SoundChannel } from '../../protocol/sound/sound-channel.ts';
 import type { ConsoleFeature, Viewer } from '../consoles/console-feature.ts';
 
@@ -20,6 +20,7 @@ export const soundFeature: ConsoleFeature = ({ monitor }) => {
     staticChannels: monitor === 1 ? [channel] : [],
 
     join(viewer) {
+      if (monitor === 1 && !channel.granted) viewer.send(noSoundMessage, {});
       viewer.on(listenMessage, 'sound', ({ listening }) => {
         if (listening) listeners.add(viewer);
         else listeners.delete(viewer);

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { offerMessage, type Relay, refusedMessage } from '../../protocol/usb/messages.ts';
+import { noUsbMessage, offerMessage, type Relay, refusedMessage } from '../../protocol/usb/messages.ts';
 import { bearerToken } from '../access/secrets.ts';
 import type { ConsoleFeature, Viewer } from '../consoles/console-feature.ts';
 import type { GatewayFeature } from '../gateway.ts';
@@ -8,6 +8,8 @@ import { LINK_LIFETIME_MS, UsbLinks } from './links.ts';
 import { ViewerDevices } from './viewer-devices.ts';
 
 const SOCKET_ROUTE = '/api/machines/:id/usb';
+const NO_USB = "This machine's server has no USB. Only VirtualBox's VRDP server takes devices.";
+const OTHER_MONITOR = 'USB devices go through the console of monitor 1. Add it there.';
 
 const relayTo = (viewer: Viewer): Relay => ({
   lifetime: viewer.lifetime,
@@ -17,20 +19,25 @@ const relayTo = (viewer: Viewer): Relay => ({
 
 export const usbFeature: ConsoleFeature = ({ monitor, lifetime, log }) => {
   // Two connections with the channel would unplug each other's devices.
-  if (monitor !== 1) return { needs: 'usb', join: refuseOffers };
+  if (monitor !== 1) return { needs: 'usb', join: (viewer) => refuseOffers(viewer, OTHER_MONITOR) };
   const hub = new Hub(lifetime);
   return {
     needs: 'usb',
     staticChannels: [hub],
-    join: (viewer) =>
+    join(viewer, { remoteUsb }) {
+      if (!remoteUsb) {
+        viewer.send(noUsbMessage, {});
+        refuseOffers(viewer, NO_USB);
+        return;
+      }
       new ViewerDevices(hub, relayTo(viewer), log.child({ user: viewer.principal.id }), (device) =>
         viewer.audit('usb.attached', { device }),
-      ),
+      );
+    },
   };
 };
 
-function refuseOffers(viewer: Viewer): void {
-  const reason = 'USB devices go through the console of monitor 1. Add it there.';
+function refuseOffers(viewer: Viewer, reason: string): void {
   viewer.on(offerMessage, 'usb', ({ offer }) => viewer.send(refusedMessage, { offer, reason }));
 }
 

@@ -40,6 +40,7 @@ export class VmScreen implements ScreenSource {
     return {
       security: connection.security,
       input: connection.input,
+      remoteUsb: connection.remoteUsb,
       setHurry: (on) => connection.setHurry(on),
       requestSize: async (size) => {
         try {

@@ -29,6 +29,8 @@ export interface Failure {
   readonly nextStep: string;
   /** Present when a person may accept the risk: connecting with this value does so. */
   readonly consent?: string | undefined;
+  /** With `logon-refused`: the server knows no user names or domains. */
+  readonly passwordOnly?: boolean | undefined;
 }
 
 /** Carries a failure to whoever tells the viewer. */

@@ -1,5 +1,5 @@
 import type { Failure, FailureCode } from './failure.ts';
-import { type Field, list, oneOf, optional, record, text, u8, u32, type ValueOf } from './fields.ts';
+import { type Field, flag, list, oneOf, optional, record, text, u8, u32, type ValueOf } from './fields.ts';
 import { type Message, message } from './message.ts';
 import { PERMISSIONS } from './permission.ts';
 
@@ -34,6 +34,7 @@ export const failedMessage = message(0x02, 'failed', {
   message: text(8192),
   nextStep: text(8192),
   consent: optional(text(256)),
+  passwordOnly: optional(flag),
 }) as Message<Failure>;
 
 /** Sent by the viewer and echoed, to measure the round trip and to notice a dead link. */

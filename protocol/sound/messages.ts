@@ -32,3 +32,6 @@ export const voiceMessage = message(0x43, 'voice', { id: u32, pcm });
 
 /** Viewer to gateway: it has stopped speaking. */
 export const voiceEndMessage = message(0x44, 'voice end', {});
+
+/** Gateway to viewer, on joining: the server has no sound channel. */
+export const noSoundMessage = message(0x45, 'no sound', {});

@@ -33,6 +33,9 @@ export class SoundChannel implements StaticChannel {
   readonly #played = new Emitter<SoundBlock>();
   readonly onBlock = this.#played.subscribe;
 
+  /** Whether the server has granted the channel. */
+  granted = false;
+
   #send: SendMessage = () => {};
   /** As we answered them, which is how blocks count them. */
   #formats: readonly PcmFormat[] = [];
@@ -40,6 +43,7 @@ export class SoundChannel implements StaticChannel {
   #begun: { header: BlockHeader; start: Uint8Array; length: number } | undefined;
 
   activated(send: SendMessage): void {
+    this.granted = true;
     this.#send = send;
   }
 

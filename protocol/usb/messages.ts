@@ -56,3 +56,6 @@ export const completionMessage = message(0x57, 'USB completion', {
   written: u32,
   data: bytes(MAX_TRANSFER_BYTES),
 });
+
+/** Gateway to viewer, on joining: the server takes no USB devices, and every offer will be refused. */
+export const noUsbMessage = message(0x58, 'no USB', {});

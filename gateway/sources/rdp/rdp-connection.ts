@@ -78,6 +78,10 @@ export class RdpConnection implements ScreenConnection {
     return this.#current.session.unicodeInput;
   }
 
+  get remoteUsb(): boolean {
+    return this.#current.session.isVirtualBox;
+  }
+
   setHurry(on: boolean): void {
     this.#hurry.wanted = on && this.#current.session.isVirtualBox;
   }

@@ -63,6 +63,7 @@ function explain({ reason, message }: RfbRefusal, server: string): Failure {
     case 'password-refused':
       return {
         code: 'logon-refused',
+        passwordOnly: true,
         message: 'The VNC server wants its password, or has refused the one given.',
         nextStep:
           'Enter the password; it needs no user name. A VM that has none may refuse everyone: give it one with --vrde-property VNCPassword=TEXT.',

@@ -37,6 +37,7 @@ export class VncSource implements ScreenSource {
     return {
       security: 'none',
       input: client.input,
+      remoteUsb: false,
       // A VNC server answers each request as soon as something changes.
       setHurry() {},
       async requestSize(size) {

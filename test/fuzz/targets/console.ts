@@ -54,7 +54,13 @@ function machineWithoutServer() {
     for (const channel of channels.values()) channel.activated(ignore);
     for (const listener of request.dynamicChannels) channels.set(listener.name, listener.opened(ignore));
     Object.assign(connected, { sink, channels });
-    return { security: 'tls', input: new RfbInput(ignore), setHurry: ignore, requestSize: async () => {} };
+    return {
+      security: 'tls',
+      remoteUsb: true,
+      input: new RfbInput(ignore),
+      setHurry: ignore,
+      requestSize: async () => {},
+    };
   };
   const summary = { id, name: id, kind: 'target', state: 'unknown', console: { available: true } };
   return { machine: { summary, screen: { connect } }, connected };

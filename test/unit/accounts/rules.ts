@@ -160,6 +160,8 @@ export const IGNORED_MESSAGES = [
   'sound',
   'recording',
   'screen recording',
+  'no sound',
+  'no USB',
   'USB refused',
   'USB ignored',
   'USB request',

@@ -7,7 +7,9 @@ import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { identify } from '../../../protocol/usb/identity.ts';
 import { offerMessage, refusedMessage } from '../../../protocol/usb/messages.ts';
 import { resizeFailedMessage, resizeMessage } from '../../../protocol/view/messages.ts';
+import { RFB_OPENING } from '../../fuzz/targets/pictures.ts';
 import { launchGateway } from '../../support/gateway.ts';
+import { listen } from '../../support/processes.ts';
 import { startServer } from '../../support/server.ts';
 import { loopBack, OK, STALL, UsbHost } from '../../support/usb/host.ts';
 import { INTERRUPT_IN, SoftwareDevice } from '../../support/usb/software-device.ts';
@@ -124,6 +126,18 @@ describe('usb attach', () => {
     await host.negotiate();
     return { host, vm: await host.nextDevice() };
   }
+
+  it('says that a VNC server has no USB, and ends', async () => {
+    const port = await listen((socket) => socket.write(RFB_OPENING));
+    const other = await launchGateway([`vnc://127.0.0.1:${port}`]);
+    onTestFinished(() => other.close());
+    const usb = `/api/machines/${(await (await other.fetch('/api/machines')).json())[0].id}/usb`;
+    const { secret } = await (await other.fetch(`${usb}/links`, { method: 'POST' })).json();
+    plug({});
+    const { lines, done } = run(['1209:0001'], `${other.origin}${usb}#${secret}`);
+    await expect(done).rejects.toThrow(/No device is left/);
+    expect(lines.at(-1)).toMatch(/server has no USB/);
+  });
 
   it('takes a device from its drivers for the VM, gives it back, and uses up the link', async () => {
     const device = plug({ classes: [8, 3] }, {});

@@ -71,13 +71,15 @@ export function CredentialsDialog({
         />
       )}
       <div ref={fields} class="stack">
-        <TextField
-          label="User name"
-          autocomplete="username"
-          {...VERBATIM}
-          value={username}
-          onChange={setUsername}
-        />
+        {!refusal.passwordOnly && (
+          <TextField
+            label="User name"
+            autocomplete="username"
+            {...VERBATIM}
+            value={username}
+            onChange={setUsername}
+          />
+        )}
         <TextField
           label="Password"
           type="password"
@@ -85,14 +87,16 @@ export function CredentialsDialog({
           value={password}
           onChange={setPassword}
         />
-        <TextField
-          label="Domain"
-          placeholder="Optional"
-          autocomplete="off"
-          {...VERBATIM}
-          value={domain}
-          onChange={setDomain}
-        />
+        {!refusal.passwordOnly && (
+          <TextField
+            label="Domain"
+            placeholder="Optional"
+            autocomplete="off"
+            {...VERBATIM}
+            value={domain}
+            onChange={setDomain}
+          />
+        )}
       </div>
     </Dialog>
   );

@@ -36,7 +36,8 @@ export function SoundMenu({ console, machine }: SliceProps) {
       indicator={microphone === 'live' ? 'danger' : activity}
       disabled={state !== 'connected'}
     >
-      {console.can('sound') && (
+      {!sound.available && <p class="muted">This machine's server has no sound.</p>}
+      {sound.available && console.can('sound') && (
         <>
           <Switch label="Mute" checked={muted} onChange={(on) => mutedChoice.set(on, machine.id)} />
           <Slider
@@ -49,7 +50,7 @@ export function SoundMenu({ console, machine }: SliceProps) {
           />
         </>
       )}
-      {speaks && <MicrophoneSwitch console={console} machine={machine} />}
+      {sound.available && speaks && <MicrophoneSwitch console={console} machine={machine} />}
     </Panel>
   );
 }

@@ -17,7 +17,7 @@ const UNSUPPORTED = {
 };
 
 export function UsbMenu(props: SliceProps) {
-  const { devices } = useChanges(props.console.usb);
+  const { devices, available } = useChanges(props.console.usb);
   const [command, setCommand] = useState<{ ids: string | undefined }>();
   useChanges(props.console, 'statechange');
   if (props.console.state === 'connected' && !props.console.can('usb')) return null;
@@ -25,7 +25,11 @@ export function UsbMenu(props: SliceProps) {
   return (
     <>
       <Panel icon={Usb} label="USB" indicator={indicatorOf(devices)}>
-        <Devices {...props} onCommand={(ids) => setCommand({ ids })} />
+        {available ? (
+          <Devices {...props} onCommand={(ids) => setCommand({ ids })} />
+        ) : (
+          <p class="muted">This machine's server has no USB. Only VirtualBox's VRDP server takes devices.</p>
+        )}
       </Panel>
       {command && (
         <CommandDialog usb={props.console.usb} ids={command.ids} onClose={() => setCommand(undefined)} />

@@ -1,4 +1,4 @@
-import { listenMessage, soundMessage } from '../../../protocol/sound/messages.ts';
+import { listenMessage, noSoundMessage, soundMessage } from '../../../protocol/sound/messages.ts';
 import { decodePcm } from '../../../protocol/sound/pcm.ts';
 import type { SoundBlock } from '../../../protocol/sound/sound-channel.ts';
 import { type ConsoleHost, ConsolePart, type Session } from '../host.ts';
@@ -13,6 +13,7 @@ const START_MS = 500;
 export class Sound extends ConsolePart {
   readonly #host: ConsoleHost;
   #speaker: Speaker | undefined;
+  #available = true;
   #muted = false;
   #volume = 1;
   #playingSince: number | undefined;
@@ -23,6 +24,11 @@ export class Sound extends ConsolePart {
     super();
     this.#host = host;
     host.onSession((session) => this.#attach(session));
+  }
+
+  /** False while connected to a server that has no sound, such as a VNC server. */
+  get available(): boolean {
+    return this.#available;
   }
 
   /** While muted, the gateway sends no sound at all. Default: false. */
@@ -60,7 +66,15 @@ export class Sound extends ConsolePart {
     return this.#blocked;
   }
 
+  #setAvailable(available: boolean): void {
+    if (available === this.#available) return;
+    this.#available = available;
+    this.changed();
+  }
+
   #attach(session: Session): void {
+    session.on(noSoundMessage, () => this.#setAvailable(false));
+    session.lifetime.add(() => this.#setAvailable(true));
     if (!session.can('sound')) return;
     session.send(listenMessage, { listening: !this.#muted });
     session.on(soundMessage, (block) => this.#muted || this.#play(block));

@@ -1,4 +1,5 @@
 import type { ShareState } from '../../../protocol/usb/client.ts';
+import { noUsbMessage } from '../../../protocol/usb/messages.ts';
 import { type ConsoleHost, ConsolePart } from '../host.ts';
 import type { BrowserDevices } from './browser-devices.ts';
 
@@ -39,10 +40,20 @@ export interface UsbLink {
 export class Usb extends ConsolePart {
   readonly #host: ConsoleHost;
   #devices: BrowserDevices | undefined;
+  #available = true;
 
   constructor(host: ConsoleHost) {
     super();
     this.#host = host;
+    host.onSession((session) => {
+      session.on(noUsbMessage, () => this.#setAvailable(false));
+      session.lifetime.add(() => this.#setAvailable(true));
+    });
+  }
+
+  /** False while connected to a server that has no USB. A device offered to it fails, and says so. */
+  get available(): boolean {
+    return this.#available;
   }
 
   get support(): UsbSupport {
@@ -92,6 +103,12 @@ export class Usb extends ConsolePart {
       url: `${this.#host.machineUrl('usb')}#${body.secret}`,
       expiresAt: Date.now() + body.expiresInSeconds * 1000,
     };
+  }
+
+  #setAvailable(available: boolean): void {
+    if (available === this.#available) return;
+    this.#available = available;
+    this.changed();
   }
 
   async #load(): Promise<BrowserDevices> {
