@@ -145,6 +145,7 @@ export const SESSION_MESSAGES = ['open', 'echo', 'serial attach'];
 export const IGNORED_MESSAGES = [
   'opened',
   'failed',
+  'expect',
   'frame',
   'played',
   'pointer shape',
