@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import type { Logger } from 'pino';
 import { SHORTEST_SAFE_TOKEN } from '../access/owner.ts';
 import { formatAddress } from '../config/address.ts';
@@ -7,17 +6,12 @@ import { type RunningGateway, startGateway } from '../gateway.ts';
 import { createLog } from '../observability/log.ts';
 import { VERSION } from '../version.ts';
 import type { Invocation } from './flags.ts';
+import { settleHeap } from './heap.ts';
 import { killAfter } from './last-resort.ts';
 import { explainListenError, prepareDataFolder } from './preflight.ts';
 
 const SHUTDOWN_TIMEOUT_MS = 5000;
 const KILL_TIMEOUT_MS = 6000;
-
-/**
- * Each read from a server is a new buffer, and V8 counts those against a limit that it sets just above the
- * small heap. Under a busy screen it would collect the whole heap several times a second.
- */
-const ROOM_FOR_READS = '--heap-growing-percent=200';
 
 /** A browser cannot open "every address". */
 const LINK_HOSTS = new Map([
@@ -26,7 +20,6 @@ const LINK_HOSTS = new Map([
 ]);
 
 export async function serve({ load, targets, overrides }: Invocation): Promise<void> {
-  setFlagsFromString(ROOM_FOR_READS);
   const config = load();
   const settings = resolveSettings(config, targets);
   prepareDataFolder(settings.dataDir);
@@ -35,6 +28,7 @@ export async function serve({ load, targets, overrides }: Invocation): Promise<v
     throw explainListenError(error, settings);
   });
   stopCleanly(gateway, log);
+  settleHeap();
 
   const host = LINK_HOSTS.get(settings.host) ?? settings.host;
   const scheme = settings.tls ? 'https' : 'http';

@@ -5,13 +5,10 @@ import type { Rect, Size } from '../../../protocol/screen/geometry.ts';
 import { inflate } from './inflate.ts';
 import { decodeJpegs } from './jpegs.ts';
 import { type DecodeOrder, type DecodeReply, joinRects, patchesIn } from './patches.ts';
-import { rehearse } from './rehearse.ts';
 
 const decoder = new PictureDecoder(inflate);
 const spareMemory: ArrayBuffer[] = [];
 let previous = Promise.resolve();
-
-void rehearse();
 
 const reply = (value: DecodeReply, transfer: Transferable[] = []) => postMessage(value, { transfer });
 

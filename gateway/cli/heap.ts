@@ -1,0 +1,12 @@
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+
+/** Keeps the garbage collector out of the picture's way. For a process of our own, once it has started. */
+export function settleHeap(): void {
+  // Each read from a server is a new buffer, and V8 counts those against a limit that it sets just above
+  // the small heap. Under a busy screen it would collect the whole heap several times a second.
+  setFlagsFromString('--heap-growing-percent=200');
+  // What loading has left behind would otherwise be collected while the first console opens.
+  setFlagsFromString('--expose-gc');
+  runInNewContext('globalThis.gc?.()');
+}
