@@ -1,4 +1,5 @@
 import { CellGrid } from '../../protocol/picture/cell-grid.ts';
+import { holdsPhotograph } from '../../protocol/picture/encoder/lossy.ts';
 import type { Quality } from '../../protocol/picture/messages.ts';
 import { Framebuffer } from '../../protocol/screen/framebuffer.ts';
 import { type Rect, type Size, sameSize } from '../../protocol/screen/geometry.ts';
@@ -83,8 +84,7 @@ export class PictureStream {
 
   /** When a ready watcher next needs a frame: minus infinity if it does already, infinity if none will. */
   get dueAt(): number {
-    const served = [...this.#tracks].filter((track) => [...track.watchers].some((watcher) => watcher.ready));
-    return Math.min(...served.map(dueAt));
+    return Math.min(...this.#served.map(dueAt));
   }
 
   /** The job for all who are ready and need a frame, if there are any. `finish` must follow it. */
@@ -93,43 +93,25 @@ export class PictureStream {
     now: number,
     memoryOf: (bytes: number) => SharedArrayBuffer,
   ): Job | undefined {
-    const steps: Step[] = [];
-    const destinations = new Map<string, Track>();
-    const damage = new Uint8Array(this.#grid.count);
     this.#deliveries = [];
-
-    for (const track of [...this.#tracks].filter((track) => dueAt(track) <= now)) {
-      for (const [needs, watchers] of groupByNeeds(track.watchers)) {
-        for (const watcher of watchers) track.watchers.delete(watcher);
-        if (track.watchers.size === 0) this.#tracks.delete(track);
-        const next = destinations.get(needs) ?? this.#newTrack();
-        destinations.set(needs, next);
-        for (const watcher of watchers) next.watchers.add(watcher);
-
-        const { quality, budget } = watchers[0]!;
-        const copy = track.watchers.size > 0;
-        steps.push({
-          from: track.reference,
-          copy,
-          to: next.reference!,
-          damage: track.damage,
-          damagedAt: track.damagedAt ?? now,
-          quality,
-          budget,
-          now,
-        });
-        this.#deliveries.push({ watchers, track: next });
-        for (let cell = 0; cell < damage.length; cell++) damage[cell]! |= track.damage[cell]!;
-      }
-    }
-    if (steps.length === 0) return undefined;
+    const due = this.#served.filter((track) => dueAt(track) <= now);
+    if (due.length === 0) return undefined;
+    const damage = new Uint8Array(this.#grid.count);
+    for (const track of due)
+      for (let cell = 0; cell < damage.length; cell++) damage[cell]! |= track.damage[cell]!;
 
     const screen = look();
     const { width, height, bytes } = screen;
     const memory = memoryOf(bytes.length);
     const snapshot = new Framebuffer(screen, memory);
     this.#grid.forEachRun(damage, (first, last) => snapshot.draw(screen, this.#grid.span(first, last)));
-    return { size: { width, height }, memory, steps };
+
+    // Only photographs yield to a budget, so without them viewers on unlike links get the same frame.
+    const budgets = new Set(due.flatMap((track) => [...track.watchers].map(({ budget }) => budget)));
+    const byBudget =
+      budgets.size > 1 &&
+      (due.some(({ refineAt }) => refineAt !== undefined) || holdsPhotograph(screen, this.#grid, damage));
+    return { size: { width, height }, memory, steps: this.#moveOn(due, byBudget, now) };
   }
 
   finish(results: readonly StepResult[]): void {
@@ -140,6 +122,40 @@ export class PictureStream {
       for (const watcher of watchers) if (message && track.watchers.has(watcher)) watcher.show(message);
     }
     this.#deliveries = [];
+  }
+
+  /** The tracks on which someone is ready. */
+  get #served(): Track[] {
+    return [...this.#tracks].filter((track) => [...track.watchers].some((watcher) => watcher.ready));
+  }
+
+  /** Puts the ready watchers of these tracks on new ones, and returns the steps that lead there. */
+  #moveOn(due: Track[], byBudget: boolean, now: number): Step[] {
+    const steps: Step[] = [];
+    const destinations = new Map<string, Track>();
+    for (const track of due) {
+      for (const [needs, watchers] of groupByNeeds(track.watchers, byBudget)) {
+        for (const watcher of watchers) track.watchers.delete(watcher);
+        if (track.watchers.size === 0) this.#tracks.delete(track);
+        const next = destinations.get(needs) ?? this.#newTrack();
+        destinations.set(needs, next);
+        for (const watcher of watchers) next.watchers.add(watcher);
+
+        const copy = track.watchers.size > 0;
+        steps.push({
+          from: track.reference,
+          copy,
+          to: next.reference!,
+          damage: track.damage,
+          damagedAt: track.damagedAt ?? now,
+          quality: watchers[0]!.quality,
+          budget: Math.max(...watchers.map(({ budget }) => budget)),
+          now,
+        });
+        this.#deliveries.push({ watchers, track: next });
+      }
+    }
+    return steps;
   }
 
   #newTrack(): Track {
@@ -153,10 +169,10 @@ export class PictureStream {
 const dueAt = (track: Track): number =>
   track.damage.includes(1) ? Number.NEGATIVE_INFINITY : (track.refineAt ?? Number.POSITIVE_INFINITY);
 
-function groupByNeeds(watchers: Set<Watcher>): Map<string, Watcher[]> {
+function groupByNeeds(watchers: Set<Watcher>, byBudget: boolean): Map<string, Watcher[]> {
   const groups = new Map<string, Watcher[]>();
   for (const watcher of watchers) {
-    const needs = `${watcher.quality} ${watcher.budget} ${watcher.apart}`;
+    const needs = `${watcher.quality} ${byBudget && watcher.budget} ${watcher.apart}`;
     if (watcher.ready) groups.set(needs, [...(groups.get(needs) ?? []), watcher]);
   }
   return groups;

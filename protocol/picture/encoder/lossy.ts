@@ -1,6 +1,6 @@
 import type { Framebuffer } from '../../screen/framebuffer.ts';
 import type { Rect } from '../../screen/geometry.ts';
-import { CELL } from '../cell-grid.ts';
+import { CELL, type CellGrid } from '../cell-grid.ts';
 import { Command, writeRect } from '../format/commands.ts';
 import { MAX_JPEGS } from '../messages.ts';
 import { Box, wholeCell } from './changes.ts';
@@ -57,6 +57,15 @@ export function sendLossy(draft: Draft, content: Uint8Array, budget: number, enc
     cover(cells.filter((cell) => placeOf(cell) >= middle));
   };
   cover(chosen);
+}
+
+/** Whether the damaged cells hold enough of a photograph for a budget to make a difference. */
+export function holdsPhotograph(screen: Framebuffer, grid: CellGrid, damage: Uint8Array): boolean {
+  let area = 0;
+  for (let cell = 0; cell < grid.count && area < MIN_LOSSY_AREA; cell++) {
+    if (damage[cell] && classify(screen, wholeCell(grid, cell, box)) === Content.photo) area += box.area;
+  }
+  return area >= MIN_LOSSY_AREA;
 }
 
 function qualityFor(bytesPerPixel: number): number {

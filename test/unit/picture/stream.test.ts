@@ -167,6 +167,22 @@ describe('a picture stream', () => {
     );
   });
 
+  it('encodes text once for viewers on unlike links, and a photograph for each', () => {
+    const rig = new Rig();
+    const [fast, slow] = [rig.join(), rig.join('auto', 8192)];
+    const update = (picture) => {
+      rig.paint(picture, rig.screen.bounds);
+      rig.stepsRun = 0;
+      rig.frame();
+      return rig.stepsRun;
+    };
+    expect([1, 2].map((seed) => update(textPicture(rig.screen, seed)))).toEqual([1, 1]);
+    expect(update(photoPicture(rig.screen, 1))).toBe(2);
+    expect([fast, slow].map(({ frames }) => frames.at(-1).exact)).toEqual([true, false]);
+    rig.settle();
+    expect([fast, slow].map(({ picture }) => wrongPixels(picture, rig.screen))).toEqual([0, 0]);
+  });
+
   it('encodes once for viewers who are in step, and again once a straggler has caught up', () => {
     const rig = new Rig();
     const [straggler, ...others] = [rig.join(), rig.join(), rig.join()];
