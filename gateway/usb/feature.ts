@@ -1,5 +1,11 @@
 import { z } from 'zod';
-import { noUsbMessage, offerMessage, type Relay, refusedMessage } from '../../protocol/usb/messages.ts';
+import {
+  NO_USB,
+  noUsbMessage,
+  offerMessage,
+  type Relay,
+  refusedMessage,
+} from '../../protocol/usb/messages.ts';
 import { bearerToken } from '../access/secrets.ts';
 import type { ConsoleFeature, Viewer } from '../consoles/console-feature.ts';
 import type { GatewayFeature } from '../gateway.ts';
@@ -8,7 +14,6 @@ import { LINK_LIFETIME_MS, UsbLinks } from './links.ts';
 import { ViewerDevices } from './viewer-devices.ts';
 
 const SOCKET_ROUTE = '/api/machines/:id/usb';
-const NO_USB = "This machine's server has no USB. Only VirtualBox's VRDP server takes devices.";
 const OTHER_MONITOR = 'USB devices go through the console of monitor 1. Add it there.';
 
 const relayTo = (viewer: Viewer): Relay => ({
