@@ -1,14 +1,14 @@
 import { Command } from 'commander';
 import { plainLine } from '../../protocol/bytes/text.ts';
-import { auditCommand } from '../accounts/command/audit-command.ts';
-import { credentialsCommand } from '../accounts/command/credentials-command.ts';
-import { tokenCommand } from '../accounts/command/token-command.ts';
-import { userCommand } from '../accounts/command/user-command.ts';
-import { doctor } from '../doctor/doctor.ts';
-import { usbCommand } from '../usb/command/usb-command.ts';
-import { VERSION } from '../version.ts';
+import { VERSION } from '../base/version.ts';
+import { auditCommand } from './accounts/audit-command.ts';
+import { credentialsCommand } from './accounts/credentials-command.ts';
+import { tokenCommand } from './accounts/token-command.ts';
+import { userCommand } from './accounts/user-command.ts';
+import { doctor } from './doctor/doctor.ts';
 import { withGatewayFlags } from './flags.ts';
 import { serve } from './serve.ts';
+import { usbCommand } from './usb/usb-command.ts';
 
 export async function runCommandLine(argv: string[]): Promise<void> {
   const program = new Command('vrdp-web')

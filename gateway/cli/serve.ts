@@ -1,11 +1,11 @@
 import type { Logger } from 'pino';
-import { SHORTEST_SAFE_TOKEN } from '../access/owner.ts';
+import { createLog } from '../base/log.ts';
+import { VERSION } from '../base/version.ts';
 import { formatAddress } from '../config/address.ts';
 import { resolveSettings } from '../config/resolve.ts';
-import { type RunningGateway, startGateway } from '../gateway.ts';
-import { createLog } from '../observability/log.ts';
-import { VERSION } from '../version.ts';
+import { SHORTEST_SAFE_TOKEN } from '../core/access/owner.ts';
 import type { Invocation } from './flags.ts';
+import { type RunningGateway, startGateway } from './gateway.ts';
 import { settleHeap } from './heap.ts';
 import { killAfter } from './last-resort.ts';
 import { explainListenError, prepareDataFolder } from './preflight.ts';

@@ -9,11 +9,11 @@ import { MAX_CREDENTIAL_BYTES, MAX_MONITORS } from '../../protocol/relay/session
 import type { Point, Size } from '../../protocol/screen/geometry.ts';
 import { Button } from '../../protocol/screen/guest-input.ts';
 import { TouchChannel } from '../../protocol/touch/touch-channel.ts';
+import { encodePng } from '../base/png.ts';
+import { ChordPlayer, KEY_INTERVAL_MS } from '../channels/input/chord-player.ts';
+import { GuestDevices } from '../channels/input/guest-devices.ts';
 import { parseAddress } from '../config/address.ts';
-import { ChordPlayer, KEY_INTERVAL_MS } from '../input/chord-player.ts';
-import { GuestDevices } from '../input/guest-devices.ts';
 import { RdpSource } from '../sources/rdp/rdp-source.ts';
-import { encodePng } from '../virtualbox/png.ts';
 import { ConnectionError } from './error.ts';
 import type { ConnectOptions, MouseButton, SettleOptions } from './options.ts';
 import { adviseScript, trustIn } from './trust.ts';

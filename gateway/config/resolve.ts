@@ -1,10 +1,10 @@
-import { newSecret } from '../access/secrets.ts';
-import { findVBoxManage, localHost } from '../virtualbox/vboxmanage/locate.ts';
+import { newSecret } from '../base/secrets.ts';
 import { parseHost } from './address.ts';
 import { ConfigError } from './config-error.ts';
 import { formatDisplay } from './display.ts';
 import type { Config } from './schema.ts';
 import type { Display, HostSettings, MachineOptions, Settings, Target } from './settings.ts';
+import { findVBoxManage, localHost } from './vboxmanage.ts';
 
 const BUILT_IN_OPTIONS: MachineOptions = {
   record: 'on-demand',

@@ -5,12 +5,12 @@ import envPaths from 'env-paths';
 import { z } from 'zod';
 import { PERMISSIONS } from '../../protocol/relay/permission.ts';
 import { MAX_CREDENTIAL_BYTES } from '../../protocol/relay/session-messages.ts';
-import { accountsSection, groupPath } from '../accounts/config.ts';
-import { embeddingSection } from '../embedding/config.ts';
-import { httpKeys } from '../http/config.ts';
-import { UUID_PATTERN } from '../virtualbox/backend.ts';
+import { UUID_PATTERN } from '../base/uuid.ts';
+import { accountsSection, groupPath } from './accounts.ts';
 import { isLoopback, parseAddress, parseHost } from './address.ts';
 import { parseDisplay } from './display.ts';
+import { embeddingSection } from './embedding.ts';
+import { httpKeys } from './http.ts';
 import type { SerialAddress } from './settings.ts';
 import { RECORD_POLICIES } from './settings.ts';
 import {

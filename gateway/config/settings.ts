@@ -1,8 +1,8 @@
 import type { Permission } from '../../protocol/relay/permission.ts';
 import type { Credentials } from '../../protocol/relay/session-messages.ts';
-import type { AccountSettings } from '../accounts/config.ts';
-import type { EmbeddingSettings } from '../embedding/config.ts';
-import type { HttpSettings } from '../http/config.ts';
+import type { AccountSettings } from './accounts.ts';
+import type { EmbeddingSettings } from './embedding.ts';
+import type { HttpSettings } from './http.ts';
 
 /** Everything that the operator has chosen, with the defaults filled in. */
 export interface Settings extends HttpSettings {

@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync } from 'node:fs';
+import { decodeText, detectUnicode } from '../base/decode-text.ts';
 import { ConfigError, systemReason } from './config-error.ts';
-import { decodeText, detectUnicode } from './decode-text.ts';
 
 export const MAX_FILE_BYTES = 1024 * 1024;
 

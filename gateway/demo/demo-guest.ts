@@ -8,14 +8,14 @@ import {
   type Size,
   sameSize,
 } from '../../protocol/screen/geometry.ts';
-import { startSimulatedServer } from '../simulator/simulated-server.ts';
-import type { VrdpServer } from '../simulator/vrdp-server.ts';
 import type { System } from './apps/app.ts';
 import { chime } from './chime.ts';
 import { Desktop } from './desktop.ts';
 import { drawPointer, type PointerName } from './drawing/pointers.ts';
 import { clamp } from './drawing/strokes.ts';
 import { Keyboard } from './keyboard.ts';
+import { startSimulatedServer } from './server/simulated-server.ts';
+import type { VrdpServer } from './server/vrdp-server.ts';
 
 const FIRST_SIZE = { width: 1280, height: 800 };
 const MIN_SIZE = { width: 360, height: 420 };

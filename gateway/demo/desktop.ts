@@ -1,6 +1,5 @@
 import type { Framebuffer } from '../../protocol/screen/framebuffer.ts';
 import { intersect, isEmpty, type Point, type Rect, type Size } from '../../protocol/screen/geometry.ts';
-import { GuestButton } from '../simulator/input.ts';
 import type { System } from './apps/app.ts';
 import { CONTROLS_HEIGHT, Controls } from './apps/controls.ts';
 import { Sketch } from './apps/sketch.ts';
@@ -10,6 +9,7 @@ import type { PointerName } from './drawing/pointers.ts';
 import { clamp } from './drawing/strokes.ts';
 import { BOLD, Colour, HEADING } from './drawing/theme.ts';
 import { drawWallpaper } from './drawing/wallpaper.ts';
+import { GuestButton } from './server/input.ts';
 import { TITLE_HEIGHT, Window } from './window.ts';
 
 const BAR_HEIGHT = 36;

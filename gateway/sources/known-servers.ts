@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import type { Logger } from 'pino';
 import { z } from 'zod';
 import { FailureError } from '../../protocol/relay/failure.ts';
-import { decodeText, detectUnicode } from '../config/decode-text.ts';
+import { decodeText, detectUnicode } from '../base/decode-text.ts';
 
 const FILE_NAME = 'known-servers.json';
 const VERSION = 1;

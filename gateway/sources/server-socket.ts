@@ -3,7 +3,7 @@ import type { Logger } from 'pino';
 import { ProtocolError } from '../../protocol/bytes/protocol-error.ts';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
-import { toFailure } from '../failures.ts';
+import { toFailure } from '../base/failures.ts';
 import { ABANDONED } from './dial.ts';
 import type { ScreenSink } from './screen-source.ts';
 

@@ -2,6 +2,7 @@ import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Size } from '../../protocol/screen/geometry.ts';
 import type { Drive, SerialPort, SnapshotRequest, VmDetails } from '../../protocol/virtualbox/api.ts';
 import type { PowerAction, VmState } from '../../protocol/virtualbox/states.ts';
+import { UUID_PATTERN } from '../base/uuid.ts';
 import { VirtualBoxError } from './error.ts';
 
 /** Counted from the last progress, which may come in tenths. Merging a large disk is slow. */
@@ -124,7 +125,6 @@ export const SERIAL_PORT_NUMBERS = SERIAL_PORT_RESOURCES.map((_, index) => index
 
 export const USB_CONTROLLERS = ['ohci', 'ehci', 'xhci'] as const;
 
-export const UUID_PATTERN = '[\\da-f]{8}(?:-[\\da-f]{4}){3}-[\\da-f]{12}';
 const UUID = new RegExp(`^${UUID_PATTERN}$`, 'i');
 
 /** A name could be taken for an option, or for another VM. */

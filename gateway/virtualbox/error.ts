@@ -1,5 +1,5 @@
 import type { Problem } from '../../protocol/virtualbox/api.ts';
-import { HttpError } from '../http/http-error.ts';
+import { HttpError } from '../core/http/http-error.ts';
 
 const KINDS = {
   'not-found': [404, 'Check that it still exists: it may have been removed or renamed.'],

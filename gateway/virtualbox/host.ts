@@ -1,12 +1,12 @@
 import type { Logger } from 'pino';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { HostSummary, Problem } from '../../protocol/virtualbox/api.ts';
+import { Limiter, pause } from '../base/scheduling.ts';
 import type { HostSettings } from '../config/settings.ts';
 import { KnownServers } from '../sources/known-servers.ts';
 import type { Backend, HostInfo, VmEntry, Watcher } from './backend.ts';
 import type { HostFacts } from './diagnosis.ts';
 import { toProblem, VirtualBoxError } from './error.ts';
-import { Limiter, pause } from './scheduling.ts';
 import type { SourceContext } from './screen-sources.ts';
 import { Vm } from './vm.ts';
 

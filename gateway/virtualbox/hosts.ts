@@ -1,7 +1,7 @@
 import { Emitter } from '../../protocol/events/emitter.ts';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { HostSettings } from '../config/settings.ts';
-import type { MachineProvider } from '../machines/machine.ts';
+import type { MachineProvider } from '../core/machines/machine.ts';
 import type { Backend } from './backend.ts';
 import { Host, type HostContext } from './host.ts';
 import { VBoxManageBackend } from './vboxmanage/backend.ts';

@@ -15,7 +15,7 @@ import {
   type VmSummary,
 } from '../../protocol/virtualbox/api.ts';
 import { POWER_ACTIONS, VM_STATES } from '../../protocol/virtualbox/states.ts';
-import { machineSchema, problemSchema } from '../machines/schemas.ts';
+import { machineSchema, problemSchema } from '../core/machines/schemas.ts';
 
 const list = <T extends z.ZodType>(item: T) => z.array(item).readonly();
 

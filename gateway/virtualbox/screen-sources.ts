@@ -1,11 +1,14 @@
-import type { Address } from '../config/settings.ts';
-import type { Gateway } from '../gateway.ts';
+import type { Address, Settings } from '../config/settings.ts';
+import type { KnownServers } from '../sources/known-servers.ts';
 import { RdpSource } from '../sources/rdp/rdp-source.ts';
 import type { ScreenSource } from '../sources/screen-source.ts';
 import { VncSource } from '../sources/vnc/vnc-source.ts';
 import type { VrdeModule } from './backend.ts';
 
-export type SourceContext = Pick<Gateway, 'settings' | 'knownServers'>;
+export interface SourceContext {
+  readonly knownServers: KnownServers;
+  readonly settings: Pick<Settings, 'optionsFor'>;
+}
 
 /** A server that listens, though VirtualBox names no module for it, is most likely VRDP. */
 export function sourceFor(

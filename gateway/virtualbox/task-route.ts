@@ -1,7 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { HttpError } from '../http/http-error.ts';
-import type { Machine } from '../machines/machine.ts';
-import { machineParams } from '../machines/schemas.ts';
+import { HttpError } from '../core/http/http-error.ts';
+import type { Machine } from '../core/machines/machine.ts';
+import { machineParams } from '../core/machines/schemas.ts';
 import { taskSchema, waitQuery } from './schemas.ts';
 import { type StartedTask, Vm } from './vm.ts';
 

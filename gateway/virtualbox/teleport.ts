@@ -1,11 +1,11 @@
 import { hostname } from 'node:os';
 import { isLive, TELEPORT_TARGET_STATES } from '../../protocol/virtualbox/states.ts';
-import { newSecret } from '../access/secrets.ts';
+import { pause } from '../base/scheduling.ts';
+import { newSecret } from '../base/secrets.ts';
 import { isLoopback } from '../config/address.ts';
-import { HttpError } from '../http/http-error.ts';
+import { HttpError } from '../core/http/http-error.ts';
 import { isKind } from './error.ts';
 import type { Host } from './host.ts';
-import { pause } from './scheduling.ts';
 import type { StartedTask, Vm } from './vm.ts';
 
 const MAX_TELEPORT_KNOCKS = 30;

@@ -1,10 +1,10 @@
 import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
 import type { Problem } from '../../protocol/virtualbox/api.ts';
+import { pause } from '../base/scheduling.ts';
 import type { Address } from '../config/settings.ts';
 import type { ScreenConnection, ScreenRequest, ScreenSink, ScreenSource } from '../sources/screen-source.ts';
 import { listensEverywhere } from './diagnosis.ts';
 import { toProblem } from './error.ts';
-import { pause } from './scheduling.ts';
 import { sourceFor } from './screen-sources.ts';
 import type { Vm } from './vm.ts';
 

@@ -2,14 +2,14 @@ import { randomUUID } from 'node:crypto';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Problem, Task, VmDetails, VmSummary } from '../../protocol/virtualbox/api.ts';
 import { isLive, isSettled, isStopped } from '../../protocol/virtualbox/states.ts';
+import { coalesce } from '../base/scheduling.ts';
 import type { Address } from '../config/settings.ts';
-import { HttpError } from '../http/http-error.ts';
-import type { Machine } from '../machines/machine.ts';
+import { HttpError } from '../core/http/http-error.ts';
+import type { Machine } from '../core/machines/machine.ts';
 import { type Backend, type Progress, unknownVm, type VmEntry, type VmInfo } from './backend.ts';
 import { describeFinding, diagnose, type Finding, findExposure } from './diagnosis.ts';
 import { isKind, toProblem, VirtualBoxError } from './error.ts';
 import type { Host } from './host.ts';
-import { coalesce } from './scheduling.ts';
 import { VmScreen } from './vm-screen.ts';
 
 const THUMBNAIL_SIZE = { width: 320, height: 240 };

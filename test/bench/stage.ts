@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Browser } from '@playwright/test';
-import type { VrdpServer } from '../../gateway/simulator/vrdp-server.ts';
+import type { VrdpServer } from '../../gateway/demo/server/vrdp-server.ts';
 import { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Framebuffer } from '../../protocol/screen/framebuffer.ts';
 import { startServer } from '../support/server.ts';

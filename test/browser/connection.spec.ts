@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { createCertificate } from '../../gateway/simulator/certificate.ts';
+import { createCertificate } from '../../gateway/demo/server/certificate.ts';
 import { RELAY_PROTOCOL } from '../../protocol/relay/message.ts';
 import { failedMessage, openedMessage } from '../../protocol/relay/session-messages.ts';
 import { expectAccessible } from '../support/accessibility.ts';

@@ -1,4 +1,4 @@
-import { findVBoxManage } from '../../gateway/virtualbox/vboxmanage/locate.ts';
+import { findVBoxManage } from '../../gateway/config/vboxmanage.ts';
 import { expectAccessible } from '../support/accessibility.ts';
 import { wrongPixels } from '../support/pictures.ts';
 import { canvasPicture, expect, screenOf, test } from './fixtures.ts';

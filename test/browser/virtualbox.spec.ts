@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { ComError } from '../../gateway/virtualbox/stand-in/com-error.ts';
+import { ComError } from '../../gateway/demo/stand-in/com-error.ts';
 import { collect } from '../support/server.ts';
 import { holdProgress, startVBoxManage } from '../support/virtualbox.ts';
 import { test as base, expect, expectPicture } from './fixtures.ts';

@@ -5,7 +5,7 @@ import { once } from 'node:events';
 import { createServer as createTcpServer } from 'node:net';
 import { createInterface } from 'node:readline';
 import { createServer } from 'vite';
-import { newSecret } from '../../gateway/access/secrets.ts';
+import { newSecret } from '../../gateway/base/secrets.ts';
 
 async function freePort() {
   const server = createTcpServer().listen(0, '127.0.0.1');

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { createCertificate } from '../../gateway/simulator/certificate.ts';
+import { createCertificate } from '../../gateway/demo/server/certificate.ts';
 import { PacketSplitter } from '../../protocol/bytes/packet-splitter.ts';
 import { toUtf16 } from '../../protocol/bytes/text.ts';
 import { measureRdp, TPKT_VERSION } from '../../protocol/rdp/framing.ts';

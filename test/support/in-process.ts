@@ -1,10 +1,10 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { createLog } from '../../gateway/base/log.ts';
+import { startGateway } from '../../gateway/cli/gateway.ts';
 import { loadConfig } from '../../gateway/config/load.ts';
 import { resolveSettings } from '../../gateway/config/resolve.ts';
-import { startGateway } from '../../gateway/gateway.ts';
-import { createLog } from '../../gateway/observability/log.ts';
 
 /** A gateway inside the test's process, from the keys of a configuration file. It needs no build. */
 export async function runGateway(config = {}) {

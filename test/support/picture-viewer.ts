@@ -1,4 +1,4 @@
-import { jpeg } from '../../gateway/picture/jpeg.ts';
+import { jpeg } from '../../gateway/channels/picture/jpeg.ts';
 import { PictureDecoder } from '../../protocol/picture/decoder.ts';
 import { checkJpegSizes } from '../../protocol/picture/format/jpegs.ts';
 import { frameMessage, shownMessage, watchMessage } from '../../protocol/picture/messages.ts';

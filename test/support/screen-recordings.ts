@@ -1,4 +1,4 @@
-import { natives } from '../../gateway/picture/natives.ts';
+import { natives } from '../../gateway/channels/picture/natives.ts';
 import { concat } from '../../protocol/bytes/arrays.ts';
 import { encodeFrame } from '../../protocol/picture/encoder/encoder.ts';
 import { Reference } from '../../protocol/picture/encoder/reference.ts';

@@ -1,5 +1,5 @@
-import { StandInHost } from '../../gateway/virtualbox/stand-in/host.ts';
-import { StandInWebService } from '../../gateway/virtualbox/stand-in/web-service.ts';
+import { StandInHost } from '../../gateway/demo/stand-in/host.ts';
+import { StandInWebService } from '../../gateway/demo/stand-in/web-service.ts';
 import { listLocalFolder } from '../../gateway/virtualbox/vboxmanage/files.ts';
 import { desktopPicture } from './pictures.ts';
 import { freePort } from './ports.ts';

@@ -1,4 +1,4 @@
-import type { GuestPointer } from '../../simulator/vrdp-server.ts';
+import type { GuestPointer } from '../server/vrdp-server.ts';
 import { parseStrokes, rasterize } from './strokes.ts';
 
 const SIZE = { width: 28, height: 28 };

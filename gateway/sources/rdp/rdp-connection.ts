@@ -3,7 +3,7 @@ import type { RdpOptions } from '../../../protocol/rdp/options.ts';
 import type { Session } from '../../../protocol/rdp/session/session.ts';
 import { type Failure, FailureError } from '../../../protocol/relay/failure.ts';
 import type { Size } from '../../../protocol/screen/geometry.ts';
-import { toFailure } from '../../failures.ts';
+import { toFailure } from '../../base/failures.ts';
 import type { ScreenConnection, ScreenRequest, ScreenSink } from '../screen-source.ts';
 import { Hurry } from './hurry.ts';
 import { PausableInput } from './pausable-input.ts';

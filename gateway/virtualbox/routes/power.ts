@@ -1,6 +1,8 @@
 import type { PowerAction } from '../../../protocol/virtualbox/states.ts';
-import type { Gateway } from '../../gateway.ts';
-import { HttpError } from '../../http/http-error.ts';
+import type { Audit } from '../../core/audit/audit.ts';
+import { HttpError } from '../../core/http/http-error.ts';
+import type { HttpServer } from '../../core/http/server.ts';
+import type { Catalog } from '../../core/machines/catalog.ts';
 import { powerRequest, teleportRequest } from '../schemas.ts';
 import { answerTask, asVm, taskRouteSchema } from '../task-route.ts';
 import { startTeleport } from '../teleport.ts';
@@ -16,7 +18,7 @@ const POWER_LABELS: Record<PowerAction, string> = {
   poweroff: 'Powering off',
 };
 
-export function addPowerRoutes({ http, machines, audit }: Gateway): void {
+export function addPowerRoutes(http: HttpServer, machines: Catalog, audit: Audit): void {
   http.post(
     '/api/machines/:id/power',
     {

@@ -1,13 +1,20 @@
 import { z } from 'zod';
-import type { Gateway } from '../../gateway.ts';
-import { HttpError } from '../../http/http-error.ts';
-import { machineParams } from '../../machines/schemas.ts';
+import type { Settings } from '../../config/settings.ts';
+import { HttpError } from '../../core/http/http-error.ts';
+import type { HttpServer } from '../../core/http/server.ts';
+import { machineParams } from '../../core/machines/schemas.ts';
+import type { MachinePasswords } from '../../store/machine-passwords.ts';
 import type { Hosts } from '../hosts.ts';
 import { listIsos } from '../isos.ts';
 import { detailsSchema, hostSchema, isoLibrarySchema, vmSchema } from '../schemas.ts';
 import { asVm } from '../task-route.ts';
 
-export function addReadingRoutes({ http, passwords, settings }: Gateway, hosts: Hosts): void {
+export function addReadingRoutes(
+  http: HttpServer,
+  hosts: Hosts,
+  passwords: MachinePasswords,
+  settings: Pick<Settings, 'optionsFor'>,
+): void {
   http.get(
     '/api/hosts',
     {

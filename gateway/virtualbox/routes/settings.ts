@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import type { Gateway } from '../../gateway.ts';
-import { HttpError } from '../../http/http-error.ts';
-import { machineParams } from '../../machines/schemas.ts';
+import { HttpError } from '../../core/http/http-error.ts';
+import type { HttpServer } from '../../core/http/server.ts';
+import { machineParams } from '../../core/machines/schemas.ts';
 import { listIsos } from '../isos.ts';
 import { cureId, driveRequest } from '../schemas.ts';
 import { answerTask, asVm, taskRouteSchema } from '../task-route.ts';
 
-export function addSettingsRoutes({ http }: Gateway): void {
+export function addSettingsRoutes(http: HttpServer): void {
   http.put(
     '/api/machines/:id/drives/:drive',
     {

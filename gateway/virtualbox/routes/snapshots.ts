@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
-import type { Gateway } from '../../gateway.ts';
-import { HttpError } from '../../http/http-error.ts';
-import { machineParams } from '../../machines/schemas.ts';
+import { HttpError } from '../../core/http/http-error.ts';
+import type { HttpServer } from '../../core/http/server.ts';
+import { machineParams } from '../../core/machines/schemas.ts';
 import { snapshotRequest } from '../schemas.ts';
 import { answerTask, asVm, taskRouteSchema } from '../task-route.ts';
 
-export function addSnapshotRoutes({ http }: Gateway): void {
+export function addSnapshotRoutes(http: HttpServer): void {
   const params = machineParams.extend({ snapshot: z.guid() });
   http.post(
     '/api/machines/:id/snapshots',

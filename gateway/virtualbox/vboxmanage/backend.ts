@@ -20,7 +20,7 @@ import {
   type Watcher,
 } from '../backend.ts';
 import { isKind } from '../error.ts';
-import { retryWhileLocked, VmTurns } from '../scheduling.ts';
+import { retryWhileLocked, VmTurns } from '../locks.ts';
 import { REMOTE_USB_FILTER_NAME } from '../usb-filter.ts';
 import { parseVersion } from '../vrde-module.ts';
 import { listLocalFolder, shrinkPng, withPrivateFile } from './files.ts';

@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import iconv from 'iconv-lite';
-import { decodeText, detectUnicode } from '../../config/decode-text.ts';
+import { decodeText, detectUnicode } from '../../base/decode-text.ts';
 
 const CODE_PAGE_KEY = 'HKLM\\SYSTEM\\CurrentControlSet\\Control\\Nls\\CodePage';
 const REGISTRY_TIMEOUT_MS = 5000;

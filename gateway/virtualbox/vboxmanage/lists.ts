@@ -1,4 +1,5 @@
-import { UUID_PATTERN, type VmEntry, type VrdeModule } from '../backend.ts';
+import { UUID_PATTERN } from '../../base/uuid.ts';
+import type { VmEntry, VrdeModule } from '../backend.ts';
 import { BUILT_IN_PACK, moduleOfPack } from '../vrde-module.ts';
 
 const ENTRY_END = new RegExp(`" \\{(${UUID_PATTERN})\\}[ \\t]*$`, 'gim');

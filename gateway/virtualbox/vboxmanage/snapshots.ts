@@ -1,5 +1,5 @@
 import type { Snapshot } from '../../../protocol/virtualbox/api.ts';
-import { UUID_PATTERN } from '../backend.ts';
+import { UUID_PATTERN } from '../../base/uuid.ts';
 
 const UUID_LINE_END = new RegExp(`^${UUID_PATTERN}"`, 'i');
 

@@ -1,6 +1,6 @@
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
+import { pause } from '../../base/scheduling.ts';
 import type { VmEntry, Watcher } from '../backend.ts';
-import { pause } from '../scheduling.ts';
 import { parseStateTimes, parseVmList } from './lists.ts';
 import type { VBoxManageProgram } from './program.ts';
 

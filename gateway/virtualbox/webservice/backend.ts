@@ -17,8 +17,8 @@ import {
   type VrdeChange,
   type Watcher,
 } from '../backend.ts';
+import { VmTurns } from '../locks.ts';
 import { fitWithin } from '../scale.ts';
-import { VmTurns } from '../scheduling.ts';
 import { REMOTE_USB_FILTER_NAME } from '../usb-filter.ts';
 import { moduleOfPack, parseVersion } from '../vrde-module.ts';
 import type { Ref } from './logon.ts';

@@ -1,6 +1,6 @@
 import { type Progress, TASK_TIMEOUT_MS } from '../backend.ts';
 import { isKind, VirtualBoxError } from '../error.ts';
-import { retryWhileLocked } from '../scheduling.ts';
+import { retryWhileLocked } from '../locks.ts';
 import type { Ref } from './logon.ts';
 
 const PROGRESS_WAIT_MS = 500;

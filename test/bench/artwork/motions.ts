@@ -1,4 +1,4 @@
-import type { Animation } from '../../../gateway/simulator/vrdp-server.ts';
+import type { Animation } from '../../../gateway/demo/server/vrdp-server.ts';
 import { type Framebuffer, MAX_SCREEN_SIDE, rgb } from '../../../protocol/screen/framebuffer.ts';
 import { contains, enclose, isEmpty, type Rect, type Size } from '../../../protocol/screen/geometry.ts';
 import { FILM_MARGIN, film } from './photo.ts';

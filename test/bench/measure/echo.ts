@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { VrdpServer } from '../../../gateway/simulator/vrdp-server.ts';
+import type { VrdpServer } from '../../../gateway/demo/server/vrdp-server.ts';
 import { rgb } from '../../../protocol/screen/framebuffer.ts';
 import { drawn, seededRandom } from '../../support/pictures.ts';
 import type { Sighting } from './lattice.ts';

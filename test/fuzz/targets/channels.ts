@@ -1,5 +1,5 @@
-import { jpeg } from '../../../gateway/picture/jpeg.ts';
-import { VideoPainter } from '../../../gateway/video/video-painter.ts';
+import { jpeg } from '../../../gateway/channels/picture/jpeg.ts';
+import { VideoPainter } from '../../../gateway/channels/picture/video-painter.ts';
 import { ClipboardChannel } from '../../../protocol/clipboard/clipboard-channel.ts';
 import { dibToBmp, encodeDib } from '../../../protocol/clipboard/dib.ts';
 import { decodeHtml, wrapHtml } from '../../../protocol/clipboard/html.ts';

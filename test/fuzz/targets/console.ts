@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { deflateSync } from 'node:zlib';
-import { OWNER } from '../../../gateway/access/owner.ts';
+import { OWNER } from '../../../gateway/core/access/owner.ts';
 import { offerMessage } from '../../../protocol/clipboard/messages.ts';
 import { keyDownMessage, playMessage, touchMessage } from '../../../protocol/input/messages.ts';
 import { RELAY_PROTOCOL } from '../../../protocol/relay/message.ts';

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { deflateSync } from 'node:zlib';
 import { chromium } from '@playwright/test';
-import { jpeg } from '../../../gateway/picture/jpeg.ts';
+import { jpeg } from '../../../gateway/channels/picture/jpeg.ts';
 import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';
 import { encodeDib } from '../../../protocol/clipboard/dib.ts';
 import * as clipboard from '../../../protocol/clipboard/messages.ts';

@@ -1,5 +1,5 @@
 import { X509Certificate } from 'node:crypto';
-import { createCertificate } from '../../../gateway/simulator/certificate.ts';
+import { createCertificate } from '../../../gateway/demo/server/certificate.ts';
 import { nodePlatform } from '../../../gateway/sources/rdp/platform.ts';
 import { asn1, Tag } from '../../../protocol/bytes/asn1.ts';
 import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';

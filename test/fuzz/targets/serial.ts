@@ -1,8 +1,8 @@
 import { EventEmitter, once } from 'node:events';
 import { createServer } from 'node:net';
-import { OWNER } from '../../../gateway/access/owner.ts';
-import { ViewerSocket } from '../../../gateway/consoles/viewer-socket.ts';
-import { HISTORY_BYTES, SharedPort } from '../../../gateway/serial/shared-port.ts';
+import { OWNER } from '../../../gateway/core/access/owner.ts';
+import { ViewerSocket } from '../../../gateway/core/consoles/viewer-socket.ts';
+import { HISTORY_BYTES, SharedPort } from '../../../gateway/services/serial/shared-port.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { RELAY_PROTOCOL } from '../../../protocol/relay/message.ts';
 import { echoMessage, failedMessage } from '../../../protocol/relay/session-messages.ts';

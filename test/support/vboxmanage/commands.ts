@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { encodePng } from '../../../gateway/virtualbox/png.ts';
-import { fail } from '../../../gateway/virtualbox/stand-in/com-error.ts';
-import { newUsbFilter } from '../../../gateway/virtualbox/stand-in/config.ts';
+import { encodePng } from '../../../gateway/base/png.ts';
+import { fail } from '../../../gateway/demo/stand-in/com-error.ts';
+import { newUsbFilter } from '../../../gateway/demo/stand-in/config.ts';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
 import * as output from './output.ts';
 

@@ -2,9 +2,9 @@ import { deflateSync } from 'node:zlib';
 import fc from 'fast-check';
 import { sql } from 'kysely';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { MAX_REPEATS_PER_MINUTE } from '../../../gateway/audit/audit.ts';
-import { csvCell } from '../../../gateway/audit/csv.ts';
-import { pruneAudit } from '../../../gateway/audit/retention.ts';
+import { MAX_REPEATS_PER_MINUTE } from '../../../gateway/core/audit/audit.ts';
+import { csvCell } from '../../../gateway/core/audit/csv.ts';
+import { pruneAudit } from '../../../gateway/core/audit/retention.ts';
 import {
   copiedMessage,
   fetchMessage,

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { WebSocket } from 'ws';
-import { derive } from '../../../gateway/access/principal.ts';
-import { SocketGuard } from '../../../gateway/access/socket-guard.ts';
+import { derive } from '../../../gateway/core/access/principal.ts';
+import { SocketGuard } from '../../../gateway/core/access/socket-guard.ts';
 import { allows } from '../../../protocol/accounts/grants.ts';
 import { RELAY_PROTOCOL } from '../../../protocol/relay/message.ts';
 import { auditLog, PASSWORD, person, signIn } from '../../support/people.ts';
@@ -162,10 +162,10 @@ describe("a machine's password", () => {
 
   it('is spared by an invitation, if its maker has typed it', async () => {
     const { gateway, alice, bob } = await startLocked();
-    const { access } = gateway.parts;
+    const { directory } = gateway.parts;
     access.addAuthenticator(
       ({ headers: { inviter } }) =>
-        inviter && derive(access.find(inviter), { id: `guest of ${inviter}`, invitedBy: inviter }),
+        inviter && derive(directory.find(inviter), { id: `guest of ${inviter}`, invitedBy: inviter }),
     );
     await outcome(alice, credentials);
     expect(await outcome(gateway.as({ inviter: `user:${bob.id}` }))).toBe('logon-refused');

@@ -2,12 +2,12 @@ import { once } from 'node:events';
 import { request } from 'node:http';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { WebSocket } from 'ws';
-import { ViewerSocket } from '../../../gateway/consoles/viewer-socket.ts';
-import { gatewayFeatures } from '../../../gateway/features.ts';
+import { ViewerSocket } from '../../../gateway/core/consoles/viewer-socket.ts';
 import { ROLES } from '../../../protocol/accounts/grants.ts';
 import { RELAY_PROTOCOL } from '../../../protocol/relay/message.ts';
 import { PERMISSIONS } from '../../../protocol/relay/permission.ts';
 import { echoMessage } from '../../../protocol/relay/session-messages.ts';
+import { beforeRoutes } from '../../support/fastify.ts';
 import { runGateway } from '../../support/in-process.ts';
 import { person } from '../../support/people.ts';
 import { openSerial, startSerialPort } from '../../support/serial.ts';
@@ -44,7 +44,7 @@ let servers;
 const callers = [];
 
 beforeAll(async () => {
-  gatewayFeatures.push(({ http }) =>
+  beforeRoutes((http) =>
     http.addHook('preParsing', async (request, reply) => {
       if (request.headers.probe) await reply.code(ADMITTED).send();
     }),

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { expect, it, onTestFinished } from 'vitest';
-import { Provider } from '../../../gateway/accounts/oidc/provider.ts';
+import { Provider } from '../../../gateway/services/accounts/oidc/provider.ts';
 
 // oidc.test.ts has a secret that must be encoded, and a provider that decodes it.
 it('sends the client secret so that a provider which does not decode it can read it', async () => {

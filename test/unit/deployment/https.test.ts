@@ -4,7 +4,7 @@ import { readFileSync, renameSync, symlinkSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { WebSocket } from 'ws';
 import { loadConfig } from '../../../gateway/config/load.ts';
-import { dateProblem, readKeyPair } from '../../../gateway/http/certificate.ts';
+import { dateProblem, readKeyPair } from '../../../gateway/core/http/certificate.ts';
 import { issueCertificate, openssl } from '../../support/certificates.ts';
 import { lacks } from '../../support/programs.ts';
 import { scratchFolder } from '../../support/scratch.ts';

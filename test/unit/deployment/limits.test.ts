@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { expect, it } from 'vitest';
 import { WebSocket } from 'ws';
-import { MAX_UNREAD_REPLIES } from '../../../gateway/consoles/flood.ts';
-import { MAX_SMALL_MESSAGE_BYTES } from '../../../gateway/http/limits.ts';
-import { HEADERS_TIMEOUT_MS, REQUEST_TIMEOUT_MS } from '../../../gateway/http/listener.ts';
+import { MAX_UNREAD_REPLIES } from '../../../gateway/core/consoles/flood.ts';
+import { MAX_SMALL_MESSAGE_BYTES } from '../../../gateway/core/http/limits.ts';
+import { HEADERS_TIMEOUT_MS, REQUEST_TIMEOUT_MS } from '../../../gateway/core/http/listener.ts';
 import { echoMessage } from '../../../protocol/relay/session-messages.ts';
 import { person } from '../../support/people.ts';
 import { openViewer } from '../../support/viewer.ts';

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { createLog } from '../../../gateway/observability/log.ts';
+import { createLog } from '../../../gateway/base/log.ts';
 import { PASSWORD, person, signIn } from '../../support/people.ts';
 import { openViewer } from '../../support/viewer.ts';
 import { deploy } from './rig.ts';

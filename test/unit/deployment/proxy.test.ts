@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { loadConfig } from '../../../gateway/config/load.ts';
-import { proxyTest } from '../../../gateway/http/proxy.ts';
+import { proxyTest } from '../../../gateway/core/http/proxy.ts';
 import { startNginx } from '../../support/nginx.ts';
 import { auditLog } from '../../support/people.ts';
 import { freePort } from '../../support/processes.ts';

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { machinesAt } from '../../../gateway/embedding/rdpweb.ts';
+import { machinesAt } from '../../../gateway/services/embedding/rdpweb.ts';
 import { lastErrorOf } from '../../../web/embed/rdpweb/last-error.ts';
 import { parseScancodes } from '../../../web/embed/rdpweb/scancodes.ts';
 

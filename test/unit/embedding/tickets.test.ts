@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { afterAll, afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
-import { embeddingSection } from '../../../gateway/embedding/config.ts';
-import { MAX_TICKETS_PER_MAKER, RESUME_MS, Tickets } from '../../../gateway/embedding/tickets.ts';
+import { embeddingSection } from '../../../gateway/config/embedding.ts';
+import { MAX_TICKETS_PER_MAKER, RESUME_MS, Tickets } from '../../../gateway/services/embedding/tickets.ts';
 import { recordingMessage } from '../../../protocol/recording/messages.ts';
 import { runGateway } from '../../support/in-process.ts';
 import { auditLog, person } from '../../support/people.ts';

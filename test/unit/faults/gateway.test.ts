@@ -1,8 +1,7 @@
 import { once } from 'node:events';
 import { sql } from 'kysely';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { MAX_SILENT_PROBES } from '../../../gateway/input/stall-watch.ts';
-import { leastBusyThread } from '../../../gateway/picture/encoder-threads.ts';
+import { MAX_SILENT_PROBES } from '../../../gateway/channels/input/stall-watch.ts';
 import { keyDownMessage, pointerMessage } from '../../../protocol/input/messages.ts';
 import { startFaultyLink } from '../../support/faulty-link.ts';
 import { runGateway } from '../../support/in-process.ts';
@@ -88,10 +87,10 @@ it('a key stays down for a viewer who only answers pings', async () => {
 it('an encoder thread that dies, idle or at work, is replaced without a viewer noticing', async () => {
   const { gateway, view, bystander } = await start();
   const viewer = await view(0);
-  await leastBusyThread().start().terminate();
+  await gateway.parts.encoders.leastBusy.start().terminate();
   await Promise.all([viewer.follows(), bystander.follows()]);
 
-  const worker = leastBusyThread().start();
+  const worker = gateway.parts.encoders.leastBusy.start();
   vi.spyOn(worker, 'postMessage').mockImplementation((order) => 'forget' in order || worker.terminate());
   await viewer.follows();
   await bystander.follows();

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { WebSocket } from 'ws';
-import { MAX_BACKLOG_BYTES } from '../../../gateway/machines/routes.ts';
+import { MAX_BACKLOG_BYTES } from '../../../gateway/core/machines/routes.ts';
 import { runGateway } from '../../support/in-process.ts';
 
 it('closes the socket of a page that leaves too many changes to the list unread', async () => {

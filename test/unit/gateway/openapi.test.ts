@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { gatewayFeatures } from '../../../gateway/features.ts';
+import { beforeRoutes } from '../../support/fastify.ts';
 import { runGateway } from '../../support/in-process.ts';
 
 const routes = [];
@@ -7,7 +7,7 @@ let gateway;
 let description;
 
 beforeAll(async () => {
-  gatewayFeatures.unshift(({ http }) => void http.addHook('onRoute', (route) => void routes.push(route)));
+  beforeRoutes((http) => http.addHook('onRoute', (route) => void routes.push(route)));
   gateway = await runGateway({ version: 1, targets: { web: '127.0.0.1:1' } });
   description = await (await gateway.fetch('/api/openapi.json')).json();
 });

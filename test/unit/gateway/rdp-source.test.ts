@@ -3,7 +3,7 @@ import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { createCertificate } from '../../../gateway/simulator/certificate.ts';
+import { createCertificate } from '../../../gateway/demo/server/certificate.ts';
 import { KnownServers } from '../../../gateway/sources/known-servers.ts';
 import { HANDSHAKE_TIMEOUT_MS, SILENCE_INTERVAL_MS } from '../../../gateway/sources/server-socket.ts';
 import { checkWithoutTls } from '../../../gateway/sources/trust.ts';

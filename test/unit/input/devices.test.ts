@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
-import { KEY_INTERVAL_MS } from '../../../gateway/input/chord-player.ts';
-import { inputFeature } from '../../../gateway/input/feature.ts';
-import { MAX_BACKLOG_BYTES } from '../../../gateway/input/pointer-relay.ts';
-import { MAX_SILENT_PROBES, PROBE_INTERVAL_MS } from '../../../gateway/input/stall-watch.ts';
-import { MAX_EVENT_BURST } from '../../../gateway/input/viewer-input.ts';
+import { KEY_INTERVAL_MS } from '../../../gateway/channels/input/chord-player.ts';
+import { inputFeature } from '../../../gateway/channels/input/feature.ts';
+import { MAX_BACKLOG_BYTES } from '../../../gateway/channels/input/pointer-relay.ts';
+import { MAX_SILENT_PROBES, PROBE_INTERVAL_MS } from '../../../gateway/channels/input/stall-watch.ts';
+import { MAX_EVENT_BURST } from '../../../gateway/channels/input/viewer-input.ts';
 import * as input from '../../../protocol/input/messages.ts';
 import { Layout } from '../../../protocol/keyboard/layout.ts';
 import { echoMessage } from '../../../protocol/relay/session-messages.ts';

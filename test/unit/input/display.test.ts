@@ -1,6 +1,6 @@
 import { expect, it, vi } from 'vitest';
-import { viewFeature } from '../../../gateway/view/feature.ts';
-import { REQUEST_INTERVAL_MS } from '../../../gateway/view/size-requests.ts';
+import { viewFeature } from '../../../gateway/channels/view/feature.ts';
+import { REQUEST_INTERVAL_MS } from '../../../gateway/channels/view/size-requests.ts';
 import { FailureError } from '../../../protocol/relay/failure.ts';
 import { Framebuffer, rgb } from '../../../protocol/screen/framebuffer.ts';
 import { asleepMessage, resizeFailedMessage, resizeMessage } from '../../../protocol/view/messages.ts';

@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, vi } from 'vitest';
-import { ScreenState } from '../../../gateway/consoles/screen-state.ts';
+import { ScreenState } from '../../../gateway/core/consoles/screen-state.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
 
 export function useFakeClock() {

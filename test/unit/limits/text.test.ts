@@ -1,11 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { Audit } from '../../../gateway/audit/audit.ts';
-import { toCsv } from '../../../gateway/audit/csv.ts';
-import { searchAudit } from '../../../gateway/audit/search.ts';
+import { createLog } from '../../../gateway/base/log.ts';
+import { formatResult, warning } from '../../../gateway/cli/doctor/result.ts';
 import { runCommandLine } from '../../../gateway/cli/program.ts';
-import { formatResult, warning } from '../../../gateway/doctor/result.ts';
-import { createLog } from '../../../gateway/observability/log.ts';
+import { Audit } from '../../../gateway/core/audit/audit.ts';
+import { toCsv } from '../../../gateway/core/audit/csv.ts';
+import { searchAudit } from '../../../gateway/core/audit/search.ts';
 import { openStore } from '../../../gateway/store/store.ts';
 import { offerMessage } from '../../../protocol/usb/messages.ts';
 import { scratchFolder } from '../../support/scratch.ts';

@@ -1,8 +1,8 @@
 import { PassThrough } from 'node:stream';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { VideoPainter } from '../../../gateway/channels/picture/video-painter.ts';
 import { readConfigFile } from '../../../gateway/config/config-file.ts';
 import { ServerSocket } from '../../../gateway/sources/server-socket.ts';
-import { VideoPainter } from '../../../gateway/video/video-painter.ts';
 import { dibToBmp } from '../../../protocol/clipboard/dib.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { PictureDecoder } from '../../../protocol/picture/decoder.ts';

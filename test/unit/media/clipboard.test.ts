@@ -1,8 +1,8 @@
 import { deflateSync } from 'node:zlib';
 import fc from 'fast-check';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { Fetches } from '../../../gateway/clipboard/fetches.ts';
-import { Offers } from '../../../gateway/clipboard/offers.ts';
+import { Fetches } from '../../../gateway/channels/clipboard/fetches.ts';
+import { Offers } from '../../../gateway/channels/clipboard/offers.ts';
 import { Writer } from '../../../protocol/bytes/writer.ts';
 import { ClipboardChannel } from '../../../protocol/clipboard/clipboard-channel.ts';
 import { dibToBmp, encodeDib } from '../../../protocol/clipboard/dib.ts';

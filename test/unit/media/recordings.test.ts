@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { jpeg } from '../../../gateway/picture/jpeg.ts';
+import { jpeg } from '../../../gateway/channels/picture/jpeg.ts';
 import { ClipboardChannel } from '../../../protocol/clipboard/clipboard-channel.ts';
 import { decodeText, encodeText } from '../../../protocol/clipboard/text.ts';
 import { decodePcm } from '../../../protocol/sound/pcm.ts';

@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, it, vi } from 'vitest';
-import { ScreenState } from '../../../gateway/consoles/screen-state.ts';
-import { jpeg } from '../../../gateway/picture/jpeg.ts';
-import { VideoPainter } from '../../../gateway/video/video-painter.ts';
+import { jpeg } from '../../../gateway/channels/picture/jpeg.ts';
+import { VideoPainter } from '../../../gateway/channels/picture/video-painter.ts';
+import { ScreenState } from '../../../gateway/core/consoles/screen-state.ts';
 import { Writer } from '../../../protocol/bytes/writer.ts';
 import { BLACK, Framebuffer, rgb } from '../../../protocol/screen/framebuffer.ts';
 import { drawStretched } from '../../../protocol/video/stretch.ts';

@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
-import { BurstTimer } from '../../../gateway/picture/burst-timer.ts';
+import { BurstTimer } from '../../../gateway/channels/picture/burst-timer.ts';
 
 const TILE = 128 * 80;
 

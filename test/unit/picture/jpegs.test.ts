@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { jpeg } from '../../../gateway/picture/jpeg.ts';
+import { jpeg } from '../../../gateway/channels/picture/jpeg.ts';
 import { checkJpegSizes } from '../../../protocol/picture/format/jpegs.ts';
 import { photoPicture } from '../../support/pictures.ts';
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { Pacer } from '../../../gateway/picture/pacer.ts';
+import { Pacer } from '../../../gateway/channels/picture/pacer.ts';
 
 /** Offers a frame every 10 ms for 20 s to a link that carries one byte after another. */
 function saturate({ bytesPerMs, roundTripMs, frameBytes, busyMs = 0 }) {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { PictureStream } from '../../../gateway/picture/picture-stream.ts';
-import { References } from '../../../gateway/picture/references.ts';
+import { PictureStream } from '../../../gateway/channels/picture/picture-stream.ts';
+import { References } from '../../../gateway/channels/picture/references.ts';
 import { frameMessage } from '../../../protocol/picture/messages.ts';
 import { Framebuffer, rgb } from '../../../protocol/screen/framebuffer.ts';
 import { intersect, isEmpty } from '../../../protocol/screen/geometry.ts';

@@ -1,6 +1,6 @@
 import { constants, privateDecrypt, X509Certificate } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
-import { createCertificate } from '../../../gateway/simulator/certificate.ts';
+import { createCertificate } from '../../../gateway/demo/server/certificate.ts';
 import { splitAccount } from '../../../gateway/sources/rdp/account.ts';
 import { nodePlatform } from '../../../gateway/sources/rdp/platform.ts';
 import { asn1, Tag } from '../../../protocol/bytes/asn1.ts';

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { RETRY_MS, STARTS } from '../../../gateway/recording/console-recording.ts';
+import { RETRY_MS, STARTS } from '../../../gateway/services/recording/console-recording.ts';
 import { keyDownMessage, pointerMessage } from '../../../protocol/input/messages.ts';
 import { entriesIn, Kind, PREAMBLE } from '../../../protocol/recording/format.ts';
 import { KeyFrameRule } from '../../../protocol/recording/key-frames.ts';

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { REPLAY_BYTES } from '../../../gateway/serial/reader.ts';
+import { REPLAY_BYTES } from '../../../gateway/services/serial/reader.ts';
 import {
   INPUT_WINDOW_BYTES,
   OUTPUT_WINDOW_BYTES,

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { judgePort, privatePath } from '../../../gateway/serial/ports.ts';
+import { judgePort, privatePath } from '../../../gateway/services/serial/ports.ts';
 
 const LOCAL = { via: '/usr/bin/VBoxManage', address: '127.0.0.1' };
 const REMOTE = { via: { url: 'http://lab.test:18083' }, address: 'lab.test' };

@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { Control, RETURN_MS, UNATTENDED_MS } from '../../../gateway/sharing/control.ts';
+import { Control, RETURN_MS, UNATTENDED_MS } from '../../../gateway/services/sharing/control.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { useFakeClock } from '../input/rig.ts';
 

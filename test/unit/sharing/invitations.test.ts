@@ -3,7 +3,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { MAX_WAITING_PER_INVITATION } from '../../../gateway/sharing/invitations.ts';
+import { MAX_WAITING_PER_INVITATION } from '../../../gateway/services/sharing/invitations.ts';
 import { removePersonMessage } from '../../../protocol/sharing/messages.ts';
 import { runGateway } from '../../support/in-process.ts';
 import { auditLog, person, signIn } from '../../support/people.ts';

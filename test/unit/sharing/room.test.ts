@@ -1,6 +1,6 @@
 import { deflateSync, inflateSync } from 'node:zlib';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { ACTION_RATE } from '../../../gateway/sharing/member.ts';
+import { ACTION_RATE } from '../../../gateway/services/sharing/member.ts';
 import * as clipboard from '../../../protocol/clipboard/messages.ts';
 import {
   keyDownMessage,

@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
-import { attach } from '../../../gateway/usb/command/attach.ts';
-import { listDevices } from '../../../gateway/usb/command/list.ts';
-import { lookoutFor } from '../../../gateway/usb/command/usb-package.ts';
-import { LINK_LIFETIME_MS, MAX_UNUSED_LINKS, UsbLinks } from '../../../gateway/usb/links.ts';
+import { LINK_LIFETIME_MS, MAX_UNUSED_LINKS, UsbLinks } from '../../../gateway/channels/usb/links.ts';
+import { attach } from '../../../gateway/cli/usb/attach.ts';
+import { listDevices } from '../../../gateway/cli/usb/list.ts';
+import { lookoutFor } from '../../../gateway/cli/usb/usb-package.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { identify } from '../../../protocol/usb/identity.ts';
 import { offerMessage, refusedMessage } from '../../../protocol/usb/messages.ts';

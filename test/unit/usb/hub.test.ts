@@ -1,6 +1,6 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { POLL_OVERDUE_MS } from '../../../gateway/usb/host-poll.ts';
-import { OPEN_AFTER_LISTING_MS } from '../../../gateway/usb/port.ts';
+import { POLL_OVERDUE_MS } from '../../../gateway/channels/usb/host-poll.ts';
+import { OPEN_AFTER_LISTING_MS } from '../../../gateway/channels/usb/port.ts';
 import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { identify } from '../../../protocol/usb/identity.ts';

@@ -3,9 +3,9 @@ import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { ComError } from '../../../gateway/demo/stand-in/com-error.ts';
 import { openBackend } from '../../../gateway/virtualbox/hosts.ts';
 import { listIsos } from '../../../gateway/virtualbox/isos.ts';
-import { ComError } from '../../../gateway/virtualbox/stand-in/com-error.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { decodePng } from '../../support/pictures.ts';
 import { collect } from '../../support/server.ts';

@@ -1,6 +1,6 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
+import { fail } from '../../../gateway/demo/stand-in/com-error.ts';
 import { VirtualBoxError } from '../../../gateway/virtualbox/error.ts';
-import { fail } from '../../../gateway/virtualbox/stand-in/com-error.ts';
 import { VBoxManageBackend } from '../../../gateway/virtualbox/vboxmanage/backend.ts';
 import { parseError } from '../../../gateway/virtualbox/vboxmanage/program.ts';
 import { Vm } from '../../../gateway/virtualbox/vm.ts';

@@ -2,9 +2,10 @@ import { randomUUID } from 'node:crypto';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { fail } from '../../../gateway/virtualbox/stand-in/com-error.ts';
-import { defaultConfig } from '../../../gateway/virtualbox/stand-in/config.ts';
-import { SnapshotTree } from '../../../gateway/virtualbox/stand-in/snapshots.ts';
+import { candidatePaths } from '../../../gateway/config/vboxmanage.ts';
+import { fail } from '../../../gateway/demo/stand-in/com-error.ts';
+import { defaultConfig } from '../../../gateway/demo/stand-in/config.ts';
+import { SnapshotTree } from '../../../gateway/demo/stand-in/snapshots.ts';
 import { VBoxManageBackend } from '../../../gateway/virtualbox/vboxmanage/backend.ts';
 import {
   decodeOutput,
@@ -12,7 +13,6 @@ import {
   withUtf8Locale,
 } from '../../../gateway/virtualbox/vboxmanage/encoding.ts';
 import { parseDefaultModule } from '../../../gateway/virtualbox/vboxmanage/lists.ts';
-import { candidatePaths } from '../../../gateway/virtualbox/vboxmanage/locate.ts';
 import { parseMachineReadable } from '../../../gateway/virtualbox/vboxmanage/machine-readable.ts';
 import { parseError, VBoxManageProgram } from '../../../gateway/virtualbox/vboxmanage/program.ts';
 import { parseSnapshots } from '../../../gateway/virtualbox/vboxmanage/snapshots.ts';

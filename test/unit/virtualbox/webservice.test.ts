@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { createCertificate } from '../../../gateway/simulator/certificate.ts';
+import { createCertificate } from '../../../gateway/demo/server/certificate.ts';
 import { WebServiceBackend } from '../../../gateway/virtualbox/webservice/backend.ts';
 import { MAX_IDLE_LOGONS } from '../../../gateway/virtualbox/webservice/logon-pool.ts';
 import { readEnvelope, writeEnvelope } from '../../../gateway/virtualbox/webservice/soap.ts';

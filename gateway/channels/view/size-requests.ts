@@ -1,0 +1,52 @@
+import { type Size, sameSize } from '../../../protocol/screen/geometry.ts';
+import { MAX_GUEST_SIZE, MIN_GUEST_SIZE, resizeFailedMessage } from '../../../protocol/view/messages.ts';
+import { toFailure } from '../../base/failures.ts';
+import type { ConsoleContext, Viewer } from '../../core/consoles/console-feature.ts';
+import type { ScreenConnection } from '../../sources/screen-source.ts';
+
+/** A request costs the server a connection, and the guest a mode change. */
+export const REQUEST_INTERVAL_MS = 1000;
+
+/** Passes a console's wishes for a size to its guest, one at a time. Of those that wait, the last wins. */
+export class SizeRequests {
+  readonly #console: ConsoleContext;
+  readonly #connection: ScreenConnection;
+  #next: { size: Size; viewer: Viewer } | undefined;
+  #busy = false;
+  #rest: NodeJS.Timeout | undefined;
+
+  constructor(console: ConsoleContext, connection: ScreenConnection) {
+    this.#console = console;
+    this.#connection = connection;
+    console.lifetime.add(() => clearTimeout(this.#rest));
+  }
+
+  add(size: Size, viewer: Viewer): void {
+    const fits = (side: keyof Size) =>
+      size[side] >= MIN_GUEST_SIZE[side] && size[side] <= MAX_GUEST_SIZE[side];
+    if (!fits('width') || !fits('height')) {
+      const [min, max] = [MIN_GUEST_SIZE, MAX_GUEST_SIZE].map(({ width, height }) => `${width}x${height}`);
+      viewer.send(resizeFailedMessage, { reason: `Ask for a size from ${min} to ${max}.` });
+      return;
+    }
+    this.#next = { size, viewer };
+    if (!this.#busy) void this.#serve();
+  }
+
+  async #serve(): Promise<void> {
+    const { screen, lifetime, log } = this.#console;
+    const request = this.#next;
+    this.#next = undefined;
+    this.#busy = false;
+    if (!request?.viewer.inControl || sameSize(request.size, screen.bounds)) return;
+
+    this.#busy = true;
+    try {
+      await this.#connection.requestSize(request.size);
+    } catch (error) {
+      const { message, nextStep } = toFailure(error, log);
+      request.viewer.send(resizeFailedMessage, { reason: `${message} ${nextStep}` });
+    }
+    if (!lifetime.ended) this.#rest = setTimeout(() => this.#serve(), REQUEST_INTERVAL_MS);
+  }
+}

@@ -1,0 +1,52 @@
+import { Command } from 'commander';
+import { credentialsSchema } from '../../store/machine-passwords.ts';
+import { readPassword } from './read-secret.ts';
+import { onStore, table, type Workshop } from './workshop.ts';
+
+export const credentialsCommand = new Command('credentials').description(
+  "store machines' VRDE passwords, encrypted, so that nobody has to type them",
+);
+
+const forMachine = (name: string, description: string) =>
+  credentialsCommand
+    .command(name)
+    .description(description)
+    .argument('<machine>', 'its id; for a VM, its UUID');
+
+function report({ audit, by }: Workshop, id: string, change: string): void {
+  audit.record('machine.changed', { ...by, machine: { summary: { id, name: id } } }, { change });
+}
+
+onStore(
+  forMachine('set', 'store a password, which is asked for or read from standard input')
+    .option('--username <name>', 'the VRDE user name')
+    .option('--domain <name>', 'the domain'),
+  async (workshop, id: string, { username, domain }: { username?: string; domain?: string }) => {
+    const { data, error } = credentialsSchema.safeParse({ username, domain, password: await readPassword() });
+    if (error) throw new Error(error.issues.map(({ path, message }) => `${path}: ${message}`).join('\n'));
+    await workshop.passwords.set(id, data);
+    report(workshop, id, "Store a machine's password");
+    return `Stored the password of ${id} in ${workshop.dataDir}.`;
+  },
+  { creates: true },
+);
+
+onStore(forMachine('forget', 'delete a stored password'), async (workshop, id: string) => {
+  if (!(await workshop.passwords.forget(id))) {
+    throw new Error(`No password is stored for ${id}. See "vrdp-web credentials list".`);
+  }
+  report(workshop, id, "Forget a machine's password");
+  return `Forgot the password of ${id}.`;
+});
+
+onStore(
+  credentialsCommand.command('list').description('list the machines that have one'),
+  async ({ passwords }) =>
+    table(
+      ['MACHINE', 'PASSWORD'],
+      (await passwords.list()).map(({ machineId, readable }) => [
+        machineId,
+        readable ? 'stored' : 'sealed with another key',
+      ]),
+    ),
+);

@@ -1,0 +1,43 @@
+import { createInterface } from 'node:readline/promises';
+import { Writable } from 'node:stream';
+import { decodeText, detectUnicode } from '../../base/decode-text.ts';
+
+const MAX_INPUT_BYTES = 8192;
+
+/** Never from an argument, which other users and the shell's history would see. */
+export const readPassword = (): Promise<string> => (process.stdin.isTTY ? askTwice() : readPipe());
+
+async function askTwice(): Promise<string> {
+  const nowhere = new Writable({ write: (_chunk, _encoding, done) => done() });
+  const terminal = createInterface({ input: process.stdin, output: nowhere, terminal: true, historySize: 0 });
+  terminal.on('SIGINT', () => process.exit(130));
+  const lines = terminal[Symbol.asyncIterator]();
+  const ask = async (prompt: string): Promise<string | undefined> => {
+    process.stderr.write(prompt);
+    const { value } = await lines.next();
+    process.stderr.write('\n');
+    return value;
+  };
+  try {
+    const password = await ask('Password: ');
+    if (password !== undefined && password === (await ask('Again: '))) return password;
+    throw new Error('The two did not match, and nothing was changed. Try again.');
+  } finally {
+    terminal.close();
+  }
+}
+
+async function readPipe(): Promise<string> {
+  let bytes = Buffer.alloc(0);
+  for await (const chunk of process.stdin) {
+    bytes = Buffer.concat([bytes, chunk]);
+    if (bytes.length > MAX_INPUT_BYTES) break;
+  }
+  const encoding = detectUnicode(bytes);
+  if (!encoding) throw new Error('The password is neither UTF-8 nor UTF-16. Convert it, or use a terminal.');
+  const password = decodeText(bytes, encoding).replace(/[\r\n]+$/, '');
+  if (bytes.length <= MAX_INPUT_BYTES && /^\P{Cc}+$/u.test(password)) return password;
+  throw new Error(
+    'Standard input must hold the password, on one line and without control characters. Pipe it in, or use a terminal.',
+  );
+}

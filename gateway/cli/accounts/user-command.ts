@@ -1,0 +1,135 @@
+import { Argument, Command, Option } from 'commander';
+import type { AccountSummary } from '../../../protocol/accounts/api.ts';
+import {
+  describeGrants,
+  EVERYWHERE,
+  type Grants,
+  mergeGrants,
+  permissionsOf,
+  RIGHTS,
+  type Right,
+  ROLE_NAMES,
+  type Role,
+} from '../../../protocol/accounts/grants.ts';
+import type { AccountChange } from '../../services/accounts/people.ts';
+import { readPassword } from './read-secret.ts';
+import { onStore, table, type Workshop } from './workshop.ts';
+
+export const userCommand = new Command('user').description('manage accounts and their grants');
+
+const forUser = (name: string, description: string) =>
+  userCommand.command(name).description(description).argument('<username>');
+
+const SCOPE_HELP = "* for everything, a group's path such as /Lab, or a machine's id";
+const scopeOption = () => new Option('--on <scope>', SCOPE_HELP).default(EVERYWHERE);
+
+const update = ({ accounts, named, by }: Workshop, username: string, change: AccountChange) =>
+  accounts.people.update(named(username).id, change, by);
+
+async function regrant(workshop: Workshop, username: string, grants: (stored: Grants) => Grants) {
+  const account = await update(workshop, username, { grants });
+  return `${account.username} now has: ${describeGrants(account.allGrants)}.`;
+}
+
+function describeSignIn({ disabled, signIn, totp }: AccountSummary): string {
+  if (disabled) return 'disabled';
+  return signIn === 'none' ? 'tokens only' : signIn + (totp ? ' and code' : '');
+}
+
+onStore(
+  userCommand.command('list').description('list the accounts').option('--json', 'as the API gives them'),
+  ({ accounts }, { json }: { json?: true }) => {
+    const all = accounts.list();
+    if (json) return JSON.stringify(all, undefined, 2);
+    const grantsOf = (each: AccountSummary) => describeGrants(mergeGrants(each.grants, each.groupGrants));
+    return table(
+      ['USER', 'NAME', 'SIGN-IN', 'GRANTS'],
+      all.map((each) => [each.username, each.name, describeSignIn(each), grantsOf(each)]),
+    );
+  },
+);
+
+onStore(
+  forUser('add', 'add an account; its password is asked for, or read from standard input')
+    .option('--name <name>', 'the name that others see')
+    .addOption(new Option('--role <role>', 'a first grant').choices(ROLE_NAMES))
+    .addOption(scopeOption())
+    .option('--no-password', 'an account for API tokens only'),
+  async (
+    workshop,
+    username: string,
+    flags: { name?: string; role?: Role; on: string; password: boolean },
+  ) => {
+    const password = flags.password ? await readPassword() : undefined;
+    const grants = flags.role && { [flags.on]: [flags.role] };
+    const account = await workshop.accounts.people.add(
+      username,
+      { name: flags.name, password, grants },
+      workshop.by,
+    );
+    return `Added ${account.username} in ${workshop.dataDir}, with ${describeGrants(account.allGrants)}.`;
+  },
+  { creates: true },
+);
+
+onStore(
+  forUser('grant', 'add roles or permissions')
+    .addArgument(new Argument('<right...>').choices(RIGHTS))
+    .addOption(scopeOption()),
+  (workshop, username: string, rights: Right[], { on }: { on: string }) =>
+    regrant(workshop, username, (stored) => mergeGrants(stored, { [on]: rights })),
+);
+
+onStore(
+  forUser('revoke', "take permissions away; without any, or with view, all of that scope's")
+    .addArgument(new Argument('[right...]').choices(RIGHTS))
+    .addOption(scopeOption()),
+  (workshop, username: string, rights: Right[], { on }: { on: string }) =>
+    regrant(workshop, username, (stored) => {
+      if (!Object.hasOwn(stored, on)) {
+        throw new Error(
+          `${username} has no grant on ${on}, but: ${describeGrants(stored)}. Name one with --on.`,
+        );
+      }
+      const taken = permissionsOf(rights);
+      const all = taken.length === 0 || taken.includes('view');
+      return { ...stored, [on]: all ? [] : stored[on]!.filter((permission) => !taken.includes(permission)) };
+    }),
+);
+
+onStore(
+  forUser('password', 'set a new password, and sign the account out'),
+  async (workshop, username: string) => {
+    workshop.named(username);
+    await update(workshop, username, { password: await readPassword() });
+    return `${username} has a new password.`;
+  },
+);
+
+const SWITCHES: [name: string, description: string, change: AccountChange, result: string][] = [
+  ['disable', 'stop an account and its tokens from working', { disabled: true }, 'is disabled'],
+  ['enable', 'let a disabled account work again', { disabled: false }, 'is enabled'],
+  ['reset-totp', 'turn one-time codes off, after a lost authenticator', { totp: false }, 'needs no code now'],
+];
+for (const [name, description, change, result] of SWITCHES) {
+  onStore(forUser(name, description), async (workshop, username: string) => {
+    await update(workshop, username, change);
+    return `${username} ${result}.`;
+  });
+}
+
+onStore(
+  forUser('sign-out', 'sign an account out in every browser'),
+  async ({ accounts, named, by }, username: string) => {
+    await accounts.people.signOut(named(username).id, by);
+    return `${username} is signed out.`;
+  },
+);
+
+onStore(
+  forUser('remove', 'remove an account and its tokens'),
+  async ({ accounts, named, by }, username: string) => {
+    await accounts.people.remove(named(username).id, by);
+    return `Removed ${username}.`;
+  },
+);

@@ -1,0 +1,31 @@
+import { clipboardFeature } from '../channels/clipboard/feature.ts';
+import { inputFeature } from '../channels/input/feature.ts';
+import type { EncoderPool } from '../channels/picture/encoder-threads.ts';
+import { pictureFeature } from '../channels/picture/feature.ts';
+import { videoFeature } from '../channels/picture/video.ts';
+import { soundFeature } from '../channels/sound/feature.ts';
+import { microphoneFeature } from '../channels/sound/microphone.ts';
+import { usbFeature } from '../channels/usb/feature.ts';
+import { viewFeature } from '../channels/view/feature.ts';
+import type { Audit } from '../core/audit/audit.ts';
+import type { EquipConsole } from '../core/consoles/console-feature.ts';
+import { ConsoleRecording } from '../services/recording/console-recording.ts';
+import type { Library } from '../services/recording/library.ts';
+
+/** What each console is made of. A viewer joins the parts in this order. */
+export const equipConsoles =
+  (encoders: EncoderPool, library: Library, audit: Audit): EquipConsole =>
+  (console) => {
+    const picture = pictureFeature(console, encoders);
+    return [
+      picture,
+      inputFeature(console),
+      viewFeature(console),
+      clipboardFeature(console),
+      soundFeature(console),
+      microphoneFeature(console),
+      videoFeature(console),
+      usbFeature(console),
+      new ConsoleRecording({ ...console, scheduler: picture.scheduler }, library, audit),
+    ];
+  };

@@ -1,0 +1,95 @@
+import { existsSync } from 'node:fs';
+import { Limiter } from '../../base/scheduling.ts';
+import { isLoopback, parseHost } from '../../config/address.ts';
+import type { HostSettings } from '../../config/settings.ts';
+import { judgePort } from '../../services/serial/ports.ts';
+import type { Backend, VmEntry } from '../../virtualbox/backend.ts';
+import { diagnose, findExposure, findObstacle, type HostFacts } from '../../virtualbox/diagnosis.ts';
+import { toProblem } from '../../virtualbox/error.ts';
+import { MAX_PARALLEL_REFRESHES } from '../../virtualbox/host.ts';
+import { openBackend } from '../../virtualbox/hosts.ts';
+import { listIsos } from '../../virtualbox/isos.ts';
+import { FIRST_VERSION_WITH_VRDP, hasBuiltInVrdp } from '../../virtualbox/vrde-module.ts';
+import { about, failure, ok, type Result, warning } from './result.ts';
+
+/** Asks VirtualBox, and changes nothing. No VM's port is dialled. */
+export async function* checkHost(host: HostSettings): AsyncIterable<Result> {
+  const backend = openBackend(host);
+  try {
+    yield* checkTransport(host);
+    const vms = await backend.list();
+    const facts = { ...(await backend.about()), address: host.address };
+    yield ok(`VirtualBox ${facts.version ?? 'of an unknown version'} answers. VMs: ${vms.length}.`);
+    if (vms.length === 0) {
+      yield warning('This user has no VM.', 'Each user has their own: run as the one who made them.');
+    }
+    yield* checkModule(facts);
+    if (typeof host.via === 'string' && process.platform === 'linux' && !existsSync('/dev/vboxdrv')) {
+      yield warning(
+        "VirtualBox's kernel driver is not loaded.",
+        'If VMs do not start, run `sudo /sbin/vboxconfig`.',
+      );
+    }
+    if (host.isoFolders.length > 0) {
+      const { images, problems } = await listIsos(backend, host.isoFolders);
+      yield* problems.length > 0
+        ? problems.map((each) => about('ISO folders', each))
+        : [ok(`ISO images: ${images.length}.`)];
+    }
+    const limiter = new Limiter(MAX_PARALLEL_REFRESHES);
+    for (const results of vms.map((vm) => limiter.run(() => checkVm(vm, backend, host, facts))))
+      yield* await results;
+  } catch (error) {
+    const { message, nextStep } = toProblem(error);
+    // The usual advice for an unreachable host is to run this very command.
+    yield failure(message, nextStep.includes('doctor') ? 'Check that VirtualBox runs there.' : nextStep);
+  } finally {
+    await backend.close();
+  }
+}
+
+function* checkTransport({ via }: HostSettings): Iterable<Result> {
+  if (typeof via === 'string') return;
+  const { protocol, hostname } = new URL(via.url);
+  if (protocol === 'http:' && !isLoopback(parseHost(hostname) ?? hostname)) {
+    yield warning(
+      'Its password crosses the network unencrypted.',
+      'Start vboxwebsrv with --ssl, and use https.',
+    );
+  }
+}
+
+function* checkModule({ defaultModule, version }: HostFacts): Iterable<Result> {
+  if (defaultModule === 'vrdp') yield ok('It has a VRDP module.');
+  if (defaultModule === 'vnc') yield ok('Its default remote display module is VNC.');
+  if (defaultModule !== 'none') return;
+  yield failure(
+    'It has no remote display module.',
+    hasBuiltInVrdp(version)
+      ? 'Run `VBoxManage setproperty vrdeextpack Built-in-VBoxVRDP`.'
+      : `Install Oracle's Extension Pack of the same version, or upgrade to ${FIRST_VERSION_WITH_VRDP} or later.`,
+  );
+}
+
+async function checkVm(
+  { id, name }: VmEntry,
+  backend: Backend,
+  host: HostSettings,
+  facts: HostFacts,
+): Promise<Result[]> {
+  try {
+    const vm = await backend.describe(id);
+    if (vm.state === 'inaccessible') return [about(id, diagnose(vm, facts)!)];
+    const { serialPorts } = await backend.details(id);
+    const findings = [
+      findObstacle(vm, facts),
+      findExposure(vm, facts),
+      ...serialPorts.map((port) => judgePort(port.number, port, vm.state, host).warning),
+    ].filter((finding) => finding !== undefined);
+    return findings.length > 0
+      ? findings.map((finding) => about(name, finding))
+      : [ok(`${name} (${vm.state})`)];
+  } catch (error) {
+    return [about(name, toProblem(error))];
+  }
+}

@@ -1,0 +1,189 @@
+import type { AddressInfo } from 'node:net';
+import type { Logger } from 'pino';
+import { Lifetime } from '../../protocol/events/lifetime.ts';
+import { repeat } from '../base/repeat.ts';
+import { EncoderPool } from '../channels/picture/encoder-threads.ts';
+import { UsbLinks } from '../channels/usb/links.ts';
+import { addUsbRoutes, authenticateUsbLinks } from '../channels/usb/routes.ts';
+import type { Settings } from '../config/settings.ts';
+import { Access } from '../core/access/access.ts';
+import { Audit } from '../core/audit/audit.ts';
+import { keepPruningAudit } from '../core/audit/retention.ts';
+import { addAuditRoutes } from '../core/audit/routes.ts';
+import { Consoles } from '../core/consoles/consoles.ts';
+import { addConsoleRoute } from '../core/consoles/routes.ts';
+import { ServerCertificate } from '../core/http/certificate.ts';
+import { Departure } from '../core/http/departure.ts';
+import { limitCallers } from '../core/http/limits.ts';
+import { describeApi } from '../core/http/openapi.ts';
+import { addPageRoutes } from '../core/http/page.ts';
+import { logRequests } from '../core/http/request-log.ts';
+import { createHttpServer } from '../core/http/server.ts';
+import { Catalog } from '../core/machines/catalog.ts';
+import { addMachineRoutes } from '../core/machines/routes.ts';
+import { fixedTargets } from '../core/machines/targets.ts';
+import { Accounts } from '../services/accounts/accounts.ts';
+import { accountDirectory, authenticateTokens } from '../services/accounts/authenticate.ts';
+import { addMachinePasswordRoutes } from '../services/accounts/routes/machine-passwords.ts';
+import { addOwnAccountRoutes } from '../services/accounts/routes/own-account.ts';
+import { addPeopleRoutes } from '../services/accounts/routes/people.ts';
+import { addSessionRoutes } from '../services/accounts/routes/session.ts';
+import { Sessions } from '../services/accounts/sessions.ts';
+import { authenticateTickets } from '../services/embedding/authenticate.ts';
+import { addEmbeddedFiles } from '../services/embedding/files.ts';
+import { addRdpWebRoute } from '../services/embedding/rdpweb.ts';
+import { addTicketRoutes } from '../services/embedding/ticket-routes.ts';
+import { Tickets } from '../services/embedding/tickets.ts';
+import { addMetricsRoute, authenticateScraper } from '../services/metrics/metrics.ts';
+import { Library } from '../services/recording/library.ts';
+import { addRecordingRoutes } from '../services/recording/routes.ts';
+import { addSerialRoutes } from '../services/serial/routes.ts';
+import { SerialConsoles } from '../services/serial/serial-consoles.ts';
+import { addGuestRoutes } from '../services/sharing/guest-routes.ts';
+import { authenticateGuests, receptionOf } from '../services/sharing/guests.ts';
+import { Invitations } from '../services/sharing/invitations.ts';
+import { addInviterRoutes } from '../services/sharing/inviter-routes.ts';
+import { Rooms } from '../services/sharing/rooms.ts';
+import { KnownServers } from '../sources/known-servers.ts';
+import { MachinePasswords } from '../store/machine-passwords.ts';
+import { openStore } from '../store/store.ts';
+import { Vault } from '../store/vault.ts';
+import { trackAttention } from '../virtualbox/attention.ts';
+import { Hosts } from '../virtualbox/hosts.ts';
+import { addPowerRoutes } from '../virtualbox/routes/power.ts';
+import { addReadingRoutes } from '../virtualbox/routes/reading.ts';
+import { addSettingsRoutes } from '../virtualbox/routes/settings.ts';
+import { addSnapshotRoutes } from '../virtualbox/routes/snapshots.ts';
+import { vmSchema } from '../virtualbox/schemas.ts';
+import { equipConsoles } from './console-parts.ts';
+
+const SWEEP_INTERVAL_MS = 10_000;
+
+export type RunningGateway = Awaited<ReturnType<typeof startGateway>>;
+
+/** The one place where a gateway is put together. `parts` is for tests to look inside. */
+export async function startGateway(settings: Settings, log: Logger) {
+  const lifetime = new Lifetime();
+  const certificate = settings.tls && new ServerCertificate(settings.tls, log);
+  const store = await openStore(settings.dataDir);
+  const audit = new Audit(store, log);
+  const http = await createHttpServer(settings, log, certificate);
+  const departure = new Departure(http);
+  const close = async () => {
+    await departure.finishRequests();
+    // Viewers hear why before their consoles end, which releases the keys that they hold.
+    const socketsClosed = departure.closeSockets();
+    lifetime.end();
+    await socketsClosed;
+    await http.close();
+    await audit.close();
+    await store.destroy();
+  };
+
+  try {
+    certificate?.follow(lifetime);
+    keepPruningAudit(store, settings.accounts.auditDays, lifetime, log);
+    const vault = new Vault(settings.dataDir, settings.accounts.key);
+    const passwords = new MachinePasswords(store, vault);
+    const knownServers = new KnownServers({ dataDir: settings.dataDir, log });
+    const machines = new Catalog();
+
+    // Who may come in.
+    const accounts = new Accounts({ store, vault, audit }, settings.accounts);
+    const sessions = new Sessions(accounts.roster, { audit, settings });
+    const directory = accountDirectory(accounts.roster);
+    await directory.refresh();
+    const tickets = new Tickets();
+    const invitations = new Invitations(store);
+    await invitations.load();
+    repeat(lifetime, SWEEP_INTERVAL_MS, () => {
+      tickets.sweep();
+      invitations.sweep().catch((err) => log.error({ err }, 'invitations could not be stored'));
+    });
+    const usbLinks = new UsbLinks();
+    const authenticators = [
+      authenticateScraper(settings.metrics.token),
+      authenticateTickets(tickets, audit),
+      authenticateGuests(invitations, directory),
+      authenticateUsbLinks(usbLinks),
+      authenticateTokens(settings.token, accounts.tokens),
+      // Last, so that a tab with a proof of its own is not taken for whoever is signed in with that browser.
+      sessions.authenticate.bind(sessions),
+    ];
+    const access = new Access({ http, machines, audit, log, directory, settings, authenticators });
+
+    // Consoles.
+    const encoders = new EncoderPool(lifetime);
+    // Spares the first console the wait for its encoder.
+    encoders.leastBusy.start();
+    const library = new Library({ log, audit, lifetime, settings });
+    library.keepSweeping();
+    http.addHook('onClose', () => library.settled());
+    const presence = new Rooms(receptionOf(invitations, log));
+    const equip = equipConsoles(encoders, library, audit);
+    const consoles = new Consoles({ lifetime, log, audit, passwords, settings, presence, equip });
+    const serialConsoles = new SerialConsoles({ machines, audit, lifetime, log, settings });
+
+    // Machines.
+    machines.add(fixedTargets(settings, knownServers));
+    if (settings.demo) machines.add((await import('../demo/demo-machine.ts')).demoMachine(lifetime));
+    const standIns = settings.standInVms
+      ? [await (await import('../demo/stand-in/demo-host.ts')).startDemoHost(lifetime)]
+      : [];
+    const hosts = new Hosts([...settings.virtualBoxHosts, ...standIns], {
+      lifetime,
+      log,
+      sources: { settings, knownServers },
+      attended: trackAttention(http),
+    });
+    machines.add(hosts);
+    http.addHook('preClose', () => hosts.close());
+
+    // These see only the routes that are added after them.
+    limitCallers(http, settings.socketsPerCaller);
+    logRequests(http, log);
+    addMetricsRoute(http, { audit, consoles, machines, certificate });
+    await describeApi(http);
+
+    // Routes.
+    addSessionRoutes(http, { access, accounts, sessions, audit, machines, settings });
+    addOwnAccountRoutes(http, accounts, sessions);
+    addPeopleRoutes(http, accounts);
+    if (settings.accounts.oidc) {
+      const { addProviderRoutes } = await import('../services/accounts/oidc/routes.ts');
+      addProviderRoutes(http, settings.accounts.oidc, { accounts, sessions, vault, audit, log });
+    }
+    addAuditRoutes(http, audit, store);
+
+    addInviterRoutes(http, { invitations, directory, audit });
+    addGuestRoutes(http, { invitations, directory, machines, audit });
+    addTicketRoutes(http, tickets, directory, audit);
+    addRdpWebRoute(http, { tickets, directory, machines, settings });
+    addEmbeddedFiles(http, settings.embedding.origins);
+
+    addMachineRoutes(http, machines, vmSchema);
+    addMachinePasswordRoutes(http, passwords, settings);
+    addConsoleRoute(http, consoles);
+    addSerialRoutes(http, serialConsoles, settings);
+    addUsbRoutes(http, consoles, usbLinks);
+    addRecordingRoutes(http, library, machines, audit);
+
+    addReadingRoutes(http, hosts, passwords, settings);
+    addPowerRoutes(http, machines, audit);
+    addSnapshotRoutes(http);
+    addSettingsRoutes(http);
+
+    await addPageRoutes(http);
+
+    await http.listen({ host: settings.host, port: settings.port });
+    const { port } = http.server.address() as AddressInfo;
+    return {
+      port,
+      close,
+      parts: { encoders, http, store, audit, access, directory, accounts, machines, consoles },
+    };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}

@@ -1,0 +1,35 @@
+import { isIP } from 'node:net';
+import { z } from 'zod';
+import { checked, integer, list, refuse, section, text, type Values } from './values.ts';
+
+const tls = ({ path, secret }: Values) => section({ cert: path, key: path, passphrase: secret.optional() });
+
+const subnet = text.refine((value) => {
+  const { address = '', bits } = /^(?<address>[^/%]+)(?:\/(?<bits>[1-9]\d*))?$/.exec(value)?.groups ?? {};
+  return isIP(address) !== 0 && Number(bits ?? 0) <= (isIP(address) === 4 ? 32 : 128);
+}, "Give the proxy's IP address, or its network, such as 10.0.0.0/24. Not every address can be trusted.");
+
+function parsePublicUrl(value: string): URL {
+  const url = URL.parse(value);
+  if (!url || !/^https?:$/.test(url.protocol) || url.href !== url.origin + url.pathname) {
+    refuse('Write it as https://example.org/vrdp/, without a user name, query or fragment.');
+  }
+  url.pathname = url.pathname.replace(/\/*$/, '/');
+  if (!/^(\/[\w.~%-]+)*\/$/.test(url.pathname)) refuse('Keep the path to letters, digits and . _ ~ - /');
+  if (/^\/(api|assets|embed|healthz|metrics|rdpweb)\//.test(url.pathname)) {
+    refuse("The gateway's own routes start with that path. Choose another.");
+  }
+  return url;
+}
+
+/** The keys of `listen` that concern HTTPS, proxies and limits. */
+export const httpKeys = (values: Values) => ({
+  tls: z.unknown().pipe(tls(values)).optional(),
+  trustedProxies: list(subnet),
+  publicUrl: text.transform(checked(parsePublicUrl)).optional(),
+  connectionsPerAddress: integer(1, 1_000_000).default(1024),
+  socketsPerCaller: integer(1, 1_000_000).default(128),
+});
+
+export type HttpSettings = Readonly<z.output<z.ZodObject<ReturnType<typeof httpKeys>>>>;
+export type TlsFiles = NonNullable<HttpSettings['tls']>;

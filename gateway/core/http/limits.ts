@@ -1,0 +1,65 @@
+import type { IncomingMessage } from 'node:http';
+import { MAX_VIEWER_MESSAGE_BYTES } from '../../../protocol/relay/message.ts';
+import { OWNER } from '../access/owner.ts';
+import { dismiss } from './dismiss.ts';
+import { HttpError } from './http-error.ts';
+import { Quota } from './quota.ts';
+import type { HttpServer } from './server.ts';
+
+/** How long an answer may wait for a caller who does not read it. */
+const STALL_TIMEOUT_MS = 60_000;
+
+/** For a caller who may send neither the clipboard nor USB data, which alone need more. */
+export const MAX_SMALL_MESSAGE_BYTES = 256 * 1024;
+
+/** Bounds what one caller can hold open. It has to come before the routes. */
+export function limitCallers(http: HttpServer, socketsPerCaller: number): void {
+  limitSockets(http, socketsPerCaller);
+  limitMessages(http);
+  http.addHook('onSend', (_request, reply, _payload, done) => {
+    reply.raw.socket?.setTimeout(STALL_TIMEOUT_MS);
+    done();
+  });
+}
+
+function limitSockets(http: HttpServer, limit: number): void {
+  const quota = new Quota(limit);
+  const socketRoutes = new Set<string | undefined>();
+  http.addHook('onRoute', ({ url, websocket }) => {
+    if (websocket) socketRoutes.add(url);
+  });
+
+  http.addHook('preHandler', async ({ ws, raw, routeOptions, principal, ip, is404 }, reply) => {
+    if (!ws || is404) return;
+    // The plugin would upgrade on any route, and so let a stranger send messages of the full size.
+    if (!socketRoutes.has(routeOptions.url)) {
+      throw new HttpError(400, 'There is no WebSocket at this address.', 'Leave out the Upgrade header.');
+    }
+    if (raw.socket.destroyed) return void reply.hijack();
+    if (principal?.id === OWNER.id || quota.take(principal?.id ?? ip, raw.socket)) return;
+
+    // A browser hides the answer to a refused upgrade, so the reason goes over the socket.
+    reply.hijack();
+    http.websocketServer.handleUpgrade(raw, raw.socket, Buffer.alloc(0), (socket) =>
+      dismiss(socket, 'try again later', {
+        code: 'limit-reached',
+        message: `You already have ${limit} connections to the gateway.`,
+        nextStep: 'Close some tabs, and connect again.',
+      }),
+    );
+  });
+}
+
+function limitMessages(http: HttpServer): void {
+  const server = http.websocketServer;
+  const bulky = new WeakSet<IncomingMessage>();
+  http.addHook('preHandler', async ({ ws, raw, principal, machine }) => {
+    if (ws && machine && (principal.can('clipboard-to-guest', machine) || principal.can('usb', machine))) {
+      bulky.add(raw);
+    }
+  });
+  // ws has one limit for all its sockets, and copies it to a new one right after this event.
+  server.on('headers', (_headers, raw) => {
+    server.options.maxPayload = bulky.has(raw) ? MAX_VIEWER_MESSAGE_BYTES : MAX_SMALL_MESSAGE_BYTES;
+  });
+}

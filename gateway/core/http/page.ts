@@ -1,0 +1,26 @@
+import { fileURLToPath } from 'node:url';
+import fastifyStatic from '@fastify/static';
+import { z } from 'zod';
+import type { HttpServer } from './server.ts';
+
+const PAGE_FOLDER = fileURLToPath(new URL('../../../web', import.meta.url));
+
+/** The built page, which holds no secret and so is public. */
+export async function addPageRoutes(http: HttpServer): Promise<void> {
+  await http.register(fastifyStatic, { root: PAGE_FOLDER, serve: false, preCompressed: true });
+  const open = { config: { access: 'public' }, schema: { hide: true } } as const;
+
+  http.get('/', open, (_request, reply) => reply.sendFile('index.html'));
+  // Their names change with their content.
+  http.get('/assets/*', open, (request, reply) =>
+    reply.sendFile(`assets/${(request.params as { '*': string })['*']}`, { immutable: true, maxAge: '1y' }),
+  );
+  http.get(
+    '/healthz',
+    {
+      config: { access: 'public' },
+      schema: { summary: 'Check that the gateway runs', response: { 200: z.object({ status: z.string() }) } },
+    },
+    () => ({ status: 'ok' }),
+  );
+}

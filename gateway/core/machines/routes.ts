@@ -1,0 +1,69 @@
+import { z } from 'zod';
+import { Lifetime } from '../../../protocol/events/lifetime.ts';
+import type { MachineSummary } from '../../../protocol/relay/machine.ts';
+import { PERMISSIONS } from '../../../protocol/relay/permission.ts';
+import type { Principal } from '../access/principal.ts';
+import type { HttpServer } from '../http/server.ts';
+import { watchSocket } from '../http/watch-socket.ts';
+import type { Catalog } from './catalog.ts';
+import type { Machine } from './machine.ts';
+import { machineParams, machineSchema } from './schemas.ts';
+
+/** Above the first list of thousands of machines. */
+export const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
+
+const summaryFor = (principal: Principal, machine: Machine): MachineSummary => ({
+  ...machine.summary,
+  permissions: PERMISSIONS.filter((permission) => principal.can(permission, machine)),
+});
+
+/** `vmSchema` describes the details that a provider of VMs adds. */
+export function addMachineRoutes(http: HttpServer, machines: Catalog, vmSchema: z.ZodType): void {
+  const summarySchema = z.union([vmSchema, machineSchema]).meta({ id: 'Machine' }) as z.ZodType<
+    MachineSummary,
+    MachineSummary
+  >;
+  const visibleTo = (principal: Principal) =>
+    machines
+      .list()
+      .filter((machine) => principal.can('view', machine))
+      .map((machine) => summaryFor(principal, machine));
+
+  http.get(
+    '/api/machines',
+    {
+      config: { access: 'signed-in' },
+      schema: { summary: 'List the machines', response: { 200: z.array(summarySchema) } },
+    },
+    async (request) => {
+      await machines.loaded();
+      return visibleTo(request.principal);
+    },
+  );
+  http.get(
+    '/api/machines/:id',
+    {
+      config: { access: 'view', crossOrigin: 'with-ticket' },
+      schema: { summary: 'Get a machine', params: machineParams, response: { 200: summarySchema } },
+    },
+    (request) => summaryFor(request.principal, request.machine),
+  );
+
+  http.get('/api/events', { websocket: true, config: { access: 'signed-in' } }, (socket, request) => {
+    let known = new Map<string, string>();
+    const sendChanges = (always: boolean) => {
+      // ws queues without bound, and a peer can stay alive by sending pongs while it reads nothing.
+      if (socket.bufferedAmount > MAX_BACKLOG_BYTES) return socket.terminate();
+      const summaries = visibleTo(request.principal);
+      const current = new Map(summaries.map((summary) => [summary.id, JSON.stringify(summary)]));
+      const changed = summaries.filter(({ id }) => current.get(id) !== known.get(id));
+      const removed = [...known.keys()].filter((id) => !current.has(id));
+      known = current;
+      if (always || changed.length + removed.length > 0) socket.send(JSON.stringify({ changed, removed }));
+    };
+    const lifetime = new Lifetime();
+    watchSocket(socket, lifetime);
+    lifetime.add(machines.onChange(() => sendChanges(false)));
+    sendChanges(true);
+  });
+}

@@ -1,0 +1,121 @@
+import * as client from 'openid-client';
+import type { OidcSettings } from '../../../config/accounts.ts';
+
+const TIMEOUT_SECONDS = 10;
+
+/** What must be remembered while the browser is away. */
+export interface Errand {
+  readonly redirectUri: string;
+  readonly state: string;
+  readonly nonce: string;
+  readonly verifier: string;
+}
+
+export interface Identity {
+  /** Unique among all providers. */
+  readonly subject: string;
+  readonly username: string;
+  readonly name: string;
+  readonly groups: readonly string[];
+}
+
+export const wasDeclined = (error: unknown): boolean => error instanceof client.AuthorizationResponseError;
+
+/** An OpenID Connect provider: the authorization code flow, with PKCE. */
+export class Provider {
+  readonly #settings: OidcSettings;
+  #discovered: Promise<client.Configuration> | undefined;
+
+  constructor(settings: OidcSettings) {
+    this.#settings = settings;
+  }
+
+  async begin(redirectUri: string): Promise<{ url: string; errand: Errand }> {
+    const verifier = client.randomPKCECodeVerifier();
+    const errand = { redirectUri, state: client.randomState(), nonce: client.randomNonce(), verifier };
+    const url = client.buildAuthorizationUrl(await this.#configuration(), {
+      redirect_uri: redirectUri,
+      scope: [...new Set(['openid', ...this.#settings.scopes.split(/\s+/)])].join(' '),
+      state: errand.state,
+      nonce: errand.nonce,
+      code_challenge: await client.calculatePKCECodeChallenge(verifier),
+      code_challenge_method: 'S256',
+    });
+    return { url: url.href, errand };
+  }
+
+  async finish(errand: Errand, query: string): Promise<Identity> {
+    const configuration = await this.#configuration();
+    const tokens = await client.authorizationCodeGrant(
+      configuration,
+      new URL(`?${query}`, errand.redirectUri),
+      {
+        pkceCodeVerifier: errand.verifier,
+        expectedState: errand.state,
+        expectedNonce: errand.nonce,
+      },
+    );
+    const signed = tokens.claims()!;
+    const { groupsClaim } = this.#settings;
+    // Some providers put everything into the ID token, and others nothing but the subject.
+    const hasGroups = claimAt(signed, groupsClaim) !== undefined;
+    const asked =
+      (hasGroups && signed.name !== undefined) || !configuration.serverMetadata().userinfo_endpoint
+        ? {}
+        : await client.fetchUserInfo(configuration, tokens.access_token, signed.sub).catch((error) => {
+            // AD FS refuses its own access tokens here. A name can be done without, but the groups cannot.
+            if (!hasGroups) throw error;
+            return {};
+          });
+
+    const claims: Record<string, unknown> = { ...asked, ...signed };
+    const [username = signed.sub] = texts([claims.preferred_username, claims.email, claims.upn]);
+    const [name = username] = texts(claims.name);
+    return {
+      subject: `${signed.iss} ${signed.sub}`,
+      username,
+      name,
+      groups: texts(claimAt(claims, groupsClaim)),
+    };
+  }
+
+  /** Asked at the first sign-in, and again after a failure: a provider that is down stops no gateway. */
+  #configuration(): Promise<client.Configuration> {
+    this.#discovered ??= discover(this.#settings).catch((error) => {
+      this.#discovered = undefined;
+      throw error;
+    });
+    return this.#discovered;
+  }
+}
+
+function discover({ issuer, clientId, clientSecret }: OidcSettings): Promise<client.Configuration> {
+  const url = new URL(issuer);
+  const authenticate: client.ClientAuth = (server, ...request) => {
+    if (!clientSecret) return client.None()(server, ...request);
+    const basic = server.token_endpoint_auth_methods_supported?.includes('client_secret_basic') ?? true;
+    return (basic ? secretInHeader : client.ClientSecretPost)(clientSecret)(server, ...request);
+  };
+  // The configuration allows plain HTTP on loopback only.
+  const plain = url.protocol === 'http:' ? [client.allowInsecureRequests] : [];
+  return client.discovery(url, clientId, undefined, authenticate, {
+    timeout: TIMEOUT_SECONDS,
+    execute: plain,
+  });
+}
+
+/**
+ * `client_secret_basic` (RFC 6749 2.3.1). The library's own also escapes `-`, `.` and `_`, and providers that do
+ * not decode, such as Google, then know no such client. Left as they are, these read the same either way.
+ */
+const secretInHeader =
+  (secret: string): client.ClientAuth =>
+  (_server, { client_id }, _body, headers) =>
+    headers.set('authorization', `Basic ${btoa([client_id, secret].map(encodeURIComponent).join(':'))}`);
+
+const texts = (value: unknown): string[] =>
+  [value].flat().filter((each): each is string => typeof each === 'string' && each !== '');
+
+/** A claim's name may have dots in it, as a URL does, or be a path such as `realm_access.roles`. */
+const claimAt = (claims: Record<string, unknown>, name: string): unknown =>
+  claims[name] ?? name.split('.').reduce<unknown>((within, key) => Object(within)[key], claims);

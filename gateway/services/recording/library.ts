@@ -1,0 +1,206 @@
+import { randomBytes } from 'node:crypto';
+import { mkdir, readdir, rm, statfs } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Logger } from 'pino';
+import type { Lifetime } from '../../../protocol/events/lifetime.ts';
+import type { RecordingStorage } from '../../../protocol/recording/api.ts';
+import { type About, FILE_EXTENSION } from '../../../protocol/recording/format.ts';
+import type { Outline } from '../../../protocol/recording/outline.ts';
+import { repeat } from '../../base/repeat.ts';
+import type { RecordingSettings, Settings } from '../../config/settings.ts';
+import type { Audit, AuditSubject } from '../../core/audit/audit.ts';
+import { describeProblem, LowSpaceError } from './problem.ts';
+import { RecordingFile, readOutlineAt } from './recording-file.ts';
+
+const SWEEP_INTERVAL_MS = 10_000;
+const DAY_MS = 24 * 60 * 60 * 1000;
+/** Only whole files are deleted, so a large recording goes on in a new one before it gets unwieldy. */
+const MAX_FILE_BYTES = 1e9;
+const MIN_FILES = 10;
+/** Each file counts as at least this, so that the limit on size is one on their number too. */
+const MIN_COUNTED_BYTES = 50_000;
+
+const FILE_NAME = new RegExp(`^([\\w-]{1,64})\\.${FILE_EXTENSION}$`);
+
+export interface Recording {
+  readonly id: string;
+  readonly outline: Outline;
+  /** While it is being written. */
+  file?: RecordingFile | undefined;
+}
+
+export type LiveRecording = Recording & { file: RecordingFile };
+
+export const fileNameOf = (id: string): string => `${id}.${FILE_EXTENSION}`;
+export const subjectOf = ({ outline }: Recording): AuditSubject => ({
+  machine: { summary: outline.about.machine },
+});
+
+const countedBytes = ({ outline }: Recording) => Math.max(outline.bytes, MIN_COUNTED_BYTES);
+const endOf = ({ outline }: Recording) => outline.about.startedAt + outline.durationMs;
+
+interface Parts {
+  readonly log: Logger;
+  readonly audit: Audit;
+  readonly lifetime: Lifetime;
+  readonly settings: Pick<Settings, 'recordings' | 'dataDir'>;
+}
+
+/** The folder of recordings. Each file describes itself, so there is no index that a crash could contradict. */
+export class Library {
+  readonly folder: string;
+  /** Resolves when the files of earlier runs are known. */
+  readonly loaded: Promise<void>;
+  readonly #settings: RecordingSettings;
+  readonly #parts: Parts;
+  readonly #recordings = new Map<string, Recording>();
+  readonly #busy = new Set<Promise<unknown>>();
+  /** Tried at each sweep, and logged once. */
+  readonly #undeletable = new WeakSet<Recording>();
+  #sweeping: Promise<void> | undefined;
+  /** Deleting every finished recording was not enough. */
+  #overfull = false;
+  #writeError: unknown;
+
+  constructor(parts: Parts) {
+    const { recordings, dataDir } = parts.settings;
+    this.folder = recordings.folder ?? join(dataDir, 'recordings');
+    this.#settings = recordings;
+    this.#parts = parts;
+    this.loaded = this.#load();
+  }
+
+  keepSweeping(): void {
+    void this.sweep();
+    repeat(this.#parts.lifetime, SWEEP_INTERVAL_MS, () => this.sweep());
+  }
+
+  /** Newest first. */
+  list(): Recording[] {
+    return [...this.#recordings.values()].sort(
+      (a, b) => b.outline.about.startedAt - a.outline.about.startedAt,
+    );
+  }
+
+  find(id: string): Recording | undefined {
+    return this.#recordings.get(id);
+  }
+
+  async storage(): Promise<RecordingStorage> {
+    const { maxSize, keepDays } = this.#settings;
+    const error = await this.checkRoom().then(
+      () => this.#writeError,
+      (error) => (error instanceof LowSpaceError ? error : this.#writeError),
+    );
+    const bytes = [...this.#recordings.values()].reduce((sum, { outline }) => sum + outline.bytes, 0);
+    return { bytes, maxBytes: maxSize, keepDays, problem: error ? describeProblem(error) : undefined };
+  }
+
+  /** Rejects before the disk is really full, which leaves room for the store and the audit log. */
+  async checkRoom(): Promise<void> {
+    const { bavail, bsize } = await statfs(this.folder);
+    if (bavail * bsize < this.#settings.keepFree)
+      throw new LowSpaceError(`${this.folder} has ${bavail * bsize} bytes free, under recordings.keepFree.`);
+  }
+
+  async begin(about: About): Promise<LiveRecording> {
+    const time = new Date(about.startedAt).toISOString().replace(/[-:]|\.\d+/g, '');
+    const id = `${time}-${randomBytes(6).toString('hex')}`;
+    try {
+      await mkdir(this.folder, { recursive: true, mode: 0o700 });
+      await this.checkRoom();
+      const file = await RecordingFile.create(join(this.folder, fileNameOf(id)), about);
+      const recording = { id, file, outline: file.outline };
+      this.#recordings.set(id, recording);
+      this.#writeError = undefined;
+      void file.failed.then((error) => {
+        this.#writeError = error;
+      });
+      return recording;
+    } catch (error) {
+      this.#writeError = error;
+      throw error;
+    }
+  }
+
+  isFull({ outline }: LiveRecording): boolean {
+    return this.#overfull || outline.bytes >= Math.min(MAX_FILE_BYTES, this.#settings.maxSize / MIN_FILES);
+  }
+
+  /** One that never got a picture is not kept. */
+  async finish(recording: Recording): Promise<void> {
+    await recording.file?.close();
+    recording.file = undefined;
+    if (recording.outline.keyFrames.length === 0) await this.#discard(recording, 'empty');
+    await this.sweep();
+  }
+
+  async remove({ id }: Recording): Promise<void> {
+    await rm(join(this.folder, fileNameOf(id)), { force: true });
+    this.#recordings.delete(id);
+  }
+
+  /** Deletes what is too old, and then the oldest until the rest fits. Never rejects. */
+  sweep(): Promise<void> {
+    const sweeping = (this.#sweeping ?? this.loaded).then(() => this.#sweep());
+    this.#sweeping = sweeping;
+    return sweeping;
+  }
+
+  /** For work that the gateway must not close in the middle of. */
+  track(work: Promise<void>): void {
+    this.#busy.add(work);
+    void work.finally(() => this.#busy.delete(work));
+  }
+
+  async settled(): Promise<void> {
+    while (this.#busy.size > 0) await Promise.all(this.#busy);
+    await this.#sweeping;
+  }
+
+  async #sweep(): Promise<void> {
+    const { keepDays, maxSize } = this.#settings;
+    const all = [...this.#recordings.values()];
+    let bytes = all.reduce((sum, recording) => sum + countedBytes(recording), 0);
+    const tooOld = (recording: Recording) => Date.now() - endOf(recording) > keepDays * DAY_MS;
+    const candidates = bytes > maxSize ? all : all.filter(tooOld);
+    const finished = candidates.filter(({ file }) => !file).sort((a, b) => endOf(a) - endOf(b));
+    for (const recording of finished) {
+      if (!tooOld(recording) && bytes <= maxSize) break;
+      await this.#discard(recording, tooOld(recording) ? 'age' : 'size');
+      // Even if that failed: a file that cannot be deleted must not cost newer ones their place.
+      bytes -= countedBytes(recording);
+    }
+    this.#overfull = bytes > maxSize;
+  }
+
+  async #discard(recording: Recording, reason: string): Promise<void> {
+    const { log, audit } = this.#parts;
+    try {
+      await this.remove(recording);
+      audit.record('recording.deleted', subjectOf(recording), { recording: recording.id, reason });
+    } catch (error) {
+      if (!this.#undeletable.has(recording)) log.error({ err: error }, 'recording could not be deleted');
+      this.#undeletable.add(recording);
+    }
+  }
+
+  async #load(): Promise<void> {
+    const { log, lifetime } = this.#parts;
+    const names = await readdir(this.folder).catch((error) => {
+      if (error.code !== 'ENOENT') log.error({ err: error }, 'recordings could not be listed');
+      return [];
+    });
+    for (const name of names) {
+      const id = FILE_NAME.exec(name)?.[1];
+      if (id === undefined || lifetime.ended) continue;
+      try {
+        const outline = await readOutlineAt(join(this.folder, name));
+        // One that began meanwhile is already here, and live.
+        if (!this.#recordings.has(id)) this.#recordings.set(id, { id, outline });
+      } catch (error) {
+        log.warn({ file: name, reason: (error as Error).message }, 'recording left aside');
+      }
+    }
+  }
+}

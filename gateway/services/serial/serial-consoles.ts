@@ -1,0 +1,98 @@
+import type { Logger } from 'pino';
+import type { WebSocket } from 'ws';
+import type { Lifetime } from '../../../protocol/events/lifetime.ts';
+import { FailureError } from '../../../protocol/relay/failure.ts';
+import { attachMessage } from '../../../protocol/serial/messages.ts';
+import { isVm, type Problem } from '../../../protocol/virtualbox/api.ts';
+import type { SerialAddress, Settings } from '../../config/settings.ts';
+import type { Principal } from '../../core/access/principal.ts';
+import type { Audit } from '../../core/audit/audit.ts';
+import { MAX_CONSOLES } from '../../core/consoles/consoles.ts';
+import { ViewerSocket } from '../../core/consoles/viewer-socket.ts';
+import type { Catalog } from '../../core/machines/catalog.ts';
+import type { Machine } from '../../core/machines/machine.ts';
+import { listPorts, whyNotRunning } from './ports.ts';
+import { SharedPort } from './shared-port.ts';
+
+interface Parts {
+  readonly machines: Catalog;
+  readonly audit: Audit;
+  readonly lifetime: Lifetime;
+  readonly log: Logger;
+  readonly settings: Pick<Settings, 'targets'>;
+}
+
+const GONE: Problem = {
+  message: 'The gateway no longer lists this port.',
+  nextStep: 'Choose a machine from the list.',
+};
+
+/** The open serial ports, and the way into them. They need no display console. */
+export class SerialConsoles {
+  readonly #parts: Parts;
+  readonly #open = new Map<string, SharedPort>();
+
+  constructor(parts: Parts) {
+    this.#parts = parts;
+  }
+
+  /** Takes over a socket that a route has let in. */
+  serve(socket: WebSocket, principal: Principal, machine: Machine, number: number): void {
+    const { id } = machine.summary;
+    const log = this.#parts.log.child({ machine: id });
+    const viewer = new ViewerSocket(
+      socket,
+      principal,
+      machine,
+      this.#parts.lifetime.child(),
+      log,
+      this.#parts.audit,
+    );
+    viewer.onOpening(attachMessage, (request) => {
+      this.#portOf(id, number).admit(viewer, request);
+      viewer.audit('serial.opened', { port: number });
+    });
+  }
+
+  #portOf(id: string, number: number): SharedPort {
+    const key = `${number}/${id}`;
+    const existing = this.#open.get(key);
+    if (existing) return existing;
+    if (this.#open.size >= MAX_CONSOLES) {
+      throw new FailureError({
+        code: 'limit-reached',
+        message: `The gateway already has ${MAX_CONSOLES} serial consoles open.`,
+        nextStep: 'Close one, and connect again.',
+      });
+    }
+    const lifetime = this.#parts.lifetime.child();
+    const log = this.#parts.log.child({ machine: id, port: number });
+    const port = new SharedPort({ locate: () => this.#locate(id, number), lifetime, log });
+    this.#open.set(key, port);
+    lifetime.add(() => this.#open.delete(key));
+    lifetime.add(this.#watch(id, () => port.retry()));
+    return port;
+  }
+
+  async #locate(id: string, number: number): Promise<SerialAddress | Problem> {
+    const machine = await this.#parts.machines.find(id);
+    if (!machine) return GONE;
+    const port = (await listPorts(machine, this.#parts.settings))[number - 1];
+    return port?.problem ?? whyNotRunning(machine) ?? port?.address ?? GONE;
+  }
+
+  /** Reports a change of a VM's state or settings. */
+  #watch(id: string, changed: () => void): () => void {
+    const { machines } = this.#parts;
+    const stamp = () => {
+      const summary = machines.list().find((machine) => machine.summary.id === id)?.summary;
+      return summary && isVm(summary) ? `${summary.state}/${summary.revision}` : undefined;
+    };
+    let known = stamp();
+    return machines.onChange(() => {
+      const before = known;
+      known = stamp();
+      if (known !== before) changed();
+    });
+  }
+}

@@ -1,0 +1,61 @@
+import type { AuditAction, AuditDetails } from '../../../protocol/accounts/audit.ts';
+import { plainLine } from '../../../protocol/bytes/text.ts';
+import type { Message } from '../../../protocol/relay/message.ts';
+import type { Permission } from '../../../protocol/relay/permission.ts';
+import { MAX_NAME_LENGTH } from '../../../protocol/sharing/messages.ts';
+import { Allowance } from '../../base/allowance.ts';
+import { OWNER } from '../../core/access/owner.ts';
+import type { Principal } from '../../core/access/principal.ts';
+import type { ViewerSocket } from '../../core/consoles/viewer-socket.ts';
+
+/** Of requests, hand-overs, chat lines and pointing together. */
+export const ACTION_RATE = { burst: 20, perSecond: 2 };
+
+/** One person at one machine. */
+export class Member {
+  readonly id: number;
+  readonly principalId: string;
+  readonly name: string;
+  /** The person's tabs, and the monitor that each shows. */
+  readonly viewers = new Map<ViewerSocket, number>();
+  readonly allowance = new Allowance(ACTION_RATE);
+  readonly #invitedBy: string | undefined;
+
+  constructor(id: number, principal: Principal) {
+    this.id = id;
+    this.principalId = principal.id;
+    this.name = plainLine(principal.name).slice(0, MAX_NAME_LENGTH);
+    this.#invitedBy = principal.invitedBy;
+  }
+
+  get present(): boolean {
+    return this.viewers.size > 0;
+  }
+
+  get isGuest(): boolean {
+    return this.#invitedBy !== undefined;
+  }
+
+  can(permission: Permission): boolean {
+    return [...this.viewers.keys()].some((viewer) => viewer.can(permission));
+  }
+
+  /** Whether the viewer has a say over this person: as the inviter, or as an administrator of the machine. */
+  answersTo(viewer: ViewerSocket): boolean {
+    return viewer.principal.id === this.#invitedBy || viewer.can('administer');
+  }
+
+  removableBy(viewer: ViewerSocket): boolean {
+    if (viewer.principal.id === this.principalId || !this.answersTo(viewer)) return false;
+    return viewer.principal.id === OWNER.id || !(this.can('administer') || this.principalId === OWNER.id);
+  }
+
+  send<T>(message: Message<T>, values: T): void {
+    for (const viewer of this.viewers.keys()) viewer.send(message, values);
+  }
+
+  audit<A extends AuditAction>(action: A, details: AuditDetails[A]): void {
+    const [viewer] = this.viewers.keys();
+    viewer?.audit(action, details);
+  }
+}

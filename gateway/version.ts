@@ -1,8 +1,0 @@
-import { existsSync, readFileSync } from 'node:fs';
-
-/** This file runs from `gateway/` in development, and from `dist/gateway/` once built. */
-const manifest = ['../package.json', '../../package.json']
-  .map((path) => new URL(path, import.meta.url))
-  .find(existsSync)!;
-
-export const VERSION: string = JSON.parse(readFileSync(manifest, 'utf8')).version;

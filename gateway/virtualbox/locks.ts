@@ -1,0 +1,38 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Limiter } from '../base/scheduling.ts';
+import { isKind, VirtualBoxError } from './error.ts';
+
+export const MAX_CALLS_WAITING_PER_VM = 32;
+const LOCK_RETRY_DELAYS_MS = [100, 300, 900];
+
+/** Even reading a VM locks it, so calls for one VM take turns. */
+export class VmTurns {
+  readonly #queues = new Map<string, { readonly limiter: Limiter; length: number }>();
+
+  async take<T>(id: string, job: () => Promise<T>): Promise<T> {
+    const queue = this.#queues.get(id) ?? { limiter: new Limiter(1), length: 0 };
+    if (queue.length > MAX_CALLS_WAITING_PER_VM) {
+      throw new VirtualBoxError('locked', 'Too many requests are waiting for this VM.', 'Try again shortly.');
+    }
+    this.#queues.set(id, queue);
+    queue.length++;
+    try {
+      return await queue.limiter.run(job);
+    } finally {
+      if (--queue.length === 0) this.#queues.delete(id);
+    }
+  }
+}
+
+/** Other programs take the same brief locks, and a stopped VM stays locked until its process is gone. */
+export async function retryWhileLocked<T>(attempt: () => Promise<T>): Promise<T> {
+  for (const delay of LOCK_RETRY_DELAYS_MS) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (!isKind(error, 'locked')) throw error;
+      await sleep(delay);
+    }
+  }
+  return attempt();
+}
