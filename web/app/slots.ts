@@ -5,7 +5,7 @@
 import { Film, type LucideIcon, ScrollText, UserCog, Users } from 'lucide-preact';
 import type { ComponentType } from 'preact';
 import { AccountMenu } from './accounts/account-menu.tsx';
-import { DetailsLink } from './admin/details-link.tsx';
+import { DetailsLink } from './accounts/details-link.tsx';
 import { ClipboardMenu } from './clipboard/clipboard-menu.tsx';
 import { InputHints } from './input/hints.tsx';
 import { KeyBar } from './input/key-bar.tsx';
@@ -81,7 +81,7 @@ export const everywhere: Parts<object> = [vmParts.dialogs];
 export const detailSections: Parts<MachineProps> = [
   vmParts.details,
   onDemand(
-    async () => (await import('./admin/machine-password.tsx')).MachinePassword,
+    async () => (await import('./accounts/machine-password.tsx')).MachinePassword,
     ({ machine }) => may(machine, 'administer'),
   ),
 ];
@@ -115,20 +115,20 @@ export const pages: readonly TopPage[] = [
     icon: Users,
     backLabel: 'All people',
     listed: administers,
-    content: onDemand(async () => (await import('./admin/people-page.tsx')).PeoplePage),
+    content: onDemand(async () => (await import('./accounts/accounts-page.tsx')).PeoplePage),
   },
   {
     path: 'audit',
     title: 'Audit log',
     icon: ScrollText,
     listed: administers,
-    content: onDemand(async () => (await import('./admin/audit-page.tsx')).AuditPage),
+    content: onDemand(async () => (await import('./accounts/audit-page.tsx')).AuditPage),
   },
   {
     path: 'account',
     title: 'Your account',
     icon: UserCog,
     listed: () => false,
-    content: onDemand(async () => (await import('./accounts/account-page.tsx')).AccountPage),
+    content: onDemand(async () => (await import('./accounts/own-account-page.tsx')).AccountPage),
   },
 ];

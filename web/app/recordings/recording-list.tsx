@@ -2,7 +2,7 @@ import { Download, Film, RefreshCw, SearchX, Trash2 } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
 import type { RecordingList, RecordingStorage, RecordingSummary } from '../../../protocol/recording/api.ts';
-import { Table } from '../admin/table.tsx';
+import { Table } from '../accounts/table.tsx';
 import { api } from '../api.ts';
 import { formatMoment } from '../times.ts';
 import { Button, IconButton } from '../ui/button.tsx';

@@ -17,7 +17,7 @@ import { Toasts } from '../ui/toast.tsx';
 import { NotFound } from './not-found.tsx';
 import { Page } from './page.tsx';
 
-const SignIn = onDemand(async () => (await import('../sign-in/sign-in.tsx')).SignIn);
+const SignIn = onDemand(async () => (await import('../accounts/sign-in.tsx')).SignIn);
 
 export function App() {
   const [error] = useErrorBoundary((error) => reportError(error));

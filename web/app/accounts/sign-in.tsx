@@ -4,8 +4,8 @@ import { api } from '../api.ts';
 import logo from '../shell/logo.svg';
 import { useTitle } from '../shell/use-title.ts';
 import { Button } from '../ui/button.tsx';
-import { PasswordForm, TokenForm } from './forms.tsx';
-import { ProviderButton } from './provider.tsx';
+import { ProviderButton } from './provider-sign-in.tsx';
+import { PasswordForm, TokenForm } from './sign-in-forms.tsx';
 
 /** It leaves the address alone, so signing in leads to the page that was asked for. */
 export function SignIn() {

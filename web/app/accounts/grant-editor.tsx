@@ -10,13 +10,13 @@ import {
   roleOf,
 } from '../../../protocol/accounts/grants.ts';
 import { PERMISSIONS, type Permission } from '../../../protocol/relay/permission.ts';
-import { GrantList } from '../accounts/grant-list.tsx';
-import { Section } from '../accounts/parts.tsx';
-import { labelScope, PERMISSION_LABELS, ROLE_OPTIONS } from '../accounts/wording.ts';
 import { machines } from '../machines/store.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { Select } from '../ui/fields.tsx';
 import { useAttempt } from '../use-attempt.tsx';
+import { GrantList } from './grant-list.tsx';
+import { Section } from './parts.tsx';
+import { labelScope, PERMISSION_LABELS, ROLE_OPTIONS } from './wording.ts';
 
 type Grant = readonly [scope: string, permissions: readonly Permission[]];
 

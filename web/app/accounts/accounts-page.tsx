@@ -2,10 +2,6 @@ import { UserPlus, Users } from 'lucide-preact';
 import { useState } from 'preact/hooks';
 import { type AccountSummary, MIN_PASSWORD_LENGTH } from '../../../protocol/accounts/api.ts';
 import { EVERYWHERE, mergeGrants, type Role } from '../../../protocol/accounts/grants.ts';
-import { NewPasswordField } from '../accounts/fields.tsx';
-import { GrantList } from '../accounts/grant-list.tsx';
-import { FormDialog } from '../accounts/parts.tsx';
-import { labelSignIn, ROLE_HINTS, ROLE_OPTIONS } from '../accounts/wording.ts';
 import { api } from '../api.ts';
 import { route } from '../routes.ts';
 import { formatMoment } from '../times.ts';
@@ -14,9 +10,13 @@ import { Select, TextField, VERBATIM } from '../ui/fields.tsx';
 import { Placard } from '../ui/placard.tsx';
 import { Badge } from '../ui/status.tsx';
 import { Loaded, useAnswer } from '../use-answer.tsx';
+import { PEOPLE_HREF, Person } from './account-editor.tsx';
+import { NewPasswordField } from './fields.tsx';
 import { scopeOptions } from './grant-editor.tsx';
-import { PEOPLE_HREF, Person } from './person.tsx';
+import { GrantList } from './grant-list.tsx';
+import { FormDialog } from './parts.tsx';
 import { Table } from './table.tsx';
+import { labelSignIn, ROLE_HINTS, ROLE_OPTIONS } from './wording.ts';
 
 const MAX_ROWS = 200;
 

@@ -1,10 +1,10 @@
 import { useState } from 'preact/hooks';
-import { FormDialog, ifConfirmed, Section } from '../accounts/parts.tsx';
 import { api, machinePath } from '../api.ts';
 import type { MachineProps } from '../slice.ts';
 import { Button } from '../ui/button.tsx';
 import { TextField, VERBATIM } from '../ui/fields.tsx';
 import { Loaded, useAnswer } from '../use-answer.tsx';
+import { FormDialog, ifConfirmed, Section } from './parts.tsx';
 
 interface Known {
   readonly stored: boolean;

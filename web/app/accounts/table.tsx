@@ -1,5 +1,5 @@
 import type { ComponentChildren } from 'preact';
-import '../accounts/accounts.css';
+import './accounts.css';
 
 interface TableProps<Row> {
   rows: readonly Row[];

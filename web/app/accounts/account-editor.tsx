@@ -1,17 +1,17 @@
 import { ScrollText } from 'lucide-preact';
 import { useState } from 'preact/hooks';
 import type { AccountSummary } from '../../../protocol/accounts/api.ts';
-import { NewPasswordField } from '../accounts/fields.tsx';
-import { FormDialog, ifConfirmed, Section, Setting } from '../accounts/parts.tsx';
-import { Tokens } from '../accounts/tokens.tsx';
-import { labelSignIn } from '../accounts/wording.ts';
 import { api } from '../api.ts';
 import { formatMoment } from '../times.ts';
 import { Button } from '../ui/button.tsx';
 import { TextField } from '../ui/fields.tsx';
 import { Callout } from '../ui/status.tsx';
 import { toast, toastError } from '../ui/toast.tsx';
+import { NewPasswordField } from './fields.tsx';
 import { GrantEditor } from './grant-editor.tsx';
+import { FormDialog, ifConfirmed, Section, Setting } from './parts.tsx';
+import { Tokens } from './tokens.tsx';
+import { labelSignIn } from './wording.ts';
 
 export const PEOPLE_HREF = '#/people';
 

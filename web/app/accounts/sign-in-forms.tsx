@@ -1,12 +1,12 @@
 import type { ComponentChildren } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { CODE_NEEDED } from '../../../protocol/accounts/api.ts';
-import { CodeField, PasswordField } from '../accounts/fields.tsx';
 import { type ApiError, api, signedOut } from '../api.ts';
 import { session } from '../session.ts';
 import { Button } from '../ui/button.tsx';
 import { TextField, VERBATIM } from '../ui/fields.tsx';
 import { useAttempt } from '../use-attempt.tsx';
+import { CodeField, PasswordField } from './fields.tsx';
 
 async function signIn(proof: object): Promise<void> {
   await api('session', { body: proof });
