@@ -1,0 +1,111 @@
+import { execFile, spawn } from 'node:child_process';
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, delimiter, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+import { decodePng } from '../../support/pictures.ts';
+import { freePort } from '../../support/ports.ts';
+
+/** Where `image/install` has put VirtualBox and the guest's disc. */
+export const LAB = process.env.VRDP_LAB ?? '/var/cache/vrdp-web-lab';
+export const VBOXMANAGE = join(LAB, 'bin/VBoxManage');
+const NEW_VM = fileURLToPath(new URL('../image/new-vm', import.meta.url));
+
+/** A VirtualBox of its own, with no VMs. `prefix` runs its programs elsewhere, as `ip netns exec NAME` does. */
+export async function startHost({ prefix = [] } = {}) {
+  const home = mkdtempSync(join(tmpdir(), 'vrdp-lab-'));
+  const env = {
+    PATH: `${join(LAB, 'bin')}${delimiter}${process.env.PATH}`,
+    VBOX_USER_HOME: home,
+    VBOX_IPC_SOCKETID: basename(home),
+  };
+  const options = { env: { ...process.env, ...env } };
+  const run = async (...command) => {
+    const [program, ...args] = [...prefix, ...command].map(String);
+    return (await promisify(execFile)(program, args, options)).stdout;
+  };
+  // The test's own command may meet the brief lock of another, or of a VM that has just stopped.
+  const manage = async (...args) => {
+    for (let tries = 1; ; tries++) {
+      try {
+        return await run('VBoxManage', ...args);
+      } catch (error) {
+        if (tries === 50 || !/already locked|being unlocked|not ready/.test(error.stderr)) throw error;
+        await sleep(200);
+      }
+    }
+  };
+  const info = async (vm) => parseInfo(await manage('showvminfo', vm, '--machinereadable'));
+
+  await manage('setproperty', 'machinefolder', home);
+  return {
+    home,
+    /** With these variables, a gateway takes this for the local VirtualBox. */
+    env,
+    run,
+    manage,
+    info,
+
+    /** Makes a VM that has only its firmware, or else boots `disc`. Resolves with its UUID. */
+    async newVm(name, { disc, settings = [] } = {}) {
+      await run(NEW_VM, name, ...(disc ? [disc] : []));
+      if (settings.length > 0) await manage('modifyvm', name, ...settings);
+      return (await info(name)).UUID;
+    },
+
+    async screenshot(vm, monitor = 1) {
+      const path = join(home, 'screenshot.png');
+      await manage('controlvm', vm, 'screenshotpng', path, monitor - 1);
+      return decodePng(readFileSync(path));
+    },
+
+    /** Starts `vboxwebsrv`, on loopback and with no password by default. Resolves with its port. */
+    async startWebService({ address = '127.0.0.1', authentication = 'null', args = [] } = {}) {
+      const port = await freePort();
+      await manage('setproperty', 'websrvauthlibrary', authentication);
+      const [program, ...rest] = [...prefix, 'vboxwebsrv', '--host', address, '--port', `${port}`, ...args];
+      const service = spawn(program, rest, { ...options, stdio: 'ignore' });
+      while (!(await run('ss', '--no-header', '--listening', '--tcp', `sport = ${port}`))) {
+        if (service.exitCode !== null) throw new Error(`vboxwebsrv ended with status ${service.exitCode}.`);
+        await sleep(100);
+      }
+      return port;
+    },
+
+    async close() {
+      for (let left = processesOf(home); left.length > 0; left = processesOf(home)) {
+        for (const pid of left) unlessGone(() => process.kill(pid, 'SIGKILL'));
+        await sleep(50);
+      }
+      for (const folder of [home, join(tmpdir(), `.vbox-${env.VBOX_IPC_SOCKETID}-ipc`)]) {
+        rmSync(folder, { recursive: true, force: true });
+      }
+    },
+  };
+}
+
+/** The settings of a VRDP display that listens on loopback alone. */
+export const vrdpOn = (port) =>
+  `--vrde on --vrde-extpack Built-in-VBoxVRDP --vrde-address 127.0.0.1 --vrde-port ${port}`.split(' ');
+
+const parseInfo = (output) =>
+  Object.fromEntries([...output.matchAll(/^"?(.+?)"?="?(.*?)"?$/gm)].map(([, key, value]) => [key, value]));
+
+/** VirtualBox detaches its service and its VMs, so they are known by the home that they inherited. */
+const processesOf = (home) =>
+  readdirSync('/proc')
+    .filter((pid) => /^\d+$/.test(pid))
+    .filter((pid) =>
+      unlessGone(() => readFileSync(`/proc/${pid}/environ`, 'latin1').includes(`VBOX_USER_HOME=${home}\0`)),
+    )
+    .map(Number);
+
+function unlessGone(touchProcess) {
+  try {
+    return touchProcess();
+  } catch (error) {
+    if (!['ENOENT', 'ESRCH', 'EACCES'].includes(error.code)) throw error;
+  }
+}
