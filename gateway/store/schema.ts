@@ -1,4 +1,4 @@
-import type { Store } from './store.ts';
+import type { MigrationStep } from './migration.ts';
 import { type AccountTables, createAccountTables } from './tables/accounts.ts';
 import { type AuditTables, createAuditTables } from './tables/audit.ts';
 import { createInvitationTables, type InvitationTables } from './tables/invitations.ts';
@@ -9,8 +9,6 @@ export type Tables = { migrations: { version: number } } & AccountTables &
   AuditTables &
   InvitationTables &
   PasswordTables;
-
-export type MigrationStep = (store: Store) => Promise<void>;
 
 /** A store's version is how many of these it has had. One that has been released never changes. */
 export const MIGRATIONS: readonly (readonly MigrationStep[])[] = [

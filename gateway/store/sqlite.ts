@@ -1,17 +1,18 @@
 import { chmodSync, existsSync, writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import type { SqliteDatabase, SqliteStatement } from 'kysely';
+import type { QueryResult } from 'kysely';
 import Database from 'libsql';
+import AsyncDatabase from 'libsql/promise';
 
 /** How long to wait for another process, such as the command line, to finish writing. */
-const BUSY_TIMEOUT_MS = 5000;
+export const LOCK_TIMEOUT_MS = 5000;
 const MAX_PREPARED_STATEMENTS = 200;
 
 /** Reads the schema's version without writing a byte: not even a left-over log is folded in. */
 export function peekVersion(path: string): number {
   // Only a store whose very first write was cut short has a rollback journal, which a reader cannot undo.
   if (!existsSync(path) || existsSync(`${path}-journal`)) return 0;
-  const file = new Database(`${pathToFileURL(path).href}?mode=ro`, { timeout: BUSY_TIMEOUT_MS });
+  const file = new Database(`${pathToFileURL(path).href}?mode=ro`, { timeout: LOCK_TIMEOUT_MS });
   const column = (query: string) => file.prepare(query).pluck().all();
   try {
     if (column("select name from sqlite_master where name = 'migrations'").length === 0) return 0;
@@ -21,29 +22,78 @@ export function peekVersion(path: string): number {
   }
 }
 
-/** Opens the file for this user alone. A commit is on the disk before it returns. */
-export function openSqlite(path: string): SqliteDatabase {
+/** Makes the file, if need be, and keeps it for this user alone. */
+export function prepareFile(path: string): void {
   // SQLite gives its side files the mode of the main one.
   if (!existsSync(path)) writeFileSync(path, '', { flag: 'a', mode: 0o600 });
   for (const name of [path, `${path}-wal`, `${path}-shm`].filter(existsSync)) chmodSync(name, 0o600);
+}
 
-  const file = new Database(path, { timeout: BUSY_TIMEOUT_MS });
-  file.exec('pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on');
-  file.exec('pragma fullfsync = on; pragma secure_delete = on');
+/** One connection to the file. It never waits for a lock, but throws SQLITE_BUSY. */
+export class SqliteConnection {
+  readonly #path: string;
+  #file: Database.Database | undefined;
+  /** A statement's native memory is freed only by the garbage collector, which does not know its size. */
+  readonly #prepared = new Map<string, Database.Statement>();
 
-  // A statement's native memory is freed only by the garbage collector, which does not know its size.
-  const prepared = new Map<string, SqliteStatement>();
-  return {
-    prepare(query) {
-      if (prepared.size >= MAX_PREPARED_STATEMENTS) prepared.clear();
-      // A transaction that reads first could not wait for another writer; it would fail at once.
-      const statement = prepared.get(query) ?? file.prepare(query === 'begin' ? 'begin immediate' : query);
-      prepared.set(query, statement as SqliteStatement);
-      return statement as SqliteStatement;
-    },
-    close() {
-      prepared.clear();
+  constructor(path: string) {
+    this.#path = path;
+  }
+
+  run<Row>(sql: string, parameters: readonly unknown[]): QueryResult<Row> {
+    try {
+      if (this.#prepared.size >= MAX_PREPARED_STATEMENTS) this.#prepared.clear();
+      const statement = this.#prepared.get(sql) ?? this.#open().prepare(sql);
+      this.#prepared.set(sql, statement);
+      if (statement.reader) return { rows: statement.all(parameters) as Row[] };
+      const { changes, lastInsertRowid } = statement.run(parameters);
+      return { rows: [], numAffectedRows: BigInt(changes), insertId: BigInt(lastInsertRowid) };
+    } catch (error) {
+      // libsql cannot reset a statement. One that is left half run holds back every later commit, and
+      // keeps readers on an old state, so the connection goes with it.
+      this.close();
+      throw error;
+    }
+  }
+
+  /** Takes the lock at once: a transaction that had read first could not wait for it. */
+  begin(): void {
+    this.#open().exec('begin immediate');
+  }
+
+  /** Resolves when the change is on the disk. The wait for that is on a thread of libsql's own. */
+  async commit(): Promise<void> {
+    await AsyncDatabase.prototype.exec.call(this.#file, 'commit');
+  }
+
+  rollBack(): void {
+    if (this.#file?.inTransaction) this.#file.exec('rollback');
+  }
+
+  /** The next statement opens it anew. */
+  close(): void {
+    try {
+      // The file stays open until its statements are collected, and must hold no lock meanwhile.
+      this.rollBack();
+    } finally {
+      this.#prepared.clear();
+      this.#file?.close();
+      this.#file = undefined;
+    }
+  }
+
+  #open(): Database.Database {
+    if (this.#file) return this.#file;
+    // `mode=rw` makes no new, empty store in place of one that has been taken away.
+    const file = new Database(`${pathToFileURL(this.#path).href}?mode=rw`, { timeout: 0 });
+    try {
+      file.exec('pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on');
+      file.exec('pragma fullfsync = on; pragma secure_delete = on');
+    } catch (error) {
       file.close();
-    },
-  };
+      throw error;
+    }
+    this.#file = file;
+    return file;
+  }
 }

@@ -2,15 +2,18 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type * as kysely from 'kysely';
 import { ConfigError } from '../config/config-error.ts';
+import { SqliteDriver } from './driver.ts';
 import { MIGRATIONS, type Tables } from './schema.ts';
-import { openSqlite, peekVersion } from './sqlite.ts';
+import { peekVersion, prepareFile } from './sqlite.ts';
 
 /** Its hundreds of files load about a third faster as CommonJS, and every start waits for them. */
-const { Kysely, SqliteDialect }: typeof kysely = createRequire(import.meta.url)('kysely');
+const { Kysely, SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler }: typeof kysely = createRequire(
+  import.meta.url,
+)('kysely');
 
 export const STORE_FILE = 'store.sqlite';
 
-/** Only `sqlite.ts` knows the engine. Queries keep to what PostgreSQL understands too. */
+/** Only `sqlite.ts` and `driver.ts` know the engine. Queries keep to what PostgreSQL understands too. */
 export type Store = kysely.Kysely<Tables>;
 
 /** Opens the data folder's store and brings it up to date. Several processes may hold it at once. */
@@ -23,7 +26,8 @@ export async function openStore(dataDir: string, migrations = MIGRATIONS): Promi
         `${path} is from a newer vrdp-web (store version ${version}; this one knows ${migrations.length}), and was left untouched. Upgrade, or choose another --data-dir.`,
       );
     }
-    const store: Store = new Kysely({ dialect: new SqliteDialect({ database: openSqlite(path) }) });
+    prepareFile(path);
+    const store = connect(path);
     if (version < migrations.length) await store.transaction().execute((all) => migrate(all, migrations));
     return store;
   } catch (error) {
@@ -32,6 +36,17 @@ export async function openStore(dataDir: string, migrations = MIGRATIONS): Promi
       `${path} cannot be opened: ${(error as Error).message}. Check its owner and the free space, or restore it from a backup.`,
     );
   }
+}
+
+function connect(path: string): Store {
+  return new Kysely({
+    dialect: {
+      createDriver: () => new SqliteDriver(path),
+      createAdapter: () => new SqliteAdapter(),
+      createIntrospector: (store) => new SqliteIntrospector(store),
+      createQueryCompiler: () => new SqliteQueryCompiler(),
+    },
+  });
 }
 
 /** In one transaction. Kysely's own migrator uses none on SQLite, so a crash would leave half a schema. */

@@ -1,5 +1,5 @@
 import type { ColumnDefinitionBuilder, Selectable } from 'kysely';
-import type { MigrationStep } from '../schema.ts';
+import type { MigrationStep } from '../migration.ts';
 
 export interface AccountTables {
   users: {

@@ -1,5 +1,5 @@
 import type { Generated } from 'kysely';
-import type { MigrationStep } from '../schema.ts';
+import type { MigrationStep } from '../migration.ts';
 
 export interface AuditTables {
   /** Names are copied in, so that an entry outlives its person and its machine. */

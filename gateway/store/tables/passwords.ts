@@ -1,4 +1,4 @@
-import type { MigrationStep } from '../schema.ts';
+import type { MigrationStep } from '../migration.ts';
 
 export interface PasswordTables {
   machinePasswords: { machineId: string; sealed: string };
