@@ -2,6 +2,9 @@ import type { Reader } from '../bytes/reader.ts';
 import { fromUtf8, toUtf8 } from '../bytes/text.ts';
 import type { Writer } from '../bytes/writer.ts';
 
+const MAX_NAMES = 255;
+const MAX_NAME_BYTES = 64;
+
 /** How one value crosses the relay. Whatever has a length is declared with its limit. */
 export interface Field<T> {
   read(reader: Reader): T;
@@ -71,7 +74,7 @@ export function text(maxUtf8Bytes: number): Field<string> {
   };
 }
 
-/** Sent as an index, so new choices go at the end. */
+/** Sent as an index, which an older reader would refuse: released choices never grow. See `namesOf`. */
 export function oneOf<const T>(choices: readonly T[]): Field<T> {
   return {
     read(reader) {
@@ -81,6 +84,20 @@ export function oneOf<const T>(choices: readonly T[]): Field<T> {
     },
     write: (writer, value) => writer.u8(choices.indexOf(value)),
   };
+}
+
+/** Choices that may grow. They are sent by name, and a reader leaves out those that it does not know. */
+export function namesOf<const T extends string>(choices: readonly T[]): Field<readonly T[]> {
+  const names = list(text(MAX_NAME_BYTES), MAX_NAMES);
+  return {
+    read: (reader) => names.read(reader).filter((name): name is T => choices.includes(name as T)),
+    write: names.write,
+  };
+}
+
+/** A field that a released message gains, after all its others. What an older peer sends has `fallback` there. */
+export function added<T>(field: Field<T>, fallback: NoInfer<T>): Field<T> {
+  return { read: (reader) => (reader.remaining > 0 ? field.read(reader) : fallback), write: field.write };
 }
 
 export function optional<T>(field: Field<T>): Field<T | undefined> {

@@ -11,7 +11,10 @@ export const BEARER_PROTOCOL_PREFIX = 'vrdp-web.bearer.';
 /** The largest message that the gateway takes from a viewer. */
 export const MAX_VIEWER_MESSAGE_BYTES = 17 * 1024 * 1024;
 
-/** One WebSocket message is a type byte and its fields. Later versions may append fields. */
+/**
+ * One WebSocket message is a type byte and its fields. A released field never changes. The relay grows by
+ * new types and `added` fields, both of which an older peer skips.
+ */
 export interface Message<T> {
   readonly type: number;
   readonly name: string;

@@ -1,3 +1,4 @@
+import { deepEqual } from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
@@ -6,6 +7,13 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const BUILT_COMMAND = fileURLToPath(new URL('../../dist/gateway/main.js', import.meta.url));
+
+/** Makes every test check that the API's description lists the failures that the test has met. */
+export const expectFailuresDescribed = (log) =>
+  deepEqual(
+    log.split('\n').filter((line) => line.includes("missing from the API's description")),
+    [],
+  );
 
 /** Runs the built command on a free port and a scratch data folder; later arguments override both. */
 export async function launchGateway(args = [], { env = {}, command = BUILT_COMMAND } = {}) {
@@ -53,9 +61,11 @@ export async function launchGateway(args = [], { env = {}, command = BUILT_COMMA
         },
       }),
     /** Resolves with the exit status and the signal that ended it. */
-    close(signal = 'SIGTERM') {
+    async close(signal = 'SIGTERM') {
       child.kill(signal);
-      return exited;
+      const ending = await exited;
+      expectFailuresDescribed(stderr);
+      return ending;
     },
   };
 }

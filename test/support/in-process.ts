@@ -5,6 +5,7 @@ import { createLog } from '../../gateway/base/log.ts';
 import { startGateway } from '../../gateway/cli/gateway.ts';
 import { loadConfig } from '../../gateway/config/load.ts';
 import { resolveSettings } from '../../gateway/config/resolve.ts';
+import { expectFailuresDescribed } from './gateway.ts';
 
 /** A gateway inside the test's process, from the keys of a configuration file. It needs no build. */
 export async function runGateway(config = {}) {
@@ -44,6 +45,7 @@ export async function runGateway(config = {}) {
     async close() {
       await close();
       if (!config.dataDir) rmSync(dataDir, { recursive: true, force: true });
+      expectFailuresDescribed(lines.join(''));
     },
   };
 }

@@ -1,20 +1,7 @@
-import { signal } from '@preact/signals';
+import { gatewaySilent, notTheGateway } from '../../protocol/failures/page.ts';
+import { ApiError, signedOut } from './request.ts';
 
-/** Set when the gateway has answered 401. The application then shows its sign-in page. */
-export const signedOut = signal(false);
-
-export class ApiError extends Error {
-  override name = 'ApiError';
-  /** 0 when no answer came. */
-  readonly status: number;
-  readonly nextStep: string;
-
-  constructor(status: number, message: string, nextStep: string) {
-    super(message);
-    this.status = status;
-    this.nextStep = nextStep;
-  }
-}
+export { ApiError, signedOut };
 
 /** A path for `api`, under a machine's routes. Each part is encoded. */
 export const machinePath = (id: string, ...parts: string[]): string =>
@@ -47,21 +34,14 @@ export async function api<Answer = void>(
     });
     text = await response.text();
   } catch {
-    throw new ApiError(0, 'The gateway does not answer.', 'Check that it is running, and your connection.');
+    throw new ApiError(0, gatewaySilent());
   }
 
   const { ok, status } = response;
   const answer = parseJson(text);
   if (ok && (answer !== undefined || text === '')) return answer as Answer;
   if (status === 401) signedOut.value = true;
-  const { message, nextStep } = Object(answer) as Record<string, unknown>;
-  if (typeof message === 'string' && typeof nextStep === 'string')
-    throw new ApiError(status, message, nextStep);
-  throw new ApiError(
-    status,
-    `Something other than the gateway answered, with status ${status}.`,
-    'Check that the gateway is running, and any proxy in front of it.',
-  );
+  throw new ApiError(status, Object(answer).nextStep ? Object(answer) : notTheGateway({ status }));
 }
 
 function parseJson(text: string): unknown {

@@ -1,6 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { type ApiError, api } from './api.ts';
+import { type Arguments, type Input, type RouteName, request, type Answer as Value } from './request.ts';
 import { Button } from './ui/button.tsx';
 import { Progress } from './ui/progress.tsx';
 import { Callout } from './ui/status.tsx';
@@ -25,6 +26,27 @@ export function useAnswer<T>(path: string, version?: unknown): Answer<T> {
       wanted = false;
     };
   }, [path, version, attempts]);
+  return { ...state, retry: () => setAttempts(attempts + 1) };
+}
+
+/** Reads a route of the API, and again whenever `version` changes. The last value stays meanwhile. */
+export function useRequest<Name extends RouteName & `GET ${string}`>(
+  name: Name,
+  input: Input<Name>,
+  version?: unknown,
+): Answer<Value<Name>> {
+  const [state, setState] = useState<{ value?: Value<Name> | undefined; error?: ApiError }>({});
+  const [attempts, setAttempts] = useState(0);
+  useEffect(() => {
+    let wanted = true;
+    request(name, ...([input] as Arguments<Name>)).then(
+      (value) => wanted && setState({ value }),
+      (error) => wanted && setState(({ value }) => ({ value, error })),
+    );
+    return () => {
+      wanted = false;
+    };
+  }, [name, JSON.stringify(input), version, attempts]);
   return { ...state, retry: () => setAttempts(attempts + 1) };
 }
 

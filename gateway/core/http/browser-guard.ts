@@ -1,8 +1,8 @@
 import { isIP } from 'node:net';
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { otherSite, unknownHostName } from '../../../protocol/failures/request.ts';
 import type { Settings } from '../../config/settings.ts';
 import { admitsOrigin } from './cross-origin.ts';
-import { HttpError } from './http-error.ts';
 
 const SECURITY_HEADERS = {
   'content-security-policy': [
@@ -34,20 +34,12 @@ export function guardBrowsers({ allowedHosts, publicUrl, embedding }: Settings) 
     for (const host of [request.headers.host, request.host]) {
       const name = URL.parse(`http://${host ?? ''}`)?.hostname ?? '';
       if (allowed.has(name) || isIP(name.replace(/^\[|\]$/g, ''))) continue;
-      throw new HttpError(
-        403,
-        'The gateway does not answer to this host name.',
-        'Use its IP address, or start it with --allow-host and this name.',
-      );
+      throw unknownHostName.error();
     }
     const { origin } = request.headers;
     if (origin !== undefined && origin !== publicUrl?.origin && !isOwnOrigin(origin, request)) {
       if (admitsOrigin(origin, embedding, reply)) return;
-      throw new HttpError(
-        403,
-        'The request came from another site.',
-        "Use the gateway's own page. Behind a proxy, give that page's address with --public-url.",
-      );
+      throw otherSite.error();
     }
   };
 }

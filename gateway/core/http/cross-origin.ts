@@ -1,13 +1,14 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { CrossOrigin } from '../../../protocol/api/route.ts';
+import { originNotListed } from '../../../protocol/failures/request.ts';
 import { TICKET_PREFIX } from '../../../protocol/relay/ticket.ts';
 import type { EmbeddingSettings } from '../../config/embedding.ts';
 import { bearerToken } from './bearer-token.ts';
-import { HttpError } from './http-error.ts';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
     /** How another site's page may use the route. Without this, not at all. */
-    crossOrigin?: 'anyone' | 'with-ticket' | 'rdpweb';
+    crossOrigin?: CrossOrigin;
   }
 }
 
@@ -27,19 +28,12 @@ export function admitsOrigin(
   if (crossOrigin === 'with-ticket' && presentsTicket(request)) {
     reply.header('access-control-allow-origin', '*');
     if (origins.includes(origin) || rdpwebOrigins.includes(origin)) return true;
-    throw notListed('--embed-origin');
+    throw originNotListed.error({ flag: '--embed-origin' });
   }
   if (crossOrigin === 'rdpweb') {
     reply.headers({ 'access-control-allow-origin': origin, 'access-control-allow-credentials': 'true' });
     if (rdpwebOrigins.includes(origin)) return true;
-    throw notListed('--rdpweb-origin');
+    throw originNotListed.error({ flag: '--rdpweb-origin' });
   }
   return false;
 }
-
-const notListed = (flag: string) =>
-  new HttpError(
-    403,
-    "The gateway's operator has not listed this page's origin.",
-    `Start the gateway with ${flag} and the page's scheme, host and port.`,
-  );

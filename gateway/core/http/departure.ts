@@ -1,18 +1,10 @@
 import { once } from 'node:events';
 import type { Socket } from 'node:net';
-import type { Failure } from '../../../protocol/relay/failure.ts';
+import { shuttingDown } from '../../../protocol/failures/request.ts';
 import { dismiss } from './dismiss.ts';
-import { HttpError } from './http-error.ts';
 import type { HttpServer } from './server.ts';
 
 const DRAIN_TIMEOUT_MS = 2000;
-
-/** A page that gets this code reconnects by itself. */
-const STOPPING: Failure = {
-  code: 'gateway-unreachable',
-  message: 'The gateway is shutting down.',
-  nextStep: 'The machine keeps running. Wait for the gateway to come back.',
-};
 
 /** Takes leave of everyone who is connected. */
 export class Departure {
@@ -27,7 +19,7 @@ export class Departure {
       this.#connections.add(socket.once('close', () => this.#connections.delete(socket)));
     });
     http.addHook('onRequest', async ({ ws }, { raw }) => {
-      if (this.#leaving) throw new HttpError(503, STOPPING.message, 'Try again when it is back.');
+      if (this.#leaving) throw shuttingDown.error();
       if (!ws) this.#answers.add(raw.once('close', () => this.#answers.delete(raw)));
     });
   }
@@ -41,7 +33,7 @@ export class Departure {
   /** Says why at once. Resolves when no connection is left, not even one that is still in its TLS handshake. */
   async closeSockets(): Promise<void> {
     const { clients } = this.#http.websocketServer;
-    for (const socket of clients) dismiss(socket, 'going away', STOPPING);
+    for (const socket of clients) dismiss(socket, 'going away', shuttingDown());
     await allClosed(clients);
     this.#http.server.on('connection', (socket: Socket) => socket.destroy());
     for (const socket of this.#connections) socket.destroy();

@@ -1,8 +1,8 @@
 import type { IncomingMessage } from 'node:http';
+import { noSocketHere } from '../../../protocol/failures/request.ts';
 import { MAX_VIEWER_MESSAGE_BYTES } from '../../../protocol/relay/message.ts';
 import { OWNER } from '../access/owner.ts';
 import { dismiss } from './dismiss.ts';
-import { HttpError } from './http-error.ts';
 import { Quota } from './quota.ts';
 import type { HttpServer } from './server.ts';
 
@@ -32,9 +32,7 @@ function limitSockets(http: HttpServer, limit: number): void {
   http.addHook('preHandler', async ({ ws, raw, routeOptions, principal, ip, is404 }, reply) => {
     if (!ws || is404) return;
     // The plugin would upgrade on any route, and so let a stranger send messages of the full size.
-    if (!socketRoutes.has(routeOptions.url)) {
-      throw new HttpError(400, 'There is no WebSocket at this address.', 'Leave out the Upgrade header.');
-    }
+    if (!socketRoutes.has(routeOptions.url)) throw noSocketHere.error();
     if (raw.socket.destroyed) return void reply.hijack();
     if (principal?.id === OWNER.id || quota.take(principal?.id ?? ip, raw.socket)) return;
 

@@ -1,8 +1,8 @@
 import swagger from '@fastify/swagger';
 import { jsonSchemaTransform, jsonSchemaTransformObject } from 'fastify-type-provider-zod';
-import { z } from 'zod';
+import { failureSchema } from '../../../protocol/api/route.ts';
 import { VERSION } from '../../base/version.ts';
-import { problemSchema } from '../machines/schemas.ts';
+import { route } from './route.ts';
 import type { HttpServer } from './server.ts';
 
 /** `POST /api/machines/:id/power` is `postMachinesByIdPower`. */
@@ -23,26 +23,23 @@ export async function describeApi(http: HttpServer): Promise<void> {
     },
     transformObject: jsonSchemaTransformObject,
     transform(input) {
-      const { route, url, schema = {} } = input;
-      const access = route.config?.access;
+      const { route: options, url, schema = {} } = input;
+      const { access, failures = [] } = options.config ?? {};
       const described = {
-        operationId: operationId(String(route.method), url),
+        operationId: operationId(String(options.method), url),
         security: access === 'public' ? [] : [{ token: [] }],
         'x-access': access,
-        hide: route.websocket === true,
+        'x-failures': failures.map(({ id, status }) => `${status} ${id}`),
+        hide: options.websocket === true,
         ...schema,
-        response: { ...Object(schema.response), default: problemSchema },
+        response: { ...Object(schema.response), default: failureSchema },
       };
       return jsonSchemaTransform({ ...input, schema: described });
     },
   });
-  http.get(
-    '/api/openapi.json',
-    {
-      config: { access: 'signed-in' },
-      schema: { summary: 'Get this description', response: { 200: z.looseObject({ openapi: z.string() }) } },
-    },
-    // Relative to the description itself, so that it holds under any path. The plugin refuses that form.
-    () => ({ ...(http.swagger() as { openapi: string }), servers: [{ url: '..' }] }),
-  );
+  // Relative to the description itself, so that it holds under any path. The plugin refuses that form.
+  route(http, 'GET /api/openapi.json', () => ({
+    ...(http.swagger() as { openapi: string }),
+    servers: [{ url: '..' }],
+  }));
 }

@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import fastifyStatic from '@fastify/static';
-import { z } from 'zod';
+import { route } from './route.ts';
 import type { HttpServer } from './server.ts';
 
 const PAGE_FOLDER = fileURLToPath(new URL('../../../web', import.meta.url));
@@ -15,12 +15,5 @@ export async function addPageRoutes(http: HttpServer): Promise<void> {
   http.get('/assets/*', open, (request, reply) =>
     reply.sendFile(`assets/${(request.params as { '*': string })['*']}`, { immutable: true, maxAge: '1y' }),
   );
-  http.get(
-    '/healthz',
-    {
-      config: { access: 'public' },
-      schema: { summary: 'Check that the gateway runs', response: { 200: z.object({ status: z.string() }) } },
-    },
-    () => ({ status: 'ok' }),
-  );
+  route(http, 'GET /healthz', () => ({ status: 'ok' }));
 }

@@ -1,7 +1,7 @@
 import { BlockList, isIP, isIPv6 } from 'node:net';
 import type { FastifyInstance } from 'fastify';
 import type { Logger } from 'pino';
-import { HttpError } from './http-error.ts';
+import { badProxyHeader } from '../../../protocol/failures/request.ts';
 
 declare module 'fastify' {
   interface FastifyRequest {
@@ -61,5 +61,4 @@ export function serveBehindProxy(
   });
 }
 
-const badHeader = (name: string, wanted: string) =>
-  new HttpError(400, `The proxy's ${name} header cannot be used.`, `Have the proxy send ${wanted}.`);
+const badHeader = (header: string, wanted: string) => badProxyHeader.error({ header, wanted });

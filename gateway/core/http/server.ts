@@ -1,12 +1,12 @@
 import websocket from '@fastify/websocket';
-import Fastify, { type FastifyError, type FastifyReply, type FastifyRequest } from 'fastify';
+import Fastify from 'fastify';
 import { serializerCompiler, validatorCompiler, type ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { Logger } from 'pino';
 import { RELAY_PROTOCOL } from '../../../protocol/relay/message.ts';
 import type { Settings } from '../../config/settings.ts';
 import { guardBrowsers } from './browser-guard.ts';
 import type { ServerCertificate } from './certificate.ts';
-import { HttpError } from './http-error.ts';
+import { answerErrors } from './errors.ts';
 import { createListener } from './listener.ts';
 import { proxyTest, serveBehindProxy, withoutBasePath } from './proxy.ts';
 import { limitConnections } from './quota.ts';
@@ -40,21 +40,6 @@ export async function createHttpServer(
   });
   http.addHook('onRequest', guardBrowsers(settings));
   serveBehindProxy(http, settings.publicUrl, isProxy, log);
-  http.setNotFoundHandler(() => {
-    throw new HttpError(404, 'There is nothing at this address.', 'Check the address and the method.');
-  });
-  http.setErrorHandler((error: FastifyError, request: FastifyRequest, reply: FastifyReply) => {
-    const { statusCode, message, nextStep } = explain(error);
-    if (statusCode === 500) log.error({ err: error, route: request.routeOptions.url }, 'request failed');
-    return reply.code(statusCode).send({ message, nextStep });
-  });
+  answerErrors(http, log);
   return http;
-}
-
-function explain(error: FastifyError): HttpError {
-  if (error instanceof HttpError) return error;
-  if (error.statusCode !== undefined && error.statusCode < 500) {
-    return new HttpError(error.statusCode, error.message, 'Correct the request and send it again.');
-  }
-  return new HttpError(500, 'The gateway met an error of its own.', 'Its log has the details.');
 }

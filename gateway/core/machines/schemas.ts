@@ -1,14 +1,12 @@
 import { z } from 'zod';
 import { PERMISSIONS } from '../../../protocol/relay/permission.ts';
 
-export const problemSchema = z
-  .object({
-    message: z.string().describe('What happened'),
-    nextStep: z.string().describe('What to do about it'),
-  })
-  .meta({ id: 'Problem' });
+export const problemSchema = z.object({
+  message: z.string().describe('What happened'),
+  nextStep: z.string().describe('What to do about it'),
+});
 
-export const machineParams = z.object({ id: z.string().describe("A machine's id; for a VM, its UUID") });
+export { machineParams } from '../../../protocol/api/route.ts';
 
 const permissionsSchema = z
   .array(z.enum(PERMISSIONS))

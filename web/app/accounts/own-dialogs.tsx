@@ -14,7 +14,12 @@ export function ChangePassword({ onClose }: Props) {
   const [password, setPassword] = useState('');
   const [again, setAgain] = useState('');
   async function submit() {
-    if (password !== again) throw new ApiError(0, 'The new passwords differ.', 'Type the same one twice.');
+    if (password !== again)
+      throw new ApiError(0, {
+        code: 'bad-request',
+        message: 'The new passwords differ.',
+        nextStep: 'Type the same one twice.',
+      });
     await api('account/password', { method: 'PUT', body: { current, password } });
     toast({ level: 'info', message: 'Your password is changed, and your other browsers are signed out.' });
   }

@@ -21,11 +21,11 @@ export function storedReel({ id, bytes, durationMs, keyFrames }: RecordingDetail
   /** The recording's own route says why, if it is gone or no longer allowed, or the gateway is. */
   async function explain(error: Error): Promise<never> {
     await api(recordingPath(id));
-    throw new ApiError(
-      0,
-      `A part of the recording did not arrive (${error.message}).`,
-      'Try again. A proxy in front of the gateway must pass Range requests on.',
-    );
+    throw new ApiError(0, {
+      code: 'bad-request',
+      message: `A part of the recording did not arrive (${error.message}).`,
+      nextStep: 'Try again. A proxy in front of the gateway must pass Range requests on.',
+    });
   }
 
   return {

@@ -1,0 +1,40 @@
+import type { FastifyError, FastifyInstance } from 'fastify';
+import type { Logger } from 'pino';
+import { FailureError, type FailureKind, idOf } from '../../../protocol/failures/failure.ts';
+import { badRequest, internalError, noSuchRoute } from '../../../protocol/failures/request.ts';
+import { HttpError } from './http-error.ts';
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** What the API's description lists for the route. */
+    failures?: readonly FailureKind[];
+  }
+}
+
+/** Answers whatever a route throws with a failure. An error that nobody foresaw is logged, and its text stays here. */
+export function answerErrors(http: FastifyInstance, log: Logger): void {
+  http.setNotFoundHandler(() => {
+    throw noSuchRoute.error();
+  });
+  http.setErrorHandler((error: FastifyError, { routeOptions: { url, config } }, reply) => {
+    const { status, failure } = explain(error);
+    if (failure.code === internalError.code) log.error({ err: error, route: url }, 'request failed');
+    const id = idOf(failure);
+    if (config.failures?.every((kind) => kind.id !== id)) {
+      log.warn({ route: url, failure: id }, "a failure is missing from the API's description");
+    }
+    return reply.code(status).send(failure);
+  });
+}
+
+function explain(error: FastifyError): FailureError {
+  if (error instanceof FailureError) return error;
+  if (error instanceof HttpError) {
+    const { message, nextStep, statusCode } = error;
+    return new FailureError({ code: badRequest.code, message, nextStep }, statusCode);
+  }
+  if (error.statusCode !== undefined && error.statusCode < 500) {
+    return new FailureError(badRequest({ reason: error.message }), error.statusCode);
+  }
+  return internalError.error();
+}
