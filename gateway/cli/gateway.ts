@@ -50,6 +50,7 @@ import { openStore } from '../store/store.ts';
 import { Vault } from '../store/vault.ts';
 import { trackAttention } from '../virtualbox/attention.ts';
 import { Hosts } from '../virtualbox/hosts.ts';
+import { openHost } from '../virtualbox/open-host.ts';
 import { addPowerRoutes } from '../virtualbox/routes/power.ts';
 import { addReadingRoutes } from '../virtualbox/routes/reading.ts';
 import { addSettingsRoutes } from '../virtualbox/routes/settings.ts';
@@ -130,7 +131,7 @@ export async function startGateway(settings: Settings, log: Logger) {
     const standIns = settings.standInVms
       ? [await (await import('../demo/stand-in/demo-host.ts')).startDemoHost(lifetime)]
       : [];
-    const hosts = new Hosts([...settings.virtualBoxHosts, ...standIns], {
+    const hosts = new Hosts([...settings.virtualBoxHosts.map(openHost), ...standIns], {
       lifetime,
       log,
       sources: { settings, knownServers },

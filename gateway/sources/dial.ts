@@ -7,6 +7,9 @@ import type { Address } from '../config/settings.ts';
 export const DIAL_TIMEOUT_MS = 10_000;
 export const SOCKET_OPTIONS = { noDelay: true, keepAlive: true, keepAliveInitialDelay: 15_000 };
 
+export const connectDirectly = (endpoint: Address | { readonly path: string }): Socket =>
+  connect({ ...endpoint, ...SOCKET_OPTIONS });
+
 export const ABANDONED: Failure = {
   code: 'connection-lost',
   message: 'The attempt to connect was abandoned.',
@@ -14,10 +17,14 @@ export const ABANDONED: Failure = {
 };
 
 /** Opens a socket, which is then the caller's. Speak at once: an idle socket freezes a VM's input. */
-export function dial(address: Address, lifetime: Lifetime): Promise<Socket> {
+export function dial(
+  address: Address,
+  lifetime: Lifetime,
+  open: (address: Address) => Socket = connectDirectly,
+): Promise<Socket> {
   return new Promise((resolve, reject) => {
     const attempt = lifetime.child();
-    const socket = connect({ ...address, ...SOCKET_OPTIONS });
+    const socket = open(address);
     const fail = (failure: Failure) => {
       reject(new FailureError(failure));
       socket.destroy();

@@ -1,3 +1,4 @@
+import type { Socket } from 'node:net';
 import { FailureError } from '../../protocol/relay/failure.ts';
 import { isLoopback } from '../config/address.ts';
 import type { Address } from '../config/settings.ts';
@@ -6,6 +7,8 @@ import type { KnownServers } from './known-servers.ts';
 /** A server, and what may be believed of it. */
 export interface ServerOptions {
   readonly address: Address;
+  /** How the address is reached, if not from this computer. */
+  readonly connect?: (address: Address) => Socket;
   /** What its certificate is pinned to. For a VM this is not its address, which changes. */
   readonly identity: string;
   readonly knownServers: KnownServers;

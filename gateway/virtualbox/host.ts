@@ -2,13 +2,12 @@ import type { Logger } from 'pino';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { HostSummary, Problem } from '../../protocol/virtualbox/api.ts';
 import { Limiter, pause } from '../base/scheduling.ts';
-import type { HostSettings } from '../config/settings.ts';
-import { KnownServers } from '../sources/known-servers.ts';
-import type { Backend, HostInfo, VmEntry, Watcher } from './backend.ts';
+import type { Backend, HostConnection } from './backend.ts';
+import type { HostInfo, VmEntry, Watcher } from './capabilities/inventory.ts';
 import type { HostFacts } from './diagnosis.ts';
 import { toProblem, VirtualBoxError } from './error.ts';
 import type { SourceContext } from './screen-sources.ts';
-import { Vm } from './vm.ts';
+import { Vm, type VmHost } from './vm.ts';
 
 export const MAX_VMS_PER_HOST = 5000;
 export const MAX_PARALLEL_REFRESHES = 4;
@@ -35,8 +34,8 @@ export interface HostContext {
 }
 
 /** Keeps the state of one host's VMs in memory, and keeps trying while the host is away. */
-export class Host {
-  readonly settings: HostSettings;
+export class Host implements VmHost {
+  readonly settings: HostConnection['settings'];
   readonly backend: Backend;
   readonly log: Logger;
   readonly changed: HostContext['changed'];
@@ -53,15 +52,12 @@ export class Host {
   #status: HostSummary['status'] = 'connecting';
   #problem: Problem | undefined;
 
-  constructor(settings: HostSettings, backend: Backend, context: HostContext) {
+  constructor({ settings, backend, knownServers }: HostConnection, context: HostContext) {
     this.settings = settings;
     this.backend = backend;
     this.log = context.log.child({ host: settings.id });
     this.changed = context.changed;
-    // A stand-in's certificate is new in each process, so it is remembered in memory only.
-    this.sources = settings.standIn
-      ? { ...context.sources, knownServers: new KnownServers() }
-      : context.sources;
+    this.sources = { ...context.sources, ...(knownServers && { knownServers }) };
     this.#context = context;
     this.loaded = this.#waitForFirstList(new Promise((resolve) => void this.#stayConnected(resolve)));
   }
@@ -100,7 +96,7 @@ export class Host {
 
   async #waitForFirstList(firstList: Promise<void>): Promise<void> {
     const { lifetime } = this.#context;
-    const where = typeof this.settings.via === 'string' || this.settings.standIn ? 'local' : 'remote';
+    const where = this.backend.computer ? 'local' : 'remote';
     await pause(FIRST_ANSWER_MS[where], lifetime, firstList);
     const answering = this.#status === 'online' || this.#info.version !== undefined;
     if (answering) await pause(FIRST_LIST_MS[where], lifetime, firstList);
@@ -138,7 +134,7 @@ export class Host {
       if (vm) void this.refreshInTurn(vm);
     };
     try {
-      await this.backend.watch({ listed, changed, attended: this.#context.attended }, attempt);
+      await this.backend.inventory.watch({ listed, changed, attended: this.#context.attended }, attempt);
     } catch (error) {
       if (attempt.ended) return;
       if (!(error instanceof VirtualBoxError)) this.log.error({ err: error }, 'watching VirtualBox failed');
@@ -148,7 +144,7 @@ export class Host {
   }
 
   async #askAbout(): Promise<void> {
-    this.#info = await this.backend.about().catch(() => this.#info);
+    this.#info = await this.backend.inventory.about().catch(() => this.#info);
     this.changed();
   }
 

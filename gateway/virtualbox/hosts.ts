@@ -1,18 +1,12 @@
 import { Emitter } from '../../protocol/events/emitter.ts';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
-import type { HostSettings } from '../config/settings.ts';
 import type { MachineProvider } from '../core/machines/machine.ts';
-import type { Backend } from './backend.ts';
+import type { HostConnection } from './backend.ts';
 import { Host, type HostContext } from './host.ts';
-import { VBoxManageBackend } from './vboxmanage/backend.ts';
 import type { Vm } from './vm.ts';
-import { WebServiceBackend } from './webservice/backend.ts';
 
 /** Changes come in bursts, and each report makes every page's list be compared. */
 const REPORT_DELAY_MS = 50;
-
-export const openBackend = ({ via }: HostSettings): Backend =>
-  typeof via === 'string' ? new VBoxManageBackend(via) : new WebServiceBackend(via);
 
 /** The VMs of every VirtualBox host, as one list. */
 export class Hosts implements MachineProvider {
@@ -22,7 +16,7 @@ export class Hosts implements MachineProvider {
   readonly loaded: Promise<unknown>;
   readonly #ids = new Set<string>();
 
-  constructor(settings: readonly HostSettings[], base: Omit<HostContext, 'changed' | 'claimId'>) {
+  constructor(connections: readonly HostConnection[], base: Omit<HostContext, 'changed' | 'claimId'>) {
     let timer: NodeJS.Timeout | undefined;
     base.lifetime.add(() => clearTimeout(timer));
     const changed = () => {
@@ -33,7 +27,7 @@ export class Hosts implements MachineProvider {
       }, REPORT_DELAY_MS);
     };
     const context = { ...base, changed, claimId: this.#claimId.bind(this) };
-    this.all = settings.map((host) => new Host(host, openBackend(host), context));
+    this.all = connections.map((connection) => new Host(connection, context));
     this.loaded = Promise.all(this.all.map((host) => host.loaded));
   }
 

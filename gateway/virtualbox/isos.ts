@@ -1,6 +1,6 @@
 import { posix, win32 } from 'node:path';
 import type { IsoImage, IsoLibrary, Problem } from '../../protocol/virtualbox/api.ts';
-import type { Backend } from './backend.ts';
+import type { Discs } from './capabilities/control.ts';
 import { toProblem } from './error.ts';
 
 export const MAX_ISO_DEPTH = 3;
@@ -8,14 +8,14 @@ export const MAX_ISO_FOLDERS = 200;
 export const MAX_ISO_IMAGES = 2000;
 
 /** The images in the allowed folders and the folders below them. Nothing else may be inserted. */
-export async function listIsos(backend: Backend, folders: readonly string[]): Promise<IsoLibrary> {
+export async function listIsos(discs: Discs, folders: readonly string[]): Promise<IsoLibrary> {
   const images: IsoImage[] = [];
   const problems: Problem[] = [];
   const pending = folders.map((root) => ({ root, steps: [] as string[] }));
   for (const { root, steps } of pending) {
     // The host's system need not be the gateway's.
     const { join } = root.startsWith('/') ? posix : win32;
-    const entries = await backend.listFolder(join(root, ...steps)).catch((error) => {
+    const entries = await discs.listFolder(join(root, ...steps)).catch((error) => {
       problems.push({
         ...toProblem(error),
         nextStep: "Check the folder's path and permissions on that host.",

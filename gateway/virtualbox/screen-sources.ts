@@ -3,7 +3,8 @@ import type { KnownServers } from '../sources/known-servers.ts';
 import { RdpSource } from '../sources/rdp/rdp-source.ts';
 import type { ScreenSource } from '../sources/screen-source.ts';
 import { VncSource } from '../sources/vnc/vnc-source.ts';
-import type { VrdeModule } from './backend.ts';
+import type { Backend } from './backend.ts';
+import type { VrdeModule } from './capabilities/display.ts';
 
 export interface SourceContext {
   readonly knownServers: KnownServers;
@@ -16,9 +17,11 @@ export function sourceFor(
   { settings, knownServers }: SourceContext,
   id: string,
   address: Address,
+  backend: Backend,
 ): ScreenSource {
   return new (module === 'vnc' ? VncSource : RdpSource)({
     address,
+    connect: (endpoint) => backend.connect(endpoint),
     // VMs swap ports, so a certificate is remembered by the VM and not by the address.
     identity: id,
     knownServers,

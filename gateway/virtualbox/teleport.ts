@@ -5,8 +5,7 @@ import { newSecret } from '../base/secrets.ts';
 import { isLoopback } from '../config/address.ts';
 import { HttpError } from '../core/http/http-error.ts';
 import { isKind } from './error.ts';
-import type { Host } from './host.ts';
-import type { StartedTask, Vm } from './vm.ts';
+import type { StartedTask, Vm, VmHost } from './vm.ts';
 
 const MAX_TELEPORT_KNOCKS = 30;
 const KNOCK_INTERVAL_MS = 1000;
@@ -15,18 +14,18 @@ const KNOCK_INTERVAL_MS = 1000;
 export function startTeleport(source: Vm, target: Vm, port: number): StartedTask {
   requireState(source, ['running', 'paused'], 'Start it first.');
   requireState(target, TELEPORT_TARGET_STATES, 'Choose a target that is powered off.');
-  const door = { host: addressOf(target.host, source.host), port, password: newSecret() };
+  const destination = { host: addressOf(target.host, source.host), port, password: newSecret() };
   const { finished: received } = target.startTask('Receiving a teleport', (backend) =>
-    backend.receiveTeleport(target.uuid, door),
+    backend.teleporter.receive(target.uuid, destination),
   );
 
-  return source.startTask('Teleporting', async (backend, progress) => {
+  return source.startTask('Teleporting', async (backend, operation) => {
     // Nothing tells when the target has begun to listen, so the source knocks until it has.
     for (let knock = 1; ; knock++) {
       await pause(KNOCK_INTERVAL_MS, source.lifetime, received);
       if (!target.busy) await received;
       try {
-        await backend.teleport(source.uuid, door, progress);
+        await backend.teleporter.send(source.uuid, destination, operation);
         break;
       } catch (error) {
         const refused = isKind(error, 'failed') && error.message.includes('VERR_NET_CONNECTION_REFUSED');
@@ -44,8 +43,8 @@ async function stopWaiting(target: Vm): Promise<void> {
   const { backend } = target.host;
   // It may not have got as far as waiting yet.
   for (let look = 0; look < MAX_TELEPORT_KNOCKS && target.busy; look++) {
-    const { state } = await backend.describe(target.uuid);
-    if (state === 'teleportingin') return backend.power(target.uuid, 'poweroff', () => {});
+    const { state } = await backend.inventory.describe(target.uuid);
+    if (state === 'teleportingin') return backend.power.apply(target.uuid, 'poweroff');
     if (isLive(state)) return;
     await pause(KNOCK_INTERVAL_MS, target.lifetime);
   }
@@ -57,7 +56,7 @@ function requireState(vm: Vm, states: readonly string[], nextStep: string): void
   if (!states.includes(state)) throw new HttpError(409, `${name} is in the state "${state}".`, nextStep);
 }
 
-function addressOf({ settings: target }: Host, { settings: source }: Host): string {
+function addressOf({ settings: target }: VmHost, { settings: source }: VmHost): string {
   if (target.address === source.address && target.teleportAddress === source.teleportAddress)
     return '127.0.0.1';
   return target.teleportAddress ?? (isLoopback(target.address) ? hostname() : target.address);

@@ -3,21 +3,34 @@ import type { Problem } from '../../protocol/virtualbox/api.ts';
 import { pause } from '../base/scheduling.ts';
 import type { Address } from '../config/settings.ts';
 import type { ScreenConnection, ScreenRequest, ScreenSink, ScreenSource } from '../sources/screen-source.ts';
+import type { HostConnection } from './backend.ts';
+import type { VmInfo } from './capabilities/inventory.ts';
 import { listensEverywhere } from './diagnosis.ts';
 import { toProblem } from './error.ts';
-import { sourceFor } from './screen-sources.ts';
-import type { Vm } from './vm.ts';
+import { type SourceContext, sourceFor } from './screen-sources.ts';
 
 /** How long a console waits for a fresh state that is queued behind a task, or to explain a loss. */
 const STATE_WAIT_MS = 3000;
 
 const unavailable = ({ message, nextStep }: Problem): Failure => ({ code: 'unavailable', message, nextStep });
 
+/** What a screen uses of its VM. */
+interface ScreenOwner {
+  readonly id: string;
+  readonly uuid: string;
+  readonly host: HostConnection & { readonly sources: SourceContext };
+  readonly info: VmInfo;
+  readonly obstacle: Problem | undefined;
+  readonly busy: boolean;
+  refresh(): Promise<void>;
+  requireIdle(): void;
+}
+
 /** A VM's display, wherever it listens at the moment. */
 export class VmScreen implements ScreenSource {
-  readonly #vm: Vm;
+  readonly #vm: ScreenOwner;
 
-  constructor(vm: Vm) {
+  constructor(vm: ScreenOwner) {
     this.#vm = vm;
   }
 
@@ -28,7 +41,7 @@ export class VmScreen implements ScreenSource {
     if (vm.obstacle) throw new FailureError(unavailable(vm.obstacle));
 
     const address = this.address();
-    const source = sourceFor(vm.info.vrde!.module, vm.host.sources, vm.id, address);
+    const source = sourceFor(vm.info.vrde!.module, vm.host.sources, vm.id, address, vm.host.backend);
     const connection = await source.connect(request, {
       ...sink,
       lost: async (failure) => {
@@ -45,7 +58,7 @@ export class VmScreen implements ScreenSource {
       requestSize: async (size) => {
         try {
           vm.requireIdle();
-          await vm.host.backend.hintMode(vm.uuid, request.monitor, size);
+          await vm.host.backend.display.hintMode(vm.uuid, request.monitor, size);
         } catch (error) {
           throw new FailureError(unavailable(toProblem(error)));
         }

@@ -1,15 +1,18 @@
 import { randomUUID } from 'node:crypto';
+import type { Logger } from 'pino';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Problem, Task, VmDetails, VmSummary } from '../../protocol/virtualbox/api.ts';
 import { isLive, isSettled, isStopped } from '../../protocol/virtualbox/states.ts';
-import { coalesce } from '../base/scheduling.ts';
+import { coalesce, type Limiter } from '../base/scheduling.ts';
 import type { Address } from '../config/settings.ts';
 import { HttpError } from '../core/http/http-error.ts';
 import type { Machine } from '../core/machines/machine.ts';
-import { type Backend, type Progress, unknownVm, type VmEntry, type VmInfo } from './backend.ts';
-import { describeFinding, diagnose, type Finding, findExposure } from './diagnosis.ts';
+import type { Backend, HostConnection } from './backend.ts';
+import type { Operation } from './capabilities/control.ts';
+import { unknownVm, type VmEntry, type VmInfo } from './capabilities/inventory.ts';
+import { describeFinding, diagnose, type Finding, findExposure, type HostFacts } from './diagnosis.ts';
 import { isKind, toProblem, VirtualBoxError } from './error.ts';
-import type { Host } from './host.ts';
+import type { SourceContext } from './screen-sources.ts';
 import { VmScreen } from './vm-screen.ts';
 
 const THUMBNAIL_SIZE = { width: 320, height: 240 };
@@ -22,6 +25,18 @@ const RETRY_MS = 30_000;
 /** The label of the task that starts a VM. */
 export const STARTING = 'Starting';
 
+/** What a VM uses of its host. */
+export interface VmHost extends HostConnection {
+  readonly log: Logger;
+  readonly sources: SourceContext;
+  readonly screenshots: Limiter;
+  readonly facts: HostFacts;
+  /** Why the host cannot be asked, if it cannot. */
+  readonly problem: Problem | undefined;
+  changed(): void;
+  refreshInTurn(vm: Vm): Promise<void>;
+}
+
 export interface StartedTask {
   readonly task: Task;
   /** Resolves once the summary shows the outcome, or rejects with the task's error. */
@@ -33,9 +48,9 @@ export class Vm implements Machine {
   /** The UUID, unless another host's VM had that first. */
   readonly id: string;
   readonly uuid: string;
-  readonly host: Host;
+  readonly host: VmHost;
   readonly lifetime: Lifetime;
-  readonly screen = new VmScreen(this);
+  readonly screen: VmScreen = new VmScreen(this);
   /** False for an entry of the list that VirtualBox then does not know. */
   exists = true;
   #info: VmInfo;
@@ -46,7 +61,7 @@ export class Vm implements Machine {
   #details: VmDetails | undefined;
   #thumbnail: { readonly png: Promise<Uint8Array>; expires: number } | undefined;
 
-  constructor(id: string, entry: VmEntry, host: Host, lifetime: Lifetime) {
+  constructor(id: string, entry: VmEntry, host: VmHost, lifetime: Lifetime) {
     this.id = id;
     this.uuid = entry.id;
     this.host = host;
@@ -105,7 +120,7 @@ export class Vm implements Machine {
     if (this.lifetime.ended) return;
     let delayMs = FOLLOW_UP_MS;
     try {
-      const info = await this.host.backend.describe(this.uuid);
+      const info = await this.host.backend.inventory.describe(this.uuid);
       if (info.stamp !== this.#info.stamp) this.#revision++;
       if (info.state !== this.#info.state) this.#thumbnail = undefined;
       this.#info = info;
@@ -126,7 +141,7 @@ export class Vm implements Machine {
   });
 
   readonly #readDetails = coalesce(async () => {
-    this.#details = await this.host.backend.details(this.uuid);
+    this.#details = await this.host.backend.inventory.details(this.uuid);
     return this.#details;
   });
 
@@ -147,7 +162,7 @@ export class Vm implements Machine {
     const png = this.host.screenshots.run(async () => {
       // A screenshot that waited behind a task would hold up the other VMs' too.
       if (this.busy) throw new VirtualBoxError('wrong-state', 'The VM is busy.');
-      return this.host.backend.screenshot(this.uuid, THUMBNAIL_SIZE);
+      return this.host.backend.display.screenshot(this.uuid, THUMBNAIL_SIZE);
     });
     const thumbnail = { png, expires: Number.POSITIVE_INFINITY };
     this.#thumbnail = thumbnail;
@@ -170,7 +185,7 @@ export class Vm implements Machine {
   }
 
   /** Runs a change that every page sees, with its progress and outcome. */
-  startTask(label: string, work: (backend: Backend, progress: Progress) => Promise<void>): StartedTask {
+  startTask(label: string, work: (backend: Backend, operation: Operation) => Promise<void>): StartedTask {
     this.requireIdle();
     let task: Task = { id: randomUUID(), label, status: 'running' };
     const update = (change: Partial<Task>) => {
@@ -179,7 +194,7 @@ export class Vm implements Machine {
       this.host.changed();
       return task;
     };
-    const finished = work(this.host.backend, (percent) => update({ percent }))
+    const finished = work(this.host.backend, { progress: (percent) => update({ percent }) })
       .finally(() => this.refresh().then(() => this.#revision++))
       .then(
         () => update({ status: 'done', percent: 100 }),

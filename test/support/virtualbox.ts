@@ -1,6 +1,6 @@
 import { StandInHost } from '../../gateway/demo/stand-in/host.ts';
 import { StandInWebService } from '../../gateway/demo/stand-in/web-service.ts';
-import { listLocalFolder } from '../../gateway/virtualbox/vboxmanage/files.ts';
+import { localComputer } from '../../gateway/virtualbox/computer/local.ts';
 import { desktopPicture } from './pictures.ts';
 import { freePort } from './ports.ts';
 import { startServer } from './server.ts';
@@ -16,7 +16,7 @@ function newHost() {
     server.paint(desktopPicture(VM_SCREEN, ++boots));
     return server;
   }
-  return new StandInHost({ boot, listFolder: listLocalFolder });
+  return new StandInHost({ boot, listFolder: localComputer().listFolder });
 }
 
 /** A stand-in host behind an executable at `path`. Add VMs with `host.register`; the caller closes it. */

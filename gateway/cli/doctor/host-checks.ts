@@ -3,22 +3,24 @@ import { Limiter } from '../../base/scheduling.ts';
 import { isLoopback, parseHost } from '../../config/address.ts';
 import type { HostSettings } from '../../config/settings.ts';
 import { judgePort } from '../../services/serial/ports.ts';
-import type { Backend, VmEntry } from '../../virtualbox/backend.ts';
+import type { HostConnection } from '../../virtualbox/backend.ts';
+import type { VmEntry } from '../../virtualbox/capabilities/inventory.ts';
 import { diagnose, findExposure, findObstacle, type HostFacts } from '../../virtualbox/diagnosis.ts';
 import { toProblem } from '../../virtualbox/error.ts';
 import { MAX_PARALLEL_REFRESHES } from '../../virtualbox/host.ts';
-import { openBackend } from '../../virtualbox/hosts.ts';
 import { listIsos } from '../../virtualbox/isos.ts';
+import { openHost } from '../../virtualbox/open-host.ts';
 import { FIRST_VERSION_WITH_VRDP, hasBuiltInVrdp } from '../../virtualbox/vrde-module.ts';
 import { about, failure, ok, type Result, warning } from './result.ts';
 
 /** Asks VirtualBox, and changes nothing. No VM's port is dialled. */
 export async function* checkHost(host: HostSettings): AsyncIterable<Result> {
-  const backend = openBackend(host);
+  const connection = openHost(host);
+  const { backend } = connection;
   try {
     yield* checkTransport(host);
-    const vms = await backend.list();
-    const facts = { ...(await backend.about()), address: host.address };
+    const vms = await backend.inventory.list();
+    const facts = { ...(await backend.inventory.about()), address: host.address };
     yield ok(`VirtualBox ${facts.version ?? 'of an unknown version'} answers. VMs: ${vms.length}.`);
     if (vms.length === 0) {
       yield warning('This user has no VM.', 'Each user has their own: run as the one who made them.');
@@ -31,13 +33,13 @@ export async function* checkHost(host: HostSettings): AsyncIterable<Result> {
       );
     }
     if (host.isoFolders.length > 0) {
-      const { images, problems } = await listIsos(backend, host.isoFolders);
+      const { images, problems } = await listIsos(backend.discs, host.isoFolders);
       yield* problems.length > 0
         ? problems.map((each) => about('ISO folders', each))
         : [ok(`ISO images: ${images.length}.`)];
     }
     const limiter = new Limiter(MAX_PARALLEL_REFRESHES);
-    for (const results of vms.map((vm) => limiter.run(() => checkVm(vm, backend, host, facts))))
+    for (const results of vms.map((vm) => limiter.run(() => checkVm(vm, connection, facts))))
       yield* await results;
   } catch (error) {
     const { message, nextStep } = toProblem(error);
@@ -71,16 +73,11 @@ function* checkModule({ defaultModule, version }: HostFacts): Iterable<Result> {
   );
 }
 
-async function checkVm(
-  { id, name }: VmEntry,
-  backend: Backend,
-  host: HostSettings,
-  facts: HostFacts,
-): Promise<Result[]> {
+async function checkVm({ id, name }: VmEntry, host: HostConnection, facts: HostFacts): Promise<Result[]> {
   try {
-    const vm = await backend.describe(id);
+    const vm = await host.backend.inventory.describe(id);
     if (vm.state === 'inaccessible') return [about(id, diagnose(vm, facts)!)];
-    const { serialPorts } = await backend.details(id);
+    const { serialPorts } = await host.backend.inventory.details(id);
     const findings = [
       findObstacle(vm, facts),
       findExposure(vm, facts),

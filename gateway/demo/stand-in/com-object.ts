@@ -1,6 +1,5 @@
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { pause } from '../../base/scheduling.ts';
-import type { Progress } from '../../virtualbox/backend.ts';
 import type { XmlElement } from '../../virtualbox/webservice/soap.ts';
 import { ComError } from './com-error.ts';
 
@@ -59,7 +58,7 @@ export function attributes<T extends object>(
 export const errorInfo = ({ message }: ComError) =>
   new ComObject('IVirtualBoxErrorInfo', { getText: () => message });
 
-export function progressOf(work: (progress: Progress) => Promise<unknown>): ComObject {
+export function progressOf(work: (progress: (percent: number) => void) => Promise<unknown>): ComObject {
   const running = new Lifetime();
   let percent = 0;
   let error: ComError | undefined;

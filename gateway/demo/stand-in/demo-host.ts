@@ -1,6 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
-import type { HostSettings } from '../../config/settings.ts';
+import { KnownServers } from '../../sources/known-servers.ts';
+import type { HostConnection } from '../../virtualbox/backend.ts';
+import { openHost } from '../../virtualbox/open-host.ts';
 import { DemoGuest } from '../demo-guest.ts';
 import { startSimulatedServer } from '../server/simulated-server.ts';
 import { StandInHost, type VmDraft } from './host.ts';
@@ -31,7 +33,7 @@ async function boot({ config }: StandInVm) {
 }
 
 /** Starts the demo's stand-in host, which the gateway then reaches like any other vboxwebsrv. */
-export async function startDemoHost(lifetime: Lifetime): Promise<HostSettings> {
+export async function startDemoHost(lifetime: Lifetime): Promise<HostConnection> {
   const isos = Object.entries(ISO_SIZES_MB).map(([name, size]) => ({
     name,
     kind: 'file' as const,
@@ -61,12 +63,13 @@ export async function startDemoHost(lifetime: Lifetime): Promise<HostSettings> {
     service.close();
     void host.close();
   });
-  return {
+  const connection = openHost({
     id: 'stand-in',
     name: 'Stand-in host',
     via,
     address: '127.0.0.1',
     isoFolders: [ISO_FOLDER],
     standIn: true,
-  };
+  });
+  return { ...connection, knownServers: new KnownServers() };
 }

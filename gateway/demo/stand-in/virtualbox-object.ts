@@ -1,6 +1,6 @@
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { pause } from '../../base/scheduling.ts';
-import type { FolderEntry } from '../../virtualbox/backend.ts';
+import type { FolderEntry } from '../../virtualbox/computer/computer.ts';
 import { fail } from './com-error.ts';
 import { ComObject, progressOf, Results } from './com-object.ts';
 import type { StandInHost } from './host.ts';

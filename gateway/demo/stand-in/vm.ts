@@ -2,7 +2,7 @@ import { Framebuffer } from '../../../protocol/screen/framebuffer.ts';
 import type { Size } from '../../../protocol/screen/geometry.ts';
 import { isLive, isStopped, type VmState } from '../../../protocol/virtualbox/states.ts';
 import { Limiter } from '../../base/scheduling.ts';
-import type { Progress, TeleportDoor } from '../../virtualbox/backend.ts';
+import type { TeleportTarget } from '../../virtualbox/capabilities/control.ts';
 import type { VrdpServer } from '../server/vrdp-server.ts';
 import { type ComError, fail } from './com-error.ts';
 import type { VmConfig } from './config.ts';
@@ -75,7 +75,7 @@ export class StandInVm {
     }
   }
 
-  async start(progress: Progress): Promise<void> {
+  async start(progress: (percent: number) => void): Promise<void> {
     this.requireStopped();
     if (this.startError) throw this.startError;
     if (!this.config.teleporterEnabled) {
@@ -114,12 +114,15 @@ export class StandInVm {
     this.#teleportEnded?.(false);
   }
 
-  async saveState(progress: Progress): Promise<void> {
+  async saveState(progress: (percent: number) => void): Promise<void> {
     this.requireState('running', 'paused');
     await this.#work('saving', progress, 'saved');
   }
 
-  async teleport({ host, port, password }: TeleportDoor, progress: Progress): Promise<void> {
+  async teleport(
+    { host, port, password }: TeleportTarget,
+    progress: (percent: number) => void,
+  ): Promise<void> {
     this.requireState('running', 'paused');
     const target = this.host.neighbours
       .flatMap((neighbour) => [...neighbour.vms.values()])
@@ -136,14 +139,14 @@ export class StandInVm {
     target.#teleportEnded?.(true);
   }
 
-  async takeSnapshot(name: string, description: string, progress: Progress): Promise<void> {
+  async takeSnapshot(name: string, description: string, progress: (percent: number) => void): Promise<void> {
     const online = this.hasProcess || this.state === 'saved';
     await this.#work(this.hasProcess ? 'onlinesnapshotting' : 'snapshotting', progress);
     this.snapshots.add(name, description, online);
     this.announce('OnSnapshotTaken');
   }
 
-  async restoreSnapshot(id: string, progress: Progress): Promise<void> {
+  async restoreSnapshot(id: string, progress: (percent: number) => void): Promise<void> {
     const snapshot = this.snapshots.find(id);
     if (this.hasProcess) fail('wrong-state', 'Cannot delete the current state of the running machine');
     await this.#work('restoringsnapshot', progress, snapshot.online ? 'saved' : 'poweroff');
@@ -151,7 +154,7 @@ export class StandInVm {
     this.announce('OnSnapshotRestored');
   }
 
-  async deleteSnapshot(id: string, progress: Progress): Promise<void> {
+  async deleteSnapshot(id: string, progress: (percent: number) => void): Promise<void> {
     const snapshot = this.snapshots.find(id);
     const { length } = this.snapshots.childrenOf(snapshot);
     if (length > 1) {
@@ -185,7 +188,7 @@ export class StandInVm {
     this.server?.emit('modeHint', { ...size, monitor: display + 1 });
   }
 
-  async #work(during: VmState, progress: Progress, after = this.state): Promise<void> {
+  async #work(during: VmState, progress: (percent: number) => void, after = this.state): Promise<void> {
     await this.enter(during);
     for (let percent = 10; percent < 100; percent += 10) {
       progress(percent);

@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
-import { mkdirSync } from 'node:fs';
 import { dirname, posix } from 'node:path';
 import type { SerialPortSummary } from '../../../protocol/serial/api.ts';
 import type { Problem, SerialPort } from '../../../protocol/virtualbox/api.ts';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
-import type { HostSettings, SerialAddress, Settings } from '../../config/settings.ts';
+import type { SerialAddress, Settings } from '../../config/settings.ts';
 import { HttpError } from '../../core/http/http-error.ts';
 import type { Machine } from '../../core/machines/machine.ts';
-import { SERIAL_PORT_NUMBERS } from '../../virtualbox/backend.ts';
+import type { HostConnection } from '../../virtualbox/backend.ts';
+import { SERIAL_PORT_NUMBERS } from '../../virtualbox/capabilities/serial.ts';
 import { type StartedTask, Vm } from '../../virtualbox/vm.ts';
 
 /** The least that `sockaddr_un` holds, which is on macOS. */
@@ -25,7 +25,7 @@ export async function listPorts(machine: Machine, { targets }: Pick<Settings, 't
     const { serialPorts } = await machine.details();
     return SERIAL_PORT_NUMBERS.map((number) => {
       const setting = serialPorts.find((port) => port.number === number);
-      return judgePort(number, setting, machine.info.state, machine.host.settings);
+      return judgePort(number, setting, machine.info.state, machine.host);
     });
   }
   const address = targets.find(({ id }) => id === machine.summary.id)?.serial;
@@ -37,10 +37,10 @@ export function judgePort(
   number: number,
   setting: SerialPort | undefined,
   state: string,
-  host: HostSettings,
+  host: HostConnection,
 ): Port {
   // A path from a web service means a file over there, and must not make the gateway open one of its own.
-  const isLocal = typeof host.via === 'string';
+  const isLocal = host.backend.computer !== undefined;
   const { mode, path = '' } = setting ?? {};
   if (mode === 'server' && isLocal) return { number, address: { path }, canSetUp: false };
 
@@ -56,7 +56,7 @@ export function judgePort(
       message: `COM${number} listens on TCP port ${path} of every interface, with no password.`,
       nextStep: isLocal ? setUp : 'Let a firewall on its host admit only the gateway.',
     };
-    return { ...port, warning, address: { host: host.address, port: Number(path) } };
+    return { ...port, warning, address: { host: host.settings.address, port: Number(path) } };
   }
   const condition = connectedTo
     ? `is connected to ${connectedTo}`
@@ -104,8 +104,8 @@ export async function setUpPort(
   const path = privatePath(vm.uuid, number, settings.dataDir, process.platform);
   return vm.startTask('Setting up the serial port', async (backend) => {
     if (!obstacle) return;
-    if (process.platform !== 'win32') mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
-    await backend.configureSerialPort(vm.uuid, { number, mode: 'server', path });
+    if (process.platform !== 'win32') await backend.computer?.makePrivateFolder(dirname(path));
+    await backend.serial.configure(vm.uuid, { number, mode: 'server', path });
   });
 }
 

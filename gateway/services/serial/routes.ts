@@ -3,7 +3,7 @@ import type { SerialPortSummary } from '../../../protocol/serial/api.ts';
 import type { Settings } from '../../config/settings.ts';
 import type { HttpServer } from '../../core/http/server.ts';
 import { machineParams, problemSchema } from '../../core/machines/schemas.ts';
-import { SERIAL_PORT_NUMBERS } from '../../virtualbox/backend.ts';
+import { SERIAL_PORT_NUMBERS } from '../../virtualbox/capabilities/serial.ts';
 import { answerTask, asVm, taskRouteSchema } from '../../virtualbox/task-route.ts';
 import { listPorts, setUpPort } from './ports.ts';
 import type { SerialConsoles } from './serial-consoles.ts';

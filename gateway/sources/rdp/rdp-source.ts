@@ -44,14 +44,14 @@ export class RdpSource implements ScreenSource {
       return { socket, session: await socket.opened };
     };
 
-    const first = await dial(address, lifetime);
+    const first = await dial(address, lifetime, this.#server.connect);
     const ip = first.remoteAddress ?? address.host;
     try {
       return await attempt(first, 'tls');
     } catch (error) {
       if (!(error instanceof TlsUnavailable)) throw error;
       checkWithoutTls(this.#server, ip, 'Standard RDP Security', consent);
-      return attempt(await dial({ ...address, host: ip }, lifetime), 'standard');
+      return attempt(await dial({ ...address, host: ip }, lifetime, this.#server.connect), 'standard');
     }
   }
 }

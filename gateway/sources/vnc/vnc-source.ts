@@ -24,7 +24,7 @@ export class VncSource implements ScreenSource {
       });
     }
 
-    const tcp = await dial(address, lifetime);
+    const tcp = await dial(address, lifetime, this.#server.connect);
     try {
       checkWithoutTls(this.#server, tcp.remoteAddress ?? address.host, 'VNC without encryption', consent);
     } catch (error) {

@@ -89,7 +89,7 @@ export function addReadingRoutes(
     },
     (request) => {
       const { host } = asVm(request.machine);
-      return listIsos(host.backend, host.settings.isoFolders);
+      return listIsos(host.backend.discs, host.settings.isoFolders);
     },
   );
 }

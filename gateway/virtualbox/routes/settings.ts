@@ -27,7 +27,7 @@ export function addSettingsRoutes(http: HttpServer): void {
         throw new HttpError(404, 'The VM has no such optical drive.', 'Choose one from its details.');
       if (
         iso !== null &&
-        !(await listIsos(vm.host.backend, vm.host.settings.isoFolders)).images.some(
+        !(await listIsos(vm.host.backend.discs, vm.host.settings.isoFolders)).images.some(
           ({ path }) => path === iso,
         )
       ) {
@@ -38,7 +38,7 @@ export function addSettingsRoutes(http: HttpServer): void {
         );
       }
       const started = vm.startTask(iso === null ? 'Ejecting the disc' : 'Inserting the disc', (backend) =>
-        backend.mount(vm.uuid, drive, iso, force),
+        backend.discs.mount(vm.uuid, drive, iso, force),
       );
       return answerTask(request, reply, started);
     },
@@ -67,7 +67,7 @@ export function addSettingsRoutes(http: HttpServer): void {
           'Look at its state again.',
         );
       const started = vm.startTask('Setting up the remote display', (backend) =>
-        backend.configureVrde(vm.uuid, cure.change),
+        backend.display.configure(vm.uuid, cure.change),
       );
       return answerTask(request, reply, started);
     },
@@ -81,7 +81,8 @@ export function addSettingsRoutes(http: HttpServer): void {
     (request, reply) => {
       const vm = asVm(request.machine);
       const started = vm.startTask('Adding a USB filter', async (backend) => {
-        if (!(await backend.details(vm.uuid)).usb.remoteFilter) await backend.addRemoteUsbFilter(vm.uuid);
+        if (!(await backend.inventory.details(vm.uuid)).usb.remoteFilter)
+          await backend.usb.addRemoteFilter(vm.uuid);
       });
       return answerTask(request, reply, started);
     },

@@ -16,8 +16,8 @@ export function addSnapshotRoutes(http: HttpServer): void {
     },
     (request, reply) => {
       const vm = asVm(request.machine);
-      const started = vm.startTask('Taking a snapshot', (backend, progress) =>
-        backend.takeSnapshot(vm.uuid, request.body, progress),
+      const started = vm.startTask('Taking a snapshot', (backend, operation) =>
+        backend.snapshots.take(vm.uuid, request.body, operation),
       );
       return answerTask(request, reply, started);
     },
@@ -37,8 +37,8 @@ export function addSnapshotRoutes(http: HttpServer): void {
           'Shut it down or power it off first.',
         );
       }
-      const started = vm.startTask('Restoring a snapshot', (backend, progress) =>
-        backend.restoreSnapshot(vm.uuid, request.params.snapshot, progress),
+      const started = vm.startTask('Restoring a snapshot', (backend, operation) =>
+        backend.snapshots.restore(vm.uuid, request.params.snapshot, operation),
       );
       return answerTask(request, reply, started);
     },
@@ -51,8 +51,8 @@ export function addSnapshotRoutes(http: HttpServer): void {
     },
     (request, reply) => {
       const vm = asVm(request.machine);
-      const started = vm.startTask('Deleting a snapshot', (backend, progress) =>
-        backend.deleteSnapshot(vm.uuid, request.params.snapshot, progress),
+      const started = vm.startTask('Deleting a snapshot', (backend, operation) =>
+        backend.snapshots.delete(vm.uuid, request.params.snapshot, operation),
       );
       return answerTask(request, reply, started);
     },

@@ -1,3 +1,8 @@
+import { VM_STATES, type VmState } from '../../../protocol/virtualbox/states.ts';
+
+/** By the keys of `showvminfo --machinereadable`. */
+export type Values = ReadonlyMap<string, string>;
+
 /** `key=` or `"key"=`. A bare key may hold spaces. */
 const KEY = /(?:"((?:[^"\\\n]|\\.){1,1024})"|([^="\n]{1,1024}))=/y;
 /** Quoted, with a backslash before each quote and backslash. It may span lines. */
@@ -39,3 +44,9 @@ export function parseMachineReadable(text: string): Map<string, string> {
   }
   return values;
 }
+
+export const integer = (text: string | undefined, otherwise: number) =>
+  text !== undefined && /^-?\d{1,9}$/.test(text) ? Number(text) : otherwise;
+
+export const readState = (values: Values): VmState =>
+  VM_STATES.find((known) => known === values.get('VMState')) ?? 'unknown';

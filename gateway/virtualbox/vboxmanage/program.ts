@@ -1,94 +1,97 @@
-import { spawn } from 'node:child_process';
-import { Lifetime } from '../../../protocol/events/lifetime.ts';
-import type { Progress } from '../backend.ts';
+import { type Operation, TASK_TIMEOUT_MS } from '../capabilities/control.ts';
+import { requireUuid } from '../capabilities/inventory.ts';
+import type { Computer } from '../computer/computer.ts';
 import { RESULT_CODES, VirtualBoxError } from '../error.ts';
-import { decodeOutput, findCodePage, withUtf8Locale } from './encoding.ts';
+import { retryWhileLocked, VmTurns } from '../locks.ts';
+import { parseMachineReadable, type Values } from './machine-readable.ts';
 
 export const QUERY_TIMEOUT_MS = 20_000;
-export const MAX_OUTPUT_BYTES = 16 * 1024 * 1024;
-/** A service that VBoxManage started may inherit its pipes, and keep them open after it has ended. */
-const PIPE_GRACE_MS = 1000;
 
-export interface RunOptions {
+export interface CallOptions extends Operation {
+  /** Counted from the last progress. */
   readonly timeoutMs?: number;
-  readonly progress?: Progress;
 }
 
-/** Runs VBoxManage, never through a shell. */
-export class VBoxManageProgram {
-  readonly #path: string;
-  readonly #codePage = findCodePage();
-  readonly #lifetime = new Lifetime();
+export const asLongCall = (operation?: Operation): CallOptions => ({
+  ...operation,
+  timeoutMs: TASK_TIMEOUT_MS,
+});
 
-  constructor(path: string) {
+/** `name value` for each option that has a value. Options have their 5.2 spellings, which 7.2 still takes. */
+export const flags = (options: Record<string, string | number | undefined>): string[] =>
+  Object.entries(options).flatMap(([name, value]) => (value === undefined ? [] : [name, String(value)]));
+
+/** The VBoxManage of one computer and user. */
+export class VBoxManage {
+  readonly computer: Computer;
+  readonly #path: string;
+  readonly #turns = new VmTurns();
+  readonly #calls = new Set<AbortController>();
+  #closed = false;
+
+  constructor(path: string, computer: Computer) {
     this.#path = path;
+    this.computer = computer;
   }
 
   /** Resolves to standard output, which may hold passwords and so goes into no error and no log. */
-  async run(
-    args: readonly string[],
-    { timeoutMs = QUERY_TIMEOUT_MS, progress }: RunOptions = {},
-  ): Promise<string> {
-    const codePage = await this.#codePage;
-    const call = this.#lifetime.child();
-    return new Promise<string>((resolve, reject) => {
-      call.add(() => reject(new VirtualBoxError('unreachable', 'The gateway is stopping.')));
-      if (call.ended) return;
+  async run(args: readonly string[], options: CallOptions = {}): Promise<string> {
+    const { timeoutMs = QUERY_TIMEOUT_MS, progress, signal } = options;
+    if (this.#closed) throw stopping();
+    // Killing VBoxManage leaves its operation to finish, which is safer than cancelling it unasked.
+    const call = new AbortController();
+    const timer = setTimeout(() => {
+      call.abort(
+        new VirtualBoxError('timeout', `VBoxManage ${args[0]} did not answer in ${timeoutMs / 1000} s.`),
+      );
+    }, timeoutMs);
+    let recent = '';
+    const onStderr = (text: string) => {
+      recent = (recent + text).slice(-64);
+      const percent = progress && latestPercent(recent);
+      if (percent === undefined) return;
+      timer.refresh();
+      progress?.(percent);
+    };
+    this.#calls.add(call);
+    try {
+      const { status, stdout, stderr } = await this.computer
+        .run(this.#path, args, { kill: call.signal, interrupt: signal, onStderr })
+        .catch((error) => {
+          throw call.signal.aborted || signal?.aborted ? error : this.#cannotRun(error);
+        });
+      if (status === 0) return stdout;
+      throw parseError(stderr, `VBoxManage ${args[0]} ended with status ${status}.`);
+    } finally {
+      clearTimeout(timer);
+      this.#calls.delete(call);
+    }
+  }
 
-      const child = spawn(this.#path, args, {
-        env: withUtf8Locale(process.env),
-        stdio: ['ignore', 'pipe', 'pipe'],
-        windowsHide: true,
-      });
-      const timer = setTimeout(() => {
-        reject(
-          new VirtualBoxError('timeout', `VBoxManage ${args[0]} did not answer in ${timeoutMs / 1000} s.`),
-        );
-      }, timeoutMs);
-      call.add(() => {
-        clearTimeout(timer);
-        // SIGTERM would make VBoxManage cancel its operation, which is safer left to finish.
-        child.kill('SIGKILL');
-        child.stdout?.destroy();
-        child.stderr?.destroy();
-      });
-      child.on('error', (error: NodeJS.ErrnoException) => reject(this.#cannotRun(error)));
+  /** Runs a command that locks the VM, after our others that do. */
+  inTurn(id: string, args: readonly string[], options?: CallOptions): Promise<string> {
+    return this.#turns.take(requireUuid(id), () => retryWhileLocked(() => this.run(args, options)));
+  }
 
-      const stdout: Buffer[] = [];
-      const stderr: Buffer[] = [];
-      let size = 0;
-      const collectIn = (chunks: Buffer[]) => (chunk: Buffer) => {
-        size += chunk.length;
-        if (size > MAX_OUTPUT_BYTES)
-          reject(new VirtualBoxError('failed', 'VBoxManage wrote too much output.'));
-        else chunks.push(chunk);
-      };
-      // The pipes are missing when the system had no descriptors left for them.
-      child.stdout?.on('data', collectIn(stdout));
-      child.stderr?.on('data', collectIn(stderr)).on('data', () => {
-        const percent = progress && latestPercent(Buffer.concat(stderr.slice(-4)).toString('latin1'));
-        if (percent === undefined) return;
-        timer.refresh();
-        progress?.(percent);
-      });
-      const finish = (status: number | null, signal: string | null) => {
-        const text = (chunks: Buffer[]) => decodeOutput(Buffer.concat(chunks), codePage);
-        if (status === 0) resolve(text(stdout));
-        else
-          reject(
-            parseError(text(stderr), `VBoxManage ${args[0]} ended with ${signal ?? `status ${status}`}.`),
-          );
-      };
-      child.on('close', finish);
-      child.on('exit', (status, signal) => {
-        const grace = setTimeout(() => setImmediate(finish, status, signal), PIPE_GRACE_MS);
-        call.add(() => clearTimeout(grace));
-      });
-    }).finally(() => call.end());
+  /** Runs `COMMAND ID ARGS...` in the VM's turn. */
+  onVm(command: string, id: string, args: readonly string[], options?: CallOptions): Promise<string> {
+    return this.inTurn(id, [command, id, ...args], options);
+  }
+
+  /** Locks the VM for a moment, which can fail another program's command. */
+  async showVmInfo(id: string): Promise<Values> {
+    return parseMachineReadable(await this.onVm('showvminfo', id, ['--machinereadable']));
+  }
+
+  /** Any user can read a process's arguments. */
+  withSecretFile<T>(secret: string, use: (file: string) => Promise<T>): Promise<T> {
+    const { computer } = this;
+    return computer.withPrivateFile((file) => computer.writeFile(file, secret).then(() => use(file)));
   }
 
   close(): void {
-    this.#lifetime.end();
+    this.#closed = true;
+    for (const call of this.#calls) call.abort(stopping());
   }
 
   #cannotRun({ code }: NodeJS.ErrnoException): VirtualBoxError {
@@ -99,6 +102,8 @@ export class VBoxManageProgram {
     );
   }
 }
+
+const stopping = () => new VirtualBoxError('unreachable', 'The gateway is stopping.');
 
 function latestPercent(text: string): number | undefined {
   const digits = [...text.matchAll(/(?<=\.\.\.)(\d\d|100)%/g)].at(-1)?.[1];

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { parentPort, workerData } from 'node:worker_threads';
 import { PNG } from 'pngjs';
 import { MAX_SCREEN_SIDE } from '../../../protocol/screen/framebuffer.ts';
@@ -9,8 +8,8 @@ import { fitWithin, scaleDown } from '../scale.ts';
 /** Of the width and height in the IHDR chunk (PNG, section 11.2.1). */
 const SIDE_OFFSETS = [16, 20];
 
-const { file, fit } = workerData as { file: string; fit: Size };
-const bytes = readFileSync(file);
+const { png, fit } = workerData as { png: Uint8Array; fit: Size };
+const bytes = Buffer.from(png);
 if (SIDE_OFFSETS.some((offset) => bytes.readUInt32BE(offset) > MAX_SCREEN_SIDE)) {
   throw new Error(`it has more than ${MAX_SCREEN_SIDE} pixels a side`);
 }

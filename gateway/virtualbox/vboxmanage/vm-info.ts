@@ -1,48 +1,29 @@
 import { win32 } from 'node:path';
-import type { Drive, SerialPort, VmDetails } from '../../../protocol/virtualbox/api.ts';
-import { VM_STATES } from '../../../protocol/virtualbox/states.ts';
+import type { Drive, VmDetails } from '../../../protocol/virtualbox/api.ts';
 import {
   driveAt,
   INACCESSIBLE_NAME,
   inaccessibleVm,
-  SERIAL_PORT_NUMBERS,
   USB_CONTROLLERS,
   type VmInfo,
-  type VrdeInfo,
-} from '../backend.ts';
+} from '../capabilities/inventory.ts';
 import { takesAllRemoteDevices } from '../usb-filter.ts';
-import { moduleDeclaring } from '../vrde-module.ts';
-
-type Values = ReadonlyMap<string, string>;
+import { readVrde } from './display.ts';
+import { integer, readState, type Values } from './machine-readable.ts';
+import { readSerialPorts } from './serial.ts';
 
 const USB_CONTROLLER_KEYS = { ohci: 'usb', ehci: 'ehci', xhci: 'xhci' } as const;
 
-const integer = (text: string | undefined, otherwise: number) =>
-  text !== undefined && /^-?\d{1,9}$/.test(text) ? Number(text) : otherwise;
-
 export function readVmInfo(id: string, values: Values): VmInfo {
-  const state = values.get('VMState');
-  if (state === undefined && values.get('name') === INACCESSIBLE_NAME) return inaccessibleVm(id);
+  if (!values.has('VMState') && values.get('name') === INACCESSIBLE_NAME) return inaccessibleVm(id);
   return {
     id,
     name: values.get('name') ?? id,
-    state: VM_STATES.find((known) => known === state) ?? 'unknown',
+    state: readState(values),
     groups: (values.get('groups') || '/').split(/,(?=\/)/),
     osType: values.get('ostype') ?? '',
     monitors: integer(values.get('monitorcount'), 1),
-    vrde: values.get('vrde') === 'on' ? readVrde(values) : undefined,
-  };
-}
-
-function readVrde(values: Values): VrdeInfo {
-  const authentication = values.get('vrdeauthtype');
-  const properties = [...values.keys()].flatMap((key) => /^vrdeproperty\[(.*)\]$/.exec(key)?.[1] ?? []);
-  return {
-    port: integer(values.get('vrdeport'), -1),
-    ports: values.get('vrdeports') ?? '',
-    address: values.get('vrdeaddress') ?? '',
-    authentication: authentication === 'external' || authentication === 'guest' ? authentication : 'null',
-    module: moduleDeclaring(properties),
+    vrde: readVrde(values),
   };
 }
 
@@ -60,7 +41,7 @@ export function readDetails(values: Values): Omit<VmDetails, 'snapshots'> {
     cpus: integer(values.get('cpus'), 1),
     drives: readDrives(values),
     usb: { controllers, remoteFilter },
-    serialPorts: SERIAL_PORT_NUMBERS.flatMap((number) => readSerialPort(values, number) ?? []),
+    serialPorts: readSerialPorts(values),
   };
 }
 
@@ -85,12 +66,4 @@ function readDrives(values: Values): Drive[] {
     const disc = medium === 'emptydrive' ? undefined : win32.basename(medium) || medium;
     return driveAt(controller, Number(port), Number(device), disc);
   });
-}
-
-function readSerialPort(values: Values, number: number): SerialPort | undefined {
-  if ((values.get(`uart${number}`) ?? 'off') === 'off') return undefined;
-  const setting = values.get(`uartmode${number}`) ?? 'disconnected';
-  if (setting === 'disconnected') return { number, mode: setting, path: '' };
-  const [, mode = 'device', path = setting] = /^((?:tcp)?(?:server|client)|file),(.*)$/.exec(setting) ?? [];
-  return { number, mode: mode as SerialPort['mode'], path };
 }

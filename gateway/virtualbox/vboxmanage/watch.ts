@@ -1,8 +1,8 @@
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { pause } from '../../base/scheduling.ts';
-import type { VmEntry, Watcher } from '../backend.ts';
+import type { VmEntry, Watcher } from '../capabilities/inventory.ts';
 import { parseStateTimes, parseVmList } from './lists.ts';
-import type { VBoxManageProgram } from './program.ts';
+import type { VBoxManage } from './program.ts';
 
 export const POLL_INTERVAL_MS = 2000;
 /** The long list costs VirtualBox far more than the short ones. */
@@ -13,11 +13,7 @@ const POLLS_PER_LONG_LIST = 3;
  * show what came, went, started or stopped, the long list what paused or resumed, and one VM in rotation
  * is described again for whatever no list shows.
  */
-export async function pollVms(
-  program: VBoxManageProgram,
-  watcher: Watcher,
-  lifetime: Lifetime,
-): Promise<void> {
+export async function pollVms(program: VBoxManage, watcher: Watcher, lifetime: Lifetime): Promise<void> {
   const optional = (...args: string[]) => program.run(args).catch(() => undefined);
   const registered = new Changes(watcher);
   const running = new Changes(watcher);

@@ -1,4 +1,4 @@
-import { type Progress, TASK_TIMEOUT_MS } from '../backend.ts';
+import { type Operation, TASK_TIMEOUT_MS } from '../capabilities/control.ts';
 import { isKind, VirtualBoxError } from '../error.ts';
 import { retryWhileLocked } from '../locks.ts';
 import type { Ref } from './logon.ts';
@@ -50,19 +50,25 @@ export const changeSettings = (machine: Ref, change: (mutable: Ref) => Promise<u
     await mutable.call('saveSettings');
   });
 
-export const launch = (machine: Ref, report?: Progress): Promise<void> =>
+export const launch = (machine: Ref, operation?: Operation): Promise<void> =>
   withSession(
     machine,
     (session) => machine.open('IProgress', 'launchVMProcess', { session, name: 'headless' }),
-    (_, progress) => follow(progress, report),
+    (_, progress) => follow(progress, operation),
   );
 
 /** Waits for the end of an `IProgress`, and throws its error, as one of `call`. */
-export async function follow(pending: Ref | Promise<Ref>, report?: Progress, call?: string): Promise<void> {
+export async function follow(
+  pending: Ref | Promise<Ref>,
+  { signal, progress: report }: Operation = {},
+  call?: string,
+): Promise<void> {
   const progress = await pending;
   let percent = 0;
   let advanced = performance.now();
   while (!(await progress.is('completed'))) {
+    // It refuses while it is at a step that cannot be cancelled.
+    if (signal?.aborted) await progress.call('cancel').catch(otherwise(undefined));
     const now = Number(await progress.get('percent'));
     if (now > percent) {
       [percent, advanced] = [now, performance.now()];

@@ -1,25 +1,18 @@
-import type {
-  Drive,
-  SerialPort,
-  Snapshot,
-  UsbSettings,
-  VmDetails,
-} from '../../../protocol/virtualbox/api.ts';
-import { isLive, VM_STATES, type VmState } from '../../../protocol/virtualbox/states.ts';
+import type { Drive, Snapshot, UsbSettings, VmDetails } from '../../../protocol/virtualbox/api.ts';
+import { VM_STATES, type VmState } from '../../../protocol/virtualbox/states.ts';
 import {
   driveAt,
   INACCESSIBLE_NAME,
   inaccessibleVm,
-  SERIAL_PORT_NUMBERS,
   USB_CONTROLLERS,
   type VmEntry,
   type VmInfo,
-  type VrdeInfo,
-} from '../backend.ts';
+} from '../capabilities/inventory.ts';
 import { takesAllRemoteDevices, USB_FILTER_SETTINGS } from '../usb-filter.ts';
-import { moduleDeclaring } from '../vrde-module.ts';
+import { readVrde } from './display.ts';
 import type { Ref } from './logon.ts';
-import { otherwise, withConsole } from './operations.ts';
+import { otherwise } from './operations.ts';
+import { readSerialPorts } from './serial.ts';
 
 export const MAX_SNAPSHOTS = 1000;
 
@@ -70,33 +63,7 @@ async function readOsType(machine: Ref): Promise<string> {
   return type?.child()?.text('description') || id;
 }
 
-async function readVrde(machine: Ref, state: VmState): Promise<VrdeInfo | undefined> {
-  const server = await machine.open('IVRDEServer', 'getVRDEServer');
-  if (!(await server.is('enabled'))) return undefined;
-  const property = async (key: string) => (await server.call('getVRDEProperty', { key })).text();
-  const authentication = (await server.get('authType')).toLowerCase();
-  // Without a usable module this fails.
-  const declared = await server.call('getVRDEProperties').catch(otherwise(undefined));
-  return {
-    port: isLive(state) ? await readLivePort(machine).catch(otherwise(-1)) : -1,
-    ports: await property('TCP/Ports'),
-    address: await property('TCP/Address'),
-    authentication: authentication === 'external' || authentication === 'guest' ? authentication : 'null',
-    module: moduleDeclaring(declared?.texts() ?? []),
-  };
-}
-
-const readLivePort = (machine: Ref) =>
-  withConsole(machine, async (console) =>
-    Number((await console.call('getVRDEServerInfo')).child()?.text('port') ?? -1),
-  );
-
 export async function readDetails(machine: Ref): Promise<VmDetails> {
-  const serialPorts: SerialPort[] = [];
-  for (const number of SERIAL_PORT_NUMBERS) {
-    const port = await readSerialPort(machine, number).catch(otherwise(undefined));
-    if (port) serialPorts.push(port);
-  }
   return {
     description: await machine.get('description'),
     memoryMb: Number(await machine.get('memorySize')),
@@ -104,7 +71,7 @@ export async function readDetails(machine: Ref): Promise<VmDetails> {
     snapshots: await readSnapshots(machine),
     drives: await readDrives(machine),
     usb: await readUsb(machine).catch(otherwise({ controllers: [], remoteFilter: false })),
-    serialPorts,
+    serialPorts: await readSerialPorts(machine),
   };
 }
 
@@ -151,18 +118,4 @@ async function readUsb(machine: Ref): Promise<UsbSettings> {
     remoteFilter ||= takesAllRemoteDevices((name) => settings.get(name));
   }
   return { controllers: USB_CONTROLLERS.filter((type) => types.includes(type)), remoteFilter };
-}
-
-async function readSerialPort(machine: Ref, number: number): Promise<SerialPort | undefined> {
-  const port = await machine.open('ISerialPort', 'getSerialPort', { slot: number - 1 });
-  if (!(await port.is('enabled'))) return undefined;
-  const end = (await port.is('server')) ? 'server' : 'client';
-  const modes: Record<string, SerialPort['mode']> = {
-    HostPipe: end,
-    TCP: `tcp${end}`,
-    RawFile: 'file',
-    HostDevice: 'device',
-  };
-  const mode = modes[await port.get('hostMode')];
-  return mode ? { number, mode, path: await port.get('path') } : { number, mode: 'disconnected', path: '' };
 }

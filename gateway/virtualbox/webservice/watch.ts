@@ -1,5 +1,5 @@
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
-import type { Watcher } from '../backend.ts';
+import type { Watcher } from '../capabilities/inventory.ts';
 import type { Logon } from './logon.ts';
 import { readEntries } from './vm-info.ts';
 

@@ -4,7 +4,7 @@ import { ConfigError } from '../../../gateway/config/config-error.ts';
 import { loadConfig } from '../../../gateway/config/load.ts';
 import { readRdpFile } from '../../../gateway/config/rdp-file.ts';
 import { KnownServers } from '../../../gateway/sources/known-servers.ts';
-import { decodeOutput } from '../../../gateway/virtualbox/vboxmanage/encoding.ts';
+import { decodeOutput } from '../../../gateway/virtualbox/computer/encoding.ts';
 import {
   parseDefaultModule,
   parseStateTimes,
@@ -12,7 +12,7 @@ import {
 } from '../../../gateway/virtualbox/vboxmanage/lists.ts';
 import { parseMachineReadable } from '../../../gateway/virtualbox/vboxmanage/machine-readable.ts';
 import { parseError } from '../../../gateway/virtualbox/vboxmanage/program.ts';
-import { parseSnapshots } from '../../../gateway/virtualbox/vboxmanage/snapshots.ts';
+import { parseSnapshots } from '../../../gateway/virtualbox/vboxmanage/snapshot-list.ts';
 import { readDetails, readVmInfo } from '../../../gateway/virtualbox/vboxmanage/vm-info.ts';
 import { SoapFault } from '../../../gateway/virtualbox/webservice/endpoint.ts';
 import { readEnvelope, writeEnvelope } from '../../../gateway/virtualbox/webservice/soap.ts';

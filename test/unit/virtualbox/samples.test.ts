@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { decodeOutput } from '../../../gateway/virtualbox/vboxmanage/encoding.ts';
+import { decodeOutput } from '../../../gateway/virtualbox/computer/encoding.ts';
 import { parseVmList } from '../../../gateway/virtualbox/vboxmanage/lists.ts';
 import { parseMachineReadable } from '../../../gateway/virtualbox/vboxmanage/machine-readable.ts';
-import { parseSnapshots } from '../../../gateway/virtualbox/vboxmanage/snapshots.ts';
+import { parseSnapshots } from '../../../gateway/virtualbox/vboxmanage/snapshot-list.ts';
 import { readDetails, readVmInfo } from '../../../gateway/virtualbox/vboxmanage/vm-info.ts';
 import { sharedIsMissing, sharedPath } from '../../support/shared.ts';
 

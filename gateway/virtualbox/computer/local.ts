@@ -1,0 +1,104 @@
+import { spawn } from 'node:child_process';
+import { createReadStream } from 'node:fs';
+import { mkdir, mkdtemp, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { Lifetime } from '../../../protocol/events/lifetime.ts';
+import { connectDirectly } from '../../sources/dial.ts';
+import type { Computer, Exit, FolderEntry, RunOptions } from './computer.ts';
+import { decodeOutput, findCodePage, withUtf8Locale } from './encoding.ts';
+
+export const MAX_OUTPUT_BYTES = 16 * 1024 * 1024;
+/** A service that the program started may inherit its pipes, and keep them open after it has ended. */
+const PIPE_GRACE_MS = 1000;
+
+/** The computer that the gateway runs on. */
+export function localComputer(): Computer {
+  const codePage = findCodePage();
+  return {
+    platform: process.platform,
+    run: async (program, args, options) => run(program, args, options, await codePage),
+    async stat(path) {
+      const { size, ino, mtimeMs } = await stat(path);
+      return { bytes: size, version: `${ino}/${mtimeMs}/${size}` };
+    },
+    readFile: (path, range) =>
+      range ? buffer(createReadStream(path, { start: range.start, end: range.end - 1 })) : readFile(path),
+    writeFile,
+    listFolder,
+    makePrivateFolder: async (path) => void (await mkdir(path, { recursive: true, mode: 0o700 })),
+    async withPrivateFile(use) {
+      const folder = await mkdtemp(join(tmpdir(), 'vrdp-web-'));
+      try {
+        return await use(join(folder, 'file'));
+      } finally {
+        await rm(folder, { recursive: true, force: true });
+      }
+    },
+    connect: connectDirectly,
+  };
+}
+
+function run(
+  program: string,
+  args: readonly string[],
+  options: RunOptions,
+  codePage?: string,
+): Promise<Exit> {
+  const call = new Lifetime();
+  const whenAborted = (signal: AbortSignal | undefined, act: () => void) => {
+    signal?.addEventListener('abort', act);
+    call.add(() => signal?.removeEventListener('abort', act));
+  };
+  return new Promise<Exit>((resolve, reject) => {
+    options.kill.throwIfAborted();
+    options.interrupt?.throwIfAborted();
+    const env = withUtf8Locale(process.env);
+    const child = spawn(program, args, { env, stdio: ['ignore', 'pipe', 'pipe'], windowsHide: true });
+    child.on('error', reject);
+    call.add(() => {
+      child.kill('SIGKILL');
+      child.stdout?.destroy();
+      child.stderr?.destroy();
+    });
+    whenAborted(options.kill, () => reject(options.kill.reason));
+    // Windows has no signals, and would end the program while its work goes on.
+    whenAborted(options.interrupt, () => process.platform === 'win32' || child.kill('SIGINT'));
+
+    const stdout: Buffer[] = [];
+    const stderr: Buffer[] = [];
+    let size = 0;
+    const collectIn = (chunks: Buffer[]) => (chunk: Buffer) => {
+      size += chunk.length;
+      if (size > MAX_OUTPUT_BYTES) reject(Object.assign(new Error('too much output'), { code: 'ENOBUFS' }));
+      else chunks.push(chunk);
+    };
+    // The pipes are missing when the system had no descriptors left for them.
+    child.stdout?.on('data', collectIn(stdout));
+    child.stderr?.on('data', collectIn(stderr)).on('data', (chunk) => options.onStderr?.(String(chunk)));
+
+    const text = (chunks: Buffer[]) => decodeOutput(Buffer.concat(chunks), codePage);
+    const finish = (status: number | null, signal: string | null) =>
+      resolve({ status: status ?? String(signal), stdout: text(stdout), stderr: text(stderr) });
+    child.on('close', finish);
+    child.on('exit', (status, signal) => {
+      const grace = setTimeout(() => setImmediate(finish, status, signal), PIPE_GRACE_MS);
+      call.add(() => clearTimeout(grace));
+    });
+  }).finally(() => call.end());
+}
+
+async function listFolder(path: string): Promise<FolderEntry[]> {
+  const entries = await readdir(path, { withFileTypes: true });
+  const sizeOf = async (name: string) => (await stat(join(path, name)).catch(() => undefined))?.size ?? 0;
+  return Promise.all(
+    entries
+      .filter((entry) => entry.isFile() || entry.isDirectory())
+      .map(async (entry) => ({
+        name: entry.name,
+        kind: entry.isFile() ? ('file' as const) : ('folder' as const),
+        bytes: await sizeOf(entry.name),
+      })),
+  );
+}

@@ -1,0 +1,32 @@
+import type { SerialPort } from '../../../protocol/virtualbox/api.ts';
+import { isLive } from '../../../protocol/virtualbox/states.ts';
+import { SERIAL_PORT_NUMBERS, SERIAL_PORT_RESOURCES, type SerialPorts } from '../capabilities/serial.ts';
+import { readState, type Values } from './machine-readable.ts';
+import type { VBoxManage } from './program.ts';
+
+export const serial = (vboxmanage: VBoxManage): SerialPorts => ({
+  async configure(id, { number, mode, path }) {
+    const values = await vboxmanage.showVmInfo(id);
+    const isOn = values.get(`uart${number}`) !== 'off';
+    if (isOn && isLive(readState(values))) {
+      await vboxmanage.onVm('controlvm', id, [`changeuartmode${number}`, mode, path]);
+      // That command saves nothing, so a power-off would undo it. This one changes nothing, and saves all.
+      await vboxmanage.onVm('controlvm', id, ['vrde', values.get('vrde') === 'on' ? 'on' : 'off']);
+      return;
+    }
+    const { ioBase, irq } = SERIAL_PORT_RESOURCES[number - 1]!;
+    const switchOn = isOn ? [] : [`--uart${number}`, `0x${ioBase.toString(16)}`, String(irq)];
+    await vboxmanage.onVm('modifyvm', id, [...switchOn, `--uartmode${number}`, mode, path]);
+  },
+});
+
+export const readSerialPorts = (values: Values): SerialPort[] =>
+  SERIAL_PORT_NUMBERS.flatMap((number) => readSerialPort(values, number) ?? []);
+
+function readSerialPort(values: Values, number: number): SerialPort | undefined {
+  if ((values.get(`uart${number}`) ?? 'off') === 'off') return undefined;
+  const setting = values.get(`uartmode${number}`) ?? 'disconnected';
+  if (setting === 'disconnected') return { number, mode: setting, path: '' };
+  const [, mode = 'device', path = setting] = /^((?:tcp)?(?:server|client)|file),(.*)$/.exec(setting) ?? [];
+  return { number, mode: mode as SerialPort['mode'], path };
+}
