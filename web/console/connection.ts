@@ -3,8 +3,8 @@ import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Failure, FailureCode } from '../../protocol/relay/failure.ts';
 import type { Payload } from '../../protocol/relay/message.ts';
 import type { openMessage } from '../../protocol/relay/session-messages.ts';
+import { type Destination, Link } from './console-socket.ts';
 import type { Session } from './host.ts';
-import { type Destination, Link } from './link.ts';
 
 export type ConsoleState = 'disconnected' | 'connecting' | 'connected' | 'reconnecting' | 'failed';
 

@@ -7,7 +7,7 @@ import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { RELAY_PROTOCOL } from '../../../protocol/relay/message.ts';
 import { echoMessage, failedMessage } from '../../../protocol/relay/session-messages.ts';
 import * as serial from '../../../protocol/serial/messages.ts';
-import { MAX_WAITING_INPUT_BYTES, SerialLink } from '../../../web/app/serial/link.ts';
+import { MAX_WAITING_INPUT_BYTES, SerialSocket } from '../../../web/app/serial/serial-socket.ts';
 import { bytes, from, ignore, route, turn } from './bytes.ts';
 
 const Way = { typist: 0, watcher: 1, guest: 2 };
@@ -91,7 +91,7 @@ async function followPort(input, allow) {
     WebSocket: Object.assign(new Proxy(class {}, { construct: () => socket }), { OPEN: 1 }),
   });
   try {
-    const link = new SerialLink('serial', async () => {}, lifetime);
+    const link = new SerialSocket('serial', async () => {}, lifetime);
     for (const message of input) {
       for (const listener of listeners) listener({ data: Uint8Array.from(message).buffer });
       link.type(new Uint8Array(serial.INPUT_WINDOW_BYTES));

@@ -3,7 +3,7 @@ import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { statusMessage } from '../../../protocol/serial/messages.ts';
 import { recordingMessage, soundMessage } from '../../../protocol/sound/messages.ts';
-import { SerialLink } from '../../../web/app/serial/link.ts';
+import { SerialSocket } from '../../../web/app/serial/serial-socket.ts';
 
 afterEach(() => {
   vi.unstubAllGlobals();
@@ -28,7 +28,7 @@ test("a serial console says that it cannot read the gateway's message, and conne
   vi.useFakeTimers();
   vi.stubGlobal('WebSocket', Socket).stubGlobal('document', { baseURI: 'http://localhost/' });
   const lifetime = new Lifetime();
-  const link = new SerialLink('serial', async () => {}, lifetime);
+  const link = new SerialSocket('serial', async () => {}, lifetime);
 
   sockets[0].deliver(Uint8Array.of(statusMessage.type));
   expect(link.status.value.message).toMatch(/unreadable.*serial status/);

@@ -6,8 +6,8 @@ import { api } from '../api.ts';
 import { route } from '../routes.ts';
 import { formatMoment } from '../times.ts';
 import { Button } from '../ui/button.tsx';
+import { EmptyState } from '../ui/empty-state.tsx';
 import { Select, TextField, VERBATIM } from '../ui/fields.tsx';
-import { Placard } from '../ui/placard.tsx';
 import { Badge } from '../ui/status.tsx';
 import { Loaded, useAnswer } from '../use-answer.tsx';
 import { PEOPLE_HREF, Person } from './account-editor.tsx';
@@ -65,13 +65,13 @@ function List({ accounts, onChange }: { accounts: readonly AccountSummary[]; onC
   return (
     <div class="stack">
       {accounts.length === 0 ? (
-        <Placard
+        <EmptyState
           icon={Users}
           title="No accounts yet"
           message="Give each person their own sign-in, and only the machines that they need."
         >
           {add}
-        </Placard>
+        </EmptyState>
       ) : (
         <>
           <div class="row">

@@ -10,8 +10,8 @@ import { api } from '../api.ts';
 import { route } from '../routes.ts';
 import { formatMoment } from '../times.ts';
 import { Button } from '../ui/button.tsx';
+import { EmptyState } from '../ui/empty-state.tsx';
 import { Select, TextField } from '../ui/fields.tsx';
-import { Placard } from '../ui/placard.tsx';
 import { Badge } from '../ui/status.tsx';
 import { Loaded, useAnswer } from '../use-answer.tsx';
 import { useAttempt } from '../use-attempt.tsx';
@@ -109,7 +109,7 @@ function Entries({ newest, query }: { newest: AuditEntry[]; query: string }) {
     ]);
   }
   if (newest.length === 0)
-    return <Placard icon={SearchX} title="No entries" message="Nothing matches these filters." />;
+    return <EmptyState icon={SearchX} title="No entries" message="Nothing matches these filters." />;
   return (
     <>
       <Table rows={pages.flat()} columns={COLUMNS} />

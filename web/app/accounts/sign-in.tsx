@@ -24,7 +24,7 @@ export function SignIn() {
   const hasAccounts = password || provider !== undefined;
   const byToken = asOwner || !hasAccounts;
   return (
-    <main class="lone">
+    <main class="centred-page">
       <div class="sign-in stack">
         <img src={logo} alt="" />
         <div>

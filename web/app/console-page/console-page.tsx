@@ -7,7 +7,7 @@ import { aboveScreen, belowScreen, overlays, panes } from '../slots.ts';
 import { ReturnFocus } from '../ui/popover.tsx';
 import { toast } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
-import { Curtain } from './curtain.tsx';
+import { ConnectionOverlay } from './connection-overlay.tsx';
 import { alwaysExact, showStatistics } from './options-menu.tsx';
 import { Statistics } from './statistics.tsx';
 import { Toolbar } from './toolbar.tsx';
@@ -60,7 +60,7 @@ export function ConsolePage({ machine, monitor }: MachineProps & { monitor: numb
               <div ref={screen} class="screen" inert={!live} />
               {live && showStatistics.get() && <Statistics console={console} />}
               <Slot of={overlays} {...slice} />
-              <Curtain connection={connection} {...slice} />
+              <ConnectionOverlay connection={connection} {...slice} />
             </div>
             <Slot of={panes} {...slice} />
           </div>

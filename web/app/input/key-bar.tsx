@@ -40,13 +40,13 @@ export function KeyBar({ console }: SliceProps) {
   const keyboard = useChanges(console.keyboard);
   const usable = useCan(console, 'control');
   const covered = useCoveredHeight();
-  if (!keyBarShown.value || !usable) return null;
+  if (!keyBarShown(console).value || !usable) return null;
 
   const typing = keyboard.progress !== undefined;
   const close = () => {
     keyboard.releaseKeys();
     keyboard.onScreen = false;
-    keyBarShown.value = false;
+    keyBarShown(console).value = false;
     console.focus();
   };
 

@@ -44,9 +44,9 @@ export function KeyboardMenu({ console, machine }: SliceProps) {
       <Menu icon={Keyboard} label="Keyboard" disabled={!usable}>
         <MenuCheckbox
           icon={Smartphone}
-          checked={keyBarShown.value}
+          checked={keyBarShown(console).value}
           onChange={(shown) => {
-            keyBarShown.value = shown;
+            keyBarShown(console).value = shown;
             keyboard.onScreen = shown && matchMedia('(pointer: coarse)').matches;
           }}
         >

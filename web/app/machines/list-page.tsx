@@ -8,7 +8,7 @@ import { administers, session } from '../session.ts';
 import { Page } from '../shell/page.tsx';
 import { listNotices } from '../slots.ts';
 import { Button } from '../ui/button.tsx';
-import { Placard } from '../ui/placard.tsx';
+import { EmptyState } from '../ui/empty-state.tsx';
 import { Card } from './card.tsx';
 import { type Section, search, toSections } from './sections.ts';
 import { machines } from './store.ts';
@@ -121,13 +121,13 @@ function SectionView({ section: { path, machines }, alone }: { section: Section;
 
 const NoMachines = () =>
   session.value?.caller?.kind === 'account' && !administers() ? (
-    <Placard
+    <EmptyState
       icon={MonitorOff}
       title="No machines for you yet"
       nextStep="Ask the gateway's administrator for a grant."
     />
   ) : (
-    <Placard
+    <EmptyState
       icon={MonitorOff}
       title="No machines yet"
       message="A VM appears here as soon as VirtualBox has it."
@@ -146,12 +146,12 @@ function NoMatch() {
     document.querySelector<HTMLElement>('.search > input')?.focus();
   };
   return (
-    <Placard
+    <EmptyState
       icon={SearchX}
       title={`No machine matches “${query.value.trim()}”`}
       nextStep="Search by name, state, system, group or host."
     >
       <Button onClick={clear}>Clear the search</Button>
-    </Placard>
+    </EmptyState>
   );
 }

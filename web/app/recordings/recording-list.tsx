@@ -7,8 +7,8 @@ import { api } from '../api.ts';
 import { formatMoment } from '../times.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
+import { EmptyState } from '../ui/empty-state.tsx';
 import { TextField } from '../ui/fields.tsx';
-import { Placard } from '../ui/placard.tsx';
 import { Callout } from '../ui/status.tsx';
 import { toastError } from '../ui/toast.tsx';
 import { Loaded, useAnswer } from '../use-answer.tsx';
@@ -128,9 +128,9 @@ async function remove(recording: RecordingSummary): Promise<void> {
 
 const Nothing = ({ searched }: { searched: boolean }) =>
   searched ? (
-    <Placard icon={SearchX} title="No recordings" message="None matches this search." />
+    <EmptyState icon={SearchX} title="No recordings" message="None matches this search." />
   ) : (
-    <Placard
+    <EmptyState
       icon={Film}
       title="No recordings"
       message="Your own appear here, and all those of machines that you administer."

@@ -3,7 +3,7 @@ import type { ComponentChildren } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { RecordingDetails, RecordingSummary } from '../../../protocol/recording/api.ts';
 import { formatMoment } from '../times.ts';
-import { Placard } from '../ui/placard.tsx';
+import { EmptyState } from '../ui/empty-state.tsx';
 import { Badge } from '../ui/status.tsx';
 import { Loaded, useAnswer } from '../use-answer.tsx';
 import type { Reel } from './player.ts';
@@ -49,7 +49,11 @@ export function Screening({ recording, reel, children }: ScreeningProps) {
       {reel.keyFrames.length > 0 ? (
         <PlayerView key={reel} reel={reel} startedAt={startedAt} />
       ) : (
-        <Placard icon={ImageOff} title="No picture" message="The recording ends before its first picture." />
+        <EmptyState
+          icon={ImageOff}
+          title="No picture"
+          message="The recording ends before its first picture."
+        />
       )}
     </div>
   );

@@ -6,11 +6,11 @@ import { Button } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
 import { Callout } from '../ui/status.tsx';
 import { isBusy, run } from '../virtualbox/tasks.ts';
-import type { SerialLink } from './link.ts';
+import type { SerialSocket } from './serial-socket.ts';
 
 interface NoticeProps extends MachineProps {
   port: SerialPortSummary;
-  status: SerialLink['status']['value'];
+  status: SerialSocket['status']['value'];
 }
 
 /** Why the port is not connected, or is not private, with the offer to set it up. */

@@ -89,7 +89,7 @@ function PortView({ machine, port, children }: PortViewProps) {
     if (terminal) terminal.xterm.options.screenReaderMode = readsAloud;
   }, [terminal, readsAloud]);
 
-  const status = terminal?.link.status.value ?? 'connecting';
+  const status = terminal?.socket.status.value ?? 'connecting';
   const closeSearch = () => {
     setSearches(0);
     focus();
@@ -102,7 +102,7 @@ function PortView({ machine, port, children }: PortViewProps) {
           <Status tone={status === 'connected' ? 'success' : 'neutral'}>
             {status === 'connected' ? 'Connected' : status === 'connecting' ? 'Connecting' : 'Waiting'}
           </Status>
-          {terminal?.link.mayType.value === false && <Badge>View only</Badge>}
+          {terminal?.socket.mayType.value === false && <Badge>View only</Badge>}
         </span>
         <IconButton icon={Search} label="Find" onClick={find} />
         {terminal && <TerminalMenu terminal={terminal} subject={`${machine.name} COM${port.number}`} />}

@@ -6,8 +6,8 @@ import { toUtf8 } from '../../../protocol/bytes/text.ts';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { History } from '../../../protocol/serial/history.ts';
 import { toast } from '../ui/toast.tsx';
-import { type Output, SerialLink } from './link.ts';
 import { ignoreQueries } from './queries.ts';
+import { type Output, SerialSocket } from './serial-socket.ts';
 import { redirectInlineStyles } from './strict-styles.ts';
 import '@xterm/xterm/css/xterm.css';
 
@@ -31,7 +31,7 @@ export class SerialTerminal {
     logLevel: 'off',
   });
   readonly search = new SearchAddon();
-  readonly link: SerialLink;
+  readonly socket: SerialSocket;
   readonly size = signal({ cols: 0, rows: 0 });
   readonly #raw = new History(RAW_LOG_BYTES);
   /** What xterm.js has been given and has not finished, the piece that it is at first. */
@@ -54,7 +54,7 @@ export class SerialTerminal {
     observer.observe(parent);
     lifetime.add(() => observer.disconnect());
 
-    this.link = new SerialLink(path, (output) => this.#show(output), lifetime);
+    this.socket = new SerialSocket(path, (output) => this.#show(output), lifetime);
     ignoreQueries(xterm, () => !this.#unparsed[0]?.answer);
     xterm.onData((text) => this.#type(toUtf8(text)));
     xterm.onBinary((text) => this.#type(Uint8Array.from(text, (character) => character.charCodeAt(0))));
@@ -99,7 +99,7 @@ export class SerialTerminal {
   }
 
   #type(bytes: Uint8Array): void {
-    if (this.link.type(bytes)) return;
+    if (this.socket.type(bytes)) return;
     toast({
       level: 'error',
       message: 'That was not sent: at most 1 MiB may wait for the serial port.',

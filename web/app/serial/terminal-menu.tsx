@@ -23,9 +23,9 @@ export const TerminalMenu = (props: Props) => (
 );
 
 function Items({ terminal, subject }: Props) {
-  const { xterm, link } = terminal;
+  const { xterm, socket } = terminal;
   const { cols, rows } = terminal.size.value;
-  const mute = link.status.value !== 'connected' || !link.mayType.value;
+  const mute = socket.status.value !== 'connected' || !socket.mayType.value;
   const stty = `stty cols ${cols} rows ${rows}`;
   return (
     <>

@@ -9,7 +9,7 @@ import { IconButton } from '../ui/button.tsx';
 import { toast } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 import { Avatar } from './avatar.tsx';
-import { chatOpenFor } from './mounts.tsx';
+import { chatOpen } from './mounts.tsx';
 import '../ui/fields.css';
 
 /** How near its end the list must be scrolled to follow new lines. */
@@ -19,7 +19,7 @@ const FOLLOW_PX = 48;
 export function ChatButton({ console }: { console: VrdpConsole }) {
   const { chat, people } = useChanges(console.sharing);
   const [unread, setUnread] = useState(false);
-  const open = chatOpenFor.value === console;
+  const open = chatOpen(console).value;
   const latest = chat.at(-1);
 
   useLayoutEffect(() => {
@@ -30,7 +30,7 @@ export function ChatButton({ console }: { console: VrdpConsole }) {
   }, [latest]);
 
   const toggle = () => {
-    chatOpenFor.value = open ? undefined : console;
+    chatOpen(console).value = !open;
     setUnread(false);
   };
   return (
@@ -46,8 +46,7 @@ export function ChatButton({ console }: { console: VrdpConsole }) {
 }
 
 /** Mounted while closed too, so that opening waits for no code and loses no key that is typed at once. */
-export const Chat = (slice: SliceProps) =>
-  chatOpenFor.value === slice.console ? <ChatPane {...slice} /> : null;
+export const Chat = (slice: SliceProps) => (chatOpen(slice.console).value ? <ChatPane {...slice} /> : null);
 
 function ChatPane({ console }: SliceProps) {
   const sharing = useChanges(console.sharing);
@@ -67,7 +66,7 @@ function ChatPane({ console }: SliceProps) {
     following.current = scrollHeight - scrollTop - clientHeight < FOLLOW_PX;
   };
   const close = () => {
-    chatOpenFor.value = undefined;
+    chatOpen(console).value = false;
     console.focus();
   };
   const send = (event: Event) => {

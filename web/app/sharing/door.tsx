@@ -7,17 +7,17 @@ import { preference } from '../preferences.ts';
 import logo from '../shell/logo.svg';
 import { useTitle } from '../shell/use-title.ts';
 import { Button } from '../ui/button.tsx';
+import { EmptyState } from '../ui/empty-state.tsx';
 import { TextField } from '../ui/fields.tsx';
-import { Placard } from '../ui/placard.tsx';
 import { useAttempt } from '../use-attempt.tsx';
 import '../shell/page.css';
 
 const lastName = preference('sharing.name', '');
 
-export function Lone({ title, children }: { title: string; children: ComponentChildren }) {
+export function CentredPage({ title, children }: { title: string; children: ComponentChildren }) {
   useTitle(title);
   return (
-    <main class="lone">
+    <main class="centred-page">
       <h1 class="visually-hidden">{title}</h1>
       {children}
     </main>
@@ -28,8 +28,8 @@ export function Refusal({ error }: { error: { message: string; nextStep: string;
   const { message, nextStep, status = 404 } = error;
   const passing = status === 0 || status >= 500;
   return (
-    <Lone title="Invitation">
-      <Placard
+    <CentredPage title="Invitation">
+      <EmptyState
         icon={passing ? CloudOff : Ban}
         title={passing ? 'No answer' : 'This invitation does not work'}
         message={message}
@@ -37,8 +37,8 @@ export function Refusal({ error }: { error: { message: string; nextStep: string;
         alert
       >
         {passing && <Button onClick={() => location.reload()}>Try again</Button>}
-      </Placard>
-    </Lone>
+      </EmptyState>
+    </CentredPage>
   );
 }
 
@@ -77,7 +77,7 @@ function NameForm({ preview, secret, onAccepted }: DoorProps & { preview: Invita
   }
 
   return (
-    <main class="lone">
+    <main class="centred-page">
       <form ref={form} class="sign-in stack" onSubmit={submit}>
         <img src={logo} alt="" />
         <div>

@@ -5,8 +5,8 @@ import type { Visit } from '../../../protocol/sharing/api.ts';
 import { type ApiError, api } from '../api.ts';
 import { ConsolePage } from '../console-page/console-page.tsx';
 import { invitationHref, monitorInRoute, route } from '../routes.ts';
-import { Placard } from '../ui/placard.tsx';
-import { Door, Lone, Refusal } from './door.tsx';
+import { EmptyState } from '../ui/empty-state.tsx';
+import { CentredPage, Door, Refusal } from './door.tsx';
 import { guestPass } from './mounts.tsx';
 import { keepProof, proofFor } from './passes.ts';
 
@@ -74,13 +74,13 @@ function Inside({ pass, onEnded }: { pass: string; onEnded(): void }) {
   if (!visit) return null;
   if (!visit.machine) {
     return (
-      <Lone title="Waiting">
-        <Placard
+      <CentredPage title="Waiting">
+        <EmptyState
           icon={Hourglass}
           title={`Waiting for ${visit.inviter}`}
           message="The console opens here when you are let in."
         />
-      </Lone>
+      </CentredPage>
     );
   }
   const monitor = monitorInRoute() ?? 1;

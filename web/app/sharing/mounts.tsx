@@ -2,14 +2,15 @@
 import { signal } from '@preact/signals';
 import type { ComponentType } from 'preact';
 import { onDemand } from '../on-demand.tsx';
+import { perConsole } from '../per-console.ts';
 import type { SliceProps } from '../slice.ts';
 import { useChanges } from '../ui/use-changes.ts';
 
 /** While the page is an invited guest's: the bearer token of its console. */
 export const guestPass = signal<string>();
 
-/** The console whose chat is open. It stays when the others go, since opening takes the focus from the guest. */
-export const chatOpenFor = signal<SliceProps['console']>();
+/** The chat stays open when the others go, since opening takes the focus from the guest. */
+export const chatOpen = perConsole(false);
 
 function inCompany(
   choose: (parts: typeof import('./parts.ts')) => ComponentType<SliceProps>,
@@ -29,7 +30,7 @@ export const sharingParts = {
   questions: inCompany((parts) => parts.Questions),
   chat: inCompany(
     (parts) => parts.Chat,
-    ({ console }) => chatOpenFor.value === console,
+    ({ console }) => chatOpen(console).value,
   ),
 };
 

@@ -12,7 +12,7 @@ import { GuestPage } from '../sharing/mounts.tsx';
 import { everywhere, pages } from '../slots.ts';
 import { Button } from '../ui/button.tsx';
 import { Confirmation } from '../ui/confirm.tsx';
-import { Placard } from '../ui/placard.tsx';
+import { EmptyState } from '../ui/empty-state.tsx';
 import { Toasts } from '../ui/toast.tsx';
 import { NotFound } from './not-found.tsx';
 import { Page } from './page.tsx';
@@ -87,10 +87,10 @@ function ConsoleRoute({ id }: { id: string }) {
 function Waiting() {
   const problem = outage.value;
   return (
-    <main class="lone">
+    <main class="centred-page">
       <h1 class="visually-hidden">vrdp-web</h1>
       {problem ? (
-        <Placard
+        <EmptyState
           icon={CloudOff}
           tone="danger"
           title="No answer"
@@ -100,7 +100,7 @@ function Waiting() {
         />
       ) : (
         <div class="after-a-moment">
-          <Placard title="Loading" />
+          <EmptyState title="Loading" />
         </div>
       )}
     </main>
@@ -108,8 +108,8 @@ function Waiting() {
 }
 
 const Broken = () => (
-  <main class="lone">
-    <Placard
+  <main class="centred-page">
+    <EmptyState
       icon={Bug}
       tone="danger"
       title="The page has stopped"
@@ -120,6 +120,6 @@ const Broken = () => (
       <Button variant="primary" onClick={() => location.reload()}>
         Reload
       </Button>
-    </Placard>
+    </EmptyState>
   </main>
 );

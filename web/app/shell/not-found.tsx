@@ -1,6 +1,6 @@
 import { SearchX } from 'lucide-preact';
 import { LIST_HREF } from '../routes.ts';
-import { Placard } from '../ui/placard.tsx';
+import { EmptyState } from '../ui/empty-state.tsx';
 import { Page } from './page.tsx';
 
 const NEXT_STEPS = {
@@ -11,10 +11,10 @@ const NEXT_STEPS = {
 
 export const NotFound = ({ what }: { what: keyof typeof NEXT_STEPS }) => (
   <Page title="Not found">
-    <Placard icon={SearchX} title={`There is no such ${what}`} nextStep={NEXT_STEPS[what]} alert>
+    <EmptyState icon={SearchX} title={`There is no such ${what}`} nextStep={NEXT_STEPS[what]} alert>
       <a class="button primary" href={LIST_HREF}>
         Show all machines
       </a>
-    </Placard>
+    </EmptyState>
   </Page>
 );

@@ -9,8 +9,8 @@ import {
 } from '../../../protocol/picture/messages.ts';
 import { FailureError } from '../../../protocol/relay/failure.ts';
 import type { Size } from '../../../protocol/screen/geometry.ts';
+import { unreadable } from '../console-socket.ts';
 import { type ConsoleHost, ConsolePart, type Session } from '../host.ts';
-import { unreadable } from '../link.ts';
 import { FramePainter, type Painted } from './frame-painter.ts';
 import { Meter, type PictureStatistics } from './statistics.ts';
 

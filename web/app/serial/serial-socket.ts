@@ -29,7 +29,7 @@ export interface Output {
 }
 
 /** The WebSocket to one serial port. It comes back by itself, and goes on where it left off. */
-export class SerialLink {
+export class SerialSocket {
   readonly status = signal<'connecting' | 'connected' | Problem>('connecting');
   readonly mayType = signal(true);
   readonly #url: string;

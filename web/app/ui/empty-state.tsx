@@ -4,9 +4,9 @@ import { Advice } from './advice.tsx';
 import { Spinner } from './progress.tsx';
 import type { Tone } from './status.tsx';
 import './status.css';
-import './placard.css';
+import './empty-state.css';
 
-interface PlacardProps {
+interface EmptyStateProps {
   /** Without one, a spinner. */
   icon?: LucideIcon | undefined;
   tone?: Tone | undefined;
@@ -20,17 +20,17 @@ interface PlacardProps {
 }
 
 /** Stands where content is missing, and says why: an empty, waiting or failed state. */
-export function Placard(props: PlacardProps) {
+export function EmptyState(props: EmptyStateProps) {
   const { icon: Icon, tone = 'neutral', title, message, nextStep, alert, children } = props;
   return (
-    <div class={`placard tone-${tone}`}>
-      <div class="placard-icon">{Icon ? <Icon /> : <Spinner />}</div>
+    <div class={`empty-state tone-${tone}`}>
+      <div class="empty-state-icon">{Icon ? <Icon /> : <Spinner />}</div>
       <h2>{title}</h2>
       {/* The key makes a new element of an alert, which is what gets it announced. */}
-      <div key={alert} class="placard-text" role={alert ? 'alert' : undefined}>
+      <div key={alert} class="empty-state-text" role={alert ? 'alert' : undefined}>
         <Advice message={message} nextStep={nextStep} />
       </div>
-      <div class="placard-actions">{children}</div>
+      <div class="empty-state-actions">{children}</div>
     </div>
   );
 }

@@ -9,18 +9,18 @@ import type { SliceProps } from '../slice.ts';
 import { remedies } from '../slots.ts';
 import { Button } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
-import { Placard } from '../ui/placard.tsx';
+import { EmptyState } from '../ui/empty-state.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 import { CredentialsDialog } from './credentials-dialog.tsx';
 import { lookOf } from './failures.ts';
 import type { Connection } from './use-connection.ts';
 
-interface CurtainProps extends SliceProps {
+interface OverlayProps extends SliceProps {
   connection: Connection;
 }
 
 /** Lies over the last picture whenever the console is not live, and says why and what can be done. */
-export function Curtain(props: CurtainProps) {
+export function ConnectionOverlay(props: OverlayProps) {
   const { console, machine, connection } = props;
   const { state } = useChanges(console, 'statechange');
   /** While set, the person is asked for credentials. */
@@ -41,7 +41,7 @@ export function Curtain(props: CurtainProps) {
     if (console.state === 'connecting') connection.disconnect();
   };
   return (
-    <div class="curtain">
+    <div class="connection-overlay">
       {refusal && machine.console.available ? (
         <CredentialsDialog
           machineName={machine.name}
@@ -58,7 +58,7 @@ export function Curtain(props: CurtainProps) {
   );
 }
 
-type ExplanationProps = CurtainProps & { askForCredentials(refusal: Failure): void };
+type ExplanationProps = OverlayProps & { askForCredentials(refusal: Failure): void };
 
 function Explanation(props: ExplanationProps) {
   const { console, machine, connection } = props;
@@ -69,22 +69,22 @@ function Explanation(props: ExplanationProps) {
   if (state === 'connecting') {
     return (
       <div class="after-a-moment">
-        <Placard title={`Connecting to ${machine.name}`}>
+        <EmptyState title={`Connecting to ${machine.name}`}>
           <Button onClick={() => connection.disconnect()}>Cancel</Button>
-        </Placard>
+        </EmptyState>
       </div>
     );
   }
   return (
-    <Placard icon={Unplug} title="Disconnected" nextStep="Closing a console does not stop its machine.">
+    <EmptyState icon={Unplug} title="Disconnected" nextStep="Closing a console does not stop its machine.">
       <Button variant="primary" onClick={() => connection.connect()}>
         Connect
       </Button>
-    </Placard>
+    </EmptyState>
   );
 }
 
-function Unavailable({ machine, connection }: CurtainProps) {
+function Unavailable({ machine, connection }: OverlayProps) {
   const { state, console } = machine;
   const passing = isPassing(state);
   const steps = [
@@ -92,7 +92,7 @@ function Unavailable({ machine, connection }: CurtainProps) {
     !connection.waitsToBeAsked && 'The console will open here by itself.',
   ];
   return (
-    <Placard
+    <EmptyState
       icon={passing ? undefined : MonitorOff}
       tone={passing || isStopped(state) ? 'neutral' : 'warning'}
       title={passing ? describeState(machine).label : 'No console'}
@@ -101,15 +101,21 @@ function Unavailable({ machine, connection }: CurtainProps) {
       alert
     >
       <Slot of={remedies} machine={machine} />
-    </Placard>
+    </EmptyState>
   );
 }
 
-function Reconnecting({ console, connection, failure }: CurtainProps & { failure: Failure }) {
+function Reconnecting({ console, connection, failure }: OverlayProps & { failure: Failure }) {
   const { retryAt } = useChanges(console, 'statechange');
   const seconds = useSecondsUntil(retryAt);
   return (
-    <Placard tone="warning" title="Reconnecting" message={failure.message} nextStep={failure.nextStep} alert>
+    <EmptyState
+      tone="warning"
+      title="Reconnecting"
+      message={failure.message}
+      nextStep={failure.nextStep}
+      alert
+    >
       <p class="countdown" role="timer">
         {seconds > 0 ? `Next attempt in ${seconds} s` : 'Trying now…'}
       </p>
@@ -117,7 +123,7 @@ function Reconnecting({ console, connection, failure }: CurtainProps & { failure
         Try now
       </Button>
       <Button onClick={() => connection.disconnect()}>Cancel</Button>
-    </Placard>
+    </EmptyState>
   );
 }
 
@@ -144,7 +150,7 @@ function Failed({ connection, failure, askForCredentials }: ExplanationProps & {
   }
 
   return (
-    <Placard
+    <EmptyState
       icon={icon}
       tone={consent ? 'warning' : 'danger'}
       title={title}
@@ -161,6 +167,6 @@ function Failed({ connection, failure, askForCredentials }: ExplanationProps & {
         Connect again
       </Button>
       {consent !== undefined && <Button onClick={acceptRisk}>{accept}…</Button>}
-    </Placard>
+    </EmptyState>
   );
 }
