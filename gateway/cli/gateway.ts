@@ -51,6 +51,7 @@ import { Vault } from '../store/vault.ts';
 import { trackAttention } from '../virtualbox/attention.ts';
 import { Hosts } from '../virtualbox/hosts.ts';
 import { openHost } from '../virtualbox/open-host.ts';
+import { addDisplayRoutes } from '../virtualbox/routes/display.ts';
 import { addPowerRoutes } from '../virtualbox/routes/power.ts';
 import { addReadingRoutes } from '../virtualbox/routes/reading.ts';
 import { addSettingsRoutes } from '../virtualbox/routes/settings.ts';
@@ -169,7 +170,8 @@ export async function startGateway(settings: Settings, log: Logger) {
     addUsbRoutes(http, consoles, usbLinks);
     addRecordingRoutes(http, library, machines, audit);
 
-    addReadingRoutes(http, hosts, passwords, settings);
+    addReadingRoutes(http, hosts);
+    addDisplayRoutes(http, passwords, settings);
     addPowerRoutes(http, machines, audit);
     addSnapshotRoutes(http);
     addSettingsRoutes(http);

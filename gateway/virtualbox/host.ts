@@ -4,9 +4,9 @@ import type { HostSummary, Problem } from '../../protocol/virtualbox/api.ts';
 import { Limiter, pause } from '../base/scheduling.ts';
 import type { Backend, HostConnection } from './backend.ts';
 import type { HostInfo, VmEntry, Watcher } from './capabilities/inventory.ts';
-import type { HostFacts } from './diagnosis.ts';
+import type { HostFacts } from './display/diagnosis.ts';
+import type { SourceContext } from './display/screen-sources.ts';
 import { toProblem, VirtualBoxError } from './error.ts';
-import type { SourceContext } from './screen-sources.ts';
 import { Vm, type VmHost } from './vm.ts';
 
 export const MAX_VMS_PER_HOST = 5000;

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Logger } from 'pino';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Problem, Task, VmDetails, VmSummary } from '../../protocol/virtualbox/api.ts';
-import { isLive, isSettled, isStopped } from '../../protocol/virtualbox/states.ts';
+import { isSettled, isStopped } from '../../protocol/virtualbox/states.ts';
 import { coalesce, type Limiter } from '../base/scheduling.ts';
 import type { Address } from '../config/settings.ts';
 import { HttpError } from '../core/http/http-error.ts';
@@ -10,13 +10,11 @@ import type { Machine } from '../core/machines/machine.ts';
 import type { Backend, HostConnection } from './backend.ts';
 import type { Operation } from './capabilities/control.ts';
 import { unknownVm, type VmEntry, type VmInfo } from './capabilities/inventory.ts';
-import { describeFinding, diagnose, type Finding, findExposure, type HostFacts } from './diagnosis.ts';
+import { diagnose, type Finding, type HostFacts } from './display/diagnosis.ts';
+import type { SourceContext } from './display/screen-sources.ts';
+import { VmScreen } from './display/vm-screen.ts';
 import { isKind, toProblem, VirtualBoxError } from './error.ts';
-import type { SourceContext } from './screen-sources.ts';
-import { VmScreen } from './vm-screen.ts';
 
-const THUMBNAIL_SIZE = { width: 320, height: 240 };
-const THUMBNAIL_MAX_AGE_MS = 10_000;
 /** How soon a VM that is between states is looked at again. */
 const FOLLOW_UP_MS = 2000;
 /** The same, for one that VirtualBox failed to describe. */
@@ -59,7 +57,6 @@ export class Vm implements Machine {
   #revision = 0;
   #followUp: NodeJS.Timeout | undefined;
   #details: VmDetails | undefined;
-  #thumbnail: { readonly png: Promise<Uint8Array>; expires: number } | undefined;
 
   constructor(id: string, entry: VmEntry, host: VmHost, lifetime: Lifetime) {
     this.id = id;
@@ -87,29 +84,22 @@ export class Vm implements Machine {
     return this.obstacle ? undefined : this.screen.address();
   }
 
-  get exposure(): Finding | undefined {
-    return findExposure(this.#info, this.host.facts);
-  }
-
   get summary(): VmSummary {
     // VirtualBox is not asked during a task, so it would seem to stay stopped until it runs.
     const starting = this.busy && this.#task?.label === STARTING && isStopped(this.info.state);
     const info: VmInfo = starting ? { ...this.info, state: 'starting' } : this.info;
     const { name, state, groups, osType, monitors } = info;
     const obstacle = starting ? diagnose(info, this.host.facts) : this.obstacle;
-    const { exposure } = this;
-    const { message: reason, ...advice } = obstacle ? describeFinding(obstacle) : { message: undefined };
     return {
       id: this.id,
       name,
       kind: 'virtualbox',
       state,
-      console: reason === undefined ? { available: true } : { available: false, reason, ...advice },
+      ...this.screen.summarize(obstacle),
       monitors,
       host: this.host.settings.id,
       groups,
       osType,
-      warning: exposure && describeFinding(exposure),
       task: this.#task,
       revision: this.#revision,
     };
@@ -122,7 +112,6 @@ export class Vm implements Machine {
     try {
       const info = await this.host.backend.inventory.describe(this.uuid);
       if (info.stamp !== this.#info.stamp) this.#revision++;
-      if (info.state !== this.#info.state) this.#thumbnail = undefined;
       this.#info = info;
       this.#problem = undefined;
       this.exists = true;
@@ -148,27 +137,6 @@ export class Vm implements Machine {
   /** Fresh, unless that would mean waiting for a task. */
   async details(): Promise<VmDetails> {
     return this.busy && this.#details ? this.#details : this.#readDetails();
-  }
-
-  /** A failure is kept as long as a picture, so that it is not retried at every request. */
-  thumbnail(): Promise<Uint8Array> {
-    const cached = this.#thumbnail;
-    const usable = cached && (this.busy || performance.now() < cached.expires);
-    if (!isLive(this.info.state) || (this.busy && !usable)) {
-      throw new HttpError(404, 'The VM has no picture now.', 'Ask again when it runs and is not busy.');
-    }
-    if (usable) return cached.png;
-
-    const png = this.host.screenshots.run(async () => {
-      // A screenshot that waited behind a task would hold up the other VMs' too.
-      if (this.busy) throw new VirtualBoxError('wrong-state', 'The VM is busy.');
-      return this.host.backend.display.screenshot(this.uuid, THUMBNAIL_SIZE);
-    });
-    const thumbnail = { png, expires: Number.POSITIVE_INFINITY };
-    this.#thumbnail = thumbnail;
-    return png.finally(() => {
-      thumbnail.expires = performance.now() + THUMBNAIL_MAX_AGE_MS;
-    });
   }
 
   /** Throws unless a task could start now. */

@@ -5,12 +5,12 @@ import type { HostSettings } from '../../config/settings.ts';
 import { judgePort } from '../../services/serial/ports.ts';
 import type { HostConnection } from '../../virtualbox/backend.ts';
 import type { VmEntry } from '../../virtualbox/capabilities/inventory.ts';
-import { diagnose, findExposure, findObstacle, type HostFacts } from '../../virtualbox/diagnosis.ts';
+import { diagnose, findExposure, findObstacle, type HostFacts } from '../../virtualbox/display/diagnosis.ts';
+import { FIRST_VERSION_WITH_VRDP, hasBuiltInVrdp } from '../../virtualbox/display/vrde-module.ts';
 import { toProblem } from '../../virtualbox/error.ts';
 import { MAX_PARALLEL_REFRESHES } from '../../virtualbox/host.ts';
 import { listIsos } from '../../virtualbox/isos.ts';
 import { openHost } from '../../virtualbox/open-host.ts';
-import { FIRST_VERSION_WITH_VRDP, hasBuiltInVrdp } from '../../virtualbox/vrde-module.ts';
 import { about, failure, ok, type Result, warning } from './result.ts';
 
 /** Asks VirtualBox, and changes nothing. No VM's port is dialled. */

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { Emitter } from '../../../protocol/events/emitter.ts';
 import type { VmState } from '../../../protocol/virtualbox/states.ts';
 import type { FolderEntry } from '../../virtualbox/computer/computer.ts';
-import { BUILT_IN_PACK } from '../../virtualbox/vrde-module.ts';
+import { BUILT_IN_PACK } from '../../virtualbox/display/vrde-module.ts';
 import type { VrdpServer } from '../server/vrdp-server.ts';
 import { fail } from './com-error.ts';
 import { defaultConfig, type VmConfig } from './config.ts';

@@ -1,5 +1,5 @@
 import { encodePng } from '../../base/png.ts';
-import { scaleDown } from '../../virtualbox/scale.ts';
+import { scaleDown } from '../../virtualbox/display/scale.ts';
 import { fail } from './com-error.ts';
 import { ComObject, progressOf, Results } from './com-object.ts';
 import type { VmConfig } from './config.ts';

@@ -29,11 +29,9 @@ export function addPowerRoutes(http: HttpServer, machines: Catalog, audit: Audit
       const vm = asVm(request.machine);
       const { action, withConsole } = request.body;
       // Someone who may not change settings still gets the VM started.
-      const mayCure = action === 'start' && withConsole && request.principal.can('administer', vm);
+      const mayCure = withConsole === true && request.principal.can('administer', vm);
       const started = vm.startTask(POWER_LABELS[action], async (backend, operation) => {
-        if (mayCure) await vm.refresh();
-        const cure = mayCure ? vm.obstacle?.cure : undefined;
-        if (cure?.id === 'enable-vrde') await backend.display.configure(vm.uuid, cure.change);
+        if (action === 'start') await vm.screen.prepareStart(mayCure);
         await backend.power.apply(vm.uuid, action, operation);
       });
       audit.record('machine.power', request, { action });

@@ -1,20 +1,12 @@
 import { z } from 'zod';
-import type { Settings } from '../../config/settings.ts';
-import { HttpError } from '../../core/http/http-error.ts';
 import type { HttpServer } from '../../core/http/server.ts';
 import { machineParams } from '../../core/machines/schemas.ts';
-import type { MachinePasswords } from '../../store/machine-passwords.ts';
 import type { Hosts } from '../hosts.ts';
 import { listIsos } from '../isos.ts';
 import { detailsSchema, hostSchema, isoLibrarySchema, vmSchema } from '../schemas.ts';
 import { asVm } from '../task-route.ts';
 
-export function addReadingRoutes(
-  http: HttpServer,
-  hosts: Hosts,
-  passwords: MachinePasswords,
-  settings: Pick<Settings, 'optionsFor'>,
-): void {
+export function addReadingRoutes(http: HttpServer, hosts: Hosts): void {
   http.get(
     '/api/hosts',
     {
@@ -54,27 +46,6 @@ export function addReadingRoutes(
       if (!vm.busy && !vm.host.problem) await vm.refresh();
       const { summary } = vm;
       return { ...summary, console: { ...summary.console } };
-    },
-  );
-  http.get(
-    '/api/machines/:id/thumbnail',
-    {
-      config: { access: 'view' },
-      schema: {
-        summary: "Get a small picture of a VM's screen",
-        params: machineParams,
-        response: { 200: { content: { 'image/png': { schema: z.unknown().meta({ format: 'binary' }) } } } },
-      },
-    },
-    async (request, reply) => {
-      const vm = asVm(request.machine);
-      const open =
-        (vm.info.vrde?.authentication ?? 'null') === 'null' || request.principal.can('administer', vm);
-      if (!open && !settings.optionsFor(vm.id).credentials && !(await passwords.find(vm.id))) {
-        throw new HttpError(403, "This VM's screen is behind a password.", 'Open its console, and log on.');
-      }
-      const png = await vm.thumbnail();
-      return reply.type('image/png').send(png);
     },
   );
   http.get(

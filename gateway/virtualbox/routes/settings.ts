@@ -3,7 +3,7 @@ import { HttpError } from '../../core/http/http-error.ts';
 import type { HttpServer } from '../../core/http/server.ts';
 import { machineParams } from '../../core/machines/schemas.ts';
 import { listIsos } from '../isos.ts';
-import { cureId, driveRequest } from '../schemas.ts';
+import { driveRequest } from '../schemas.ts';
 import { answerTask, asVm, taskRouteSchema } from '../task-route.ts';
 
 export function addSettingsRoutes(http: HttpServer): void {
@@ -39,35 +39,6 @@ export function addSettingsRoutes(http: HttpServer): void {
       }
       const started = vm.startTask(iso === null ? 'Ejecting the disc' : 'Inserting the disc', (backend) =>
         backend.discs.mount(vm.uuid, drive, iso, force),
-      );
-      return answerTask(request, reply, started);
-    },
-  );
-  http.post(
-    '/api/machines/:id/cures/:cure',
-    {
-      config: { access: 'administer' },
-      schema: {
-        ...taskRouteSchema,
-        summary: "Apply a cure that a VM's summary offers",
-        params: machineParams.extend({ cure: cureId }),
-      },
-    },
-    async (request, reply) => {
-      const vm = asVm(request.machine);
-      vm.requireIdle();
-      await vm.refresh();
-      const cure = [vm.obstacle?.cure, vm.exposure?.cure].find(
-        (offered) => offered?.id === request.params.cure,
-      );
-      if (!cure)
-        throw new HttpError(
-          409,
-          'That cure does not apply to the VM as it is now.',
-          'Look at its state again.',
-        );
-      const started = vm.startTask('Setting up the remote display', (backend) =>
-        backend.display.configure(vm.uuid, cure.change),
       );
       return answerTask(request, reply, started);
     },

@@ -4,8 +4,8 @@ import { Worker } from 'node:worker_threads';
 import type { Size } from '../../../protocol/screen/geometry.ts';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
 import type { Display, VrdeInfo } from '../capabilities/display.ts';
+import { moduleDeclaring } from '../display/vrde-module.ts';
 import { VirtualBoxError } from '../error.ts';
-import { moduleDeclaring } from '../vrde-module.ts';
 import { integer, readState, type Values } from './machine-readable.ts';
 import { flags, type VBoxManage } from './program.ts';
 

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { type Inventory, inaccessibleVm } from '../capabilities/inventory.ts';
+import { parseVersion } from '../display/vrde-module.ts';
 import { isKind } from '../error.ts';
-import { parseVersion } from '../vrde-module.ts';
 import { parseDefaultModule, parseVmList } from './lists.ts';
 import { parseMachineReadable } from './machine-readable.ts';
 import type { VBoxManage } from './program.ts';

@@ -1,7 +1,7 @@
 import { UUID_PATTERN } from '../../base/uuid.ts';
 import type { VrdeModule } from '../capabilities/display.ts';
 import type { VmEntry } from '../capabilities/inventory.ts';
-import { BUILT_IN_PACK, moduleOfPack } from '../vrde-module.ts';
+import { BUILT_IN_PACK, moduleOfPack } from '../display/vrde-module.ts';
 
 const ENTRY_END = new RegExp(`" \\{(${UUID_PATTERN})\\}[ \\t]*$`, 'gim');
 

@@ -3,7 +3,7 @@ import { PNG } from 'pngjs';
 import { MAX_SCREEN_SIDE } from '../../../protocol/screen/framebuffer.ts';
 import type { Size } from '../../../protocol/screen/geometry.ts';
 import { encodePng } from '../../base/png.ts';
-import { fitWithin, scaleDown } from '../scale.ts';
+import { fitWithin, scaleDown } from '../display/scale.ts';
 
 /** Of the width and height in the IHDR chunk (PNG, section 11.2.1). */
 const SIDE_OFFSETS = [16, 20];

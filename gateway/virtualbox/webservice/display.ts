@@ -1,8 +1,8 @@
 import type { Size } from '../../../protocol/screen/geometry.ts';
 import { isLive, type VmState } from '../../../protocol/virtualbox/states.ts';
 import type { Display, VrdeInfo } from '../capabilities/display.ts';
-import { fitWithin } from '../scale.ts';
-import { moduleDeclaring } from '../vrde-module.ts';
+import { fitWithin } from '../display/scale.ts';
+import { moduleDeclaring } from '../display/vrde-module.ts';
 import type { Ref } from './logon.ts';
 import { otherwise, withConsole } from './operations.ts';
 import type { WebService } from './service.ts';

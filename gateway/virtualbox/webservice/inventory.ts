@@ -1,5 +1,5 @@
 import type { Inventory } from '../capabilities/inventory.ts';
-import { moduleOfPack, parseVersion } from '../vrde-module.ts';
+import { moduleOfPack, parseVersion } from '../display/vrde-module.ts';
 import { otherwise } from './operations.ts';
 import type { WebService } from './service.ts';
 import { readDetails, readEntries, readVmInfo } from './vm-info.ts';

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { diagnose, findExposure } from '../../../gateway/virtualbox/diagnosis.ts';
+import { diagnose, findExposure } from '../../../gateway/virtualbox/display/diagnosis.ts';
 
 const LOCAL = { version: '7.2.6', defaultModule: 'vrdp', address: '127.0.0.1' };
 const REMOTE = { ...LOCAL, address: 'vbox.example' };

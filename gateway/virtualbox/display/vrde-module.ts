@@ -1,4 +1,4 @@
-import type { VrdeModule } from './capabilities/display.ts';
+import type { VrdeModule } from '../capabilities/display.ts';
 
 /** The name under which VirtualBox's own VRDP module is chosen, in place of an extension pack's. */
 export const BUILT_IN_PACK = 'Built-in-VBoxVRDP';

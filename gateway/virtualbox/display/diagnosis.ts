@@ -1,9 +1,9 @@
-import type { Cure, Problem, VmSummary } from '../../protocol/virtualbox/api.ts';
-import { isLive, isStopped, type VmState } from '../../protocol/virtualbox/states.ts';
-import { isLoopback } from '../config/address.ts';
-import type { VrdeChange, VrdeInfo } from './capabilities/display.ts';
-import type { HostInfo, VmInfo } from './capabilities/inventory.ts';
-import { VirtualBoxError } from './error.ts';
+import type { Cure, Problem, VmSummary } from '../../../protocol/virtualbox/api.ts';
+import { isLive, isStopped, type VmState } from '../../../protocol/virtualbox/states.ts';
+import { isLoopback } from '../../config/address.ts';
+import type { VrdeChange, VrdeInfo } from '../capabilities/display.ts';
+import type { HostInfo, VmInfo } from '../capabilities/inventory.ts';
+import { VirtualBoxError } from '../error.ts';
 import { BUILT_IN_PACK, FIRST_VERSION_WITH_VRDP, hasBuiltInVrdp } from './vrde-module.ts';
 
 /** VirtualBox takes the first free port of a list at each start, so VMs that share one never collide. */

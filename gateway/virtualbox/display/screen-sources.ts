@@ -1,10 +1,10 @@
-import type { Address, Settings } from '../config/settings.ts';
-import type { KnownServers } from '../sources/known-servers.ts';
-import { RdpSource } from '../sources/rdp/rdp-source.ts';
-import type { ScreenSource } from '../sources/screen-source.ts';
-import { VncSource } from '../sources/vnc/vnc-source.ts';
-import type { Backend } from './backend.ts';
-import type { VrdeModule } from './capabilities/display.ts';
+import type { Address, Settings } from '../../config/settings.ts';
+import type { KnownServers } from '../../sources/known-servers.ts';
+import { RdpSource } from '../../sources/rdp/rdp-source.ts';
+import type { ScreenSource } from '../../sources/screen-source.ts';
+import { VncSource } from '../../sources/vnc/vnc-source.ts';
+import type { Backend } from '../backend.ts';
+import type { VrdeModule } from '../capabilities/display.ts';
 
 export interface SourceContext {
   readonly knownServers: KnownServers;

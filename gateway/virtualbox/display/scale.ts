@@ -1,4 +1,4 @@
-import type { Size } from '../../protocol/screen/geometry.ts';
+import type { Size } from '../../../protocol/screen/geometry.ts';
 
 /** The largest size of the same shape that fits, and is no larger than before. */
 export function fitWithin(size: Size, fit: Size): Size {

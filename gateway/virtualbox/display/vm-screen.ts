@@ -1,37 +1,54 @@
-import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
-import type { Problem } from '../../protocol/virtualbox/api.ts';
-import { pause } from '../base/scheduling.ts';
-import type { Address } from '../config/settings.ts';
-import type { ScreenConnection, ScreenRequest, ScreenSink, ScreenSource } from '../sources/screen-source.ts';
-import type { HostConnection } from './backend.ts';
-import type { VmInfo } from './capabilities/inventory.ts';
-import { listensEverywhere } from './diagnosis.ts';
-import { toProblem } from './error.ts';
-import { type SourceContext, sourceFor } from './screen-sources.ts';
+import { type Failure, FailureError } from '../../../protocol/relay/failure.ts';
+import type { Problem, VmSummary } from '../../../protocol/virtualbox/api.ts';
+import { pause } from '../../base/scheduling.ts';
+import type { Address } from '../../config/settings.ts';
+import type {
+  ScreenConnection,
+  ScreenRequest,
+  ScreenSink,
+  ScreenSource,
+} from '../../sources/screen-source.ts';
+import { toProblem } from '../error.ts';
+import { describeFinding, type Finding, findExposure, listensEverywhere } from './diagnosis.ts';
+import type { ScreenOwner } from './owner.ts';
+import { sourceFor } from './screen-sources.ts';
+import { Thumbnail } from './thumbnail.ts';
 
 /** How long a console waits for a fresh state that is queued behind a task, or to explain a loss. */
 const STATE_WAIT_MS = 3000;
 
 const unavailable = ({ message, nextStep }: Problem): Failure => ({ code: 'unavailable', message, nextStep });
 
-/** What a screen uses of its VM. */
-interface ScreenOwner {
-  readonly id: string;
-  readonly uuid: string;
-  readonly host: HostConnection & { readonly sources: SourceContext };
-  readonly info: VmInfo;
-  readonly obstacle: Problem | undefined;
-  readonly busy: boolean;
-  refresh(): Promise<void>;
-  requireIdle(): void;
-}
-
 /** A VM's display, wherever it listens at the moment. */
 export class VmScreen implements ScreenSource {
+  readonly thumbnail: Thumbnail;
   readonly #vm: ScreenOwner;
 
   constructor(vm: ScreenOwner) {
     this.#vm = vm;
+    this.thumbnail = new Thumbnail(vm);
+  }
+
+  get exposure(): Finding | undefined {
+    return findExposure(this.#vm.info, this.#vm.host.facts);
+  }
+
+  summarize(obstacle: Finding | undefined): Pick<VmSummary, 'console' | 'warning'> {
+    const { exposure } = this;
+    const { message: reason, ...advice } = obstacle ? describeFinding(obstacle) : { message: undefined };
+    return {
+      console: reason === undefined ? { available: true } : { available: false, reason, ...advice },
+      warning: exposure && describeFinding(exposure),
+    };
+  }
+
+  /** Comes before every start. `withConsole` also applies the cure that the play button promises. */
+  async prepareStart(withConsole: boolean): Promise<void> {
+    const vm = this.#vm;
+    if (!withConsole) return;
+    await vm.refresh();
+    const cure = vm.obstacle?.cure;
+    if (cure?.id === 'enable-vrde') await vm.host.backend.display.configure(vm.uuid, cure.change);
   }
 
   async connect(request: ScreenRequest, sink: ScreenSink): Promise<ScreenConnection> {
