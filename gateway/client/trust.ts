@@ -1,4 +1,5 @@
-import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
+import { certificateUnknown } from '../../protocol/failures/sources.ts';
+import type { Failure } from '../../protocol/relay/failure.ts';
 import { formatAddress, isLoopback } from '../config/address.ts';
 import type { Address } from '../config/settings.ts';
 import { KnownServers } from '../sources/known-servers.ts';
@@ -20,11 +21,7 @@ export function trustIn(
     allowStandardSecurity: allowStandardSecurity ?? false,
     checkFirstUse(sha256) {
       if (isLoopback(address.host)) return;
-      throw new FailureError({
-        code: 'certificate-changed',
-        message: `The certificate of ${identity} is not known, so no credentials were sent.`,
-        nextStep: `If ${sha256} is its SHA-256 fingerprint, give that as the "fingerprint" option.`,
-      });
+      throw certificateUnknown.error({ server: identity, sha256 });
     },
   };
 }

@@ -1,5 +1,12 @@
 import { connect, type Socket } from 'node:net';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
+import {
+  abandoned,
+  dialTimedOut,
+  hostNameNotFound,
+  notListening,
+  serverUnreachable,
+} from '../../protocol/failures/sources.ts';
 import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
 import { formatAddress } from '../config/address.ts';
 import type { Address } from '../config/settings.ts';
@@ -9,12 +16,6 @@ export const SOCKET_OPTIONS = { noDelay: true, keepAlive: true, keepAliveInitial
 
 export const connectDirectly = (endpoint: Address | { readonly path: string }): Socket =>
   connect({ ...endpoint, ...SOCKET_OPTIONS });
-
-export const ABANDONED: Failure = {
-  code: 'connection-lost',
-  message: 'The attempt to connect was abandoned.',
-  nextStep: 'Connect again.',
-};
 
 /** Opens a socket, which is then the caller's. Speak at once: an idle socket freezes a VM's input. */
 export function dial(
@@ -40,38 +41,22 @@ export function dial(
     });
     attempt.add(() => {
       clearTimeout(timer);
-      if (socket.connecting) fail(ABANDONED);
+      if (socket.connecting) fail(abandoned());
     });
   });
 }
 
 function explain(code: string | undefined, address: Address): Failure {
-  const name = formatAddress(address);
+  const server = formatAddress(address);
   switch (code) {
     case 'ECONNREFUSED':
-      return {
-        code: 'not-listening',
-        message: `Nothing is listening at ${name}.`,
-        nextStep: 'Check that the VM is running, and that its remote display (VRDE) is on and has this port.',
-      };
+      return notListening({ server });
     case 'ETIMEDOUT':
-      return {
-        code: 'timeout',
-        message: `The connection to ${name} timed out.`,
-        nextStep: 'Check that its host is up, and that no firewall drops this port.',
-      };
+      return dialTimedOut({ server });
     case 'ENOTFOUND':
     case 'EAI_AGAIN':
-      return {
-        code: 'unreachable',
-        message: `The gateway cannot find the host name ${address.host}.`,
-        nextStep: 'Check its spelling, or give an IP address.',
-      };
+      return hostNameNotFound({ host: address.host });
     default:
-      return {
-        code: 'unreachable',
-        message: `The gateway cannot reach ${name} (${code}).`,
-        nextStep: "Check the network between the gateway and the machine's host.",
-      };
+      return serverUnreachable({ server, reason: String(code) });
   }
 }

@@ -2,9 +2,14 @@ import type { Socket } from 'node:net';
 import type { Logger } from 'pino';
 import { ProtocolError } from '../../protocol/bytes/protocol-error.ts';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
+import {
+  abandoned,
+  handshakeTimedOut,
+  serverMalformed,
+  serverSilent,
+} from '../../protocol/failures/sources.ts';
 import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
 import { toFailure } from '../base/failures.ts';
-import { ABANDONED } from './dial.ts';
 import type { ScreenSink } from './screen-source.ts';
 
 export const HANDSHAKE_TIMEOUT_MS = 20_000;
@@ -23,12 +28,6 @@ export interface Attempt {
   readonly lifetime: Lifetime;
   readonly log: Logger;
 }
-
-export const connectionLost = (server: string): Failure => ({
-  code: 'connection-lost',
-  message: `The connection to ${server} was lost.`,
-  nextStep: 'Check that the VM is still running, and the network in between.',
-});
 
 /** A server whose few bytes cause much work gets half of the event loop at most, so other consoles go on. */
 function restAfter(socket: Socket, busyMs: number): void {
@@ -58,12 +57,7 @@ export abstract class ServerSocket<Opened> {
     });
     this.#closed = new Promise((resolve) => socket.once('close', () => resolve()));
     this.#timer = setTimeout(() => {
-      this.fail({
-        code: 'timeout',
-        message: `${attempt.server} took the connection, but the handshake timed out after ${HANDSHAKE_TIMEOUT_MS / 1000} seconds.`,
-        nextStep:
-          'Check that this is the VRDE port, and that no port monitor holds an idle connection to it.',
-      });
+      this.fail(handshakeTimedOut({ server: attempt.server, seconds: HANDSHAKE_TIMEOUT_MS / 1000 }));
     }, HANDSHAKE_TIMEOUT_MS);
     this.#lifetime.add(() => this.#hangUp());
   }
@@ -111,11 +105,7 @@ export abstract class ServerSocket<Opened> {
       const error = this.translate(thrown);
       if (error instanceof FailureError) this.#end(error);
       else if (error instanceof ProtocolError) {
-        this.fail({
-          code: 'protocol-error',
-          message: `The server at ${this.#attempt.server} sent something that the gateway cannot use (${error.message}).`,
-          nextStep: 'Connect again. If it keeps happening, report it with this message.',
-        });
+        this.fail(serverMalformed({ server: this.#attempt.server, reason: error.message }));
       } else this.fail(toFailure(error, this.#attempt.log));
     }
   }
@@ -139,11 +129,7 @@ export abstract class ServerSocket<Opened> {
   #checkSilence(ping: () => void): void {
     this.#silentIntervals++;
     if (this.#silentIntervals > MAX_SILENT_INTERVALS) {
-      this.fail({
-        code: 'connection-lost',
-        message: `The server at ${this.#attempt.server} has stopped answering.`,
-        nextStep: 'Check that the VM and its host are not frozen, and the network in between.',
-      });
+      this.fail(serverSilent({ server: this.#attempt.server }));
     } else if (this.#silentIntervals > 1) ping();
   }
 
@@ -161,7 +147,7 @@ export abstract class ServerSocket<Opened> {
     const socket = this.#socket;
     clearTimeout(this.#timer);
     if (this.#handshake) {
-      this.#handshake.reject(new FailureError(ABANDONED));
+      this.#handshake.reject(abandoned.error());
       socket.destroy();
     } else this.sayGoodbye();
     if (socket.destroyed) return;

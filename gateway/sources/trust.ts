@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import { certificateChanged, securityDowngrade, weakSecurity } from '../../protocol/failures/sources.ts';
 import { FailureError } from '../../protocol/relay/failure.ts';
 import { isLoopback } from '../config/address.ts';
 import type { Address } from '../config/settings.ts';
@@ -31,13 +32,7 @@ export function checkCertificate(
   if (pinned === sha256) return;
   if (pinned === undefined) checkFirstUse?.(sha256);
   if (pinned !== undefined && consent !== sha256) {
-    throw new FailureError({
-      code: 'certificate-changed',
-      message: `The machine's certificate has changed, so no credentials were sent. Its SHA-256 fingerprint was ${pinned} and is now ${sha256}.`,
-      nextStep:
-        'If the VM was rebuilt or its certificate renewed, accept the new one here, or remove its entry from known-servers.json in the data folder. Otherwise someone may be intercepting the connection.',
-      consent: sha256,
-    });
+    throw new FailureError({ ...certificateChanged({ pinned, sha256 }), consent: sha256 });
   }
   knownServers.set(identity, { sha256 });
 }
@@ -47,22 +42,11 @@ export function checkWithoutTls(server: ServerOptions, ip: string, offer: string
   const known = server.knownServers.get(server.identity);
   if (known && 'withoutTls' in known) return;
   if (known && consent !== Consent.downgrade) {
-    throw new FailureError({
-      code: 'security-downgrade',
-      message: `The machine used TLS before, and now offers only ${offer}. No credentials were sent.`,
-      nextStep:
-        "Check the VM's Security/Method property and its certificate files. Accept the weaker connection only if you made this change.",
-      consent: Consent.downgrade,
-    });
+    throw new FailureError({ ...securityDowngrade({ offer }), consent: Consent.downgrade });
   }
   if (!known && (isLoopback(ip) || server.allowStandardSecurity)) return;
   if (!known && consent !== Consent.weakSecurity) {
-    throw new FailureError({
-      code: 'weak-security',
-      message: `The machine offers only ${offer}, which anyone on the network in between can break. No credentials were sent.`,
-      nextStep: 'Give it a TLS certificate or a tunnel, or accept the risk if you trust that network.',
-      consent: Consent.weakSecurity,
-    });
+    throw new FailureError({ ...weakSecurity({ offer }), consent: Consent.weakSecurity });
   }
   server.knownServers.set(server.identity, { withoutTls: true });
 }

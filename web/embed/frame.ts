@@ -1,3 +1,4 @@
+import { badFrameAddress } from '../../protocol/failures/embedded.ts';
 // The page in the iframe: /embed/frame#machine=ID&ticket=TICKET. A fragment reaches no server's log.
 import type { ConnectOptions, ConsoleEvents } from '../console/index.ts';
 import { make, Panel } from './panel.ts';
@@ -26,7 +27,7 @@ function connect(credentials?: ConnectOptions['credentials']): void {
     const { message } = error as Error;
     vm.disconnect();
     panel.say(message);
-    report('failure', { code: 'not-allowed', message, nextStep: "Correct the frame's address." });
+    report('failure', badFrameAddress({ reason: message }));
   }
 }
 

@@ -1,11 +1,11 @@
 import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';
+import { internalError } from '../../../protocol/failures/request.ts';
 import {
   expectMessage,
   type Quality,
   shownMessage,
   watchMessage,
 } from '../../../protocol/picture/messages.ts';
-import { INTERNAL_ERROR } from '../../base/failures.ts';
 import type { ConsoleContext, ConsolePart, Viewer } from '../../core/consoles/console-feature.ts';
 import type { EncoderPool } from './encoder-threads.ts';
 import { FrameScheduler } from './frame-scheduler.ts';
@@ -19,7 +19,7 @@ export function pictureFeature(
 ): ConsolePart & { scheduler: FrameScheduler } {
   const watching = new Set<Viewer>();
   const scheduler = new FrameScheduler(console, encoders.leastBusy, () => {
-    for (const viewer of [...watching]) viewer.fail(INTERNAL_ERROR);
+    for (const viewer of [...watching]) viewer.fail(internalError());
   });
 
   return {

@@ -2,6 +2,7 @@ import type { Logger } from 'pino';
 import type { WebSocket } from 'ws';
 import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
+import { consentNeedsAdministrator, tooManyConsoles } from '../../../protocol/failures/consoles.ts';
 import { type Failure, FailureError } from '../../../protocol/relay/failure.ts';
 import { MAX_MONITORS, openMessage } from '../../../protocol/relay/session-messages.ts';
 import { toFailure } from '../../base/failures.ts';
@@ -80,11 +81,7 @@ export class Consoles {
 
   async #admit(viewer: ViewerSocket, machine: Machine, monitor: number, logon: Logon): Promise<void> {
     if (logon.consent !== undefined && !viewer.can('administer')) {
-      throw new FailureError({
-        code: 'not-allowed',
-        message: 'Only an administrator of this machine may accept that risk.',
-        nextStep: 'Ask one to connect first.',
-      });
+      throw consentNeedsAdministrator.error();
     }
     this.#parts.presence.checkEntry(machine.summary.id, viewer.principal);
     const stored = await this.#parts.passwords.find(machine.summary.id);
@@ -107,11 +104,7 @@ export class Consoles {
 
   #connect(key: string, machine: Machine, monitor: number, logon: Logon): SharedConsole {
     if (this.#open.size >= MAX_CONSOLES) {
-      throw new FailureError({
-        code: 'limit-reached',
-        message: `The gateway already has ${MAX_CONSOLES} consoles open.`,
-        nextStep: 'Close one, and connect again.',
-      });
+      throw tooManyConsoles.error({ limit: MAX_CONSOLES });
     }
     const { id } = machine.summary;
     const lifetime = this.#consolesLifetime.child();

@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
-import { type Failure, FailureError } from '../../../protocol/relay/failure.ts';
+import { tooManyViewers } from '../../../protocol/failures/consoles.ts';
+import type { Failure } from '../../../protocol/relay/failure.ts';
 import { PERMISSIONS } from '../../../protocol/relay/permission.ts';
 import { type Credentials, openedMessage } from '../../../protocol/relay/session-messages.ts';
 import type { ScreenConnection, ScreenRequest } from '../../sources/screen-source.ts';
@@ -79,11 +80,7 @@ export class SharedConsole {
   /** Rejects if the connection cannot be opened. */
   async admit(viewer: ViewerSocket, logon: Logon): Promise<void> {
     if (this.#viewers.size >= MAX_VIEWERS) {
-      throw new FailureError({
-        code: 'limit-reached',
-        message: `This console already has ${MAX_VIEWERS} viewers.`,
-        nextStep: 'Close a tab that shows it, and connect again.',
-      });
+      throw tooManyViewers.error({ limit: MAX_VIEWERS });
     }
     // Until the server has taken the opener's password, a different one may be the right one.
     if (!this.#gate.opensFor(logon)) await this.#connection;

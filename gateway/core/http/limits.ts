@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import { tooManySockets } from '../../../protocol/failures/consoles.ts';
 import { noSocketHere } from '../../../protocol/failures/request.ts';
 import { MAX_VIEWER_MESSAGE_BYTES } from '../../../protocol/relay/message.ts';
 import { OWNER } from '../access/owner.ts';
@@ -39,11 +40,7 @@ function limitSockets(http: HttpServer, limit: number): void {
     // A browser hides the answer to a refused upgrade, so the reason goes over the socket.
     reply.hijack();
     http.websocketServer.handleUpgrade(raw, raw.socket, Buffer.alloc(0), (socket) =>
-      dismiss(socket, 'try again later', {
-        code: 'limit-reached',
-        message: `You already have ${limit} connections to the gateway.`,
-        nextStep: 'Close some tabs, and connect again.',
-      }),
+      dismiss(socket, 'try again later', tooManySockets({ limit })),
     );
   });
 }

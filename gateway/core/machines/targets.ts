@@ -1,4 +1,4 @@
-import { FailureError } from '../../../protocol/relay/failure.ts';
+import { onlySerial } from '../../../protocol/failures/consoles.ts';
 import { formatAddress } from '../../config/address.ts';
 import type { Settings } from '../../config/settings.ts';
 import type { KnownServers } from '../../sources/known-servers.ts';
@@ -7,13 +7,8 @@ import type { ScreenSource } from '../../sources/screen-source.ts';
 import { VncSource } from '../../sources/vnc/vnc-source.ts';
 import type { Machine, MachineProvider } from './machine.ts';
 
-const NO_DISPLAY = 'This machine has only a serial port.';
-
 const noScreen: ScreenSource = {
-  connect: () =>
-    Promise.reject(
-      new FailureError({ code: 'unavailable', message: NO_DISPLAY, nextStep: 'Open its serial console.' }),
-    ),
+  connect: () => Promise.reject(onlySerial.error()),
 };
 
 /** The servers that the operator named. They are never probed: an idle socket freezes a VM's input. */
@@ -30,7 +25,7 @@ export function fixedTargets(
         ...(groups && { groups }),
         state: 'unknown',
         ...(address?.username && { username: address.username }),
-        console: address ? { available: true } : { available: false, reason: NO_DISPLAY },
+        console: address ? { available: true } : { available: false, reason: onlySerial.message },
         ...(serial && { serial: true }),
       },
       address,

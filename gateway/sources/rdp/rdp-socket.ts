@@ -1,18 +1,13 @@
 import type { Socket } from 'node:net';
 import { connect, createSecureContext, type SecureContext } from 'node:tls';
+import { tlsFailed } from '../../../protocol/failures/sources.ts';
 import { RdpClient } from '../../../protocol/rdp/client.ts';
 import { Ending } from '../../../protocol/rdp/ending.ts';
 import type { RdpOptions } from '../../../protocol/rdp/options.ts';
 import type { Session } from '../../../protocol/rdp/session/session.ts';
 import { type Failure, FailureError } from '../../../protocol/relay/failure.ts';
 import { type Attempt, ServerSocket } from '../server-socket.ts';
-import {
-  type Circumstances,
-  explainDisconnection,
-  explainEnding,
-  explainSilentClose,
-  tlsFailed,
-} from './failures.ts';
+import { type Circumstances, explainDisconnection, explainEnding, explainSilentClose } from './failures.ts';
 
 /** Certificates are pinned, so no authority is loaded. */
 let secureContext: SecureContext | undefined;
@@ -79,13 +74,15 @@ export class RdpSocket extends ServerSocket<Session> {
     secureContext ??= createSecureContext({ ca: [] });
     const socket = connect({ socket: plain, secureContext, rejectUnauthorized: false });
     const handshakeFailed = ({ code }: NodeJS.ErrnoException) => {
-      if (code?.startsWith('ERR_SSL')) this.fail(tlsFailed(this.#circumstances, code));
+      if (code?.startsWith('ERR_SSL'))
+        this.fail(tlsFailed({ server: this.#circumstances.server, reason: code }));
     };
     return socket.once('error', handshakeFailed).once('secureConnect', () => {
       socket.off('error', handshakeFailed);
       this.guard(() => {
         const certificate = socket.getPeerX509Certificate();
-        if (!certificate) throw new FailureError(tlsFailed(this.#circumstances, 'no certificate'));
+        if (!certificate)
+          throw tlsFailed.error({ server: this.#circumstances.server, reason: 'no certificate' });
         checkCertificate(certificate.fingerprint256);
         this.#client.secured(certificate.raw);
       });

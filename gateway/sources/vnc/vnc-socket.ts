@@ -1,9 +1,16 @@
 import { createCipheriv } from 'node:crypto';
 import type { Socket } from 'node:net';
+import {
+  connectionLost,
+  notVnc,
+  vncPasswordRefused,
+  vncSecurityUnsupported,
+  vncTurnedAway,
+} from '../../../protocol/failures/sources.ts';
 import { type Failure, FailureError } from '../../../protocol/relay/failure.ts';
 import { RfbClient } from '../../../protocol/rfb/client.ts';
 import { RfbRefusal } from '../../../protocol/rfb/handshake.ts';
-import { type Attempt, connectionLost, ServerSocket } from '../server-socket.ts';
+import { type Attempt, ServerSocket } from '../server-socket.ts';
 
 /** Node's OpenSSL has no single DES, but triple DES with one key three times is the same. */
 export const des = (key: Uint8Array, blocks: Uint8Array): Uint8Array =>
@@ -32,7 +39,7 @@ export class VncSocket extends ServerSocket<RfbClient> {
   }
 
   protected explainClose(): Failure {
-    return connectionLost(this.#server);
+    return connectionLost({ server: this.#server });
   }
 
   protected translate(error: unknown): unknown {
@@ -43,30 +50,12 @@ export class VncSocket extends ServerSocket<RfbClient> {
 function explain({ reason, message }: RfbRefusal, server: string): Failure {
   switch (reason) {
     case 'not-vnc':
-      return {
-        code: 'not-rdp',
-        message: `What answers at ${server} is not a VNC server.`,
-        nextStep: 'Check the port. Display :1 is port 5901.',
-      };
+      return notVnc({ server });
     case 'turned-away':
-      return {
-        code: 'not-allowed',
-        message: `The VNC server turned the connection away: ${message || 'it gave no reason'}.`,
-        nextStep: 'Wait a moment and connect again. Servers do this after several wrong passwords.',
-      };
+      return vncTurnedAway({ reason: message || 'it gave no reason' });
     case 'security-unsupported':
-      return {
-        code: 'security-mismatch',
-        message: `The VNC server at ${server} wants a kind of security that the gateway does not have.`,
-        nextStep: 'Let it accept VNC password authentication, on loopback or through a tunnel.',
-      };
+      return vncSecurityUnsupported({ server });
     case 'password-refused':
-      return {
-        code: 'logon-refused',
-        passwordOnly: true,
-        message: 'The VNC server wants its password, or has refused the one given.',
-        nextStep:
-          'Enter the password; it needs no user name. A VM that has none may refuse everyone: give it one with --vrde-property VNCPassword=TEXT.',
-      };
+      return { ...vncPasswordRefused(), passwordOnly: true };
   }
 }

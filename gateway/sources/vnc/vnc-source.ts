@@ -1,4 +1,4 @@
-import { FailureError } from '../../../protocol/relay/failure.ts';
+import { vncFixedSize, vncOneMonitor } from '../../../protocol/failures/sources.ts';
 import { formatAddress } from '../../config/address.ts';
 import { dial } from '../dial.ts';
 import type { ScreenConnection, ScreenRequest, ScreenSink, ScreenSource } from '../screen-source.ts';
@@ -17,11 +17,7 @@ export class VncSource implements ScreenSource {
     const { address } = this.#server;
     const { monitor, lifetime, log, credentials, consent } = request;
     if (monitor > 1) {
-      throw new FailureError({
-        code: 'unavailable',
-        message: 'VNC shows only the first monitor.',
-        nextStep: 'Open that one, or switch the VM to the VRDP module.',
-      });
+      throw vncOneMonitor.error();
     }
 
     const tcp = await dial(address, lifetime, this.#server.connect);
@@ -42,11 +38,7 @@ export class VncSource implements ScreenSource {
       setHurry() {},
       async requestSize(size) {
         if (client.requestSize(size)) return;
-        throw new FailureError({
-          code: 'unavailable',
-          message: 'This VNC server does not let its clients resize the screen.',
-          nextStep: 'Change the resolution inside the guest.',
-        });
+        throw vncFixedSize.error();
       },
     };
   }

@@ -1,3 +1,4 @@
+import { rdpWebSignedOut, rdpWebUnreachable } from '../../../protocol/failures/embedded.ts';
 import { FailureError } from '../../../protocol/relay/failure.ts';
 
 const TIMEOUT_MS = 20_000;
@@ -18,17 +19,9 @@ export async function askAdmission(
   }).catch(() => undefined);
   const answer = await response?.json().catch(() => undefined);
   if (!response || !answer) {
-    throw new FailureError({
-      code: 'gateway-unreachable',
-      message: `The gateway at ${gateway} cannot be reached.`,
-      nextStep: 'Check your network, and that vrdp-web is still running.',
-    });
+    throw rdpWebUnreachable.error({ gateway: String(gateway) });
   }
   if (response.ok) return answer;
   if (response.status !== 401) throw new FailureError({ ...answer, code: 'not-allowed' });
-  throw new NotSignedIn({
-    code: 'not-allowed',
-    message: `You are not signed in at ${gateway}, or it is on another site than this page.`,
-    nextStep: 'Sign in there, and connect again.',
-  });
+  throw new NotSignedIn(rdpWebSignedOut({ gateway: String(gateway) }));
 }

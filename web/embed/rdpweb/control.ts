@@ -1,3 +1,4 @@
+import { rdpWebBroken } from '../../../protocol/failures/embedded.ts';
 import { type Failure, FailureError } from '../../../protocol/relay/failure.ts';
 import type { Size } from '../../../protocol/screen/geometry.ts';
 import { make, Panel } from '../panel.ts';
@@ -78,7 +79,7 @@ export class RdpWebControl extends HTMLElement {
     this.#panel.say('Connecting…');
     this.#open(attempt).catch((error) => {
       if (this.#attempt !== attempt) return;
-      const own: Failure = { code: 'internal-error', message: error.message, nextStep: '' };
+      const own: Failure = rdpWebBroken({ reason: error.message });
       this.#fail(error instanceof FailureError ? error.failure : own, error instanceof NotSignedIn);
     });
   }

@@ -1,0 +1,32 @@
+// Why the gateway turns a viewer away.
+import { failure } from './failure.ts';
+
+export const viewerMalformed = failure('protocol-error/viewer', {
+  message: 'The gateway got a malformed message ({reason}).',
+  nextStep: 'Reload the page.',
+});
+
+export const onlySerial = failure('unavailable/only-serial', {
+  message: 'This machine has only a serial port.',
+  nextStep: 'Open its serial console.',
+});
+
+export const consentNeedsAdministrator = failure('not-allowed/consent', {
+  message: 'Only an administrator of this machine may accept that risk.',
+  nextStep: 'Ask one to connect first.',
+});
+
+export const tooManyConsoles = failure('limit-reached/consoles', {
+  message: 'The gateway already has {limit} consoles open.',
+  nextStep: 'Close one, and connect again.',
+});
+
+export const tooManyViewers = failure('limit-reached/viewers', {
+  message: 'This console already has {limit} viewers.',
+  nextStep: 'Close a tab that shows it, and connect again.',
+});
+
+export const tooManySockets = failure('limit-reached/sockets', {
+  message: 'You already have {limit} connections to the gateway.',
+  nextStep: 'Close some tabs, and connect again.',
+});
