@@ -135,6 +135,8 @@ export async function startGateway(settings: Settings, log: Logger) {
     const hosts = new Hosts([...settings.virtualBoxHosts.map(openHost), ...standIns], {
       lifetime,
       log,
+      store,
+      inUse: async (id) => Boolean((await knownServers.get(id)) ?? (await passwords.find(id))),
       sources: { settings, knownServers },
       attended: trackAttention(http),
     });

@@ -47,7 +47,7 @@ export function resolveSettings(
     optionsFor: (id) => ({
       ...BUILT_IN_OPTIONS,
       ...defaults,
-      // A VM's copy on another host has the id UUID.HOST, and which of them is the copy may change.
+      // A VM's copy on another host has the id UUID.HOST, and the options of its UUID.
       ...options.get(targets.has(id) ? id : id.split('.')[0]!),
     }),
   };

@@ -8,6 +8,7 @@ import type { HostFacts } from './display/diagnosis.ts';
 import type { SourceContext } from './display/screen-sources.ts';
 import { toProblem, VirtualBoxError } from './error.ts';
 import { Vm, type VmHost } from './vm.ts';
+import type { VmIds } from './vm-ids.ts';
 
 export const MAX_VMS_PER_HOST = 5000;
 export const MAX_PARALLEL_REFRESHES = 4;
@@ -28,8 +29,7 @@ export interface HostContext {
   /** Something in a summary may differ now. */
   changed(): void;
   readonly attended: Watcher['attended'];
-  /** Reserves an id for a VM, for as long as its lifetime. */
-  claimId(uuid: string, hostId: string, lifetime: Lifetime): string;
+  readonly ids: VmIds;
   readonly sources: SourceContext;
 }
 
@@ -121,7 +121,15 @@ export class Host implements VmHost {
     const timer = setInterval(() => void this.#askAbout(), HOST_INFO_INTERVAL_MS);
     attempt.add(() => clearInterval(timer));
     let answered = false;
-    const listed = (entries: readonly VmEntry[]) => {
+    let latest: readonly VmEntry[] = [];
+    const listed = async (all: readonly VmEntry[]) => {
+      const entries = all.slice(0, MAX_VMS_PER_HOST);
+      latest = entries;
+      await this.#context.ids.assign(
+        this.settings.id,
+        entries.map(({ id }) => id),
+      );
+      if (latest !== entries || attempt.ended) return;
       const added = this.#update(entries);
       // Anything may have changed while nobody was watching.
       const refreshes = (answered ? added : [...this.#vms.values()]).map((vm) => this.refreshInTurn(vm));
@@ -137,6 +145,7 @@ export class Host implements VmHost {
       await this.backend.inventory.watch({ listed, changed, attended: this.#context.attended }, attempt);
     } catch (error) {
       if (attempt.ended) return;
+      this.#context.ids.unreachable(this.settings.id);
       if (!(error instanceof VirtualBoxError)) this.log.error({ err: error }, 'watching VirtualBox failed');
       // A host that was answering has perhaps only restarted or ended the logon: the next attempt tells.
       if (!answered) this.#setStatus('unreachable', toProblem(error));
@@ -158,13 +167,13 @@ export class Host implements VmHost {
 
   /** Returns the VMs that are new. */
   #update(entries: readonly VmEntry[]): Vm[] {
-    const listed = new Map(entries.slice(0, MAX_VMS_PER_HOST).map((entry) => [entry.id, entry]));
+    const listed = new Map(entries.map((entry) => [entry.id, entry]));
     for (const vm of this.#vms.values()) if (!listed.has(vm.uuid)) vm.lifetime.end();
     return [...listed.values()]
       .filter((entry) => !this.#vms.has(entry.id))
       .map((entry) => {
         const lifetime = this.#context.lifetime.child();
-        const vm = new Vm(this.#context.claimId(entry.id, this.settings.id, lifetime), entry, this, lifetime);
+        const vm = new Vm(this.#context.ids.of(this.settings.id, entry.id)!, entry, this, lifetime);
         this.#vms.set(entry.id, vm);
         lifetime.add(() => this.#vms.delete(entry.id));
         return vm;

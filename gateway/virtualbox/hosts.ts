@@ -1,9 +1,9 @@
 import { Emitter } from '../../protocol/events/emitter.ts';
-import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { MachineProvider } from '../core/machines/machine.ts';
 import type { HostConnection } from './backend.ts';
 import { Host, type HostContext } from './host.ts';
 import type { Vm } from './vm.ts';
+import { VmIds, type VmIdsContext } from './vm-ids.ts';
 
 /** Changes come in bursts, and each report makes every page's list be compared. */
 const REPORT_DELAY_MS = 50;
@@ -14,9 +14,11 @@ export class Hosts implements MachineProvider {
   readonly onChange = this.#changed.subscribe;
   readonly all: readonly Host[];
   readonly loaded: Promise<unknown>;
-  readonly #ids = new Set<string>();
 
-  constructor(connections: readonly HostConnection[], base: Omit<HostContext, 'changed' | 'claimId'>) {
+  constructor(
+    connections: readonly HostConnection[],
+    base: Omit<HostContext, 'changed' | 'ids'> & VmIdsContext,
+  ) {
     let timer: NodeJS.Timeout | undefined;
     base.lifetime.add(() => clearTimeout(timer));
     const changed = () => {
@@ -26,7 +28,11 @@ export class Hosts implements MachineProvider {
         this.#changed.emit();
       }, REPORT_DELAY_MS);
     };
-    const context = { ...base, changed, claimId: this.#claimId.bind(this) };
+    const ids = new VmIds(
+      connections.map(({ settings }) => settings.id),
+      base,
+    );
+    const context = { ...base, changed, ids };
     this.all = connections.map((connection) => new Host(connection, context));
     this.loaded = Promise.all(this.all.map((host) => host.loaded));
   }
@@ -37,13 +43,5 @@ export class Hosts implements MachineProvider {
 
   async close(): Promise<void> {
     await Promise.all(this.all.map((host) => host.backend.close()));
-  }
-
-  /** A VM copied to another host keeps its UUID. An id must go on meaning the VM that had it first. */
-  #claimId(uuid: string, hostId: string, lifetime: Lifetime): string {
-    const id = this.#ids.has(uuid) ? `${uuid}.${hostId}` : uuid;
-    this.#ids.add(id);
-    lifetime.add(() => this.#ids.delete(id));
-    return id;
   }
 }
