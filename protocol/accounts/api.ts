@@ -1,5 +1,4 @@
-import type { Permission } from '../relay/permission.ts';
-import type { Grants } from './grants.ts';
+import type { Grants, Term } from './grants.ts';
 
 export const MIN_PASSWORD_LENGTH = 10;
 export const MAX_PASSWORD_LENGTH = 256;
@@ -25,7 +24,7 @@ export interface TokenSummary {
   readonly id: string;
   readonly name: string;
   /** At most these, and at most what its account has. */
-  readonly permissions: readonly Permission[];
+  readonly permissions: readonly Term[];
   readonly createdAt: string;
   readonly expiresAt: string | null;
   readonly lastUsedAt: string | null;

@@ -1,50 +1,82 @@
 import type { MachineSummary } from '../relay/machine.ts';
 import { PERMISSIONS, type Permission } from '../relay/permission.ts';
 
-/** Permissions by scope: `*`, a group's path such as `/Lab`, or a machine's id. They add up. */
-export type Grants = Readonly<Record<string, readonly Permission[]>>;
+/** Every grant could invite before that was a permission, so it is the withholding that is written down. */
+export const NO_INVITE = 'no-invite';
 
-/** Every machine, and the gateway itself: to administer here is to manage people and read the audit log. */
+/** What a grant is written in. Two permissions go without saying: see `holds`. */
+export const TERMS = [...PERMISSIONS, NO_INVITE] as const;
+export type Term = (typeof TERMS)[number];
+
+/** By scope: `*`, a host such as `host:local`, a group's path such as `/Lab`, or a machine's id. They add up. */
+export type Grants = Readonly<Record<string, readonly Term[]>>;
+
+/** Every machine, and the gateway itself: to administer here is to manage accounts and read the audit log. */
 export const EVERYWHERE = '*';
+export const HOST_PREFIX = 'host:';
 
 const OPERATOR = ['view', 'control', 'clipboard-to-guest', 'clipboard-from-guest', 'sound'] as const;
+const MAINTAINER = [...OPERATOR, 'power', 'microphone', 'usb', 'serial'] as const;
 
-/** Names for the usual sets of permissions. */
+/** Names for the usual sets. They are stored and configured, so none ever gains a permission. */
 export const ROLES = {
   viewer: ['view'],
   operator: OPERATOR,
-  maintainer: PERMISSIONS.filter((permission) => permission !== 'administer'),
-  administrator: PERMISSIONS,
+  maintainer: MAINTAINER,
+  administrator: [...MAINTAINER, 'administer'],
 } as const satisfies Record<string, readonly Permission[]>;
 
 export type Role = keyof typeof ROLES;
 export const ROLE_NAMES = Object.keys(ROLES) as Role[];
 
-/** What can be granted. */
-export const RIGHTS = [...ROLE_NAMES, ...PERMISSIONS] as const;
-export type Right = Role | Permission;
+/** What people and programs may write in a grant. */
+export const RIGHTS = [...ROLE_NAMES, ...TERMS] as const;
+export type Right = Role | Term;
+export type RightsByScope = Readonly<Record<string, readonly Right[]>>;
 
-/** Spells out roles, drops repeats, and puts the result in the usual order. */
-export function permissionsOf(rights: readonly Right[]): Permission[] {
-  const named = rights.flatMap((right) => ROLES[right as Role] ?? right);
-  return PERMISSIONS.filter((permission) => named.includes(permission));
+export const spellOut = (rights: readonly Right[]): Term[] =>
+  rights.flatMap((right) => ROLES[right as Role] ?? right);
+
+/** A permission that was split off stays with the grants that had it. */
+export function holds(terms: readonly Term[], permission: Permission): boolean {
+  if (permission === 'invite') return !terms.includes(NO_INVITE);
+  return terms.includes(permission) || (permission === 'restore' && terms.includes('administer'));
 }
 
-export const roleOf = (permissions: readonly Permission[]): Role | undefined =>
-  ROLE_NAMES.find((role) => permissionsOf([role]).join() === permissionsOf(permissions).join());
+/** All that these rights allow. Nothing can be used unseen, so that includes `view`. */
+export function permissionsOf(rights: readonly Right[]): Permission[] {
+  const terms = spellOut(['view', ...rights]);
+  return PERMISSIONS.filter((permission) => holds(terms, permission));
+}
 
-/** Adds grants up. Nothing can be used unseen, so each includes `view`; an empty one is dropped. */
-export function mergeGrants(...sources: Readonly<Record<string, readonly Right[]>>[]): Grants {
+/** The shortest way to write exactly these permissions. */
+export function termsFor(permissions: readonly Permission[]): Term[] {
+  const implied = ['invite', permissions.includes('administer') && 'restore'];
+  const named = PERMISSIONS.filter((each) => permissions.includes(each) && !implied.includes(each));
+  return permissions.includes('invite') ? named : [...named, NO_INVITE];
+}
+
+/** A role can be had with or without `invite`. */
+export function roleOf(terms: readonly Term[]): Role | undefined {
+  const permissions = permissionsOf(terms.filter((term) => term !== NO_INVITE)).join();
+  return ROLE_NAMES.find((role) => permissionsOf([role]).join() === permissions);
+}
+
+/** Adds grants up. An empty one is dropped. */
+export function mergeGrants(...sources: RightsByScope[]): Grants {
   const merged = new Map<string, Permission[]>();
   for (const [scope, rights] of sources.flatMap((source) => Object.entries(source))) {
-    if (rights.length > 0)
-      merged.set(scope, permissionsOf(['view', ...rights, ...(merged.get(scope) ?? [])]));
+    if (rights.length > 0) merged.set(scope, [...permissionsOf(rights), ...(merged.get(scope) ?? [])]);
   }
-  return Object.fromEntries([...merged].sort(([a], [b]) => (a < b ? -1 : 1)));
+  const sorted = [...merged].sort(([a], [b]) => (a < b ? -1 : 1));
+  return Object.fromEntries(sorted.map(([scope, permissions]) => [scope, termsFor(permissions)]));
 }
 
+/** What of a machine decides which scopes cover it. */
+export type Scoped = Pick<MachineSummary, 'id' | 'kind' | 'groups'> & { readonly host?: string | undefined };
+
 /** A machine's groups, and those that hold them. `/` is only for VMs in no group. */
-export const groupsAbove = ({ groups = [] }: MachineSummary): string[] =>
+export const groupsAbove = ({ groups = [] }: Scoped): string[] =>
   groups.flatMap((path) =>
     path
       .split('/')
@@ -52,27 +84,34 @@ export const groupsAbove = ({ groups = [] }: MachineSummary): string[] =>
       .slice(1),
   );
 
-function scopesOf(machine: MachineSummary): string[] {
-  // A VM's copy on another host has the id UUID.HOST, and which of them is the copy may change.
-  const uuid = machine.kind === 'virtualbox' ? machine.id.split('.', 1) : [];
-  return [EVERYWHERE, machine.id, ...uuid, ...groupsAbove(machine)];
+function scopesOf(machine: Scoped): string[] {
+  // A VM's copy on another host has the id UUID.HOST, and a grant on the UUID covers it.
+  const ofVm = machine.kind === 'virtualbox' ? [...machine.id.split('.', 1), HOST_PREFIX + machine.host] : [];
+  return [EVERYWHERE, machine.id, ...ofVm, ...groupsAbove(machine)];
 }
 
 /** Without a machine: for the gateway as a whole. */
-export function allows(grants: Grants, permission: Permission, machine?: MachineSummary): boolean {
+export function allows(grants: Grants, permission: Permission, machine?: Scoped): boolean {
   const scopes = machine ? scopesOf(machine) : [EVERYWHERE];
-  return scopes.some((scope) => Object.hasOwn(grants, scope) && grants[scope]!.includes(permission));
+  return scopes.some((scope) => Object.hasOwn(grants, scope) && holds(grants[scope]!, permission));
 }
 
 export const isScope = (text: string): boolean =>
-  text.length <= 256 && /^(?:\*|\/|(?:\/[^/\p{Cc}]+)+|\w[\w.-]*)$/u.test(text) && text !== '__proto__';
+  text.length <= 256 &&
+  /^(?:\*|\/|(?:\/[^/\p{Cc}]+)+|(?:host:)?\w[\w.-]*)$/u.test(text) &&
+  text !== '__proto__';
 
-export const SCOPE_ADVICE = "Write * for everything, a group's path such as /Lab, or a machine's id.";
+export const SCOPE_ADVICE =
+  "Write * for everything, a host such as host:local, a group's path such as /Lab, or a machine's id.";
 
-export const describePermissions = (permissions: readonly Permission[]): string =>
-  roleOf(permissions) ?? (permissions.join(', ') || 'nothing');
+export function describeTerms(terms: readonly Term[]): string {
+  if (terms.length === 0) return 'nothing';
+  const role = roleOf(terms);
+  return (role ? [role, ...terms.filter((term) => term === NO_INVITE)] : terms).join(', ');
+}
 
-export const describeGrants = (grants: Grants): string =>
+/** `nameOf` gives the name that people know a scope by. */
+export const describeGrants = (grants: Grants, nameOf = (scope: string) => scope): string =>
   Object.entries(grants)
-    .map(([scope, permissions]) => `${describePermissions(permissions)} on ${scope}`)
+    .map(([scope, terms]) => `${describeTerms(terms)} on ${nameOf(scope)}`)
     .join('; ') || 'no grants';

@@ -10,6 +10,10 @@ export const PERMISSIONS = [
   'microphone',
   'usb',
   'serial',
+  'invite',
+  'restore',
+  'configure',
+  'create',
 ] as const;
 
 export type Permission = (typeof PERMISSIONS)[number];

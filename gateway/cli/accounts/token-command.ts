@@ -1,5 +1,5 @@
 import { Command, Option } from 'commander';
-import { describePermissions, RIGHTS } from '../../../protocol/accounts/grants.ts';
+import { describeTerms, RIGHTS } from '../../../protocol/accounts/grants.ts';
 import type { TokenRequest } from '../../services/accounts/tokens.ts';
 import { onStore, table } from './workshop.ts';
 
@@ -28,7 +28,7 @@ onStore(tokenCommand.command('list').description("list every account's tokens"),
           username,
           name,
           ...[expiresAt, lastUsedAt].map((time) => time?.slice(0, 10) ?? 'never'),
-          describePermissions(permissions),
+          describeTerms(permissions),
         ]),
       ),
   ),

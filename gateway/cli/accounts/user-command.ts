@@ -5,11 +5,13 @@ import {
   EVERYWHERE,
   type Grants,
   mergeGrants,
-  permissionsOf,
+  NO_INVITE,
   RIGHTS,
   type Right,
   ROLE_NAMES,
   type Role,
+  spellOut,
+  type Term,
 } from '../../../protocol/accounts/grants.ts';
 import type { AccountChange } from '../../services/accounts/people.ts';
 import { readPassword } from './read-secret.ts';
@@ -29,6 +31,22 @@ const update = ({ accounts, named, by }: Workshop, username: string, change: Acc
 async function regrant(workshop: Workshop, username: string, grants: (stored: Grants) => Grants) {
   const account = await update(workshop, username, { grants });
   return `${account.username} now has: ${describeGrants(account.allGrants)}.`;
+}
+
+/** Inviting stays withheld unless it is named. */
+function withRights(terms: readonly Term[] = [], rights: readonly Right[]): Term[] {
+  const kept = rights.includes('invite') ? terms.filter((term) => term !== NO_INVITE) : terms;
+  return [...kept, ...spellOut(rights)];
+}
+
+function withoutRights(terms: readonly Term[], rights: readonly Right[]): Term[] {
+  const taken = spellOut(rights);
+  if (taken.length === 0 || taken.includes('view')) return [];
+  const left = terms.filter((term) => !taken.includes(term));
+  if (taken.includes('restore') && left.includes('administer')) {
+    throw new Error('"administer" includes "restore". Revoke both, or neither.');
+  }
+  return taken.includes('invite') ? [...left, NO_INVITE] : left;
 }
 
 function describeSignIn({ disabled, signIn, totp }: AccountSummary): string {
@@ -77,7 +95,10 @@ onStore(
     .addArgument(new Argument('<right...>').choices(RIGHTS))
     .addOption(scopeOption()),
   (workshop, username: string, rights: Right[], { on }: { on: string }) =>
-    regrant(workshop, username, (stored) => mergeGrants(stored, { [on]: rights })),
+    regrant(workshop, username, (stored) => ({
+      ...stored,
+      [on]: withRights(Object.hasOwn(stored, on) ? stored[on] : [], rights),
+    })),
 );
 
 onStore(
@@ -91,9 +112,7 @@ onStore(
           `${username} has no grant on ${on}, but: ${describeGrants(stored)}. Name one with --on.`,
         );
       }
-      const taken = permissionsOf(rights);
-      const all = taken.length === 0 || taken.includes('view');
-      return { ...stored, [on]: all ? [] : stored[on]!.filter((permission) => !taken.includes(permission)) };
+      return { ...stored, [on]: withoutRights(stored[on]!, rights) };
     }),
 );
 

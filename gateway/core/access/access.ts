@@ -2,7 +2,6 @@ import type { IncomingMessage } from 'node:http';
 import type { FastifyRequest } from 'fastify';
 import type { Logger } from 'pino';
 import type { Permission } from '../../../protocol/relay/permission.ts';
-import type { Settings } from '../../config/settings.ts';
 import type { Audit } from '../audit/audit.ts';
 import { bearerToken } from '../http/bearer-token.ts';
 import { HttpError } from '../http/http-error.ts';
@@ -10,6 +9,7 @@ import type { HttpServer } from '../http/server.ts';
 import type { Catalog } from '../machines/catalog.ts';
 import type { Machine } from '../machines/machine.ts';
 import type { Directory } from './directory.ts';
+import { type Policy, policyAllows } from './policy.ts';
 import { derive, type Principal } from './principal.ts';
 import { SocketGuard } from './socket-guard.ts';
 
@@ -39,7 +39,7 @@ interface Parts {
   readonly audit: Audit;
   readonly log: Logger;
   readonly directory: Directory;
-  readonly settings: Pick<Settings, 'deny' | 'optionsFor'>;
+  readonly settings: Policy;
   /** Asked in this order. */
   readonly authenticators: readonly Authenticator[];
 }
@@ -100,7 +100,7 @@ export class Access {
       return derive(principal, {
         address: request.ip,
         accountId: principal.accountId,
-        allows: (permission, machine) => !this.#denies(permission, machine),
+        allows: (permission, machine) => policyAllows(this.#parts.settings, permission, machine),
       });
     }
     return undefined;
@@ -139,11 +139,5 @@ export class Access {
     throw rule === 'own-account'
       ? new HttpError(403, 'A token or a link has no account to manage.', 'Sign in as a person.')
       : new HttpError(403, `This needs the "${rule}" permission.`, "Ask the gateway's operator for it.");
-  }
-
-  #denies(permission: Permission, machine: Machine | undefined): boolean {
-    const { settings } = this.#parts;
-    const here = machine ? settings.optionsFor(machine.summary.id).deny : [];
-    return settings.deny.includes(permission) || here.includes(permission) || here.includes('view');
   }
 }

@@ -1,4 +1,4 @@
-import { allows } from '../../../protocol/accounts/grants.ts';
+import { allows, holds } from '../../../protocol/accounts/grants.ts';
 import { digestOf } from '../../base/secrets.ts';
 import { ACCOUNT_PREFIX, derive, type Principal, TOKEN_PREFIX } from '../../core/access/principal.ts';
 import type { Roster } from './roster.ts';
@@ -42,7 +42,7 @@ export function tokenPrincipal(roster: Roster, id: string): Principal | undefine
   return derive(account, {
     id: TOKEN_PREFIX + id,
     name: `${account.name} (${token.name})`,
-    allows: (permission) => token.permissions.includes(permission),
+    allows: (permission) => holds(token.permissions, permission),
     ended: () => hasExpired(roster.tokens.get(id)),
   });
 }

@@ -1,5 +1,4 @@
-import { type Grants, mergeGrants } from '../../../protocol/accounts/grants.ts';
-import type { Permission } from '../../../protocol/relay/permission.ts';
+import { type Grants, mergeGrants, type Term } from '../../../protocol/accounts/grants.ts';
 import type { OidcSettings } from '../../config/accounts.ts';
 import type { Store } from '../../store/store.ts';
 import type { Row } from '../../store/tables/accounts.ts';
@@ -12,7 +11,7 @@ export interface Account extends Row<'users'> {
 }
 
 export interface Token extends Omit<Row<'tokens'>, 'permissions'> {
-  readonly permissions: readonly Permission[];
+  readonly permissions: readonly Term[];
 }
 
 /** The account tables, in memory: a permission is checked for each message, and cannot wait for a query. */

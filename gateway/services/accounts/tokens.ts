@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { permissionsOf, type Right } from '../../../protocol/accounts/grants.ts';
-import { PERMISSIONS } from '../../../protocol/relay/permission.ts';
+import { permissionsOf, type Right, termsFor } from '../../../protocol/accounts/grants.ts';
 import { digestOf, newSecret } from '../../base/secrets.ts';
 import type { Principal } from '../../core/access/principal.ts';
 import type { AuditSubject } from '../../core/audit/audit.ts';
@@ -51,7 +50,7 @@ export class Tokens {
       digest: digestOf(secret),
       userId: account.id,
       name,
-      permissions: JSON.stringify(permissionsOf(['view', ...(request.permissions ?? PERMISSIONS)])),
+      permissions: JSON.stringify(termsFor(permissionsOf(request.permissions ?? ['administrator']))),
       createdAt: Date.now(),
       expiresAt: days === undefined ? null : Date.now() + days * DAY_MS,
     };

@@ -63,7 +63,7 @@ export function addTicketRoutes(
   http.post(
     '/api/machines/:id/tickets',
     {
-      config,
+      config: { access: 'invite' },
       schema: {
         summary: "Make a ticket, with which another site's page opens this console",
         params: machineParams,

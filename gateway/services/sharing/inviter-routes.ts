@@ -82,7 +82,7 @@ export function addInviterRoutes(http: HttpServer, { invitations, directory, aud
   http.post(
     INVITATIONS,
     {
-      config,
+      config: { access: 'invite' },
       schema: {
         summary: 'Make an invitation link',
         params: machineParams,

@@ -38,6 +38,9 @@ vi.mock('../../../protocol/relay/message.ts', async (original) => {
 });
 import.meta.glob('../../../protocol/**/*messages.ts', { eager: true });
 
+const implied = (named) => ['view', 'invite', ...named, ...(named.includes('administer') ? ['restore'] : [])];
+const ADMINISTRATOR = implied(ROLES.administrator);
+
 let gateway;
 let servers;
 /** `here` is what each has on the machine `web`, and `overall` on the gateway. */
@@ -64,16 +67,24 @@ beforeAll(async () => {
   add('the owner', gateway, 'token', PERMISSIONS, PERMISSIONS);
   await account('no grant', {});
   await account('administrator of other machines', { db: ['administrator'], '/La': ['administrator'] });
-  await account("administrator of the machine's group", { '/Lab': ['administrator'] }, PERMISSIONS);
-  for (const [role, all] of Object.entries(ROLES)) await account(role, { '*': [role] }, all, all);
+  await account("administrator of the machine's group", { '/Lab': ['administrator'] }, ADMINISTRATOR);
+  await account('operator who may not invite', { web: ['operator', 'no-invite'] }, ROLES.operator);
+  for (const [role, named] of Object.entries(ROLES))
+    await account(role, { '*': [role] }, implied(named), implied(named));
   const administrator = callers.at(-1);
-  add("an administrator's token", await withToken(gateway, administrator), 'token', PERMISSIONS, PERMISSIONS);
+  add(
+    "an administrator's token",
+    await withToken(gateway, administrator),
+    'token',
+    ADMINISTRATOR,
+    ADMINISTRATOR,
+  );
   const narrow = await withToken(gateway, administrator, { permissions: ['viewer'] });
-  add("an administrator's token for viewing", narrow, 'token', ['view'], ['view']);
+  add("an administrator's token for viewing", narrow, 'token', implied([]), implied([]));
   const guest = async (access) => accept(gateway, await invite(gateway, { access }));
   add('a guest who views', await guest('view'), 'guest', ['view', 'sound']);
   add('a guest who controls', await guest('control'), 'guest', [...ROLES.operator, 'microphone']);
-  for (const only of PERMISSIONS) await account(`only ${only}`, { web: [only] }, ['view', only]);
+  for (const only of PERMISSIONS) await account(`only ${only}`, { web: [only] }, implied([only]));
 }, 120_000);
 afterAll(() => Promise.all([gateway, ...servers].map((each) => each.close())));
 

@@ -6,8 +6,11 @@ import {
   type Grants,
   groupsAbove,
   mergeGrants,
+  permissionsOf,
   ROLES,
   roleOf,
+  type Term,
+  termsFor,
 } from '../../../protocol/accounts/grants.ts';
 import { PERMISSIONS, type Permission } from '../../../protocol/relay/permission.ts';
 import { machines } from '../machines/store.ts';
@@ -18,7 +21,7 @@ import { GrantList } from './grant-list.tsx';
 import { Section } from './parts.tsx';
 import { labelScope, PERMISSION_LABELS, ROLE_OPTIONS } from './wording.ts';
 
-type Grant = readonly [scope: string, permissions: readonly Permission[]];
+type Grant = readonly [scope: string, terms: readonly Term[]];
 
 /** Everything, then the groups, then the machines. A scope that is granted stays, even if it is gone. */
 export function scopeOptions(...granted: string[]) {
@@ -95,10 +98,11 @@ function GrantFields({
   onChange(grant: Grant): void;
   onRemove(): void;
 }) {
-  const [scope, permissions] = grant;
-  const role = roleOf(permissions);
+  const [scope, terms] = grant;
+  const permissions = permissionsOf(terms);
+  const role = roleOf(terms);
   const toggled = (permission: Permission) =>
-    PERMISSIONS.filter((each) => permissions.includes(each) !== (each === permission));
+    termsFor(PERMISSIONS.filter((each) => permissions.includes(each) !== (each === permission)));
   return (
     <fieldset class="account-grant stack" aria-label={`Grant on ${labelScope(scope)}`}>
       <div class="row">
@@ -107,7 +111,7 @@ function GrantFields({
             label="Machines"
             options={scopeOptions(scope)}
             value={scope}
-            onChange={(chosen) => onChange([chosen, permissions])}
+            onChange={(chosen) => onChange([chosen, terms])}
           />
           <Select
             label="Role"

@@ -1,5 +1,5 @@
 import type { Grants } from '../../../protocol/accounts/grants.ts';
-import { labelPermissions, labelScope } from './wording.ts';
+import { labelScope, labelTerms } from './wording.ts';
 
 export function GrantList({ grants }: { grants: Grants }) {
   const entries = Object.entries(grants);
@@ -8,7 +8,7 @@ export function GrantList({ grants }: { grants: Grants }) {
     <ul>
       {entries.map(([scope, permissions]) => (
         <li key={scope}>
-          <span class="muted">{labelScope(scope)}:</span> {labelPermissions(permissions)}
+          <span class="muted">{labelScope(scope)}:</span> {labelTerms(permissions)}
         </li>
       ))}
     </ul>

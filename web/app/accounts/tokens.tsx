@@ -1,7 +1,7 @@
 import { Plus } from 'lucide-preact';
 import { useState } from 'preact/hooks';
 import type { AccountSummary, TokenSummary } from '../../../protocol/accounts/api.ts';
-import { ROLES, type Role } from '../../../protocol/accounts/grants.ts';
+import { permissionsOf, type Role } from '../../../protocol/accounts/grants.ts';
 import { api } from '../api.ts';
 import { formatDay } from '../times.ts';
 import { Button } from '../ui/button.tsx';
@@ -9,7 +9,7 @@ import { CopyButton } from '../ui/copy-button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { Select, TextField } from '../ui/fields.tsx';
 import { FormDialog, ifConfirmed, Section, Setting } from './parts.tsx';
-import { labelPermissions, ROLE_OPTIONS } from './wording.ts';
+import { labelTerms, ROLE_OPTIONS } from './wording.ts';
 
 interface TokensProps {
   account: AccountSummary;
@@ -30,7 +30,8 @@ function describe({ permissions, expiresAt, lastUsedAt }: TokenSummary): string 
     expiresAt && `${Date.parse(expiresAt) > Date.now() ? 'Expires' : 'Expired'} ${formatDay(expiresAt)}`;
   const used = lastUsedAt ? `Last used ${formatDay(lastUsedAt)}` : 'Not used yet';
   const limited =
-    permissions.length < ROLES.administrator.length && `At most: ${labelPermissions(permissions)}`;
+    permissionsOf(permissions).join() !== permissionsOf(['administrator']).join() &&
+    `At most: ${labelTerms(permissions)}`;
   return [limited, ends ?? 'Never expires', used].filter(Boolean).join(' · ');
 }
 

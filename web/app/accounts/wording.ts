@@ -1,5 +1,13 @@
 import type { AccountSummary } from '../../../protocol/accounts/api.ts';
-import { EVERYWHERE, ROLE_NAMES, type Role, roleOf } from '../../../protocol/accounts/grants.ts';
+import {
+  EVERYWHERE,
+  HOST_PREFIX,
+  NO_INVITE,
+  ROLE_NAMES,
+  type Role,
+  roleOf,
+  type Term,
+} from '../../../protocol/accounts/grants.ts';
 import type { Permission } from '../../../protocol/relay/permission.ts';
 import { machines } from '../machines/store.ts';
 
@@ -14,6 +22,10 @@ export const PERMISSION_LABELS: Record<Permission, string> = {
   microphone: 'Microphone',
   usb: 'USB',
   serial: 'Serial console',
+  invite: 'Invite',
+  restore: 'Restore snapshots',
+  configure: 'Edit VMs',
+  create: 'Create VMs',
 };
 
 const ROLE_LABELS: Record<Role, string> = {
@@ -32,14 +44,17 @@ export const ROLE_HINTS: Record<Role, string> = {
 
 export const ROLE_OPTIONS = ROLE_NAMES.map((value) => ({ value, label: ROLE_LABELS[value] }));
 
-export function labelPermissions(permissions: readonly Permission[]): string {
-  const role = roleOf(permissions);
-  return role ? ROLE_LABELS[role] : permissions.map((each) => PERMISSION_LABELS[each]).join(', ');
+export function labelTerms(terms: readonly Term[]): string {
+  const role = roleOf(terms);
+  const named = terms.filter((term) => term !== NO_INVITE);
+  const label = role ? ROLE_LABELS[role] : named.map((each) => PERMISSION_LABELS[each]).join(', ');
+  return terms.includes(NO_INVITE) ? `${label}, without inviting` : label;
 }
 
 export function labelScope(scope: string): string {
   if (scope === EVERYWHERE) return 'Everything';
   if (scope.startsWith('/')) return scope === '/' ? 'VMs in no group' : `Group ${scope}`;
+  if (scope.startsWith(HOST_PREFIX)) return `Host ${scope.slice(HOST_PREFIX.length)}`;
   return machines.value?.get(scope)?.name ?? `${scope} (not listed)`;
 }
 

@@ -1,13 +1,12 @@
 import { z } from 'zod';
-import { RIGHTS } from '../../../../protocol/accounts/grants.ts';
-import { PERMISSIONS } from '../../../../protocol/relay/permission.ts';
+import { RIGHTS, TERMS } from '../../../../protocol/accounts/grants.ts';
 
 // These give the shapes. The rules for names and passwords are with `People`, which the command line shares.
 
 export const typed = z.string().max(1024);
 
 const time = z.iso.datetime();
-const permissions = z.array(z.enum(PERMISSIONS)).readonly();
+const permissions = z.array(z.enum(TERMS)).readonly();
 const grants = z.record(z.string(), permissions);
 
 const rights = z.array(z.enum(RIGHTS)).max(RIGHTS.length);

@@ -1,0 +1,16 @@
+import type { Permission } from '../../../protocol/relay/permission.ts';
+import type { Settings } from '../../config/settings.ts';
+import type { Machine } from '../machines/machine.ts';
+
+export type Policy = Pick<Settings, 'deny' | 'optionsFor'>;
+
+/** An operator who has denied `administer` wants no VM changed, by whatever later permission. */
+const DENIED_WITH_ADMINISTER: readonly Permission[] = ['restore', 'configure', 'create'];
+
+/** Whether the configuration's `deny` lists leave anyone this permission. */
+export function policyAllows(policy: Policy, permission: Permission, machine: Machine | undefined): boolean {
+  const here = machine ? policy.optionsFor(machine.summary.id).deny : [];
+  const denies = (each: Permission) => policy.deny.includes(each) || here.includes(each);
+  if (denies(permission) || here.includes('view')) return false;
+  return !(DENIED_WITH_ADMINISTER.includes(permission) && denies('administer'));
+}
