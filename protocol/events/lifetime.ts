@@ -22,12 +22,22 @@ export class Lifetime {
     return child;
   }
 
-  /** Harmless when repeated. */
+  /** Harmless when repeated. A clean-up that throws does not stop the others; its error comes after them. */
   end(): void {
     if (this.#ended) return;
     this.#ended = true;
     const cleanups = [...this.#cleanups].reverse();
     this.#cleanups.clear();
-    for (const cleanup of cleanups) cleanup();
+    const errors: unknown[] = [];
+    for (const cleanup of cleanups) {
+      try {
+        cleanup();
+      } catch (error) {
+        errors.push(error);
+      }
+    }
+    if (errors.length > 1)
+      throw new AggregateError(errors, 'Several clean-ups failed.', { cause: errors[0] });
+    if (errors.length > 0) throw errors[0];
   }
 }

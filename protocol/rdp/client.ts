@@ -1,20 +1,11 @@
 import { PacketSplitter } from '../bytes/packet-splitter.ts';
 import { ProtocolError } from '../bytes/protocol-error.ts';
-import { connectionSequence, type Wait } from './connection/sequence.ts';
+import { connectionSequence, type RdpHost } from './connection/sequence.ts';
+import type { Stage, Wait } from './connection/step.ts';
 import { Ending } from './ending.ts';
 import { measureDer, measureRdp, TPKT_VERSION } from './framing.ts';
 import type { RdpOptions } from './options.ts';
-import type { Session, SessionListener } from './session/session.ts';
-
-/** Whoever owns the socket. */
-export interface RdpHost extends SessionListener {
-  send(bytes: Uint8Array): void;
-  /** Shake hands over TLS, decide whether to trust the server, and then call `secured`. */
-  startTls(): void;
-}
-
-/** How far a connection has come, which is all that explains a silent close. */
-export type Stage = 'negotiating' | 'connecting' | 'logging-on' | 'open';
+import type { Session } from './session/session.ts';
 
 /**
  * One RDP connection, without I/O. `receive` and `secured` throw an `Ending` or a `ProtocolError`,

@@ -30,11 +30,3 @@ export function onDemand<Props extends object>(
     return Loaded ? <Loaded {...props} /> : null;
   };
 }
-
-/** Every component of a slot, in order. */
-export function Slot<Props extends object>({
-  of,
-  ...props
-}: { of: readonly ComponentType<Props>[] } & Props) {
-  return of.map((Part) => <Part key={Part} {...(props as Props)} />);
-}

@@ -1,6 +1,6 @@
 import type { Failure, FailureMaker } from '../../../protocol/failures/failure.ts';
 import * as failures from '../../../protocol/failures/sources.ts';
-import type { Stage } from '../../../protocol/rdp/client.ts';
+import type { Stage } from '../../../protocol/rdp/connection/step.ts';
 import type { Ending } from '../../../protocol/rdp/ending.ts';
 
 /** What is known of an attempt when it fails. */

@@ -11,8 +11,8 @@ import { Rc4 } from '../security/rc4.ts';
 import { applyRsa, type RsaKey } from '../security/rsa.ts';
 import { RANDOM_BYTES } from '../security/standard-security.ts';
 import { CLIENT_NAME } from './conference.ts';
-import { type Link, SecurityFlag } from './link.ts';
-import type { Step } from './sequence.ts';
+import type { Step } from './step.ts';
+import { SecurityFlag, type Transport } from './transport.ts';
 
 /** MS-RDPBCGR 2.2.1.12.1.1 */
 const Message = {
@@ -43,20 +43,24 @@ interface LicenceKeys {
  * MS-RDPELE 1.3.3, for a client that stores no licence. VirtualBox, like most servers, says at once
  * that none is needed.
  */
-export function* obtainLicence(link: Link, options: RdpOptions, serverKey: RsaKey | undefined): Step<void> {
+export function* obtainLicence(
+  transport: Transport,
+  options: RdpOptions,
+  serverKey: RsaKey | undefined,
+): Step<void> {
   const send = (type: number, body: Uint8Array) => {
     const preamble = new Writer().u8(type).u8(VERSION_3);
-    link.sendSecurityPacket(SecurityFlag.licence, concat(preamble.u16(4 + body.length).finish(), body));
+    transport.sendSecurityPacket(SecurityFlag.licence, concat(preamble.u16(4 + body.length).finish(), body));
   };
 
-  let { type, body } = readMessage(link, yield 'packet');
+  let { type, body } = readMessage(transport, yield 'packet');
   if (type === Message.request) {
     const { request, keys } = newLicenceRequest(body, options, serverKey);
     send(Message.newLicenceRequest, request);
-    ({ type, body } = readMessage(link, yield 'packet'));
+    ({ type, body } = readMessage(transport, yield 'packet'));
     if (type === Message.challenge) {
       send(Message.challengeResponse, challengeResponse(body, keys, options.platform));
-      ({ type, body } = readMessage(link, yield 'packet'));
+      ({ type, body } = readMessage(transport, yield 'packet'));
     }
   }
 
@@ -66,8 +70,8 @@ export function* obtainLicence(link: Link, options: RdpOptions, serverKey: RsaKe
   if (code !== VALID_CLIENT && body.u32() !== NO_TRANSITION) throw new Ending('licence-refused', code);
 }
 
-function readMessage(link: Link, packet: Uint8Array): { type: number; body: Reader } {
-  const { flags, data } = link.readSecurityPacket(packet);
+function readMessage(transport: Transport, packet: Uint8Array): { type: number; body: Reader } {
+  const { flags, data } = transport.readSecurityPacket(packet);
   const body = new Reader(data, 'licensing message');
   if (!(flags & SecurityFlag.licence)) throw body.error('something else came in its place');
   const type = body.u8();

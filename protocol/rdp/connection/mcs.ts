@@ -3,7 +3,7 @@ import { Reader } from '../../bytes/reader.ts';
 import { Ending } from '../ending.ts';
 import { TPKT_HEADER_BYTES, TPKT_VERSION } from '../framing.ts';
 import { tpkt } from './negotiation.ts';
-import type { Step } from './sequence.ts';
+import type { Step } from './step.ts';
 
 /** T.125 DomainMCSPDU choices, in the high six bits of the first byte. */
 export const Mcs = {

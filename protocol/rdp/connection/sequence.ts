@@ -1,21 +1,22 @@
 import { staticChannelsFor } from '../channels/static-channels.ts';
-import type { RdpHost, Stage } from '../client.ts';
 import { authenticate } from '../nla/credssp.ts';
 import type { RdpOptions } from '../options.ts';
 import { exchangeKeys } from '../security/standard-security.ts';
-import { Session } from '../session/session.ts';
+import { Session, type SessionListener } from '../session/session.ts';
 import { clientInfo } from './client-info.ts';
 import { connectInitial, readConnectResponse } from './conference.ts';
 import { obtainLicence } from './licensing.ts';
-import { Link, SecurityFlag } from './link.ts';
 import { joinDomain } from './mcs.ts';
 import { connectionRequest, Protocol, readConnectionConfirm } from './negotiation.ts';
+import type { Stage, Step } from './step.ts';
+import { SecurityFlag, Transport } from './transport.ts';
 
-/** What a step waits for: an RDP packet, a CredSSP message, or TLS and its certificate. */
-export type Wait = 'packet' | 'der' | 'tls';
-
-/** A part of the connection sequence. Each `yield` is answered with the bytes that it waits for. */
-export type Step<Result> = Generator<Wait, Result, Uint8Array>;
+/** Whoever owns the socket. */
+export interface RdpHost extends SessionListener {
+  send(bytes: Uint8Array): void;
+  /** Shake hands over TLS, decide whether to trust the server, and then call `secured`. */
+  startTls(): void;
+}
 
 /** MS-RDPBCGR 1.3.1.1, up to the capability exchange, which the session repeats whenever asked. */
 export function* connectionSequence(
@@ -45,17 +46,21 @@ export function* connectionSequence(
   const server = readConnectResponse(yield 'packet', channels.length);
   const userId = yield* joinDomain([server.ioChannel, ...server.channelIds], send);
 
-  const link = new Link(userId, server.ioChannel, protocol !== Protocol.standard, send);
+  const transport = new Transport(userId, server.ioChannel, protocol !== Protocol.standard, send);
   if (server.encryption) {
     const { encryptedRandom, cipher } = exchangeKeys(server.encryption, platform);
-    link.sendSecurityPacket(SecurityFlag.exchange, encryptedRandom);
-    link.cipher = cipher;
+    transport.sendSecurityPacket(SecurityFlag.exchange, encryptedRandom);
+    transport.cipher = cipher;
   }
 
   enter('logging-on');
-  link.sendSecurityPacket(SecurityFlag.info, clientInfo(options));
-  yield* obtainLicence(link, options, server.encryption?.key);
+  transport.sendSecurityPacket(SecurityFlag.info, clientInfo(options));
+  yield* obtainLicence(transport, options, server.encryption?.key);
   enter('open');
 
-  return new Session(link, new Map(channels.map((channel, i) => [server.channelIds[i]!, channel])), host);
+  return new Session(
+    transport,
+    new Map(channels.map((channel, i) => [server.channelIds[i]!, channel])),
+    host,
+  );
 }

@@ -4,7 +4,7 @@ import { ProtocolError } from '../../bytes/protocol-error.ts';
 import { Reader } from '../../bytes/reader.ts';
 import { toUtf8, toUtf16 } from '../../bytes/text.ts';
 import type { Credentials } from '../../relay/session-messages.ts';
-import type { Step } from '../connection/sequence.ts';
+import type { Step } from '../connection/step.ts';
 import { Ending } from '../ending.ts';
 import type { Platform } from '../platform.ts';
 import { subjectPublicKey } from '../security/certificates.ts';

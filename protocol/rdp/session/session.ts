@@ -3,7 +3,7 @@ import { Writer } from '../../bytes/writer.ts';
 import type { Rect } from '../../screen/geometry.ts';
 import type { StaticChannel } from '../channels/channel.ts';
 import { StaticChannels } from '../channels/static-channels.ts';
-import type { Link } from '../connection/link.ts';
+import type { Transport } from '../connection/transport.ts';
 import { Ending } from '../ending.ts';
 import { TPKT_VERSION } from '../framing.ts';
 import { Display, type DisplayListener } from '../graphics/display.ts';
@@ -32,23 +32,23 @@ export class Session {
   unicodeInput = false;
   /** The cause that the server gave ahead of closing (MS-RDPBCGR 2.2.5.1.1), or 0. */
   errorInfo = 0;
-  readonly #link: Link;
+  readonly #transport: Transport;
   readonly #share: Share;
   readonly #display: Display;
   readonly #channels: StaticChannels;
   readonly #listener: SessionListener;
 
-  constructor(link: Link, channels: ReadonlyMap<number, StaticChannel>, listener: SessionListener) {
-    this.#link = link;
+  constructor(transport: Transport, channels: ReadonlyMap<number, StaticChannel>, listener: SessionListener) {
+    this.#transport = transport;
     this.#listener = listener;
-    this.#share = new Share(link);
+    this.#share = new Share(transport);
     this.#display = new Display(listener);
-    this.#channels = new StaticChannels(channels, (id, chunk) => link.send(chunk, id));
+    this.#channels = new StaticChannels(channels, (id, chunk) => transport.send(chunk, id));
     this.input = new RdpInput(this.#share);
   }
 
-  get security(): Link['security'] {
-    return this.#link.security;
+  get security(): Transport['security'] {
+    return this.#transport.security;
   }
 
   /** The packets that follow came with a new read of the socket. */
@@ -58,11 +58,11 @@ export class Session {
 
   receive(packet: Uint8Array): void {
     if (packet[0] !== TPKT_VERSION) {
-      this.#display.fastPath(this.#link.readFastPath(packet));
+      this.#display.fastPath(this.#transport.readFastPath(packet));
       return;
     }
     const { channelId, data } = this.#readSlowPath(packet);
-    if (channelId === this.#link.ioChannel) this.#readPdus(new Reader(data, 'share PDU'));
+    if (channelId === this.#transport.ioChannel) this.#readPdus(new Reader(data, 'share PDU'));
     else this.#channels.receive(channelId, data);
   }
 
@@ -90,13 +90,13 @@ export class Session {
 
   /** Says goodbye. The socket is the host's to close. */
   disconnect(): void {
-    this.#link.sendUltimatum();
+    this.#transport.sendUltimatum();
     this.#channels.close();
   }
 
   #readSlowPath(packet: Uint8Array) {
     try {
-      return this.#link.readSlowPath(packet);
+      return this.#transport.readSlowPath(packet);
     } catch (error) {
       throw error instanceof Ending ? new Ending(error.reason, this.errorInfo) : error;
     }

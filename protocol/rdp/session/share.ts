@@ -1,5 +1,5 @@
 import { Writer } from '../../bytes/writer.ts';
-import type { Link } from '../connection/link.ts';
+import type { Transport } from '../connection/transport.ts';
 
 /** MS-RDPBCGR 2.2.8.1.1.1.1 */
 export const Pdu = { demandActive: 1, confirmActive: 3, deactivateAll: 6, data: 7, redirection: 10 } as const;
@@ -27,17 +27,17 @@ export const LOW_PRIORITY = 1;
 /** Sends the PDUs of the share that the server last announced. */
 export class Share {
   id = 0;
-  readonly #link: Link;
+  readonly #transport: Transport;
 
-  constructor(link: Link) {
-    this.#link = link;
+  constructor(transport: Transport) {
+    this.#transport = transport;
   }
 
   /** The body is what follows the share id. */
   send(type: number, body: Uint8Array): void {
     const length = CONTROL_HEADER_BYTES + 4 + body.length;
     const header = new Writer(length).u16(length).u16(PROTOCOL_VERSION | type);
-    this.#link.send(header.u16(this.#link.userId).u32(this.id).bytes(body).finish());
+    this.#transport.send(header.u16(this.#transport.userId).u32(this.id).bytes(body).finish());
   }
 
   sendData(type: number, body: ArrayLike<number>): void {

@@ -5,8 +5,8 @@ import { asn1, Tag } from '../../../protocol/bytes/asn1.ts';
 import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';
 import { RdpClient } from '../../../protocol/rdp/client.ts';
 import { obtainLicence } from '../../../protocol/rdp/connection/licensing.ts';
-import { Link } from '../../../protocol/rdp/connection/link.ts';
 import { mcsPacket } from '../../../protocol/rdp/connection/mcs.ts';
+import { Transport } from '../../../protocol/rdp/connection/transport.ts';
 import { Ending } from '../../../protocol/rdp/ending.ts';
 import { Sealing } from '../../../protocol/rdp/nla/ntlm.ts';
 import { subjectPublicKey } from '../../../protocol/rdp/security/certificates.ts';
@@ -136,7 +136,11 @@ export const rdpConnectionTargets = {
       return [proprietary, bytes(u32(2, 1, x509.length), x509)].map(licensing);
     },
     run(input) {
-      const steps = obtainLicence(new Link(1002, 1003, true, ignore), { platform, credentials }, undefined);
+      const steps = obtainLicence(
+        new Transport(1002, 1003, true, ignore),
+        { platform, credentials },
+        undefined,
+      );
       steps.next();
       for (const message of input) steps.next(indication(1003, message));
     },

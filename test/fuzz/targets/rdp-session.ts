@@ -1,7 +1,7 @@
 import { DisplayControl } from '../../../protocol/rdp/channels/display-control.ts';
 import { DynamicChannels } from '../../../protocol/rdp/channels/dynamic-channels.ts';
-import { Link } from '../../../protocol/rdp/connection/link.ts';
 import { readSendDataIndication } from '../../../protocol/rdp/connection/mcs.ts';
+import { Transport } from '../../../protocol/rdp/connection/transport.ts';
 import { SessionCipher } from '../../../protocol/rdp/security/standard-security.ts';
 import { Session } from '../../../protocol/rdp/session/session.ts';
 import { readRecording } from '../../support/recordings.ts';
@@ -22,12 +22,12 @@ const chunk = (...parts) => bytes([Way.chunk], u32(bytes(...parts).length, 3), .
 function play(input, allow, encrypted) {
   const cipherOf = (end) => new SessionCipher(end, new Uint8Array(32), new Uint8Array(32), platform);
   const server = encrypted ? cipherOf('server') : undefined;
-  const link = Object.assign(new Link(1002, IO, !encrypted, ignore), {
+  const transport = Object.assign(new Transport(1002, IO, !encrypted, ignore), {
     cipher: server && cipherOf('client'),
   });
   const screen = screenWatcher(allow);
   const session = new Session(
-    link,
+    transport,
     new Map([[DYNAMIC, new DynamicChannels([new DisplayControl()])]]),
     screen,
   );

@@ -2,10 +2,12 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';
 import {
+  added,
   bytes,
   flag,
   i16,
   list,
+  namesOf,
   oneOf,
   optional,
   record,
@@ -40,6 +42,16 @@ describe('a relay message', () => {
       expect(sample.decode(Uint8Array.of(...sample.encode(each), 7))).toEqual(each);
     });
     fc.assert(property, { seed: 1 });
+  });
+
+  it('that has gained a field is still read from an older peer', () => {
+    const older = message(0xee, 'older', { count: u32 });
+    const newer = message(0xee, 'newer', {
+      count: u32,
+      shades: added(namesOf(['light', 'dark']), ['light']),
+    });
+    expect(newer.decode(older.encode({ count: 1 }))).toEqual({ count: 1, shades: ['light'] });
+    expect(newer.decode(newer.encode({ count: 1, shades: ['dim', 'dark'] })).shades).toEqual(['dark']);
   });
 
   it('is refused when it is cut short anywhere', () => {

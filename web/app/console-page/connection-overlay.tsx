@@ -4,9 +4,8 @@ import type { Failure } from '../../../protocol/relay/failure.ts';
 import { isVm } from '../../../protocol/virtualbox/api.ts';
 import { isPassing, isStopped } from '../../../protocol/virtualbox/states.ts';
 import { describeState } from '../machines/state.ts';
-import { Slot } from '../on-demand.tsx';
 import type { SliceProps } from '../slice.ts';
-import { remedies } from '../slots.ts';
+import { Slot } from '../slots.tsx';
 import { Button } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
 import { EmptyState } from '../ui/empty-state.tsx';
@@ -100,7 +99,7 @@ function Unavailable({ machine, connection }: OverlayProps) {
       nextStep={steps.filter(Boolean).join(' ')}
       alert
     >
-      <Slot of={remedies} machine={machine} />
+      <Slot name="remedies" machine={machine} />
     </EmptyState>
   );
 }

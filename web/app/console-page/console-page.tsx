@@ -1,9 +1,8 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { VrdpConsole } from '../../console/index.ts';
-import { Slot } from '../on-demand.tsx';
 import { useTitle } from '../shell/use-title.ts';
 import type { MachineProps } from '../slice.ts';
-import { aboveScreen, belowScreen, overlays, panes } from '../slots.ts';
+import { Slot } from '../slots.tsx';
 import { ReturnFocus } from '../ui/popover.tsx';
 import { toast } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
@@ -53,18 +52,18 @@ export function ConsolePage({ machine, monitor }: MachineProps & { monitor: numb
         <Toolbar title={title} connection={connection} {...slice} />
         <main>
           <div class="above-screen">
-            <Slot of={aboveScreen} {...slice} />
+            <Slot name="aboveScreen" {...slice} />
           </div>
           <div class="workspace">
             <div class="stage">
               <div ref={screen} class="screen" inert={!live} />
               {live && showStatistics.get() && <Statistics console={console} />}
-              <Slot of={overlays} {...slice} />
+              <Slot name="overlays" {...slice} />
               <ConnectionOverlay connection={connection} {...slice} />
             </div>
-            <Slot of={panes} {...slice} />
+            <Slot name="panes" {...slice} />
           </div>
-          <Slot of={belowScreen} {...slice} />
+          <Slot name="belowScreen" {...slice} />
         </main>
       </div>
     </ReturnFocus.Provider>

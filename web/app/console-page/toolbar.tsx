@@ -1,11 +1,10 @@
 import { ArrowLeft, Camera, Ellipsis, Maximize, Minimize, Unplug } from 'lucide-preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { ConsoleState } from '../../console/index.ts';
-import { Slot } from '../on-demand.tsx';
 import { invitationInRoute, LIST_HREF } from '../routes.ts';
 import { hasOnlySerial } from '../serial/place.ts';
 import type { SliceProps } from '../slice.ts';
-import { captureTools, mainTools, tools } from '../slots.ts';
+import { Slot } from '../slots.tsx';
 import { IconButton } from '../ui/button.tsx';
 import { download } from '../ui/download.ts';
 import { Badge, Status, type Tone } from '../ui/status.tsx';
@@ -77,7 +76,7 @@ export function Toolbar({ title, connection, ...slice }: ToolbarProps) {
           </p>
         )}
       </div>
-      <div class="tools">{hasDisplay && <Slot of={mainTools} {...slice} />}</div>
+      <div class="tools">{hasDisplay && <Slot name="mainTools" {...slice} />}</div>
       <div class="unfold">
         <IconButton
           icon={Ellipsis}
@@ -89,10 +88,10 @@ export function Toolbar({ title, connection, ...slice }: ToolbarProps) {
       <div class={unfolded ? 'tools tray unfolded' : 'tools tray'}>
         {hasDisplay && (
           <>
-            <Slot of={tools} {...slice} />
+            <Slot name="tools" {...slice} />
             <hr />
             <ScreenshotButton {...slice} />
-            <Slot of={captureTools} {...slice} />
+            <Slot name="captureTools" {...slice} />
           </>
         )}
         <FullScreenButton {...slice} />

@@ -1,11 +1,10 @@
 import { FlaskConical, Monitor, MonitorOff, SquareTerminal } from 'lucide-preact';
 import { useMemo } from 'preact/hooks';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
-import { Slot } from '../on-demand.tsx';
 import { consoleHref } from '../routes.ts';
 import { hasOnlySerial } from '../serial/place.ts';
 import type { MachineProps } from '../slice.ts';
-import { cardActions, cardContent, cardPicture } from '../slots.ts';
+import { Slot } from '../slots.tsx';
 import { MachineState } from './machine-state.tsx';
 
 /** Drawn again only when its own machine has changed, however long the list. */
@@ -26,7 +25,7 @@ function CardView({ machine }: MachineProps) {
       {/* biome-ignore lint/a11y/useAnchorContent: it repeats the name's link, for a pointer only. */}
       <a class={available ? 'card-picture available' : 'card-picture'} href={href} tabIndex={-1} aria-hidden>
         <Icon />
-        <Slot of={cardPicture} machine={machine} />
+        <Slot name="cardPicture" machine={machine} />
       </a>
       <div class="card-body">
         <div class="card-heading">
@@ -38,11 +37,11 @@ function CardView({ machine }: MachineProps) {
               <MachineState machine={machine} />
             </div>
           </div>
-          <Slot of={cardActions} machine={machine} />
+          <Slot name="cardActions" machine={machine} />
         </div>
         {/* That a stopped machine has no console goes without saying. */}
         {!available && isLive(machine.state) && <p class="muted small">{reason}</p>}
-        <Slot of={cardContent} machine={machine} />
+        <Slot name="cardContent" machine={machine} />
       </div>
     </li>
   );

@@ -1,9 +1,8 @@
 import { Monitor } from 'lucide-preact';
-import { Slot } from '../on-demand.tsx';
 import { consoleHref, LIST_HREF } from '../routes.ts';
 import { Page } from '../shell/page.tsx';
 import type { MachineProps } from '../slice.ts';
-import { cardActions, detailSections } from '../slots.ts';
+import { Slot } from '../slots.tsx';
 import { MachineState } from './machine-state.tsx';
 
 export function DetailsPage({ machine }: MachineProps) {
@@ -13,7 +12,7 @@ export function DetailsPage({ machine }: MachineProps) {
         <Monitor />
         Open console
       </a>
-      <Slot of={cardActions} machine={machine} />
+      <Slot name="cardActions" machine={machine} />
     </div>
   );
   return (
@@ -23,7 +22,7 @@ export function DetailsPage({ machine }: MachineProps) {
       summary={<MachineState machine={machine} />}
       actions={actions}
     >
-      <Slot of={detailSections} machine={machine} />
+      <Slot name="detailSections" machine={machine} />
     </Page>
   );
 }

@@ -2,11 +2,10 @@ import { signal } from '@preact/signals';
 import { MonitorOff, Search, SearchX } from 'lucide-preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { MachineSummary } from '../../../protocol/relay/machine.ts';
-import { Slot } from '../on-demand.tsx';
 import { consoleHref } from '../routes.ts';
 import { administers, session } from '../session.ts';
 import { Page } from '../shell/page.tsx';
-import { listNotices } from '../slots.ts';
+import { Slot } from '../slots.tsx';
 import { Button } from '../ui/button.tsx';
 import { EmptyState } from '../ui/empty-state.tsx';
 import { Card } from './card.tsx';
@@ -41,7 +40,7 @@ export function ListPage() {
       summary={<span aria-live="polite">{count(all, found)}</span>}
       actions={all.length > 1 && <SearchField found={found} />}
     >
-      <Slot of={listNotices} />
+      <Slot name="listNotices" />
       <div class="sections">
         {sections.map((section) => (
           <SectionView key={section.key} section={section} alone={sections.length === 1} />

@@ -1,4 +1,4 @@
-/** The parts that `slots.ts` mounts. The terminal's code is fetched only when it is opened. */
+/** The parts that `features.ts` mounts. The terminal's code is fetched only when it is opened. */
 import { onDemand } from '../on-demand.tsx';
 import type { MachineProps, SliceProps } from '../slice.ts';
 import { hasOnlySerial, mayHaveSerial, placeOf } from './place.ts';

@@ -1,4 +1,4 @@
-/** The parts that `slots.ts` mounts. Someone alone fetches none of their code. */
+/** The parts that `features.ts` mounts. Someone alone fetches none of their code. */
 import { signal } from '@preact/signals';
 import type { ComponentType } from 'preact';
 import { onDemand } from '../on-demand.tsx';

@@ -6,10 +6,10 @@ import { ConsolePage } from '../console-page/console-page.tsx';
 import { DetailsPage } from '../machines/details-page.tsx';
 import { ListPage } from '../machines/list-page.tsx';
 import { machines, outage, watchMachines } from '../machines/store.ts';
-import { onDemand, Slot } from '../on-demand.tsx';
+import { onDemand } from '../on-demand.tsx';
 import { invitationInRoute, monitorInRoute, route } from '../routes.ts';
 import { GuestPage } from '../sharing/mounts.tsx';
-import { everywhere, pages } from '../slots.ts';
+import { Slot, useFeatures } from '../slots.tsx';
 import { Button } from '../ui/button.tsx';
 import { Confirmation } from '../ui/confirm.tsx';
 import { EmptyState } from '../ui/empty-state.tsx';
@@ -43,7 +43,7 @@ function SignedIn() {
   return (
     <>
       <CurrentPage />
-      <Slot of={everywhere} />
+      <Slot name="everywhere" />
     </>
   );
 }
@@ -59,7 +59,7 @@ function CurrentPage() {
 }
 
 function FeaturePage({ path }: { path: string }) {
-  const page = pages.find((each) => each.path === path);
+  const page = useFeatures().pages.find((each) => each.path === path);
   if (!page) return <NotFound what="page" />;
   const showsOne = route.value.path.length > 1;
   const back = showsOne && page.backLabel ? { href: `#/${path}`, label: page.backLabel } : undefined;

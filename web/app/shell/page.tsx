@@ -2,9 +2,8 @@ import { ArrowLeft, Contrast, LayoutGrid } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { machines, outage } from '../machines/store.ts';
-import { Slot } from '../on-demand.tsx';
 import { LIST_HREF, route } from '../routes.ts';
-import { headerTools, pages } from '../slots.ts';
+import { Slot, useFeatures } from '../slots.tsx';
 import { Menu } from '../ui/menu.tsx';
 import { Callout } from '../ui/status.tsx';
 import logo from './logo.svg';
@@ -62,7 +61,7 @@ export function Page({ title, back, summary, actions, children }: PageProps) {
 }
 
 function Header() {
-  const listed = pages.filter((page) => page.listed?.() ?? true);
+  const listed = useFeatures().pages.filter((page) => page.listed?.() ?? true);
   const links = [{ path: 'machines', title: 'Machines', icon: LayoutGrid }, ...listed];
   const [current = 'machines'] = route.value.path;
   return (
@@ -85,7 +84,7 @@ function Header() {
         <Menu icon={Contrast} label="Theme">
           <ThemeChoice />
         </Menu>
-        <Slot of={headerTools} />
+        <Slot name="headerTools" />
       </div>
     </header>
   );

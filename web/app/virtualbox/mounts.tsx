@@ -1,4 +1,4 @@
-/** The parts that `slots.ts` mounts. Their code is fetched only where there is a VM. */
+/** The parts that `features.ts` mounts. Their code is fetched only where there is a VM. */
 import type { ComponentType } from 'preact';
 import { isVm, type VmSummary } from '../../../protocol/virtualbox/api.ts';
 import { machines } from '../machines/store.ts';

@@ -1,8 +1,8 @@
 import { perLength, skipPerLength } from '../../../../protocol/bytes/asn1.ts';
 import { Reader } from '../../../../protocol/bytes/reader.ts';
 import { Writer } from '../../../../protocol/bytes/writer.ts';
-import { FAST_PATH_ENCRYPTED, SecurityFlag } from '../../../../protocol/rdp/connection/link.ts';
 import { HIGH_PRIORITY_WHOLE, Mcs } from '../../../../protocol/rdp/connection/mcs.ts';
+import { FAST_PATH_ENCRYPTED, SecurityFlag } from '../../../../protocol/rdp/connection/transport.ts';
 import type { SessionCipher } from '../../../../protocol/rdp/security/standard-security.ts';
 import { IO_CHANNEL } from './conference.ts';
 import { Disconnected, type Transport } from './transport.ts';

@@ -15,7 +15,7 @@ export const FAST_PATH_ENCRYPTED = 0x80;
 const FAST_PATH_SALTED = 0x40;
 
 /** The layers under a session: MCS addressing, the security header, and Standard Security's cipher. */
-export class Link {
+export class Transport {
   readonly userId: number;
   readonly ioChannel: number;
   cipher: SessionCipher | undefined;

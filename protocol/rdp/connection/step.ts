@@ -1,0 +1,8 @@
+/** What a step waits for: an RDP packet, a CredSSP message, or TLS and its certificate. */
+export type Wait = 'packet' | 'der' | 'tls';
+
+/** A part of the connection sequence. Each `yield` is answered with the bytes that it waits for. */
+export type Step<Result> = Generator<Wait, Result, Uint8Array>;
+
+/** How far a connection has come, which is all that explains a silent close. */
+export type Stage = 'negotiating' | 'connecting' | 'logging-on' | 'open';

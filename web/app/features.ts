@@ -1,0 +1,78 @@
+/**
+ * The one place where features are mounted in the application. What every console shows comes with the
+ * page, since fetching it would hold up the first picture. The rest is fetched when first shown.
+ */
+import { Film, ScrollText, UserCog, Users } from 'lucide-preact';
+import { AccountMenu } from './accounts/account-menu.tsx';
+import { DetailsLink } from './accounts/details-link.tsx';
+import { ClipboardMenu } from './clipboard/clipboard-menu.tsx';
+import { InputHints } from './input/hints.tsx';
+import { KeyBar } from './input/key-bar.tsx';
+import { KeyboardMenu } from './input/keyboard-menu.tsx';
+import { ViewMenu } from './input/view-menu.tsx';
+import { onDemand } from './on-demand.tsx';
+import { RecordButton } from './recordings/record-button.tsx';
+import { serialParts } from './serial/mounts.tsx';
+import { administers, may } from './session.ts';
+import { InviteMenu } from './sharing/invite-menu.tsx';
+import { sharingParts } from './sharing/mounts.tsx';
+import type { Features } from './slots.tsx';
+import { SoundMenu } from './sound/sound-menu.tsx';
+import { SoundNotices } from './sound/sound-notices.tsx';
+import { UsbMenu } from './usb/usb-menu.tsx';
+import { vmParts } from './virtualbox/mounts.tsx';
+
+export const features: Features = {
+  mainTools: [KeyboardMenu, ViewMenu],
+  tools: [ClipboardMenu, SoundMenu, UsbMenu, serialParts.menu, vmParts.toolbar, InviteMenu],
+  captureTools: [RecordButton],
+  aboveScreen: [sharingParts.bar, vmParts.warning],
+  belowScreen: [KeyBar],
+  overlays: [SoundNotices, InputHints, vmParts.banner, sharingParts.questions],
+  panes: [serialParts.pane, sharingParts.chat],
+  remedies: [vmParts.remedies, serialParts.remedy],
+  cardPicture: [vmParts.thumbnail],
+  cardContent: [vmParts.cardNotices],
+  cardActions: [vmParts.actions, DetailsLink],
+  listNotices: [vmParts.hostNotices],
+  everywhere: [vmParts.dialogs],
+  detailSections: [
+    vmParts.details,
+    onDemand(
+      async () => (await import('./accounts/machine-password.tsx')).MachinePassword,
+      ({ machine }) => may(machine, 'administer'),
+    ),
+  ],
+  headerTools: [AccountMenu],
+  pages: [
+    {
+      path: 'recordings',
+      title: 'Recordings',
+      icon: Film,
+      backLabel: 'All recordings',
+      content: onDemand(async () => (await import('./recordings/recordings-page.tsx')).RecordingsPage),
+    },
+    {
+      path: 'people',
+      title: 'People',
+      icon: Users,
+      backLabel: 'All people',
+      listed: administers,
+      content: onDemand(async () => (await import('./accounts/accounts-page.tsx')).PeoplePage),
+    },
+    {
+      path: 'audit',
+      title: 'Audit log',
+      icon: ScrollText,
+      listed: administers,
+      content: onDemand(async () => (await import('./accounts/audit-page.tsx')).AuditPage),
+    },
+    {
+      path: 'account',
+      title: 'Your account',
+      icon: UserCog,
+      listed: () => false,
+      content: onDemand(async () => (await import('./accounts/own-account-page.tsx')).AccountPage),
+    },
+  ],
+};

@@ -1,0 +1,70 @@
+import type { LucideIcon } from 'lucide-preact';
+import { type ComponentProps, type ComponentType, createContext } from 'preact';
+import { useContext } from 'preact/hooks';
+import type { MachineProps, SliceProps } from './slice.ts';
+
+type Parts<Props> = readonly ComponentType<Props>[];
+
+/** The places that pages leave for features. `features.ts` fills them, so no page imports a feature. */
+interface Slots {
+  /** Toolbar menus that stay in sight on a phone, which has room for two. */
+  readonly mainTools: Parts<SliceProps>;
+  /** The other toolbar menus. A narrow window folds them away, and they stay mounted. */
+  readonly tools: Parts<SliceProps>;
+  /** Buttons without a caption, beside Screenshot. */
+  readonly captureTools: Parts<SliceProps>;
+  /** Rows between the toolbar and the screen, for a `Callout`. */
+  readonly aboveScreen: Parts<SliceProps>;
+  readonly belowScreen: Parts<SliceProps>;
+  /** Laid over the screen: each places itself, with `position: absolute`. */
+  readonly overlays: Parts<SliceProps>;
+  /** Each renders a `Pane`, beside or instead of the screen, or nothing. */
+  readonly panes: Parts<SliceProps>;
+  /** Under the reason why a machine has no console: what would give it one. */
+  readonly remedies: Parts<MachineProps>;
+
+  /** Fills the 16:10 picture of a machine's card, over its placeholder. */
+  readonly cardPicture: Parts<MachineProps>;
+  /** Under a card's name and state. */
+  readonly cardContent: Parts<MachineProps>;
+  /** Small buttons and menus beside a card's name. */
+  readonly cardActions: Parts<MachineProps>;
+  /** Above the cards, for a `Callout`. */
+  readonly listNotices: Parts<object>;
+  /** The sections of `#/machines/ID/details`, under the machine's name and state. */
+  readonly detailSections: Parts<MachineProps>;
+
+  /** At the end of the header of every page but a console. */
+  readonly headerTools: Parts<object>;
+  /** Mounted once, whatever the page: for dialogs that outlive the button that opened them. */
+  readonly everywhere: Parts<object>;
+}
+
+interface TopPage {
+  /** It answers `#/PATH` and all below. */
+  readonly path: string;
+  readonly title: string;
+  readonly icon: LucideIcon;
+  /** Names the link from `#/PATH/ID` back to `#/PATH`. */
+  readonly backLabel?: string;
+  /** Whether the header links to it. It may read signals. */
+  readonly listed?: () => boolean;
+  readonly content: ComponentType;
+}
+
+export interface Features extends Slots {
+  readonly pages: readonly TopPage[];
+}
+
+export const FeaturesContext = createContext<Features | undefined>(undefined);
+
+export const useFeatures = (): Features => useContext(FeaturesContext)!;
+
+/** Every component of a slot, in order. */
+export function Slot<Name extends keyof Slots>({
+  name,
+  ...props
+}: { name: Name } & ComponentProps<Slots[Name][number]>) {
+  const parts = useFeatures()[name] as Parts<object>;
+  return parts.map((Part) => <Part key={Part} {...props} />);
+}
