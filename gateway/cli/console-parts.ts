@@ -7,14 +7,12 @@ import { soundFeature } from '../channels/sound/feature.ts';
 import { microphoneFeature } from '../channels/sound/microphone.ts';
 import { usbFeature } from '../channels/usb/feature.ts';
 import { viewFeature } from '../channels/view/feature.ts';
-import type { Audit } from '../core/audit/audit.ts';
 import type { EquipConsole } from '../core/consoles/console-feature.ts';
-import { ConsoleRecording } from '../services/recording/console-recording.ts';
-import type { Library } from '../services/recording/library.ts';
+import { ConsoleRecording, type RecordingParts } from '../services/recording/console-recording.ts';
 
 /** What each console is made of. A viewer joins the parts in this order. */
 export const equipConsoles =
-  (encoders: EncoderPool, library: Library, audit: Audit): EquipConsole =>
+  (encoders: EncoderPool, recording: RecordingParts): EquipConsole =>
   (console) => {
     const picture = pictureFeature(console, encoders);
     return [
@@ -26,6 +24,6 @@ export const equipConsoles =
       microphoneFeature(console),
       videoFeature(console),
       usbFeature(console),
-      new ConsoleRecording({ ...console, scheduler: picture.scheduler }, library, audit),
+      new ConsoleRecording({ ...console, scheduler: picture.scheduler }, recording),
     ];
   };

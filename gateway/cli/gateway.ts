@@ -36,6 +36,7 @@ import { addTicketRoutes } from '../services/embedding/ticket-routes.ts';
 import { Tickets } from '../services/embedding/tickets.ts';
 import { addMetricsRoute, authenticateScraper } from '../services/metrics/metrics.ts';
 import { Library } from '../services/recording/library.ts';
+import { RecordingRequests } from '../services/recording/requests.ts';
 import { addRecordingRoutes } from '../services/recording/routes.ts';
 import { addSerialRoutes } from '../services/serial/routes.ts';
 import { SerialConsoles } from '../services/serial/serial-consoles.ts';
@@ -121,8 +122,11 @@ export async function startGateway(settings: Settings, log: Logger) {
     const library = new Library({ log, audit, lifetime, settings });
     library.keepSweeping();
     http.addHook('onClose', () => library.settled());
+    const requests = new RecordingRequests(store, log);
+    await requests.load();
+    http.addHook('onClose', () => requests.settled());
     const presence = new Rooms(receptionOf(invitations, log));
-    const equip = equipConsoles(encoders, library, audit);
+    const equip = equipConsoles(encoders, { library, requests, audit });
     const consoles = new Consoles({ lifetime, log, audit, passwords, settings, presence, equip });
     const serialConsoles = new SerialConsoles({ machines, audit, lifetime, log, settings });
 

@@ -3,6 +3,7 @@ import { type AccountTables, createAccountTables } from './tables/accounts.ts';
 import { type AuditTables, createAuditTables } from './tables/audit.ts';
 import { createInvitationTables, type InvitationTables } from './tables/invitations.ts';
 import { createPasswordTables, type PasswordTables } from './tables/passwords.ts';
+import { createRecordingTables, type RecordingTables } from './tables/recordings.ts';
 import { createVmIdTables, type VmIdTables } from './tables/vm-ids.ts';
 
 /** Times are milliseconds since 1970, in `bigint` columns. SQLite has no booleans: use 0 and 1, or a time. */
@@ -10,10 +11,12 @@ export type Tables = { migrations: { version: number } } & AccountTables &
   AuditTables &
   InvitationTables &
   VmIdTables &
+  RecordingTables &
   PasswordTables;
 
 /** A store's version is how many of these it has had. One that has been released never changes. */
 export const MIGRATIONS: readonly (readonly MigrationStep[])[] = [
   [createAccountTables, createAuditTables, createPasswordTables, createInvitationTables],
   [createVmIdTables],
+  [createRecordingTables],
 ];

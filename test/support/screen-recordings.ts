@@ -51,20 +51,20 @@ export const sourceOf = (bytes) => ({
 });
 
 /** What the page's `Player` takes, with a `sink` in place of the canvas. */
-export async function reelOf(bytes) {
+export async function openRecording(bytes) {
   const outline = await readOutline(sourceOf(bytes));
   const { keyFrames, durationMs } = outline;
   const sink = new FrameSink();
   const paint = async (messages) => {
     for (const message of messages) sink.take(frameMessage.decode(message));
   };
-  return { outline, sink, paint, reel: { ...sourceOf(bytes), size: outline.bytes, keyFrames, durationMs } };
+  return { outline, sink, paint, source: { ...sourceOf(bytes), size: outline.bytes, keyFrames, durationMs } };
 }
 
 /** The end of a recording, as the page's player shows it. */
 export async function playToEnd(bytes) {
-  const { reel, paint, sink } = await reelOf(bytes);
-  const player = new Player(reel, paint);
-  if (reel.keyFrames.length > 0) await player.seek(reel.durationMs);
+  const { source, paint, sink } = await openRecording(bytes);
+  const player = new Player(source, paint);
+  if (source.keyFrames.length > 0) await player.seek(source.durationMs);
   return { picture: sink.picture, pointer: player.pointer.value };
 }

@@ -8,8 +8,9 @@ import type { Audit } from '../../core/audit/audit.ts';
 import type { ConsoleContext, ConsolePart, Viewer } from '../../core/consoles/console-feature.ts';
 import type { Library } from './library.ts';
 import { describeProblem } from './problem.ts';
+import { recordInto } from './record-into.ts';
 import type { RecordedPicture } from './recorder.ts';
-import { recordInto } from './take.ts';
+import type { Maker, RecordingRequests } from './requests.ts';
 
 /** How soon a policy's recording is tried again after a failure. */
 export const RETRY_MS = 10_000;
@@ -21,28 +22,40 @@ const named = ({ id, name }: { id: string; name: string }) => ({
   name: name.slice(0, MAX_NAME_LENGTH),
 });
 
-/** Someone's wish for a recording, or the policy's. It may take several files. */
-interface Order {
+/** One console's share of a recording. It may take several files. */
+interface Run {
   readonly lifetime: Lifetime;
-  readonly startedBy: Principal | undefined;
+  /** Absent for a recording by policy. */
+  readonly startedBy: Maker | undefined;
   stoppedBy?: Principal;
+}
+
+export interface RecordingParts {
+  readonly library: Library;
+  readonly requests: RecordingRequests;
+  readonly audit: Audit;
 }
 
 /** Whether one console is being recorded, who may change that, and telling every viewer. */
 export class ConsoleRecording implements ConsolePart {
   readonly #console: ConsoleContext & RecordedPicture;
   readonly #library: Library;
+  readonly #requests: RecordingRequests;
   readonly #audit: Audit;
+  readonly #screen: { machineId: string; monitor: number };
   readonly #viewers = new Set<Viewer>();
   readonly #starts = new Allowance(STARTS);
-  #order: Order | undefined;
+  #run: Run | undefined;
   #problem: string | undefined;
   #retry: NodeJS.Timeout | undefined;
 
-  constructor(console: ConsoleContext & RecordedPicture, library: Library, audit: Audit) {
+  constructor(console: ConsoleContext & RecordedPicture, { library, requests, audit }: RecordingParts) {
     this.#console = console;
     this.#library = library;
+    this.#requests = requests;
     this.#audit = audit;
+    this.#screen = { machineId: console.machine.summary.id, monitor: console.monitor };
+    if (console.options.record !== 'on-demand') requests.remove(this.#screen);
     console.lifetime.add(() => clearTimeout(this.#retry));
   }
 
@@ -50,43 +63,48 @@ export class ConsoleRecording implements ConsolePart {
     this.#viewers.add(viewer);
     viewer.lifetime.add(() => this.#viewers.delete(viewer));
     viewer.on(recordMessage, 'control', ({ on }) => this.#switch(viewer, on), { inTurn: false });
-    if (this.#console.options.record === 'always' && !this.#order && !this.#retry) this.#start(undefined);
+    const maker = this.#requests.makerOf(this.#screen);
+    const wanted = maker !== undefined || this.#console.options.record === 'always';
+    if (wanted && !this.#run && !this.#retry) this.#start(maker);
     else this.#tell(viewer);
   }
 
   #switch(viewer: Viewer, on: boolean): void {
-    const order = this.#order;
-    if (on === (order !== undefined)) return;
+    const run = this.#run;
+    if (on === (run !== undefined)) return;
     if (!this.#maySwitch(viewer)) {
       viewer.audit('message.refused', {
         message: recordMessage.name,
         needs: 'the right to switch recording',
       });
-    } else if (order) {
-      order.stoppedBy = viewer.principal;
-      this.#stop(order, undefined);
-    } else if (this.#starts.spend()) this.#start(viewer.principal);
+    } else if (run) {
+      run.stoppedBy = viewer.principal;
+      this.#stop(run, undefined);
+    } else if (this.#starts.spend()) {
+      this.#requests.add(this.#screen, named(viewer.principal));
+      this.#start(viewer.principal);
+    }
   }
 
   #maySwitch(viewer: Viewer): boolean {
     const { id } = viewer.principal;
     if (this.#console.options.record !== 'on-demand' || isVisitor(viewer.principal) || !viewer.can('control'))
       return false;
-    return !this.#order || this.#order.startedBy?.id === id || viewer.can('administer');
+    return !this.#run || this.#run.startedBy?.id === id || viewer.can('administer');
   }
 
-  #start(startedBy: Principal | undefined): void {
-    const order = { lifetime: this.#console.lifetime.child(), startedBy };
-    this.#order = order;
+  #start(startedBy: Maker | undefined): void {
+    const run = { lifetime: this.#console.lifetime.child(), startedBy };
+    this.#run = run;
     this.#retry = undefined;
     if (startedBy) this.#problem = undefined;
     // A policy's further attempts are announced only if they succeed.
     if (!this.#problem) this.#tellAll();
-    this.#library.track(this.#record(order).catch((error) => this.#fail(order, error)));
+    this.#library.track(this.#record(run).catch((error) => this.#fail(run, error)));
   }
 
-  async #record(order: Order): Promise<void> {
-    const { lifetime, startedBy } = order;
+  async #record(run: Run): Promise<void> {
+    const { lifetime, startedBy } = run;
     const { machine, monitor } = this.#console;
     while (!lifetime.ended) {
       const about: About = {
@@ -105,29 +123,32 @@ export class ConsoleRecording implements ConsolePart {
 
       const ending = await recordInto(recording, this.#console, this.#library, lifetime);
       const seconds = Math.round(recording.file.elapsedMs / 1000);
-      const details = { recording: id, seconds, bytes: outline.bytes, reason: ending.reason };
-      this.#audit.record('recording.stopped', { principal: order.stoppedBy, machine }, details);
+      const interrupted = ending.reason === 'stopped' && startedBy && !run.stoppedBy;
+      const reason = interrupted ? 'console-closed' : ending.reason;
+      const details = { recording: id, seconds, bytes: outline.bytes, reason };
+      this.#audit.record('recording.stopped', { principal: run.stoppedBy, machine }, details);
       this.#library.track(this.#library.finish(recording));
       if (ending.reason === 'failed') throw ending.error;
     }
   }
 
   /** The console goes on, and everyone on it learns that it is not being recorded. */
-  #fail(order: Order, error: unknown): void {
+  #fail(run: Run, error: unknown): void {
     const { log, machine, options, lifetime } = this.#console;
     const problem = describeProblem(error);
     if (problem !== this.#problem) {
       log.error({ err: error }, 'recording failed');
-      this.#audit.record('recording.failed', { principal: order.startedBy, machine }, { reason: problem });
+      this.#audit.record('recording.failed', { principal: run.startedBy, machine }, { reason: problem });
     }
-    if (this.#order !== order || lifetime.ended) return;
-    this.#stop(order, problem);
+    if (this.#run !== run || lifetime.ended) return;
+    this.#stop(run, problem);
     if (options.record === 'always') this.#retry = setTimeout(() => this.#start(undefined), RETRY_MS);
   }
 
-  #stop(order: Order, problem: string | undefined): void {
-    order.lifetime.end();
-    this.#order = undefined;
+  #stop(run: Run, problem: string | undefined): void {
+    run.lifetime.end();
+    this.#requests.remove(this.#screen);
+    this.#run = undefined;
     this.#problem = problem;
     this.#tellAll();
   }
@@ -137,9 +158,9 @@ export class ConsoleRecording implements ConsolePart {
   }
 
   #tell(viewer: Viewer): void {
-    const startedBy = this.#order?.startedBy;
+    const startedBy = this.#run?.startedBy;
     viewer.send(recordingMessage, {
-      active: this.#order !== undefined && this.#problem === undefined,
+      active: this.#run !== undefined && this.#problem === undefined,
       startedBy: startedBy && named(startedBy).name,
       switchable: this.#maySwitch(viewer),
       problem: this.#problem,

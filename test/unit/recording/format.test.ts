@@ -9,7 +9,7 @@ import { readOutline, UnplayableError } from '../../../protocol/recording/outlin
 import { rgb } from '../../../protocol/screen/framebuffer.ts';
 import { Player } from '../../../web/app/recordings/player.ts';
 import { drawn, readPng, wrongPixels } from '../../support/pictures.ts';
-import { Camera, fileOf, reelOf, sourceOf } from '../../support/screen-recordings.ts';
+import { Camera, fileOf, openRecording, sourceOf } from '../../support/screen-recordings.ts';
 
 const sample = (name) => new URL(`samples/${name}`, import.meta.url);
 
@@ -28,8 +28,8 @@ for (const { body } of entriesIn(file.subarray(PREAMBLE.length))) {
 const [aboutEnd, ...frameEnds] = entryEnds.slice(0, -1);
 
 async function open(bytes, changes = {}) {
-  const opened = await reelOf(bytes);
-  const player = new Player({ ...opened.reel, ...changes }, opened.paint);
+  const opened = await openRecording(bytes);
+  const player = new Player({ ...opened.source, ...changes }, opened.paint);
   const shown = () => screens.findIndex((screen) => wrongPixels(opened.sink.picture, screen) === 0);
   return { ...opened, player, shown };
 }
@@ -78,7 +78,7 @@ test('a file that is cut at any byte plays up to the cut, with or without zeros 
   }
 });
 
-test('a damaged byte costs the rest of its stretch, and is reported', async () => {
+test('a damaged byte costs the rest of its segment, and is reported', async () => {
   for (let at = aboutEnd; at < frameEnds[2]; at++) {
     const { player, shown } = await open(file.with(at, file[at] ^ 0x10));
     await player.seek(2500);
@@ -135,7 +135,7 @@ test('plays at its speed, decodes each frame once, stops at the end and begins a
   await expect.poll(shown).toBe(0);
 });
 
-test('a seek reads one stretch, and one that fails can be tried again', async () => {
+test('a seek reads one segment, and one that fails can be tried again', async () => {
   const reads = [];
   const read = async (offset, length) => {
     if (reads.push([offset, offset + length]) === 1) throw new Error('offline');

@@ -12,7 +12,7 @@ import { watchPicture } from '../../support/picture-viewer.ts';
 import { desktopPicture, photoPicture, textPicture, wrongPixels } from '../../support/pictures.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 import { playToEnd, sourceOf } from '../../support/screen-recordings.ts';
-import { collect } from '../../support/server.ts';
+import { collect, startServer } from '../../support/server.ts';
 import { accept, attend, invite } from '../sharing/rig.ts';
 import { download, idsOf, join, listOf, recorded, SIZE, start } from './rig.ts';
 
@@ -58,6 +58,45 @@ test('on demand: all viewers are told, and the file has the screen and the point
   for (const action of ['recording.started', 'recording.stopped', 'recording.downloaded']) {
     expect(await entriesOf(gateway, action)).toMatchObject([{ actor: 'alice', details: { recording: id } }]);
   }
+});
+
+test('one started by hand goes on after a cut, a restart of the VM and of the gateway, until it is stopped', async () => {
+  const scratch = scratchFolder();
+  onTestFinished(scratch.close);
+  const { server, gateway, picture } = await start({ dataDir: scratch.path() });
+  const alice = await person(gateway, 'alice', { web: ['operator'] });
+  const going = { active: true, startedBy: 'alice' };
+  const first = await join(alice);
+  first.record(true);
+  await recorded(gateway, picture);
+
+  first.close();
+  await expect
+    .poll(() => entriesOf(gateway, 'recording.stopped'))
+    .toMatchObject([{ details: { reason: 'console-closed' } }]);
+  const second = await join(alice);
+  expect(second.received(recordingMessage)).toMatchObject([{ ...going, switchable: true }]);
+  const later = textPicture(SIZE, 1);
+  server.paint(later);
+  await recorded(gateway, later);
+
+  await server.close();
+  await expect.poll(() => second.failure).toBeDefined();
+  const restarted = await startServer({ monitors: [SIZE], port: server.port });
+  onTestFinished(() => restarted.close());
+  restarted.paint(picture);
+  expect((await join(gateway)).state()).toMatchObject(going);
+  await recorded(gateway, picture);
+  expect((await listOf(alice)).recordings.map(({ startedBy }) => startedBy)).toEqual(Array(3).fill('alice'));
+
+  await gateway.close();
+  const next = await start({ dataDir: scratch.path() });
+  const owner = await join(next.gateway);
+  expect(owner.state()).toMatchObject(going);
+  owner.record(false);
+  await owner.sees({ active: false });
+  await next.gateway.close();
+  expect((await join((await start({ dataDir: scratch.path() })).gateway)).state().active).toBe(false);
 });
 
 test("only its maker or an administrator stops a recording, and nobody stops a policy's", async () => {

@@ -2,6 +2,7 @@ import { expect, onTestFinished } from 'vitest';
 import { recordingMessage, recordMessage } from '../../../protocol/recording/messages.ts';
 import { runGateway } from '../../support/in-process.ts';
 import { desktopPicture, wrongPixels } from '../../support/pictures.ts';
+import { freePort } from '../../support/ports.ts';
 import { playToEnd } from '../../support/screen-recordings.ts';
 import { startServer } from '../../support/server.ts';
 import { openViewer } from '../../support/viewer.ts';
@@ -10,7 +11,7 @@ export const SIZE = { width: 320, height: 200 };
 
 /** A gateway for one machine, `web`, which shows `picture`. */
 export async function start({ recordings, ...config } = {}) {
-  const server = await startServer({ monitors: [SIZE] });
+  const server = await startServer({ monitors: [SIZE], port: await freePort() });
   const picture = desktopPicture(SIZE);
   server.paint(picture);
   const gateway = await runGateway({

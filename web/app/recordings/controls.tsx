@@ -4,8 +4,8 @@ import { formatMoment } from '../times.ts';
 import { IconButton } from '../ui/button.tsx';
 import { toastError } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
+import { formatDuration } from './format.ts';
 import type { Player } from './player.ts';
-import { formatDuration } from './words.ts';
 import '../ui/fields.css';
 
 const SPEEDS = [0.5, 1, 2, 4, 8, 16];

@@ -6,13 +6,13 @@ import { ApiError } from '../api.ts';
 import { Button } from '../ui/button.tsx';
 import { Callout } from '../ui/status.tsx';
 import { Controls } from './controls.tsx';
-import { Player, type Reel } from './player.ts';
+import { Player, type PlayerSource } from './player.ts';
 
 /** A tab that comes back into sight goes on where it was. */
 const LONGEST_STEP_MS = 250;
 
-/** Plays one reel for as long as it is mounted: key it by that. */
-export function PlayerView({ reel, startedAt }: { reel: Reel; startedAt: number }) {
+/** Plays one recording for as long as it is mounted: key it by that. */
+export function PlayerView({ source, startedAt }: { source: PlayerSource; startedAt: number }) {
   const frame = useRef<HTMLDivElement>(null);
   const canvas = useRef<HTMLCanvasElement>(null);
   const [player, setPlayer] = useState<Player>();
@@ -21,13 +21,13 @@ export function PlayerView({ reel, startedAt }: { reel: Reel; startedAt: number 
   useLayoutEffect(() => {
     const screen = canvas.current!;
     const painter = new FramePainter(screen);
-    const created = new Player(reel, async (messages) => {
+    const created = new Player(source, async (messages) => {
       if ((await painter.paint(messages)).resized) setSize({ width: screen.width, height: screen.height });
     });
     setPlayer(created);
     void created.seek(0);
     return () => painter.close();
-  }, [reel]);
+  }, [source]);
 
   const playing = player?.playing.value;
   useLayoutEffect(() => {
@@ -51,7 +51,7 @@ export function PlayerView({ reel, startedAt }: { reel: Reel; startedAt: number 
         </div>
       </div>
       {player && (
-        <Controls player={player} durationMs={reel.durationMs} startedAt={startedAt} frame={frame} />
+        <Controls player={player} durationMs={source.durationMs} startedAt={startedAt} frame={frame} />
       )}
       {player && <Trouble player={player} />}
     </div>

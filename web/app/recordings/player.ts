@@ -12,13 +12,13 @@ import type { RecordingSource } from '../../../protocol/recording/outline.ts';
 import type { Point } from '../../../protocol/screen/geometry.ts';
 
 /** A recording, ready to play. */
-export interface Reel extends RecordingSource {
+export interface PlayerSource extends RecordingSource {
   readonly durationMs: number;
   readonly keyFrames: readonly KeyFrame[];
 }
 
 /** A key frame and all up to the next. It is fetched and decoded as one. */
-interface Stretch {
+interface Segment {
   readonly entries: readonly Entry[];
   readonly damaged: boolean;
 }
@@ -38,16 +38,16 @@ export class Player {
   /** The picture stands still until the next key frame, because the file is damaged here. */
   readonly damaged = signal(false);
   readonly failure = signal<unknown>();
-  readonly #reel: Reel;
+  readonly #source: PlayerSource;
   readonly #paint: Paint;
-  #stretches = new Map<number, Promise<Stretch>>();
-  /** How many entries of which stretch the picture has had. */
+  #segments = new Map<number, Promise<Segment>>();
+  /** How many entries of which segment the picture has had. */
   #shown: { index: number; count: number } | undefined;
   #catchingUp: Promise<void> | undefined;
   #fetching = false;
 
-  constructor(reel: Reel, paint: Paint) {
-    this.#reel = reel;
+  constructor(source: PlayerSource, paint: Paint) {
+    this.#source = source;
     this.#paint = paint;
   }
 
@@ -58,7 +58,7 @@ export class Player {
   }
 
   play(): void {
-    if (this.position.value >= this.#reel.durationMs) void this.seek(0);
+    if (this.position.value >= this.#source.durationMs) void this.seek(0);
     this.playing.value = true;
   }
 
@@ -70,12 +70,12 @@ export class Player {
   async advance(elapsedMs: number): Promise<void> {
     if (!this.playing.value || this.#fetching || this.seeking.value) return;
     const position = this.position.value + elapsedMs * this.speed.value;
-    if (position >= this.#reel.durationMs) this.pause();
+    if (position >= this.#source.durationMs) this.pause();
     await this.#moveTo(position);
   }
 
   #moveTo(ms: number): Promise<void> {
-    this.position.value = Math.max(0, Math.min(ms, this.#reel.durationMs));
+    this.position.value = Math.max(0, Math.min(ms, this.#source.durationMs));
     this.#catchingUp ??= this.#catchUp();
     return this.#catchingUp;
   }
@@ -88,7 +88,7 @@ export class Player {
       }
       this.failure.value = undefined;
     } catch (error) {
-      this.#stretches.clear();
+      this.#segments.clear();
       this.#shown = undefined;
       this.failure.value = error;
       this.pause();
@@ -102,7 +102,7 @@ export class Player {
     // The first picture took a moment to make, and stands for that moment too.
     const index = Math.max(
       0,
-      this.#reel.keyFrames.findLastIndex(({ at }) => at <= ms),
+      this.#source.keyFrames.findLastIndex(({ at }) => at <= ms),
     );
     this.#fetching = true;
     const { entries, damaged } = await this.#fetchFrom(index);
@@ -120,21 +120,21 @@ export class Player {
     this.damaged.value = damaged && count >= entries.length;
   }
 
-  /** Holds this stretch and, for playing on without a wait, the next. */
-  #fetchFrom(index: number): Promise<Stretch> {
-    const ahead = this.playing.value && !this.seeking.value && index + 1 < this.#reel.keyFrames.length;
+  /** Holds this segment and, for playing on without a wait, the next. */
+  #fetchFrom(index: number): Promise<Segment> {
+    const ahead = this.playing.value && !this.seeking.value && index + 1 < this.#source.keyFrames.length;
     const wanted = ahead ? [index, index + 1] : [index];
-    this.#stretches = new Map(wanted.map((each) => [each, this.#stretches.get(each) ?? this.#fetch(each)]));
+    this.#segments = new Map(wanted.map((each) => [each, this.#segments.get(each) ?? this.#fetch(each)]));
     // Its failure is reported when its turn comes.
-    this.#stretches.get(index + 1)?.catch(() => {});
-    return this.#stretches.get(index)!;
+    this.#segments.get(index + 1)?.catch(() => {});
+    return this.#segments.get(index)!;
   }
 
-  async #fetch(index: number): Promise<Stretch> {
-    const { keyFrames, size } = this.#reel;
+  async #fetch(index: number): Promise<Segment> {
+    const { keyFrames, size } = this.#source;
     const { offset } = keyFrames[index]!;
     const length = (keyFrames[index + 1]?.offset ?? size) - offset;
-    const entries = [...entriesIn(await this.#reel.read(offset, length))];
+    const entries = [...entriesIn(await this.#source.read(offset, length))];
     return { entries, damaged: entries.reduce((sum, { body }) => sum + entryLength(body), 0) < length };
   }
 }

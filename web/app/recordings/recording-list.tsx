@@ -12,9 +12,9 @@ import { TextField } from '../ui/fields.tsx';
 import { Callout } from '../ui/status.tsx';
 import { toastError } from '../ui/toast.tsx';
 import { Loaded, useAnswer } from '../use-answer.tsx';
-import { fileHref, recordingPath } from './reels.ts';
-import { StateBadge } from './screening.tsx';
-import { formatDuration, formatSize, screenName } from './words.ts';
+import { formatDuration, formatSize, screenName } from './format.ts';
+import { StateBadge } from './playback.tsx';
+import { fileHref, recordingPath } from './sources.ts';
 
 const PAGE = 50;
 

@@ -18,11 +18,11 @@ export function recordInto(
   lifetime: Lifetime,
 ): Promise<Ending> {
   const { file } = recording;
-  const take = lifetime.child();
+  const writing = lifetime.child();
   return new Promise((resolve) => {
     const end = (ending: Ending) => {
       resolve(ending);
-      take.end();
+      writing.end();
     };
     const fail = (error: unknown) => end({ reason: 'failed', error });
     const checkLength = () => library.isFull(recording) && end({ reason: 'continued' });
@@ -32,13 +32,13 @@ export function recordInto(
       await file.tick();
       await library.checkRoom().catch(fail);
       if (file.elapsedMs >= MAX_FILE_MS) end({ reason: 'continued' });
-      if (!take.ended) ticker.refresh();
+      if (!writing.ended) ticker.refresh();
     }, TICK_MS);
-    take.add(() => {
+    writing.add(() => {
       clearTimeout(ticker);
       resolve({ reason: 'stopped' });
     });
     void file.failed.then(fail);
-    new Recorder(picture, file, take, checkLength);
+    new Recorder(picture, file, writing, checkLength);
   });
 }

@@ -1,13 +1,13 @@
 import type { RecordingDetails } from '../../../protocol/recording/api.ts';
 import { readOutline } from '../../../protocol/recording/outline.ts';
 import { ApiError, api } from '../api.ts';
-import type { Reel } from './player.ts';
+import type { PlayerSource } from './player.ts';
 
 export const recordingPath = (id: string): string => `recordings/${encodeURIComponent(id)}`;
 export const fileHref = (id: string): string => `api/${recordingPath(id)}/file`;
 
 /** A recording on the gateway. One that is still running plays as far as it had come. */
-export function storedReel({ id, bytes, durationMs, keyFrames }: RecordingDetails): Reel {
+export function storedSource({ id, bytes, durationMs, keyFrames }: RecordingDetails): PlayerSource {
   async function read(offset: number, length: number): Promise<Uint8Array> {
     const headers = { range: `bytes=${offset}-${offset + length - 1}` };
     const response = await fetch(fileHref(id), { headers });
@@ -42,5 +42,5 @@ export async function openFile(file: File) {
     new Uint8Array(await file.slice(offset, offset + length).arrayBuffer());
   const outline = await readOutline({ size: file.size, read });
   const { bytes, durationMs, keyFrames } = outline;
-  return { outline, reel: { size: bytes, durationMs, keyFrames, read } satisfies Reel };
+  return { outline, source: { size: bytes, durationMs, keyFrames, read } satisfies PlayerSource };
 }

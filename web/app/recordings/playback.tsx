@@ -6,10 +6,10 @@ import { formatMoment } from '../times.ts';
 import { EmptyState } from '../ui/empty-state.tsx';
 import { Badge } from '../ui/status.tsx';
 import { Loaded, useAnswer } from '../use-answer.tsx';
-import type { Reel } from './player.ts';
+import { screenName } from './format.ts';
+import type { PlayerSource } from './player.ts';
 import { PlayerView } from './player-view.tsx';
-import { fileHref, recordingPath, storedReel } from './reels.ts';
-import { screenName } from './words.ts';
+import { fileHref, recordingPath, storedSource } from './sources.ts';
 
 export const RECORDINGS_HREF = '#/recordings';
 
@@ -22,15 +22,15 @@ export function StateBadge({ state }: Pick<RecordingSummary, 'state'>) {
   );
 }
 
-export interface ScreeningProps {
+export interface PlaybackProps {
   recording: Pick<RecordingSummary, 'machine' | 'monitor' | 'startedAt' | 'startedBy' | 'state'>;
-  reel: Reel;
+  source: PlayerSource;
   /** Beside the title. */
   children?: ComponentChildren;
 }
 
 /** One recording: what it is, and its player. */
-export function Screening({ recording, reel, children }: ScreeningProps) {
+export function Playback({ recording, source, children }: PlaybackProps) {
   const { startedAt, startedBy, state } = recording;
   return (
     <div class="stack">
@@ -46,8 +46,8 @@ export function Screening({ recording, reel, children }: ScreeningProps) {
         </div>
         {children}
       </div>
-      {reel.keyFrames.length > 0 ? (
-        <PlayerView key={reel} reel={reel} startedAt={startedAt} />
+      {source.keyFrames.length > 0 ? (
+        <PlayerView key={source} source={source} startedAt={startedAt} />
       ) : (
         <EmptyState
           icon={ImageOff}
@@ -59,18 +59,18 @@ export function Screening({ recording, reel, children }: ScreeningProps) {
   );
 }
 
-export function StoredScreening({ id }: { id: string }) {
+export function StoredPlayback({ id }: { id: string }) {
   const answer = useAnswer<RecordingDetails>(recordingPath(id));
-  const reel = useMemo(() => answer.value && storedReel(answer.value), [answer.value]);
+  const source = useMemo(() => answer.value && storedSource(answer.value), [answer.value]);
   return (
     <Loaded answer={answer}>
       {(recording) => (
-        <Screening recording={recording} reel={reel!}>
+        <Playback recording={recording} source={source!}>
           <a class="button secondary" href={fileHref(id)} download>
             <Download />
             Download
           </a>
-        </Screening>
+        </Playback>
       )}
     </Loaded>
   );
