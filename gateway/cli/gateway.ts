@@ -132,11 +132,9 @@ export async function startGateway(settings: Settings, log: Logger) {
 
     // Machines.
     machines.add(fixedTargets(settings, knownServers));
-    if (settings.demo) machines.add((await import('../demo/demo-machine.ts')).demoMachine(lifetime));
-    const standIns = settings.standInVms
-      ? [await (await import('../demo/stand-in/demo-host.ts')).startDemoHost(lifetime)]
-      : [];
-    const hosts = new Hosts([...settings.virtualBoxHosts.map(openHost), ...standIns], {
+    if (settings.demo) machines.add((await import('../demo/machine.ts')).demoMachine());
+    const demoHosts = settings.standInVms ? [(await import('../demo/host.ts')).demoHost()] : [];
+    const hosts = new Hosts([...settings.virtualBoxHosts.map(openHost), ...demoHosts], {
       lifetime,
       log,
       store,

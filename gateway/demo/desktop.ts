@@ -1,5 +1,6 @@
 import type { Framebuffer } from '../../protocol/screen/framebuffer.ts';
 import { intersect, isEmpty, type Point, type Rect, type Size } from '../../protocol/screen/geometry.ts';
+import { Button } from '../../protocol/screen/guest-input.ts';
 import type { System } from './apps/app.ts';
 import { CONTROLS_HEIGHT, Controls } from './apps/controls.ts';
 import { Sketch } from './apps/sketch.ts';
@@ -9,7 +10,6 @@ import type { PointerName } from './drawing/pointers.ts';
 import { clamp } from './drawing/strokes.ts';
 import { BOLD, Colour, HEADING } from './drawing/theme.ts';
 import { drawWallpaper } from './drawing/wallpaper.ts';
-import { GuestButton } from './server/input.ts';
 import { TITLE_HEIGHT, Window } from './window.ts';
 
 const BAR_HEIGHT = 36;
@@ -79,14 +79,16 @@ export class Desktop {
     this.#position = position;
 
     if (moved) this.#drag();
-    if (!(buttons & GuestButton.left)) {
+    if (!(buttons & Button.left)) {
       if (!this.#held?.grip) this.#held?.window.app.release?.();
       this.#held = undefined;
     }
-    if (pressed & GuestButton.left) this.#press('left');
-    if (pressed & GuestButton.right) this.#press('right');
-    if (buttons & GuestButton.wheelUp) this.#windowUnderPointer()?.app.wheel?.(1);
-    if (buttons & GuestButton.wheelDown) this.#windowUnderPointer()?.app.wheel?.(-1);
+    if (pressed & Button.left) this.#press('left');
+    if (pressed & Button.right) this.#press('right');
+  }
+
+  wheel(notches: number): void {
+    this.#windowUnderPointer()?.app.wheel?.(notches);
   }
 
   #press(button: 'left' | 'right'): void {

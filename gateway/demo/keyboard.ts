@@ -22,13 +22,10 @@ const SHIFT = [0x2a, 0x36];
 const CTRL = [0x1d, 0xe01d];
 const ALT = [0x38, 0xe038];
 const CAPS_LOCK = 0x3a;
-const PREFIXES = [0xe0, 0xe1];
-const RELEASE = 0x80;
 
-/** Turns set 1 bytes into keys: a character such as `A`, a name such as `Enter`, or a chord such as `Ctrl+v`. */
+/** Turns scancodes into keys: a character such as `A`, a name such as `Enter`, or a chord such as `Ctrl+v`. */
 export class Keyboard {
   readonly #held = new Set<number>();
-  #prefix = 0;
   #capsLock = false;
 
   sync(capsLock: boolean): void {
@@ -36,11 +33,8 @@ export class Keyboard {
     this.#held.clear();
   }
 
-  decode(byte: number): string | undefined {
-    const scancode = (this.#prefix << 8) | (byte & ~RELEASE);
-    this.#prefix = PREFIXES.includes(byte) ? byte : 0;
-    if (this.#prefix) return undefined;
-    if (byte & RELEASE) {
+  decode(scancode: number, down: boolean): string | undefined {
+    if (!down) {
       this.#held.delete(scancode);
       return undefined;
     }

@@ -1,6 +1,5 @@
 import type { Socket } from 'node:net';
 import type { HostSettings } from '../config/settings.ts';
-import type { KnownServers } from '../sources/known-servers.ts';
 import type { Discs, Power, Snapshots, Teleporter, UsbFilters } from './capabilities/control.ts';
 import type { Display } from './capabilities/display.ts';
 import type { Inventory } from './capabilities/inventory.ts';
@@ -27,6 +26,4 @@ export interface Backend {
 export interface HostConnection {
   readonly settings: Omit<HostSettings, 'via'>;
   readonly backend: Backend;
-  /** In place of the gateway's, for displays whose certificates are not worth storing. */
-  readonly knownServers?: KnownServers;
 }

@@ -52,12 +52,12 @@ export class Host implements VmHost {
   #status: HostSummary['status'] = 'connecting';
   #problem: Problem | undefined;
 
-  constructor({ settings, backend, knownServers }: HostConnection, context: HostContext) {
+  constructor({ settings, backend }: HostConnection, context: HostContext) {
     this.settings = settings;
     this.backend = backend;
     this.log = context.log.child({ host: settings.id });
     this.changed = context.changed;
-    this.sources = { ...context.sources, ...(knownServers && { knownServers }) };
+    this.sources = context.sources;
     this.#context = context;
     this.loaded = this.#waitForFirstList(new Promise((resolve) => void this.#stayConnected(resolve)));
   }

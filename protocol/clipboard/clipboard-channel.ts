@@ -8,8 +8,15 @@ import { wrapHtml } from './html.ts';
 import { CLIPBOARD_FORMATS, type ClipboardFormat, MAX_CLIPBOARD_BYTES } from './messages.ts';
 
 /** MS-RDPECLIP 2.2.1 */
-const Type = { ready: 1, list: 2, listResponse: 3, request: 4, response: 5, capabilities: 7 } as const;
-const Flag = { ok: 1, fail: 2, asciiNames: 4 } as const;
+export const ClipboardPdu = {
+  ready: 1,
+  list: 2,
+  listResponse: 3,
+  request: 4,
+  response: 5,
+  capabilities: 7,
+} as const;
+export const ClipboardFlag = { ok: 1, fail: 2, asciiNames: 4 } as const;
 const HEADER_BYTES = 8;
 /** VirtualBox ends each message with zeros that no length counts. */
 const PADDING_BYTES = 4;
@@ -61,22 +68,28 @@ export class ClipboardChannel implements StaticChannel {
 
   announce(formats: readonly ClipboardFormat[]): void {
     this.#unacknowledged++;
-    this.#write(Type.list, 0, writeFormatList(formats, this.#naming));
+    this.#write(ClipboardPdu.list, 0, writeFormatList(formats, this.#naming));
   }
 
   /** Asks for one of `guestFormats`; false if it is not among them. */
   request(format: ClipboardFormat): boolean {
     const id = this.#guestFormats.get(format);
-    if (id !== undefined) this.#write(Type.request, 0, new Writer().u32(id).finish());
+    if (id !== undefined) this.#write(ClipboardPdu.request, 0, new Writer().u32(id).finish());
     return id !== undefined;
   }
 
   respond(format: ClipboardFormat | undefined, data: Uint8Array | undefined): void {
     // VirtualBox ignores a failure, and would leave the guest waiting until we disconnect.
-    if (!data) this.#write(Type.response, this.isVirtualBox ? Flag.ok : Flag.fail, []);
-    else if (format !== 'html') this.#write(Type.response, Flag.ok, data);
+    if (!data)
+      this.#write(ClipboardPdu.response, this.isVirtualBox ? ClipboardFlag.ok : ClipboardFlag.fail, []);
+    else if (format !== 'html') this.#write(ClipboardPdu.response, ClipboardFlag.ok, data);
     // Guest Additions add the Windows header themselves, where the guest needs one.
-    else this.#write(Type.response, Flag.ok, concat(this.isVirtualBox ? data : wrapHtml(data), [0]));
+    else
+      this.#write(
+        ClipboardPdu.response,
+        ClipboardFlag.ok,
+        concat(this.isVirtualBox ? data : wrapHtml(data), [0]),
+      );
   }
 
   activated(send: SendMessage): void {
@@ -91,16 +104,17 @@ export class ClipboardChannel implements StaticChannel {
     const flags = pdu.u16();
     const body = pdu.nested(pdu.u32(), 'clipboard PDU');
 
-    if (type === Type.capabilities) this.#readCapabilities(body);
-    else if (type === Type.ready) this.#greet();
-    else if (type === Type.list) this.#readList(body, flags);
-    else if (type === Type.listResponse) {
+    if (type === ClipboardPdu.capabilities) this.#readCapabilities(body);
+    else if (type === ClipboardPdu.ready) this.#greet();
+    else if (type === ClipboardPdu.list) this.#readList(body, flags);
+    else if (type === ClipboardPdu.listResponse) {
       this.#unacknowledged = Math.max(0, this.#unacknowledged - 1);
-      if (this.#unacknowledged === 0) this.#acknowledged.emit(!(flags & Flag.fail));
-    } else if (type === Type.request) {
+      if (this.#unacknowledged === 0) this.#acknowledged.emit(!(flags & ClipboardFlag.fail));
+    } else if (type === ClipboardPdu.request) {
       const id = body.u32();
       this.#requested.emit(CLIPBOARD_FORMATS.find((format) => FORMAT_IDS[format] === id));
-    } else if (type === Type.response) this.#answered.emit(flags & Flag.ok ? body.rest() : 'refused');
+    } else if (type === ClipboardPdu.response)
+      this.#answered.emit(flags & ClipboardFlag.ok ? body.rest() : 'refused');
   }
 
   oversized(): void {
@@ -127,16 +141,20 @@ export class ClipboardChannel implements StaticChannel {
   #greet(): void {
     if (!this.isVirtualBox) {
       const sets = new Writer().u16(1).u16(0).u16(General.type).u16(General.bytes).u32(General.version);
-      this.#write(Type.capabilities, 0, sets.u32(this.#naming === 'long' ? General.longNames : 0).finish());
+      this.#write(
+        ClipboardPdu.capabilities,
+        0,
+        sets.u32(this.#naming === 'long' ? General.longNames : 0).finish(),
+      );
     }
     this.#unacknowledged = 0;
     this.#greeted.emit();
   }
 
   #readList(body: Reader, flags: number): void {
-    const ascii = this.#naming === 'short' && flags & Flag.asciiNames;
+    const ascii = this.#naming === 'short' && flags & ClipboardFlag.asciiNames;
     this.#guestFormats = readFormatList(body, ascii ? 'ascii' : this.#naming);
-    this.#write(Type.listResponse, Flag.ok, []);
+    this.#write(ClipboardPdu.listResponse, ClipboardFlag.ok, []);
     this.#guestCopied.emit();
   }
 

@@ -5,7 +5,14 @@ import type { SendMessage, StaticChannel } from '../rdp/channels/channel.ts';
 import { type PcmFormat, readFormats, writeFormat } from './pcm.ts';
 
 /** MS-RDPEA 2.2.1 */
-const Type = { waveInfo: 2, confirm: 5, training: 6, formats: 7, qualityMode: 12, wave2: 13 } as const;
+export const SoundPdu = {
+  waveInfo: 2,
+  confirm: 5,
+  training: 6,
+  formats: 7,
+  qualityMode: 12,
+  wave2: 13,
+} as const;
 const HEADER_BYTES = 4;
 /** Of a WaveInfo, those before its share of the sound. */
 const INFO_BYTES = 8;
@@ -61,12 +68,12 @@ export class SoundChannel implements StaticChannel {
     const type = pdu.u8();
     pdu.skip(1);
     const length = pdu.u16();
-    if (type === Type.formats) this.#negotiate(pdu);
-    else if (type === Type.training) this.#write(Type.training, new Writer().bytes(pdu.bytes(4)));
-    else if (type === Type.waveInfo) {
+    if (type === SoundPdu.formats) this.#negotiate(pdu);
+    else if (type === SoundPdu.training) this.#write(SoundPdu.training, new Writer().bytes(pdu.bytes(4)));
+    else if (type === SoundPdu.waveInfo) {
       this.#begun = { header: readBlockHeader(pdu), start: pdu.bytes(4), length: length - INFO_BYTES };
       if (this.#begun.length < 4) throw pdu.error(`a block of ${length} bytes is too short`);
-    } else if (type === Type.wave2) {
+    } else if (type === SoundPdu.wave2) {
       const header = readBlockHeader(pdu);
       pdu.skip(4); // dwAudioTimeStamp
       this.#play(header, pdu.rest());
@@ -89,13 +96,13 @@ export class SoundChannel implements StaticChannel {
     const answer = new Writer().u32(TSSNDCAPS_ALIVE).zeros(10).u16(this.#formats.length);
     answer.u8(0).u16(version).u8(0);
     for (const format of this.#formats) writeFormat(answer, format);
-    this.#write(Type.formats, answer);
-    if (version >= Version.withQualityMode) this.#write(Type.qualityMode, new Writer().u32(HIGH_QUALITY));
+    this.#write(SoundPdu.formats, answer);
+    if (version >= Version.withQualityMode) this.#write(SoundPdu.qualityMode, new Writer().u32(HIGH_QUALITY));
   }
 
   /** Confirmed at once: a server drops sound for a late client, and each viewer keeps its own pace. */
   #play({ time, formatIndex, number }: BlockHeader, pcm: Uint8Array): void {
-    this.#write(Type.confirm, new Writer().u16(time).u8(number).u8(0));
+    this.#write(SoundPdu.confirm, new Writer().u16(time).u8(number).u8(0));
     const format = this.#formats[formatIndex];
     if (format) this.#played.emit({ format, pcm });
   }

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Browser } from '@playwright/test';
-import type { VrdpServer } from '../../gateway/demo/server/vrdp-server.ts';
 import { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Framebuffer } from '../../protocol/screen/framebuffer.ts';
 import { startServer } from '../support/server.ts';
+import type { VrdpServer } from '../support/vrdp-server/vrdp-server.ts';
 import type { Studio } from './artwork/studio.ts';
 import { Link, type Shape } from './measure/link.ts';
 import { Tab } from './measure/tab.ts';

@@ -1,12 +1,12 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { createCertificate } from '../../gateway/demo/server/certificate.ts';
 import { RELAY_PROTOCOL } from '../../protocol/relay/message.ts';
 import { failedMessage, openedMessage } from '../../protocol/relay/session-messages.ts';
 import { expectAccessible } from '../support/accessibility.ts';
 import { desktopPicture } from '../support/pictures.ts';
 import { scriptList } from '../support/scripted-list.ts';
 import { collect } from '../support/server.ts';
+import { createCertificate } from '../support/vrdp-server/certificate.ts';
 import { expect, expectPicture, test } from './fixtures.ts';
 
 const SIZE = { width: 640, height: 480 };

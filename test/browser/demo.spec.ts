@@ -1,6 +1,6 @@
-import { findVBoxManage } from '../../gateway/config/vboxmanage.ts';
 import { expectAccessible } from '../support/accessibility.ts';
 import { wrongPixels } from '../support/pictures.ts';
+import { scratchFolder } from '../support/scratch.ts';
 import { canvasPicture, expect, screenOf, test } from './fixtures.ts';
 
 /** On the demo's desktop at its first size. */
@@ -11,8 +11,9 @@ test('with no target and no VirtualBox, the link opens a demo that follows keys 
   page,
   launchGateway,
 }) => {
-  test.skip(findVBoxManage() !== undefined, 'VirtualBox is installed, and would be served in its place');
-  const gateway = await launchGateway();
+  const scratch = scratchFolder();
+  const gateway = await launchGateway(scratch.config({ virtualbox: { local: false } }));
+  scratch.close();
   const screen = screenOf(page);
   const expectSize = (size) =>
     expect.poll(() => screen.evaluate(({ width, height }) => `${width}x${height}`)).toBe(size);

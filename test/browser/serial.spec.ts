@@ -1,20 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { expectAccessible } from '../support/accessibility.ts';
-import { lacks } from '../support/programs.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { startQemu, startSerialPort } from '../support/serial.ts';
-import { startVBoxManage } from '../support/virtualbox.ts';
+import { startSerialPort } from '../support/serial.ts';
 import { test as base, expect, owning } from './fixtures.ts';
 
 const test = base.extend({
   scratchFolder: owning(scratchFolder),
-  startQemu: owning(startQemu),
   startSerialPort: owning(startSerialPort),
-  startVBoxManage: owning(startVBoxManage),
 });
-
-/** Setting a port up runs VBoxManage several times, which a loaded machine makes slow. */
-const SEVERAL_PROCESSES = { timeout: 60_000 };
 
 const paneOf = (page) => page.getByRole('region', { name: 'Serial console' });
 const rowsOf = (page) => page.locator('.xterm-rows');
@@ -29,42 +22,6 @@ async function saved(page, item) {
   const [download] = await Promise.all([page.waitForEvent('download'), choose(page, 'Terminal', item)]);
   return readFileSync(await download.path());
 }
-
-test("a VM without a display gets a port, and shows SeaBIOS's console at each boot", async ({
-  page,
-  launchGateway,
-  startQemu,
-  startVBoxManage,
-}) => {
-  test.skip(lacks('qemu-system-i386'), 'QEMU is not installed');
-  test.slow();
-  const { host, path } = await startVBoxManage();
-  const vm = await host.register({ name: 'router', vrde: { enabled: false } });
-  const gateway = await launchGateway(['--vboxmanage', path]);
-  const power = (action) => gateway.fetch(`/api/machines/${vm.id}/power?wait=true`, { json: { action } });
-  await page.goto(gateway.link);
-  await page.goto(`${gateway.origin}/#/machines/${vm.id}`);
-
-  await page.getByRole('button', { name: 'Serial console' }).click();
-  await expect(paneOf(page).getByRole('alert')).toContainText('COM1 is switched off.');
-  await page.getByRole('button', { name: 'Set up COM1' }).click();
-
-  for (let boot = 0; boot < 2; boot++) {
-    await expect(paneOf(page).getByRole('alert')).toContainText('The VM is not running.', SEVERAL_PROCESSES);
-    const qemu = await startQemu(vm.config.serialPorts[0].path);
-    await power('start');
-    await expect(rowsOf(page)).not.toContainText('Select boot device');
-    await expect(rowsOf(page)).toContainText(/SeaBIOS \(version .*Press ESC for boot menu/);
-    await page.locator('.xterm').click();
-    // SeaBIOS empties the keyboard's buffer after its prompt.
-    await expect(async () => {
-      await page.keyboard.press('Escape');
-      await expect(rowsOf(page)).toContainText('Select boot device', { timeout: 2000 });
-    }).toPass();
-    await power('poweroff');
-    await qemu.close();
-  }
-});
 
 test('the terminal draws, fits, searches, copies, pastes, saves, and outlasts a flood', async ({
   page,

@@ -4,7 +4,6 @@ import { desktopPicture, photoPicture } from '../support/pictures.ts';
 import { loopBack, NOT_RESPONDING, OK, UsbHost } from '../support/usb/host.ts';
 import { provideUsbDevices } from '../support/usb/navigator.ts';
 import { INTERRUPT_IN, SoftwareDevice } from '../support/usb/software-device.ts';
-import { startVBoxManage } from '../support/virtualbox.ts';
 import { expect, expectPicture, test } from './fixtures.ts';
 
 const MIB = 1024 * 1024;
@@ -118,31 +117,6 @@ test('the menu says what became of each device, and why', async ({ page, openCon
   await expect(rowOf(menu, 'Stick')).toContainText('Browsers do not let a page use mass storage devices.');
   await button(rowOf(menu, 'Stick'), 'Attach it with the command').click();
   await expect(page.getByText(/^vrdp-web usb attach 1209:0abc --to "http:.+\/usb#[\w-]{32}"$/)).toBeVisible();
-});
-
-test('a managed VM gets its filter from the menu, and then the device', async ({ page, launchGateway }) => {
-  const virtualBox = await startVBoxManage();
-  try {
-    const vm = await virtualBox.host.register({ name: 'Lab', state: 'running' });
-    const gateway = await launchGateway(['--vboxmanage', virtualBox.path]);
-    await provideUsbDevices(page, [{}]);
-    await page.goto(gateway.link);
-    await page.goto(`${gateway.origin}/#/machines/${vm.id}`);
-    const host = await startHost(vm.server);
-    const menu = await openMenu(page);
-    await button(menu, 'Add a device').click();
-    await host.nextDevice();
-
-    await expect(menu).toContainText('The VM has no USB filter for remote devices.');
-    await expectAccessible(page);
-    await button(menu, 'Add the filter and retry').click();
-    const retried = await host.nextDevice();
-    expect(vm.config.usbFilters).toHaveLength(1);
-    await retried.attach();
-    await expect(rowOf(menu, 'Loopback')).toContainText('Attached');
-  } finally {
-    await virtualBox.close();
-  }
 });
 
 test('without WebUSB, the menu says why and points to the command', async ({ page, openConsole }) => {

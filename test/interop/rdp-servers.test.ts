@@ -2,7 +2,6 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { createCertificate } from '../../gateway/demo/server/certificate.ts';
 import { PacketSplitter } from '../../protocol/bytes/packet-splitter.ts';
 import { toUtf16 } from '../../protocol/bytes/text.ts';
 import { measureRdp, TPKT_VERSION } from '../../protocol/rdp/framing.ts';
@@ -11,6 +10,7 @@ import { desktopPicture } from '../support/pictures.ts';
 import { expectListening, freePort, listen, runProgram } from '../support/processes.ts';
 import { findProgram, lacks } from '../support/programs.ts';
 import { openScreen, rdpSourceAt } from '../support/screen.ts';
+import { createCertificate } from '../support/vrdp-server/certificate.ts';
 import { expectInputToArrive, startXDisplay, X_PROGRAMS } from '../support/x-display.ts';
 
 /** What the gateway asks of a server that lets it choose. */

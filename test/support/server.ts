@@ -6,7 +6,7 @@ export const outsideServer = process.env.VRDP_TEST_SERVER;
 /** Starts a `VrdpServer`; the caller closes it. */
 export async function startServer(options = {}) {
   if (outsideServer) return (await import(pathToFileURL(outsideServer).href)).startServer(options);
-  return (await import('../../gateway/demo/server/simulated-server.ts')).startSimulatedServer(options);
+  return (await import('./vrdp-server/simulated-server.ts')).startSimulatedServer(options);
 }
 
 /** An array that grows by each of the server's events of one name. */

@@ -1,6 +1,8 @@
 import { Colour } from '../drawing/theme.ts';
 import type { System } from './app.ts';
 
+export const PROMPT = 'demo$ ';
+export const MAX_INPUT = 1000;
 const MAX_COUNT = 500;
 
 export interface ShellOutput {

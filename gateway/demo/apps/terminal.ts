@@ -3,13 +3,11 @@ import type { Painter } from '../drawing/painter.ts';
 import { clamp } from '../drawing/strokes.ts';
 import { BODY, BOLD, Colour } from '../drawing/theme.ts';
 import type { App, Invalidate, System } from './app.ts';
-import { printHelp, runCommand, type ShellOutput } from './shell.ts';
+import { MAX_INPUT, PROMPT, printHelp, runCommand, type ShellOutput } from './shell.ts';
 
-const PROMPT = 'demo$ ';
 const PADDING = 14;
 const MAX_LINES = 1000;
 const MAX_HISTORY = 100;
-const MAX_INPUT = 1000;
 const ROWS_PER_NOTCH = 3;
 
 interface Line {
@@ -38,7 +36,7 @@ export class Terminal implements App, ShellOutput {
     this.#system = system;
     this.#invalidate = invalidate;
     this.print(`Welcome to ${system.name}.`, Colour.blue);
-    this.print('This guest is built in, but every pixel and key travels over VRDP.');
+    this.print("This guest is built into the gateway. A real VM's console works alike.");
     this.print('');
     this.#lines.push(promptLine([...'help']));
     printHelp(this);

@@ -1,4 +1,4 @@
-import type { GuestPointer } from '../server/vrdp-server.ts';
+import type { PointerShape } from '../../../protocol/screen/pointer-shape.ts';
 import { parseStrokes, rasterize } from './strokes.ts';
 
 const SIZE = { width: 28, height: 28 };
@@ -16,7 +16,7 @@ const SHAPES = {
 export type PointerName = keyof typeof SHAPES;
 
 /** Black, with a white outline. */
-export function drawPointer(name: PointerName): GuestPointer {
+export function drawPointer(name: PointerName): PointerShape {
   const { x, y, thickness, strokes } = SHAPES[name];
   const draw = (thickness: number) =>
     rasterize(parseStrokes(strokes), SIZE, { thickness, scale: 1, origin: { x: MARGIN, y: MARGIN } })

@@ -3,12 +3,13 @@ import { dirname, posix } from 'node:path';
 import type { SerialPortSummary } from '../../../protocol/serial/api.ts';
 import type { Problem, SerialPort } from '../../../protocol/virtualbox/api.ts';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
-import type { SerialAddress, Settings } from '../../config/settings.ts';
+import type { Settings } from '../../config/settings.ts';
 import { HttpError } from '../../core/http/http-error.ts';
 import type { Machine } from '../../core/machines/machine.ts';
 import type { HostConnection } from '../../virtualbox/backend.ts';
 import { SERIAL_PORT_NUMBERS } from '../../virtualbox/capabilities/serial.ts';
 import { type StartedTask, Vm } from '../../virtualbox/vm.ts';
+import type { PortAddress } from './wire.ts';
 
 /** The least that `sockaddr_un` holds, which is on macOS. */
 const MAX_SOCKET_PATH_BYTES = 103;
@@ -17,7 +18,7 @@ const STATES_THAT_TAKE_HARDWARE = ['poweroff', 'aborted', 'teleported'];
 
 /** Has an address, or else a problem. */
 export interface Port extends SerialPortSummary {
-  readonly address?: SerialAddress;
+  readonly address?: PortAddress;
 }
 
 export async function listPorts(machine: Machine, { targets }: Pick<Settings, 'targets'>): Promise<Port[]> {
@@ -25,6 +26,9 @@ export async function listPorts(machine: Machine, { targets }: Pick<Settings, 't
     const { serialPorts } = await machine.details();
     return SERIAL_PORT_NUMBERS.map((number) => {
       const setting = serialPorts.find((port) => port.number === number);
+      const { open } = machine.host.backend.serial;
+      if (open && setting)
+        return { number, address: { open: () => open(machine.uuid, number) }, canSetUp: false };
       return judgePort(number, setting, machine.info.state, machine.host);
     });
   }

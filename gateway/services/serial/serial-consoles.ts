@@ -4,7 +4,7 @@ import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { FailureError } from '../../../protocol/relay/failure.ts';
 import { attachMessage } from '../../../protocol/serial/messages.ts';
 import { isVm, type Problem } from '../../../protocol/virtualbox/api.ts';
-import type { SerialAddress, Settings } from '../../config/settings.ts';
+import type { Settings } from '../../config/settings.ts';
 import type { Principal } from '../../core/access/principal.ts';
 import type { Audit } from '../../core/audit/audit.ts';
 import { MAX_CONSOLES } from '../../core/consoles/consoles.ts';
@@ -13,6 +13,7 @@ import type { Catalog } from '../../core/machines/catalog.ts';
 import type { Machine } from '../../core/machines/machine.ts';
 import { listPorts, whyNotRunning } from './ports.ts';
 import { SharedPort } from './shared-port.ts';
+import type { PortAddress } from './wire.ts';
 
 interface Parts {
   readonly machines: Catalog;
@@ -74,7 +75,7 @@ export class SerialConsoles {
     return port;
   }
 
-  async #locate(id: string, number: number): Promise<SerialAddress | Problem> {
+  async #locate(id: string, number: number): Promise<PortAddress | Problem> {
     const machine = await this.#parts.machines.find(id);
     if (!machine) return GONE;
     const port = (await listPorts(machine, this.#parts.settings))[number - 1];

@@ -1,4 +1,5 @@
-import { connect, type Socket } from 'node:net';
+import { connect } from 'node:net';
+import type { Duplex } from 'node:stream';
 import type { Logger } from 'pino';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import type { Problem } from '../../../protocol/virtualbox/api.ts';
@@ -13,9 +14,13 @@ const RETRY_DELAYS_MS = [100, 250, 500, 1000, 2000];
 /** For a problem that only a change of the machine cures, should that change go unreported. */
 const RECHECK_MS = 30_000;
 
+const CLOSED = { message: 'The serial port has closed.', nextStep: 'It connects again by itself.' };
+
+export type PortAddress = SerialAddress | { open(): Duplex };
+
 export interface WireOptions {
   /** Where the port is now, or why it is nowhere. Asked at each attempt. */
-  locate(): Promise<SerialAddress | Problem>;
+  locate(): Promise<PortAddress | Problem>;
   received(bytes: Uint8Array): void;
   /** Without a problem, it is connected. */
   changed(problem: Problem | undefined): void;
@@ -26,7 +31,7 @@ export interface WireOptions {
 /** The connection to a serial port, made again whenever it is lost. */
 export class Wire {
   readonly #options: WireOptions;
-  #socket: Socket | undefined;
+  #socket: Duplex | undefined;
   #wake = () => {};
 
   constructor(options: WireOptions) {
@@ -73,17 +78,17 @@ export class Wire {
   }
 
   /** Resolves to why the connection ended, or never began. */
-  #carry(address: SerialAddress): Promise<Problem> {
+  #carry(address: PortAddress): Promise<Problem> {
     const { received, changed, lifetime, log } = this.#options;
     const attempt = lifetime.child();
-    const socket = connect({ ...address, ...SOCKET_OPTIONS });
+    const socket: Duplex = 'open' in address ? address.open() : connect({ ...address, ...SOCKET_OPTIONS });
     let problem = explain('ETIMEDOUT', address);
     const deadline = setTimeout(() => attempt.end(), DIAL_TIMEOUT_MS);
 
     socket.on('connect', () => {
       clearTimeout(deadline);
       this.#socket = socket;
-      problem = { message: 'The serial port has closed.', nextStep: 'It connects again by itself.' };
+      problem = CLOSED;
       log.info('serial port connected');
       changed(undefined);
     });
@@ -104,7 +109,8 @@ export class Wire {
   }
 }
 
-function explain(code: string | undefined, address: SerialAddress): Problem {
+function explain(code: string | undefined, address: PortAddress): Problem {
+  if ('open' in address) return CLOSED;
   const name = 'path' in address ? address.path : formatAddress(address);
   if (code === 'ECONNREFUSED' || code === 'ENOENT') {
     return {

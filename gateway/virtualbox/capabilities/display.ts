@@ -1,6 +1,9 @@
 import type { Size } from '../../../protocol/screen/geometry.ts';
+import type { ScreenSource } from '../../sources/screen-source.ts';
 
 export interface Display {
+  /** For a host whose screens are in the gateway's own process, so that nothing is dialled. */
+  source?(id: string): ScreenSource;
   /** A PNG of the first monitor, scaled down to fit. */
   screenshot(id: string, fit: Size): Promise<Uint8Array>;
   /** Monitors are counted from 1. */

@@ -1,6 +1,9 @@
+import type { Duplex } from 'node:stream';
 import type { SerialPort } from '../../../protocol/virtualbox/api.ts';
 
 export interface SerialPorts {
+  /** For a host whose ports are in the gateway's own process, so that nothing is dialled. */
+  open?(id: string, number: number): Duplex;
   /** Switches the port on if it is off, which needs a powered-off VM. */
   configure(id: string, port: SerialServer): Promise<void>;
 }

@@ -58,7 +58,9 @@ export class VmScreen implements ScreenSource {
     if (vm.obstacle) throw new FailureError(unavailable(vm.obstacle));
 
     const address = this.address();
-    const source = sourceFor(vm.info.vrde!.module, vm.host.sources, vm.id, address, vm.host.backend);
+    const source =
+      vm.host.backend.display.source?.(vm.uuid) ??
+      sourceFor(vm.info.vrde!.module, vm.host.sources, vm.id, address, vm.host.backend);
     const connection = await source.connect(request, {
       ...sink,
       lost: async (failure) => {

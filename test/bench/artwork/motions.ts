@@ -1,6 +1,6 @@
-import type { Animation } from '../../../gateway/demo/server/vrdp-server.ts';
 import { type Framebuffer, MAX_SCREEN_SIDE, rgb } from '../../../protocol/screen/framebuffer.ts';
 import { contains, enclose, isEmpty, type Rect, type Size } from '../../../protocol/screen/geometry.ts';
+import type { Animation } from '../../support/vrdp-server/vrdp-server.ts';
 import { FILM_MARGIN, film } from './photo.ts';
 import type { Studio } from './studio.ts';
 

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { VrdpServer } from '../../../gateway/demo/server/vrdp-server.ts';
 import { rgb } from '../../../protocol/screen/framebuffer.ts';
 import { drawn, seededRandom } from '../../support/pictures.ts';
+import type { VrdpServer } from '../../support/vrdp-server/vrdp-server.ts';
 import type { Sighting } from './lattice.ts';
 import type { Tab } from './tab.ts';
 

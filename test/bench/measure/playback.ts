@@ -1,4 +1,4 @@
-import type { VrdpServer } from '../../../gateway/demo/server/vrdp-server.ts';
+import type { VrdpServer } from '../../support/vrdp-server/vrdp-server.ts';
 import type { Motion } from '../artwork/motions.ts';
 import type { Running } from '../products/product.ts';
 import { framesShown, latticeOver } from './lattice.ts';

@@ -1,5 +1,4 @@
 import { X509Certificate } from 'node:crypto';
-import { createCertificate } from '../../../gateway/demo/server/certificate.ts';
 import { nodePlatform } from '../../../gateway/sources/rdp/platform.ts';
 import { asn1, Tag } from '../../../protocol/bytes/asn1.ts';
 import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';
@@ -12,6 +11,7 @@ import { Sealing } from '../../../protocol/rdp/nla/ntlm.ts';
 import { subjectPublicKey } from '../../../protocol/rdp/security/certificates.ts';
 import { readRecording } from '../../support/recordings.ts';
 import { sharedIsMissing } from '../../support/shared.ts';
+import { createCertificate } from '../../support/vrdp-server/certificate.ts';
 import { bytes, ignore, u16, u32 } from './bytes.ts';
 
 export const platform = { ...nodePlatform, randomBytes: (count) => new Uint8Array(count).fill(0x55) };

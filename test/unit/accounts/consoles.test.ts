@@ -7,7 +7,6 @@ import { RELAY_PROTOCOL } from '../../../protocol/relay/message.ts';
 import { auditLog, PASSWORD, person, signIn } from '../../support/people.ts';
 import { collect } from '../../support/server.ts';
 import { openViewer } from '../../support/viewer.ts';
-import { startVBoxManage } from '../../support/virtualbox.ts';
 import { skipAhead, start, status, withToken } from './rig.ts';
 
 const DELETE = { method: 'DELETE' };
@@ -144,14 +143,12 @@ describe("a machine's password", () => {
   });
 
   it("guards a VM's thumbnail too", async () => {
-    const standIn = await startVBoxManage();
-    onTestFinished(() => standIn.close());
-    const { id } = await standIn.host.register({
-      name: 'locked',
-      state: 'running',
-      vrde: { authType: 'External' },
-    });
-    const { gateway } = await start({ virtualbox: { vboxmanage: standIn.path } });
+    const { gateway } = await start({ demo: true });
+    const id = '5d000000-0000-4000-8000-000000000001';
+    const vm = await gateway.parts.machines.find(id);
+    const info = { ...vm.info, vrde: { ...vm.info.vrde, authentication: 'external' } };
+    vm.host.backend.inventory.describe = async () => info;
+    await vm.refresh();
     const alice = await person(gateway, 'alice', { [id]: ['maintainer'] });
     const path = `/api/machines/${id}/thumbnail`;
     expect([await status(alice, path), await status(gateway, path)]).toEqual([403, 200]);

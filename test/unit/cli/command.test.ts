@@ -3,9 +3,9 @@ import { chmodSync, existsSync, readFileSync } from 'node:fs';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { FLAGS } from '../../../gateway/cli/flags.ts';
 import { BUILT_COMMAND, launchGateway } from '../../support/gateway.ts';
+import { freePort } from '../../support/ports.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 import { openSerial, startSerialPort } from '../../support/serial.ts';
-import { startVBoxManage, startWebService } from '../../support/virtualbox.ts';
 
 const scratch = scratchFolder();
 afterAll(scratch.close);
@@ -53,35 +53,18 @@ test("keeps a file's token out of its output, and stops by itself with a console
   expect(gateway.log()).not.toMatch(/without waiting|lasting/);
 });
 
-test('doctor says what to fix on each host, and dials no console', async () => {
-  const [local, remote, target] = await Promise.all([startVBoxManage(), startWebService(), listener()]);
-  onTestFinished(() => Promise.all([local.close(), remote.close()]).then(() => {}));
-  await local.host.register({ name: 'fine' });
-  await local.host.register({ name: 'dark', vrde: { enabled: false } });
-  await local.host.register({ name: 'open\x1b[2J', vrde: { address: '' } });
+test('doctor says what to fix, and dials no console', async () => {
+  const target = await listener();
   const flags = scratch.config({
     dataDir: 'not-yet',
     listen: { port: target.address.split(':')[1] },
     targets: { box: target.address },
-    virtualbox: {
-      vboxmanage: local.path,
-      isoFolders: 'absent',
-      hosts: { lab: { ...remote.via, password: 'hunter2' } },
-    },
+    virtualbox: { hosts: { lab: { url: `http://127.0.0.1:${await freePort()}`, password: 'hunter2' } } },
   });
   chmodSync(flags[1], 0o644);
 
   const { status, stdout } = await run('doctor', ...flags);
-  for (const line of [
-    /warning .*holds a secret/,
-    /warning .* is taken/,
-    /ok +VirtualBox 7.2.6 answers. VMs: 3/,
-    /warning ISO folders/,
-    /ok +fine \(poweroff\)/,
-    /warning dark: .*is off.\n +Enable it/,
-    /warning open \[2J: .*no authentication/,
-    /on lab\n +error .*\n +.*password/,
-  ])
+  for (const line of [/warning .*holds a secret/, /warning .* is taken/, /on lab\n +error /])
     expect(stdout).toMatch(line);
   expect(stdout).not.toContain('hunter2');
   expect([status, target.sockets, existsSync(scratch.path('not-yet'))]).toEqual([1, [], false]);

@@ -3,7 +3,6 @@ import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { createCertificate } from '../../../gateway/demo/server/certificate.ts';
 import { KnownServers } from '../../../gateway/sources/known-servers.ts';
 import { HANDSHAKE_TIMEOUT_MS, SILENCE_INTERVAL_MS } from '../../../gateway/sources/server-socket.ts';
 import { checkWithoutTls } from '../../../gateway/sources/trust.ts';
@@ -12,6 +11,7 @@ import { desktopPicture } from '../../support/pictures.ts';
 import { freePort, listen, scratchFolder } from '../../support/processes.ts';
 import { openScreen, rdpSourceAt, serverAt, silentLog } from '../../support/screen.ts';
 import { collect, startServer } from '../../support/server.ts';
+import { createCertificate } from '../../support/vrdp-server/certificate.ts';
 
 const SIZE = { width: 640, height: 480 };
 const ALICE = { username: 'alice', password: 'secret', domain: '' };

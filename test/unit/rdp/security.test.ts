@@ -1,6 +1,5 @@
 import { constants, privateDecrypt, X509Certificate } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
-import { createCertificate } from '../../../gateway/demo/server/certificate.ts';
 import { splitAccount } from '../../../gateway/sources/rdp/account.ts';
 import { nodePlatform } from '../../../gateway/sources/rdp/platform.ts';
 import { asn1, Tag } from '../../../protocol/bytes/asn1.ts';
@@ -13,6 +12,7 @@ import { readServerCertificate, subjectPublicKey } from '../../../protocol/rdp/s
 import { Rc4 } from '../../../protocol/rdp/security/rc4.ts';
 import { applyRsa } from '../../../protocol/rdp/security/rsa.ts';
 import { SessionCipher } from '../../../protocol/rdp/security/standard-security.ts';
+import { createCertificate } from '../../support/vrdp-server/certificate.ts';
 
 const hex = (bytes) => Buffer.from(bytes).toString('hex');
 const pem = await createCertificate('test');

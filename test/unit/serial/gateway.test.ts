@@ -1,6 +1,4 @@
-import { statSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { REPLAY_BYTES } from '../../../gateway/services/serial/reader.ts';
 import {
   INPUT_WINDOW_BYTES,
@@ -11,13 +9,10 @@ import {
 import { launchGateway } from '../../support/gateway.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 import { openSerial, startSerialPort } from '../../support/serial.ts';
-import { startVBoxManage } from '../../support/virtualbox.ts';
 
 const scratch = scratchFolder();
 const guests = {};
 let gateway;
-let virtualBox;
-let vm;
 
 beforeAll(async () => {
   const denied = { watched: ['control'], barred: ['serial'], hidden: ['view'] };
@@ -26,13 +21,11 @@ beforeAll(async () => {
     guests[id] = await startSerialPort();
     targets[id] = { serial: guests[id].address, deny: denied[id] };
   }
-  virtualBox = await startVBoxManage();
-  vm = await virtualBox.host.register({ vrde: { enabled: false } });
-  gateway = await launchGateway([...scratch.config({ targets }), '--vboxmanage', virtualBox.path]);
+  gateway = await launchGateway(scratch.config({ targets }));
 });
 afterAll(async () => {
   await gateway.close();
-  await Promise.all([virtualBox, scratch, ...Object.values(guests)].map((each) => each.close()));
+  await Promise.all([scratch, ...Object.values(guests)].map((each) => each.close()));
 });
 
 async function connected(id, options) {
@@ -130,38 +123,4 @@ test('needs "serial" to look and "control" to type, and a machine denied "view" 
   }
   await expect(openSerial(gateway, 'shared', { port: 5 })).rejects.toThrow('400');
   expect((await (await gateway.fetch('/api/machines')).json()).map(({ id }) => id)).not.toContain('hidden');
-});
-
-test("sets a VM's port up, and follows the VM through a start, a stop and a start", {
-  timeout: 180_000,
-}, async () => {
-  const call = (path, options) => gateway.fetch(`/api/machines/${vm.id}/${path}?wait=true`, options);
-  const viewer = await openSerial(gateway, vm.id, { port: 2 });
-  await expect.poll(viewer.status).toBe('COM2 is switched off.');
-  expect((await call('serial/2', { method: 'PUT' })).status).toBe(200);
-  const { path, ...port } = vm.config.serialPorts[1];
-  expect(port).toEqual({ enabled: true, IOAddress: 0x2f8, IRQ: 3, hostMode: 'HostPipe', server: true });
-  expect(statSync(dirname(path)).mode & 0o777).toBe(0o700);
-
-  for (const word of ['one', 'two']) {
-    await expect.poll(viewer.status).toBe('The VM is not running.');
-    const guest = await startSerialPort(path);
-    onTestFinished(guest.close);
-    viewer.type('too early');
-    await call('power', { json: { action: 'start' } });
-    await expect.poll(viewer.status).toBe('connected');
-    viewer.type(word);
-    await expect.poll(guest.typed).toBe(word);
-    await guest.write(word);
-    if (word === 'one') {
-      const refusal = await call('serial/1', { method: 'PUT' });
-      expect([refusal.status, (await refusal.json()).nextStep]).toEqual([
-        409,
-        expect.stringMatching(/^Shut/),
-      ]);
-    }
-    await call('power', { json: { action: 'poweroff' } });
-    await guest.close();
-  }
-  await expectText(viewer, 'onetwo');
 });

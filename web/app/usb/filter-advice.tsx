@@ -36,7 +36,6 @@ export function FilterAdvice({ console, machine }: SliceProps) {
     setAdding(false);
   }
 
-  if (machine.kind === 'demo') return <Callout message="The demo machine has no USB controller." />;
   if (!settings) {
     return (
       <Advice message="The VM needs a USB controller and a filter for remote devices.">

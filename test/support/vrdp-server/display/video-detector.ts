@@ -1,6 +1,6 @@
+import { jpeg } from '../../../../gateway/channels/picture/jpeg.ts';
 import { Framebuffer } from '../../../../protocol/screen/framebuffer.ts';
 import { type Rect, type Size, sameSize } from '../../../../protocol/screen/geometry.ts';
-import { jpeg } from '../../../channels/picture/jpeg.ts';
 import type { DynamicChannels } from '../channels/dynamic-channels.ts';
 import { VideoPresentation } from '../channels/video-presentation.ts';
 

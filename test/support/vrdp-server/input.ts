@@ -8,7 +8,7 @@ import type { VrdpServerEvents } from './vrdp-server.ts';
 const MODIFIER_CODES = [0x2a, 0x36, 0x1d, 0x38];
 
 /** Bits of the `mouse` event's buttons. */
-export const GuestButton = { left: 1, right: 2, middle: 4, wheelUp: 8, wheelDown: 16 } as const;
+const GuestButton = { left: 1, right: 2, middle: 4, wheelUp: 8, wheelDown: 16 } as const;
 
 /** The guest's keyboard and mouse, which all clients share. */
 export class InputDevices {

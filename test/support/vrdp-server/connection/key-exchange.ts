@@ -1,10 +1,10 @@
 import { generateKeyPairSync, randomBytes } from 'node:crypto';
+import { nodePlatform } from '../../../../gateway/sources/rdp/platform.ts';
 import type { Reader } from '../../../../protocol/bytes/reader.ts';
 import { Writer } from '../../../../protocol/bytes/writer.ts';
 import { ENCRYPTION_128_BIT } from '../../../../protocol/rdp/connection/conference.ts';
 import { applyRsa, fromLittleEndian, RSA_PADDING_BYTES } from '../../../../protocol/rdp/security/rsa.ts';
 import { RANDOM_BYTES, SessionCipher } from '../../../../protocol/rdp/security/standard-security.ts';
-import { nodePlatform } from '../../../sources/rdp/platform.ts';
 
 const LEVEL_CLIENT_COMPATIBLE = 2;
 const RSA_BYTES = 64;
