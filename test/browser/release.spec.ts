@@ -29,7 +29,7 @@ test("the release's element works against today's gateway", async ({
   const offers = collect(server, 'clipboardOffer');
   const gateway = await launchGateway([`127.0.0.1:${server.port}`, '--embed-origin', site.origin, ...QUIET]);
   const machine = `127.0.0.1-${server.port}`;
-  const json = { name: 'Ann', permissions: ['view', 'control', 'clipboard-to-guest'] };
+  const json = { name: 'Ann', permission: 'control', extras: ['clipboard-to-guest'] };
   const { ticket } = await (await gateway.fetch(`/api/machines/${machine}/tickets`, { json })).json();
 
   const script = readFileSync(release.path('dist/web/embed/vrdp-console.js'));

@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
+import { provideSystemPackages } from '../support/system-packages.ts';
 import { GUESTS, prepareGuest } from './support/guest.ts';
 import { LAB } from './support/host.ts';
 
@@ -8,4 +9,5 @@ if (process.getuid?.() !== 0) {
   process.exit(1);
 }
 execFileSync(fileURLToPath(new URL('./image/install', import.meta.url)), [LAB], { stdio: 'inherit' });
+provideSystemPackages();
 await Promise.all(Object.keys(GUESTS).map(prepareGuest));

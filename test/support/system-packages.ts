@@ -28,6 +28,7 @@ const NEEDS = [
     packages: ['freerdp2-x11|freerdp3-x11'],
     for: 'the tests with FreeRDP',
   },
+  { programs: ['ss'], packages: ['iproute2'], for: 'the tests in the lab' },
   { programs: ['nginx'], packages: ['nginx'], for: 'the tests behind a proxy' },
   { programs: ['openssl'], packages: ['openssl'], for: 'the tests of HTTPS' },
   { programs: ['qemu-system-i386'], packages: ['qemu-system-x86'], for: 'the test of a real serial port' },
