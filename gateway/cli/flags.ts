@@ -1,8 +1,8 @@
-import { resolve } from 'node:path';
 import { Argument, type Command, InvalidArgumentError, Option } from 'commander';
 import { ConfigError } from '../config/config-error.ts';
 import { DISPLAY_FORMS, parseDisplay } from '../config/display.ts';
 import { loadConfig, type Override } from '../config/load.ts';
+import { locate, splitFolders } from '../config/paths.ts';
 import type { Config } from '../config/schema.ts';
 import type { Display } from '../config/settings.ts';
 
@@ -13,12 +13,14 @@ interface Flag {
   readonly key: string;
   readonly help: string;
   readonly repeats?: true;
-  readonly convert?: (text: string) => string;
+  readonly convert?: (text: string) => string | string[];
 }
 
 /** A flag's path starts at the working folder, and a key's at the file. */
-const path = (text: string) => text && resolve(text);
-const program = (text: string) => (/[\\/]/.test(text) ? resolve(text) : text);
+const here = () => ({ folder: process.cwd(), env: process.env });
+export const path = (text: string): string => text && asArgument(() => locate(text, here()));
+const folders = (text: string) => splitFolders(text, here()).map(path);
+const program = (text: string) => (/[\\/]/.test(text) ? path(text) : text);
 
 export const FLAGS: readonly Flag[] = [
   {
@@ -75,7 +77,7 @@ export const FLAGS: readonly Flag[] = [
     key: 'virtualbox.isoFolders',
     help: 'a folder whose ISO images may be inserted',
     repeats: true,
-    convert: path,
+    convert: folders,
   },
   {
     usage: '--deny <permission>',
@@ -133,16 +135,17 @@ export function withGatewayFlags(
 
 function toOption({ usage, help, repeats, convert = String }: Flag): Option {
   const option = new Option(usage, repeats ? `${help}; may be repeated` : help);
-  if (repeats) return option.argParser((text, earlier: string[] = []) => [...earlier, convert(text)]);
+  if (repeats) return option.argParser((text, earlier: string[] = []) => earlier.concat(convert(text)));
   return option.required ? option.argParser((text) => convert(text)) : option;
 }
 
 function addTarget(text: string, earlier: Display[] = []): Display[] {
-  // The resolver would take a bare number for an IPv4 address.
-  if (/^\d+$/.test(text))
-    throw new InvalidArgumentError(`For a port of this computer, write localhost:${text}.`);
+  return [...earlier, asArgument(() => parseDisplay(text, path))];
+}
+
+function asArgument<T>(read: () => T): T {
   try {
-    return [...earlier, parseDisplay(text, resolve)];
+    return read();
   } catch (error) {
     throw error instanceof ConfigError ? new InvalidArgumentError(error.message) : error;
   }

@@ -1,19 +1,31 @@
 import { z } from 'zod';
 import { isScope, RIGHTS, SCOPE_ADVICE } from '../../protocol/accounts/grants.ts';
+import { UUID_PATTERN } from '../base/uuid.ts';
 import { isLoopback, parseHost } from './address.ts';
-import { entries, integer, list, section, text, type Values } from './values.ts';
+import { choice, entries, integer, list, optionalSection, section, text, type Values } from './values.ts';
 
-export const groupPath = text.refine(
+/** Between two groups on one line. */
+const BEFORE_GROUP = /(?:\s*[,;]\s*|\s+)(?=\/\S)/;
+
+const groupPath = text.refine(
   (path) => path.startsWith('/') && isScope(path),
   'Write a group as a path, such as /Lab/Web.',
 );
 
-const rights = list(z.enum(RIGHTS));
+export const groupPaths = list(groupPath, (line) => line.split(BEFORE_GROUP));
+
+const rights = list(choice(RIGHTS));
+
+const scope = z
+  .string()
+  .refine(isScope, SCOPE_ADVICE)
+  .refine((name) => !BEFORE_GROUP.test(name), 'Give each group a line of its own.')
+  .transform((name) => name.replace(new RegExp(`^${UUID_PATTERN}`, 'i'), (uuid) => uuid.toLowerCase()));
 
 /** A role alone holds for every machine. */
 const grants = z.preprocess(
   (value) => (typeof value === 'string' || Array.isArray(value) ? { '*': value } : value),
-  entries(z.string().refine(isScope, SCOPE_ADVICE), rights),
+  entries(scope, rights),
 );
 
 const issuer = text.refine((value) => {
@@ -22,13 +34,13 @@ const issuer = text.refine((value) => {
   return url?.protocol === 'https:' || local;
 }, "Give the provider's issuer, an address that starts with https://.");
 
-const oidc = ({ secret }: Values) =>
-  section({
+const oidc = ({ secret, literal }: Values) =>
+  optionalSection({
     issuer,
-    clientId: text,
+    clientId: text.pipe(literal),
     clientSecret: secret.optional(),
     name: text.default('single sign-on'),
-    scopes: text.default('openid profile email'),
+    scopes: list(text).transform((words) => words.join(' ') || 'openid profile email'),
     groupsClaim: text.default('groups'),
     groups: entries(text, grants),
   });
@@ -38,8 +50,9 @@ export const accountsSection = (values: Values) =>
   section({
     sessionHours: integer(1, 24 * 90).default(12),
     auditDays: integer(1, 36_500).default(365),
-    key: values.secret.pipe(z.string().min(32, 'Give at least 32 random characters.')).optional(),
-    oidc: z.unknown().pipe(oidc(values)).optional(),
+    key: values.ownSecret.pipe(z.string().min(32, 'Give at least 32 random characters.')).optional(),
+    oldKey: values.exactSecret.optional(),
+    oidc: oidc(values),
   });
 
 export type AccountSettings = z.output<ReturnType<typeof accountsSection>>;

@@ -1,5 +1,10 @@
 import { BlockList, isIP, isIPv6 } from 'node:net';
-import type { Address } from './settings.ts';
+import { refuse } from './config-error.ts';
+
+export interface Address {
+  readonly host: string;
+  readonly port: number;
+}
 
 const DEFAULT_VRDP_PORT = 3389;
 
@@ -27,3 +32,13 @@ export const formatAddress = ({ host, port }: Address): string =>
 /** Reads a name or an IP address that has no port. */
 export const parseHost = (text: string): string | undefined =>
   isIPv6(text) || !/:\d+$/.test(text) ? parseAddress(text)?.host : undefined;
+
+/** The resolver takes 5001 for 0.0.19.137, and 010 in an address for 8. The short forms of loopback are meant. */
+export function checkHost(host: string): string {
+  if (!/^[\d.]+$/.test(host) || isIP(host) || /^(?:0|127(?:\.\d)+)$/.test(host)) return host;
+  return refuse(
+    host.includes('.')
+      ? 'An IPv4 address is four numbers from 0 to 255, without leading zeros.'
+      : `A number alone is no host. For a port of this computer, write localhost:${host}.`,
+  );
+}

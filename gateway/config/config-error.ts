@@ -3,6 +3,10 @@ export class ConfigError extends Error {
   override name = 'ConfigError';
 }
 
+export function refuse(message: string): never {
+  throw new ConfigError(message);
+}
+
 const SYSTEM_REASONS: Record<string, string> = {
   ENOENT: 'it does not exist',
   EACCES: 'permission is denied',
@@ -12,6 +16,7 @@ const SYSTEM_REASONS: Record<string, string> = {
   EEXIST: 'it is a file',
   EROFS: 'the file system is read-only',
   ENOSPC: 'the disk is full',
+  EDQUOT: "this user's disk quota is used up",
 };
 
 /** Why a file or folder could not be used, as the end of a sentence. */

@@ -1,16 +1,7 @@
-import {
-  type Document,
-  isAlias,
-  isMap,
-  isNode,
-  isScalar,
-  isSeq,
-  LineCounter,
-  parseDocument,
-  visit,
-  type YAMLError,
-} from 'yaml';
+import { dirname } from 'node:path';
+import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type YAMLError } from 'yaml';
 import { ConfigError } from './config-error.ts';
+import { dropNulls, findMisreading, MAX_ALIASES, QUOTE_IT } from './misreadings.ts';
 import { CONFIG_VERSION } from './schema.ts';
 import { readTextFile } from './text-file.ts';
 
@@ -24,10 +15,7 @@ interface ConfigFile {
 
 /** In the indentation or after a key, where it looks like a space and is none to YAML. */
 const FALSE_SPACE = /^ *(?:(?:-|[\w.-]+:) *)?\u00a0/m;
-/** Each one costs a walk through the whole file. */
-const MAX_ALIASES = 1000;
 
-const QUOTE_IT = 'Put the value in single quotes.';
 const INDENT = `This is not "key: value" in line with its neighbours. Check the indentation, the space after the colon, and quotes.`;
 
 /** The parser's own messages may quote the file, and so a password. */
@@ -69,9 +57,9 @@ function parseConfigFile(path: string): ConfigFile {
   const [mistake] = [...document.errors, ...document.warnings];
   if (mistake)
     throw new ConfigError(`${placeAt(mistake.pos[0])}: ${SYNTAX_PROBLEMS[mistake.code] ?? INDENT}`);
-  const misread = findMisreadValue(document);
-  if (misread !== undefined)
-    throw new ConfigError(`${placeAt(misread)}: A value cannot start with "*" or "&". ${QUOTE_IT}`);
+  const misread = findMisreading(document, text, dirname(path));
+  if (misread) throw new ConfigError(`${placeAt(misread.offset)}: ${misread.problem}`);
+  dropNulls(document);
 
   const content = isMap(document.contents) ? document.toJS({ maxAliasCount: MAX_ALIASES }) : {};
   if (content.version !== CONFIG_VERSION) {
@@ -82,18 +70,6 @@ function parseConfigFile(path: string): ConfigFile {
     throw new ConfigError(`${placeOf(['version'])}: version: ${problem}`);
   }
   return { content, placeOf };
-}
-
-/** A password such as `*abc` or `&abc` would be taken for an alias, or for an anchor on nothing. */
-function findMisreadValue(document: Document): number | undefined {
-  let offset: number | undefined;
-  let aliases = 0;
-  visit(document, (_key, node) => {
-    if (isAlias(node) && ++aliases > MAX_ALIASES) throw new RangeError('There are too many aliases.');
-    const misread = isAlias(node) ? !node.resolve(document) : isScalar(node) && node.anchor && !node.value;
-    if (misread && isNode(node)) offset ??= node.range?.[0];
-  });
-  return offset;
 }
 
 function offsetOf(node: unknown, [step, ...rest]: KeyPath): number | undefined {

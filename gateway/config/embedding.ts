@@ -1,5 +1,6 @@
 import type { z } from 'zod';
-import { checked, list, refuse, section, text } from './values.ts';
+import { refuse } from './config-error.ts';
+import { checked, list, section, text } from './values.ts';
 
 function parseOrigin(value: string): string {
   const url = URL.parse(value);

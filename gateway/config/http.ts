@@ -1,8 +1,10 @@
 import { isIP } from 'node:net';
-import { z } from 'zod';
-import { checked, integer, list, refuse, section, text, type Values } from './values.ts';
+import type { z } from 'zod';
+import { refuse } from './config-error.ts';
+import { checked, integer, list, optionalSection, text, type Values } from './values.ts';
 
-const tls = ({ path, secret }: Values) => section({ cert: path, key: path, passphrase: secret.optional() });
+const tls = ({ path, secret }: Values) =>
+  optionalSection({ cert: path, key: path, passphrase: secret.optional() });
 
 const subnet = text.refine((value) => {
   const { address = '', bits } = /^(?<address>[^/%]+)(?:\/(?<bits>[1-9]\d*))?$/.exec(value)?.groups ?? {};
@@ -24,7 +26,7 @@ function parsePublicUrl(value: string): URL {
 
 /** The keys of `listen` that concern HTTPS, proxies and limits. */
 export const httpKeys = (values: Values) => ({
-  tls: z.unknown().pipe(tls(values)).optional(),
+  tls: tls(values),
   trustedProxies: list(subnet),
   publicUrl: text.transform(checked(parsePublicUrl)).optional(),
   connectionsPerAddress: integer(1, 1_000_000).default(1024),

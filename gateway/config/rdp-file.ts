@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { parseAddress } from './address.ts';
+import { checkHost, parseAddress } from './address.ts';
 import { ConfigError } from './config-error.ts';
 import type { Display } from './settings.ts';
 import { readTextFile } from './text-file.ts';
@@ -27,6 +27,11 @@ export function readRdpFile(path: string): Display {
     throw new ConfigError(
       `${path}, line ${written.line}: write host, host:port or [v6]:port, with a port up to 65535.`,
     );
+  }
+  try {
+    checkHost(address.host);
+  } catch (error) {
+    throw new ConfigError(`${path}, line ${written.line}: ${(error as Error).message}`);
   }
   if (settings.has('gatewayhostname') && settings.get('gatewayusagemethod')?.value === '1') {
     throw new ConfigError(

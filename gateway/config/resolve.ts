@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { newSecret } from '../base/secrets.ts';
 import { parseHost } from './address.ts';
 import { ConfigError } from './config-error.ts';
@@ -28,7 +29,11 @@ export function resolveSettings(
     options.set(id, chosen);
   }
   for (const address of addresses) {
-    const id = `${address.host.replaceAll(/[^\w.-]/g, '_')}-${address.port}`;
+    const base = `${address.host.replaceAll(/[^\w.-]/g, '_')}-${address.port}`;
+    // Two .rdp files may name one server, each with its own user.
+    const isTaken = (id: string) => targets.has(id) && !isDeepStrictEqual(targets.get(id)!.address, address);
+    let id = base;
+    for (let count = 2; isTaken(id); count++) id = `${base}-${count}`;
     if (!targets.has(id)) targets.set(id, { id, name: address.name ?? formatDisplay(address), address });
   }
 
@@ -44,12 +49,16 @@ export function resolveSettings(
     demo: demo ?? (nothingNamed && local.length === 0),
     standInVms: demo ?? false,
     deny: policy.deny,
-    optionsFor: (id) => ({
-      ...BUILT_IN_OPTIONS,
-      ...defaults,
-      // A VM's copy on another host has the id UUID.HOST, and the options of its UUID.
-      ...options.get(targets.has(id) ? id : id.split('.')[0]!),
-    }),
+    optionsFor(id) {
+      // A VM's copy on another host has the id UUID.HOST, and which of them is the copy may change.
+      const own = options.get(targets.has(id) ? id : id.split('.')[0]!);
+      return {
+        ...BUILT_IN_OPTIONS,
+        ...defaults,
+        ...own,
+        credentials: own?.credentials ?? defaults.credentials,
+      };
+    },
   };
 }
 

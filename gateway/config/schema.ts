@@ -6,21 +6,24 @@ import { z } from 'zod';
 import { PERMISSIONS } from '../../protocol/relay/permission.ts';
 import { MAX_CREDENTIAL_BYTES } from '../../protocol/relay/session-messages.ts';
 import { UUID_PATTERN } from '../base/uuid.ts';
-import { accountsSection, groupPath } from './accounts.ts';
-import { isLoopback, parseAddress, parseHost } from './address.ts';
+import { accountsSection, groupPaths } from './accounts.ts';
+import { checkHost, isLoopback, parseAddress, parseHost } from './address.ts';
+import { refuse } from './config-error.ts';
 import { parseDisplay } from './display.ts';
 import { embeddingSection } from './embedding.ts';
 import { httpKeys } from './http.ts';
+import { splitPaths } from './paths.ts';
 import type { SerialAddress } from './settings.ts';
 import { RECORD_POLICIES } from './settings.ts';
 import {
   byteSize,
   checked,
+  choice,
   entries,
   identifier,
   integer,
   list,
-  refuse,
+  optionalSection,
   section,
   text,
   type Values,
@@ -35,16 +38,18 @@ export const configSchema = (values: Values) =>
     version: z.literal(CONFIG_VERSION).optional(),
     listen: listen(values),
     dataDir: values.path.default(envPaths('vrdp-web', { suffix: '' }).data),
-    token: values.secret.pipe(token).optional(),
-    logLevel: z.enum(['error', 'warn', 'info', 'debug']).default('info'),
-    metrics: section({ token: values.secret.pipe(token).optional() }),
+    token: values.ownSecret.pipe(token).optional(),
+    logLevel: choice(['error', 'warn', 'info', 'debug']).default('info'),
+    metrics: section({ token: values.ownSecret.pipe(token).optional() }),
     demo: yesOrNo.optional(),
     virtualbox: section({
       local: yesOrNo.optional(),
-      vboxmanage: text.transform((name) => (/[\\/]/.test(name) ? values.locate(name) : name)).optional(),
+      vboxmanage: text
+        .transform(checked((name) => (/[\\/$%]/.test(name) ? values.locate(name) : name)))
+        .optional(),
       name: text.optional(),
       teleportAddress: hostName.optional(),
-      isoFolders: list(values.path),
+      isoFolders: values.folders,
       hosts: entries(hostId, remoteHost(values)),
     }),
     targets: entries(targetId, target(values)),
@@ -53,17 +58,25 @@ export const configSchema = (values: Values) =>
     embedding: embeddingSection,
     policy: section({ deny: permissions }),
     defaults: section(machineOptions(values)),
-    vms: entries(vmId, section({ ...machineOptions(values), deny: permissions })),
+    vms: entries(vmId, section({ ...machineOptions(values), deny: permissions })).refine(
+      (vms) => new Set(Object.keys(vms).map((uuid) => uuid.toLowerCase())).size === Object.keys(vms).length,
+      'A VM is given twice, in upper and in lower case. Join the two.',
+    ),
   });
 
 export type Config = z.output<ReturnType<typeof configSchema>>;
 
 const hostName = text.transform(
-  checked((name) => parseHost(name) ?? refuse('Give a host name or an IP address, without scheme or port.')),
+  checked((name) =>
+    checkHost(parseHost(name) ?? refuse('Give a host name or an IP address, without scheme or port.')),
+  ),
 );
 
-const token = z.string().regex(/^[!-~]{1,512}$/, 'A token is 1 to 512 ASCII characters, without spaces.');
-const permissions = list(z.enum(PERMISSIONS));
+const token = z
+  .string()
+  .trim()
+  .regex(/^[!-~]{1,512}$/, 'A token is 1 to 512 ASCII characters, without spaces.');
+const permissions = list(choice(PERMISSIONS));
 
 const UUID = new RegExp(`^${UUID_PATTERN}$`, 'i');
 const vmId = z.string().regex(UUID, 'Name a VM by its UUID, which "VBoxManage list vms" prints.');
@@ -107,21 +120,16 @@ const recordings = ({ path }: Values) =>
     keepFree: byteSize.default(500e6),
   });
 
-const machineOptions = ({ secret }: Values) => ({
-  record: z.enum(RECORD_POLICIES).exactOptional(),
+const machineOptions = ({ secret, literal }: Values) => ({
+  record: choice(RECORD_POLICIES).exactOptional(),
   fastUpdates: yesOrNo.exactOptional(),
   videoRedirection: yesOrNo.exactOptional(),
   allowStandardSecurity: yesOrNo.exactOptional(),
-  credentials: z
-    .unknown()
-    .pipe(
-      section({
-        username: secret.pipe(credential).default(''),
-        password: secret.pipe(credential),
-        domain: credential.default(''),
-      }),
-    )
-    .exactOptional(),
+  credentials: optionalSection({
+    username: secret.pipe(credential).default(''),
+    password: secret.pipe(credential),
+    domain: literal.pipe(credential).default(''),
+  }),
 });
 
 const target = (values: Values) =>
@@ -130,7 +138,7 @@ const target = (values: Values) =>
     section({
       address: text.transform(checked((value) => parseDisplay(value, values.locate))).optional(),
       name: text.optional(),
-      groups: z.unknown().pipe(list(groupPath)).optional(),
+      groups: z.unknown().pipe(groupPaths).optional(),
       serial: text.transform(checked((value) => serialAddress(value, values))).optional(),
       ...machineOptions(values),
       deny: permissions,
@@ -147,6 +155,7 @@ function serialAddress(value: string, { locate }: Values): SerialAddress {
   if (value.startsWith('\\\\')) return { path: value };
   if (/[\\/]/.test(value) && !value.includes('://')) return { path: locate(value) };
   const tcp = /(?:^[^:]+|\]):\d+$/.test(value) ? parseAddress(value) : undefined;
+  if (tcp) checkHost(tcp.host);
   return tcp ?? refuse('Write host:port, the path of a Unix socket, or \\\\.\\pipe\\NAME.');
 }
 
@@ -171,5 +180,5 @@ const remoteHost = ({ secret, fileContent }: Values) =>
       .optional(),
     address: hostName.optional(),
     teleportAddress: hostName.optional(),
-    isoFolders: list(remoteFolder),
+    isoFolders: list(remoteFolder, splitPaths),
   });

@@ -1,6 +1,7 @@
 import type { Permission } from '../../protocol/relay/permission.ts';
 import type { Credentials } from '../../protocol/relay/session-messages.ts';
 import type { AccountSettings } from './accounts.ts';
+import type { Address } from './address.ts';
 import type { EmbeddingSettings } from './embedding.ts';
 import type { HttpSettings } from './http.ts';
 
@@ -26,10 +27,7 @@ export interface Settings extends HttpSettings {
   optionsFor(machineId: string): MachineOptions;
 }
 
-export interface Address {
-  readonly host: string;
-  readonly port: number;
-}
+export type { Address };
 
 /** Where a machine's screen is served. */
 export interface Display extends Address {

@@ -1,16 +1,10 @@
-import { homedir } from 'node:os';
-import { resolve } from 'node:path';
 import { z } from 'zod';
-import { ConfigError } from './config-error.ts';
+import { ConfigError, refuse } from './config-error.ts';
+import { locate, type Surroundings, splitFolders } from './paths.ts';
+import { isPlaceholder, isUnexpanded } from './placeholders.ts';
 import { readTextFile } from './text-file.ts';
 
 // Every scalar arrives as text, from the file as from a flag. So a password such as 0123 stays as written.
-
-/** Where relative paths start, and where secrets are looked up. */
-interface Surroundings {
-  readonly folder: string;
-  readonly env: NodeJS.ProcessEnv;
-}
 
 /** For `transform`: a `ConfigError` from `convert` becomes a problem of the key. */
 export const checked =
@@ -24,10 +18,6 @@ export const checked =
       return z.NEVER;
     }
   };
-
-export function refuse(message: string): never {
-  throw new ConfigError(message);
-}
 
 /** A key with nothing under it, as when all its lines are commented out, counts as empty. */
 const orEmpty = <T extends z.ZodType>(empty: object, schema: T) =>
@@ -44,16 +34,36 @@ export const section = <Shape extends z.ZodRawShape>(shape: Shape) =>
     }),
   );
 
+/** A section that turns something on. With nothing under it, that stays off. */
+export const optionalSection = <Shape extends z.ZodRawShape>(shape: Shape) =>
+  z
+    .preprocess(
+      (value) => (Object.keys(value ?? {}).length === 0 ? undefined : value),
+      z.unknown().pipe(section(shape)).optional(),
+    )
+    .optional();
+
 /** Entries under keys that the operator chooses. */
 export const entries = <T extends z.ZodType>(key: z.ZodType<string>, entry: T) =>
   orEmpty({}, z.record(key, entry));
 
-/** A single value counts as a list of one. */
-export const list = <T extends z.ZodType>(item: T) =>
+const splitWords = (line: string) => line.split(/[\s,;]+/).filter((word) => word || !line);
+
+/** A single value counts as a list of one, and a line may hold several. */
+export const list = <T extends z.ZodType>(item: T, split: (line: string) => string[] = splitWords) =>
   orEmpty(
     [],
-    z.preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(item)),
+    z.preprocess((value) => {
+      const lines = typeof value === 'string' ? [value] : value;
+      return Array.isArray(lines)
+        ? lines.flatMap((line) => (typeof line === 'string' ? split(line) : [line]))
+        : lines;
+    }, z.array(item)),
   );
+
+/** One of some words, in any case. */
+export const choice = <const Words extends readonly string[]>(words: Words) =>
+  z.preprocess((value) => (typeof value === 'string' ? value.toLowerCase() : value), z.enum(words));
 
 export const text = z
   .string()
@@ -91,32 +101,54 @@ export const identifier = z
   .string()
   .regex(/^[a-z\d][\w.-]{0,63}$/i, 'An id is up to 64 letters, digits, dots, dashes and underscores.');
 
+const NOT_EXPANDED = 'Variables are not expanded here. For a secret, write { env: NAME } or { file: PATH }.';
+const NO_SECRET =
+  'This is a placeholder, which anyone could guess. Give random characters, { env: NAME } or { file: PATH }, or leave it out.';
+
 /** The kinds of value that depend on where the file is, and on the environment. */
-export function valuesIn({ folder, env }: Surroundings) {
-  const locate = (name: string) => resolve(folder, name.replace(/^~(?=$|[\\/])/, homedir));
-  const path = text.transform(locate);
+export function valuesIn(surroundings: Surroundings) {
+  const { env } = surroundings;
+  const find = (name: string) => locate(name, surroundings);
+  const path = text.transform(checked(find));
 
-  const fromEnvironment = (name: string) =>
-    env[name] || refuse(`The environment variable ${name} is not set, or is empty.`);
+  const fromEnvironment = (name: string) => {
+    const bare = name.replace(/^\$\{?|\}$/g, '');
+    return env[bare] || refuse(`The environment variable ${bare} is not set, or is empty.`);
+  };
   const fromFile = (name: string) =>
-    readTextFile(locate(name)).replace(/\n+$/, '') || refuse(`${locate(name)} is empty.`);
+    readTextFile(find(name)).replace(/\n+$/, '') || refuse(`${find(name)} is empty.`);
+  const literal = (value: string) => (isUnexpanded(value, env) ? refuse(NOT_EXPANDED) : value);
 
-  return {
-    locate,
-    path,
-    /** The text of the file at a path. */
-    fileContent: text.transform(checked(fromFile)),
-    /** The text itself, `{ env: NAME }` or `{ file: PATH }`. */
-    secret: z
+  /** The text itself, `{ env: NAME }` or `{ file: PATH }`. */
+  const lookUp = (check: (value: string, written: boolean) => string) =>
+    z
       .union([z.string(), z.strictObject({ env: text }), z.strictObject({ file: text })], {
         error: 'Give the text itself, { env: NAME } or { file: PATH }.',
       })
       .transform(
         checked((source) => {
-          if (typeof source === 'string') return source;
-          return 'env' in source ? fromEnvironment(source.env) : fromFile(source.file);
+          if (typeof source === 'string') return check(source, true);
+          return check('env' in source ? fromEnvironment(source.env) : fromFile(source.file), false);
         }),
-      ),
+      );
+
+  return {
+    locate: find,
+    path,
+    folders: list(path, (line) => splitFolders(line, surroundings)),
+    /** The text of the file at a path. */
+    fileContent: text.transform(checked(fromFile)),
+    /** Text that goes to someone else as it is, where a variable would be a mistake that shows late. */
+    literal: z.string().transform(checked(literal)),
+    /** A password that the gateway gives to someone else. */
+    secret: lookUp((value, written) => {
+      const line = (written ? literal(value) : value).replace(/^[\r\n]+|[\r\n]+$/g, '');
+      return line.includes('\n') ? refuse('This has several lines. Give the secret alone.') : line;
+    }),
+    /** One that opens the gateway or its store. */
+    ownSecret: lookUp((value) => (value && isPlaceholder(value) ? refuse(NO_SECRET) : value)),
+    /** Letter for letter, whatever it is. */
+    exactSecret: lookUp((value) => value),
   };
 }
 
