@@ -2,7 +2,7 @@ import { pipeline } from 'node:stream/promises';
 import { Command } from 'commander';
 import { toCsv } from '../../core/audit/csv.ts';
 import { auditFilter, searchAudit } from '../../core/audit/search.ts';
-import { onStore } from './workshop.ts';
+import { onStore } from './on-store.ts';
 
 export const auditCommand = new Command('audit')
   .description('print the audit log as CSV, newest first')

@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import { credentialsSchema } from '../../store/machine-passwords.ts';
+import { onStore, type StoreContext, table } from './on-store.ts';
 import { readPassword } from './read-secret.ts';
-import { onStore, table, type Workshop } from './workshop.ts';
 
 export const credentialsCommand = new Command('credentials').description(
   "store machines' VRDE passwords, encrypted, so that nobody has to type them",
@@ -13,7 +13,7 @@ const forMachine = (name: string, description: string) =>
     .description(description)
     .argument('<machine>', 'its id; for a VM, its UUID');
 
-function report({ audit, by }: Workshop, id: string, change: string): void {
+function report({ audit, by }: StoreContext, id: string, change: string): void {
   audit.record('machine.changed', { ...by, machine: { summary: { id, name: id } } }, { change });
 }
 
@@ -21,21 +21,21 @@ onStore(
   forMachine('set', 'store a password, which is asked for or read from standard input')
     .option('--username <name>', 'the VRDE user name')
     .option('--domain <name>', 'the domain'),
-  async (workshop, id: string, { username, domain }: { username?: string; domain?: string }) => {
+  async (context, id: string, { username, domain }: { username?: string; domain?: string }) => {
     const { data, error } = credentialsSchema.safeParse({ username, domain, password: await readPassword() });
     if (error) throw new Error(error.issues.map(({ path, message }) => `${path}: ${message}`).join('\n'));
-    await workshop.passwords.set(id, data);
-    report(workshop, id, "Store a machine's password");
-    return `Stored the password of ${id} in ${workshop.dataDir}.`;
+    await context.passwords.set(id, data);
+    report(context, id, "Store a machine's password");
+    return `Stored the password of ${id} in ${context.dataDir}.`;
   },
   { creates: true },
 );
 
-onStore(forMachine('forget', 'delete a stored password'), async (workshop, id: string) => {
-  if (!(await workshop.passwords.forget(id))) {
+onStore(forMachine('forget', 'delete a stored password'), async (context, id: string) => {
+  if (!(await context.passwords.forget(id))) {
     throw new Error(`No password is stored for ${id}. See "vrdp-web credentials list".`);
   }
-  report(workshop, id, "Forget a machine's password");
+  report(context, id, "Forget a machine's password");
   return `Forgot the password of ${id}.`;
 });
 

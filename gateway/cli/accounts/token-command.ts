@@ -1,7 +1,7 @@
 import { Command, Option } from 'commander';
 import { describeTerms, RIGHTS } from '../../../protocol/accounts/grants.ts';
 import type { TokenRequest } from '../../services/accounts/tokens.ts';
-import { onStore, table } from './workshop.ts';
+import { onStore, table } from './on-store.ts';
 
 export const tokenCommand = new Command('token').description('manage API tokens');
 

@@ -14,8 +14,8 @@ import {
   type Term,
 } from '../../../protocol/accounts/grants.ts';
 import type { AccountChange } from '../../services/accounts/people.ts';
+import { onStore, type StoreContext, table } from './on-store.ts';
 import { readPassword } from './read-secret.ts';
-import { onStore, table, type Workshop } from './workshop.ts';
 
 export const userCommand = new Command('user').description('manage accounts and their grants');
 
@@ -25,11 +25,11 @@ const forUser = (name: string, description: string) =>
 const SCOPE_HELP = "* for everything, a group's path such as /Lab, or a machine's id";
 const scopeOption = () => new Option('--on <scope>', SCOPE_HELP).default(EVERYWHERE);
 
-const update = ({ accounts, named, by }: Workshop, username: string, change: AccountChange) =>
+const update = ({ accounts, named, by }: StoreContext, username: string, change: AccountChange) =>
   accounts.people.update(named(username).id, change, by);
 
-async function regrant(workshop: Workshop, username: string, grants: (stored: Grants) => Grants) {
-  const account = await update(workshop, username, { grants });
+async function regrant(context: StoreContext, username: string, grants: (stored: Grants) => Grants) {
+  const account = await update(context, username, { grants });
   return `${account.username} now has: ${describeGrants(account.allGrants)}.`;
 }
 
@@ -73,19 +73,15 @@ onStore(
     .addOption(new Option('--role <role>', 'a first grant').choices(ROLE_NAMES))
     .addOption(scopeOption())
     .option('--no-password', 'an account for API tokens only'),
-  async (
-    workshop,
-    username: string,
-    flags: { name?: string; role?: Role; on: string; password: boolean },
-  ) => {
+  async (context, username: string, flags: { name?: string; role?: Role; on: string; password: boolean }) => {
     const password = flags.password ? await readPassword() : undefined;
     const grants = flags.role && { [flags.on]: [flags.role] };
-    const account = await workshop.accounts.people.add(
+    const account = await context.accounts.people.add(
       username,
       { name: flags.name, password, grants },
-      workshop.by,
+      context.by,
     );
-    return `Added ${account.username} in ${workshop.dataDir}, with ${describeGrants(account.allGrants)}.`;
+    return `Added ${account.username} in ${context.dataDir}, with ${describeGrants(account.allGrants)}.`;
   },
   { creates: true },
 );
@@ -94,8 +90,8 @@ onStore(
   forUser('grant', 'add roles or permissions')
     .addArgument(new Argument('<right...>').choices(RIGHTS))
     .addOption(scopeOption()),
-  (workshop, username: string, rights: Right[], { on }: { on: string }) =>
-    regrant(workshop, username, (stored) => ({
+  (context, username: string, rights: Right[], { on }: { on: string }) =>
+    regrant(context, username, (stored) => ({
       ...stored,
       [on]: withRights(Object.hasOwn(stored, on) ? stored[on] : [], rights),
     })),
@@ -105,8 +101,8 @@ onStore(
   forUser('revoke', "take permissions away; without any, or with view, all of that scope's")
     .addArgument(new Argument('[right...]').choices(RIGHTS))
     .addOption(scopeOption()),
-  (workshop, username: string, rights: Right[], { on }: { on: string }) =>
-    regrant(workshop, username, (stored) => {
+  (context, username: string, rights: Right[], { on }: { on: string }) =>
+    regrant(context, username, (stored) => {
       if (!Object.hasOwn(stored, on)) {
         throw new Error(
           `${username} has no grant on ${on}, but: ${describeGrants(stored)}. Name one with --on.`,
@@ -118,9 +114,9 @@ onStore(
 
 onStore(
   forUser('password', 'set a new password, and sign the account out'),
-  async (workshop, username: string) => {
-    workshop.named(username);
-    await update(workshop, username, { password: await readPassword() });
+  async (context, username: string) => {
+    context.named(username);
+    await update(context, username, { password: await readPassword() });
     return `${username} has a new password.`;
   },
 );
@@ -131,8 +127,8 @@ const SWITCHES: [name: string, description: string, change: AccountChange, resul
   ['reset-totp', 'turn one-time codes off, after a lost authenticator', { totp: false }, 'needs no code now'],
 ];
 for (const [name, description, change, result] of SWITCHES) {
-  onStore(forUser(name, description), async (workshop, username: string) => {
-    await update(workshop, username, change);
+  onStore(forUser(name, description), async (context, username: string) => {
+    await update(context, username, change);
     return `${username} ${result}.`;
   });
 }

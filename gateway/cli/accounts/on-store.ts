@@ -14,7 +14,7 @@ import { Vault } from '../../store/vault.ts';
 import { prepareDataFolder } from '../preflight.ts';
 
 /** What a subcommand works with. A gateway that runs on the same folder notices each change by itself. */
-export interface Workshop {
+export interface StoreContext {
   readonly dataDir: string;
   readonly store: Store;
   readonly audit: Audit;
@@ -27,27 +27,27 @@ export interface Workshop {
 /** Gives a command the flags that find the store, and an action that prints what `work` returns. */
 export function onStore<Args extends unknown[]>(
   command: Command,
-  work: (workshop: Workshop, ...args: Args) => Promise<string | undefined> | string,
+  work: (context: StoreContext, ...args: Args) => Promise<string | undefined> | string,
   { creates = false } = {},
 ): void {
   command
     .option('--data-dir <folder>', "the gateway's data folder")
     .option('--config <file>', "the gateway's configuration file")
     .action(async (...args) => {
-      const workshop = await open(command.opts(), creates);
+      const context = await open(command.opts(), creates);
       try {
-        const output = await work(workshop, ...(args as Args));
-        await workshop.audit.close();
+        const output = await work(context, ...(args as Args));
+        await context.audit.close();
         if (output !== undefined) console.log(output);
       } catch (error) {
         throw error instanceof HttpError ? new Error(`${error.message} ${error.nextStep}`) : error;
       } finally {
-        await workshop.store.destroy();
+        await context.store.destroy();
       }
     });
 }
 
-async function open(flags: { dataDir?: string; config?: string }, creates: boolean): Promise<Workshop> {
+async function open(flags: { dataDir?: string; config?: string }, creates: boolean): Promise<StoreContext> {
   const value = flags.dataDir && resolve(flags.dataDir);
   const config = loadConfig(
     flags.config,
