@@ -25,7 +25,7 @@ test('a page for the Flash control works through webclient.js', async ({
   server.paint(picture);
   const gateway = await launchGateway([`127.0.0.1:${link.port}`, '--rdpweb-origin', site.origin, ...QUIET]);
   const address = site.serve('/', () => ({
-    body: `${docExample('rdpweb.md', 'tags', gateway.origin)}
+    body: `${docExample('embedding.md', 'tags', gateway.origin)}
       <script>
         var swfobject = { embedSWF() {}, ua: { pv: [0, 0, 0] }, theirs: true };
         var events = [];

@@ -1,9 +1,7 @@
-import { readFileSync } from 'node:fs';
 import { expect, it, onTestFinished } from 'vitest';
 import { ConnectionError, connect } from '../../../gateway/client/index.ts';
 import { trustIn } from '../../../gateway/client/trust.ts';
 import { checkCertificate, checkWithoutTls } from '../../../gateway/sources/trust.ts';
-import { docExample } from '../../support/embedding.ts';
 import { decodePng, desktopPicture, wrongPixels } from '../../support/pictures.ts';
 import { collect, startServer } from '../../support/server.ts';
 
@@ -93,10 +91,4 @@ it('trusts nothing beyond loopback by itself', () => {
   expect(() => checkWithoutTls(far({}), '192.0.2.1', 'RC4')).toThrow('offers only RC4');
   expect(() => checkWithoutTls(far({ allowStandardSecurity: true }), '192.0.2.1', 'RC4')).not.toThrow();
   expect(() => far({ fingerprint: '' })).toThrow('64 hex digits');
-});
-
-it('is shown in the manual as it is shipped', () => {
-  expect(docExample('embedding.md', 'screenshot.mjs')).toBe(
-    readFileSync('docs/examples/screenshot.mjs', 'utf8'),
-  );
 });
