@@ -18,6 +18,8 @@ export interface ScreenRequest extends Channels {
   /** Counted from 1. */
   readonly monitor: number;
   readonly credentials?: Credentials | undefined;
+  /** Whether the credentials are the gateway's own, and not the viewer's. */
+  readonly credentialsStored?: boolean;
   /** The `consent` of an earlier failure, which someone entitled to has accepted. */
   readonly consent?: string | undefined;
   /** Ending it closes the connection, or abandons the attempt. */

@@ -110,6 +110,17 @@ export abstract class ServerSocket<Opened> {
     }
   }
 
+  /** Goes on with `work` unless the check fails, which ends this connection. */
+  protected after(check: Promise<void>, work: () => void): void {
+    check.then(
+      () => this.guard(work),
+      (error) =>
+        this.guard(() => {
+          throw error;
+        }),
+    );
+  }
+
   protected fail(failure: Failure): void {
     this.#end(new FailureError(failure));
   }

@@ -15,6 +15,10 @@ export interface ServerOptions {
   readonly knownServers: KnownServers;
   /** Consent, in advance, to weak security beyond loopback. It never covers a downgrade. */
   readonly allowStandardSecurity: boolean;
+  /** For RDP, in place of the usual one. */
+  readonly clientName?: string;
+  /** Asked once the server knows of the client. Rejecting hangs up before any password, pin or picture. */
+  readonly confirm?: () => Promise<void>;
   /** Throws to refuse a certificate that would otherwise be pinned at its first use. */
   readonly checkFirstUse?: (sha256: string) => void;
 }

@@ -117,7 +117,13 @@ export const remoteLogonDenied = failure('logon-refused/account', {
 
 export const closedAtLogon = failure('logon-refused/unexplained', {
   message:
-    'The server closed the connection after logon without saying why. It can be a wrong user name or password, another client being connected, or no such monitor.',
+    'The server closed the connection after logon without saying why. It can be a wrong user name or password, or another client being connected.',
+  nextStep: "Enter the VM's credentials, or close the other client and connect again.",
+});
+
+export const closedWithoutLogon = failure('logon-refused/unexplained-anonymous', {
+  message:
+    'The server closed the connection without saying why. It may want a user name and password, or have another client connected.',
   nextStep: "Enter the VM's credentials, or close the other client and connect again.",
 });
 
@@ -126,6 +132,18 @@ export const closedAtLogonToMonitor = failure('logon-refused/unexplained-monitor
     'The server closed the connection after logon without saying why. It can be a wrong user name or password, another client being connected, or no such monitor as number {monitor}.',
   nextStep:
     'To show several monitors at once the VM needs multi-connection: VBoxManage modifyvm NAME --vrde-multi-con on. If it has that, enter its credentials.',
+});
+
+export const refusedBesideMonitor = failure('logon-refused/beside-monitor', {
+  message: '{reason}',
+  nextStep:
+    "Monitor {monitor} of this machine was opened too, and two at once need multi-connection: VBoxManage modifyvm NAME --vrde-multi-con on. If it is on, enter the VM's credentials.",
+});
+
+export const replacedByMonitor = failure('replaced-or-stopped/beside-monitor', {
+  message: '{reason}',
+  nextStep:
+    'Monitor {monitor} of this machine was opened too, and two at once need multi-connection: VBoxManage modifyvm NAME --vrde-multi-con on. If it is on, check that the VM still runs.',
 });
 
 export const licenceRefused = failure('not-allowed/licence', {
@@ -169,10 +187,15 @@ export const vncSecurityUnsupported = failure('security-mismatch/vnc', {
   nextStep: 'Let it accept VNC password authentication, on loopback or through a tunnel.',
 });
 
+export const vncPasswordWanted = failure('logon-refused/vnc-wanted', {
+  message: 'The VNC server wants its password.',
+  nextStep: 'Enter it; it needs no user name.',
+});
+
 export const vncPasswordRefused = failure('logon-refused/vnc', {
-  message: 'The VNC server wants its password, or has refused the one given.',
+  message: 'The VNC server refused that password.',
   nextStep:
-    'Enter the password; it needs no user name. A VM that has none may refuse everyone: give it one with --vrde-property VNCPassword=TEXT.',
+    'Check it. A VM that has none refuses everyone: give it one with --vrde-property VNCPassword=TEXT.',
 });
 
 export const vncOneMonitor = failure('unavailable/vnc-monitor', {

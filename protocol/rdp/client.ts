@@ -42,8 +42,13 @@ export class RdpClient {
     this.#advance(certificate);
   }
 
+  confirmed(): void {
+    this.#advance(new Uint8Array(0));
+  }
+
   #measure(head: Uint8Array): number {
     if (this.#wait === 'tls') throw new ProtocolError('TLS handshake', 'plain bytes came before it');
+    if (this.#wait === 'confirmation') throw new ProtocolError('logon', 'an answer came before it');
     if (this.stage === 'negotiating' && head[0] !== TPKT_VERSION) throw new Ending('not-rdp');
     return this.#wait === 'der' ? measureDer(head) : measureRdp(head);
   }
@@ -53,5 +58,6 @@ export class RdpClient {
     this.#wait = step.done ? undefined : step.value;
     if (step.done) this.#session = step.value;
     else if (step.value === 'tls') this.#host.startTls();
+    else if (step.value === 'confirmation') this.#host.confirmServer?.();
   }
 }

@@ -10,6 +10,8 @@ export interface RdpOptions extends Channels {
   /** A server that will not have it ends the attempt: falling back takes a new connection. */
   readonly security: 'tls' | 'standard';
   readonly credentials?: Credentials | undefined;
+  /** At most 15 characters. */
+  readonly clientName?: string | undefined;
   /** Which of a VirtualBox guest's monitors, counted from 1. */
   readonly monitor: number;
   /** What to ask for. VirtualBox answers with the guest's own size, unless this is `fixed`. */

@@ -119,6 +119,8 @@ export class Consoles {
   }
 
   #explain(failure: Failure, machine: Machine, monitor: number): Failure {
+    // A VM's settings are known, so its failure has the true cause already.
+    if (machine.summary.kind !== 'target') return failure;
     const monitors = Array.from({ length: MAX_MONITORS }, (_, index) => index + 1);
     const other = monitors.find((each) => each !== monitor && this.#open.has(keyOf(machine, each)));
     return blameOtherMonitor(failure, other);

@@ -59,6 +59,7 @@ export class SharedConsole {
         log,
         consent: logon.consent,
         credentials: logon.credentials ?? logon.stored ?? options.credentials,
+        credentialsStored: !logon.credentials && Boolean(logon.stored ?? options.credentials),
         staticChannels: this.#parts.flatMap((part) => part.staticChannels ?? []),
         dynamicChannels: this.#parts.flatMap((part) => part.dynamicChannels ?? []),
       },

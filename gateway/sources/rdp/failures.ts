@@ -8,6 +8,7 @@ export interface Circumstances {
   /** The server's address. */
   readonly server: string;
   readonly monitor: number;
+  readonly withCredentials: boolean;
 }
 
 /** MS-RDPBCGR 2.2.5.1.1. VirtualBox's only code is 1. */
@@ -52,8 +53,12 @@ export const explainDisconnection = (code: number): Failure =>
   DISCONNECTIONS[code]?.() ?? failures.sessionEnded({ status: hex(code) });
 
 /** How far the connection had come is the only clue. */
-export function explainSilentClose(stage: Stage, { server, monitor }: Circumstances): Failure {
+export function explainSilentClose(
+  stage: Stage,
+  { server, monitor, withCredentials }: Circumstances,
+): Failure {
   if (stage === 'negotiating') return failures.closedUnanswered({ server });
   if (stage !== 'logging-on') return failures.connectionLost({ server });
-  return monitor > 1 ? failures.closedAtLogonToMonitor({ monitor }) : failures.closedAtLogon();
+  if (monitor > 1) return failures.closedAtLogonToMonitor({ monitor });
+  return withCredentials ? failures.closedAtLogon() : failures.closedWithoutLogon();
 }

@@ -19,6 +19,7 @@ interface RdpAttempt extends Attempt {
   readonly options: RdpOptions;
   /** Throws a `FailureError` to stop before credentials are sent. */
   checkCertificate(sha256: string): void;
+  readonly confirm?: (() => Promise<void>) | undefined;
 }
 
 /** Runs an `RdpClient` on a socket. It is open from the first activation. */
@@ -30,12 +31,26 @@ export class RdpSocket extends ServerSocket<Session> {
 
   constructor(socket: Socket, attempt: RdpAttempt) {
     super(socket, attempt);
-    const { server, options, sink, checkCertificate } = attempt;
-    this.#circumstances = { server, monitor: options.monitor };
+    const { server, options, sink, confirm, checkCertificate } = attempt;
+    // Another machine's certificate must be neither pinned nor taken for a change.
+    let certificate: string | undefined;
+    const checkLater = (sha256: string) => {
+      certificate = sha256;
+    };
+    const goOn = () => {
+      if (certificate) checkCertificate(certificate);
+      this.#client.confirmed();
+    };
+    this.#circumstances = {
+      server,
+      monitor: options.monitor,
+      withCredentials: options.credentials !== undefined,
+    };
     this.#client = new RdpClient(options, {
       ...sink,
       send: (bytes) => this.send(bytes),
-      startTls: () => this.upgrade((plain) => this.#startTls(plain, checkCertificate)),
+      startTls: () => this.upgrade((plain) => this.#startTls(plain, confirm ? checkLater : checkCertificate)),
+      confirmServer: confirm && (() => this.after(confirm(), goOn)),
       activated: (session) => {
         this.#session = session;
         this.markOpen(session, session.isVirtualBox ? () => session.ping() : undefined);

@@ -33,12 +33,14 @@ export class RdpSource implements ScreenSource {
           ...desktop,
           ...splitAccount(credentials, monitor),
           security,
+          clientName: this.#server.clientName,
           depth: 32,
           platform: nodePlatform,
         },
         sink,
         lifetime,
         log,
+        confirm: this.#server.confirm,
         checkCertificate: (sha256) => checkCertificate(this.#server, sha256, consent),
       });
       return { socket, session: await socket.opened };

@@ -4,6 +4,7 @@ import {
   connectionLost,
   notVnc,
   vncPasswordRefused,
+  vncPasswordWanted,
   vncSecurityUnsupported,
   vncTurnedAway,
 } from '../../../protocol/failures/sources.ts';
@@ -19,11 +20,13 @@ export const des = (key: Uint8Array, blocks: Uint8Array): Uint8Array =>
 /** Runs an `RfbClient` on a socket. */
 export class VncSocket extends ServerSocket<RfbClient> {
   readonly #server: string;
+  readonly #withPassword: boolean;
   readonly #client: RfbClient;
 
   constructor(socket: Socket, attempt: Attempt, password: string) {
     super(socket, attempt);
     this.#server = attempt.server;
+    this.#withPassword = password !== '';
     this.#client = new RfbClient(
       { password, des },
       {
@@ -43,11 +46,13 @@ export class VncSocket extends ServerSocket<RfbClient> {
   }
 
   protected translate(error: unknown): unknown {
-    return error instanceof RfbRefusal ? new FailureError(explain(error, this.#server)) : error;
+    return error instanceof RfbRefusal
+      ? new FailureError(explain(error, this.#server, this.#withPassword))
+      : error;
   }
 }
 
-function explain({ reason, message }: RfbRefusal, server: string): Failure {
+function explain({ reason, message }: RfbRefusal, server: string, withPassword: boolean): Failure {
   switch (reason) {
     case 'not-vnc':
       return notVnc({ server });
@@ -56,6 +61,6 @@ function explain({ reason, message }: RfbRefusal, server: string): Failure {
     case 'security-unsupported':
       return vncSecurityUnsupported({ server });
     case 'password-refused':
-      return { ...vncPasswordRefused(), passwordOnly: true };
+      return { ...(withPassword ? vncPasswordRefused() : vncPasswordWanted()), passwordOnly: true };
   }
 }

@@ -1,7 +1,10 @@
-import { vncFixedSize, vncOneMonitor } from '../../../protocol/failures/sources.ts';
+import { once } from 'node:events';
+import { connectionLost, vncFixedSize, vncOneMonitor } from '../../../protocol/failures/sources.ts';
+import { pause } from '../../base/scheduling.ts';
 import { formatAddress } from '../../config/address.ts';
 import { dial } from '../dial.ts';
 import type { ScreenConnection, ScreenRequest, ScreenSink, ScreenSource } from '../screen-source.ts';
+import { HANDSHAKE_TIMEOUT_MS } from '../server-socket.ts';
 import { checkWithoutTls, type ServerOptions } from '../trust.ts';
 import { VncSocket } from './vnc-socket.ts';
 
@@ -21,13 +24,20 @@ export class VncSource implements ScreenSource {
     }
 
     const tcp = await dial(address, lifetime, this.#server.connect);
+    const server = formatAddress(address);
     try {
+      if (this.#server.confirm) {
+        // The server speaks first, which shows that it has taken the connection.
+        await pause(HANDSHAKE_TIMEOUT_MS, lifetime, once(tcp, 'readable'));
+        await this.#server.confirm();
+        if (tcp.destroyed) throw connectionLost.error({ server });
+      }
       checkWithoutTls(this.#server, tcp.remoteAddress ?? address.host, 'VNC without encryption', consent);
     } catch (error) {
       tcp.destroy();
       throw error;
     }
-    const attempt = { server: formatAddress(address), sink, lifetime, log };
+    const attempt = { server, sink, lifetime, log };
     const client = await new VncSocket(tcp, attempt, credentials?.password ?? '').opened;
 
     return {

@@ -82,10 +82,10 @@ function domainParameters(channels: number, users: number, tokens: number, pduBy
 }
 
 /** MS-RDPBCGR 2.2.1.3.2 */
-function coreData({ size, depth }: RdpOptions, protocol: number): Uint8Array {
+function coreData({ size, depth, clientName = CLIENT_NAME }: RdpOptions, protocol: number): Uint8Array {
   const core = new Writer(256).u32(RDP_5).u16(size.width).u16(size.height);
   core.u16(COLOUR_8_BPP).u16(SECURE_ACCESS_SEQUENCE).u32(Keyboard.usLayout).u32(FOLLOWING_BUILD);
-  core.reserve(32).set(toUtf16(CLIENT_NAME));
+  core.reserve(32).set(toUtf16(clientName));
   core.u32(Keyboard.enhanced).u32(0).u32(Keyboard.functionKeys).zeros(64); // Then the IME's file name
   core.u16(COLOUR_8_BPP).u16(1).u32(0); // Product id and serial number
   core.u16(Math.min(depth, 24)).u16(ALL_DEPTHS);

@@ -16,6 +16,8 @@ export interface RdpHost extends SessionListener {
   send(bytes: Uint8Array): void;
   /** Shake hands over TLS, decide whether to trust the server, and then call `secured`. */
   startTls(): void;
+  /** If given, no credentials are sent until the server has the client's name, and `confirmed` is called. */
+  readonly confirmServer?: (() => void) | undefined;
 }
 
 /** MS-RDPBCGR 1.3.1.1, up to the capability exchange, which the session repeats whenever asked. */
@@ -26,8 +28,9 @@ export function* connectionSequence(
 ): Step<Session> {
   const { platform, credentials } = options;
   const send = (bytes: Uint8Array) => host.send(bytes);
-  const requested =
-    options.security === 'standard' ? Protocol.standard : Protocol.tls | (credentials ? Protocol.nla : 0);
+  // NLA would send the credentials before the name.
+  const nla = credentials && !host.confirmServer ? Protocol.nla : 0;
+  const requested = options.security === 'standard' ? Protocol.standard : Protocol.tls | nla;
   send(connectionRequest(requested));
   const protocol = readConnectionConfirm(yield 'packet', requested);
   enter('connecting');

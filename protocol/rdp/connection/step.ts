@@ -1,5 +1,5 @@
-/** What a step waits for: an RDP packet, a CredSSP message, or TLS and its certificate. */
-export type Wait = 'packet' | 'der' | 'tls';
+/** What a step waits for: an RDP packet, a CredSSP message, TLS and its certificate, or leave to log on. */
+export type Wait = 'packet' | 'der' | 'tls' | 'confirmation';
 
 /** A part of the connection sequence. Each `yield` is answered with the bytes that it waits for. */
 export type Step<Result> = Generator<Wait, Result, Uint8Array>;
