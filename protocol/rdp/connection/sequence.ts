@@ -49,6 +49,8 @@ export function* connectionSequence(
   const server = readConnectResponse(yield 'packet', channels.length);
   const userId = yield* joinDomain([server.ioChannel, ...server.channelIds], send);
 
+  if (host.confirmServer) yield 'confirmation';
+
   const transport = new Transport(userId, server.ioChannel, protocol !== Protocol.standard, send);
   if (server.encryption) {
     const { encryptedRandom, cipher } = exchangeKeys(server.encryption, platform);

@@ -6,6 +6,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { KnownServers } from '../../../gateway/sources/known-servers.ts';
 import { HANDSHAKE_TIMEOUT_MS, SILENCE_INTERVAL_MS } from '../../../gateway/sources/server-socket.ts';
 import { checkWithoutTls } from '../../../gateway/sources/trust.ts';
+import { FailureError } from '../../../protocol/failures/failure.ts';
 import { Button } from '../../../protocol/screen/guest-input.ts';
 import { desktopPicture } from '../../support/pictures.ts';
 import { freePort, listen, scratchFolder } from '../../support/processes.ts';
@@ -127,19 +128,35 @@ describe('a failure', () => {
     expect((await open(await start({ certificate: 'none' }))).failure.code).toBe('security-mismatch');
   });
 
-  it('gives all three causes of a close after logon, and tries only once', async () => {
+  it('gives the possible causes of a close after logon, and tries only once', async () => {
     const server = await start({ credentials: ALICE });
     const logons = collect(server, 'logon');
     const { failure } = await open(server, { credentials: { ...ALICE, password: 'guess' } });
     expect(failure.code).toBe('logon-refused');
-    expect(failure.message).toMatch(/password.*another client.*monitor/);
+    expect(failure.message).toMatch(/wrong user name or password.*another client/);
     await expect.poll(() => logons.length).toBe(1);
+    expect((await open(server)).failure.message).toMatch(/may want a user name/);
 
     expect((await open(server, { credentials: ALICE, monitor: 2 })).failure.nextStep).toContain(
       'multi-connection',
     );
     await (await open(server, { credentials: ALICE })).shows(desktopPicture(SIZE));
     expect((await open(server, { credentials: ALICE })).failure.code).toBe('logon-refused');
+  });
+
+  it('neither logs on nor pins a certificate unless its server is confirmed', async () => {
+    const server = await start({ credentials: ALICE });
+    const logons = collect(server, 'logon');
+    const knownServers = new KnownServers();
+    const attempt = (confirm) =>
+      openScreen(rdpSourceAt(server.port, { knownServers, confirm }), { credentials: ALICE });
+
+    const refused = await attempt(() => Promise.reject(new FailureError({ code: 'unavailable' })));
+    expect(refused.failure.code).toBe('unavailable');
+    expect(await knownServers.get('test')).toBeUndefined();
+    await (await attempt(async () => {})).shows(desktopPicture(SIZE));
+    expect(logons).toHaveLength(1);
+    expect(await knownServers.get('test')).toHaveProperty('sha256');
   });
 
   it.each([
