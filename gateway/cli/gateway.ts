@@ -22,6 +22,8 @@ import { createHttpServer } from '../core/http/server.ts';
 import { Catalog } from '../core/machines/catalog.ts';
 import { addMachineRoutes } from '../core/machines/routes.ts';
 import { fixedTargets } from '../core/machines/targets.ts';
+import { addTaskRoutes } from '../core/tasks/routes.ts';
+import { Tasks } from '../core/tasks/tasks.ts';
 import { Accounts } from '../services/accounts/accounts.ts';
 import { accountDirectory, authenticateTokens } from '../services/accounts/authenticate.ts';
 import { addMachinePasswordRoutes } from '../services/accounts/routes/machine-passwords.ts';
@@ -49,15 +51,10 @@ import { KnownServers } from '../sources/known-servers.ts';
 import { MachinePasswords } from '../store/machine-passwords.ts';
 import { openStore } from '../store/store.ts';
 import { Vault } from '../store/vault.ts';
-import { trackAttention } from '../virtualbox/attention.ts';
 import { Hosts } from '../virtualbox/hosts.ts';
 import { openHost } from '../virtualbox/open-host.ts';
 import { addDisplayRoutes } from '../virtualbox/routes/display.ts';
-import { addPowerRoutes } from '../virtualbox/routes/power.ts';
-import { addReadingRoutes } from '../virtualbox/routes/reading.ts';
-import { addSettingsRoutes } from '../virtualbox/routes/settings.ts';
-import { addSnapshotRoutes } from '../virtualbox/routes/snapshots.ts';
-import { vmSchema } from '../virtualbox/schemas.ts';
+import { addVmRoutes } from '../virtualbox/routes/vms.ts';
 import { equipConsoles } from './console-parts.ts';
 
 const SWEEP_INTERVAL_MS = 10_000;
@@ -131,6 +128,8 @@ export async function startGateway(settings: Settings, log: Logger) {
     const serialConsoles = new SerialConsoles({ machines, audit, lifetime, log, settings });
 
     // Machines.
+    const tasks = new Tasks({ store, audit, log, lifetime });
+    await tasks.recover();
     machines.add(fixedTargets(settings, knownServers));
     if (settings.demo) machines.add((await import('../demo/machine.ts')).demoMachine());
     const demoHosts = settings.standInVms ? [(await import('../demo/host.ts')).demoHost()] : [];
@@ -140,10 +139,10 @@ export async function startGateway(settings: Settings, log: Logger) {
       store,
       inUse: async (id) => Boolean((await knownServers.get(id)) ?? (await passwords.find(id))),
       sources: { settings, knownServers },
-      attended: trackAttention(http),
+      tasks,
     });
     machines.add(hosts);
-    http.addHook('preClose', () => hosts.close());
+    http.addHook('preClose', () => tasks.close().then(() => hosts.close()));
 
     // These see only the routes that are added after them.
     limitCallers(http, settings.socketsPerCaller);
@@ -167,18 +166,16 @@ export async function startGateway(settings: Settings, log: Logger) {
     addRdpWebRoute(http, { tickets, directory, machines, settings });
     addEmbeddedFiles(http, settings.embedding.origins);
 
-    addMachineRoutes(http, machines, vmSchema);
+    addMachineRoutes(http, machines);
     addMachinePasswordRoutes(http, passwords, settings);
     addConsoleRoute(http, consoles);
     addSerialRoutes(http, serialConsoles, settings);
     addUsbRoutes(http, consoles, usbLinks);
     addRecordingRoutes(http, library, machines, audit);
 
-    addReadingRoutes(http, hosts);
+    addTaskRoutes(http, tasks, machines, audit);
+    addVmRoutes(http, hosts, audit);
     addDisplayRoutes(http, passwords, settings);
-    addPowerRoutes(http, machines, audit);
-    addSnapshotRoutes(http);
-    addSettingsRoutes(http);
 
     await addPageRoutes(http);
 

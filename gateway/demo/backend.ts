@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Emitter } from '../../protocol/events/emitter.ts';
+import { noSuchSnapshot, noSuchVm, notInDemo, wrongState } from '../../protocol/failures/virtualbox.ts';
 import {
   isLive,
   isStopped,
@@ -12,7 +13,6 @@ import { encodePng } from '../base/png.ts';
 import type { Backend } from '../virtualbox/backend.ts';
 import type { Operation } from '../virtualbox/capabilities/control.ts';
 import { fitWithin, scaleDown } from '../virtualbox/display/scale.ts';
-import { VirtualBoxError } from '../virtualbox/error.ts';
 import { type DemoVm, ON_LOOPBACK } from './vm.ts';
 
 const STEP_MS = 200;
@@ -27,6 +27,7 @@ const STATE_AFTER: Record<PowerAction, VmState> = {
   save: 'saved',
   reset: 'running',
   poweroff: 'poweroff',
+  discard: 'poweroff',
 };
 
 /** Takes about a second, so that there is progress to see, and a task to cancel. */
@@ -47,16 +48,15 @@ export function demoBackend(vms: readonly DemoVm[]): Backend {
 
   function find(id: string, allows = (_: VmState) => true): DemoVm {
     const vm = vms.find(({ info }) => info.id === id);
-    if (!vm) throw new VirtualBoxError('not-found', 'The demo has no such VM.');
-    if (!allows(vm.info.state))
-      throw new VirtualBoxError('wrong-state', `Invalid machine state: ${vm.info.state}`);
+    if (!vm) throw noSuchVm.error();
+    if (!allows(vm.info.state)) throw wrongState.error({ name: vm.info.name, state: vm.info.state });
     return vm;
   }
 
   function findWithSnapshot(id: string, snapshot: string, allows?: (state: VmState) => boolean): DemoVm {
     const vm = find(id, allows);
     if (vm.details.snapshots.some((each) => each.id === snapshot)) return vm;
-    throw new VirtualBoxError('not-found', 'The VM has no such snapshot.');
+    throw noSuchSnapshot.error();
   }
 
   function enter(id: string, state: VmState): void {
@@ -65,7 +65,7 @@ export function demoBackend(vms: readonly DemoVm[]): Backend {
   }
 
   const lacks = (): never => {
-    throw new VirtualBoxError('failed', "The demo's VMs cannot do that.", 'Try it on a real VirtualBox.');
+    throw notInDemo.error();
   };
 
   return {

@@ -4,6 +4,7 @@ import { type AuditTables, createAuditTables } from './tables/audit.ts';
 import { createInvitationTables, type InvitationTables } from './tables/invitations.ts';
 import { createPasswordTables, type PasswordTables } from './tables/passwords.ts';
 import { createRecordingTables, type RecordingTables } from './tables/recordings.ts';
+import { createTaskTables, type TaskTables } from './tables/tasks.ts';
 import { createVmIdTables, type VmIdTables } from './tables/vm-ids.ts';
 
 /** Times are milliseconds since 1970, in `bigint` columns. SQLite has no booleans: use 0 and 1, or a time. */
@@ -11,6 +12,7 @@ export type Tables = { migrations: { version: number } } & AccountTables &
   AuditTables &
   InvitationTables &
   VmIdTables &
+  TaskTables &
   RecordingTables &
   PasswordTables;
 
@@ -19,4 +21,5 @@ export const MIGRATIONS: readonly (readonly MigrationStep[])[] = [
   [createAccountTables, createAuditTables, createPasswordTables, createInvitationTables],
   [createVmIdTables],
   [createRecordingTables],
+  [createTaskTables],
 ];

@@ -6,7 +6,7 @@ import type { Inventory } from './capabilities/inventory.ts';
 import type { SerialPorts } from './capabilities/serial.ts';
 import type { Computer, Endpoint } from './computer/computer.ts';
 
-/** What one VirtualBox host can do. VMs are named by UUID, and every failure is a `VirtualBoxError`. */
+/** What one VirtualBox host can do. VMs are named by UUID, and every failure is a `FailureError`. */
 export interface Backend {
   readonly inventory: Inventory;
   readonly power: Power;

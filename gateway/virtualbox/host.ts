@@ -1,12 +1,14 @@
 import type { Logger } from 'pino';
+import type { HostSummary } from '../../protocol/api/virtualbox.ts';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
-import type { HostSummary, Problem } from '../../protocol/virtualbox/api.ts';
+import type { Failure } from '../../protocol/failures/failure.ts';
+import { toFailure } from '../base/failures.ts';
 import { Limiter, pause } from '../base/scheduling.ts';
+import type { Tasks } from '../core/tasks/tasks.ts';
 import type { Backend, HostConnection } from './backend.ts';
-import type { HostInfo, VmEntry, Watcher } from './capabilities/inventory.ts';
+import type { HostInfo, VmEntry } from './capabilities/inventory.ts';
 import type { HostFacts } from './display/diagnosis.ts';
 import type { SourceContext } from './display/screen-sources.ts';
-import { toProblem, VirtualBoxError } from './error.ts';
 import { Vm, type VmHost } from './vm.ts';
 import type { VmIds } from './vm-ids.ts';
 
@@ -28,7 +30,7 @@ export interface HostContext {
   readonly log: Logger;
   /** Something in a summary may differ now. */
   changed(): void;
-  readonly attended: Watcher['attended'];
+  readonly tasks: Tasks;
   readonly ids: VmIds;
   readonly sources: SourceContext;
 }
@@ -38,6 +40,7 @@ export class Host implements VmHost {
   readonly settings: HostConnection['settings'];
   readonly backend: Backend;
   readonly log: Logger;
+  readonly tasks: Tasks;
   readonly changed: HostContext['changed'];
   readonly sources: SourceContext;
   readonly screenshots = new Limiter(MAX_PARALLEL_SCREENSHOTS);
@@ -50,19 +53,20 @@ export class Host implements VmHost {
   readonly #refreshes = new Limiter(MAX_PARALLEL_REFRESHES);
   #info: HostInfo = { defaultModule: 'unknown' };
   #status: HostSummary['status'] = 'connecting';
-  #problem: Problem | undefined;
+  #problem: Failure | undefined;
 
   constructor({ settings, backend }: HostConnection, context: HostContext) {
     this.settings = settings;
     this.backend = backend;
     this.log = context.log.child({ host: settings.id });
+    this.tasks = context.tasks;
     this.changed = context.changed;
     this.sources = context.sources;
     this.#context = context;
     this.loaded = this.#waitForFirstList(new Promise((resolve) => void this.#stayConnected(resolve)));
   }
 
-  get problem(): Problem | undefined {
+  get problem(): Failure | undefined {
     return this.#problem;
   }
 
@@ -72,7 +76,8 @@ export class Host implements VmHost {
 
   get summary(): HostSummary {
     const { id, name, standIn } = this.settings;
-    return { id, name, status: this.#status, version: this.#info.version, problem: this.#problem, standIn };
+    const { version, warning } = this.#info;
+    return { id, name, status: this.#status, version, problem: this.#problem, warning, standIn };
   }
 
   get vms(): Vm[] {
@@ -86,7 +91,7 @@ export class Host implements VmHost {
       this.#refreshes.run(async () => {
         this.#queued.delete(vm);
         // A busy VM's refresh waits for its task, which should cost no other VM its turn.
-        await pause(vm.busy ? 0 : SLOW_VM_MS, vm.lifetime, vm.refresh());
+        await pause(vm.busy ? 0 : SLOW_VM_MS, vm.lifetime, vm.observe());
         this.#shown.add(vm);
         this.changed();
       });
@@ -142,13 +147,13 @@ export class Host implements VmHost {
       if (vm) void this.refreshInTurn(vm);
     };
     try {
-      await this.backend.inventory.watch({ listed, changed, attended: this.#context.attended }, attempt);
+      await this.backend.inventory.watch({ listed, changed }, attempt);
     } catch (error) {
       if (attempt.ended) return;
       this.#context.ids.unreachable(this.settings.id);
-      if (!(error instanceof VirtualBoxError)) this.log.error({ err: error }, 'watching VirtualBox failed');
+      const failure = toFailure(error, this.log);
       // A host that was answering has perhaps only restarted or ended the logon: the next attempt tells.
-      if (!answered) this.#setStatus('unreachable', toProblem(error));
+      if (!answered) this.#setStatus('unreachable', failure);
     }
   }
 
@@ -157,7 +162,7 @@ export class Host implements VmHost {
     this.changed();
   }
 
-  #setStatus(status: HostSummary['status'], problem?: Problem): void {
+  #setStatus(status: HostSummary['status'], problem?: Failure): void {
     if (status !== this.#status)
       this.log[problem ? 'warn' : 'info']({ ...problem }, `VirtualBox host is ${status}`);
     this.#status = status;

@@ -28,6 +28,7 @@ export class Hosts implements MachineProvider {
         this.#changed.emit();
       }, REPORT_DELAY_MS);
     };
+    base.lifetime.add(base.tasks.onChange(changed));
     const ids = new VmIds(
       connections.map(({ settings }) => settings.id),
       base,

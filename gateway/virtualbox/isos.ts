@@ -1,25 +1,25 @@
 import { posix, win32 } from 'node:path';
-import type { IsoImage, IsoLibrary, Problem } from '../../protocol/virtualbox/api.ts';
-import type { Discs } from './capabilities/control.ts';
-import { toProblem } from './error.ts';
+import type { IsoImage, IsoLibrary } from '../../protocol/api/virtualbox.ts';
+import type { Failure } from '../../protocol/failures/failure.ts';
+import { folderUnreadable, tooManyIsos } from '../../protocol/failures/virtualbox.ts';
+import type { HostConnection } from './backend.ts';
 
 export const MAX_ISO_DEPTH = 3;
 export const MAX_ISO_FOLDERS = 200;
 export const MAX_ISO_IMAGES = 2000;
 
 /** The images in the allowed folders and the folders below them. Nothing else may be inserted. */
-export async function listIsos(discs: Discs, folders: readonly string[]): Promise<IsoLibrary> {
+export async function listIsos({ backend, settings }: HostConnection): Promise<IsoLibrary> {
+  const folders = settings.isoFolders;
   const images: IsoImage[] = [];
-  const problems: Problem[] = [];
+  const problems: Failure[] = [];
   const pending = folders.map((root) => ({ root, steps: [] as string[] }));
   for (const { root, steps } of pending) {
     // The host's system need not be the gateway's.
     const { join } = root.startsWith('/') ? posix : win32;
-    const entries = await discs.listFolder(join(root, ...steps)).catch((error) => {
-      problems.push({
-        ...toProblem(error),
-        nextStep: "Check the folder's path and permissions on that host.",
-      });
+    const folder = join(root, ...steps);
+    const entries = await backend.discs.listFolder(folder).catch((error) => {
+      problems.push(folderUnreadable({ path: folder, reason: error.failure?.message ?? error.code }));
       return [];
     });
     for (const { name, kind, bytes } of entries) {
@@ -33,11 +33,9 @@ export async function listIsos(discs: Discs, folders: readonly string[]): Promis
     }
   }
   if (pending.length > MAX_ISO_FOLDERS || images.length > MAX_ISO_IMAGES) {
-    problems.push({
-      message: `The list stops at ${MAX_ISO_FOLDERS} folders and ${MAX_ISO_IMAGES} images.`,
-      nextStep: 'Allow narrower folders.',
-    });
+    problems.push(tooManyIsos({ folders: MAX_ISO_FOLDERS, images: MAX_ISO_IMAGES }));
   }
   images.sort((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }));
-  return { folders, images: images.slice(0, MAX_ISO_IMAGES), problems };
+  const setting = backend.computer ? '--iso-dir' : 'isoFolders';
+  return { folders, setting, images: images.slice(0, MAX_ISO_IMAGES), problems };
 }

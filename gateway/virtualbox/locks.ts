@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { tooManyCalls } from '../../protocol/failures/virtualbox.ts';
 import { Limiter } from '../base/scheduling.ts';
-import { isKind, VirtualBoxError } from './error.ts';
+import { hasCode } from './error.ts';
 
 export const MAX_CALLS_WAITING_PER_VM = 32;
 const LOCK_RETRY_DELAYS_MS = [100, 300, 900];
@@ -12,7 +13,7 @@ export class VmTurns {
   async take<T>(id: string, job: () => Promise<T>): Promise<T> {
     const queue = this.#queues.get(id) ?? { limiter: new Limiter(1), length: 0 };
     if (queue.length > MAX_CALLS_WAITING_PER_VM) {
-      throw new VirtualBoxError('locked', 'Too many requests are waiting for this VM.', 'Try again shortly.');
+      throw tooManyCalls.error();
     }
     this.#queues.set(id, queue);
     queue.length++;
@@ -30,7 +31,7 @@ export async function retryWhileLocked<T>(attempt: () => Promise<T>): Promise<T>
     try {
       return await attempt();
     } catch (error) {
-      if (!isKind(error, 'locked')) throw error;
+      if (!hasCode(error, 'locked')) throw error;
       await sleep(delay);
     }
   }

@@ -1,47 +1,55 @@
-import { randomUUID } from 'node:crypto';
 import type { Logger } from 'pino';
+import type { VmSummary } from '../../protocol/api/machines.ts';
+import type { Task } from '../../protocol/api/tasks.ts';
+import type { VmDetails } from '../../protocol/api/virtualbox.ts';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
-import type { Problem, Task, VmDetails, VmSummary } from '../../protocol/virtualbox/api.ts';
-import { isSettled, isStopped } from '../../protocol/virtualbox/states.ts';
-import { coalesce, type Limiter } from '../base/scheduling.ts';
+import { type Failure, FailureError } from '../../protocol/failures/failure.ts';
+import { busy } from '../../protocol/failures/tasks.ts';
+import type { Permission } from '../../protocol/relay/permission.ts';
+import { isLive, isSettled, isStopped } from '../../protocol/virtualbox/states.ts';
+import { toFailure } from '../base/failures.ts';
+import { coalesce, type Limiter, pause } from '../base/scheduling.ts';
 import type { Address } from '../config/settings.ts';
-import { HttpError } from '../core/http/http-error.ts';
 import type { Machine } from '../core/machines/machine.ts';
+import { machineLock, type StartedTask, type TaskPlan, type Tasks } from '../core/tasks/tasks.ts';
 import type { Backend, HostConnection } from './backend.ts';
 import type { Operation } from './capabilities/control.ts';
 import { unknownVm, type VmEntry, type VmInfo } from './capabilities/inventory.ts';
 import { diagnose, type Finding, type HostFacts } from './display/diagnosis.ts';
 import type { SourceContext } from './display/screen-sources.ts';
 import { VmScreen } from './display/vm-screen.ts';
-import { isKind, toProblem, VirtualBoxError } from './error.ts';
+import { hasCode, isHostLost } from './error.ts';
 
 /** How soon a VM that is between states is looked at again. */
 const FOLLOW_UP_MS = 2000;
 /** The same, for one that VirtualBox failed to describe. */
 const RETRY_MS = 30_000;
+/** How long a VM gets to come to rest after a failure, before the failure is believed. */
+const SETTLE = { looks: 60, intervalMs: 250 };
+const BAD_GATEWAY = 502;
 
-/** The label of the task that starts a VM. */
-export const STARTING = 'Starting';
+export const START_TASK = 'power.start';
 
 /** What a VM uses of its host. */
 export interface VmHost extends HostConnection {
   readonly log: Logger;
+  readonly tasks: Tasks;
   readonly sources: SourceContext;
   readonly screenshots: Limiter;
   readonly facts: HostFacts;
   /** Why the host cannot be asked, if it cannot. */
-  readonly problem: Problem | undefined;
+  readonly problem: Failure | undefined;
   changed(): void;
   refreshInTurn(vm: Vm): Promise<void>;
 }
 
-export interface StartedTask {
-  readonly task: Task;
-  /** Resolves once the summary shows the outcome, or rejects with the task's error. */
-  readonly finished: Promise<Task>;
+export interface VmTask extends Pick<TaskPlan, 'kind' | 'label' | 'parameters' | 'forced' | 'cancellable'> {
+  /** Another VM that it changes. */
+  readonly also?: Vm;
+  run(backend: Backend, operation: Operation): ReturnType<TaskPlan['run']>;
 }
 
-/** One VM: its latest known state, and the one task that may be changing it. */
+/** One VM: its latest known state, and the tasks that change it. */
 export class Vm implements Machine {
   /** The UUID, unless another host's VM had that first. */
   readonly id: string;
@@ -52,8 +60,9 @@ export class Vm implements Machine {
   /** False for an entry of the list that VirtualBox then does not know. */
   exists = true;
   #info: VmInfo;
-  #problem: Problem | undefined;
-  #task: Task | undefined;
+  #problem: Failure | undefined;
+  #stamp: string | undefined;
+  #refreshes = 0;
   #revision = 0;
   #followUp: NodeJS.Timeout | undefined;
   #details: VmDetails | undefined;
@@ -71,8 +80,13 @@ export class Vm implements Machine {
     return this.host.problem || this.#problem ? { ...this.#info, state: 'unknown' } : this.#info;
   }
 
+  /** Those that run. Only a power-off runs beside another. */
+  get tasks(): Task[] {
+    return this.host.tasks.holding(machineLock(this.id));
+  }
+
   get busy(): boolean {
-    return this.#task?.status === 'running';
+    return this.tasks.length > 0;
   }
 
   /** Why there is no console, if there is none. */
@@ -85,8 +99,9 @@ export class Vm implements Machine {
   }
 
   get summary(): VmSummary {
-    // VirtualBox is not asked during a task, so it would seem to stay stopped until it runs.
-    const starting = this.busy && this.#task?.label === STARTING && isStopped(this.info.state);
+    const task = this.host.tasks.latest(machineLock(this.id));
+    // Or else it would seem to stay stopped until its process is up.
+    const starting = task?.status === 'running' && task.kind === START_TASK && isStopped(this.info.state);
     const info: VmInfo = starting ? { ...this.info, state: 'starting' } : this.info;
     const { name, state, groups, osType, monitors } = info;
     const obstacle = starting ? diagnose(info, this.host.facts) : this.obstacle;
@@ -100,37 +115,37 @@ export class Vm implements Machine {
       host: this.host.settings.id,
       groups,
       osType,
-      task: this.#task,
+      task: task && withoutRecord(task),
       revision: this.#revision,
     };
   }
 
-  /** Asks VirtualBox again. Never rejects: a failure becomes this VM's state, and no other's. */
+  /** Asks VirtualBox itself, which may lock the VM. Never rejects: a failure becomes this VM's state. */
   readonly refresh = coalesce(async () => {
-    if (this.lifetime.ended) return;
-    let delayMs = FOLLOW_UP_MS;
-    try {
-      const info = await this.host.backend.inventory.describe(this.uuid);
-      if (info.stamp !== this.#info.stamp) this.#revision++;
-      this.#info = info;
-      this.#problem = undefined;
-      this.exists = true;
-    } catch (error) {
-      this.#problem = this.#explain(error);
-      this.exists = !isKind(error, 'not-found');
-      // A lock goes with the start or stop that took it.
-      if (!isKind(error, 'locked')) delayMs = RETRY_MS;
-    }
-    clearTimeout(this.#followUp);
-    if (this.exists && !this.lifetime.ended && (this.#problem || !isSettled(this.#info.state))) {
-      const again = () => void (this.host.problem ?? this.host.refreshInTurn(this));
-      this.#followUp = setTimeout(again, delayMs);
-    }
-    this.host.changed();
+    const { inventory } = this.host.backend;
+    await this.#learn(() => inventory.describe(this.uuid), !inventory.observer);
+    this.#refreshes++;
+  });
+
+  /** The same without a lock, where the host allows. For all that nobody has asked for. */
+  readonly observe = coalesce(async () => {
+    const { observer } = this.host.backend.inventory;
+    if (!observer) return this.refresh();
+    await this.#learn(async () => {
+      for (;;) {
+        const refreshes = this.#refreshes;
+        const info = await observer.describe(this.uuid);
+        // An answer that a refresh has overtaken may be the older one.
+        if (refreshes === this.#refreshes) return info;
+      }
+    }, true);
   });
 
   readonly #readDetails = coalesce(async () => {
-    this.#details = await this.host.backend.inventory.details(this.uuid);
+    const { inventory } = this.host.backend;
+    // A running VM has settings that it has not saved, and sharing its lock hinders nobody.
+    const source = isLive(this.info.state) ? inventory : (inventory.observer ?? inventory);
+    this.#details = await source.details(this.uuid);
     return this.#details;
   });
 
@@ -141,45 +156,91 @@ export class Vm implements Machine {
 
   /** Throws unless a task could start now. */
   requireIdle(): void {
-    const { problem } = this.host;
-    if (problem) throw new VirtualBoxError('unreachable', problem.message, problem.nextStep);
-    if (this.busy) {
-      throw new HttpError(
-        409,
-        `${this.#info.name} is busy: ${this.#task?.label.toLowerCase()}.`,
-        'Wait for that to finish.',
-      );
+    this.#requireHost();
+    const [task] = this.tasks;
+    if (task) throw busy.error({ label: task.label });
+  }
+
+  /** Runs a change that every page sees. It ends once the summary shows its outcome. */
+  startTask(
+    { also, run, ...plan }: VmTask,
+    by: TaskPlan['by'],
+    permission: Permission,
+  ): Promise<StartedTask> {
+    this.#requireHost();
+    const vms = also ? [this, also] : [this];
+    const look = async (vm: Vm) => {
+      // A refresh would wait for the task that this one has forced its way past.
+      await (vm.tasks.length > 1 && plan.forced
+        ? pause(FOLLOW_UP_MS, vm.lifetime, vm.refresh())
+        : vm.refresh());
+      vm.#revision++;
+    };
+    return this.host.tasks.start({
+      ...plan,
+      by,
+      permission,
+      machine: this,
+      host: this.host.settings.id,
+      locks: vms.map(({ id }) => machineLock(id)),
+      run: (operation) => run(this.host.backend, operation).finally(() => Promise.all(vms.map(look))),
+    });
+  }
+
+  /** VirtualBox can report a failure of what it has done, so after one the VM is read again and `worked` decides. */
+  async attempt(work: () => Promise<void>, worked: () => unknown): Promise<void> {
+    try {
+      await work();
+    } catch (error) {
+      for (let look = 1; look <= SETTLE.looks && !isHostLost(error) && !this.lifetime.ended; look++) {
+        await this.refresh();
+        if (this.#problem ? this.#problem.code !== 'locked' : isSettled(this.#info.state)) break;
+        await pause(SETTLE.intervalMs, this.lifetime);
+      }
+      if (isHostLost(error) || !(await Promise.resolve(worked()).catch(() => false))) throw error;
     }
   }
 
-  /** Runs a change that every page sees, with its progress and outcome. */
-  startTask(label: string, work: (backend: Backend, operation: Operation) => Promise<void>): StartedTask {
-    this.requireIdle();
-    let task: Task = { id: randomUUID(), label, status: 'running' };
-    const update = (change: Partial<Task>) => {
-      task = { ...task, ...change };
-      this.#task = task;
-      this.host.changed();
-      return task;
-    };
-    const finished = work(this.host.backend, { progress: (percent) => update({ percent }) })
-      .finally(() => this.refresh().then(() => this.#revision++))
-      .then(
-        () => update({ status: 'done', percent: 100 }),
-        (error) => {
-          update({ status: 'failed', error: this.#explain(error) });
-          throw error;
-        },
-      );
-    const logEnd = () =>
-      this.host.log.info({ machine: this.id, task: label, status: task.status }, 'task ended');
-    finished.then(logEnd, logEnd);
-    return { task: update({}), finished };
+  #requireHost(): void {
+    if (this.host.problem) throw new FailureError(this.host.problem, BAD_GATEWAY);
   }
 
-  #explain(error: unknown): Problem {
-    if (!(error instanceof HttpError))
-      this.host.log.error({ err: error, machine: this.id }, 'VirtualBox call failed');
-    return toProblem(error);
+  /** Only one way of asking is `stamped`: the stamps of two would always differ. */
+  async #learn(describe: () => Promise<VmInfo>, stamped: boolean): Promise<void> {
+    if (this.lifetime.ended) return;
+    let delayMs = FOLLOW_UP_MS;
+    try {
+      const info = await describe();
+      if (stamped && info.stamp !== this.#stamp) {
+        this.#stamp = info.stamp;
+        this.#revision++;
+      }
+      this.#info = info;
+      this.#problem = undefined;
+      this.exists = true;
+    } catch (error) {
+      this.#problem = toFailure(error, this.host.log);
+      this.exists = !hasCode(error, 'not-found');
+      // A lock goes with the start or stop that took it.
+      if (!hasCode(error, 'locked')) delayMs = RETRY_MS;
+    }
+    clearTimeout(this.#followUp);
+    if (this.exists && !this.lifetime.ended && (this.#problem || !isSettled(this.#info.state))) {
+      const again = () => void (this.host.problem ?? this.host.refreshInTurn(this));
+      this.#followUp = setTimeout(again, delayMs);
+    }
+    this.host.changed();
   }
 }
+
+/** Whoever sees the VM sees its task, but not who began it, or with what. */
+const withoutRecord = ({ id, kind, label, status, percent, cancellable, result, error }: Task): Task => ({
+  id,
+  kind,
+  label,
+  status,
+  percent,
+  cancellable,
+  result,
+  error,
+});

@@ -30,6 +30,10 @@ export interface AuditDetails {
   'serial.opened': { port: number };
   'machine.power': { action: string };
   'machine.changed': { change: string };
+  /** Both have the task's parameters too. */
+  'task.done': { task: string };
+  'task.failed': { task: string; code: string; reason: string };
+  'task.cancelled': { task: string };
   'usb.attached': { device: string };
   'clipboard.to-guest': { format: string; bytes: number };
   'clipboard.from-guest': { format: string; bytes: number };
@@ -72,6 +76,9 @@ export const AUDIT_LABELS: Record<AuditAction, string> = {
   'serial.opened': 'Serial console opened',
   'machine.power': 'Power action',
   'machine.changed': 'Machine changed',
+  'task.done': 'Task done',
+  'task.failed': 'Task failed',
+  'task.cancelled': 'Task asked to stop',
   'usb.attached': 'USB device attached',
   'clipboard.to-guest': 'Clipboard to guest',
   'clipboard.from-guest': 'Clipboard from guest',

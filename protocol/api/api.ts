@@ -1,8 +1,16 @@
+import { displayRoutes } from './displays.ts';
 import { gatewayRoutes } from './gateway.ts';
+import { machineRoutes } from './machines.ts';
+import { taskRoutes } from './tasks.ts';
+import { virtualBoxRoutes } from './virtualbox.ts';
 
 /** Every route of the HTTP API. The gateway serves and describes it; the page imports only its type. */
 export const API = {
   ...gatewayRoutes,
+  ...machineRoutes,
+  ...virtualBoxRoutes,
+  ...displayRoutes,
+  ...taskRoutes,
 };
 
 export type Api = typeof API;

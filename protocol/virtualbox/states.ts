@@ -42,6 +42,7 @@ const among = (states: readonly string[]) => (state: string) => states.includes(
 
 export const isLive = among(LIVE_STATES);
 export const isStopped = among(STOPPED_STATES);
+export const isSaved = among(['saved', 'aborted-saved']);
 export const isPassing = among(PASSING_STATES);
 /** A state that lasts until someone, or the guest, does something. */
 export const isSettled = among([
@@ -55,14 +56,23 @@ export const isSettled = among([
 
 export const TELEPORT_TARGET_STATES: readonly VmState[] = ['poweroff', 'aborted', 'teleported'];
 
-/** `shutdown` presses the ACPI power button; `poweroff` pulls the plug. */
-export const POWER_ACTIONS = ['start', 'pause', 'resume', 'shutdown', 'save', 'reset', 'poweroff'] as const;
+/** `shutdown` presses the ACPI power button; `poweroff` pulls the plug; `discard` drops a saved state. */
+export const POWER_ACTIONS = [
+  'start',
+  'pause',
+  'resume',
+  'shutdown',
+  'save',
+  'reset',
+  'poweroff',
+  'discard',
+] as const;
 
 export type PowerAction = (typeof POWER_ACTIONS)[number];
 
 /** The actions that VirtualBox accepts in a state. */
 export function powerActionsIn(state: string): readonly PowerAction[] {
-  if (isStopped(state)) return ['start'];
+  if (isStopped(state)) return isSaved(state) ? ['start', 'discard'] : ['start'];
   if (state === 'running') return ['pause', 'shutdown', 'save', 'reset', 'poweroff'];
   if (state === 'paused') return ['resume', 'save', 'poweroff'];
   if (state === 'gurumeditation' || state === 'teleportingin') return ['poweroff'];

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { FailureError } from '../../../protocol/failures/failure.ts';
 import { Limiter } from '../../base/scheduling.ts';
 import { isLoopback, parseHost } from '../../config/address.ts';
 import type { HostSettings } from '../../config/settings.ts';
@@ -7,7 +7,6 @@ import type { HostConnection } from '../../virtualbox/backend.ts';
 import type { VmEntry } from '../../virtualbox/capabilities/inventory.ts';
 import { diagnose, findExposure, findObstacle, type HostFacts } from '../../virtualbox/display/diagnosis.ts';
 import { FIRST_VERSION_WITH_VRDP, hasBuiltInVrdp } from '../../virtualbox/display/vrde-module.ts';
-import { toProblem } from '../../virtualbox/error.ts';
 import { MAX_PARALLEL_REFRESHES } from '../../virtualbox/host.ts';
 import { listIsos } from '../../virtualbox/isos.ts';
 import { openHost } from '../../virtualbox/open-host.ts';
@@ -26,14 +25,9 @@ export async function* checkHost(host: HostSettings): AsyncIterable<Result> {
       yield warning('This user has no VM.', 'Each user has their own: run as the one who made them.');
     }
     yield* checkModule(facts);
-    if (typeof host.via === 'string' && process.platform === 'linux' && !existsSync('/dev/vboxdrv')) {
-      yield warning(
-        "VirtualBox's kernel driver is not loaded.",
-        'If VMs do not start, run `sudo /sbin/vboxconfig`.',
-      );
-    }
+    if (facts.warning) yield warning(facts.warning.message, facts.warning.nextStep);
     if (host.isoFolders.length > 0) {
-      const { images, problems } = await listIsos(backend.discs, host.isoFolders);
+      const { images, problems } = await listIsos(connection);
       yield* problems.length > 0
         ? problems.map((each) => about('ISO folders', each))
         : [ok(`ISO images: ${images.length}.`)];
@@ -42,9 +36,8 @@ export async function* checkHost(host: HostSettings): AsyncIterable<Result> {
     for (const results of vms.map((vm) => limiter.run(() => checkVm(vm, connection, facts))))
       yield* await results;
   } catch (error) {
-    const { message, nextStep } = toProblem(error);
-    // The usual advice for an unreachable host is to run this very command.
-    yield failure(message, nextStep.includes('doctor') ? 'Check that VirtualBox runs there.' : nextStep);
+    if (!(error instanceof FailureError)) throw error;
+    yield failure(error.failure.message, error.failure.nextStep);
   } finally {
     await backend.close();
   }
@@ -87,6 +80,7 @@ async function checkVm({ id, name }: VmEntry, host: HostConnection, facts: HostF
       ? findings.map((finding) => about(name, finding))
       : [ok(`${name} (${vm.state})`)];
   } catch (error) {
-    return [about(name, toProblem(error))];
+    if (!(error instanceof FailureError)) throw error;
+    return [about(name, error.failure)];
   }
 }

@@ -28,7 +28,11 @@ export function addAuditRoutes(http: HttpServer, audit: Audit, store: Store): vo
   http.addHook('onSend', async (request, reply) => {
     if (request.method === 'GET' || request.method === 'HEAD') return;
     const { config, schema } = request.routeOptions;
-    if (request.machine && config.access === 'administer' && reply.statusCode < 300) {
+    if (
+      request.machine &&
+      (config.access === 'administer' || config.access === 'restore') &&
+      reply.statusCode < 300
+    ) {
       audit.record('machine.changed', request, { change: schema?.summary ?? request.method });
     }
     // What has been acknowledged is in the log, even if the process is killed next.

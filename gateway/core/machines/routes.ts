@@ -1,13 +1,12 @@
-import { z } from 'zod';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import type { MachineSummary } from '../../../protocol/relay/machine.ts';
 import { PERMISSIONS } from '../../../protocol/relay/permission.ts';
 import type { Principal } from '../access/principal.ts';
+import { route } from '../http/route.ts';
 import type { HttpServer } from '../http/server.ts';
 import { watchSocket } from '../http/watch-socket.ts';
 import type { Catalog } from './catalog.ts';
 import type { Machine } from './machine.ts';
-import { machineParams, machineSchema } from './schemas.ts';
 
 /** Above the first list of thousands of machines. */
 export const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
@@ -17,37 +16,18 @@ const summaryFor = (principal: Principal, machine: Machine): MachineSummary => (
   permissions: PERMISSIONS.filter((permission) => principal.can(permission, machine)),
 });
 
-/** `vmSchema` describes the details that a provider of VMs adds. */
-export function addMachineRoutes(http: HttpServer, machines: Catalog, vmSchema: z.ZodType): void {
-  const summarySchema = z.union([vmSchema, machineSchema]).meta({ id: 'Machine' }) as z.ZodType<
-    MachineSummary,
-    MachineSummary
-  >;
+export function addMachineRoutes(http: HttpServer, machines: Catalog): void {
   const visibleTo = (principal: Principal) =>
     machines
       .list()
       .filter((machine) => principal.can('view', machine))
       .map((machine) => summaryFor(principal, machine));
 
-  http.get(
-    '/api/machines',
-    {
-      config: { access: 'signed-in' },
-      schema: { summary: 'List the machines', response: { 200: z.array(summarySchema) } },
-    },
-    async (request) => {
-      await machines.loaded();
-      return visibleTo(request.principal);
-    },
-  );
-  http.get(
-    '/api/machines/:id',
-    {
-      config: { access: 'view', crossOrigin: 'with-ticket' },
-      schema: { summary: 'Get a machine', params: machineParams, response: { 200: summarySchema } },
-    },
-    (request) => summaryFor(request.principal, request.machine),
-  );
+  route(http, 'GET /api/machines', async ({ principal }) => {
+    await machines.loaded();
+    return visibleTo(principal);
+  });
+  route(http, 'GET /api/machines/:id', ({ principal, machine }) => summaryFor(principal, machine));
 
   http.get('/api/events', { websocket: true, config: { access: 'signed-in' } }, (socket, request) => {
     let known = new Map<string, string>();

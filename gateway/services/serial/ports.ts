@@ -8,7 +8,7 @@ import { HttpError } from '../../core/http/http-error.ts';
 import type { Machine } from '../../core/machines/machine.ts';
 import type { HostConnection } from '../../virtualbox/backend.ts';
 import { SERIAL_PORT_NUMBERS } from '../../virtualbox/capabilities/serial.ts';
-import { type StartedTask, Vm } from '../../virtualbox/vm.ts';
+import { Vm, type VmTask } from '../../virtualbox/vm.ts';
 import type { PortAddress } from './wire.ts';
 
 /** The least that `sockaddr_un` holds, which is on macOS. */
@@ -98,7 +98,7 @@ export async function setUpPort(
   vm: Vm,
   number: number,
   settings: Pick<Settings, 'targets' | 'dataDir'>,
-): Promise<StartedTask> {
+): Promise<VmTask> {
   vm.requireIdle();
   await vm.refresh();
   const { canSetUp, problem, warning } = (await listPorts(vm, settings))[number - 1]!;
@@ -106,11 +106,16 @@ export async function setUpPort(
   if (obstacle && !canSetUp) throw new HttpError(409, obstacle.message, obstacle.nextStep);
 
   const path = privatePath(vm.uuid, number, settings.dataDir, process.platform);
-  return vm.startTask('Setting up the serial port', async (backend) => {
-    if (!obstacle) return;
-    if (process.platform !== 'win32') await backend.computer?.makePrivateFolder(dirname(path));
-    await backend.serial.configure(vm.uuid, { number, mode: 'server', path });
-  });
+  return {
+    kind: 'serial.set-up',
+    label: 'Setting up the serial port',
+    parameters: { port: number },
+    async run(backend) {
+      if (!obstacle) return;
+      if (process.platform !== 'win32') await backend.computer?.makePrivateFolder(dirname(path));
+      await backend.serial.configure(vm.uuid, { number, mode: 'server', path });
+    },
+  };
 }
 
 export function privatePath(

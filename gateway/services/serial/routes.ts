@@ -1,10 +1,11 @@
 import { z } from 'zod';
+import { taskRoute } from '../../../protocol/api/tasks.ts';
 import type { SerialPortSummary } from '../../../protocol/serial/api.ts';
 import type { Settings } from '../../config/settings.ts';
 import type { HttpServer } from '../../core/http/server.ts';
 import { machineParams, problemSchema } from '../../core/machines/schemas.ts';
 import { SERIAL_PORT_NUMBERS } from '../../virtualbox/capabilities/serial.ts';
-import { answerTask, asVm, taskRouteSchema } from '../../virtualbox/task-route.ts';
+import { asVm, runTask } from '../../virtualbox/routes/task.ts';
 import { listPorts, setUpPort } from './ports.ts';
 import type { SerialConsoles } from './serial-consoles.ts';
 
@@ -49,10 +50,15 @@ export function addSerialRoutes(
     `${PORTS}/:port`,
     {
       config: { access: 'administer' },
-      schema: { ...taskRouteSchema, summary: "Connect a local VM's serial port to a socket or pipe", params },
+      schema: {
+        querystring: taskRoute.querystring,
+        response: taskRoute.response,
+        summary: "Connect a local VM's serial port to a socket or pipe",
+        params,
+      },
     },
     async (request, reply) =>
-      answerTask(request, reply, await setUpPort(asVm(request.machine), request.params.port, settings)),
+      runTask(request, reply, await setUpPort(asVm(request.machine), request.params.port, settings)),
   );
   http.get(
     `${PORTS}/:port`,

@@ -3,12 +3,12 @@ import type { Duplex } from 'node:stream';
 import type { Logger } from 'pino';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import type { Problem } from '../../../protocol/virtualbox/api.ts';
+import { toFailure } from '../../base/failures.ts';
 import { pause } from '../../base/scheduling.ts';
 import { formatAddress } from '../../config/address.ts';
 import type { SerialAddress } from '../../config/settings.ts';
 import { HttpError } from '../../core/http/http-error.ts';
 import { DIAL_TIMEOUT_MS, SOCKET_OPTIONS } from '../../sources/dial.ts';
-import { toProblem } from '../../virtualbox/error.ts';
 
 const RETRY_DELAYS_MS = [100, 250, 500, 1000, 2000];
 /** For a problem that only a change of the machine cures, should that change go unreported. */
@@ -67,8 +67,9 @@ export class Wire {
         this.#wake = resolve;
       });
       const place = await locate().catch((error) => {
-        if (!(error instanceof HttpError)) log.error({ err: error }, 'finding a serial port failed');
-        return toProblem(error);
+        return error instanceof HttpError
+          ? { message: error.message, nextStep: error.nextStep }
+          : toFailure(error, log);
       });
       const began = performance.now();
       changed('message' in place ? place : await this.#carry(place));

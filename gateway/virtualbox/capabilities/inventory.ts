@@ -1,8 +1,9 @@
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
+import type { Failure } from '../../../protocol/failures/failure.ts';
+import { noSuchVm } from '../../../protocol/failures/virtualbox.ts';
 import type { Drive, VmDetails } from '../../../protocol/virtualbox/api.ts';
 import type { VmState } from '../../../protocol/virtualbox/states.ts';
 import { UUID_PATTERN } from '../../base/uuid.ts';
-import { VirtualBoxError } from '../error.ts';
 import type { VrdeInfo, VrdeModule } from './display.ts';
 
 export interface Inventory {
@@ -13,6 +14,8 @@ export interface Inventory {
   watch(watcher: Watcher, lifetime: Lifetime): Promise<void>;
   describe(id: string): Promise<VmInfo>;
   details(id: string): Promise<VmDetails>;
+  /** Present where those two lock the VM. It answers without a lock wherever it can. */
+  readonly observer?: Pick<Inventory, 'describe' | 'details'>;
 }
 
 export interface Watcher {
@@ -20,13 +23,13 @@ export interface Watcher {
   listed(entries: readonly VmEntry[]): void;
   /** A hint to describe this VM again. */
   changed(id: string): void;
-  /** Whether anyone is looking, and so worth more than the cheapest watch. */
-  attended(): boolean;
 }
 
 export interface HostInfo {
   /** Such as `7.2.6`. */
   readonly version?: string | undefined;
+  /** What is amiss though the host answers. */
+  readonly warning?: Failure | undefined;
   /** The module of a VM that names none; `unknown` where the host does not say. */
   readonly defaultModule: VrdeModule;
 }
@@ -53,7 +56,7 @@ const UUID = new RegExp(`^${UUID_PATTERN}$`, 'i');
 
 /** A name could be taken for an option, or for another VM. */
 export function requireUuid(id: string): string {
-  if (!UUID.test(id)) throw new VirtualBoxError('not-found', 'That is not a UUID.');
+  if (!UUID.test(id)) throw noSuchVm.error();
   return id;
 }
 

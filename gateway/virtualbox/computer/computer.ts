@@ -6,8 +6,10 @@ export interface Computer {
   readonly platform: NodeJS.Platform;
   /** Each argument arrives as it is given. Rejects only if the program cannot be run, or is killed. */
   run(program: string, args: readonly string[], options: RunOptions): Promise<Exit>;
+  isRunning(pid: number): Promise<boolean>;
 
-  stat(path: string): Promise<FileFacts>;
+  /** For each file, a text that differs after it was written or replaced; undefined if it cannot be seen. */
+  versions(paths: readonly string[]): Promise<(string | undefined)[]>;
   /** With a range, only the bytes from `start` up to `end`. */
   readFile(path: string, range?: { readonly start: number; readonly end: number }): Promise<Buffer>;
   writeFile(path: string, content: string | Uint8Array): Promise<void>;
@@ -38,12 +40,6 @@ export interface Exit {
   readonly status: number | string;
   readonly stdout: string;
   readonly stderr: string;
-}
-
-export interface FileFacts {
-  readonly bytes: number;
-  /** Differs after the file was written or replaced. */
-  readonly version: string;
 }
 
 export interface FolderEntry {

@@ -1,10 +1,11 @@
 import { spawn } from 'node:child_process';
-import { createReadStream } from 'node:fs';
+import { createReadStream, stat as statWithCallback } from 'node:fs';
 import { mkdir, mkdtemp, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
+import { isRunning } from '../../base/processes.ts';
 import { connectDirectly } from '../../sources/dial.ts';
 import type { Computer, Exit, FolderEntry, RunOptions } from './computer.ts';
 import { decodeOutput, findCodePage, withUtf8Locale } from './encoding.ts';
@@ -19,10 +20,8 @@ export function localComputer(): Computer {
   return {
     platform: process.platform,
     run: async (program, args, options) => run(program, args, options, await codePage),
-    async stat(path) {
-      const { size, ino, mtimeMs } = await stat(path);
-      return { bytes: size, version: `${ino}/${mtimeMs}/${size}` };
-    },
+    isRunning: async (pid) => isRunning(pid),
+    versions: (paths) => Promise.all(paths.map(versionOf)),
     readFile: (path, range) =>
       range ? buffer(createReadStream(path, { start: range.start, end: range.end - 1 })) : readFile(path),
     writeFile,
@@ -88,6 +87,14 @@ function run(
     });
   }).finally(() => call.end());
 }
+
+/** Asked of every VM's files at each poll, where the callback costs half as much as Node's promise. */
+const versionOf = (path: string) =>
+  new Promise<string | undefined>((resolve) =>
+    statWithCallback(path, (error, file) =>
+      resolve(error ? undefined : `${file.ino}/${file.mtimeMs}/${file.size}`),
+    ),
+  );
 
 async function listFolder(path: string): Promise<FolderEntry[]> {
   const entries = await readdir(path, { withFileTypes: true });

@@ -1,9 +1,9 @@
+import { inaccessible } from '../../../protocol/failures/virtualbox.ts';
 import type { Cure, Problem, VmSummary } from '../../../protocol/virtualbox/api.ts';
 import { isLive, isStopped, type VmState } from '../../../protocol/virtualbox/states.ts';
 import { isLoopback } from '../../config/address.ts';
 import type { VrdeChange, VrdeInfo } from '../capabilities/display.ts';
 import type { HostInfo, VmInfo } from '../capabilities/inventory.ts';
-import { VirtualBoxError } from '../error.ts';
 import { BUILT_IN_PACK, FIRST_VERSION_WITH_VRDP, hasBuiltInVrdp } from './vrde-module.ts';
 
 /** VirtualBox takes the first free port of a list at each start, so VMs that share one never collide. */
@@ -36,10 +36,7 @@ const STATE_WORDS: Partial<Record<VmState, string>> = {
 /** Why the VM has no console now, if it has none. */
 export function diagnose(vm: VmInfo, host: HostFacts): Finding | undefined {
   if (vm.state === 'inaccessible') {
-    const { message, nextStep } = new VirtualBoxError(
-      'inaccessible',
-      "VirtualBox cannot read this VM's settings.",
-    );
+    const { message, nextStep } = inaccessible();
     return { message, nextStep };
   }
   if (isLive(vm.state)) return findObstacle(vm, host);

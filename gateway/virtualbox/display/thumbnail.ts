@@ -1,6 +1,5 @@
 import { isLive, type VmState } from '../../../protocol/virtualbox/states.ts';
 import { HttpError } from '../../core/http/http-error.ts';
-import { VirtualBoxError } from '../error.ts';
 import type { ScreenOwner } from './owner.ts';
 
 const SIZE = { width: 320, height: 240 };
@@ -27,7 +26,7 @@ export class Thumbnail {
 
     const png = vm.host.screenshots.run(async () => {
       // A screenshot that waited behind a task would hold up the other VMs' too.
-      if (vm.busy) throw new VirtualBoxError('wrong-state', 'The VM is busy.');
+      vm.requireIdle();
       return vm.host.backend.display.screenshot(vm.uuid, SIZE);
     });
     const latest = { png, state, expires: Number.POSITIVE_INFINITY };

@@ -8,7 +8,6 @@ import type {
   ScreenSink,
   ScreenSource,
 } from '../../sources/screen-source.ts';
-import { toProblem } from '../error.ts';
 import { describeFinding, type Finding, findExposure, listensEverywhere } from './diagnosis.ts';
 import type { ScreenOwner } from './owner.ts';
 import { sourceFor } from './screen-sources.ts';
@@ -79,7 +78,7 @@ export class VmScreen implements ScreenSource {
           vm.requireIdle();
           await vm.host.backend.display.hintMode(vm.uuid, request.monitor, size);
         } catch (error) {
-          throw new FailureError(unavailable(toProblem(error)));
+          throw error instanceof FailureError ? new FailureError(unavailable(error.failure)) : error;
         }
       },
     };

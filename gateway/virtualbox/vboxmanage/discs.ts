@@ -1,12 +1,8 @@
 import type { Discs } from '../capabilities/control.ts';
-import { VirtualBoxError } from '../error.ts';
 import { flags, type VBoxManage } from './program.ts';
 
 export const discs = (vboxmanage: VBoxManage): Discs => ({
-  listFolder: (path) =>
-    vboxmanage.computer.listFolder(path).catch(({ code }: NodeJS.ErrnoException) => {
-      throw new VirtualBoxError('failed', `Can't open directory '${path}' (${code})`);
-    }),
+  listFolder: (path) => vboxmanage.computer.listFolder(path),
 
   async mount(id, { controller, port, device }, iso, force) {
     await vboxmanage.onVm('storageattach', id, [

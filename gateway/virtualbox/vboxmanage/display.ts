@@ -1,11 +1,11 @@
 import { once } from 'node:events';
 import { extname } from 'node:path';
 import { Worker } from 'node:worker_threads';
+import { notUnderstood } from '../../../protocol/failures/virtualbox.ts';
 import type { Size } from '../../../protocol/screen/geometry.ts';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
 import type { Display, VrdeInfo } from '../capabilities/display.ts';
 import { moduleDeclaring } from '../display/vrde-module.ts';
-import { VirtualBoxError } from '../error.ts';
 import { integer, readState, type Values } from './machine-readable.ts';
 import { flags, type VBoxManage } from './program.ts';
 
@@ -61,7 +61,7 @@ export function readVrde(values: Values): VrdeInfo | undefined {
 async function shrinkPng(png: Uint8Array, fit: Size): Promise<Uint8Array> {
   try {
     return (await once(new Worker(SHRINK_WORKER, { workerData: { png, fit } }), 'message'))[0];
-  } catch (error) {
-    throw new VirtualBoxError('failed', `The screenshot could not be read: ${(error as Error).message}`);
+  } catch {
+    throw notUnderstood.error({ request: 'VBoxManage controlvm screenshotpng' });
   }
 }

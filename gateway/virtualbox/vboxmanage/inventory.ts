@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
+import { driverMissing } from '../../../protocol/failures/virtualbox.ts';
 import { type Inventory, inaccessibleVm } from '../capabilities/inventory.ts';
 import { parseVersion } from '../display/vrde-module.ts';
-import { isKind } from '../error.ts';
+import { hasCode } from '../error.ts';
 import { parseDefaultModule, parseVmList } from './lists.ts';
 import { parseMachineReadable } from './machine-readable.ts';
 import type { VBoxManage } from './program.ts';
@@ -17,7 +18,11 @@ export const inventory = (vboxmanage: VBoxManage): Inventory => ({
       optional('list', 'systemproperties'),
       optional('list', 'extpacks'),
     ]);
-    return { version, defaultModule: parseDefaultModule(properties, packs, version) };
+    return {
+      version,
+      warning: vboxmanage.lacksDriver ? driverMissing() : undefined,
+      defaultModule: parseDefaultModule(properties, packs, version),
+    };
   },
 
   async list() {
@@ -35,7 +40,7 @@ export const inventory = (vboxmanage: VBoxManage): Inventory => ({
       const details = JSON.stringify([readDetails(values), output.match(/^(Current)?Snapshot.*/gm)]);
       return { ...readVmInfo(id, values), stamp: createHash('sha256').update(details).digest('base64') };
     } catch (error) {
-      if (isKind(error, 'inaccessible')) return inaccessibleVm(id);
+      if (hasCode(error, 'access-denied')) return inaccessibleVm(id);
       throw error;
     }
   },

@@ -1,11 +1,22 @@
+import type { FailureError } from '../../../protocol/failures/failure.ts';
+import { shuttingDown } from '../../../protocol/failures/request.ts';
+import {
+  cannotRunVBoxManage,
+  hostSilent,
+  notRunning,
+  notUnderstood,
+} from '../../../protocol/failures/virtualbox.ts';
 import { type Operation, TASK_TIMEOUT_MS } from '../capabilities/control.ts';
 import { requireUuid } from '../capabilities/inventory.ts';
 import type { Computer } from '../computer/computer.ts';
-import { RESULT_CODES, VirtualBoxError } from '../error.ts';
+import { reported } from '../error.ts';
 import { retryWhileLocked, VmTurns } from '../locks.ts';
 import { parseMachineReadable, type Values } from './machine-readable.ts';
 
 export const QUERY_TIMEOUT_MS = 20_000;
+
+/** On Linux a script starts VBoxManage, and may first print these, with their lines indented or empty. */
+const WRAPPER_WARNINGS = /^(?:WARNING: .*\n(?:(?: {4}.*)?\n)*)*/;
 
 export interface CallOptions extends Operation {
   /** Counted from the last progress. */
@@ -24,6 +35,8 @@ export const flags = (options: Record<string, string | number | undefined>): str
 /** The VBoxManage of one computer and user. */
 export class VBoxManage {
   readonly computer: Computer;
+  /** As of the latest call. */
+  lacksDriver = false;
   readonly #path: string;
   readonly #turns = new VmTurns();
   readonly #calls = new Set<AbortController>();
@@ -37,13 +50,11 @@ export class VBoxManage {
   /** Resolves to standard output, which may hold passwords and so goes into no error and no log. */
   async run(args: readonly string[], options: CallOptions = {}): Promise<string> {
     const { timeoutMs = QUERY_TIMEOUT_MS, progress, signal } = options;
-    if (this.#closed) throw stopping();
+    if (this.#closed) throw shuttingDown.error();
     // Killing VBoxManage leaves its operation to finish, which is safer than cancelling it unasked.
     const call = new AbortController();
     const timer = setTimeout(() => {
-      call.abort(
-        new VirtualBoxError('timeout', `VBoxManage ${args[0]} did not answer in ${timeoutMs / 1000} s.`),
-      );
+      call.abort(hostSilent.error({ source: `VBoxManage ${args[0]}`, seconds: timeoutMs / 1000 }));
     }, timeoutMs);
     let recent = '';
     const onStderr = (text: string) => {
@@ -58,9 +69,13 @@ export class VBoxManage {
       const { status, stdout, stderr } = await this.computer
         .run(this.#path, args, { kill: call.signal, interrupt: signal, onStderr })
         .catch((error) => {
-          throw call.signal.aborted || signal?.aborted ? error : this.#cannotRun(error);
+          if (call.signal.aborted || signal?.aborted) throw error;
+          if (error.code === 'ENOBUFS') throw notUnderstood.error({ request: `VBoxManage ${args[0]}` });
+          throw cannotRunVBoxManage.error({ path: this.#path, error: error.code });
         });
-      if (status === 0) return stdout;
+      const [warnings] = WRAPPER_WARNINGS.exec(stdout)!;
+      this.lacksDriver = warnings.includes('vboxdrv');
+      if (status === 0) return stdout.slice(warnings.length);
       throw parseError(stderr, `VBoxManage ${args[0]} ended with status ${status}.`);
     } finally {
       clearTimeout(timer);
@@ -91,19 +106,9 @@ export class VBoxManage {
 
   close(): void {
     this.#closed = true;
-    for (const call of this.#calls) call.abort(stopping());
-  }
-
-  #cannotRun({ code }: NodeJS.ErrnoException): VirtualBoxError {
-    return new VirtualBoxError(
-      'unreachable',
-      `${this.#path} could not be run (${code}).`,
-      'Install VirtualBox, or give the path of its VBoxManage with --vboxmanage.',
-    );
+    for (const call of this.#calls) call.abort(shuttingDown.error());
   }
 }
-
-const stopping = () => new VirtualBoxError('unreachable', 'The gateway is stopping.');
 
 function latestPercent(text: string): number | undefined {
   const digits = [...text.matchAll(/(?<=\.\.\.)(\d\d|100)%/g)].at(-1)?.[1];
@@ -111,13 +116,13 @@ function latestPercent(text: string): number | undefined {
 }
 
 /** Keeps the sentences of the error lines, and leaves out the lines about VirtualBox's own source. */
-export function parseError(stderr: string, otherwise: string): VirtualBoxError {
+export function parseError(stderr: string, otherwise: string): FailureError {
   const lines = [...stderr.matchAll(/VBoxManage(?:\.exe)?: error: (.*)/gi)].map((match) => match[1]!.trim());
   const codeIn = (line: string) => /^\S+: .*\b[A-Z_]+ \((0x[\da-fA-F]{8})\)/.exec(line)?.[1];
   const sentences = lines.filter((line) => line && !codeIn(line) && !/^Context: |\.cpp$/.test(line));
   const message = sentences.join('\n') || otherwise;
-  const fallback = /is not currently running/.test(message) ? 'wrong-state' : 'failed';
-  const code = Number(lines.map(codeIn).find(Boolean) ?? RESULT_CODES[fallback]);
+  const code = Number(lines.map(codeIn).find(Boolean) ?? 0);
+  if (code === 0 && /is not currently running/.test(message)) return notRunning.error();
   const call = lines.map((line) => /^Context: "(.*)" /.exec(line)?.[1]).find(Boolean);
-  return VirtualBoxError.reported(code, message, call);
+  return reported(code, message, call);
 }

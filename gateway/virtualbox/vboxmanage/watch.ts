@@ -29,12 +29,6 @@ export async function pollVms(program: VBoxManage, watcher: Watcher, lifetime: L
     registered.compare(namesById(all));
     if (live) running.compare(namesById(live));
 
-    // Live VMs get every other turn, since they change more often and matter more.
-    const rotation = poll % 2 === 1 && live?.length ? live : all;
-    const next = rotation[Math.floor(poll / 2) % rotation.length];
-    // Describing a VM locks it for a moment, which can fail another program's start of it.
-    if (poll > 0 && next && watcher.attended()) watcher.changed(next.id);
-
     if (poll % POLLS_PER_LONG_LIST === 0 && live && live.length > 1) {
       const text = await optional('list', '--long', 'runningvms');
       if (text !== undefined) stateTimes.compare(parseStateTimes(text));

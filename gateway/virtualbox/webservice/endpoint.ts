@@ -1,7 +1,14 @@
 import http from 'node:http';
 import https from 'node:https';
+import { shuttingDown } from '../../../protocol/failures/request.ts';
+import {
+  hostSilent,
+  notUnderstood,
+  notWebService,
+  webServiceAway,
+  webServiceUntrusted,
+} from '../../../protocol/failures/virtualbox.ts';
 import type { WebServiceSettings } from '../../config/settings.ts';
-import { VirtualBoxError } from '../error.ts';
 import { CONTENT_TYPE, type Fields, readEnvelope, writeEnvelope, type XmlElement } from './soap.ts';
 
 export const CALL_TIMEOUT_MS = 20_000;
@@ -9,10 +16,6 @@ const CONNECT_TIMEOUT_MS = 5000;
 export const MAX_REPLY_BYTES = 16 * 1024 * 1024;
 /** Each open connection holds one of the service's threads, until it drops it after 60 idle seconds. */
 const IDLE_CONNECTION_MS = 30_000;
-
-const CHECK_SERVICE =
-  'Check that vboxwebsrv runs there and listens on that address, and any firewall on the way.';
-const CHECK_CERTIFICATE = "Give the service's certificate, or its authority's, as this host's `ca`.";
 
 /** What the service answered in place of a result. */
 export class SoapFault extends Error {
@@ -40,7 +43,7 @@ export class Endpoint {
     this.#agent = new this.#transport.Agent({ keepAlive: true, timeout: IDLE_CONNECTION_MS, ca });
   }
 
-  /** Rejects with a `SoapFault` or a `VirtualBoxError`. */
+  /** Rejects with a `SoapFault` or a `FailureError`. */
   async call(operation: string, fields: Fields): Promise<XmlElement> {
     const onlyReads = /_(get|find|waitFor)/.test(operation);
     const { status, xml } = await this.#post(writeEnvelope({ [`vbox:${operation}`]: fields }), onlyReads);
@@ -49,11 +52,7 @@ export class Endpoint {
     if (fault) throw new SoapFault(fault);
     const reply = body?.child(`${operation}Response`);
     if (reply) return reply;
-    throw new VirtualBoxError(
-      'unreachable',
-      `${this.#url.host} answered with HTTP status ${status}, but not as vboxwebsrv does.`,
-      "Check the host's address: vboxwebsrv listens on port 18083 by default.",
-    );
+    throw notWebService.error({ address: this.#url.host, status: status ?? 0 });
   }
 
   close(): void {
@@ -63,18 +62,20 @@ export class Endpoint {
 
   #post(xml: string, repeatable: boolean): Promise<{ status: number | undefined; xml: string }> {
     return new Promise((resolve, reject) => {
-      if (this.#closed) throw new VirtualBoxError('unreachable', 'The gateway is stopping.');
+      if (this.#closed) throw shuttingDown.error();
       const headers = { 'content-type': CONTENT_TYPE, soapaction: '""' };
       const request = this.#transport.request(this.#url, { method: 'POST', agent: this.#agent, headers });
       let gaveUp = false;
-      const abort = (error: VirtualBoxError) => {
+      const abort = (error: Error) => {
         gaveUp = true;
         reject(error);
         request.destroy();
       };
       const giveUpAfter = (ms: number) => {
-        const message = `${this.#url.host} did not answer in ${ms / 1000} s.`;
-        const timer = setTimeout(() => abort(new VirtualBoxError('timeout', message)), ms);
+        const timer = setTimeout(
+          () => abort(hostSilent.error({ source: this.#url.host, seconds: ms / 1000 })),
+          ms,
+        );
         request.on('close', () => clearTimeout(timer));
         return timer;
       };
@@ -98,7 +99,7 @@ export class Endpoint {
         response.on('data', (chunk: Buffer) => {
           size += chunk.length;
           if (size <= MAX_REPLY_BYTES) chunks.push(chunk);
-          else abort(new VirtualBoxError('failed', `${this.#url.host} sent too long an answer.`));
+          else abort(notUnderstood.error({ request: this.#url.host }));
         });
         response.on('end', () =>
           resolve({ status: response.statusCode, xml: Buffer.concat(chunks).toString() }),
@@ -108,8 +109,8 @@ export class Endpoint {
     });
   }
 
-  #unreachable({ code = 'no answer' }: NodeJS.ErrnoException): VirtualBoxError {
-    const nextStep = /CERT|SIGNATURE/.test(code) ? CHECK_CERTIFICATE : CHECK_SERVICE;
-    return new VirtualBoxError('unreachable', `${this.#url.host} cannot be reached (${code}).`, nextStep);
+  #unreachable({ code = 'no answer' }: NodeJS.ErrnoException): Error {
+    const kind = /CERT|SIGNATURE/.test(code) ? webServiceUntrusted : webServiceAway;
+    return kind.error({ address: this.#url.host, error: code });
   }
 }

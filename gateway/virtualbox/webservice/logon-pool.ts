@@ -1,5 +1,5 @@
 import type { WebServiceSettings } from '../../config/settings.ts';
-import { isKind, type VirtualBoxError } from '../error.ts';
+import { hasCode, isHostLost } from '../error.ts';
 import { Endpoint } from './endpoint.ts';
 import { Logon } from './logon.ts';
 
@@ -18,7 +18,7 @@ export class LogonPool {
   readonly #all = new Set<Logon>();
   readonly #idle: Logon[] = [];
   #opening: Promise<unknown> = Promise.resolve();
-  #refusal: { readonly error: VirtualBoxError; readonly until: number } | undefined;
+  #refusal: { readonly error: Error; readonly until: number } | undefined;
 
   constructor(settings: WebServiceSettings, timeoutMs?: number) {
     this.#settings = settings;
@@ -33,7 +33,7 @@ export class LogonPool {
     try {
       return await job(logon);
     } catch (error) {
-      trusted = !isKind(error, 'unreachable', 'timeout');
+      trusted = !isHostLost(error);
       // Only a job that has done nothing yet may be begun again.
       if (!idle || !logon.expired || logon.answered > answered) throw error;
     } finally {
@@ -54,7 +54,7 @@ export class LogonPool {
     const opening = this.#opening.then(async () => {
       if (this.#refusal && performance.now() < this.#refusal.until) throw this.#refusal.error;
       const logon = await Logon.open(this.#endpoint, this.#settings).catch((error) => {
-        if (isKind(error, 'refused'))
+        if (hasCode(error, 'host-refused'))
           this.#refusal = { error, until: performance.now() + REFUSED_LOGON_PAUSE_MS };
         throw error;
       });

@@ -1,5 +1,11 @@
+import {
+  logonEnded,
+  logonRefused,
+  notRunning,
+  notUnderstood,
+} from '../../../protocol/failures/virtualbox.ts';
 import type { WebServiceSettings } from '../../config/settings.ts';
-import { VirtualBoxError } from '../error.ts';
+import { reported } from '../error.ts';
 import { type Endpoint, SoapFault } from './endpoint.ts';
 import type { Fields, Value, XmlElement } from './soap.ts';
 
@@ -26,11 +32,7 @@ export class Logon {
       );
     } catch (error) {
       if (!(error instanceof SoapFault)) throw error;
-      throw new VirtualBoxError(
-        'refused',
-        'vboxwebsrv refused the logon.',
-        "Check this host's user name and password. By default they are those of an account on that computer.",
-      );
+      throw logonRefused.error();
     }
   }
 
@@ -75,21 +77,17 @@ export class Logon {
     await this.call('IWebsessionManager_logoff', { refIVirtualBox: this.virtualBox.id }).catch(() => {});
   }
 
-  #explain({ detail, message }: SoapFault, operation: string): VirtualBoxError {
+  #explain({ detail, message }: SoapFault, operation: string): Error {
     if (detail?.child('InvalidObjectFault')) {
       this.expired = true;
-      return new VirtualBoxError(
-        'unreachable',
-        'vboxwebsrv has ended the logon.',
-        "Check the VM's state, and try again.",
-      );
+      return logonEnded.error();
     }
     const fault = detail?.child('RuntimeFault');
     this.hold('IVirtualBoxErrorInfo', fault?.text() ?? '');
     const words = message
       .replace(/^VirtualBox error: \w+=\S+ ?/, '')
       .replaceAll(/ \(0x[\da-f]{8,16}\)/gi, '');
-    return VirtualBoxError.reported(Number(fault?.text('resultCode')), words || message, operation);
+    return reported(Number(fault?.text('resultCode')), words || message, operation);
   }
 }
 
@@ -142,6 +140,6 @@ const capitalised = (name: string) => name[0]!.toUpperCase() + name.slice(1);
 const getter = (attribute: string) => `get${capitalised(attribute)}`;
 
 function missing(type: string): never {
-  if (type === 'IConsole') throw new VirtualBoxError('wrong-state', 'The machine is not currently running.');
-  throw new VirtualBoxError('failed', `VirtualBox gave no ${type}.`);
+  if (type === 'IConsole') throw notRunning.error();
+  throw notUnderstood.error({ request: type });
 }

@@ -1,5 +1,6 @@
+import { hostSilent } from '../../../protocol/failures/virtualbox.ts';
 import { type Operation, TASK_TIMEOUT_MS } from '../capabilities/control.ts';
-import { isKind, VirtualBoxError } from '../error.ts';
+import { isHostLost, reported } from '../error.ts';
 import { retryWhileLocked } from '../locks.ts';
 import type { Ref } from './logon.ts';
 
@@ -9,7 +10,7 @@ const PROGRESS_WAIT_MS = 500;
 export const otherwise =
   <T>(fallback: T) =>
   (error: unknown): T => {
-    if (isKind(error, 'unreachable', 'timeout')) throw error;
+    if (isHostLost(error)) throw error;
     return fallback;
   };
 
@@ -28,7 +29,7 @@ async function withSession<Locked, T>(
     await unlock();
     return result;
   } catch (error) {
-    if (!isKind(error, 'unreachable', 'timeout')) await unlock();
+    if (!isHostLost(error)) await unlock();
     throw error;
   }
 }
@@ -74,10 +75,7 @@ export async function follow(
       [percent, advanced] = [now, performance.now()];
       report?.(percent);
     } else if (performance.now() - advanced > TASK_TIMEOUT_MS) {
-      throw new VirtualBoxError(
-        'timeout',
-        `VirtualBox has stayed at ${percent}% for ${TASK_TIMEOUT_MS / 60_000} minutes.`,
-      );
+      throw hostSilent.error({ source: 'VirtualBox', seconds: TASK_TIMEOUT_MS / 1000 });
     }
     await progress.call('waitForCompletion', { timeout: PROGRESS_WAIT_MS });
   }
@@ -85,9 +83,5 @@ export async function follow(
   if (code === 0) return;
   const [info] = await progress.openAll('IVirtualBoxErrorInfo', 'getErrorInfo');
   const text = await info?.get('text');
-  throw VirtualBoxError.reported(
-    code,
-    text || `VirtualBox failed with code 0x${(code >>> 0).toString(16)}.`,
-    call,
-  );
+  throw reported(code, text || `VirtualBox failed with code 0x${(code >>> 0).toString(16)}.`, call);
 }

@@ -32,6 +32,10 @@ export const ROUTES = {
     'GET /api/hosts',
     'POST /api/rdpweb/tickets',
     'WS /api/events',
+    // Each task needs the permission that began it, which test/unit/tasks walks.
+    'GET /api/tasks',
+    'GET /api/tasks/:task',
+    'POST /api/tasks/:task/cancel',
     // Each recording has its own rule, which test/unit/recording walks.
     'GET /api/recordings',
     'GET /api/recordings/:recording',
@@ -60,6 +64,7 @@ export const ROUTES = {
     `DELETE ${M}/guests/:guest`,
   ],
   invite: [`POST ${M}/invitations`, `POST ${M}/tickets`],
+  restore: [`POST ${M}/snapshots/:snapshot/restore`],
   power: [`POST ${M}/power`],
   usb: [`POST ${M}/usb/links`, `WS ${M}/usb`],
   serial: [`GET ${M}/serial`, `WS ${M}/serial/:port`],
@@ -82,7 +87,6 @@ export const ROUTES = {
     `PUT ${M}/drives/:drive`,
     `POST ${M}/teleport`,
     `POST ${M}/snapshots`,
-    `POST ${M}/snapshots/:snapshot/restore`,
     `DELETE ${M}/snapshots/:snapshot`,
     `POST ${M}/cures/:cure`,
     `POST ${M}/usb-filter`,

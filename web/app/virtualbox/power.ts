@@ -1,4 +1,4 @@
-import { type LucideIcon, Pause, Play, Power, RotateCcw, Save, Unplug } from 'lucide-preact';
+import { type LucideIcon, Pause, Play, Power, RotateCcw, Save, Trash2, Unplug } from 'lucide-preact';
 import type { Cure, PowerRequest, VmSummary } from '../../../protocol/virtualbox/api.ts';
 import type { PowerAction } from '../../../protocol/virtualbox/states.ts';
 import { may } from '../session.ts';
@@ -36,6 +36,12 @@ export const POWER_COMMANDS: Record<PowerAction, Command> = {
     label: 'Power off',
     icon: Unplug,
     risk: 'This pulls the plug. Whatever the guest has not written to disk is lost.',
+    danger: true,
+  },
+  discard: {
+    label: 'Discard saved state',
+    icon: Trash2,
+    risk: 'The guest next starts as after a power cut. Whatever it had not written to disk is lost.',
     danger: true,
   },
 };

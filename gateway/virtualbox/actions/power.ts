@@ -1,0 +1,96 @@
+import { FailureError, isFailure } from '../../../protocol/failures/failure.ts';
+import * as failures from '../../../protocol/failures/virtualbox.ts';
+import {
+  isLive,
+  isSaved,
+  isStopped,
+  type PowerAction,
+  powerActionsIn,
+  type VmState,
+} from '../../../protocol/virtualbox/states.ts';
+import { pause } from '../../base/scheduling.ts';
+import type { Operation } from '../capabilities/control.ts';
+import { hasCode } from '../error.ts';
+import { START_TASK, type Vm, type VmTask } from '../vm.ts';
+
+const POWER_OFF_RETRY_MS = 500;
+
+/** `goals` are the states that show an action to have worked. */
+const ACTIONS: Record<PowerAction, { label: string; goals: readonly VmState[] }> = {
+  start: { label: 'Starting', goals: ['running'] },
+  pause: { label: 'Pausing', goals: ['paused'] },
+  resume: { label: 'Resuming', goals: ['running'] },
+  shutdown: { label: 'Pressing the power button', goals: [] },
+  save: { label: 'Saving the state', goals: ['saved'] },
+  reset: { label: 'Resetting', goals: [] },
+  poweroff: { label: 'Powering off', goals: ['poweroff', 'aborted'] },
+  discard: { label: 'Discarding the saved state', goals: ['poweroff'] },
+};
+
+/** With `mayCure`, a start first gives the VM a display if it lacks one. */
+export const powerTask = (vm: Vm, action: PowerAction, mayCure: boolean): VmTask => ({
+  kind: `power.${action}`,
+  label: ACTIONS[action].label,
+  forced: action === 'poweroff',
+  run(_, operation) {
+    if (action === 'start') return start(vm, mayCure, operation);
+    return action === 'poweroff' ? forceOff(vm, operation) : applyPower(vm, action, operation);
+  },
+});
+
+export async function applyPower(vm: Vm, action: PowerAction, operation?: Operation): Promise<void> {
+  const { goals } = ACTIONS[action];
+  const before = vm.info.state;
+  try {
+    await vm.attempt(
+      () => vm.host.backend.power.apply(vm.uuid, action, operation),
+      () => !goals.includes(before) && goals.includes(vm.info.state),
+    );
+  } catch (error) {
+    const { name, state } = vm.info;
+    if (state === 'inaccessible') throw failures.inaccessible.error();
+    const refused = hasCode(error, 'wrong-state', 'locked') && state !== 'unknown';
+    throw refused && !powerActionsIn(state).includes(action)
+      ? failures.wrongState.error({ name, state })
+      : error;
+  }
+}
+
+async function start(vm: Vm, mayCure: boolean, operation: Operation): Promise<void> {
+  await vm.refresh();
+  const { name, state } = vm.info;
+  if (isLive(state)) throw failures.alreadyRunning.error({ name });
+  if (state === 'inaccessible') throw failures.inaccessible.error();
+  await vm.screen.prepareStart(mayCure);
+  try {
+    await applyPower(vm, 'start', operation);
+  } catch (error) {
+    throw hasCode(error, 'virtualbox-failed') && isSaved(state) ? blameSavedState(error) : error;
+  }
+}
+
+/** Only where VirtualBox has named it: the advice to discard it loses the guest's memory. */
+function blameSavedState(error: FailureError): FailureError {
+  const { message: reason, params } = error.failure;
+  if (/VERR_SSM_|\.sav'/.test(reason)) return failures.savedStateBroken.error({ reason });
+  const path = isFailure(error, failures.fileNotFound) ? /'(.+?)'/.exec(reason)?.[1] : params?.path;
+  return path ? failures.savedStateLacksFile.error({ path }) : error;
+}
+
+/** VirtualBox refuses while it saves or snapshots the VM, so this insists for as long as another task runs. */
+async function forceOff(vm: Vm, operation: Operation): Promise<void> {
+  const others = () => vm.tasks.filter(({ kind }) => kind !== 'power.poweroff');
+  if (vm.tasks.length === 1) return applyPower(vm, 'poweroff', operation);
+  const mayYetRun = () => others().some(({ kind }) => kind === START_TASK || kind === 'teleport');
+  while (others().length > 0) {
+    if (!isLive(vm.info.state) && !mayYetRun()) return;
+    try {
+      return await vm.host.backend.power.apply(vm.uuid, 'poweroff', operation);
+    } catch (error) {
+      if (!(error instanceof FailureError) || vm.lifetime.ended) throw error;
+      await pause(POWER_OFF_RETRY_MS, vm.lifetime);
+    }
+  }
+  await vm.refresh();
+  if (!isStopped(vm.info.state)) await applyPower(vm, 'poweroff', operation);
+}

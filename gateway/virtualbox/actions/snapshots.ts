@@ -1,0 +1,54 @@
+import type { Snapshot, SnapshotRequest } from '../../../protocol/api/virtualbox.ts';
+import { mustBeStopped, noSuchSnapshot } from '../../../protocol/failures/virtualbox.ts';
+import { isLive } from '../../../protocol/virtualbox/states.ts';
+import type { Vm, VmTask } from '../vm.ts';
+import { applyPower } from './power.ts';
+
+const snapshotsOf = async (vm: Vm) => (await vm.host.backend.inventory.details(vm.uuid)).snapshots;
+
+/** As VirtualBox has it now: another program may have deleted it since a page showed it. */
+export async function findSnapshot(vm: Vm, id: string): Promise<Snapshot> {
+  const found = (await snapshotsOf(vm)).find((snapshot) => snapshot.id === id.toLowerCase());
+  if (!found) throw noSuchSnapshot.error();
+  return found;
+}
+
+export const takeSnapshot = (vm: Vm, request: SnapshotRequest): VmTask => ({
+  kind: 'snapshot.take',
+  label: 'Taking a snapshot',
+  parameters: { name: request.name },
+  cancellable: isLive(vm.info.state),
+  async run(backend, operation) {
+    const earlier = new Set((await snapshotsOf(vm)).map(({ id }) => id));
+    const made = async () =>
+      (await snapshotsOf(vm)).find(({ id, name }) => name === request.name && !earlier.has(id));
+    await vm.attempt(() => backend.snapshots.take(vm.uuid, request, operation), made);
+    const snapshot = await made().catch(() => undefined);
+    return snapshot && { snapshot: snapshot.id };
+  },
+});
+
+export const restoreSnapshot = (vm: Vm, { id, name }: Snapshot, poweroff: boolean): VmTask => ({
+  kind: 'snapshot.restore',
+  label: 'Restoring a snapshot',
+  parameters: { name, poweroff },
+  async run(backend, operation) {
+    await vm.refresh();
+    if (isLive(vm.info.state)) {
+      if (!poweroff) throw mustBeStopped.error({ name: vm.info.name });
+      await applyPower(vm, 'poweroff');
+    }
+    await backend.snapshots.restore(vm.uuid, id, operation);
+  },
+});
+
+export const deleteSnapshot = (vm: Vm, { id, name }: Snapshot): VmTask => ({
+  kind: 'snapshot.delete',
+  label: 'Deleting a snapshot',
+  parameters: { name },
+  run: (backend, operation) =>
+    vm.attempt(
+      () => backend.snapshots.delete(vm.uuid, id, operation),
+      async () => (await snapshotsOf(vm)).every((snapshot) => snapshot.id !== id),
+    ),
+});

@@ -1,0 +1,100 @@
+import { permissionMissing } from '../../../protocol/failures/access.ts';
+import * as failures from '../../../protocol/failures/virtualbox.ts';
+import { isLive, isSaved } from '../../../protocol/virtualbox/states.ts';
+import type { Audit } from '../../core/audit/audit.ts';
+import { route } from '../../core/http/route.ts';
+import type { HttpServer } from '../../core/http/server.ts';
+import { powerTask } from '../actions/power.ts';
+import { deleteSnapshot, findSnapshot, restoreSnapshot, takeSnapshot } from '../actions/snapshots.ts';
+import { teleportTask } from '../actions/teleport.ts';
+import type { Hosts } from '../hosts.ts';
+import { listIsos } from '../isos.ts';
+import { asVm, runTask } from './task.ts';
+
+export function addVmRoutes(http: HttpServer, hosts: Hosts, audit: Audit): void {
+  route(http, 'GET /api/hosts', ({ principal }) =>
+    hosts.all
+      .filter(
+        ({ vms }) =>
+          principal.can('view') || (vms.length > 0 && vms.every((vm) => principal.can('view', vm))),
+      )
+      .map((host) => host.summary),
+  );
+  route(http, 'GET /api/machines/:id/details', ({ machine }) => asVm(machine).details());
+  route(http, 'GET /api/machines/:id/isos', ({ machine }) => listIsos(asVm(machine).host));
+  route(http, 'POST /api/machines/:id/refresh', async ({ machine }) => {
+    const vm = asVm(machine);
+    // A task ends with a refresh of its own.
+    if (!vm.busy && !vm.host.problem) await vm.observe();
+    return vm.summary;
+  });
+
+  route(http, 'POST /api/machines/:id/power', (request, reply) => {
+    const vm = asVm(request.machine);
+    const { action, withConsole = false } = request.body;
+    if (action !== 'poweroff') vm.requireIdle();
+    audit.record('machine.power', request, { action });
+    // Someone who may not change settings still gets the VM started.
+    return runTask(
+      request,
+      reply,
+      powerTask(vm, action, withConsole && request.principal.can('administer', vm)),
+    );
+  });
+  route(http, 'POST /api/machines/:id/teleport', (request, reply) => {
+    const target = hosts.machines().find(({ id }) => id === request.body.target);
+    if (!target || !request.principal.can('administer', target)) throw failures.noSuchTarget.error();
+    return runTask(request, reply, teleportTask(asVm(request.machine), target, request.body.port));
+  });
+
+  route(http, 'POST /api/machines/:id/snapshots', (request, reply) =>
+    runTask(request, reply, takeSnapshot(asVm(request.machine), request.body)),
+  );
+  route(http, 'POST /api/machines/:id/snapshots/:snapshot/restore', async (request, reply) => {
+    const vm = asVm(request.machine);
+    const poweroff = request.query.poweroff === 'true';
+    if (poweroff && !request.principal.can('power', vm))
+      throw permissionMissing.error({ permission: 'power' });
+    vm.requireIdle();
+    const snapshot = await findSnapshot(vm, request.params.snapshot);
+    await vm.observe();
+    if (!poweroff && isLive(vm.info.state)) throw failures.mustBeStopped.error({ name: vm.info.name });
+    return runTask(request, reply, restoreSnapshot(vm, snapshot, poweroff));
+  });
+  route(http, 'DELETE /api/machines/:id/snapshots/:snapshot', async (request, reply) => {
+    const vm = asVm(request.machine);
+    vm.requireIdle();
+    return runTask(request, reply, deleteSnapshot(vm, await findSnapshot(vm, request.params.snapshot)));
+  });
+
+  route(http, 'PUT /api/machines/:id/drives/:drive', async (request, reply) => {
+    const vm = asVm(request.machine);
+    const { iso, force = false } = request.body;
+    vm.requireIdle();
+    const drive = (await vm.details()).drives.find(({ id }) => id === request.params.drive);
+    if (!drive) throw failures.noSuchDrive.error();
+    if (iso !== null && !(await listIsos(vm.host)).images.some(({ path }) => path === iso)) {
+      throw failures.isoNotAllowed.error();
+    }
+    return runTask(request, reply, {
+      kind: iso === null ? 'disc.eject' : 'disc.insert',
+      label: iso === null ? 'Ejecting the disc' : 'Inserting the disc',
+      parameters: { drive: drive.id, ...(iso !== null && { iso }), force },
+      async run(backend) {
+        await vm.observe();
+        if (isSaved(vm.info.state)) throw failures.discsFixed.error();
+        await backend.discs.mount(vm.uuid, drive, iso, force);
+      },
+    });
+  });
+  route(http, 'POST /api/machines/:id/usb-filter', (request, reply) => {
+    const { uuid } = asVm(request.machine);
+    return runTask(request, reply, {
+      kind: 'usb-filter.add',
+      label: 'Adding a USB filter',
+      async run({ inventory, usb }) {
+        if (!(await inventory.details(uuid)).usb.remoteFilter) await usb.addRemoteFilter(uuid);
+      },
+    });
+  });
+}

@@ -1,0 +1,60 @@
+import { z } from 'zod';
+import { PERMISSIONS } from '../relay/permission.ts';
+import { VM_STATES } from '../virtualbox/states.ts';
+import { displayFields } from './displays.ts';
+import { machineParams, type Routes, type Shape } from './route.ts';
+import { taskSchema } from './tasks.ts';
+
+const groups = z.array(z.string()).describe('Paths such as `/Lab/Web`; `/` alone for a VM in no group');
+
+const machineSchema = z.object({
+  id: z.string(),
+  name: z.string(),
+  kind: z.enum(['virtualbox', 'target', 'demo']),
+  state: z.string().describe('`unknown` for a fixed target, which is never probed'),
+  console: z.object({ available: z.boolean(), reason: z.string().optional() }),
+  groups: groups.optional(),
+  permissions: z.array(z.enum(PERMISSIONS)).optional().describe('What the caller may do with it'),
+  username: z.string().optional().describe('The user name that a Remote Desktop file suggests'),
+  monitors: z.int().optional(),
+  serial: z.literal(true).optional().describe('Set for a fixed target that has a serial port'),
+});
+
+export const vmSchema = machineSchema
+  .extend({
+    kind: z.literal('virtualbox'),
+    state: z.enum(VM_STATES).describe("In showvminfo's spelling"),
+    ...displayFields,
+    host: z.string().describe("A host's id"),
+    groups,
+    osType: z.string(),
+    task: taskSchema.optional().describe('The running task, or else the latest'),
+    revision: z.int().describe('Changes when the details have'),
+  })
+  .meta({ id: 'Vm' });
+
+export type MachineSummary = Shape<typeof machineSchema>;
+export type VmSummary = Shape<typeof vmSchema>;
+
+/** A message of the WebSocket `/api/events`. The first has every machine. */
+export interface MachineChanges {
+  readonly changed: readonly MachineSummary[];
+  readonly removed: readonly string[];
+}
+
+const summarySchema = z.union([vmSchema, machineSchema]).meta({ id: 'Machine' });
+
+export const machineRoutes = {
+  'GET /api/machines': {
+    summary: 'List the machines',
+    access: 'signed-in',
+    response: { 200: z.array(summarySchema) },
+  },
+  'GET /api/machines/:id': {
+    summary: 'Get a machine',
+    access: 'view',
+    crossOrigin: 'with-ticket',
+    params: machineParams,
+    response: { 200: summarySchema },
+  },
+} satisfies Routes;

@@ -1,0 +1,212 @@
+import { z } from 'zod';
+import * as failures from '../failures/virtualbox.ts';
+import { DEFAULT_TELEPORT_PORT, MAX_SNAPSHOT_DESCRIPTION, MAX_SNAPSHOT_NAME } from '../virtualbox/limits.ts';
+import { POWER_ACTIONS } from '../virtualbox/states.ts';
+import { vmSchema } from './machines.ts';
+import { failureSchema, machineParams, type Routes, type Shape } from './route.ts';
+import { taskRoute } from './tasks.ts';
+
+const hostSchema = z
+  .object({
+    id: z.string(),
+    name: z.string(),
+    status: z.enum(['connecting', 'online', 'unreachable']),
+    version: z.string().optional(),
+    problem: failureSchema.optional().describe('Why it is unreachable'),
+    warning: failureSchema.optional().describe('What is amiss though it answers'),
+    standIn: z.literal(true).optional().describe("The demo's simulated host"),
+  })
+  .meta({ id: 'Host' });
+
+const snapshotSchema = z.object({
+  id: z.string(),
+  parent: z.string().optional().describe('Absent for the root'),
+  name: z.string(),
+  description: z.string(),
+  current: z.boolean().describe("The VM's present state descends from this one"),
+});
+
+const driveSchema = z.object({
+  id: z.string().describe('`CONTROLLER-PORT-DEVICE`. Encode it in a path'),
+  controller: z.string(),
+  port: z.number(),
+  device: z.number(),
+  medium: z.string().optional().describe('The file name of the disc in it'),
+});
+
+const serialPortSchema = z.object({
+  number: z.number().describe('1 for COM1'),
+  mode: z
+    .enum(['disconnected', 'server', 'client', 'tcpserver', 'tcpclient', 'file', 'device'])
+    .describe("The host's end. `server` and `client` are a Unix socket or a Windows pipe"),
+  path: z.string().describe('A path, a port, or `HOST:PORT`'),
+});
+
+const detailsSchema = z
+  .object({
+    description: z.string(),
+    memoryMb: z.number(),
+    cpus: z.number(),
+    snapshots: z.array(snapshotSchema).describe('Parents come before their children'),
+    drives: z.array(driveSchema).describe('The optical ones'),
+    usb: z.object({
+      controllers: z.array(z.enum(['ohci', 'ehci', 'xhci'])),
+      remoteFilter: z.boolean().describe('Whether an active filter attaches every remote device'),
+    }),
+    serialPorts: z.array(serialPortSchema).describe('Those that are switched on'),
+  })
+  .meta({ id: 'VmDetails' });
+
+const isoLibrarySchema = z
+  .object({
+    folders: z.array(z.string()).describe("Those that the operator has allowed on the VM's host"),
+    setting: z.enum(['--iso-dir', 'isoFolders']).describe('How the operator allows more on this host'),
+    images: z.array(
+      z.object({ path: z.string(), name: z.string().describe('Within its folder'), bytes: z.number() }),
+    ),
+    problems: z.array(failureSchema).describe('Folders that could not be read, or only in part'),
+  })
+  .meta({ id: 'IsoLibrary' });
+
+const powerRequest = z.strictObject({
+  action: z.enum(POWER_ACTIONS),
+  withConsole: z
+    .boolean()
+    .optional()
+    .describe('With `start`: first enable the remote display on loopback, if it is off. Needs `administer`'),
+});
+
+/** Neither a process's arguments nor VirtualBox's XML files can hold these. */
+const UNSTORABLE = /(?![\t\n\r])[\p{Cc}\p{Cs}\uFFFE\uFFFF]/u;
+const storableText = (maxLength: number) =>
+  z
+    .string()
+    .max(maxLength)
+    .refine((text) => !UNSTORABLE.test(text), 'must not hold control characters');
+
+const snapshotRequest = z.strictObject({
+  name: storableText(MAX_SNAPSHOT_NAME)
+    .trim()
+    .min(1)
+    .refine((name) => !/[\r\n]/.test(name), 'must be one line'),
+  description: storableText(MAX_SNAPSHOT_DESCRIPTION).optional(),
+});
+
+export type HostSummary = Shape<typeof hostSchema>;
+export type VmDetails = Shape<typeof detailsSchema>;
+export type Snapshot = Shape<typeof snapshotSchema>;
+export type Drive = Shape<typeof driveSchema>;
+export type SerialPort = Shape<typeof serialPortSchema>;
+export type UsbSettings = VmDetails['usb'];
+export type IsoLibrary = Shape<typeof isoLibrarySchema>;
+export type IsoImage = IsoLibrary['images'][number];
+export type PowerRequest = Shape<typeof powerRequest>;
+export type SnapshotRequest = Shape<typeof snapshotRequest>;
+
+const snapshotParams = machineParams.extend({ snapshot: z.guid() });
+
+export const virtualBoxRoutes = {
+  'GET /api/hosts': {
+    summary: 'List the VirtualBox hosts whose every machine the caller may view',
+    access: 'signed-in',
+    response: { 200: z.array(hostSchema) },
+  },
+  'GET /api/machines/:id/details': {
+    summary: "Get a VM's snapshots, drives, USB and serial ports",
+    access: 'view',
+    params: machineParams,
+    response: { 200: detailsSchema },
+    failures: failures.HOST_FAILURES,
+  },
+  'POST /api/machines/:id/refresh': {
+    summary: 'Look at a VM again now',
+    access: 'view',
+    params: machineParams,
+    response: { 200: vmSchema },
+    failures: [failures.notAVm],
+  },
+  'GET /api/machines/:id/isos': {
+    summary: 'List the ISO images that a VM may be given',
+    access: 'administer',
+    params: machineParams,
+    response: { 200: isoLibrarySchema },
+    failures: [failures.notAVm],
+  },
+  'POST /api/machines/:id/power': {
+    ...taskRoute,
+    summary: 'Start, pause, stop or reset a VM, or discard its saved state',
+    access: 'power',
+    body: powerRequest,
+    failures: [...taskRoute.failures, ...failures.START_FAILURES],
+  },
+  'POST /api/machines/:id/teleport': {
+    ...taskRoute,
+    summary: 'Move a running VM into another',
+    access: 'administer',
+    body: z.strictObject({
+      target: z.string().describe('The id of a powered-off VM with the same hardware and disks'),
+      port: z.int().min(1).max(65535).default(DEFAULT_TELEPORT_PORT).describe('Where the target listens'),
+    }),
+    failures: [
+      ...taskRoute.failures,
+      ...failures.START_FAILURES,
+      failures.noSuchTarget,
+      failures.targetNotOff,
+    ],
+  },
+  'POST /api/machines/:id/snapshots': {
+    ...taskRoute,
+    summary: 'Take a snapshot',
+    access: 'administer',
+    body: snapshotRequest,
+    failures: [...taskRoute.failures, failures.snapshotRefused],
+  },
+  'POST /api/machines/:id/snapshots/:snapshot/restore': {
+    ...taskRoute,
+    summary: 'Put a VM back to a snapshot',
+    access: 'restore',
+    params: snapshotParams,
+    querystring: taskRoute.querystring.extend({
+      poweroff: z
+        .enum(['true', 'false'])
+        .optional()
+        .describe('First power it off, if it runs. Needs `power`'),
+    }),
+    failures: [
+      ...taskRoute.failures,
+      failures.noSuchSnapshot,
+      failures.mustBeStopped,
+      failures.snapshotRefused,
+    ],
+  },
+  'DELETE /api/machines/:id/snapshots/:snapshot': {
+    ...taskRoute,
+    summary: 'Delete a snapshot',
+    access: 'administer',
+    params: snapshotParams,
+    failures: [...taskRoute.failures, failures.noSuchSnapshot, failures.snapshotRefused],
+  },
+  'PUT /api/machines/:id/drives/:drive': {
+    ...taskRoute,
+    summary: 'Insert or eject an ISO image',
+    access: 'administer',
+    params: machineParams.extend({ drive: z.string() }),
+    body: z.strictObject({
+      iso: z.string().nullable().describe('The path of a listed image, or null to eject'),
+      force: z.boolean().optional().describe('Even if the guest has locked the drive'),
+    }),
+    failures: [
+      ...taskRoute.failures,
+      failures.noSuchDrive,
+      failures.isoNotAllowed,
+      failures.discsFixed,
+      failures.driveLocked,
+      failures.badImage,
+    ],
+  },
+  'POST /api/machines/:id/usb-filter': {
+    ...taskRoute,
+    summary: 'Make a VM attach every USB device that a viewer shares',
+    access: 'administer',
+  },
+} satisfies Routes;

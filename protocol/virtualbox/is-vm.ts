@@ -1,0 +1,3 @@
+import type { MachineSummary, VmSummary } from '../api/machines.ts';
+
+export const isVm = (machine: MachineSummary): machine is VmSummary => machine.kind === 'virtualbox';

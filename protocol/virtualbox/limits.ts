@@ -1,0 +1,3 @@
+export const DEFAULT_TELEPORT_PORT = 6100;
+export const MAX_SNAPSHOT_NAME = 200;
+export const MAX_SNAPSHOT_DESCRIPTION = 4000;
