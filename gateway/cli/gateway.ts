@@ -8,7 +8,7 @@ import { addUsbRoutes, authenticateUsbLinks } from '../channels/usb/routes.ts';
 import type { Settings } from '../config/settings.ts';
 import { Access } from '../core/access/access.ts';
 import { Audit } from '../core/audit/audit.ts';
-import { keepPruningAudit } from '../core/audit/retention.ts';
+import { keepPruningAudit, reportingClock } from '../core/audit/retention.ts';
 import { addAuditRoutes } from '../core/audit/routes.ts';
 import { Consoles } from '../core/consoles/consoles.ts';
 import { addConsoleRoute } from '../core/consoles/routes.ts';
@@ -49,6 +49,7 @@ import { addInviterRoutes } from '../services/sharing/inviter-routes.ts';
 import { Rooms } from '../services/sharing/rooms.ts';
 import { KnownServers } from '../sources/known-servers.ts';
 import { MachinePasswords } from '../store/machine-passwords.ts';
+import { Pins } from '../store/pins.ts';
 import { openStore } from '../store/store.ts';
 import { Vault } from '../store/vault.ts';
 import { Hosts } from '../virtualbox/hosts.ts';
@@ -82,10 +83,13 @@ export async function startGateway(settings: Settings, log: Logger) {
 
   try {
     certificate?.follow(lifetime);
-    keepPruningAudit(store, settings.accounts.auditDays, lifetime, log);
+    const clock = reportingClock({ store, audit, log });
+    keepPruningAudit({ store, audit, log }, () => clock.expiry(settings.accounts.auditDays), lifetime);
     const vault = new Vault(settings.dataDir, settings.accounts.key);
     const passwords = new MachinePasswords(store, vault);
-    const knownServers = new KnownServers({ dataDir: settings.dataDir, log });
+    const pins = new Pins(store);
+    await pins.importFile(settings.dataDir, log);
+    const knownServers = new KnownServers({ pins, log });
     const machines = new Catalog();
 
     // Who may come in.
@@ -116,7 +120,7 @@ export async function startGateway(settings: Settings, log: Logger) {
     const encoders = new EncoderPool(lifetime);
     // Spares the first console the wait for its encoder.
     encoders.leastBusy.start();
-    const library = new Library({ log, audit, lifetime, settings });
+    const library = new Library({ log, audit, clock, lifetime, settings });
     library.keepSweeping();
     http.addHook('onClose', () => library.settled());
     const requests = new RecordingRequests(store, log);
@@ -137,7 +141,7 @@ export async function startGateway(settings: Settings, log: Logger) {
       lifetime,
       log,
       store,
-      inUse: async (id) => Boolean((await knownServers.get(id)) ?? (await passwords.find(id))),
+      inUse: async (id) => (await knownServers.has(id)) || Boolean(await passwords.find(id)),
       sources: { settings, knownServers },
       tasks,
     });
@@ -158,7 +162,7 @@ export async function startGateway(settings: Settings, log: Logger) {
       const { addProviderRoutes } = await import('../services/accounts/oidc/routes.ts');
       addProviderRoutes(http, settings.accounts.oidc, { accounts, sessions, vault, audit, log });
     }
-    addAuditRoutes(http, audit, store);
+    addAuditRoutes(http, audit, store, machines);
 
     addInviterRoutes(http, { invitations, directory, audit });
     addGuestRoutes(http, { invitations, directory, machines, audit });

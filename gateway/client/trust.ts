@@ -12,8 +12,10 @@ export function trustIn(
   { fingerprint, allowStandardSecurity }: ConnectOptions,
 ): ServerOptions {
   const identity = formatAddress(address);
-  const knownServers = new KnownServers();
-  if (fingerprint !== undefined) knownServers.set(identity, { sha256: normalise(fingerprint) });
+  const knownServers = new KnownServers(
+    undefined,
+    fingerprint === undefined ? [] : [[identity, normalise(fingerprint)]],
+  );
   return {
     address,
     identity,

@@ -47,7 +47,7 @@ export function findMisreading(document: Document, text: string, folder: string)
 function problemOf(node: Scalar, key: string, text: string, folder: string): string | undefined {
   const value = String(node.value);
   const [start, end] = node.range!;
-  if (node.type === 'QUOTE_DOUBLE' && CONTROL_ESCAPE.test(text.slice(start, end))) {
+  if (key && node.type === 'QUOTE_DOUBLE' && CONTROL_ESCAPE.test(text.slice(start, end))) {
     return `In double quotes a backslash starts an escape. ${QUOTE_IT}`;
   }
   if (node.type !== 'PLAIN') return undefined;

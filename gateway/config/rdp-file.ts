@@ -10,7 +10,7 @@ import { readTextFile } from './text-file.ts';
  */
 export function readRdpFile(path: string): Display {
   // mstsc saves UTF-16. Older tools save their code page, in which an address still reads the same.
-  const lines = readTextFile(path, 'windows-1252').split('\n');
+  const lines = readTextFile(path, { codePage: 'windows-1252' }).split('\n');
   const settings = new Map<string, { value: string; line: number }>();
   for (const [index, text] of lines.entries()) {
     const [, name, value] = /^([^:]+):\s*[sib]\s*:(.*)$/i.exec(text) ?? [];

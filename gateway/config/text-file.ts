@@ -5,8 +5,11 @@ import { ConfigError, systemReason } from './config-error.ts';
 export const MAX_FILE_BYTES = 1024 * 1024;
 
 /** Reads the same text whichever editor saved it. A legacy code page cannot be told, so it is refused unless named. */
-export function readTextFile(path: string, codePage?: string): string {
-  const bytes = readBounded(path);
+export function readTextFile(
+  path: string,
+  { codePage, maxBytes }: { codePage?: string; maxBytes?: number } = {},
+): string {
+  const bytes = readBounded(path, maxBytes);
   const encoding = detectUnicode(bytes) ?? codePage;
   const text = decodeText(bytes, encoding ?? 'utf-8').replaceAll('\r', '\n');
   const unreadable = encoding ? text.indexOf('\0') : text.indexOf('\ufffd');
@@ -16,8 +19,8 @@ export function readTextFile(path: string, codePage?: string): string {
 }
 
 /** Asks for no size in advance, since a pipe has none. */
-export function readBounded(path: string): Buffer {
-  const buffer = Buffer.alloc(MAX_FILE_BYTES + 1);
+export function readBounded(path: string, maxBytes = MAX_FILE_BYTES): Buffer {
+  const buffer = Buffer.alloc(maxBytes + 1);
   let length = 0;
   let file: number | undefined;
   try {
@@ -30,6 +33,7 @@ export function readBounded(path: string): Buffer {
   } finally {
     if (file !== undefined) closeSync(file);
   }
-  if (length > MAX_FILE_BYTES) throw new ConfigError(`${path} is larger than 1 MiB. Check the path.`);
+  if (length > maxBytes)
+    throw new ConfigError(`${path} is larger than ${maxBytes / 2 ** 20} MiB. Check the path.`);
   return buffer.subarray(0, length);
 }

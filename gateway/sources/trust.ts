@@ -25,32 +25,35 @@ export interface ServerOptions {
 
 const Consent = { downgrade: 'downgrade', weakSecurity: 'weak-security' } as const;
 
-/** Pins a certificate at first use, and throws at a change unless `consent` names the new one. */
+/** Pins a certificate at first use, and rejects at a change unless `consent` names the new one. */
 export function checkCertificate(
   { identity, knownServers, checkFirstUse }: ServerOptions,
   sha256: string,
   consent?: string,
-): void {
-  const known = knownServers.get(identity);
-  const pinned = known && 'sha256' in known ? known.sha256 : undefined;
-  if (pinned === sha256) return;
-  if (pinned === undefined) checkFirstUse?.(sha256);
-  if (pinned !== undefined && consent !== sha256) {
-    throw new FailureError({ ...certificateChanged({ pinned, sha256 }), consent: sha256 });
-  }
-  knownServers.set(identity, { sha256 });
+): Promise<void> {
+  return knownServers.update(identity, (pinned) => {
+    if (typeof pinned !== 'string') checkFirstUse?.(sha256);
+    else if (pinned !== sha256 && consent !== sha256) {
+      throw new FailureError({ ...certificateChanged({ pinned, sha256 }), consent: sha256 });
+    }
+    return sha256;
+  });
 }
 
-/** Throws unless the server at this IP address may be reached without TLS. `offer` names what it has instead. */
-export function checkWithoutTls(server: ServerOptions, ip: string, offer: string, consent?: string): void {
-  const known = server.knownServers.get(server.identity);
-  if (known && 'withoutTls' in known) return;
-  if (known && consent !== Consent.downgrade) {
-    throw new FailureError({ ...securityDowngrade({ offer }), consent: Consent.downgrade });
-  }
-  if (!known && (isLoopback(ip) || server.allowStandardSecurity)) return;
-  if (!known && consent !== Consent.weakSecurity) {
+/** Rejects unless the server at this IP address may be reached without TLS. `offer` names what it has instead. */
+export function checkWithoutTls(
+  server: ServerOptions,
+  ip: string,
+  offer: string,
+  consent?: string,
+): Promise<void> {
+  return server.knownServers.update(server.identity, (known) => {
+    if (typeof known === 'string' && consent !== Consent.downgrade) {
+      throw new FailureError({ ...securityDowngrade({ offer }), consent: Consent.downgrade });
+    }
+    if (known !== undefined) return null;
+    if (isLoopback(ip) || server.allowStandardSecurity) return undefined;
+    if (consent === Consent.weakSecurity) return null;
     throw new FailureError({ ...weakSecurity({ offer }), consent: Consent.weakSecurity });
-  }
-  server.knownServers.set(server.identity, { withoutTls: true });
+  });
 }

@@ -1,7 +1,10 @@
+import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { CompiledQuery, DatabaseConnection, Driver, QueryResult } from 'kysely';
+import { storeGone } from '../../protocol/failures/request.ts';
 import { Limiter } from '../base/scheduling.ts';
-import { LOCK_TIMEOUT_MS, SqliteConnection } from './sqlite.ts';
+import { explainStoreError, isLocked } from './explain.ts';
+import { LOCK_TIMEOUT_MS, type Mode, SqliteConnection } from './sqlite.ts';
 
 const LONGEST_PAUSE_MS = 50;
 
@@ -13,10 +16,12 @@ const LONGEST_PAUSE_MS = 50;
 export class SqliteDriver implements Driver {
   readonly #file: File;
 
-  constructor(path: string) {
+  constructor(path: string, mode: Mode) {
     this.#file = {
-      reader: new SqliteConnection(path),
-      writer: new SqliteConnection(path),
+      path,
+      inode: inodeOf(path),
+      reader: new SqliteConnection(path, mode),
+      writer: new SqliteConnection(path, mode),
       turns: new Limiter(1),
     };
   }
@@ -37,7 +42,11 @@ export class SqliteDriver implements Driver {
   }
 }
 
+const inodeOf = (path: string) => statSync(path, { throwIfNoEntry: false })?.ino;
+
 interface File {
+  readonly path: string;
+  readonly inode: number | undefined;
   readonly reader: SqliteConnection;
   readonly writer: SqliteConnection;
   readonly turns: Limiter;
@@ -58,7 +67,7 @@ class Session implements DatabaseConnection {
   async executeQuery<Row>({ sql, parameters, query }: CompiledQuery): Promise<QueryResult<Row>> {
     if (this.#endTurn) return this.#write(sql, parameters);
     if (query.kind === 'SelectQueryNode' || /^\s*(select|explain)\b/i.test(sql)) {
-      return whenUnlocked(() => this.#file.reader.run<Row>(sql, parameters));
+      return whenUnlocked(() => this.#file.reader.run<Row>(sql, parameters)).catch(this.#fail);
     }
     // Even one statement gets a transaction, so that no change is acknowledged without a commit.
     await this.begin();
@@ -76,14 +85,16 @@ class Session implements DatabaseConnection {
   }
 
   async begin(): Promise<void> {
-    const { writer, turns } = this.#file;
+    const { path, inode, writer, turns } = this.#file;
+    // SQLite would go on writing to a file that has no name any more.
+    if (inodeOf(path) !== inode) throw storeGone.error();
     const askedAt = performance.now();
     const endTurn = await new Promise<() => void>((start) => turns.run(() => new Promise<void>(start)));
     try {
       await whenUnlocked(() => writer.begin(), askedAt);
     } catch (error) {
       endTurn();
-      throw error;
+      this.#fail(error);
     }
     this.#endTurn = endTurn;
     this.#failure = undefined;
@@ -91,7 +102,7 @@ class Session implements DatabaseConnection {
 
   async commit(): Promise<void> {
     if (this.#failure) throw this.#failure;
-    await this.#file.writer.commit();
+    await this.#file.writer.commit().catch(this.#fail);
     this.end();
   }
 
@@ -109,10 +120,14 @@ class Session implements DatabaseConnection {
     try {
       return this.#file.writer.run(sql, parameters);
     } catch (error) {
-      this.#failure = error;
-      throw error;
+      return this.#fail(error);
     }
   }
+
+  readonly #fail = (error: unknown): never => {
+    this.#failure = explainStoreError(error, this.#file.path);
+    throw this.#failure;
+  };
 }
 
 /** SQLite's own way to wait for a lock is to sleep, which would stop every console. */
@@ -121,8 +136,7 @@ async function whenUnlocked<T>(attempt: () => T, askedAt = performance.now()): P
     try {
       return attempt();
     } catch (error) {
-      const locked = String((error as { code?: string }).code).startsWith('SQLITE_BUSY');
-      if (!locked || performance.now() - askedAt >= LOCK_TIMEOUT_MS) throw error;
+      if (!isLocked(error) || performance.now() - askedAt >= LOCK_TIMEOUT_MS) throw error;
     }
     await sleep(pauseMs);
   }

@@ -1,7 +1,9 @@
 import type { MigrationStep } from './migration.ts';
 import { type AccountTables, createAccountTables } from './tables/accounts.ts';
-import { type AuditTables, createAuditTables } from './tables/audit.ts';
+import { type AuditTables, createAuditTables, indexAuditLog } from './tables/audit.ts';
+import { type ClockTables, createClockTables } from './tables/clock.ts';
 import { createInvitationTables, type InvitationTables } from './tables/invitations.ts';
+import { createKnownServerTables, type KnownServerTables } from './tables/known-servers.ts';
 import { createPasswordTables, type PasswordTables } from './tables/passwords.ts';
 import { createRecordingTables, type RecordingTables } from './tables/recordings.ts';
 import { createTaskTables, type TaskTables } from './tables/tasks.ts';
@@ -14,6 +16,8 @@ export type Tables = { migrations: { version: number } } & AccountTables &
   VmIdTables &
   TaskTables &
   RecordingTables &
+  KnownServerTables &
+  ClockTables &
   PasswordTables;
 
 /** A store's version is how many of these it has had. One that has been released never changes. */
@@ -22,4 +26,5 @@ export const MIGRATIONS: readonly (readonly MigrationStep[])[] = [
   [createVmIdTables],
   [createRecordingTables],
   [createTaskTables],
+  [createKnownServerTables, createClockTables, indexAuditLog],
 ];

@@ -1,4 +1,4 @@
-import { chmodSync, existsSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import type { QueryResult } from 'kysely';
 import Database from 'libsql';
@@ -8,11 +8,14 @@ import AsyncDatabase from 'libsql/promise';
 export const LOCK_TIMEOUT_MS = 5000;
 const MAX_PREPARED_STATEMENTS = 200;
 
+/** With a mode, SQLite makes no new, empty store in place of one that has been taken away. */
+const addressOf = (path: string, mode: Mode) => `${pathToFileURL(path).href}?mode=${mode}`;
+
 /** Reads the schema's version without writing a byte: not even a left-over log is folded in. */
 export function peekVersion(path: string): number {
   // Only a store whose very first write was cut short has a rollback journal, which a reader cannot undo.
   if (!existsSync(path) || existsSync(`${path}-journal`)) return 0;
-  const file = new Database(`${pathToFileURL(path).href}?mode=ro`, { timeout: LOCK_TIMEOUT_MS });
+  const file = new Database(addressOf(path, 'ro'), { timeout: LOCK_TIMEOUT_MS });
   const column = (query: string) => file.prepare(query).pluck().all();
   try {
     if (column("select name from sqlite_master where name = 'migrations'").length === 0) return 0;
@@ -22,22 +25,55 @@ export function peekVersion(path: string): number {
   }
 }
 
-/** Makes the file, if need be, and keeps it for this user alone. */
+function execute(path: string, mode: Mode, sql: string, timeout = LOCK_TIMEOUT_MS): void {
+  const file = new Database(addressOf(path, mode), { timeout });
+  try {
+    file.exec(sql);
+  } finally {
+    file.close();
+  }
+}
+
+/** Makes the file, if need be, and keeps it for this user alone. None is left at 0 bytes, which means damage. */
 export function prepareFile(path: string): void {
   // SQLite gives its side files the mode of the main one.
-  if (!existsSync(path)) writeFileSync(path, '', { flag: 'a', mode: 0o600 });
+  const isNew = !existsSync(path);
+  if (isNew) writeFileSync(path, '', { flag: 'a', mode: 0o600 });
   for (const name of [path, `${path}-wal`, `${path}-shm`].filter(existsSync)) chmodSync(name, 0o600);
+  try {
+    execute(path, 'rw', 'pragma journal_mode = wal');
+  } finally {
+    if (isNew && statSync(path).size === 0) rmSync(path);
+  }
 }
+
+/** Copies the store as it is at one moment, without holding up its writers. */
+export function snapshot(path: string, copy: string): void {
+  writeFileSync(copy, '', { flag: 'wx', mode: 0o600 });
+  execute(path, 'ro', `vacuum into '${copy.replaceAll("'", "''")}'`);
+}
+
+/** Whether a program, such as a gateway, has the store open. */
+export function isInUse(path: string): boolean {
+  try {
+    execute(path, 'rw', 'pragma locking_mode = exclusive; begin exclusive; commit', 0);
+    return false;
+  } catch (error) {
+    return Object(error).code === 'SQLITE_BUSY';
+  }
+}
+
+export type Mode = 'rw' | 'ro';
 
 /** One connection to the file. It never waits for a lock, but throws SQLITE_BUSY. */
 export class SqliteConnection {
-  readonly #path: string;
+  readonly #address: string;
   #file: Database.Database | undefined;
   /** A statement's native memory is freed only by the garbage collector, which does not know its size. */
   readonly #prepared = new Map<string, Database.Statement>();
 
-  constructor(path: string) {
-    this.#path = path;
+  constructor(path: string, mode: Mode) {
+    this.#address = addressOf(path, mode);
   }
 
   run<Row>(sql: string, parameters: readonly unknown[]): QueryResult<Row> {
@@ -84,10 +120,9 @@ export class SqliteConnection {
 
   #open(): Database.Database {
     if (this.#file) return this.#file;
-    // `mode=rw` makes no new, empty store in place of one that has been taken away.
-    const file = new Database(`${pathToFileURL(this.#path).href}?mode=rw`, { timeout: 0 });
+    const file = new Database(this.#address, { timeout: 0 });
     try {
-      file.exec('pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on');
+      file.exec('pragma synchronous = full; pragma foreign_keys = on');
       file.exec('pragma fullfsync = on; pragma secure_delete = on');
     } catch (error) {
       file.close();

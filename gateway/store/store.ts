@@ -41,7 +41,7 @@ export async function openStore(dataDir: string, migrations = MIGRATIONS): Promi
 function connect(path: string): Store {
   return new Kysely({
     dialect: {
-      createDriver: () => new SqliteDriver(path),
+      createDriver: () => new SqliteDriver(path, 'rw'),
       createAdapter: () => new SqliteAdapter(),
       createIntrospector: (store) => new SqliteIntrospector(store),
       createQueryCompiler: () => new SqliteQueryCompiler(),

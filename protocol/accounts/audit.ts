@@ -46,6 +46,12 @@ export interface AuditDetails {
   'account.changed': { account: string; change: string };
   'ticket.made': { id: string; for: string; allows: string };
   'ticket.revoked': { id: string };
+  'server.forgotten': { server: string };
+  'backup.made': { file: string; recordings: number };
+  'backup.restored': { file: string; madeAt: string };
+  'clock.jumped': { from: string; to: string };
+  'clock.trusted': { days: number };
+  'audit.pruned': { entries: number; from: string; to: string; reason: string };
   'audit.exported': Nothing;
   'audit.skipped': { action: string; entries: number };
 }
@@ -91,26 +97,34 @@ export const AUDIT_LABELS: Record<AuditAction, string> = {
   'account.changed': 'Account changed',
   'ticket.made': 'Ticket made',
   'ticket.revoked': 'Ticket revoked',
+  'server.forgotten': 'Pinned certificate forgotten',
+  'backup.made': 'Backup made',
+  'backup.restored': 'Backup restored',
+  'clock.jumped': 'Clock jumped',
+  'clock.trusted': 'Clock confirmed',
+  'audit.pruned': 'Old entries deleted',
   'audit.exported': 'Audit log exported',
   'audit.skipped': 'Repeats skipped',
 };
 
-export interface AuditEntry {
-  readonly id: number;
-  readonly at: string;
-  readonly action: string;
-  /** The name at the time. People choose their own at some providers, so `account` is the surer. */
-  readonly actor: string | null;
-  readonly actorId: string | null;
-  /** The actor's user name, for as long as the account exists. */
-  readonly account: string | null;
-  readonly address: string | null;
-  readonly machineId: string | null;
-  readonly machine: string | null;
-  readonly details: Readonly<Record<string, unknown>>;
-}
+/** What anyone may do over and over, and changes nothing. Past a rate, these are counted in one entry. */
+export const isRepetitive = (action: string): boolean =>
+  action.endsWith('.refused') || action === 'chat.sent' || action === 'control.requested';
 
-export const describeDetails = ({ details }: AuditEntry): string =>
-  Object.entries(details)
-    .map(([key, value]) => `${key}: ${value}`)
-    .join('; ');
+/** What gives way when the log is full. */
+export const ROUTINE_ACTIONS = Object.keys(AUDIT_LABELS).filter(
+  (action) => isRepetitive(action) || /^(?:console|clipboard|control|serial)\.|^audit\.skipped/.test(action),
+);
+
+const UUID = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/g;
+
+/** With machines' names for their UUIDs. `shorten` is for any other UUID. */
+export function describeDetails(
+  { details, names }: { details: object; names: Readonly<Record<string, string>> },
+  shorten = (uuid: string) => uuid,
+): string {
+  return Object.entries(details)
+    .map(([key, value]) => `${key}: ${typeof value === 'object' ? JSON.stringify(value) : value}`)
+    .join('; ')
+    .replace(UUID, (uuid) => names[uuid] ?? shorten(uuid));
+}

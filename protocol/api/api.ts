@@ -1,3 +1,4 @@
+import { auditRoutes } from './audit.ts';
 import { displayRoutes } from './displays.ts';
 import { gatewayRoutes } from './gateway.ts';
 import { machineRoutes } from './machines.ts';
@@ -11,6 +12,7 @@ export const API = {
   ...virtualBoxRoutes,
   ...displayRoutes,
   ...taskRoutes,
+  ...auditRoutes,
 };
 
 export type Api = typeof API;

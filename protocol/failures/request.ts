@@ -55,3 +55,45 @@ export const originNotListed = failure('other-site/not-listed', {
   message: "The gateway's operator has not listed this page's origin.",
   nextStep: "Start the gateway with {flag} and the page's scheme, host and port.",
 });
+
+export const storeLocked = failure('internal-error/store-locked', {
+  status: 503,
+  message: "Another program has kept the gateway's store locked for {seconds} seconds.",
+  nextStep: 'Try again. If it lasts, close whatever has store.sqlite open for writing.',
+});
+
+export const storeFull = failure('internal-error/store-full', {
+  status: 507,
+  message: "The disk is full where the gateway's data folder is, so this was not stored.",
+  nextStep: 'Free some space there, and try again.',
+});
+
+export const storeReadOnly = failure('internal-error/store-read-only', {
+  status: 503,
+  message: 'The gateway may not open or write its store.',
+  nextStep: 'Check who owns the data folder and its files, and that its disk is not read-only.',
+});
+
+export const storeGone = failure('internal-error/store-gone', {
+  status: 503,
+  message: "The gateway's store.sqlite was removed or replaced while it ran.",
+  nextStep: 'Stop the gateway, put the file back or restore a backup, and start it again.',
+});
+
+export const storeDamaged = failure('internal-error/store-damaged', {
+  status: 503,
+  message: "The gateway's store.sqlite is damaged, or is no store ({reason}).",
+  nextStep: 'Stop the gateway, and restore a backup with "vrdp-web restore".',
+});
+
+export const storeUnwell = failure('internal-error/store-io', {
+  status: 503,
+  message: "The disk failed to read or write the gateway's store ({reason}).",
+  nextStep: "Check the disk, this user's quota and the system's log.",
+});
+
+export const keyEmpty = failure('internal-error/key-empty', {
+  status: 503,
+  message: "The gateway's store.key is empty, so it cannot keep a secret.",
+  nextStep: 'Restore that file from a backup, or delete it to get a new key.',
+});

@@ -1,19 +1,19 @@
-import type { Insertable } from 'kysely';
 import type { Logger } from 'pino';
-import type { AuditAction, AuditDetails } from '../../../protocol/accounts/audit.ts';
+import { type AuditAction, type AuditDetails, isRepetitive } from '../../../protocol/accounts/audit.ts';
 import { plainLine } from '../../../protocol/bytes/text.ts';
 import { Emitter } from '../../../protocol/events/emitter.ts';
 import type { Store } from '../../store/store.ts';
-import type { AuditTables } from '../../store/tables/audit.ts';
+import { noteNames, type Row } from './names.ts';
 
-/** Of one action by one person. The rest of that minute's are counted in a single entry. */
+/** Of one repetitive action, such as a refusal, by one person. The rest of that minute's are counted in a single entry. */
 export const MAX_REPEATS_PER_MINUTE = 120;
 /** People and addresses that are counted apart in a minute. Any more share one count. */
 const MAX_COUNTERS = 1000;
 const MAX_TEXT_LENGTH = 512;
 const ROWS_PER_INSERT = 100;
-
-type Row = Insertable<AuditTables['audit']>;
+/** Entries that wait for a store that cannot be written. Beyond this they are only in the gateway's log. */
+const MAX_UNSTORED = 10_000;
+const RETRY_MS = 2000;
 
 /** Who did it, and to which machine. A route's `request` is one, and so is a `Viewer`'s own. */
 export interface AuditSubject {
@@ -32,6 +32,8 @@ export class Audit {
   readonly #counters = new Map<string, { count: number; first: Row }>();
   #minute: NodeJS.Timeout | undefined;
   #waiting: Row[] = [];
+  #unstored: Row[] = [];
+  #retry: NodeJS.Timeout | undefined;
   #written = Promise.resolve();
 
   constructor(store: Store, log: Pick<Logger, 'error'>) {
@@ -53,17 +55,18 @@ export class Audit {
       details: JSON.stringify(details, (_, value) => (typeof value === 'string' ? clip(value) : value)),
     };
     this.#acted.emit(action);
-    if (this.#count(row) <= MAX_REPEATS_PER_MINUTE) this.#enqueue(row);
+    if (!isRepetitive(action) || this.#count(row) <= MAX_REPEATS_PER_MINUTE) this.#enqueue(row);
   }
 
-  /** Resolves when all that was recorded so far is on the disk. */
+  /** Resolves when all that was recorded so far is on the disk, or in the gateway's log to be tried again. */
   written(): Promise<void> {
     return this.#written;
   }
 
-  close(): Promise<void> {
+  async close(): Promise<void> {
     this.#endMinute();
-    return this.#written;
+    await this.#writeSoon();
+    clearTimeout(this.#retry);
   }
 
   #count(row: Row): number {
@@ -71,7 +74,10 @@ export class Audit {
     const own = `${row.action} ${row.actorId ?? row.address}`;
     const shares = !this.#counters.has(own) && this.#counters.size >= MAX_COUNTERS;
     const key = shares ? row.action : own;
-    const counter = this.#counters.get(key) ?? { count: 0, first: row };
+    const counter = this.#counters.get(key) ?? {
+      count: 0,
+      first: shares ? { at: row.at, action: row.action, details: '' } : row,
+    };
     this.#counters.set(key, counter);
     return ++counter.count;
   }
@@ -82,27 +88,51 @@ export class Audit {
     for (const { count, first } of this.#counters.values()) {
       if (count <= MAX_REPEATS_PER_MINUTE) continue;
       const details = JSON.stringify({ action: first.action, entries: count - MAX_REPEATS_PER_MINUTE });
-      this.#enqueue({ ...first, at: Date.now(), action: 'audit.skipped', details });
+      this.#enqueue({
+        ...first,
+        machine: null,
+        machineId: null,
+        at: Date.now(),
+        action: 'audit.skipped',
+        details,
+      });
     }
     this.#counters.clear();
   }
 
   /** The entries of one turn of the event loop share a commit. */
   #enqueue(row: Row): void {
-    if (this.#waiting.push(row) > 1) return;
+    if (this.#waiting.push(row) === 1) void this.#writeSoon();
+  }
+
+  #writeSoon(): Promise<void> {
     this.#written = this.#written.then(() => new Promise(setImmediate)).then(() => this.#write());
+    return this.#written;
   }
 
   async #write(): Promise<void> {
-    const rows = this.#waiting;
+    const fresh = this.#waiting;
+    const rows = [...this.#unstored, ...fresh];
     this.#waiting = [];
+    this.#unstored = [];
+    clearTimeout(this.#retry);
+    if (rows.length === 0) return;
     try {
-      for (let start = 0; start < rows.length; start += ROWS_PER_INSERT) {
-        const some = rows.slice(start, start + ROWS_PER_INSERT);
-        await this.#store.insertInto('audit').values(some).execute();
-      }
+      await this.#store.transaction().execute(async (store) => {
+        for (let start = 0; start < rows.length; start += ROWS_PER_INSERT) {
+          await store
+            .insertInto('audit')
+            .values(rows.slice(start, start + ROWS_PER_INSERT))
+            .execute();
+        }
+        await noteNames(store);
+      });
     } catch (error) {
-      this.#log.error({ err: error, entries: rows }, 'audit entries could not be stored');
+      if (fresh.length > 0)
+        this.#log.error({ err: error, entries: fresh }, 'audit entries could not be stored yet');
+      const kept = rows.length > MAX_UNSTORED ? rows.filter(({ action }) => !isRepetitive(action)) : rows;
+      this.#unstored = kept.slice(0, MAX_UNSTORED);
+      this.#retry = setTimeout(() => this.#writeSoon(), RETRY_MS).unref();
     }
   }
 }

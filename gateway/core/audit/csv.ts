@@ -1,4 +1,5 @@
-import { type AuditEntry, describeDetails } from '../../../protocol/accounts/audit.ts';
+import { describeDetails } from '../../../protocol/accounts/audit.ts';
+import type { AuditEntry } from '../../../protocol/api/audit.ts';
 
 /** Without it, Excel reads UTF-8 in the system's code page. */
 const BYTE_ORDER_MARK = '\uFEFF';
@@ -12,7 +13,7 @@ const COLUMNS: Record<string, (entry: AuditEntry) => string | null> = {
   address: (entry) => entry.address,
   machine: (entry) => entry.machine,
   machine_id: (entry) => entry.machineId,
-  details: describeDetails,
+  details: (entry) => describeDetails(entry),
 };
 
 /**

@@ -1,77 +1,147 @@
-import { z } from 'zod';
-import type { AuditEntry } from '../../../protocol/accounts/audit.ts';
+import type { Selectable } from 'kysely';
+import type { AuditEntry, AuditFilter } from '../../../protocol/api/audit.ts';
 import type { Store } from '../../store/store.ts';
-import { ACCOUNT_PREFIX, TOKEN_PREFIX } from '../access/principal.ts';
+import type { AuditTables, NamedColumn } from '../../store/tables/audit.ts';
+import { fold, namesOf, noteAllNames, uuidsIn } from './names.ts';
 
-/** How many rows one query looks at. SQLite runs on the consoles' thread, so a search goes in steps. */
-const ROWS_PER_STEP = 500;
+/** How many ids one query spans. SQLite runs on the consoles' thread, so a search goes in steps. */
+const IDS_PER_STEP = 10_000;
+const MAX_ROWS_PER_STEP = 500;
+/** More names than this that match are not listed in the query, but looked up by it. */
+const MAX_LISTED_NAMES = 100;
+const MAX_WORDS = 8;
 
-const part = z.string().max(256).optional();
-const time = z
-  .union(
-    [z.iso.datetime({ offset: true }), z.iso.date()],
-    'Write a time as 2026-03-14 or 2026-03-14T09:26:53Z.',
-  )
-  .optional();
+type Names = ReturnType<typeof namesIn>;
+/** An entry matches if any of these columns holds one of its values. */
+type Condition = { readonly field: NamedColumn; readonly values: Names | string[] }[];
 
-export const auditFilter = z.object({
-  action: part.describe('An action such as console.refused, a kind such as console, or *.refused'),
-  person: part.describe('Part of a name, a user name or an address'),
-  machine: part.describe("Part of a machine's name or id"),
-  since: time.describe('The first moment'),
-  until: time.describe('The moment after the last'),
-  before: z.coerce.number().int().optional().describe('Only entries with a lower id'),
-});
+interface Options {
+  readonly limit?: number;
+  /** For machines that the log knows only by their ids. */
+  readonly machineNames?: ReadonlyMap<string, string>;
+}
 
-type AuditFilter = z.output<typeof auditFilter>;
+/**
+ * The entries that match, newest first, a batch at a time; a batch may be empty. Text is looked for among the
+ * few distinct names, and entries are then found by index, so what does not occur costs no walk through the log.
+ */
+export async function* searchAudit(
+  store: Store,
+  filter: AuditFilter,
+  { limit = Infinity, machineNames }: Options = {},
+): AsyncGenerator<AuditEntry[]> {
+  await noteAllNames(store);
+  const conditions = await conditionsOf(store, filter);
+  if (conditions.some((condition) => condition.length === 0)) return;
+  const period = inPeriod(store, filter);
+  const [oldest, newest] = await idRange(store, filter);
 
-const fold = (text: string) => text.normalize('NFKC').toLowerCase();
-
-/** Compared here rather than in SQL, where case is known for ASCII only. */
-const mentions = (wanted: string | undefined, ...texts: (string | null)[]) =>
-  !wanted || texts.some((text) => text !== null && fold(text).includes(fold(wanted)));
-
-/** The entries that match, newest first, a batch at a time. */
-export async function* searchAudit(store: Store, filter: AuditFilter): AsyncGenerator<AuditEntry[]> {
-  const { action, person, machine, since, until } = filter;
-  const usernames = await usernamesByActor(store);
-  let query = store.selectFrom('audit').selectAll().orderBy('id', 'desc');
-  if (since) query = query.where('at', '>=', Date.parse(since));
-  if (until) query = query.where('at', '<', Date.parse(until));
-  if (action) {
-    const pattern = action.startsWith('*.') ? `%${action.slice(1)}` : `${action}.%`;
-    query = query.where((row) => row('action', '=', action).or('action', 'like', pattern));
-  }
-
-  const [oldest, newest] = [await idAt(store, 'asc'), await idAt(store, 'desc')];
-  for (let end = Math.min(newest + 1, filter.before ?? Infinity); end > oldest; end -= ROWS_PER_STEP) {
-    const rows = await query
-      .where('id', '<', end)
-      .where('id', '>=', end - ROWS_PER_STEP)
+  let left = limit;
+  for (let end = Math.min(newest + 1, filter.before ?? Infinity); end > oldest && left > 0; ) {
+    const start = end - IDS_PER_STEP;
+    const ids = store.selectFrom('audit').select('id').where('id', '>=', start).where('id', '<', end);
+    const matching = conditions.map((condition) =>
+      condition.map(({ field, values }) => ids.where(field, 'in', values)).reduce((a, b) => a.unionAll(b)),
+    );
+    const wanted = Math.min(left, MAX_ROWS_PER_STEP);
+    const rows = await matching
+      .reduce((query, some) => query.where('id', 'in', some), period)
+      .$if(matching.length === 0, (query) => query.where('id', '>=', start).where('id', '<', end))
+      .selectAll()
+      .orderBy('id', 'desc')
+      .limit(wanted)
       .execute();
-    yield rows
-      .map((row) => ({ ...row, account: usernames.get(row.actorId ?? '') ?? null }))
-      .filter((row) => mentions(person, row.actor, row.account, row.address))
-      .filter((row) => mentions(machine, row.machine, row.machineId))
-      .map((row) => ({ ...row, at: new Date(row.at).toISOString(), details: JSON.parse(row.details) }));
+    end = rows.length === wanted ? rows.at(-1)!.id : start;
+    left -= rows.length;
+    yield await toEntries(store, rows, machineNames);
     await new Promise(setImmediate);
   }
 }
 
-async function idAt(store: Store, end: 'asc' | 'desc'): Promise<number> {
-  const row = await store.selectFrom('audit').select('id').orderBy('id', end).limit(1).executeTakeFirst();
-  return row?.id ?? 0;
+function inPeriod(store: Store, { since, until }: AuditFilter) {
+  let query = store.selectFrom('audit');
+  if (since) query = query.where('at', '>=', Date.parse(since));
+  if (until) query = query.where('at', '<', Date.parse(until));
+  return query;
 }
 
-async function usernamesByActor(store: Store): Promise<Map<string, string>> {
-  const users = await store.selectFrom('users').select(['id', 'username']).execute();
-  const tokens = await store
-    .selectFrom('tokens')
-    .innerJoin('users', 'users.id', 'tokens.userId')
-    .select(['tokens.id', 'username'])
-    .execute();
-  return new Map([
-    ...users.map(({ id, username }) => [ACCOUNT_PREFIX + id, username] as const),
-    ...tokens.map(({ id, username }) => [TOKEN_PREFIX + id, username] as const),
-  ]);
+/** Of the period's entries if they are few, and otherwise of all. Times are out of order after a wrong clock. */
+async function idRange(store: Store, filter: AuditFilter): Promise<[number, number]> {
+  if (filter.since || filter.until) {
+    const { count, min, max } = await store
+      .selectFrom(inPeriod(store, filter).select('id').limit(IDS_PER_STEP).as('some'))
+      .select(({ fn }) => [fn.countAll().as('count'), fn.min('id').as('min'), fn.max('id').as('max')])
+      .executeTakeFirstOrThrow();
+    if (Number(count) < IDS_PER_STEP) return [min ?? Infinity, max ?? 0];
+  }
+  const idAt = async (end: 'asc' | 'desc') =>
+    (await store.selectFrom('audit').select('id').orderBy('id', end).limit(1).executeTakeFirst())?.id;
+  return [(await idAt('asc')) ?? Infinity, (await idAt('desc')) ?? 0];
+}
+
+const namesIn = (store: Store, field: NamedColumn) =>
+  store.selectFrom('auditNames').select('value').where('field', '=', field);
+
+async function conditionsOf(store: Store, filter: AuditFilter): Promise<Condition[]> {
+  const condition = async (fields: NamedColumn[], narrow: (names: Names) => Names) => {
+    const found: Condition = [];
+    for (const field of fields) {
+      const names = narrow(namesIn(store, field));
+      const rows = await names.limit(MAX_LISTED_NAMES + 1).execute();
+      const values = rows.length > MAX_LISTED_NAMES ? names : rows.map(({ value }) => value);
+      if (rows.length > 0) found.push({ field, values });
+    }
+    return found;
+  };
+  // Not `like`, in which % and _ would have a meaning.
+  const holding = (words: string[]) => (names: Names) =>
+    names.where(({ eb, and, fn, val, ref }) =>
+      and(words.map((word) => eb(fn('replace', ['folded', val(word), val('')]), '!=', ref('folded')))),
+    );
+  /** All the words in one name or, failing that, each in any. */
+  const mentioning = async (fields: NamedColumn[], text = '') => {
+    const words = fold(text).split(/\s+/).filter(Boolean).slice(0, MAX_WORDS);
+    if (words.length === 0) return [];
+    const together = await condition(fields, holding(words));
+    if (together.length > 0 || words.length === 1) return [together];
+    return Promise.all(words.map((word) => condition(fields, holding([word]))));
+  };
+
+  const [action, account] = [fold(filter.action ?? ''), fold(filter.account ?? '')];
+  const pattern = action.startsWith('*.') ? `%${action.slice(1)}` : `${action}.%`;
+  const ofAction = (names: Names) =>
+    names.where((row) => row('value', '=', action).or('value', 'like', pattern));
+  return [
+    ...(action ? [await condition(['action'], ofAction)] : []),
+    ...(account ? [await condition(['actorId'], (names) => names.where('folded', '=', account))] : []),
+    ...(await mentioning(['actor', 'actorId', 'address'], filter.person)),
+    ...(await mentioning(['machineId'], filter.machine)),
+  ];
+}
+
+async function toEntries(
+  store: Store,
+  rows: Selectable<AuditTables['audit']>[],
+  machineNames: Options['machineNames'],
+): Promise<AuditEntry[]> {
+  const usernames = await namesOf(
+    store,
+    'actorId',
+    rows.map(({ actorId }) => actorId),
+  );
+  const logged = await namesOf(
+    store,
+    'machineId',
+    rows.flatMap((row) => [row.machineId, ...uuidsIn(row.details)]),
+  );
+  const nameOf = (id: string) => machineNames?.get(id) ?? logged.get(id);
+  return rows.map(({ machine, ...row }) => ({
+    ...row,
+    at: new Date(row.at).toISOString(),
+    account: usernames.get(row.actorId ?? '') ?? null,
+    // The command line knows no machine's name.
+    machine: machine && machine === row.machineId ? (nameOf(machine) ?? machine) : machine,
+    details: JSON.parse(row.details),
+    names: Object.fromEntries(uuidsIn(row.details).flatMap((id) => (nameOf(id) ? [[id, nameOf(id)!]] : []))),
+  }));
 }

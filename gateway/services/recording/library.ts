@@ -9,11 +9,11 @@ import type { Outline } from '../../../protocol/recording/outline.ts';
 import { repeat } from '../../base/repeat.ts';
 import type { RecordingSettings, Settings } from '../../config/settings.ts';
 import type { Audit, AuditSubject } from '../../core/audit/audit.ts';
+import { hasExpired, type RetentionClock } from '../../store/clock.ts';
 import { describeProblem, LowSpaceError } from './problem.ts';
 import { RecordingFile, readOutlineAt } from './recording-file.ts';
 
 const SWEEP_INTERVAL_MS = 10_000;
-const DAY_MS = 24 * 60 * 60 * 1000;
 /** Only whole files are deleted, so a large recording goes on in a new one before it gets unwieldy. */
 const MAX_FILE_BYTES = 1e9;
 const MIN_FILES = 10;
@@ -42,6 +42,7 @@ const endOf = ({ outline }: Recording) => outline.about.startedAt + outline.dura
 interface Parts {
   readonly log: Logger;
   readonly audit: Audit;
+  readonly clock: Pick<RetentionClock, 'expiry'>;
   readonly lifetime: Lifetime;
   readonly settings: Pick<Settings, 'recordings' | 'dataDir'>;
 }
@@ -160,9 +161,12 @@ export class Library {
 
   async #sweep(): Promise<void> {
     const { keepDays, maxSize } = this.#settings;
+    // Without the store there is no trusted time, and only size counts.
+    const expiry =
+      this.#recordings.size > 0 && (await this.#parts.clock.expiry(keepDays).catch(() => undefined));
     const all = [...this.#recordings.values()];
     let bytes = all.reduce((sum, recording) => sum + countedBytes(recording), 0);
-    const tooOld = (recording: Recording) => Date.now() - endOf(recording) > keepDays * DAY_MS;
+    const tooOld = (recording: Recording) => expiry && hasExpired(endOf(recording), expiry);
     const candidates = bytes > maxSize ? all : all.filter(tooOld);
     const finished = candidates.filter(({ file }) => !file).sort((a, b) => endOf(a) - endOf(b));
     for (const recording of finished) {
@@ -179,6 +183,7 @@ export class Library {
     try {
       await this.remove(recording);
       audit.record('recording.deleted', subjectOf(recording), { recording: recording.id, reason });
+      log.info({ recording: recording.id, reason }, 'recording deleted');
     } catch (error) {
       if (!this.#undeletable.has(recording)) log.error({ err: error }, 'recording could not be deleted');
       this.#undeletable.add(recording);

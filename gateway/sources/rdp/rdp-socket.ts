@@ -17,8 +17,8 @@ export class TlsUnavailable extends FailureError {}
 
 interface RdpAttempt extends Attempt {
   readonly options: RdpOptions;
-  /** Throws a `FailureError` to stop before credentials are sent. */
-  checkCertificate(sha256: string): void;
+  /** Rejects with a `FailureError` to stop before credentials are sent. */
+  checkCertificate(sha256: string): Promise<void>;
   readonly confirm?: (() => Promise<void>) | undefined;
 }
 
@@ -34,13 +34,10 @@ export class RdpSocket extends ServerSocket<Session> {
     const { server, options, sink, confirm, checkCertificate } = attempt;
     // Another machine's certificate must be neither pinned nor taken for a change.
     let certificate: string | undefined;
-    const checkLater = (sha256: string) => {
+    const checkLater = async (sha256: string) => {
       certificate = sha256;
     };
-    const goOn = () => {
-      if (certificate) checkCertificate(certificate);
-      this.#client.confirmed();
-    };
+    const checkNow = () => (certificate ? checkCertificate(certificate) : undefined);
     this.#circumstances = {
       server,
       monitor: options.monitor,
@@ -50,7 +47,7 @@ export class RdpSocket extends ServerSocket<Session> {
       ...sink,
       send: (bytes) => this.send(bytes),
       startTls: () => this.upgrade((plain) => this.#startTls(plain, confirm ? checkLater : checkCertificate)),
-      confirmServer: confirm && (() => this.after(confirm(), goOn)),
+      confirmServer: confirm && (() => this.after(confirm().then(checkNow), () => this.#client.confirmed())),
       activated: (session) => {
         this.#session = session;
         this.markOpen(session, session.isVirtualBox ? () => session.ping() : undefined);
@@ -98,8 +95,7 @@ export class RdpSocket extends ServerSocket<Session> {
         const certificate = socket.getPeerX509Certificate();
         if (!certificate)
           throw tlsFailed.error({ server: this.#circumstances.server, reason: 'no certificate' });
-        checkCertificate(certificate.fingerprint256);
-        this.#client.secured(certificate.raw);
+        this.after(checkCertificate(certificate.fingerprint256), () => this.#client.secured(certificate.raw));
       });
     });
   }

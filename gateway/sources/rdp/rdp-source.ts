@@ -52,7 +52,7 @@ export class RdpSource implements ScreenSource {
       return await attempt(first, 'tls');
     } catch (error) {
       if (!(error instanceof TlsUnavailable)) throw error;
-      checkWithoutTls(this.#server, ip, 'Standard RDP Security', consent);
+      await checkWithoutTls(this.#server, ip, 'Standard RDP Security', consent);
       return attempt(await dial({ ...address, host: ip }, lifetime, this.#server.connect), 'standard');
     }
   }

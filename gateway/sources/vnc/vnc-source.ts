@@ -32,7 +32,12 @@ export class VncSource implements ScreenSource {
         await this.#server.confirm();
         if (tcp.destroyed) throw connectionLost.error({ server });
       }
-      checkWithoutTls(this.#server, tcp.remoteAddress ?? address.host, 'VNC without encryption', consent);
+      await checkWithoutTls(
+        this.#server,
+        tcp.remoteAddress ?? address.host,
+        'VNC without encryption',
+        consent,
+      );
     } catch (error) {
       tcp.destroy();
       throw error;

@@ -15,7 +15,13 @@ export interface AuditTables {
     /** JSON. */
     details: string;
   };
+  /** Each value that a column of the log holds, with a name that people know it by. */
+  auditNames: { field: NamedColumn; value: string; name: string; folded: string };
+  /** One row: the id of the last entry whose names are there. */
+  auditNamed: { upTo: number };
 }
+
+export type NamedColumn = 'action' | 'actor' | 'actorId' | 'address' | 'machineId';
 
 export const createAuditTables: MigrationStep = async ({ schema }) => {
   await schema
@@ -31,4 +37,28 @@ export const createAuditTables: MigrationStep = async ({ schema }) => {
     .addColumn('details', 'text', (column) => column.notNull())
     .execute();
   await schema.createIndex('auditByTime').on('audit').column('at').execute();
+};
+
+export const indexAuditLog: MigrationStep = async (store) => {
+  await store.schema
+    .createTable('auditNames')
+    .addColumn('field', 'text', (column) => column.notNull())
+    .addColumn('value', 'text', (column) => column.notNull())
+    .addColumn('name', 'text', (column) => column.notNull())
+    .addColumn('folded', 'text', (column) => column.notNull())
+    .addPrimaryKeyConstraint('auditNamesKey', ['field', 'value', 'name'])
+    .execute();
+  await store.schema
+    .createIndex('auditNamesByText')
+    .on('auditNames')
+    .columns(['field', 'folded', 'value'])
+    .execute();
+  for (const field of ['action', 'actor', 'actorId', 'address', 'machineId']) {
+    await store.schema.createIndex(`auditBy_${field}`).on('audit').column(field).execute();
+  }
+  await store.schema
+    .createTable('auditNamed')
+    .addColumn('upTo', 'bigint', (column) => column.notNull())
+    .execute();
+  await store.insertInto('auditNamed').values({ upTo: 0 }).execute();
 };

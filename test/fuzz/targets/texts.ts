@@ -1,9 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { dirname } from 'node:path';
 import { ConfigError } from '../../../gateway/config/config-error.ts';
+import { readKnownServersFile } from '../../../gateway/config/known-servers-file.ts';
 import { loadConfig } from '../../../gateway/config/load.ts';
 import { readRdpFile } from '../../../gateway/config/rdp-file.ts';
-import { KnownServers } from '../../../gateway/sources/known-servers.ts';
 import { decodeOutput } from '../../../gateway/virtualbox/computer/encoding.ts';
 import {
   parseDefaultModule,
@@ -16,7 +15,6 @@ import { parseSnapshots } from '../../../gateway/virtualbox/vboxmanage/snapshot-
 import { readDetails, readVmInfo } from '../../../gateway/virtualbox/vboxmanage/vm-info.ts';
 import { SoapFault } from '../../../gateway/virtualbox/webservice/endpoint.ts';
 import { readEnvelope, writeEnvelope } from '../../../gateway/virtualbox/webservice/soap.ts';
-import { FailureError } from '../../../protocol/relay/failure.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 import { sharedIsMissing, sharedPath } from '../../support/shared.ts';
 
@@ -109,11 +107,10 @@ export const textTargets = {
   },
 
   'known-servers': {
-    refusals: [FailureError],
+    refusals: [ConfigError],
     seededRuns: 80,
     seeds: () => single('{"version":1,"servers":{"a:1":{"sha256":"ab"},"b:2":{"withoutTls":true}}}'),
-    run: ([file]) =>
-      new KnownServers({ dataDir: dirname(files.save('known-servers.json', file)) }).get('a:1'),
+    run: ([file]) => readKnownServersFile(files.save('known-servers.json', file)),
   },
 
   'rdp-file': {

@@ -1,6 +1,5 @@
 import { deflateSync } from 'node:zlib';
 import fc from 'fast-check';
-import { sql } from 'kysely';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { MAX_REPEATS_PER_MINUTE } from '../../../gateway/core/audit/audit.ts';
 import { csvCell } from '../../../gateway/core/audit/csv.ts';
@@ -15,8 +14,10 @@ import {
 import { releaseKeysMessage } from '../../../protocol/input/messages.ts';
 import { runGateway } from '../../support/in-process.ts';
 import { auditLog, person } from '../../support/people.ts';
+import { silentLog } from '../../support/screen.ts';
+import { fillDisk } from '../../support/store-faults.ts';
 import { openViewer } from '../../support/viewer.ts';
-import { start, status } from './rig.ts';
+import { start, status, withToken } from './rig.ts';
 
 const DAY_MS = 86_400_000;
 const utf16 = (text) => Buffer.from(`${text}\0`, 'utf16le');
@@ -102,21 +103,94 @@ describe('the audit log', () => {
     ]);
   });
 
-  it('counts a flood instead of storing it, and outlives a full disk', async () => {
+  it('counts a flood of refusals, and never leaves out a change', async () => {
     const { gateway } = await start();
-    const { audit, store } = gateway.parts;
-    for (let n = 0; n < 1000; n++) audit.record('sign-out', { principal: { address: '192.0.2.1' } }, {});
-    audit.record('sign-out', { principal: { address: '192.0.2.2' } }, {});
+    const { audit } = gateway.parts;
+    const refuse = (address) => audit.record('sign-in.refused', { principal: { address } }, {});
+    for (let n = 0; n < 300; n++) {
+      refuse('192.0.2.1');
+      audit.record('account.changed', { principal: { id: 'owner' } }, { account: `user${n}` });
+    }
+    refuse('192.0.2.2');
     await audit.close();
-    const entries = await auditLog(gateway, { limit: 1000 });
-    expect(entries).toHaveLength(MAX_REPEATS_PER_MINUTE + 2);
-    expect(entries[0].details).toEqual({ action: 'sign-out', entries: 1000 - MAX_REPEATS_PER_MINUTE });
+    const all = (action) => auditLog(gateway, { action, limit: 1000 });
+    expect(await all('account.changed')).toHaveLength(300);
+    expect(await all('*.refused')).toHaveLength(MAX_REPEATS_PER_MINUTE + 1);
+    expect(await all('audit.skipped')).toMatchObject([
+      { address: '192.0.2.1', details: { action: 'sign-in.refused', entries: 300 - MAX_REPEATS_PER_MINUTE } },
+    ]);
+  });
 
-    await sql`pragma max_page_count = 1`.execute(store);
-    for (let n = 0; n < 100; n++) audit.record('usb.attached', {}, { device: 'x'.repeat(500) });
+  it('outlives a full disk, and stores what it missed once there is room', async () => {
+    const { gateway } = await start();
+    const { audit } = gateway.parts;
+    const disk = fillDisk();
+    audit.record('usb.attached', {}, { device: 'missed' });
     await audit.written();
-    expect(gateway.log()).toMatch(/disk is full.*audit entries could not be stored/);
+    expect(gateway.log()).toMatch(/disk is full.*missed.*audit entries could not be stored/);
     expect((await openViewer(gateway, { machine: 'web' })).opened).toBeDefined();
+    disk.mockRestore();
+    await expect
+      .poll(() => auditLog(gateway, { action: 'usb' }))
+      .toMatchObject([{ details: { device: 'missed' } }]);
+  });
+
+  it("keeps a removed person's name, tells `al` from `alice`, and finds words in any order", async () => {
+    const { gateway } = await start();
+    const al = await person(gateway, 'al');
+    const alice = await person(gateway, 'alice');
+    await alice.change({ name: 'Alice 100% Smith' });
+    await alice.fetch('/api/users');
+    await (await withToken(gateway, al)).fetch('/api/users');
+    await gateway.fetch(`/api/users/${al.id}`, { method: 'DELETE' });
+
+    const refused = async (filter) =>
+      (await auditLog(gateway, { action: 'request.refused', ...filter })).map(({ account }) => account);
+    expect(await refused({ person: 'al' })).toEqual(['al', 'alice']);
+    expect(await refused({ account: 'AL' })).toEqual(['al']);
+    for (const person of ['alice ', ' smith  alice', 'alice 127.0.0.1', '%']) {
+      expect(await refused({ person }), person).toEqual(['alice']);
+    }
+    expect(await refused({ person: 'alice jones' })).toEqual([]);
+  });
+
+  it('shows a machine by its name, also where the entry has only its UUID', async () => {
+    const { gateway } = await start();
+    const { audit } = gateway.parts;
+    const id = '0a1b2c3d-0000-4000-8000-00000000000f';
+    audit.record(
+      'machine.changed',
+      { machine: { summary: { id, name: id } } },
+      { change: `viewer on ${id}` },
+    );
+    audit.record('serial.opened', { machine: { summary: { id, name: 'Mail server' } } }, { port: 1 });
+    const csv = await (await gateway.fetch('/api/audit.csv?action=machine&machine=mail+server')).text();
+    expect(csv).toContain(`"Mail server","${id}","change: viewer on Mail server"`);
+  });
+
+  it('finds what a walk through every entry finds', async () => {
+    const { gateway } = await start();
+    const row = (n) => ({ at: Date.now(), actor: `p${n % 7}-${n % 211}`, machineId: `m${n % 11_000}` });
+    await fill(gateway, 23_000, row);
+    const all = Array.from({ length: 23_000 }, (_, n) => ({ id: n + 1, ...row(n) })).reverse();
+    for (const [person, machine] of [
+      ['p3', ''],
+      ['p3-17', ''],
+      ['', 'm10999'],
+      ['-1', 'm99'],
+      ['', 'x'],
+    ]) {
+      const wanted = all.filter(
+        ({ actor, machineId }) => actor.includes(person) && machineId.includes(machine),
+      );
+      const found = await auditLog(gateway, { person, machine, limit: 1000, before: 22_990 });
+      expect(found.map(({ id }) => id)).toEqual(
+        wanted
+          .map(({ id }) => id)
+          .filter((id) => id < 22_990)
+          .slice(0, 1000),
+      );
+    }
   });
 
   it('is searched by time, paged, exported whole, and pruned', async () => {
@@ -137,10 +211,25 @@ describe('the audit log', () => {
     expect(lines).toHaveLength(4501);
     expect(lines[1]).toMatch(/^"[^"]+Z","sign-out","'=1\+1",/);
 
-    await pruneAudit(gateway.parts.store, 10);
-    expect(await ids({ action: 'sign-out' })).toHaveLength(10);
-    await pruneAudit(gateway.parts.store, 10, 3);
-    expect(await ids({})).toEqual([4501, 4500, 4499]);
+    const parts = { ...gateway.parts, log: silentLog };
+    await pruneAudit(parts, { before: now - 10 * DAY_MS, doubtful: [now - 20 * DAY_MS, now - 18 * DAY_MS] });
+    const left = await ids({ action: 'sign-out' });
+    expect([left.slice(0, 10).at(-1), left.slice(-2)]).toEqual([4491, [4482, 4481]]);
+    const [{ details }] = await auditLog(gateway, { action: 'audit.pruned' });
+    expect(details).toMatchObject({ entries: 4500 - left.length, reason: 'age' });
+    expect(
+      await gateway.parts.store.selectFrom('auditNames').selectAll().where('value', '=', 'Émile').execute(),
+    ).toEqual([]);
+  });
+
+  it('gives up routine entries, and no change, when it is full', async () => {
+    const { gateway } = await start();
+    await fill(gateway, 500, (n) => ({
+      at: Date.now(),
+      action: n === 0 ? 'account.changed' : 'sign-in.refused',
+    }));
+    await pruneAudit({ ...gateway.parts, log: silentLog }, { before: 0 }, 2);
+    expect((await auditLog(gateway)).map(({ id }) => id)).toEqual([501, 500, 499, 1]);
   });
 
   it('exports no cell that a spreadsheet would run, whichever separator it splits at', () => {

@@ -85,10 +85,10 @@ it('holds a server to its fingerprint before any logon', async () => {
   await vm.close();
 });
 
-it('trusts nothing beyond loopback by itself', () => {
+it('trusts nothing beyond loopback by itself', async () => {
   const far = (options) => trustIn({ host: '192.0.2.1', port: 3389 }, options);
-  expect(() => checkCertificate(far({}), 'AB:CD')).toThrow('If AB:CD is its SHA-256 fingerprint');
-  expect(() => checkWithoutTls(far({}), '192.0.2.1', 'RC4')).toThrow('offers only RC4');
-  expect(() => checkWithoutTls(far({ allowStandardSecurity: true }), '192.0.2.1', 'RC4')).not.toThrow();
+  await expect(checkCertificate(far({}), 'AB:CD')).rejects.toThrow('If AB:CD is its SHA-256 fingerprint');
+  await expect(checkWithoutTls(far({}), '192.0.2.1', 'RC4')).rejects.toThrow('offers only RC4');
+  await checkWithoutTls(far({ allowStandardSecurity: true }), '192.0.2.1', 'RC4');
   expect(() => far({ fingerprint: '' })).toThrow('64 hex digits');
 });

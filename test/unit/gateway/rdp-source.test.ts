@@ -1,11 +1,11 @@
 import { once } from 'node:events';
-import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
-import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { KnownServers } from '../../../gateway/sources/known-servers.ts';
 import { HANDSHAKE_TIMEOUT_MS, SILENCE_INTERVAL_MS } from '../../../gateway/sources/server-socket.ts';
 import { checkWithoutTls } from '../../../gateway/sources/trust.ts';
+import { Pins } from '../../../gateway/store/pins.ts';
+import { openStore } from '../../../gateway/store/store.ts';
 import { FailureError } from '../../../protocol/failures/failure.ts';
 import { Button } from '../../../protocol/screen/guest-input.ts';
 import { desktopPicture } from '../../support/pictures.ts';
@@ -153,10 +153,10 @@ describe('a failure', () => {
 
     const refused = await attempt(() => Promise.reject(new FailureError({ code: 'unavailable' })));
     expect(refused.failure.code).toBe('unavailable');
-    expect(await knownServers.get('test')).toBeUndefined();
+    expect(await knownServers.has('test')).toBe(false);
     await (await attempt(async () => {})).shows(desktopPicture(SIZE));
     expect(logons).toHaveLength(1);
-    expect(await knownServers.get('test')).toHaveProperty('sha256');
+    expect(await knownServers.has('test')).toBe(true);
   });
 
   it.each([
@@ -198,26 +198,28 @@ describe('a failure', () => {
 });
 
 describe('trust', () => {
-  const stored = (dataDir) => ({ knownServers: new KnownServers({ dataDir, log: silentLog }) });
+  async function stored(dataDir) {
+    const store = await openStore(dataDir);
+    onTestFinished(() => store.destroy());
+    return { knownServers: new KnownServers({ pins: new Pins(store), log: silentLog }) };
+  }
 
   it('pins a certificate across restarts, and sends no credentials to another until it is accepted', async () => {
-    const dataDir = join(scratchFolder(), 'data');
+    const dataDir = scratchFolder();
     const original = await start();
-    expect((await open(original, {}, stored(dataDir))).failure).toBeUndefined();
-    if (process.platform !== 'win32')
-      expect(statSync(join(dataDir, 'known-servers.json')).mode & 0o777).toBe(0o600);
+    expect((await open(original, {}, await stored(dataDir))).failure).toBeUndefined();
 
     const impostor = await start({ certificate: await createCertificate('other') });
     const logons = collect(impostor, 'logon');
     const { failure } = await open(
       impostor,
       { credentials: ALICE, consent: 'something else' },
-      stored(dataDir),
+      await stored(dataDir),
     );
     expect(failure.code).toBe('certificate-changed');
-    await open(impostor, { consent: failure.consent }, stored(dataDir));
+    await open(impostor, { consent: failure.consent }, await stored(dataDir));
     await expect.poll(() => logons.map(({ username }) => username)).toEqual(['']);
-    expect((await open(original, {}, stored(dataDir))).failure.code).toBe('certificate-changed');
+    expect((await open(original, {}, await stored(dataDir))).failure.code).toBe('certificate-changed');
   });
 
   it('never drops TLS unasked, even on loopback with Standard Security allowed', async () => {
@@ -231,30 +233,12 @@ describe('trust', () => {
     await expect.poll(() => logons.map(({ username }) => username)).toEqual(['']);
   });
 
-  it('needs consent to weak security beyond loopback, once', () => {
-    const check = (server, consent) => () => checkWithoutTls(server, '192.0.2.1', 'RC4', consent);
-    const server = serverAt(1);
-    expect(check(server)).toThrow('offers only RC4');
-    expect(check(server, 'weak-security')).not.toThrow();
-    expect(check(server)).not.toThrow();
-    expect(check(serverAt(1, { allowStandardSecurity: true }))).not.toThrow();
-  });
-
-  it.each([
-    ['{"version":2,"servers":[]}', 'newer version'],
-    ['{"version":1,"serv', 'malformed'],
-  ])('leaves the file %s untouched', (text, problem) => {
-    const dataDir = scratchFolder();
-    writeFileSync(join(dataDir, 'known-servers.json'), text);
-    expect(() => stored(dataDir).knownServers.set('a', { sha256: 'AB' })).toThrow(problem);
-    expect(readFileSync(join(dataDir, 'known-servers.json'), 'utf8')).toBe(text);
-  });
-
-  it('keeps a pin that it cannot write', () => {
-    const file = join(scratchFolder(), 'file');
-    writeFileSync(file, '');
-    const { knownServers } = stored(join(file, 'data'));
-    knownServers.set('a', { sha256: 'AB' });
-    expect(knownServers.get('a')).toEqual({ sha256: 'AB' });
+  it('needs consent to weak security beyond loopback, once', async () => {
+    const check = (server, consent) => checkWithoutTls(server, '192.0.2.1', 'RC4', consent);
+    const server = serverAt(1, await stored(scratchFolder()));
+    await expect(check(server)).rejects.toThrow('offers only RC4');
+    await check(server, 'weak-security');
+    await check(server);
+    await check(serverAt(1, { allowStandardSecurity: true }));
   });
 });

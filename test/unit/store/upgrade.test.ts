@@ -28,6 +28,7 @@ it('lets in whoever the first release let in, and nobody else', async () => {
 it('keeps its stored passwords and its audit log', async () => {
   const gateway = await upgradedGateway();
   expect(await (await gateway.fetch('/api/machines/web/credentials')).json()).toMatchObject({ stored: true });
+  expect(await auditLog(gateway, { account: 'viewer', action: '*.refused' })).toHaveLength(2);
   expect(await auditLog(gateway, { limit: 1000, until: released.writtenAt })).toHaveLength(
     released.auditEntries,
   );

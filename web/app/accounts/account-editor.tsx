@@ -43,7 +43,7 @@ export function Person({ account, onChange }: { account: AccountSummary; onChang
 
   const actions = (
     <>
-      <a class="button ghost" href={`#/audit?${new URLSearchParams({ person: username })}`}>
+      <a class="button ghost" href={`#/audit?${new URLSearchParams({ account: username })}`}>
         <ScrollText />
         Their activity
       </a>

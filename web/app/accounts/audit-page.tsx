@@ -1,19 +1,15 @@
-import { Download, RefreshCw, SearchX } from 'lucide-preact';
+import { Download, RefreshCw, SearchX, X } from 'lucide-preact';
 import { useEffect, useState } from 'preact/hooks';
-import {
-  AUDIT_LABELS,
-  type AuditAction,
-  type AuditEntry,
-  describeDetails,
-} from '../../../protocol/accounts/audit.ts';
-import { api } from '../api.ts';
+import { AUDIT_LABELS, type AuditAction, describeDetails } from '../../../protocol/accounts/audit.ts';
+import type { AuditEntry, AuditFilter } from '../../../protocol/api/audit.ts';
+import { request, urlOf } from '../request.ts';
 import { route } from '../routes.ts';
 import { formatMoment } from '../times.ts';
 import { Button } from '../ui/button.tsx';
 import { EmptyState } from '../ui/empty-state.tsx';
 import { Select, TextField } from '../ui/fields.tsx';
 import { Badge } from '../ui/status.tsx';
-import { Loaded, useAnswer } from '../use-answer.tsx';
+import { Loaded, useRequest } from '../use-answer.tsx';
 import { useAttempt } from '../use-attempt.tsx';
 import { Table } from './table.tsx';
 
@@ -44,37 +40,57 @@ const COLUMNS = {
     </>
   ),
   Machine: ({ machine }: AuditEntry) => machine,
-  Details: (entry: AuditEntry) => describeDetails(entry) || null,
+  Details: (entry: AuditEntry) => describeDetails(entry, (uuid) => uuid.slice(0, 8)) || null,
 };
 
 /** The start of a day, or of one after it, where the reader is. */
-function midnight(day: string, daysLater = 0): string {
+function midnight(day: string, daysLater = 0): string | undefined {
   const time = new Date(`${day}T00:00`);
   time.setDate(time.getDate() + daysLater);
-  return time.toJSON() ?? '';
+  return time.toJSON() ?? undefined;
 }
+
+const FIELDS = ['action', 'person', 'account', 'machine', 'from', 'to'] as const;
+type Fields = Record<(typeof FIELDS)[number], string>;
+
+const filled = (fields: Partial<Fields>) =>
+  Object.fromEntries(Object.entries(fields).filter(([, value]) => value));
+
+const toQuery = ({ from, to, ...texts }: Fields): AuditFilter => ({
+  ...filled(texts),
+  since: midnight(from),
+  until: midnight(to, 1),
+});
 
 export function AuditPage() {
-  const person = route.value.query.get('person') ?? '';
-  return <Log key={person} person={person} />;
+  const { query } = route.value;
+  // The route is as old as the last navigation; the filters have changed the address since.
+  return <Log key={query} />;
 }
 
-function Log({ person }: { person: string }) {
-  const [filter, setFilter] = useState({ action: '', person, machine: '', from: '', to: '' });
-  const { from, to, ...texts } = filter;
-  const parameters = Object.entries({ ...texts, since: midnight(from), until: midnight(to, 1) });
-  const typed = String(new URLSearchParams(parameters.filter(([, value]) => value)));
+/** The filters live in the address, so that they outlast a reload and can be sent to someone. */
+function fieldsInAddress(): Fields {
+  const given = new URLSearchParams(location.hash.replace(/^[^?]*/, ''));
+  return Object.fromEntries(FIELDS.map((name) => [name, given.get(name) ?? ''])) as Fields;
+}
 
-  const [query, setQuery] = useState(typed);
+function Log() {
+  const [filter, setFilter] = useState(fieldsInAddress);
+  const [query, setQuery] = useState(() => toQuery(filter));
   useEffect(() => {
-    const timer = setTimeout(() => setQuery(typed), TYPING_PAUSE_MS);
+    const timer = setTimeout(() => setQuery(toQuery(filter)), TYPING_PAUSE_MS);
     return () => clearTimeout(timer);
-  }, [typed]);
-  const answer = useAnswer<AuditEntry[]>(`audit?limit=${PAGE_ENTRIES}&${query}`);
+  }, [filter]);
+  const answer = useRequest('GET /api/audit', { query: { ...query, limit: PAGE_ENTRIES } });
 
+  function change(name: keyof Fields, value: string) {
+    const changed = { ...filter, [name]: value };
+    setFilter(changed);
+    history.replaceState(null, '', `#/audit?${new URLSearchParams(filled(changed))}`.replace(/\?$/, ''));
+  }
   const field = (name: keyof typeof filter) => ({
     value: filter[name],
-    onChange: (value: string) => setFilter({ ...filter, [name]: value }),
+    onChange: (value: string) => change(name, value),
   });
   return (
     <div class="stack">
@@ -87,17 +103,22 @@ function Log({ person }: { person: string }) {
         <Button icon={RefreshCw} onClick={answer.retry}>
           Refresh
         </Button>
-        <a class="button secondary" href={`api/audit.csv?${typed}`} download>
+        <a class="button secondary" href={urlOf('GET /api/audit.csv', { query: toQuery(filter) })} download>
           <Download />
           Export CSV
         </a>
+        {filter.account && (
+          <Button icon={X} onClick={() => change('account', '')}>
+            Only the account {filter.account}
+          </Button>
+        )}
       </search>
       <Loaded answer={answer}>{(newest) => <Entries key={newest} newest={newest} query={query} />}</Loaded>
     </div>
   );
 }
 
-function Entries({ newest, query }: { newest: AuditEntry[]; query: string }) {
+function Entries({ newest, query }: { newest: readonly AuditEntry[]; query: AuditFilter }) {
   const [pages, setPages] = useState([newest]);
   const { busy, alert, run } = useAttempt();
   const last = pages.at(-1)!;
@@ -105,7 +126,7 @@ function Entries({ newest, query }: { newest: AuditEntry[]; query: string }) {
   async function loadOlder() {
     setPages([
       ...pages,
-      await api<AuditEntry[]>(`audit?limit=${PAGE_ENTRIES}&before=${last.at(-1)!.id}&${query}`),
+      await request('GET /api/audit', { query: { ...query, limit: PAGE_ENTRIES, before: last.at(-1)!.id } }),
     ]);
   }
   if (newest.length === 0)
