@@ -180,6 +180,7 @@ export class Client {
   #hangUp(): void {
     this.#player?.stop();
     this.#devices?.releaseButtons(this);
+    this.#devices?.close();
     this.#lifetime.end();
   }
 }

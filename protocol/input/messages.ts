@@ -1,6 +1,7 @@
 import { type KeyCode, SCANCODES, type Stroke } from '../keyboard/scancodes.ts';
 import type { ValueOf } from '../relay/fields.ts';
 import {
+  added,
   bytes,
   type Field,
   flag,
@@ -93,6 +94,8 @@ export const playMessage = message(0x26, 'play', {
   chords: list(stroke, MAX_CHORDS),
   /** They spell text, so Caps Lock must be off. */
   text: flag,
+  /** VirtualBox is asked first whether the VM is paused, which the gateway otherwise learns late. */
+  confirm: added(flag, false),
 });
 
 export const stopPlayingMessage = message(0x27, 'stop playing', {});
@@ -100,7 +103,11 @@ export const stopPlayingMessage = message(0x27, 'stop playing', {});
 // From the gateway.
 
 /** Answers each `play`, with how many of its chords reached the guest. */
-export const playedMessage = message(0x28, 'played', { count: u8 });
+export const playedMessage = message(0x28, 'played', {
+  count: u8,
+  /** The VM is paused, and may have lost chords that were counted. */
+  paused: added(flag, false),
+});
 
 /** The guest's pointer is the shape in this slot, which is filled anew if a shape comes along. */
 export const pointerShapeMessage = message(0x29, 'pointer shape', { slot: u8, shape: optional(shape) });
@@ -112,3 +119,6 @@ export const unicodeOfferMessage = message(0x2c, 'unicode offer', {});
 
 /** The viewer went over the rate limit. */
 export const inputDroppedMessage = message(0x2b, 'input dropped', {});
+
+/** A press was dropped: it may have been held up in a stall, or the VM is paused. */
+export const inputRefusedMessage = message(0x2e, 'input refused', { cause: oneOf(['late', 'paused']) });

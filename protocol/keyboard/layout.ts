@@ -53,6 +53,15 @@ export class Layout {
     return this.spellEdit('', text);
   }
 
+  /** How many characters of a text its first strokes make. */
+  charactersIn(text: string, strokes = Number.POSITIVE_INFINITY): number {
+    let used = 0;
+    return characters(text).filter((character) => {
+      used += this.#strokesFor(character)?.length ?? 0;
+      return used <= strokes;
+    }).length;
+  }
+
   /** Replaces the end of what was typed. Characters without keys are left out, of both parts. */
   spellEdit(removed: string, added: string): Stroke[] {
     const erased = characters(removed).filter((character) => this.#strokesFor(character));

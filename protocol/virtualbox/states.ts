@@ -41,6 +41,14 @@ export type VmState = (typeof VM_STATES)[number];
 const among = (states: readonly string[]) => (state: string) => states.includes(state);
 
 export const isLive = among(LIVE_STATES);
+/** The VM has a screen, but its processor stands still. */
+export const isPaused = among([
+  'paused',
+  'gurumeditation',
+  'teleportingpausedvm',
+  'onlinesnapshotting',
+  'deletingsnapshotlivepaused',
+]);
 export const isStopped = among(STOPPED_STATES);
 export const isSaved = among(['saved', 'aborted-saved']);
 export const isPassing = among(PASSING_STATES);

@@ -1,7 +1,6 @@
-import { echoMessage } from '../../protocol/relay/session-messages.ts';
 import { startFaultyLink } from '../support/faulty-link.ts';
 import { desktopPicture } from '../support/pictures.ts';
-import { test as base, expect, expectPicture, owning, screenOf, stopClock } from './fixtures.ts';
+import { test as base, expect, expectPicture, owning, screenOf } from './fixtures.ts';
 
 const SIZE = { width: 640, height: 480 };
 const TOKEN = 'a-token-that-outlives-the-gateway';
@@ -102,34 +101,4 @@ test('after each fault the page says so, comes back by itself, holds nothing and
     await launchGateway([...args, '--port', String(gateway.port)]);
     await expectRecovery('The gateway cannot be reached');
   });
-});
-
-test('the page speaks up each second while it holds something, and not after', async ({
-  page,
-  openConsole,
-}) => {
-  await page.clock.install();
-  const { screen } = await openConsole();
-  await screen.hover();
-  await stopClock(page);
-  await page.evaluate(() => {
-    const { send } = WebSocket.prototype;
-    WebSocket.prototype.send = function (bytes) {
-      window.sent?.push(bytes[0]);
-      send.call(this, bytes);
-    };
-  });
-  /** Of which the link's own watch sends one. */
-  const echoesInFiveSeconds = async () => {
-    await page.evaluate(() => (window.sent = []));
-    await page.clock.runFor(5000);
-    return (await page.evaluate(() => sent)).filter((type) => type === echoMessage.type).length;
-  };
-  await page.keyboard.down('Shift');
-  expect(await echoesInFiveSeconds()).toBeGreaterThan(3);
-  await page.mouse.down();
-  await page.keyboard.up('Shift');
-  expect(await echoesInFiveSeconds()).toBeGreaterThan(3);
-  await page.mouse.up();
-  expect(await echoesInFiveSeconds()).toBeLessThan(3);
 });

@@ -68,3 +68,17 @@ export const placeOf = (screen, x, y) =>
     },
     [x, y],
   );
+
+/** Events as another system's browser would fire them, all in one task: `['+KeyA', { key: 'a' }]`. */
+export const fire = (screen, ...strokes) =>
+  screen.evaluate((canvas, strokes) => {
+    for (const [stroke, init] of strokes) {
+      const options = { code: stroke.slice(1), bubbles: true, composed: true, cancelable: true, ...init };
+      canvas.dispatchEvent(new KeyboardEvent(stroke[0] === '+' ? 'keydown' : 'keyup', options));
+    }
+  }, strokes);
+
+export const tap = (code, init) => [
+  [`+${code}`, init],
+  [`-${code}`, init],
+];

@@ -1,21 +1,7 @@
 import { expect, expectPicture, test } from './fixtures.ts';
-import { choose, chord, QUIET, watchInput } from './guest-input.ts';
+import { choose, chord, fire, QUIET, tap, watchInput } from './guest-input.ts';
 
 const SMALL = { size: { width: 320, height: 200 }, args: QUIET };
-
-/** Events as another system's browser would fire them, all in one task: `['+KeyA', { key: 'a' }]`. */
-const fire = (screen, ...strokes) =>
-  screen.evaluate((canvas, strokes) => {
-    for (const [stroke, init] of strokes) {
-      const options = { code: stroke.slice(1), bubbles: true, composed: true, cancelable: true, ...init };
-      canvas.dispatchEvent(new KeyboardEvent(stroke[0] === '+' ? 'keydown' : 'keyup', options));
-    }
-  }, strokes);
-
-const tap = (code, init) => [
-  [`+${code}`, init],
-  [`-${code}`, init],
-];
 
 test('keys arrive as scancodes, in step with the locks, and never stick', async ({ page, openConsole }) => {
   const { server, screen, element } = await openConsole(SMALL);

@@ -20,6 +20,7 @@ export async function scriptList(page, summaries, hosts = []) {
   await page.route('**/api/hosts', (route) => route.fulfill({ json: hosts }));
   await page.routeWebSocket('**/api/events', (opened) => {
     socket = opened;
+    opened.onMessage(() => opened.send(JSON.stringify({ changed: [], removed: [] })));
     socket.send(JSON.stringify({ changed: [...machines.values()], removed: [] }));
   });
   return {

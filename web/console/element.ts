@@ -1,6 +1,6 @@
 import { toUtf8 } from '../../protocol/bytes/text.ts';
 import { Emitter } from '../../protocol/events/emitter.ts';
-import type { Failure } from '../../protocol/relay/failure.ts';
+import type { Failure } from '../../protocol/failures/failure.ts';
 import type { Permission } from '../../protocol/relay/permission.ts';
 import {
   type Credentials,
@@ -38,6 +38,8 @@ export interface ConnectOptions {
 export interface ConsoleEvents {
   /** `state`, `failure` or `retryAt` has changed. */
   statechange: ConsoleState;
+  /** `stalled` has changed. */
+  stallchange: boolean;
   /** Control has come to this person (true) or gone to another, which changes what `can` answers. */
   controlchange: boolean;
   /** The guest's screen has a new size. */
@@ -98,7 +100,11 @@ export class VrdpConsole extends HTMLElement {
     this.sharing = new Sharing(host, this.view);
 
     resized.subscribe((size) => this.#fire('screenresize', size));
-    connection.onSession((session) => session.onControlChange((yours) => this.#fire('controlchange', yours)));
+    connection.onSession((session) => {
+      session.onControlChange((yours) => this.#fire('controlchange', yours));
+      session.onStallChange((stalled) => this.#fire('stallchange', stalled));
+      session.lifetime.add(() => session.stalled && this.#fire('stallchange', false));
+    });
     connection.onChange(() => {
       const { state, failure } = connection;
       this.#fire('statechange', state);
@@ -109,6 +115,11 @@ export class VrdpConsole extends HTMLElement {
 
   get state(): ConsoleState {
     return this.#connection.state;
+  }
+
+  /** Connected, but the gateway has been silent for 4 s. It drops input that was held up so long. */
+  get stalled(): boolean {
+    return this.#connection.session?.stalled ?? false;
   }
 
   /** Why the state is `failed` or `reconnecting`. */

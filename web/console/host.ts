@@ -1,6 +1,6 @@
 import type { Subscribe } from '../../protocol/events/emitter.ts';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
-import type { Failure } from '../../protocol/relay/failure.ts';
+import type { Failure } from '../../protocol/failures/failure.ts';
 import type { Message } from '../../protocol/relay/message.ts';
 import type { Permission } from '../../protocol/relay/permission.ts';
 import type { Size } from '../../protocol/screen/geometry.ts';

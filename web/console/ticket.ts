@@ -1,16 +1,10 @@
-import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
+import { noTicket } from '../../protocol/failures/element.ts';
 import { isTicket } from '../../protocol/relay/ticket.ts';
 
 /** A ticket, or a function that gets a new one for each attempt to connect. */
 export type TicketSource = string | (() => string | Promise<string>);
 
 const FETCH_TIMEOUT_MS = 20_000;
-
-const NO_TICKET: Failure = {
-  code: 'unavailable',
-  message: 'This site gave no ticket for the console.',
-  nextStep: 'Check that you are still signed in to it, and try again.',
-};
 
 /** A ticket belongs to the first page that shows it with such a claim. It never leaves this page's memory. */
 const CLAIM = crypto.getRandomValues(new BigUint64Array(2)).join('-');
@@ -31,7 +25,7 @@ export async function fetchToken(source: () => string | Promise<string>): Promis
     return tokenOf(await Promise.race([source(), tooLate]));
   } catch (error) {
     console.warn('vrdp-console got no ticket:', error);
-    throw new FailureError(NO_TICKET);
+    throw noTicket.error();
   } finally {
     clearTimeout(timer);
   }

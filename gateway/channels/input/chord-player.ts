@@ -1,6 +1,6 @@
 import type { WantedLocks } from '../../../protocol/input/messages.ts';
 import type { Stroke } from '../../../protocol/keyboard/scancodes.ts';
-import type { GuestDevices } from './guest-devices.ts';
+import { type GuestDevices, LOCK_WAIT_MS } from './guest-devices.ts';
 
 /** After each press and each release. A guest polls a USB keyboard about this often. */
 export const KEY_INTERVAL_MS = 10;
@@ -14,13 +14,15 @@ const CAPS_LOCK_OFF: WantedLocks = { caps: false, num: undefined, scroll: undefi
 export class ChordPlayer {
   readonly #devices: GuestDevices;
   readonly #done: (count: number) => void;
+  readonly #held: () => boolean;
   #timer: NodeJS.Timeout | undefined;
   #count = 0;
 
-  /** `done` is told, once for each `play`, how many chords reached the guest. */
-  constructor(devices: GuestDevices, done: (count: number) => void) {
+  /** `done` is told, once for each `play`, how many chords reached the guest. While `held`, it waits. */
+  constructor(devices: GuestDevices, done: (count: number) => void, held = () => false) {
     this.#devices = devices;
     this.#done = done;
+    this.#held = held;
   }
 
   get playing(): boolean {
@@ -28,10 +30,10 @@ export class ChordPlayer {
   }
 
   play(chords: readonly Stroke[], text: boolean): void {
-    const steps = this.#steps(chords, text ? CAPS_LOCK_OFF : undefined);
+    const steps = this.#steps(chords, text);
     const advance = () => {
       this.#timer = setTimeout(advance, KEY_INTERVAL_MS);
-      if (steps.next().done) this.#finish();
+      if (this.#devices.ready && !this.#held() && steps.next().done) this.#finish();
     };
     this.#count = 0;
     advance();
@@ -49,21 +51,28 @@ export class ChordPlayer {
     this.#done(this.#count);
   }
 
-  *#steps(chords: readonly Stroke[], locks: WantedLocks | undefined): Generator<void> {
-    for (const chord of chords) {
-      if (typeof chord === 'string') {
-        this.#devices.character(chord);
+  *#steps(strokes: readonly Stroke[], text: boolean): Generator<void> {
+    const devices = this.#devices;
+    for (const stroke of strokes) {
+      if (text) devices.setLocks(CAPS_LOCK_OFF, LOCK_WAIT_MS.typing);
+      if (!devices.ready) yield;
+      if (typeof stroke === 'string') {
+        devices.character(stroke);
         this.#count++;
         yield;
         continue;
       }
-      for (const [index, key] of chord.entries()) {
-        this.#devices.keyDown(this, key, locks);
-        if (index === chord.length - 1) this.#count++;
+      for (const [index, key] of stroke.entries()) {
+        devices.keyDown(this, key);
+        if (index === stroke.length - 1) {
+          this.#count++;
+          // A character's key comes up at once. Left down by a gateway that stalls or dies, it would repeat.
+          if (text) devices.keyUp(this, key);
+        }
         yield;
       }
-      for (const key of chord.toReversed()) {
-        this.#devices.keyUp(this, key);
+      for (const key of stroke.toReversed()) {
+        if (devices.holdsKey(this, key)) devices.keyUp(this, key);
         yield;
       }
     }

@@ -1,24 +1,32 @@
 import { touchOfferMessage, unicodeOfferMessage } from '../../../protocol/input/messages.ts';
 import { TouchChannel } from '../../../protocol/touch/touch-channel.ts';
 import type { ConsoleFeature } from '../../core/consoles/console-feature.ts';
+import type { ScreenConnection } from '../../sources/screen-source.ts';
 import { GuestDevices } from './guest-devices.ts';
+import { PauseWatch } from './pause-watch.ts';
 import { relayPointer } from './pointer-relay.ts';
 import { ViewerInput } from './viewer-input.ts';
 
 /** Keys, mouse and touch to the guest, and its pointer's shape back. */
-export const inputFeature: ConsoleFeature = ({ screen, monitor }) => {
+export const inputFeature: ConsoleFeature = ({ machine, screen, monitor, lifetime }) => {
   const touchScreen = new TouchChannel();
+  const pause = new PauseWatch(machine, lifetime);
   let devices: GuestDevices | undefined;
+
+  function connectDevices({ input }: ScreenConnection): GuestDevices {
+    const connected = new GuestDevices(input, touchScreen, (position) => screen.pointerMoved(position));
+    pause.onChange((paused) => paused || connected.repeatReleases());
+    lifetime.add(() => connected.close());
+    return connected;
+  }
 
   return {
     // VirtualBox puts every touch on the first monitor, whichever connection it came by.
     dynamicChannels: monitor === 1 ? [touchScreen] : [],
 
     join(viewer, connection) {
-      devices ??= new GuestDevices(connection.input, touchScreen, (position) =>
-        screen.pointerMoved(position),
-      );
-      new ViewerInput(viewer, devices);
+      devices ??= connectDevices(connection);
+      new ViewerInput(viewer, devices, pause);
       relayPointer(screen, viewer);
       if (connection.unicodeInput) viewer.send(unicodeOfferMessage, {});
 

@@ -3,6 +3,7 @@ import { isModifier, type KeyCode, SCANCODES } from '../../../protocol/keyboard/
 import type { Point } from '../../../protocol/screen/geometry.ts';
 import type { GuestInput, Locks } from '../../../protocol/screen/guest-input.ts';
 import type { Contact, TouchChannel } from '../../../protocol/touch/touch-channel.ts';
+import { InputQueue } from './input-queue.ts';
 
 /** Whoever holds a key, a button or the touch screen. */
 type Holder = object;
@@ -15,6 +16,16 @@ const LOCK_KEYS: Partial<Record<KeyCode, keyof Locks>> = {
 
 /** For viewers that cannot tell: Macs and phones have no Num Lock, and their keypads give digits. */
 const USUAL_LOCKS: Locks = { caps: false, num: true, scroll: false };
+
+/**
+ * VirtualBox presses a lock key whenever the guest's light differs from the state that it was told: at a sync,
+ * and again before each key. A key that comes before the light has answered undoes the change, and the lock goes on
+ * flipping with each late answer. So after a change, keys wait.
+ */
+export const LOCK_WAIT_MS = { typing: 400, changed: 150, probablyUnchanged: 40 } as const;
+
+/** Between releases of keys that nobody holds. A hundred at once would overflow the keyboard's buffer. */
+const LEFTOVER_WAIT_MS = 5;
 
 export interface Holdings {
   readonly keys: readonly KeyCode[];
@@ -30,11 +41,14 @@ export class GuestDevices {
   readonly #input: GuestInput;
   readonly #touchScreen: TouchChannel;
   readonly #onMove: ((position: Point) => void) | undefined;
+  readonly #queue = new InputQueue();
+  /** All that was ever down, the latest last. */
+  readonly #pressed = { keys: new Set<KeyCode>(), buttons: 0 };
   readonly #keys = new Map<KeyCode, Set<Holder>>();
   readonly #buttons = new Map<Holder, number>();
   #position: Point = { x: 0, y: 0 };
   #toucher: Holder | undefined;
-  #locks = USUAL_LOCKS;
+  #locks: Locks | undefined;
   /** Whether the guest is known to have `#locks`. The server never reports them. */
   #locksInStep = false;
 
@@ -42,6 +56,11 @@ export class GuestDevices {
     this.#onMove = onMove;
     this.#input = input;
     this.#touchScreen = touchScreen;
+  }
+
+  /** Whether an event would go to the guest at once. */
+  get ready(): boolean {
+    return this.#queue.idle;
   }
 
   holdsKey(holder: Holder, key: KeyCode): boolean {
@@ -57,7 +76,7 @@ export class GuestDevices {
   }
 
   keyDown(holder: Holder, key: KeyCode, locks?: WantedLocks): void {
-    if (locks) this.#wantLocks(locks);
+    if (locks) this.setLocks(locks);
     if (key === 'Pause') {
       this.#pause();
       return;
@@ -66,10 +85,12 @@ export class GuestDevices {
     if (lock) {
       // VirtualBox would count each repeat as a toggle, and the guest would not.
       if (this.#keys.has(key)) return;
-      this.#locks = { ...this.#locks, [lock]: !this.#locks[lock] };
+      this.#locks &&= { ...this.#locks, [lock]: !this.#locks[lock] };
     }
     this.#keys.set(key, (this.#keys.get(key) ?? new Set()).add(holder));
-    this.#input.key(SCANCODES[key], true);
+    this.#pressed.keys.delete(key);
+    this.#pressed.keys.add(key);
+    this.#key(key, true, lock && LOCK_WAIT_MS.changed);
   }
 
   /** Also passes for a key that nobody holds, which a lost connection may have left down. */
@@ -78,11 +99,12 @@ export class GuestDevices {
     holders?.delete(holder);
     if (holders?.size || key === 'Pause') return;
     this.#keys.delete(key);
-    this.#input.key(SCANCODES[key], false);
+    // X11 turns a lock off only as its key comes up.
+    this.#key(key, false, holders ? LOCK_KEYS[key] && LOCK_WAIT_MS.changed : LEFTOVER_WAIT_MS);
   }
 
   character(character: string): void {
-    this.#input.character?.(character);
+    this.#queue.add({ send: () => this.#input.character?.(character) });
   }
 
   releaseKeys(holder: Holder): void {
@@ -94,14 +116,14 @@ export class GuestDevices {
   }
 
   pointer(holder: Holder, position: Point, buttons: number): void {
+    const before = this.#allButtons;
     if (buttons) this.#buttons.set(holder, buttons);
     else this.#buttons.delete(holder);
     this.#position = position;
     this.#onMove?.(position);
-    this.#input.pointer(
-      position,
-      [...this.#buttons.values()].reduce((all, held) => all | held, 0),
-    );
+    const all = this.#allButtons;
+    this.#pressed.buttons |= all;
+    this.#queue.add({ send: () => this.#input.pointer(position, all), releases: (before & ~all) !== 0 });
   }
 
   /** Lets go of the holder's buttons, but for those in `keep`. */
@@ -111,18 +133,25 @@ export class GuestDevices {
   }
 
   releaseLeftovers(buttons: number): void {
-    this.#input.releaseLeftovers?.(buttons);
+    this.#queue.add({ send: () => this.#input.releaseLeftovers?.(buttons), releases: true });
+  }
+
+  /** Repeats each release that the guest may have missed. */
+  repeatReleases(): void {
+    for (const key of [...this.#pressed.keys].reverse()) this.keyUp(this, key);
+    this.releaseLeftovers(this.#pressed.buttons);
   }
 
   wheel(notches: number): void {
-    this.#input.wheel(notches);
+    this.#queue.add({ send: () => this.#input.wheel(notches) });
   }
 
   /** The screen belongs to one holder from the first finger down to the last one up. */
   touch(holder: Holder, contacts: readonly Contact[]): void {
     if (this.#toucher && this.#toucher !== holder) return;
     this.#toucher = contacts.length > 0 ? holder : undefined;
-    this.#touchScreen.touch(contacts, performance.now());
+    const send = () => this.#touchScreen.touch(contacts, performance.now());
+    this.#queue.add({ send, releases: contacts.length === 0 });
   }
 
   releaseAll(holder: Holder): void {
@@ -131,29 +160,45 @@ export class GuestDevices {
     this.touch(holder, []);
   }
 
-  #wantLocks(wanted: WantedLocks): void {
-    const had = this.#locks;
+  /** Brings the guest's locks to this state, unless they are known to have it. */
+  setLocks(wanted: WantedLocks, waitMs?: number): void {
+    const had = this.#locks ?? USUAL_LOCKS;
     const { caps = had.caps, num = had.num, scroll = had.scroll } = wanted;
-    if (this.#locksInStep && caps === had.caps && num === had.num && scroll === had.scroll) return;
-    this.#locks = { caps, num, scroll };
-    this.#syncLocks();
+    const unchanged = this.#locks && caps === had.caps && num === had.num && scroll === had.scroll;
+    if (unchanged && this.#locksInStep) return;
+    this.#syncLocks(
+      { caps, num, scroll },
+      waitMs ?? LOCK_WAIT_MS[unchanged ? 'probablyUnchanged' : 'changed'],
+    );
   }
 
-  #syncLocks(): void {
-    this.#input.syncLocks(this.#locks);
+  /** To be called before the connection closes. */
+  close(): void {
+    this.#queue.close();
+  }
+
+  get #allButtons(): number {
+    return [...this.#buttons.values()].reduce((all, held) => all | held, 0);
+  }
+
+  #key(key: KeyCode, down: boolean, waitMs = 0): void {
+    this.#queue.add({ send: () => this.#input.key(SCANCODES[key], down), releases: !down, waitMs });
+  }
+
+  #syncLocks(locks: Locks, waitMs: number): void {
+    this.#locks = locks;
     this.#locksInStep = true;
+    this.#queue.add({ send: () => this.#input.syncLocks(locks), waitMs });
     // The server has just released Shift, Ctrl and Alt.
-    for (const key of this.#keys.keys()) {
-      if (isModifier(key)) this.#input.key(SCANCODES[key], true);
-    }
+    for (const key of this.#keys.keys()) if (isModifier(key)) this.#key(key, true);
   }
 
   /** Pause sends its release with its press. VirtualBox takes its second code for Num Lock. */
   #pause(): void {
     for (const down of [true, false]) {
-      this.#input.key(SCANCODES.Pause, down);
-      this.#input.key(SCANCODES.NumLock, down);
+      this.#key('Pause', down);
+      this.#key('NumLock', down);
     }
-    this.#syncLocks();
+    this.#syncLocks(this.#locks ?? USUAL_LOCKS, LOCK_WAIT_MS.probablyUnchanged);
   }
 }

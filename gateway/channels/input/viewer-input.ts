@@ -1,6 +1,7 @@
 import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';
 import {
   inputDroppedMessage,
+  inputRefusedMessage,
   keyDownMessage,
   keyUpMessage,
   MAX_WHEEL_NOTCHES,
@@ -19,91 +20,99 @@ import { Allowance } from '../../base/allowance.ts';
 import type { Viewer } from '../../core/consoles/console-feature.ts';
 import { ChordPlayer } from './chord-player.ts';
 import type { GuestDevices } from './guest-devices.ts';
-import { StallWatch } from './stall-watch.ts';
+import type { PauseWatch } from './pause-watch.ts';
 
 /** Several times what two hands produce on a fast display. A wheel notch counts as one event. */
 export const MAX_EVENTS_PER_SECOND = 1000;
 /** Room for what arrives at once after the network has stalled. */
 export const MAX_EVENT_BURST = 4000;
-const WARNING_INTERVAL_MS = 10_000;
+const WARNING_INTERVAL_MS = 5000;
 
 const ALL_BUTTONS = Button.left | Button.right | Button.middle;
 
 const nothingLapsed = () => ({ modifiers: new Set<KeyCode>(), buttons: 0, touches: false });
 
-/** One viewer's input on its way to the guest. Over the rate limit, only releases pass. */
+/** Why only releases pass. */
+type Refusal = 'late' | 'paused' | 'rate';
+
+/** One viewer's input on its way to the guest. */
 export class ViewerInput {
   readonly #viewer: Viewer;
   readonly #devices: GuestDevices;
+  readonly #pause: PauseWatch;
   readonly #player: ChordPlayer;
   readonly #allowance = new Allowance({ burst: MAX_EVENT_BURST, perSecond: MAX_EVENTS_PER_SECOND });
-  readonly #stallWatch: StallWatch;
-  /** What was let go of during a stall, while the viewer still holds it. */
+  /** What the viewer holds, but the guest does not: it was let go of, or never pressed, in a stall or a pause. */
   #lapsed = nothingLapsed();
-  #warnedAt = Number.NEGATIVE_INFINITY;
+  readonly #warnedAt = new Map<Refusal, number>();
 
-  constructor(viewer: Viewer, devices: GuestDevices) {
+  constructor(viewer: Viewer, devices: GuestDevices, pause: PauseWatch) {
     this.#viewer = viewer;
     this.#devices = devices;
-    this.#player = new ChordPlayer(devices, (count) => viewer.send(playedMessage, { count }));
-    this.#stallWatch = new StallWatch(
-      viewer,
-      () => this.#holdsAnything(),
-      () => this.#lapse(),
+    this.#pause = pause;
+    this.#player = new ChordPlayer(
+      devices,
+      (count) => viewer.send(playedMessage, { count, paused: pause.paused }),
+      () => viewer.stalled || pause.confirming,
     );
     this.#listenToKeys();
     this.#listenToPointers();
-    viewer.onControlChange(() => this.releaseAll());
-    viewer.lifetime.add(() => this.releaseAll());
+    viewer.onStall(() => this.#lapse());
+    viewer.lifetime.add(pause.onChange((paused) => paused && this.#lapse()));
+    viewer.onControlChange(() => this.#releaseAll());
+    viewer.lifetime.add(() => this.#releaseAll());
   }
 
-  /** Lets go of every key, button and finger of this viewer's, and stops its typing. */
-  releaseAll(): void {
-    this.#player.stop();
-    this.#devices.releaseAll(this);
+  #releaseAll(): void {
+    this.#lapse();
     this.#lapsed = nothingLapsed();
   }
 
-  #holdsAnything(): boolean {
-    const { keys, buttons, touches } = this.#devices.heldBy(this);
-    return keys.length > 0 || buttons !== 0 || touches;
-  }
-
-  /** Should the link come back, buttons and fingers stay up: going down again would be another click. */
+  /** Lets go, and stops typing. Later, buttons and fingers stay up: going down again would be another click. */
   #lapse(): void {
     const { keys, buttons, touches } = this.#devices.heldBy(this);
     for (const key of keys.filter(isModifier)) this.#lapsed.modifiers.add(key);
     this.#lapsed.buttons |= buttons;
     this.#lapsed.touches ||= touches;
+    this.#player.stop();
     this.#devices.releaseAll(this);
   }
 
-  /** Lapsed modifiers go down again first, or a Ctrl+C that was held up would type a "c". */
-  #press(action: () => void): void {
+  /** Says whether it passed. Lapsed modifiers go down again first, or a Ctrl+C would type a "c". */
+  #press(action: () => void, events = 1): boolean {
+    const refusal = this.#refusal(events);
+    if (refusal) {
+      this.#warn(refusal);
+      return false;
+    }
     for (const key of this.#lapsed.modifiers) this.#devices.keyDown(this, key);
     this.#lapsed.modifiers.clear();
     action();
-    this.#stallWatch.start();
+    return true;
   }
 
   #listenToKeys(): void {
     const viewer = this.#viewer;
     const devices = this.#devices;
     viewer.on(keyDownMessage, 'control', ({ key, locks }) => {
-      if (this.#admit()) this.#press(() => devices.keyDown(this, key, locks));
+      const pressed = this.#press(() => devices.keyDown(this, key, locks));
+      if (!pressed && isModifier(key)) this.#lapsed.modifiers.add(key);
     });
     viewer.on(keyUpMessage, 'control', ({ key }) => {
       this.#lapsed.modifiers.delete(key);
-      if (devices.holdsKey(this, key) || this.#admit()) devices.keyUp(this, key);
+      if (devices.holdsKey(this, key) || !this.#refusal()) devices.keyUp(this, key);
     });
     viewer.on(releaseKeysMessage, 'control', () => {
       this.#lapsed.modifiers.clear();
       devices.releaseKeys(this);
     });
-    viewer.on(playMessage, 'control', ({ chords, text }) => {
+    viewer.on(playMessage, 'control', ({ chords, text, confirm }) => {
       if (this.#player.playing) throw new ProtocolError('play message', 'the last one is still playing');
-      if (this.#admit()) this.#press(() => this.#player.play(chords, text));
-      else this.#player.play([], text);
+      const played = this.#press(() => {
+        if (confirm) void this.#pause.confirm();
+        this.#player.play(chords, text);
+      });
+      if (!played) viewer.send(playedMessage, { count: 0, paused: this.#pause.paused });
     });
     viewer.on(stopPlayingMessage, 'control', () => this.#player.stop());
   }
@@ -114,32 +123,38 @@ export class ViewerInput {
     viewer.on(pointerMessage, 'control', ({ position, buttons }) => {
       this.#lapsed.buttons &= buttons;
       const down = buttons & ALL_BUTTONS & ~this.#lapsed.buttons;
-      if (!this.#admit()) devices.releaseButtons(this, buttons);
-      else if (down) this.#press(() => devices.pointer(this, position, down));
-      else devices.pointer(this, position, 0);
+      const move = () => devices.pointer(this, position, down);
+      if (!down && !this.#refusal()) return move();
+      if (down && this.#press(move)) return;
+      devices.releaseButtons(this, buttons);
+      this.#lapsed.buttons |= down & ~devices.heldBy(this).buttons;
     });
     viewer.on(releaseLeftoverButtonsMessage, 'control', ({ buttons }) => {
-      if (this.#admit()) devices.releaseLeftovers(buttons);
+      if (!this.#refusal()) devices.releaseLeftovers(buttons);
     });
     viewer.on(wheelMessage, 'control', ({ notches }) => {
       const count = Math.min(Math.abs(notches), MAX_WHEEL_NOTCHES);
-      if (count > 0 && this.#admit(count)) this.#press(() => devices.wheel(Math.sign(notches) * count));
+      if (count > 0) this.#press(() => devices.wheel(Math.sign(notches) * count), count);
     });
     viewer.on(touchMessage, 'control', ({ contacts }) => {
       if (contacts.length === 0) {
         this.#lapsed.touches = false;
-        devices.touch(this, contacts);
-      } else if (!this.#lapsed.touches && this.#admit()) this.#press(() => devices.touch(this, contacts));
+        if (devices.heldBy(this).touches) devices.touch(this, contacts);
+      } else if (!this.#lapsed.touches) this.#press(() => devices.touch(this, contacts));
     });
   }
 
-  #admit(events = 1): boolean {
-    if (this.#allowance.spend(events)) return true;
+  #refusal(events = 1): Refusal | undefined {
+    if (this.#viewer.stalled) return 'late';
+    if (this.#pause.paused) return 'paused';
+    return this.#allowance.spend(events) ? undefined : 'rate';
+  }
+
+  #warn(cause: Refusal): void {
     const now = performance.now();
-    if (now - this.#warnedAt >= WARNING_INTERVAL_MS) {
-      this.#warnedAt = now;
-      this.#viewer.send(inputDroppedMessage, {});
-    }
-    return false;
+    if (now - (this.#warnedAt.get(cause) ?? Number.NEGATIVE_INFINITY) < WARNING_INTERVAL_MS) return;
+    this.#warnedAt.set(cause, now);
+    if (cause === 'rate') this.#viewer.send(inputDroppedMessage, {});
+    else this.#viewer.send(inputRefusedMessage, { cause });
   }
 }

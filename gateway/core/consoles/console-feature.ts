@@ -68,8 +68,9 @@ export interface Viewer {
   readonly backlog: number;
   /** The shortest seen so far; infinite until one has been measured. */
   readonly roundTripMs: number;
-  /** Grows with each message, and each answer to a ping. */
-  readonly timesHeard: number;
+  /** It has been silent for seconds, or what comes from it now was held up so long: take no input. */
+  readonly stalled: boolean;
+  readonly onStall: Subscribe<void>;
   /** Whether this viewer's person is the one in control of the machine now. */
   readonly inControl: boolean;
   readonly onControlChange: Subscribe<void>;
@@ -88,7 +89,6 @@ export interface Viewer {
   send<T>(message: Message<T>, values: T): void;
   /** Sends what was encoded once for several viewers. */
   sendEncoded(bytes: Uint8Array): void;
-  ping(): void;
   /** Writes to the audit log what this viewer did on this machine. */
   audit<A extends AuditAction>(action: A, details: AuditDetails[A]): void;
   /** Says why, and closes. */

@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import type { RawData, WebSocket } from 'ws';
 import type { AuditAction, AuditDetails } from '../../../protocol/accounts/audit.ts';
 import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';
-import { Emitter } from '../../../protocol/events/emitter.ts';
+import { Emitter, type Subscribe } from '../../../protocol/events/emitter.ts';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import type { Failure } from '../../../protocol/relay/failure.ts';
 import { type Message, RELAY_PROTOCOL } from '../../../protocol/relay/message.ts';
@@ -13,10 +13,11 @@ import { controlMessage } from '../../../protocol/sharing/messages.ts';
 import { toFailure } from '../../base/failures.ts';
 import type { Principal } from '../access/principal.ts';
 import type { Audit } from '../audit/audit.ts';
-import { sendPing, watchSocket } from '../http/watch-socket.ts';
+import { floodGuard } from '../http/flood.ts';
+import { watchSocket } from '../http/watch-socket.ts';
 import type { Machine } from '../machines/machine.ts';
 import type { Viewer } from './console-feature.ts';
-import { floodGuard } from './flood.ts';
+import { StallWatch } from './stall-watch.ts';
 
 export const OPEN_TIMEOUT_MS = 10_000;
 
@@ -31,7 +32,8 @@ export class ViewerSocket implements Viewer {
   readonly principal: Principal;
   readonly lifetime: Lifetime;
   roundTripMs = Number.POSITIVE_INFINITY;
-  timesHeard = 0;
+  readonly onStall: Subscribe<void>;
+  readonly #stallWatch: StallWatch;
   readonly #socket: WebSocket;
   readonly #machine: Machine;
   readonly #log: Logger;
@@ -61,7 +63,8 @@ export class ViewerSocket implements Viewer {
     watchSocket(socket, lifetime, (ms) => {
       this.roundTripMs = Math.min(this.roundTripMs, ms);
     });
-    for (const sign of ['message', 'pong']) socket.on(sign, () => this.timesHeard++);
+    this.#stallWatch = new StallWatch(socket, lifetime);
+    this.onStall = this.#stallWatch.onStall;
     socket.on('message', (data, isBinary) => this.#receive(data, isBinary));
     const replied = floodGuard(socket);
     this.onSession(echoMessage, (values) => {
@@ -72,6 +75,10 @@ export class ViewerSocket implements Viewer {
 
   get backlog(): number {
     return this.#socket.bufferedAmount;
+  }
+
+  get stalled(): boolean {
+    return this.#stallWatch.stalled;
   }
 
   get inControl(): boolean {
@@ -146,10 +153,6 @@ export class ViewerSocket implements Viewer {
     if (this.lifetime.ended) return;
     if (this.backlog > MAX_BACKLOG_BYTES) this.#socket.terminate();
     else this.#socket.send(bytes);
-  }
-
-  ping(): void {
-    sendPing(this.#socket);
   }
 
   audit<A extends AuditAction>(action: A, details: AuditDetails[A]): void {

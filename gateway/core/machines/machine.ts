@@ -9,6 +9,8 @@ export interface Machine {
   readonly screen: ScreenSource;
   /** Where its display listens, as far as is known now. */
   readonly address?: Address | undefined;
+  /** Brings `summary` up to date, for a machine that has a state. Never rejects. */
+  refresh?(): Promise<void>;
 }
 
 /** Knows some machines: the operator's fixed targets, the demo, or a VirtualBox host's VMs. */

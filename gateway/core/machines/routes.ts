@@ -2,6 +2,7 @@ import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import type { MachineSummary } from '../../../protocol/relay/machine.ts';
 import { PERMISSIONS } from '../../../protocol/relay/permission.ts';
 import type { Principal } from '../access/principal.ts';
+import { floodGuard } from '../http/flood.ts';
 import { route } from '../http/route.ts';
 import type { HttpServer } from '../http/server.ts';
 import { watchSocket } from '../http/watch-socket.ts';
@@ -45,5 +46,11 @@ export function addMachineRoutes(http: HttpServer, machines: Catalog): void {
     watchSocket(socket, lifetime);
     lifetime.add(machines.onChange(() => sendChanges(false)));
     sendChanges(true);
+    // A page cannot see pings, so it asks for a sign of life.
+    const replied = floodGuard(socket);
+    socket.on('message', () => {
+      socket.send(JSON.stringify({ changed: [], removed: [] }));
+      replied();
+    });
   });
 }

@@ -1,6 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
+import { inputRefusedMessage } from '../../../protocol/input/messages.ts';
 import { FailureError } from '../../../protocol/relay/failure.ts';
 import type { Payload } from '../../../protocol/relay/message.ts';
 import { History } from '../../../protocol/serial/history.ts';
@@ -89,6 +90,10 @@ export class SharedPort {
     let unwritten = 0;
     viewer.on(inputMessage, 'control', ({ data }) => {
       if (data.length === 0 || !viewer.can('serial')) return;
+      if (viewer.stalled) {
+        viewer.send(inputRefusedMessage, { cause: 'late' });
+        return viewer.send(takenMessage, { count: data.length });
+      }
       unwritten += data.length;
       if (unwritten > INPUT_WINDOW_BYTES) throw new ProtocolError('serial', 'input went beyond its window');
       if (this.#wire.unwritten > MAX_UNWRITTEN_BYTES) {

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { expect, it } from 'vitest';
 import { WebSocket } from 'ws';
-import { MAX_UNREAD_REPLIES } from '../../../gateway/core/consoles/flood.ts';
+import { MAX_UNREAD_REPLIES } from '../../../gateway/core/http/flood.ts';
 import { MAX_SMALL_MESSAGE_BYTES } from '../../../gateway/core/http/limits.ts';
 import { HEADERS_TIMEOUT_MS, REQUEST_TIMEOUT_MS } from '../../../gateway/core/http/listener.ts';
 import { echoMessage } from '../../../protocol/relay/session-messages.ts';

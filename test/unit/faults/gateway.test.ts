@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { sql } from 'kysely';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { MAX_SILENT_PROBES } from '../../../gateway/channels/input/stall-watch.ts';
 import { keyDownMessage, pointerMessage } from '../../../protocol/input/messages.ts';
+import { PROBE_INTERVAL_MS, STALL_MS } from '../../../protocol/relay/liveness.ts';
 import { startFaultyLink } from '../../support/faulty-link.ts';
 import { runGateway } from '../../support/in-process.ts';
 import { watchPicture } from '../../support/picture-viewer.ts';
@@ -80,7 +80,7 @@ it('a key stays down for a viewer who only answers pings', async () => {
   const [keys, viewer] = [collect(server, 'key'), await view(0)];
   viewer.send(keyDownMessage, { key: 'KeyA' });
   // More than a silent viewer would get.
-  for (let count = 0; count < MAX_SILENT_PROBES + 2; count++) await once(viewer.socket, 'ping');
+  for (let count = 0; count < STALL_MS / PROBE_INTERVAL_MS + 1; count++) await once(viewer.socket, 'ping');
   expect(keys).toEqual([0x1e]);
 });
 

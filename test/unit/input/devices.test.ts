@@ -2,12 +2,13 @@ import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
 import { KEY_INTERVAL_MS } from '../../../gateway/channels/input/chord-player.ts';
 import { inputFeature } from '../../../gateway/channels/input/feature.ts';
+import { LOCK_WAIT_MS } from '../../../gateway/channels/input/guest-devices.ts';
+import { MAX_DELAY_MS } from '../../../gateway/channels/input/input-queue.ts';
+import { LOOK_INTERVAL_MS } from '../../../gateway/channels/input/pause-watch.ts';
 import { MAX_BACKLOG_BYTES } from '../../../gateway/channels/input/pointer-relay.ts';
-import { MAX_SILENT_PROBES, PROBE_INTERVAL_MS } from '../../../gateway/channels/input/stall-watch.ts';
 import { MAX_EVENT_BURST } from '../../../gateway/channels/input/viewer-input.ts';
 import * as input from '../../../protocol/input/messages.ts';
 import { Layout } from '../../../protocol/keyboard/layout.ts';
-import { echoMessage } from '../../../protocol/relay/session-messages.ts';
 import { rig, useFakeClock } from './rig.ts';
 
 useFakeClock();
@@ -19,7 +20,7 @@ function start() {
       guest.down[down ? 'add' : 'delete'](scancode);
       guest.strokes.push(Date.now());
     },
-    syncLocks: (locks) => guest.syncs.push(locks),
+    syncLocks: (locks) => guest.syncs.push({ ...locks, at: Date.now() }),
     pointer: (_, buttons) => Object.assign(guest, { buttons }),
     wheel: (notches) => Object.assign(guest, { notches: guest.notches + notches }),
   };
@@ -30,8 +31,7 @@ const press = (viewer, key, locks) => viewer.says(input.keyDownMessage, { key, l
 const point = (viewer, buttons) => viewer.says(input.pointerMessage, { position: { x: 1, y: 2 }, buttons });
 
 function stall(viewer) {
-  viewer.stalled = true;
-  vi.advanceTimersByTime((MAX_SILENT_PROBES + 1) * PROBE_INTERVAL_MS);
+  viewer.stall();
   viewer.stalled = false;
 }
 
@@ -45,7 +45,7 @@ it('a character without keys goes to a server that takes Unicode, in its turn', 
   const viewer = rig(inputFeature, { input: devices, unicodeInput: true }).join();
   expect(viewer.got(input.unicodeOfferMessage)).toHaveLength(1);
   viewer.says(input.playMessage, { chords: new Layout('us', true).spell('a😀b'), text: true });
-  vi.advanceTimersByTime(10 * KEY_INTERVAL_MS);
+  vi.advanceTimersByTime(1000);
   expect(typed).toEqual([0x1e, '😀', 0x30]);
 });
 
@@ -72,7 +72,7 @@ describe("the guest's keyboard and mouse", () => {
       viewers[0].says(input.playMessage, { chords, text: true });
       for (const [who, act] of acts) act(viewers[who]);
       for (const viewer of viewers) viewer.lifetime.end();
-      vi.runAllTimers();
+      vi.advanceTimersByTime(MAX_DELAY_MS);
       expect([[...guest.down], guest.buttons]).toEqual([[], 0]);
     });
     fc.assert(property, { seed: 4 });
@@ -117,10 +117,42 @@ describe("the guest's keyboard and mouse", () => {
     const { guest, join } = start();
     const viewer = join();
     viewer.says(input.playMessage, { chords: [['ShiftLeft', 'KeyA'], ['KeyB']], text: true });
-    vi.runAllTimers();
-    expect(guest.strokes.map((at) => (at - guest.strokes[0]) / KEY_INTERVAL_MS)).toEqual([0, 1, 2, 3, 4, 5]);
+    vi.advanceTimersByTime(1000);
+    expect(guest.strokes.map((at) => (at - guest.strokes[0]) / KEY_INTERVAL_MS)).toEqual([0, 1, 1, 3, 4, 4]);
+    expect(guest.strokes[0] - guest.syncs[0].at).toBeGreaterThanOrEqual(LOCK_WAIT_MS.typing);
     expect(guest.syncs).toMatchObject([{ caps: false }]);
-    expect(viewer.got(input.playedMessage)).toEqual([{ count: 2 }]);
+    expect(viewer.got(input.playedMessage)).toEqual([{ count: 2, paused: false }]);
+  });
+
+  it('get no key until the light of a lock has had time, and never fall far behind for it', () => {
+    const { guest, join } = start();
+    const viewer = join();
+    const tap = (key) => press(viewer, key) ?? viewer.says(input.keyUpMessage, { key });
+    press(viewer, 'KeyA', { caps: true });
+    vi.advanceTimersByTime(LOCK_WAIT_MS.changed - 1);
+    expect([guest.syncs.length, guest.strokes.length]).toEqual([1, 0]);
+    for (let count = 0; count < 100; count++) tap('CapsLock');
+    vi.advanceTimersByTime(MAX_DELAY_MS);
+    expect(guest.strokes).toHaveLength(201);
+  });
+
+  it('take no press while the VM is paused, and get each release again afterwards', () => {
+    const { guest, machine, join } = start();
+    const viewer = join();
+    const become = (state) => {
+      machine.summary.state = state;
+      vi.advanceTimersByTime(2 * LOOK_INTERVAL_MS);
+    };
+    press(viewer, 'ShiftLeft');
+    become('paused');
+    // VirtualBox's queue was full, and lost the release.
+    guest.down.add(0x2a);
+    press(viewer, 'KeyA');
+    point(viewer, 1);
+    expect([[...guest.down], guest.buttons]).toEqual([[0x2a], 0]);
+    expect(viewer.got(input.inputRefusedMessage)).toEqual([{ cause: 'paused' }]);
+    become('running');
+    expect([...guest.down]).toEqual([]);
   });
 });
 
@@ -134,28 +166,21 @@ describe('a link that stalls', () => {
     return { viewer, join, held: () => [[...guest.down], guest.buttons] };
   }
 
-  it("loses what it holds, but not a colleague's keys, and is then left alone", () => {
+  it("loses what it holds, but not a colleague's keys", () => {
     const { viewer, join, held } = holding();
     press(join(), 'KeyC');
     stall(viewer);
     expect(held()).toEqual([[C], 0]);
-    const ping = vi.spyOn(viewer, 'ping');
-    vi.advanceTimersByTime(60_000);
-    expect(ping).not.toHaveBeenCalled();
   });
 
-  it.each([
-    ['only answers pings, as a throttled tab does', false, () => {}],
-    ['gets no ping past a slow picture, but is heard', true, (viewer) => viewer.says(echoMessage, { id: 0 })],
-  ])('is not one that %s', (_, stalled, speak) => {
+  it('presses and types nothing until it is through, and is told so', () => {
     const { viewer, held } = holding();
-    const before = held();
-    viewer.stalled = stalled;
-    for (let count = 0; count < 100; count++) {
-      vi.advanceTimersByTime(MAX_SILENT_PROBES * PROBE_INTERVAL_MS - 1);
-      speak(viewer);
-    }
-    expect(held()).toEqual(before);
+    viewer.stall();
+    press(viewer, 'KeyC');
+    viewer.says(input.playMessage, { chords: [['KeyC']], text: false });
+    expect(held()).toEqual([[], 0]);
+    expect(viewer.got(input.inputRefusedMessage)).toEqual([{ cause: 'late' }]);
+    expect(viewer.got(input.playedMessage)).toEqual([{ count: 0, paused: false }]);
   });
 
   it('and comes back has its modifiers again for the next key, and clicks nothing twice', () => {
@@ -170,6 +195,7 @@ describe('a link that stalls', () => {
     stall(viewer);
     viewer.says(input.keyUpMessage, { key: 'ControlLeft' });
     press(viewer, 'KeyC');
+    vi.advanceTimersByTime(KEY_INTERVAL_MS);
     expect(held()).toEqual([[C], 0]);
   });
 });
@@ -188,7 +214,7 @@ it("a pointer's shape crosses once, and a slow viewer skips to the latest", () =
   viewer.backlog = MAX_BACKLOG_BYTES + 1;
   for (const shade of [3, 4]) show(shade);
   viewer.backlog = 0;
-  vi.runAllTimers();
+  vi.advanceTimersByTime(1000);
   const sent = viewer
     .got(input.pointerShapeMessage)
     .map(({ slot, shape }) => `${slot}:${shape?.rgba[0] ?? ''}`);

@@ -28,13 +28,13 @@ test("a serial console says that it cannot read the gateway's message, and conne
   vi.useFakeTimers();
   vi.stubGlobal('WebSocket', Socket).stubGlobal('document', { baseURI: 'http://localhost/' });
   const lifetime = new Lifetime();
-  const link = new SerialSocket('serial', async () => {}, lifetime);
+  const port = new SerialSocket('serial', async () => {}, lifetime);
 
   sockets[0].deliver(Uint8Array.of(statusMessage.type));
-  expect(link.status.value.message).toMatch(/unreadable.*serial status/);
+  expect(port.status.value.message).toMatch(/cannot use.*serial status/);
   expect(sockets[0].close).toHaveBeenCalled();
   vi.advanceTimersToNextTimer();
   sockets[1].deliver(statusMessage.encode({}));
-  expect(link.status.value).toBe('connected');
+  expect(port.status.value).toBe('connected');
   lifetime.end();
 });

@@ -88,7 +88,7 @@ function Unavailable({ machine, connection }: OverlayProps) {
   const passing = isPassing(state);
   const steps = [
     isVm(machine) && machine.console.nextStep,
-    !connection.waitsToBeAsked && 'The console will open here by itself.',
+    (state !== 'unknown' || !connection.waitsToBeAsked) && 'The console will open here by itself.',
   ];
   return (
     <EmptyState

@@ -17,7 +17,7 @@ const SECURITY = {
 };
 
 export function OptionsMenu({ console, machine }: SliceProps) {
-  const { state, security } = useChanges(console, 'statechange');
+  const { security } = useChanges(console, 'statechange');
   return (
     <Menu icon={Settings2} label="Options">
       <MenuCheckbox
@@ -35,8 +35,7 @@ export function OptionsMenu({ console, machine }: SliceProps) {
         <MenuItem
           icon={Expand}
           description="To leave, hold Esc or swipe back."
-          disabled={state !== 'connected'}
-          onSelect={() => console.view.enterFullScreen(console.closest('.stage')!).catch(toastError)}
+          onSelect={() => console.view.enterFullScreen(console.closest('.workspace')!).catch(toastError)}
         >
           Full screen without the toolbar
         </MenuItem>

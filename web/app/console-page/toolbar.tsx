@@ -1,5 +1,5 @@
 import { ArrowLeft, Camera, Ellipsis, Maximize, Minimize, Unplug } from 'lucide-preact';
-import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useContext, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { ConsoleState } from '../../console/index.ts';
 import { invitationInRoute, LIST_HREF } from '../routes.ts';
 import { hasOnlySerial } from '../serial/place.ts';
@@ -7,6 +7,7 @@ import type { SliceProps } from '../slice.ts';
 import { Slot } from '../slots.tsx';
 import { IconButton } from '../ui/button.tsx';
 import { download } from '../ui/download.ts';
+import { ReturnFocus } from '../ui/popover.tsx';
 import { Badge, Status, type Tone } from '../ui/status.tsx';
 import { toastError } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
@@ -16,10 +17,11 @@ import type { Connection } from './use-connection.ts';
 import { useDensity } from './use-density.ts';
 import './toolbar.css';
 
-const STATES: Record<ConsoleState, readonly [label: string, Tone]> = {
+const STATES: Record<ConsoleState | 'stalled', readonly [label: string, Tone]> = {
   disconnected: ['Disconnected', 'neutral'],
   connecting: ['Connecting', 'accent'],
   connected: ['Connected', 'success'],
+  stalled: ['No answer', 'warning'],
   reconnecting: ['Reconnecting', 'warning'],
   failed: ['Not connected', 'danger'],
 };
@@ -35,7 +37,7 @@ export function Toolbar({ title, connection, ...slice }: ToolbarProps) {
   const { state } = useChanges(console, 'statechange');
   const controls = useCan(console, 'control');
   const hasDisplay = !hasOnlySerial(machine);
-  const [label, tone] = STATES[state];
+  const [label, tone] = STATES[useChanges(console, 'stallchange').stalled ? 'stalled' : state];
   const [unfolded, setUnfolded] = useState(false);
   const bar = useRef<HTMLElement>(null);
   useDensity(bar);
@@ -113,26 +115,25 @@ export function Toolbar({ title, connection, ...slice }: ToolbarProps) {
 function ScreenshotButton({ console, machine }: SliceProps) {
   const [hasPicture, setHasPicture] = useState(false);
   useLayoutEffect(() => console.on('screenresize', () => setHasPicture(true)), [console]);
-  const save = (event: MouseEvent) => {
-    console.screenshot().then((png) => download(png, machine.name, 'png'), toastError);
-    // After a click, typing goes on in the guest. Someone who came by keyboard keeps their place.
-    if (event.detail > 0) console.focus();
-  };
+  const save = () => console.screenshot().then((png) => download(png, machine.name, 'png'), toastError);
   return <IconButton icon={Camera} label="Screenshot" disabled={!hasPicture} onClick={save} />;
 }
 
 function FullScreenButton({ console }: SliceProps) {
   const { fullscreenEnabled, fullscreenElement } = useChanges(document, 'fullscreenchange');
+  const returnFocus = useContext(ReturnFocus);
   if (!fullscreenEnabled) return null;
-  const toggle = () =>
-    fullscreenElement
-      ? document.exitFullscreen().then(() => console.focus())
+  const toggle = ({ detail }: MouseEvent) => {
+    if (detail === 0) returnFocus?.();
+    return fullscreenElement
+      ? document.exitFullscreen()
       : console.view.enterFullScreen(document.documentElement);
+  };
   return (
     <IconButton
       icon={fullscreenElement ? Minimize : Maximize}
       label={fullscreenElement ? 'Exit full screen' : 'Full screen'}
-      onClick={() => toggle().catch(toastError)}
+      onClick={(event) => toggle(event).catch(toastError)}
     />
   );
 }

@@ -1,4 +1,5 @@
 import { useLayoutEffect, useMemo } from 'preact/hooks';
+import type { MachineSummary } from '../../../protocol/relay/machine.ts';
 import type { ConnectOptions, VrdpConsole } from '../../console/index.ts';
 import { guestPass } from '../sharing/mounts.tsx';
 
@@ -12,8 +13,11 @@ export interface Connection {
 }
 
 /** Connects whenever the machine's console becomes available, unless that needs a person's say. */
-export function useConnection(console: VrdpConsole, available: boolean): Connection {
+export function useConnection(console: VrdpConsole, machine: MachineSummary): Connection {
+  const { available } = machine.console;
+  const ended = !available && machine.state !== 'unknown';
   const connection = useMemo(() => new PageConnection(console), [console]);
+  useLayoutEffect(() => void (ended && connection.forgetRun()), [connection, ended]);
   useLayoutEffect(() => connection.setAvailable(available), [connection, available]);
   return connection;
 }
@@ -42,6 +46,12 @@ class PageConnection implements Connection {
   disconnect(): void {
     this.waitsToBeAsked = true;
     this.#console.disconnect();
+  }
+
+  /** A Disconnect or a refusal was about the display that has now ended, and not about the next. */
+  forgetRun(): void {
+    this.waitsToBeAsked = false;
+    if (this.#console.state === 'failed') this.#console.disconnect();
   }
 
   /** A live console is left alone: it may well outlast the gateway's contact with VirtualBox. */

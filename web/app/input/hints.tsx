@@ -1,5 +1,6 @@
-import { Moon, MousePointerClick, X } from 'lucide-preact';
+import { CloudOff, Moon, MousePointerClick, X } from 'lucide-preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
+import { socketStalled } from '../../../protocol/failures/element.ts';
 import type { SliceProps } from '../slice.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { Progress } from '../ui/progress.tsx';
@@ -13,9 +14,21 @@ export function InputHints(slice: SliceProps) {
   return (
     // biome-ignore lint/a11y/noStaticElementInteractions: it only keeps the focus with the guest.
     <div class="input-hints" onMouseDown={(event) => event.preventDefault()}>
+      <StallHint {...slice} />
       <TypingHint {...slice} />
       <AsleepHint {...slice} />
       <CaptureHint {...slice} />
+    </div>
+  );
+}
+
+function StallHint({ console }: SliceProps) {
+  if (!useChanges(console, 'stallchange').stalled) return null;
+  const { message, nextStep } = socketStalled();
+  return (
+    <div class="input-hint passive">
+      <CloudOff />
+      <span role="alert">{`${message} ${nextStep}`}</span>
     </div>
   );
 }

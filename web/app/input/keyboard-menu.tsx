@@ -1,5 +1,5 @@
 import { Keyboard, Smartphone, TextCursorInput } from 'lucide-preact';
-import { useLayoutEffect, useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { KeyCode } from '../../console/index.ts';
 import { preference } from '../preferences.ts';
 import type { SliceProps } from '../slice.ts';
@@ -9,7 +9,7 @@ import { useCan } from '../use-can.ts';
 import { FUNCTION_KEYS, isApple, keyBarShown } from './keys.ts';
 import { guestLayout, LayoutDialog, useLayouts } from './layouts.tsx';
 import { SysRqDialog } from './sysrq-dialog.tsx';
-import { TypeTextDialog } from './type-text-dialog.tsx';
+import { type Draft, TypeTextDialog } from './type-text-dialog.tsx';
 import './input.css';
 
 const commandAsControl = preference('commandAsControl', true);
@@ -28,6 +28,7 @@ export function KeyboardMenu({ console, machine }: SliceProps) {
   const { keyboard } = console;
   const usable = useCan(console, 'control');
   const [dialog, setDialog] = useState<'text' | 'layout' | 'sysrq'>();
+  const unfinished = useRef<Draft>(undefined);
   const layout = guestLayout.get(machine.id);
   const asControl = commandAsControl.get();
 
@@ -81,7 +82,7 @@ export function KeyboardMenu({ console, machine }: SliceProps) {
           </div>
         </MenuGroup>
       </Menu>
-      {dialog === 'text' && <TypeTextDialog {...dialogProps} />}
+      {dialog === 'text' && <TypeTextDialog {...dialogProps} unfinished={unfinished} />}
       {dialog === 'layout' && <LayoutDialog {...dialogProps} />}
       {dialog === 'sysrq' && <SysRqDialog {...dialogProps} />}
     </>

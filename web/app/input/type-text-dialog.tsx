@@ -1,25 +1,41 @@
 import { useLayoutEffect, useState } from 'preact/hooks';
+import { inputWhilePaused } from '../../../protocol/failures/element.ts';
+import { isPaused } from '../../../protocol/virtualbox/states.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { Switch, TextArea, TextField, VERBATIM } from '../ui/fields.tsx';
 import { Callout } from '../ui/status.tsx';
-import { toast } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 import { useCan } from '../use-can.ts';
 import { type KeyboardDialogProps, LayoutSelect } from './layouts.tsx';
 
 const UNASSISTED = { ...VERBATIM, autocomplete: 'off' } as const;
 
-/** The text lives here only, and is gone once the dialog closes. */
-export function TypeTextDialog({ console, machine, onClose }: KeyboardDialogProps) {
+export interface Draft {
+  readonly text: string;
+  readonly hidden: boolean;
+  readonly enter: boolean;
+}
+
+interface TypeTextProps extends KeyboardDialogProps {
+  /** A text whose typing was stopped. The dialog offers it once more. */
+  unfinished: { current: Draft | undefined };
+}
+
+/** The text is only in memory, and is gone once it is typed or cancelled. */
+export function TypeTextDialog({ console, machine, unfinished, onClose }: TypeTextProps) {
   const keyboard = useChanges(console.keyboard);
   const usable = useCan(console, 'control');
-  const [text, setText] = useState('');
-  const [hidden, setHidden] = useState(false);
-  const [enter, setEnter] = useState(false);
+  const [text, setText] = useState(unfinished.current?.text ?? '');
+  const [hidden, setHidden] = useState(unfinished.current?.hidden ?? false);
+  const [enter, setEnter] = useState(unfinished.current?.enter ?? false);
   const [problem, setProblem] = useState<string>();
   const whole = enter ? `${text}\n` : text;
+  const paused = isPaused(machine.state);
 
+  useLayoutEffect(() => {
+    unfinished.current = undefined;
+  }, [unfinished]);
   useLayoutEffect(() => {
     let current = true;
     const show = (found: string | undefined) => current && setProblem(found);
@@ -32,14 +48,13 @@ export function TypeTextDialog({ console, machine, onClose }: KeyboardDialogProp
   async function type() {
     if (await keyboard.problemWith(whole)) return;
     onClose();
-    if (await keyboard.sendText(whole)) return;
-    toast({ level: 'info', message: 'Typing was stopped before the end of the text.' });
+    if (!(await keyboard.sendText(whole))) unfinished.current = { text, hidden, enter };
   }
 
   const actions = (
     <>
       <Button onClick={onClose}>Cancel</Button>
-      <Button type="submit" variant="primary" disabled={!whole || !usable || problem !== undefined}>
+      <Button type="submit" variant="primary" disabled={!whole || !usable || paused || problem !== undefined}>
         Type
       </Button>
     </>
@@ -55,6 +70,9 @@ export function TypeTextDialog({ console, machine, onClose }: KeyboardDialogProp
     <Dialog title="Type text" onClose={onClose} onSubmit={type} actions={actions}>
       {hidden ? <TextField type="password" {...field} /> : <TextArea {...field} />}
       {problem && <Callout tone="danger" message={problem} />}
+      {paused && (
+        <Callout tone="warning" message={inputWhilePaused.message} nextStep={inputWhilePaused.nextStep} />
+      )}
       <LayoutSelect console={console} machine={machine} />
       {/* A password field has one line, and would drop the line ends. */}
       <Switch label="Hide the text" checked={hidden} disabled={text.includes('\n')} onChange={setHidden} />

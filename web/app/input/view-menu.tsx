@@ -14,6 +14,9 @@ const autoResize = preference('autoResize', false);
 const relativePointer = preference('relativePointer', false);
 const directTouch = preference('directTouch', false);
 
+const howToPan = () =>
+  matchMedia('(pointer: coarse)').matches ? 'Pan with two fingers' : 'Pan with the wheel, or Ctrl+Alt+arrows';
+
 export function ViewMenu({ console, machine }: SliceProps) {
   const view = useChanges(console.view);
   const pointer = useChanges(console.pointer);
@@ -54,7 +57,7 @@ export function ViewMenu({ console, machine }: SliceProps) {
           startingScale.set(scale, id);
         }}
       />
-      <MenuItem icon={ZoomIn} keepOpen onSelect={zoomTo(larger)}>
+      <MenuItem icon={ZoomIn} description={howToPan()} keepOpen onSelect={zoomTo(larger)}>
         Zoom in
       </MenuItem>
       <MenuItem icon={ZoomOut} keepOpen onSelect={zoomTo(smaller)}>

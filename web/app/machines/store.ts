@@ -1,9 +1,11 @@
 import { signal } from '@preact/signals';
+import { Lifetime } from '../../../protocol/events/lifetime.ts';
+import type { Failure } from '../../../protocol/failures/failure.ts';
+import { gatewaySilent } from '../../../protocol/failures/page.ts';
 import type { MachineSummary } from '../../../protocol/relay/machine.ts';
+import { type Attempt, Reconnector } from '../../socket/reconnector.ts';
+import { WatchedSocket } from '../../socket/watched-socket.ts';
 import { type ApiError, api } from '../api.ts';
-
-const FIRST_RETRY_MS = 500;
-const LONGEST_RETRY_MS = 10_000;
 
 interface Changes {
   readonly changed: readonly MachineSummary[];
@@ -14,57 +16,48 @@ interface Changes {
 export const machines = signal<ReadonlyMap<string, MachineSummary>>();
 
 /** Why `machines` may be out of date. */
-export const outage = signal<ApiError>();
+export const outage = signal<Failure>();
 
 const byId = (summaries: readonly MachineSummary[]) => summaries.map((each) => [each.id, each] as const);
 
 /** Keeps `machines` current, until the returned function is called. */
 export function watchMachines(): () => void {
-  const stopped = new AbortController();
-  const { signal } = stopped;
-  let socket: WebSocket | undefined;
-  let timer: number | undefined;
-  let retryMs = FIRST_RETRY_MS;
-
-  // HTTP goes first: it can say why it was refused, and it passes a proxy that stops WebSockets.
-  async function connect() {
-    try {
-      const summaries = await api<MachineSummary[]>('machines');
-      if (signal.aborted) return;
-      machines.value = new Map(byId(summaries));
-      outage.value = undefined;
-      listen();
-    } catch (error) {
-      if (signal.aborted) return;
-      outage.value = error as ApiError;
-      retry();
-    }
-  }
-
-  function listen() {
-    let known = new Map<string, MachineSummary>();
-    const apply = ({ changed, removed }: Changes) => {
-      retryMs = FIRST_RETRY_MS;
-      known = new Map([...known, ...byId(changed)]);
-      for (const id of removed) known.delete(id);
-      machines.value = known;
-    };
-    socket = new WebSocket(new URL('api/events', document.baseURI).href.replace(/^http/, 'ws'));
-    socket.addEventListener('message', ({ data }) => apply(JSON.parse(data)), { signal });
-    socket.addEventListener('close', retry, { signal });
-  }
-
-  function retry() {
-    timer = window.setTimeout(connect, retryMs);
-    retryMs = Math.min(retryMs * 2, LONGEST_RETRY_MS);
-  }
-
-  void connect();
+  const lifetime = new Lifetime();
+  new Reconnector(lifetime, { connect });
   return () => {
-    stopped.abort();
-    clearTimeout(timer);
-    socket?.close();
+    lifetime.end();
     machines.value = undefined;
     outage.value = undefined;
   };
+}
+
+/** HTTP goes first: it can say why it was refused, and it passes a proxy that stops WebSockets. */
+async function connect(attempt: Attempt): Promise<void> {
+  try {
+    const summaries = await api<MachineSummary[]>('machines');
+    if (attempt.lifetime.ended) return;
+    machines.value = new Map(byId(summaries));
+    outage.value = undefined;
+    listen(attempt);
+  } catch (error) {
+    if (attempt.lifetime.ended) return;
+    outage.value = error as ApiError;
+    attempt.fail(outage.value);
+  }
+}
+
+function listen(attempt: Attempt): void {
+  const socket = new WatchedSocket(attempt, { url: new URL('api/events', document.baseURI), probe: '{}' });
+  let known: Map<string, MachineSummary> | undefined;
+  socket.onStallChange((stalled) => {
+    outage.value = stalled ? gatewaySilent() : undefined;
+  });
+  socket.onData((text) => {
+    const { changed, removed }: Changes = JSON.parse(text as string);
+    if (!known) attempt.succeed();
+    else if (changed.length + removed.length === 0) return;
+    known = new Map([...(known ?? []), ...byId(changed)]);
+    for (const id of removed) known.delete(id);
+    machines.value = known;
+  });
 }

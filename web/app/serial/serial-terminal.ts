@@ -4,8 +4,9 @@ import { SearchAddon } from '@xterm/addon-search';
 import { Terminal } from '@xterm/xterm';
 import { toUtf8 } from '../../../protocol/bytes/text.ts';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
+import { inputLate } from '../../../protocol/failures/element.ts';
 import { History } from '../../../protocol/serial/history.ts';
-import { toast } from '../ui/toast.tsx';
+import { toast, toastError } from '../ui/toast.tsx';
 import { ignoreQueries } from './queries.ts';
 import { type Output, SerialSocket } from './serial-socket.ts';
 import { redirectInlineStyles } from './strict-styles.ts';
@@ -55,6 +56,7 @@ export class SerialTerminal {
     lifetime.add(() => observer.disconnect());
 
     this.socket = new SerialSocket(path, (output) => this.#show(output), lifetime);
+    this.socket.onInputRefused(() => toastError(inputLate()));
     ignoreQueries(xterm, () => !this.#unparsed[0]?.answer);
     xterm.onData((text) => this.#type(toUtf8(text)));
     xterm.onBinary((text) => this.#type(Uint8Array.from(text, (character) => character.charCodeAt(0))));

@@ -27,8 +27,8 @@ export function toastError(error: unknown): void {
   toast({ level: 'error', message, nextStep });
 }
 
-function dismiss(entry: Toast): void {
-  toasts.value = toasts.value.filter((other) => other !== entry);
+export function dismiss(entry: Toast): void {
+  toasts.value = toasts.peek().filter((other) => other !== entry);
 }
 
 /** Mounted once, by the application. */

@@ -1,6 +1,5 @@
 import type { Message } from '../../../protocol/relay/message.ts';
 import type { Session } from '../host.ts';
-import { Heartbeat } from './heartbeat.ts';
 
 const MAX_WAIT_MS = 5000;
 const MAX_WAITING = 1000;
@@ -15,20 +14,16 @@ export class Outbox {
   }
 
   readonly #session: Session;
-  readonly #heartbeat: Heartbeat;
   /** Messages to send, and promises that hold back whatever follows them. */
   readonly #waiting: ((() => void) | Promise<void>)[] = [];
 
   private constructor(session: Session) {
     this.#session = session;
-    this.#heartbeat = new Heartbeat(session);
   }
 
   send<T>(message: Message<T>, values: T): void {
     this.#waiting.push(() => {
-      if (!this.#session.can('control')) return;
-      this.#session.send(message, values);
-      this.#heartbeat.note(message, values);
+      if (this.#session.can('control')) this.#session.send(message, values);
     });
     this.#drain();
   }

@@ -5,7 +5,9 @@ import {
   stopPlayingMessage,
 } from '../../../protocol/input/messages.ts';
 import type { Stroke } from '../../../protocol/keyboard/scancodes.ts';
+import type { Payload } from '../../../protocol/relay/message.ts';
 import type { Session } from '../host.ts';
+import type { Leftovers } from '../input/leftovers.ts';
 import { Outbox } from '../input/outbox.ts';
 
 const MAX_WAITING_JOBS = 1000;
@@ -15,32 +17,45 @@ export interface Job {
   chords(): Promise<readonly Stroke[]> | readonly Stroke[];
   /** They spell text, so Caps Lock must be off. */
   readonly text: boolean;
+  /** The gateway makes sure, before and after, that the VM is not paused. */
+  readonly confirm?: boolean;
   /** Told the share that is done, from 0 to 1, and then `undefined`. */
   progress?(share: number | undefined): void;
 }
 
+/** How far a job got, in chords. The two numbers differ where the gateway could not say. */
+export interface Outcome {
+  readonly atLeast: number;
+  readonly atMost: number;
+  readonly ending: 'complete' | 'cancelled' | 'paused' | 'interrupted';
+}
+
+/** `undefined` for a batch that will never be answered. */
+type Answer = Payload<typeof playedMessage> | undefined;
+
 /** Hands one session's chords to the gateway, which paces them: in order, and a batch at a time. */
 export class ChordQueue {
   readonly #session: Session;
+  readonly #leftovers: Leftovers;
   #last: Promise<unknown> = Promise.resolve();
   #waiting = 0;
   /** Counts the calls of `stop`; a job from before the latest one is void. */
   #stops = 0;
-  #played: ((count: number) => void) | undefined;
+  #answered: ((answer: Answer) => void) | undefined;
 
-  constructor(session: Session) {
+  constructor(session: Session, leftovers: Leftovers) {
     this.#session = session;
-    session.on(playedMessage, ({ count }) => this.#played?.(count));
+    this.#leftovers = leftovers;
+    session.on(playedMessage, (answer) => this.#answered?.(answer));
     const abandon = () => {
       this.#stops++;
-      this.#played?.(0);
+      this.#answered?.(undefined);
     };
     session.onControlChange(abandon);
     session.lifetime.add(abandon);
   }
 
-  /** Resolves to whether all of the job reached the guest. */
-  async add(job: Job): Promise<boolean> {
+  async add(job: Job): Promise<Outcome> {
     if (this.#waiting >= MAX_WAITING_JOBS) {
       throw new RangeError(`${MAX_WAITING_JOBS} keys or texts are waiting. Await each before the next.`);
     }
@@ -56,20 +71,39 @@ export class ChordQueue {
     Outbox.of(this.#session).send(stopPlayingMessage, {});
   }
 
-  async #run(job: Job, wanted: () => boolean): Promise<boolean> {
+  async #run(job: Job, wanted: () => boolean): Promise<Outcome> {
+    const { text, confirm = false, progress } = job;
     const chords = await job.chords();
-    let done = 0;
+    let [done, unanswered, paused] = [0, 0, false];
     while (done < chords.length && wanted()) {
-      job.progress?.(done / chords.length);
+      progress?.(done / chords.length);
       const batch = chords.slice(done, done + MAX_CHORDS);
-      const count = await new Promise<number>((played) => {
-        this.#played = played;
-        Outbox.of(this.#session).send(playMessage, { chords: batch, text: job.text });
-      });
-      done += count;
-      if (count < batch.length) break;
+      const answer = await this.#play({ chords: batch, text, confirm: confirm && done === 0 });
+      if (!answer) unanswered = batch.length;
+      done += answer?.count ?? 0;
+      paused = answer?.paused ?? false;
+      if (paused || answer?.count !== batch.length) break;
     }
-    job.progress?.(undefined);
-    return done === chords.length;
+    progress?.(undefined);
+    if (confirm && done > 0 && !paused && wanted()) {
+      paused = (await this.#play({ chords: [], text, confirm }))?.paused ?? false;
+    }
+    if (paused) return { atLeast: 0, atMost: done, ending: 'paused' };
+    const stopped = unanswered || wanted() ? 'interrupted' : 'cancelled';
+    return {
+      atLeast: done,
+      atMost: done + unanswered,
+      ending: done === chords.length ? 'complete' : stopped,
+    };
+  }
+
+  #play(batch: Payload<typeof playMessage>): Promise<Answer> {
+    for (const chord of batch.chords) {
+      if (typeof chord !== 'string') for (const key of chord) this.#leftovers.keys.add(key);
+    }
+    return new Promise((answered) => {
+      this.#answered = answered;
+      Outbox.of(this.#session).send(playMessage, batch);
+    });
   }
 }

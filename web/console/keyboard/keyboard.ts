@@ -1,5 +1,4 @@
 import {
-  inputDroppedMessage,
   keyDownMessage,
   keyUpMessage,
   MAX_CHORD_KEYS,
@@ -13,8 +12,10 @@ import type { Message } from '../../../protocol/relay/message.ts';
 import { type ConsoleHost, ConsolePart, type Session } from '../host.ts';
 import { onInputLost } from '../input/focus.ts';
 import { Leftovers } from '../input/leftovers.ts';
+import { howFar, reportRefusals } from '../input/notices.ts';
 import { Outbox } from '../input/outbox.ts';
-import { ChordQueue, type Job } from './chord-queue.ts';
+import { panByKey } from '../view/panning.ts';
+import { ChordQueue, type Job, type Outcome } from './chord-queue.ts';
 import { announceCopy, announcePaste } from './clipboard-keys.ts';
 import { OnScreenField } from './on-screen-field.ts';
 import { PhysicalKeys, type Platform } from './physical-keys.ts';
@@ -130,17 +131,19 @@ export class Keyboard extends ConsolePart {
     if (keys.length === 0 || keys.length > MAX_CHORD_KEYS) {
       throw new RangeError(`Send 1 to ${MAX_CHORD_KEYS} keys together.`);
     }
-    return this.#play({ text: false, chords: () => [keys] });
+    return (await this.#play({ text: false, chords: () => [keys] }))?.ending === 'complete';
   }
 
   /**
-   * Types text on the guest's layout, and resolves to whether it got to the end. Rejects, with nothing
-   * typed, if the layout lacks a character. Meanwhile the real keyboard is ignored, but Escape stops it.
+   * Types text on the guest's layout, and resolves to whether it got to the end; if not, a `notice` says how
+   * far. Rejects, with nothing typed, if the layout lacks a character.
+   * Meanwhile the real keyboard is ignored, but Escape stops it.
    */
-  sendText(text: string): Promise<boolean> {
+  async sendText(text: string): Promise<boolean> {
     const id = this.#layout;
-    return this.#play({
+    const outcome = await this.#play({
       text: true,
+      confirm: true,
       chords: async () => (await this.#loadLayout(id)).spell(text),
       progress: (share) => {
         if (share === 0) this.releaseKeys();
@@ -148,6 +151,9 @@ export class Keyboard extends ConsolePart {
         this.changed();
       },
     });
+    if (outcome && outcome.ending !== 'complete')
+      this.#host.notify(howFar(text, await this.#loadLayout(id), outcome));
+    return outcome?.ending === 'complete';
   }
 
   /** Cancels the text that is being typed, and all that waits behind it. */
@@ -177,7 +183,7 @@ export class Keyboard extends ConsolePart {
   #attach(session: Session): void {
     const { frame, root } = this.#host;
     const { signal } = session;
-    this.#queue = new ChordQueue(session);
+    this.#queue = new ChordQueue(session, this.#leftovers);
 
     frame.addEventListener('keydown', (event) => this.#onKeyDown(event, session), { signal });
     frame.addEventListener('keyup', (event) => this.#onKeyUp(event), { signal });
@@ -195,16 +201,13 @@ export class Keyboard extends ConsolePart {
     session.on(unicodeOfferMessage, () => {
       this.#unicode = true;
     });
-    session.on(inputDroppedMessage, () => {
-      const message = 'Input came faster than the gateway allows, and some was dropped. Check the screen.';
-      this.#host.notify({ level: 'error', message });
-    });
+    reportRefusals(this.#host, session);
     session.onControlChange((yours) => yours || this.releaseKeys());
     session.lifetime.add(() => this.#forgetKeys());
   }
 
   #onKeyDown(event: KeyboardEvent, session: Session): void {
-    if (!session.can('control') || this.#field.takes(event)) return;
+    if (panByKey(this.#host.frame, event) || !session.can('control') || this.#field.takes(event)) return;
     // The page's own shortcuts must not act on what is meant for the guest.
     event.stopPropagation();
 
@@ -242,11 +245,11 @@ export class Keyboard extends ConsolePart {
     this.#play({ text: true, chords }).catch(({ message }) => this.#host.notify({ level: 'error', message }));
   }
 
-  async #play(job: Job): Promise<boolean> {
-    if (!this.#queue || !this.#host.session?.can('control')) return false;
-    const complete = await this.#queue.add(job);
+  async #play(job: Job): Promise<Outcome | undefined> {
+    if (!this.#queue || !this.#host.session?.can('control')) return undefined;
+    const outcome = await this.#queue.add(job);
     this.#sticky.spend();
-    return complete;
+    return outcome;
   }
 
   #keyDown(key: KeyCode, locks: WantedLocks | undefined): void {

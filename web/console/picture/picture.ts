@@ -1,4 +1,5 @@
 import type { Emitter } from '../../../protocol/events/emitter.ts';
+import { unreadableMessage } from '../../../protocol/failures/element.ts';
 import {
   expectMessage,
   frameMessage,
@@ -9,7 +10,6 @@ import {
 } from '../../../protocol/picture/messages.ts';
 import { FailureError } from '../../../protocol/relay/failure.ts';
 import type { Size } from '../../../protocol/screen/geometry.ts';
-import { unreadable } from '../console-socket.ts';
 import { type ConsoleHost, ConsolePart, type Session } from '../host.ts';
 import { FramePainter, type Painted } from './frame-painter.ts';
 import { Meter, type PictureStatistics } from './statistics.ts';
@@ -78,7 +78,10 @@ export class Picture extends ConsolePart {
           this.#report(painted);
           session.send(shownMessage, { busyMs: performance.now() - arrival });
         },
-        (error) => session.fail(error instanceof FailureError ? error.failure : unreadable(error)),
+        (error) =>
+          session.fail(
+            error instanceof FailureError ? error.failure : unreadableMessage({ reason: error.message }),
+          ),
       );
     });
 

@@ -3,10 +3,12 @@ import { Button } from '../../../protocol/screen/guest-input.ts';
 import type { ConsoleHost, Session } from '../host.ts';
 import { onInputLost } from '../input/focus.ts';
 import { guestPoint } from '../view/geometry.ts';
+import { canPan } from '../view/panning.ts';
 import type { GuestMouse } from './guest-mouse.ts';
 import { NotchCounter } from './wheel.ts';
 
 const GUEST_BUTTONS = Button.left | Button.right | Button.middle;
+const LINE_PIXELS = 40;
 
 interface MouseSettings {
   readonly relative: boolean;
@@ -73,7 +75,7 @@ export class LocalMouse {
       await this.#host.canvas.requestPointerLock();
     } catch {
       const message = 'The browser did not let the pointer be captured. Wait a moment and click again.';
-      this.#host.notify({ level: 'error', message });
+      this.#host.notify({ level: 'info', message });
     }
   }
 
@@ -97,7 +99,14 @@ export class LocalMouse {
     const { deltaMode, timeStamp, shiftKey, deltaX, wheelDeltaY } = event;
     // Some systems turn the wheel sideways under Shift. The guest has no such wheel, so any other pans.
     const deltaY = event.deltaY || (shiftKey ? deltaX : 0);
-    if (!shiftKey) this.#host.frame.scrollBy(deltaX, 0);
+    const { frame } = this.#host;
+    const pixels = deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : LINE_PIXELS;
+    // A zoomed picture is panned as far as it goes, and then the guest gets the wheel.
+    const sideways = shiftKey && frame.scrollWidth > frame.clientWidth;
+    const pans = !this.#settings.captured && !event.ctrlKey && (sideways || canPan(frame, deltaY));
+    if (pans && sideways) frame.scrollBy(deltaY * pixels, 0);
+    else frame.scrollBy(shiftKey ? 0 : deltaX * pixels, pans ? deltaY * pixels : 0);
+    if (pans) return;
 
     const notches = this.#notches.count({ deltaY, deltaMode, timeStamp, wheelDeltaY });
     if (notches === 0) return;

@@ -4,6 +4,7 @@ import type { ConsoleHost } from '../host.ts';
 import type { GuestMouse } from '../pointer/guest-mouse.ts';
 import { NotchCounter } from '../pointer/wheel.ts';
 import { guestPoint } from '../view/geometry.ts';
+import { canPan } from '../view/panning.ts';
 import type { View } from '../view/view.ts';
 import type { GestureActions } from './gestures.ts';
 
@@ -19,8 +20,6 @@ export function touchAsMouse({ canvas, frame }: ConsoleHost, mouse: GuestMouse, 
     if (!onPicture(at)) return;
     for (const buttons of [0, button, 0]) mouse.moveTo(guestPoint(canvas, at), buttons);
   };
-  const canPan = (down: number) =>
-    down < 0 ? frame.scrollTop >= 1 : frame.scrollTop + frame.clientHeight <= frame.scrollHeight - 1;
 
   return {
     tap: (at) => click(at, Button.left),
@@ -30,7 +29,7 @@ export function touchAsMouse({ canvas, frame }: ConsoleHost, mouse: GuestMouse, 
     },
     drop: () => mouse.release(),
     scroll(by, at) {
-      const deltaY = canPan(-by.y) ? 0 : -by.y;
+      const deltaY = canPan(frame, -by.y) ? 0 : -by.y;
       frame.scrollBy(-by.x, -by.y);
       const count = notches.glide(deltaY);
       if (count === 0) return;

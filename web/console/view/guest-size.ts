@@ -1,6 +1,6 @@
 import { type Size, sameSize } from '../../../protocol/screen/geometry.ts';
 import { resizeFailedMessage, resizeMessage } from '../../../protocol/view/messages.ts';
-import type { ConsoleHost, Session } from '../host.ts';
+import type { ConsoleHost, Notice, Session } from '../host.ts';
 import { guestSizeFor } from './geometry.ts';
 
 /** A window that is being dragged to a new size has to rest this long. */
@@ -30,7 +30,9 @@ export class GuestSize {
       window.addEventListener(name, attend, { capture: true, once: true, signal: session.signal });
     }
 
-    session.on(resizeFailedMessage, ({ reason }) => this.#complain(`The guest was not resized. ${reason}`));
+    session.on(resizeFailedMessage, ({ reason }) =>
+      this.#complain('error', `The guest was not resized. ${reason}`),
+    );
     session.lifetime.add(host.onResize(() => clearTimeout(this.#patience)));
     session.lifetime.add(() => {
       clearTimeout(this.#settling);
@@ -67,14 +69,17 @@ export class GuestSize {
     this.#session.send(resizeMessage, size);
     if (sameSize(size, this.#host.canvas)) return;
     this.#patience = window.setTimeout(() => {
-      this.#complain('The guest has kept its size. It needs the Guest Additions, and a desktop, to follow.');
+      this.#complain(
+        'info',
+        'The guest has kept its size. It needs the Guest Additions, and a desktop, to follow.',
+      );
     }, PATIENCE_MS);
   }
 
   /** Once, not at every move of the window. */
-  #complain(message: string): void {
+  #complain(level: Notice['level'], message: string): void {
     clearTimeout(this.#patience);
-    if (!this.#complained) this.#host.notify({ level: 'error', message });
+    if (!this.#complained) this.#host.notify({ level, message });
     this.#complained = true;
   }
 }

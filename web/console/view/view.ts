@@ -11,7 +11,7 @@ const MAX_SCALE = 16;
 const STYLES = `
   .frame { contain: size; box-sizing: border-box; direction: ltr; overflow: hidden; overscroll-behavior: contain }
   .frame.scrolls { overflow: auto }
-  canvas { outline: none }
+  .frame, canvas { outline: none }
   canvas.sharp { image-rendering: pixelated }
 `;
 
@@ -35,6 +35,8 @@ export class View extends ConsolePart {
     host.addStyles(STYLES);
     host.onResize(() => this.#layOut());
     host.onSession((session) => this.#attach(session));
+    // A browser lets a box that scrolls take the focus, and drops that as it stops scrolling.
+    host.frame.addEventListener('focus', () => host.canvas.focus({ preventScroll: true }));
     // For the element's whole life, as the last picture stays. An observer keeps no element alive.
     this.#observer.observe(host.frame);
   }
@@ -45,8 +47,13 @@ export class View extends ConsolePart {
   }
 
   set scale(scale: Scale) {
-    const box = this.#host.frame.getBoundingClientRect();
-    this.zoom(scale, { x: box.left + box.width / 2, y: box.top + box.height / 2 });
+    const { frame, canvas } = this.#host;
+    const [box, picture] = [frame.getBoundingClientRect(), canvas.getBoundingClientRect()];
+    // The top left corner stays in sight if it is: the middle of a text console is mostly black.
+    this.zoom(scale, {
+      x: frame.scrollLeft > 0 ? box.left + box.width / 2 : picture.left,
+      y: frame.scrollTop > 0 ? box.top + box.height / 2 : picture.top,
+    });
   }
 
   /** The scale in effect, as a number. */
@@ -101,7 +108,8 @@ export class View extends ConsolePart {
     // How Firefox and Safari are asked for the keys that they would otherwise keep.
     const options = { navigationUI: 'hide', keyboardLock: 'browser' } as const;
     await target.requestFullscreen(options);
-    this.#host.canvas.focus({ preventScroll: true });
+    if (!target.querySelector('input:focus, textarea:focus'))
+      this.#host.canvas.focus({ preventScroll: true });
   }
 
   #attach(session: Session): void {
@@ -142,7 +150,8 @@ export class View extends ConsolePart {
     const { canvas, frame } = this.#host;
     if (canvas.width === 0) return;
     frame.style.aspectRatio = `${canvas.width} / ${canvas.height}`;
-    frame.classList.toggle('scrolls', this.#scale !== 'fit');
+    if (frame.classList.toggle('scrolls', this.#scale !== 'fit')) frame.tabIndex = -1;
+    else frame.removeAttribute('tabindex');
 
     // Unlike the bounding box, the computed size ignores a transform, such as a dialog's animation.
     const { width, height } = getComputedStyle(frame);
