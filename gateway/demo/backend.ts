@@ -134,11 +134,17 @@ export function demoBackend(vms: readonly DemoVm[]): Backend {
         return encodePng(scaleDown(screen.bytes, screen, size), size);
       },
       hintMode: async (id, _, size) => find(id, isLive).guest.setScreenSize(size),
-      async configure(id, { address = ON_LOOPBACK.address }) {
-        find(id).vrde = { ...ON_LOOPBACK, address };
+      async configure(id, { properties }) {
+        find(id).vrde = { ...ON_LOOPBACK, address: properties?.['TCP/Address'] ?? ON_LOOPBACK.address };
       },
+      clients: async () => lacks(),
+      vncPassword: async () => lacks(),
     },
-    serial: { open: (id) => find(id).guest.openSerialPort(), configure: async () => lacks() },
+    serial: {
+      open: (id) => find(id).guest.openSerialPort(),
+      configure: async () => lacks(),
+      findUsers: async () => [],
+    },
     connect: lacks,
     async close() {},
   };

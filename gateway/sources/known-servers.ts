@@ -10,6 +10,7 @@ interface Storage {
     find(identity: string): Promise<Pin | undefined>;
     /** False if someone else has changed it since it was `was`. */
     replace(identity: string, was: Pin | undefined, pin: Pin): Promise<boolean>;
+    forget(identity: string): Promise<unknown>;
   };
 }
 
@@ -26,6 +27,11 @@ export class KnownServers {
 
   async has(identity: string): Promise<boolean> {
     return this.#unsaved.has(identity) || (await this.#storage?.pins.find(identity)) !== undefined;
+  }
+
+  async forget(identity: string): Promise<void> {
+    await this.#storage?.pins.forget(identity);
+    this.#unsaved.delete(identity);
   }
 
   /** Keeps the pin that `judge` returns, if any. Of two first uses at once, the second is judged by the first. */

@@ -15,7 +15,8 @@ export interface Backend {
   readonly teleporter: Teleporter;
   readonly usb: UsbFilters;
   readonly display: Display;
-  readonly serial: SerialPorts;
+  /** Absent where the host's sockets are out of reach. */
+  readonly serial?: SerialPorts;
   /** Absent where only a web service is reached, and so neither files nor the host's own loopback. */
   readonly computer?: Computer;
   /** Begins to connect to a VM's display or serial port. */

@@ -8,7 +8,7 @@ import type { Tasks } from '../core/tasks/tasks.ts';
 import type { Backend, HostConnection } from './backend.ts';
 import type { HostInfo, VmEntry } from './capabilities/inventory.ts';
 import type { HostFacts } from './display/diagnosis.ts';
-import type { SourceContext } from './display/screen-sources.ts';
+import type { SourceContext } from './display/owner.ts';
 import { Vm, type VmHost } from './vm.ts';
 import type { VmIds } from './vm-ids.ts';
 

@@ -1,6 +1,7 @@
 import { Emitter } from '../../protocol/events/emitter.ts';
 import type { MachineProvider } from '../core/machines/machine.ts';
 import type { HostConnection } from './backend.ts';
+import { makeSocketFolder, socketFolder } from './display/serial-sockets.ts';
 import { Host, type HostContext } from './host.ts';
 import type { Vm } from './vm.ts';
 import { VmIds, type VmIdsContext } from './vm-ids.ts';
@@ -34,6 +35,12 @@ export class Hosts implements MachineProvider {
       base,
     );
     const context = { ...base, changed, ids };
+    for (const { backend } of connections) {
+      // For VMs that are started from elsewhere.
+      makeSocketFolder(backend, socketFolder(base.sources.settings.dataDir)).catch((err) =>
+        base.log.warn({ err }, 'the folder for serial sockets could not be made'),
+      );
+    }
     this.all = connections.map((connection) => new Host(connection, context));
     this.loaded = Promise.all(this.all.map((host) => host.loaded));
   }

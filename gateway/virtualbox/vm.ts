@@ -16,7 +16,7 @@ import type { Backend, HostConnection } from './backend.ts';
 import type { Operation } from './capabilities/control.ts';
 import { unknownVm, type VmEntry, type VmInfo } from './capabilities/inventory.ts';
 import { diagnose, type Finding, type HostFacts } from './display/diagnosis.ts';
-import type { SourceContext } from './display/screen-sources.ts';
+import type { SourceContext } from './display/owner.ts';
 import { VmScreen } from './display/vm-screen.ts';
 import { hasCode, isHostLost } from './error.ts';
 

@@ -1,29 +1,47 @@
 import { z } from 'zod';
+import { cureNotOffered, noThumbnail, screenLocked } from '../failures/display.ts';
+import { socketPathTooLong } from '../failures/serial.ts';
+import { CURES, DISPLAY_FEATURES } from '../virtualbox/display.ts';
 import { download, failureSchema, machineParams, type Routes, type Shape } from './route.ts';
 import { taskRoute } from './tasks.ts';
 
-const cureId = z.enum(['enable-vrde', 'use-default-module', 'use-free-port', 'bind-to-loopback']);
+const cureId = z.enum(CURES);
 
 const cureSchema = z
-  .object({ id: cureId, label: z.string().describe('For a button') })
+  .object({
+    id: cureId,
+    label: z.string().describe('For a button'),
+    withStart: z.boolean().optional().describe('A start `withConsole` applies it'),
+    suspends: z.boolean().optional().describe('The VM is saved for it, and resumed headless'),
+  })
   .describe('A change of settings that the gateway can make');
 
-export type Cure = Shape<typeof cureSchema>;
-
-/** A VM's summary has these fields. */
-export const displayFields = {
+const displaySchema = z.object({
   console: z.object({
     available: z.boolean(),
     reason: z.string().optional(),
-    nextStep: z.string().optional(),
-    cure: cureSchema.optional().describe('Also offered for a stopped VM that would start without a console'),
+    ...failureSchema.omit({ message: true }).partial().shape,
+    cure: cureSchema
+      .optional()
+      .describe(
+        'Also for a stopped VM that would start without a console, and for the latest refusal of one',
+      ),
   }),
   warning: failureSchema
-    .partial({ code: true })
     .extend({ cure: cureSchema.optional() })
     .optional()
-    .describe('The VM listens beyond loopback with no authentication'),
-};
+    .describe('The display is open to the network'),
+  disabled: z
+    .object({ features: z.array(z.enum(DISPLAY_FEATURES)), cure: cureSchema.optional() })
+    .optional()
+    .describe("What the VM's `Client/Disable…` properties keep from viewers"),
+});
+
+export type Cure = Shape<typeof cureSchema>;
+export type DisplaySummary = Shape<typeof displaySchema>;
+
+/** A VM's summary has these fields. */
+export const displayFields = displaySchema.shape;
 
 export const displayRoutes = {
   'GET /api/machines/:id/thumbnail': {
@@ -31,11 +49,13 @@ export const displayRoutes = {
     access: 'view',
     params: machineParams,
     response: { 200: download('image/png') },
+    failures: [noThumbnail, screenLocked, ...taskRoute.failures],
   },
   'POST /api/machines/:id/cures/:cure': {
     ...taskRoute,
     summary: "Apply a cure that a VM's summary offers",
     access: 'administer',
     params: machineParams.extend({ cure: cureId }),
+    failures: [...taskRoute.failures, cureNotOffered, socketPathTooLong],
   },
 } satisfies Routes;

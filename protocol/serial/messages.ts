@@ -1,6 +1,7 @@
 /** The messages of `api/machines/{id}/serial/{port}`. The session's `failed` and `echo` are used too. */
-import { bytes, type Field, flag, optional, record, text, u32 } from '../relay/fields.ts';
+import { added, bytes, type Field, flag, optional, record, text, u32 } from '../relay/fields.ts';
 import { message } from '../relay/message.ts';
+import { failureParams } from '../relay/session-messages.ts';
 
 export const MAX_OUTPUT_BYTES = 32 * 1024;
 /** How much output a viewer may have been sent that it has not yet shown. */
@@ -25,6 +26,8 @@ export const attachedMessage = message(0x71, 'serial attached', { stream: u32, m
 /** Gateway to viewer, at each change: the port is connected, or else why not. The gateway keeps trying. */
 export const statusMessage = message(0x72, 'serial status', {
   problem: optional(record({ message: text(8192), nextStep: text(8192) })),
+  /** Of the problem. */
+  kind: added(optional(record({ code: text(64), params: failureParams })), undefined),
 });
 
 /** Gateway to viewer. The bytes are cut anywhere, also within a character. A gap in `start` was skipped. */

@@ -1,4 +1,3 @@
-export type { Cure } from '../api/displays.ts';
 export type { VmSummary } from '../api/machines.ts';
 export type { Task } from '../api/tasks.ts';
 export type {

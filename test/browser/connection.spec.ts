@@ -47,7 +47,9 @@ test('a refused logon asks for credentials, and is never retried unasked', async
 
   const dialog = page.getByRole('dialog', { name: /Log on/ });
   const password = dialog.getByLabel('Password');
-  await expect(dialog.getByRole('alert')).toContainText(/password.*another.*monitor/is);
+  await expect(dialog.getByRole('alert')).toContainText(
+    /may want a user name and password.*another client/is,
+  );
   await expect(dialog.getByLabel('User name')).toBeFocused();
   await page.keyboard.insertText(credentials.username);
   await password.fill('x'.repeat(300));

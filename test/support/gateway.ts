@@ -16,9 +16,10 @@ export const expectFailuresDescribed = (log) =>
   );
 
 /** Runs the built command on a free port and a scratch data folder; later arguments override both. */
-export async function launchGateway(args = [], { env = {}, command = BUILT_COMMAND } = {}) {
+export async function launchGateway(args = [], { env = {}, command = BUILT_COMMAND, prefix = [] } = {}) {
   const dataDir = mkdtempSync(join(tmpdir(), 'vrdp-web-'));
-  const child = spawn(process.execPath, [command, '--port', '0', '--data-dir', dataDir, ...args], {
+  const [program, ...before] = [...prefix, process.execPath];
+  const child = spawn(program, [...before, command, '--port', '0', '--data-dir', dataDir, ...args], {
     env: { ...process.env, ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
   });

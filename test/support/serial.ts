@@ -1,4 +1,3 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { WebSocket } from 'ws';
@@ -32,26 +31,6 @@ export async function startSerialPort(path) {
     close() {
       for (const socket of sockets) socket.destroy();
       return new Promise((resolve) => server.close(resolve));
-    },
-  };
-}
-
-/** A real PC's firmware on a real UART, in software emulation. It boots when its socket is opened. */
-export function startQemu(path) {
-  const options =
-    '-accel tcg -m 16 -nodefaults -display none -machine graphics=off -boot menu=on,splash-time=65000';
-  const child = spawn(
-    'qemu-system-i386',
-    [...options.split(' '), '-serial', `unix:${path},server=on,wait=on`],
-    {
-      stdio: 'ignore',
-    },
-  );
-  const exited = once(child, 'close');
-  return {
-    close() {
-      child.kill('SIGKILL');
-      return exited;
     },
   };
 }

@@ -31,7 +31,7 @@ const NEEDS = [
   { programs: ['ss'], packages: ['iproute2'], for: 'the tests in the lab' },
   { programs: ['nginx'], packages: ['nginx'], for: 'the tests behind a proxy' },
   { programs: ['openssl'], packages: ['openssl'], for: 'the tests of HTTPS' },
-  { programs: ['qemu-system-i386'], packages: ['qemu-system-x86'], for: 'the test of a real serial port' },
+  { programs: ['qemu-system-i386'], packages: ['qemu-system-x86'], for: "the test of QEMU's VNC display" },
 ];
 
 const missing = () => NEEDS.filter(({ programs }) => !findProgram(...programs));

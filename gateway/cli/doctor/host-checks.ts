@@ -1,3 +1,4 @@
+import { noDisplayModule } from '../../../protocol/failures/display.ts';
 import { FailureError } from '../../../protocol/failures/failure.ts';
 import { Limiter } from '../../base/scheduling.ts';
 import { isLoopback, parseHost } from '../../config/address.ts';
@@ -6,7 +7,7 @@ import { judgePort } from '../../services/serial/ports.ts';
 import type { HostConnection } from '../../virtualbox/backend.ts';
 import type { VmEntry } from '../../virtualbox/capabilities/inventory.ts';
 import { diagnose, findExposure, findObstacle, type HostFacts } from '../../virtualbox/display/diagnosis.ts';
-import { FIRST_VERSION_WITH_VRDP, hasBuiltInVrdp } from '../../virtualbox/display/vrde-module.ts';
+import { vrdpPackOf } from '../../virtualbox/display/vrde-module.ts';
 import { MAX_PARALLEL_REFRESHES } from '../../virtualbox/host.ts';
 import { listIsos } from '../../virtualbox/isos.ts';
 import { openHost } from '../../virtualbox/open-host.ts';
@@ -54,16 +55,11 @@ function* checkTransport({ via }: HostSettings): Iterable<Result> {
   }
 }
 
-function* checkModule({ defaultModule, version }: HostFacts): Iterable<Result> {
-  if (defaultModule === 'vrdp') yield ok('It has a VRDP module.');
-  if (defaultModule === 'vnc') yield ok('Its default remote display module is VNC.');
-  if (defaultModule !== 'none') return;
-  yield failure(
-    'It has no remote display module.',
-    hasBuiltInVrdp(version)
-      ? 'Run `VBoxManage setproperty vrdeextpack Built-in-VBoxVRDP`.'
-      : `Install Oracle's Extension Pack of the same version, or upgrade to ${FIRST_VERSION_WITH_VRDP} or later.`,
-  );
+function* checkModule(facts: HostFacts): Iterable<Result> {
+  const { nextStep } = noDisplayModule();
+  if (vrdpPackOf(facts)) yield ok('It has a VRDP module.');
+  else if (facts.defaultModule === 'vnc') yield warning('Its only remote display module is VNC.', nextStep);
+  else if (facts.defaultModule === 'none') yield failure('It has no remote display module.', nextStep);
 }
 
 async function checkVm({ id, name }: VmEntry, host: HostConnection, facts: HostFacts): Promise<Result[]> {

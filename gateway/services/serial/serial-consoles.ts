@@ -1,9 +1,11 @@
+import type { Duplex } from 'node:stream';
 import type { Logger } from 'pino';
 import type { WebSocket } from 'ws';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
-import { FailureError } from '../../../protocol/relay/failure.ts';
+import { FailureError } from '../../../protocol/failures/failure.ts';
+import { portGone, tooManySerialConsoles } from '../../../protocol/failures/serial.ts';
 import { attachMessage } from '../../../protocol/serial/messages.ts';
-import { isVm, type Problem } from '../../../protocol/virtualbox/api.ts';
+import { isVm } from '../../../protocol/virtualbox/api.ts';
 import type { Settings } from '../../config/settings.ts';
 import type { Principal } from '../../core/access/principal.ts';
 import type { Audit } from '../../core/audit/audit.ts';
@@ -11,9 +13,11 @@ import { MAX_CONSOLES } from '../../core/consoles/consoles.ts';
 import { ViewerSocket } from '../../core/consoles/viewer-socket.ts';
 import type { Catalog } from '../../core/machines/catalog.ts';
 import type { Machine } from '../../core/machines/machine.ts';
-import { listPorts, whyNotRunning } from './ports.ts';
+import { Vm } from '../../virtualbox/vm.ts';
+import { dialPort } from './dial.ts';
+import { listPorts } from './ports.ts';
 import { SharedPort } from './shared-port.ts';
-import type { PortAddress } from './wire.ts';
+import { dialVmPort } from './vm-port.ts';
 
 interface Parts {
   readonly machines: Catalog;
@@ -22,11 +26,6 @@ interface Parts {
   readonly log: Logger;
   readonly settings: Pick<Settings, 'targets'>;
 }
-
-const GONE: Problem = {
-  message: 'The gateway no longer lists this port.',
-  nextStep: 'Choose a machine from the list.',
-};
 
 /** The open serial ports, and the way into them. They need no display console. */
 export class SerialConsoles {
@@ -60,26 +59,25 @@ export class SerialConsoles {
     const existing = this.#open.get(key);
     if (existing) return existing;
     if (this.#open.size >= MAX_CONSOLES) {
-      throw new FailureError({
-        code: 'limit-reached',
-        message: `The gateway already has ${MAX_CONSOLES} serial consoles open.`,
-        nextStep: 'Close one, and connect again.',
-      });
+      throw tooManySerialConsoles.error({ limit: MAX_CONSOLES });
     }
     const lifetime = this.#parts.lifetime.child();
     const log = this.#parts.log.child({ machine: id, port: number });
-    const port = new SharedPort({ locate: () => this.#locate(id, number), lifetime, log });
+    const port = new SharedPort({ open: (attempt) => this.#dial(id, number, attempt), lifetime, log });
     this.#open.set(key, port);
     lifetime.add(() => this.#open.delete(key));
     lifetime.add(this.#watch(id, () => port.retry()));
     return port;
   }
 
-  async #locate(id: string, number: number): Promise<PortAddress | Problem> {
-    const machine = await this.#parts.machines.find(id);
-    if (!machine) return GONE;
-    const port = (await listPorts(machine, this.#parts.settings))[number - 1];
-    return port?.problem ?? whyNotRunning(machine) ?? port?.address ?? GONE;
+  async #dial(id: string, number: number, lifetime: Lifetime): Promise<Duplex> {
+    const { machines, settings } = this.#parts;
+    const machine = await machines.find(id);
+    const port = machine && (await listPorts(machine, settings))[number - 1];
+    if (!port?.address) throw new FailureError(port?.problem ?? portGone());
+    return machine instanceof Vm
+      ? dialVmPort(machine, number, port.address, machines.list(), lifetime)
+      : dialPort(port.address, lifetime);
   }
 
   /** Reports a change of a VM's state or settings. */

@@ -1,8 +1,8 @@
 import { randomInt } from 'node:crypto';
 import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
+import { portNotRead, tooManySerialViewers } from '../../../protocol/failures/serial.ts';
 import { inputRefusedMessage } from '../../../protocol/input/messages.ts';
-import { FailureError } from '../../../protocol/relay/failure.ts';
 import type { Payload } from '../../../protocol/relay/message.ts';
 import { History } from '../../../protocol/serial/history.ts';
 import {
@@ -16,8 +16,8 @@ import {
 } from '../../../protocol/serial/messages.ts';
 import type { Viewer } from '../../core/consoles/console-feature.ts';
 import { MAX_VIEWERS } from '../../core/consoles/shared-console.ts';
+import { PortConnection, type PortConnectionOptions } from './port-connection.ts';
 import { OutputReader } from './reader.ts';
-import { Wire, type WireOptions } from './wire.ts';
 
 export const HISTORY_BYTES = 1024 * 1024;
 /** The port is not read while even the quickest viewer is this far behind. */
@@ -34,7 +34,7 @@ const GATHER_MS = 4;
 /** One serial port, shared by all who view it. */
 export class SharedPort {
   readonly #lifetime: Lifetime;
-  readonly #wire: Wire;
+  readonly #connection: PortConnection;
   readonly #stream = randomInt(2 ** 32);
   readonly #history = new History(HISTORY_BYTES);
   /** Whoever typed last comes first. */
@@ -44,27 +44,23 @@ export class SharedPort {
   #holding: NodeJS.Timeout | undefined;
   #lingering: NodeJS.Timeout | undefined;
 
-  constructor(options: Pick<WireOptions, 'locate' | 'lifetime' | 'log'>) {
+  constructor(options: Pick<PortConnectionOptions, 'open' | 'lifetime' | 'log'>) {
     this.#lifetime = options.lifetime;
-    this.#wire = new Wire({
+    this.#connection = new PortConnection({
       ...options,
       received: (bytes) => this.#receive(bytes),
-      changed: (problem) => this.#report({ problem }),
+      changed: (problem) => this.#report({ problem, kind: problem && { params: {}, ...problem } }),
     });
     options.lifetime.add(() => [this.#gathering, this.#holding, this.#lingering].forEach(clearTimeout));
   }
 
   retry(): void {
-    this.#wire.retry();
+    this.#connection.retry();
   }
 
   admit(viewer: Viewer, { resume }: Payload<typeof attachMessage>): void {
     if (this.#readers.length >= MAX_VIEWERS) {
-      throw new FailureError({
-        code: 'limit-reached',
-        message: `This serial console already has ${MAX_VIEWERS} viewers.`,
-        nextStep: 'Close a tab that shows it, and connect again.',
-      });
+      throw tooManySerialViewers.error({ limit: MAX_VIEWERS });
     }
     clearTimeout(this.#lingering);
     const reader = new OutputReader(
@@ -96,16 +92,12 @@ export class SharedPort {
       }
       unwritten += data.length;
       if (unwritten > INPUT_WINDOW_BYTES) throw new ProtocolError('serial', 'input went beyond its window');
-      if (this.#wire.unwritten > MAX_UNWRITTEN_BYTES) {
-        throw new FailureError({
-          code: 'limit-reached',
-          message: 'The guest is not reading its serial port.',
-          nextStep: 'Wait until it does, and connect again.',
-        });
+      if (this.#connection.unwritten > MAX_UNWRITTEN_BYTES) {
+        throw portNotRead.error();
       }
       this.#readers = [reader, ...this.#readers.filter((other) => other !== reader)];
       // A copy, since the view would keep its whole message in memory.
-      this.#wire.write(Uint8Array.from(data), () => {
+      this.#connection.write(Uint8Array.from(data), () => {
         unwritten -= data.length;
         viewer.send(takenMessage, { count: data.length });
       });
@@ -136,7 +128,7 @@ export class SharedPort {
   #holdIfBehind(): void {
     const awake = this.#readers.filter(({ progressedAt }) => performance.now() - progressedAt < STALL_MS);
     const held = awake.length > 0 && awake.every(({ lag }) => lag >= HOLD_AT_LAG_BYTES);
-    this.#wire.hold(held);
+    this.#connection.hold(held);
     clearTimeout(this.#holding);
     if (held) this.#holding = setTimeout(() => this.#holdIfBehind(), STALL_MS / 4);
   }

@@ -32,6 +32,8 @@ export interface HostInfo {
   readonly warning?: Failure | undefined;
   /** The module of a VM that names none; `unknown` where the host does not say. */
   readonly defaultModule: VrdeModule;
+  /** An installed extension pack that has a VRDP module. */
+  readonly vrdpPack?: string | undefined;
 }
 
 export interface VmEntry {
@@ -46,6 +48,8 @@ export interface VmInfo extends VmEntry {
   readonly monitors: number;
   /** Absent when VRDE is off. */
   readonly vrde?: VrdeInfo | undefined;
+  /** While VRDE is off, the extension pack that it names, if any. */
+  readonly vrdePack?: string | undefined;
   /** Differs when the VM's details do. */
   readonly stamp?: string;
 }

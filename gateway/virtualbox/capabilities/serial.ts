@@ -1,15 +1,12 @@
 import type { Duplex } from 'node:stream';
-import type { SerialPort } from '../../../protocol/virtualbox/api.ts';
 
 export interface SerialPorts {
   /** For a host whose ports are in the gateway's own process, so that nothing is dialled. */
   open?(id: string, number: number): Duplex;
-  /** Switches the port on if it is off, which needs a powered-off VM. */
-  configure(id: string, port: SerialServer): Promise<void>;
-}
-
-export interface SerialServer extends SerialPort {
-  readonly mode: 'server' | 'tcpserver';
+  /** Makes the port the server of a socket or pipe. If it is off, that needs a powered-off VM. */
+  configure(id: string, port: { readonly number: number; readonly path: string }): Promise<void>;
+  /** The UUIDs of the VMs that may have a port at this path, running or not. */
+  findUsers(path: string): Promise<string[]>;
 }
 
 /** COM1 to COM4, where guests look for them. */

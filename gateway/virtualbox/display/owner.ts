@@ -1,8 +1,14 @@
 import type { Limiter } from '../../base/scheduling.ts';
+import type { Settings } from '../../config/settings.ts';
+import type { KnownServers } from '../../sources/known-servers.ts';
 import type { HostConnection } from '../backend.ts';
 import type { VmInfo } from '../capabilities/inventory.ts';
 import type { Finding, HostFacts } from './diagnosis.ts';
-import type { SourceContext } from './screen-sources.ts';
+
+export interface SourceContext {
+  readonly knownServers: KnownServers;
+  readonly settings: Pick<Settings, 'optionsFor' | 'dataDir'>;
+}
 
 /** What a screen uses of its VM. */
 export interface ScreenOwner {

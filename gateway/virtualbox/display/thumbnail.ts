@@ -1,5 +1,5 @@
+import { noThumbnail } from '../../../protocol/failures/display.ts';
 import { isLive, type VmState } from '../../../protocol/virtualbox/states.ts';
-import { HttpError } from '../../core/http/http-error.ts';
 import type { ScreenOwner } from './owner.ts';
 
 const SIZE = { width: 320, height: 240 };
@@ -19,9 +19,7 @@ export class Thumbnail {
     const { state } = vm.info;
     const cached = this.#latest;
     const usable = cached?.state === state && (vm.busy || performance.now() < cached.expires);
-    if (!isLive(state) || (vm.busy && !usable)) {
-      throw new HttpError(404, 'The VM has no picture now.', 'Ask again when it runs and is not busy.');
-    }
+    if (!isLive(state) || (vm.busy && !usable)) throw noThumbnail.error();
     if (usable) return cached.png;
 
     const png = vm.host.screenshots.run(async () => {

@@ -1,5 +1,8 @@
-import { type Failure, FailureError } from '../../../protocol/relay/failure.ts';
-import type { Problem, VmSummary } from '../../../protocol/virtualbox/api.ts';
+import type { DisplaySummary } from '../../../protocol/api/displays.ts';
+import { cureNotOffered, displayClosed } from '../../../protocol/failures/display.ts';
+import { type Failure, FailureError } from '../../../protocol/failures/failure.ts';
+import type { CureId } from '../../../protocol/virtualbox/display.ts';
+import { isLive, isStopped } from '../../../protocol/virtualbox/states.ts';
 import { pause } from '../../base/scheduling.ts';
 import type { Address } from '../../config/settings.ts';
 import type {
@@ -8,66 +11,124 @@ import type {
   ScreenSink,
   ScreenSource,
 } from '../../sources/screen-source.ts';
-import { describeFinding, type Finding, findExposure, listensEverywhere } from './diagnosis.ts';
+import type { Operation } from '../capabilities/control.ts';
+import { type Cure, enableFeatures, MEND_CERTIFICATE, needsStoppedVm } from './cures.ts';
+import { type Finding, findExposure, listensEverywhere } from './diagnosis.ts';
 import type { ScreenOwner } from './owner.ts';
-import { sourceFor } from './screen-sources.ts';
+import { SerialSockets } from './serial-sockets.ts';
 import { Thumbnail } from './thumbnail.ts';
+import { asConsoleFailure, Refusal, rethrowForConsole, VmConnector } from './vm-connector.ts';
 
 /** How long a console waits for a fresh state that is queued behind a task, or to explain a loss. */
 const STATE_WAIT_MS = 3000;
 
-const unavailable = ({ message, nextStep }: Problem): Failure => ({ code: 'unavailable', message, nextStep });
-
-/** A VM's display, wherever it listens at the moment. */
+/** A VM's display, wherever it listens at the moment, and the cures for it. */
 export class VmScreen implements ScreenSource {
   readonly thumbnail: Thumbnail;
   readonly #vm: ScreenOwner;
+  readonly #connector: VmConnector;
+  /** For a fault that showed only when a console last tried to connect. */
+  #cureForRefusal: Cure | undefined;
 
   constructor(vm: ScreenOwner) {
     this.#vm = vm;
     this.thumbnail = new Thumbnail(vm);
+    this.#connector = new VmConnector(vm);
   }
 
-  get exposure(): Finding | undefined {
-    return findExposure(this.#vm.info, this.#vm.host.facts);
+  get serialSockets(): SerialSockets {
+    const { uuid, host } = this.#vm;
+    return new SerialSockets(uuid, host.backend, host.sources.settings.dataDir);
   }
 
-  summarize(obstacle: Finding | undefined): Pick<VmSummary, 'console' | 'warning'> {
-    const { exposure } = this;
-    const { message: reason, ...advice } = obstacle ? describeFinding(obstacle) : { message: undefined };
+  summarize(obstacle: Finding | undefined): DisplaySummary {
+    const { info, host } = this.#vm;
+    const offer = (cure: Cure | undefined) =>
+      cure && {
+        id: cure.id,
+        label: cure.label,
+        withStart: cure.withStart,
+        suspends: (isLive(info.state) && needsStoppedVm(cure.change)) || undefined,
+      };
+    const exposure = findExposure(info, host.facts);
+    const features = this.#disabledFeatures;
+    const { message: reason, ...cause } = obstacle ?? { message: undefined };
     return {
-      console: reason === undefined ? { available: true } : { available: false, reason, ...advice },
-      warning: exposure && describeFinding(exposure),
+      console: obstacle
+        ? { available: false, reason, ...cause, cure: offer(obstacle.cure) }
+        : { available: true, cure: offer(this.#cureForRefusal) },
+      warning: exposure && { ...exposure, cure: offer(exposure.cure) },
+      disabled: features.length > 0 ? { features, cure: offer(enableFeatures(features)) } : undefined,
     };
   }
 
-  /** Comes before every start. `withConsole` also applies the cure that the play button promises. */
+  /** Throws unless the summary offers it now. */
+  findCure(id: CureId): Cure {
+    const { obstacle, info, host } = this.#vm;
+    const features = this.#disabledFeatures;
+    const offered = [
+      obstacle ? obstacle.cure : this.#cureForRefusal,
+      findExposure(info, host.facts)?.cure,
+      features.length > 0 ? enableFeatures(features) : undefined,
+    ];
+    const cure = offered.find((each) => each?.id === id);
+    if (!cure) throw cureNotOffered.error();
+    return cure;
+  }
+
+  /** Where a running VM cannot take the change, saves its state and resumes it afterwards. */
+  async apply(cure: Cure, operation?: Operation): Promise<void> {
+    const { id, uuid, info, host } = this.#vm;
+    const { power, display } = host.backend;
+    const suspends = isLive(info.state) && needsStoppedVm(cure.change);
+    if (suspends) await power.apply(uuid, 'save', { progress: operation?.progress });
+    try {
+      await display.configure(uuid, cure.change);
+      // A clone now has a certificate of its own.
+      if (cure === MEND_CERTIFICATE) await host.sources.knownServers.forget(id);
+      this.#cureForRefusal = undefined;
+    } finally {
+      if (suspends) {
+        await this.serialSockets.prepareStart();
+        await power.apply(uuid, 'start', { progress: operation?.progress });
+        if (info.state === 'paused') await power.apply(uuid, 'pause');
+      }
+    }
+  }
+
+  /**
+   * Comes before every start, and mends the paths that a rename, a clone or a snapshot has left wrong.
+   * `withConsole` also applies the cure that the play button promises.
+   */
   async prepareStart(withConsole: boolean): Promise<void> {
     const vm = this.#vm;
-    if (!withConsole) return;
     await vm.refresh();
-    const cure = vm.obstacle?.cure;
-    if (cure?.id === 'enable-vrde') await vm.host.backend.display.configure(vm.uuid, cure.change);
+    if (!isStopped(vm.info.state)) return;
+    const cure = withConsole ? vm.obstacle?.cure : undefined;
+    if (cure?.withStart) await this.apply(cure).then(() => vm.refresh());
+    if (vm.info.vrde?.certificateMoved) await this.apply(MEND_CERTIFICATE);
+    await this.serialSockets.prepareStart();
   }
 
   async connect(request: ScreenRequest, sink: ScreenSink): Promise<ScreenConnection> {
     const vm = this.#vm;
-    // A port that this VM had earlier may be another VM's by now.
     await (vm.busy ? pause(STATE_WAIT_MS, request.lifetime, vm.refresh()) : vm.refresh());
-    if (vm.obstacle) throw new FailureError(unavailable(vm.obstacle));
+    if (vm.obstacle) throw new FailureError(asConsoleFailure(vm.obstacle));
 
+    const vrde = vm.info.vrde!;
     const address = this.address();
-    const source =
-      vm.host.backend.display.source?.(vm.uuid) ??
-      sourceFor(vm.info.vrde!.module, vm.host.sources, vm.id, address, vm.host.backend);
-    const connection = await source.connect(request, {
-      ...sink,
-      lost: async (failure) => {
-        const wasBusy = vm.busy;
-        await pause(STATE_WAIT_MS, request.lifetime, vm.refresh());
-        if (!request.lifetime.ended) sink.lost(this.#explainLoss(failure, address, wasBusy));
-      },
+    const lost = async (failure: Failure) => {
+      const explained = await this.#explainLoss(failure, address, request);
+      if (!request.lifetime.ended) sink.lost(explained);
+    };
+    const connection = await (
+      vm.host.backend.display.source?.(vm.uuid).connect(request, { ...sink, lost }) ??
+      this.#connector.connect(vrde, address, request, { ...sink, lost })
+    ).catch((error) => {
+      this.#offer(error instanceof Refusal ? error.cure : undefined);
+      throw error;
     });
+    this.#offer(undefined);
     return {
       security: connection.security,
       input: connection.input,
@@ -78,7 +139,7 @@ export class VmScreen implements ScreenSource {
           vm.requireIdle();
           await vm.host.backend.display.hintMode(vm.uuid, request.monitor, size);
         } catch (error) {
-          throw error instanceof FailureError ? new FailureError(unavailable(error.failure)) : error;
+          rethrowForConsole(error);
         }
       },
     };
@@ -91,15 +152,27 @@ export class VmScreen implements ScreenSource {
     return { host: listensEverywhere(vrde) ? host.settings.address : vrde.address, port: vrde.port };
   }
 
+  /** Beside the picture, whose absence is an obstacle. */
+  get #disabledFeatures() {
+    return this.#vm.info.vrde?.disabled?.filter((feature) => feature !== 'Display') ?? [];
+  }
+
+  #offer(cure: Cure | undefined): void {
+    this.#cureForRefusal = cure;
+    this.#vm.host.changed();
+  }
+
   /** The server closes alike when the VM stops and when another client takes over. VirtualBox knows which. */
-  #explainLoss(failure: Failure, address: Address, wasBusy: boolean): Failure {
-    const { obstacle } = this.#vm;
-    if (obstacle) return unavailable(obstacle);
-    if (!wasBusy && this.address().port === address.port) return failure;
-    return {
-      code: 'connection-lost',
-      message: "The VM's remote display has closed.",
-      nextStep: 'Connect again.',
-    };
+  async #explainLoss(failure: Failure, address: Address, { lifetime }: ScreenRequest): Promise<Failure> {
+    const vm = this.#vm;
+    const wasBusy = vm.busy;
+    await pause(STATE_WAIT_MS, lifetime, vm.refresh());
+    if (vm.obstacle) return asConsoleFailure(vm.obstacle);
+    if (wasBusy || this.address().port !== address.port) return displayClosed();
+    const replacement = await this.#connector.findReplacement(vm.info.vrde!);
+    if (!replacement) return failure;
+    const { cure, ...cause } = replacement;
+    this.#offer(cure);
+    return cause;
   }
 }

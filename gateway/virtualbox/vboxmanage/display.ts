@@ -1,12 +1,16 @@
 import { once } from 'node:events';
 import { extname } from 'node:path';
 import { Worker } from 'node:worker_threads';
+import { XMLParser } from 'fast-xml-parser';
 import { notUnderstood } from '../../../protocol/failures/virtualbox.ts';
 import type { Size } from '../../../protocol/screen/geometry.ts';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
-import type { Display, VrdeInfo } from '../capabilities/display.ts';
+import type { Display } from '../capabilities/display.ts';
+import { requireUuid, type VmInfo } from '../capabilities/inventory.ts';
 import { moduleDeclaring } from '../display/vrde-module.ts';
-import { integer, readState, type Values } from './machine-readable.ts';
+import { describeVrde } from '../display/vrde-settings.ts';
+import { retryWhileLocked } from '../locks.ts';
+import { integer, parseMachineReadable, readState, type Values } from './machine-readable.ts';
 import { flags, type VBoxManage } from './program.ts';
 
 const SHRINK_WORKER = new URL(`./shrink-worker${extname(import.meta.url)}`, import.meta.url);
@@ -26,35 +30,86 @@ export const display = (vboxmanage: VBoxManage): Display => ({
     ]);
   },
 
-  async configure(id, { enable, ports, address, pack }) {
-    if (pack !== undefined || !isLive(readState(await vboxmanage.showVmInfo(id)))) {
-      const args = flags({
-        '--vrdeextpack': pack,
-        '--vrdeaddress': address,
-        '--vrdeport': ports,
-        '--vrde': enable && 'on',
-      });
-      await vboxmanage.onVm('modifyvm', id, args);
+  async configure(id, { enable, properties = {}, pack, multiConnection }) {
+    const assignments = Object.entries(properties).map(([name, value]) => `${name}=${value}`);
+    if (!isLive(readState(await vboxmanage.showVmInfo(id)))) {
+      await vboxmanage.onVm('modifyvm', id, [
+        ...flags({
+          '--vrde': enable && 'off',
+          '--vrdeextpack': pack,
+          '--vrdemulticon': multiConnection && 'on',
+        }),
+        ...assignments.flatMap((assignment) => ['--vrdeproperty', assignment]),
+        ...flags({ '--vrde': enable && 'on' }),
+      ]);
       return;
     }
-    if (address !== undefined)
-      await vboxmanage.onVm('controlvm', id, ['vrdeproperty', `TCP/Address=${address}`]);
-    if (ports !== undefined) await vboxmanage.onVm('controlvm', id, ['vrdeport', ports]);
-    if (enable) await vboxmanage.onVm('controlvm', id, ['vrde', 'on']);
+    const control = (...args: string[]) => vboxmanage.onVm('controlvm', id, args);
+    if (enable) await control('vrde', 'off');
+    for (const assignment of assignments) await control('vrdeproperty', assignment);
+    if (enable) await control('vrde', 'on');
+  },
+
+  async clients(id) {
+    const show = () => vboxmanage.run(['showvminfo', requireUuid(id), '--machinereadable']);
+    const values = parseMachineReadable(await retryWhileLocked(show));
+    return {
+      connected: values.get('VRDEActiveConnection') === 'on',
+      // Since 6.0 this key has two equals signs.
+      count: integer(values.get('VRDEClients')?.replace('=', ''), 0),
+      latestName: values.get('VRDEClientName') ?? '',
+      additionsRunning: integer(values.get('GuestAdditionsRunLevel'), 0) > 0,
+    };
+  },
+
+  async vncPassword(id) {
+    return readProperty(
+      await withUnshownSettings(vboxmanage, await vboxmanage.showVmInfo(id)),
+      'VNCPassword',
+    );
   },
 });
 
-export function readVrde(values: Values): VrdeInfo | undefined {
-  if (values.get('vrde') !== 'on') return undefined;
-  const authentication = values.get('vrdeauthtype');
-  const properties = [...values.keys()].flatMap((key) => /^vrdeproperty\[(.*)\]$/.exec(key)?.[1] ?? []);
-  return {
-    port: integer(values.get('vrdeport'), -1),
-    ports: values.get('vrdeports') ?? '',
-    address: values.get('vrdeaddress') ?? '',
-    authentication: authentication === 'external' || authentication === 'guest' ? authentication : 'null',
-    module: moduleDeclaring(properties),
+/** Adds the two settings that `showvminfo` leaves out, from the VM's file. */
+export async function withUnshownSettings({ computer }: VBoxManage, values: Values): Promise<Values> {
+  const file = values.get('CfgFile');
+  if (!file) return values;
+  const xml = await computer.readFile(file).then(String, () => '');
+  const parser = new XMLParser({
+    ignoreAttributes: false,
+    attributeNamePrefix: '',
+    stopNodes: ['*.Snapshot'],
+  });
+  const display = parser.parse(xml).VirtualBox?.Machine?.Hardware?.RemoteDisplay;
+  const password = [display?.VRDEProperties?.Property ?? []]
+    .flat()
+    .find(({ name }) => name === 'VNCPassword');
+  const all = new Map(values).set('vrdeextpack', display?.VRDEExtPack ?? '');
+  return password ? all.set('vrdeproperty[VNCPassword]', password.value) : all;
+}
+
+function readProperty(values: Values, name: string): string {
+  const value = values.get(`vrdeproperty[${name}]`) ?? '';
+  return value === '<not set>' ? '' : value;
+}
+
+export function readVrde(values: Values): Pick<VmInfo, 'vrde' | 'vrdePack'> {
+  if (values.get('vrde') !== 'on') return { vrdePack: values.get('vrdeextpack') };
+  const declared = [...values.keys()].flatMap((key) => /^vrdeproperty\[(.*)\]$/.exec(key)?.[1] ?? []);
+  const known: Record<string, string | undefined> = {
+    'TCP/Ports': values.get('vrdeports'),
+    'TCP/Address': values.get('vrdeaddress'),
   };
+  const vrde = describeVrde({
+    port: integer(values.get('vrdeport'), -1),
+    module: moduleDeclaring(declared.filter((name) => name !== 'VNCPassword')),
+    authentication: values.get('vrdeauthtype') ?? '',
+    multiConnection: values.get('vrdemulticon') === 'on',
+    reuseConnection: values.get('vrdereusecon') === 'on',
+    settingsFile: values.get('CfgFile') ?? '',
+    property: (name) => known[name] ?? readProperty(values, name),
+  });
+  return { vrde };
 }
 
 /** In a thread, because decoding a whole screen would hold up every console. */

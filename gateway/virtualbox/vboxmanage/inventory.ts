@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
 import { driverMissing } from '../../../protocol/failures/virtualbox.ts';
 import { type Inventory, inaccessibleVm } from '../capabilities/inventory.ts';
-import { parseVersion } from '../display/vrde-module.ts';
+import { findVrdpPack, parseVersion } from '../display/vrde-module.ts';
 import { hasCode } from '../error.ts';
+import { withUnshownSettings } from './display.ts';
 import { parseDefaultModule, parseVmList } from './lists.ts';
 import { parseMachineReadable } from './machine-readable.ts';
 import type { VBoxManage } from './program.ts';
@@ -22,6 +23,7 @@ export const inventory = (vboxmanage: VBoxManage): Inventory => ({
       version,
       warning: vboxmanage.lacksDriver ? driverMissing() : undefined,
       defaultModule: parseDefaultModule(properties, packs, version),
+      vrdpPack: findVrdpPack(packs),
     };
   },
 
@@ -36,7 +38,7 @@ export const inventory = (vboxmanage: VBoxManage): Inventory => ({
   async describe(id) {
     try {
       const output = await vboxmanage.onVm('showvminfo', id, ['--machinereadable']);
-      const values = parseMachineReadable(output);
+      const values = await withUnshownSettings(vboxmanage, parseMachineReadable(output));
       const details = JSON.stringify([readDetails(values), output.match(/^(Current)?Snapshot.*/gm)]);
       return { ...readVmInfo(id, values), stamp: createHash('sha256').update(details).digest('base64') };
     } catch (error) {

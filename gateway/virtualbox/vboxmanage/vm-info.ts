@@ -23,7 +23,7 @@ export function readVmInfo(id: string, values: Values): VmInfo {
     groups: (values.get('groups') || '/').split(/,(?=\/)/),
     osType: values.get('ostype') ?? '',
     monitors: integer(values.get('monitorcount'), 1),
-    vrde: readVrde(values),
+    ...readVrde(values),
   };
 }
 

@@ -5,7 +5,6 @@ import { discs } from './discs.ts';
 import { display } from './display.ts';
 import { inventory } from './inventory.ts';
 import { power } from './power.ts';
-import { serial } from './serial.ts';
 import { WebService } from './service.ts';
 import { snapshots } from './snapshots.ts';
 import { teleporter } from './teleporter.ts';
@@ -19,7 +18,6 @@ export function openWebService(settings: WebServiceSettings, timeoutMs?: number)
     display: display(service),
     inventory: inventory(service),
     power: power(service),
-    serial: serial(service),
     snapshots: snapshots(service),
     teleporter: teleporter(service),
     usb: usb(service),

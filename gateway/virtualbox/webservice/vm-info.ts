@@ -53,7 +53,7 @@ export async function readVmInfo(id: string, machine: Ref): Promise<VmInfo> {
       .open('IGraphicsAdapter', 'getGraphicsAdapter')
       .then(async (adapter) => Number(await adapter.get('monitorCount')))
       .catch(otherwise(1)),
-    vrde: await readVrde(machine, state),
+    ...(await readVrde(machine, state)),
   };
 }
 

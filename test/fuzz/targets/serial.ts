@@ -2,6 +2,7 @@ import { EventEmitter, once } from 'node:events';
 import { createServer } from 'node:net';
 import { OWNER } from '../../../gateway/core/access/owner.ts';
 import { ViewerSocket } from '../../../gateway/core/consoles/viewer-socket.ts';
+import { dialPort } from '../../../gateway/services/serial/dial.ts';
 import { HISTORY_BYTES, SharedPort } from '../../../gateway/services/serial/shared-port.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { RELAY_PROTOCOL } from '../../../protocol/relay/message.ts';
@@ -29,8 +30,8 @@ async function sharePort(input, allow) {
   const errors = [];
   const log = { info: ignore, warn: ignore, debug: ignore, error: ({ err }) => errors.push(err) };
   const lifetime = new Lifetime();
-  const locate = async () => ({ host: '127.0.0.1', port: server.address().port });
-  const port = new SharedPort({ locate, lifetime, log });
+  const open = (attempt) => dialPort({ host: '127.0.0.1', port: server.address().port }, attempt);
+  const port = new SharedPort({ open, lifetime, log });
 
   function join(principal, received = ignore) {
     const socket = Object.assign(new EventEmitter(), { protocol: RELAY_PROTOCOL, bufferedAmount: 0 });

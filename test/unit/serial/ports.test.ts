@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
-import { judgePort, privatePath } from '../../../gateway/services/serial/ports.ts';
+import { judgePort } from '../../../gateway/services/serial/ports.ts';
+import { isInherited, newSocketPath } from '../../../gateway/virtualbox/display/serial-sockets.ts';
 
-const LOCAL = { via: '/usr/bin/VBoxManage', address: '127.0.0.1' };
-const REMOTE = { via: { url: 'http://lab.test:18083' }, address: 'lab.test' };
+const LOCAL = { backend: { computer: {}, serial: {} }, settings: { address: '127.0.0.1' } };
+const REMOTE = { backend: {}, settings: { address: 'lab.test' } };
 const judge = (mode, path, state, host) => judgePort(1, mode && { number: 1, mode, path }, state, host);
 
 test("opens a local VM's socket, and never a path that another host names", () => {
@@ -35,7 +36,16 @@ test.each([
 });
 
 test('names a pipe on Windows, and elsewhere a socket that fits its address', () => {
-  expect(privatePath('id', 2, 'C:\\data', 'win32')).toBe('\\\\.\\pipe\\vrdp-web-id-com2');
-  expect(privatePath('id', 2, '/data', 'linux')).toMatch(/^\/data\/serial\/\w+-com2$/);
-  expect(() => privatePath('id', 2, `/${'é'.repeat(45)}`, 'darwin')).toThrow('too long');
+  expect(newSocketPath('id', 2, 'C:\\data', 'win32')).toBe('\\\\.\\pipe\\vrdp-web-id-com2');
+  expect(newSocketPath('id', 2, '/data', 'linux')).toMatch(/^\/data\/serial\/\w+-com2$/);
+  expect(() => newSocketPath('id', 2, `/${'é'.repeat(45)}`, 'darwin')).toThrow('too long');
+});
+
+test("knows the release's paths for a gateway's, and whose they are", () => {
+  const uuid = '0a1b2c3d-0000-4000-8000-00000000000f';
+  for (const path of ['/data/serial/83341883b944-com1', `\\\\.\\pipe\\vrdp-web-${uuid}-com1`]) {
+    expect(isInherited(path, uuid)).toBe(false);
+    expect(isInherited(path, uuid.replace('f', 'e'))).toBe(true);
+  }
+  expect(isInherited('/run/own-com1', uuid)).toBe(false);
 });

@@ -1,53 +1,97 @@
+// The lab has VirtualBox 7.2 as Debian builds it. These are the hosts and settings that it cannot show.
 import { expect, it } from 'vitest';
 import { diagnose, findExposure } from '../../../gateway/virtualbox/display/diagnosis.ts';
+import { findVrdpPack } from '../../../gateway/virtualbox/display/vrde-module.ts';
+import { describeVrde } from '../../../gateway/virtualbox/display/vrde-settings.ts';
 
+const PACK = 'Oracle VM VirtualBox Extension Pack';
 const LOCAL = { version: '7.2.6', defaultModule: 'vrdp', address: '127.0.0.1' };
 const REMOTE = { ...LOCAL, address: 'vbox.example' };
-const OLD_BARE = { ...LOCAL, version: '7.1.8', defaultModule: 'none' };
+const OLD = { ...LOCAL, version: '7.0.16' };
+const OLD_BARE = { ...OLD, defaultModule: 'none' };
 
-const vm = (state, vrde) => ({
-  id: 'id',
-  state,
-  vrde: vrde && {
+const display = ({ properties = {}, ...settings }) =>
+  describeVrde({
     port: 5000,
-    ports: '5000',
-    address: '127.0.0.1',
-    authentication: 'null',
     module: 'vrdp',
-    ...vrde,
-  },
-});
+    authentication: 'null',
+    settingsFile: 'C:\\VMs\\a\\a.vbox',
+    property: (name) => ({ 'TCP/Ports': '5000', 'TCP/Address': '127.0.0.1', ...properties })[name] ?? '',
+    ...settings,
+  });
+const vm = (state, settings) => ({ id: 'id', state, vrde: settings && display(settings) });
 const NO_MODULE = { module: 'none', port: -1 };
+const at = (address) => ({ properties: { 'TCP/Address': address } });
 
 it.each([
-  ['VRDE off', vm('running'), LOCAL, /VRDE\) is off/, 'enable-vrde'],
-  ['VRDE off, elsewhere', vm('running'), REMOTE, /with authentication/, undefined],
-  ['VRDE off, stopped', vm('poweroff'), LOCAL, /powered off.*is off/, 'enable-vrde'],
-  ['only stopped', vm('saved', { port: -1 }), LOCAL, /is saved. Start it/, undefined],
-  ['port taken', vm('running', { port: 0 }), LOCAL, /port 5000.*taken/, 'use-free-port'],
-  ['no pack before 7.2.6', vm('running', NO_MODULE), OLD_BARE, /Install Oracle's Extension Pack/, undefined],
-  ['no pack, and VRDE off', vm('running'), OLD_BARE, /Install Oracle's Extension Pack/, undefined],
-  ['stale pack', vm('poweroff', NO_MODULE), LOCAL, /names an extension pack/, 'use-default-module'],
-  ['stale pack, running', vm('running', NO_MODULE), LOCAL, /Shut the VM down/, undefined],
-  ["another host's loopback", vm('running', {}), REMOTE, /own host's loopback/, undefined],
-  ['inaccessible', vm('inaccessible'), LOCAL, /cannot read/, undefined],
-])('explains a missing console: %s', (_, info, host, words, cure) => {
+  ["Oracle's build", vm('running'), LOCAL, 'display-off', 'enable-vrde', undefined],
+  [
+    "Oracle's build, and a VM that names VNC",
+    { ...vm('running'), vrdePack: 'VNC' },
+    LOCAL,
+    'display-off',
+    'enable-vrde',
+    'Built-in-VBoxVRDP',
+  ],
+  ['the pack as the default', vm('poweroff'), OLD, 'display-off', 'enable-vrde', 'default'],
+  [
+    'the pack beside VNC',
+    vm('poweroff'),
+    { ...OLD, defaultModule: 'vnc', vrdpPack: PACK },
+    'display-off',
+    'enable-vrde',
+    PACK,
+  ],
+  ['no pack', vm('running', NO_MODULE), OLD_BARE, 'no-module', undefined, undefined],
+  ['no pack, and VRDE off', vm('running'), OLD_BARE, 'no-module', undefined, undefined],
+  [
+    'a pack that lost its module',
+    vm('poweroff', NO_MODULE),
+    LOCAL,
+    'stale-pack',
+    'use-default-module',
+    'Built-in-VBoxVRDP',
+  ],
+  [
+    'the same elsewhere, with no logon',
+    vm('poweroff', NO_MODULE),
+    REMOTE,
+    'unusable-elsewhere',
+    undefined,
+    undefined,
+  ],
+  ['a port reported as 0', vm('running', { port: 0 }), LOCAL, 'port-taken', 'use-free-port', undefined],
+  ["another host's loopback", vm('running', {}), REMOTE, 'other-loopback', undefined, undefined],
+])('explains a missing console: %s', (_, info, host, cause, cure, pack) => {
   const finding = diagnose(info, host);
-  expect(`${finding.message} ${finding.nextStep}`).toMatch(words);
-  expect(finding.cure?.id).toBe(cure);
+  expect([finding.params.cause, finding.cure?.id, finding.cure?.change.pack]).toEqual([cause, cure, pack]);
 });
 
-it('finds nothing wrong with a VM that listens, paused or not', () => {
-  expect(diagnose(vm('running', {}), LOCAL)).toBeUndefined();
-  expect(diagnose(vm('running', { module: 'vnc' }), LOCAL)).toBeUndefined();
-  expect(diagnose(vm('paused', { address: '' }), REMOTE)).toBeUndefined();
+it('warns of a display beyond loopback unless it has a logon, which VNC ignores', () => {
+  const exposure = (settings) => findExposure(vm('running', settings), LOCAL);
+  expect(exposure(at('192.0.2.1')).message).toContain('192.0.2.1');
+  expect(exposure(at('::1'))).toBeUndefined();
+  expect(exposure({ ...at(''), authentication: 'external' })).toBeUndefined();
+  expect(exposure({ ...at('::1'), authentication: 'external', module: 'vnc' }).message).toContain(
+    'all interfaces',
+  );
 });
 
-it('warns only of a display beyond loopback with no authentication', () => {
-  const exposure = (vrde, host = LOCAL) => findExposure(vm('running', vrde), host);
-  expect(exposure({ address: '' }).cure.change).toEqual({ address: '127.0.0.1' });
-  expect(exposure({ address: '192.0.2.1' }).message).toContain('192.0.2.1');
-  expect(exposure({ address: '0.0.0.0' }, REMOTE).cure).toBeUndefined();
-  expect(exposure({ address: '::1' })).toBeUndefined();
-  expect(exposure({ address: '', authentication: 'external' })).toBeUndefined();
+it.each([
+  ['C:\\VMs\\a\\VRDEAutoGeneratedCert.pem', false],
+  ['C:\\VMs\\b\\VRDEAutoGeneratedCert.pem', true],
+  ['C:\\Certificates\\own.pem', false],
+])('takes only a generated certificate for moved: %s', (path, moved) => {
+  expect(display({ properties: { 'Security/ServerCertificate': path } }).certificateMoved).toBe(moved);
+});
+
+it('finds a usable pack with a VRDP module', () => {
+  const pack = (index, name, module, usable) =>
+    `Pack no. ${index}:   ${name}\r\nVersion:        7.0.16\r\nEdition:        \r\nVRDE Module:    ${module}\r\nUsable:         ${usable}\r\nWhy unusable:   \r\n`;
+  const list = (...packs) => `Extension Packs: ${packs.length}\r\n${packs.join('\r\n')}`;
+  expect(findVrdpPack(list(pack(0, PACK, 'VBoxVRDP', true), pack(1, 'VNC', 'VBoxVNC', true)))).toBe(PACK);
+  expect(findVrdpPack(list(pack(0, 'VNC', 'VBoxVNC', true), pack(1, PACK, 'VBoxVRDP', true)))).toBe(PACK);
+  expect(
+    findVrdpPack(list(pack(0, 'VNC', 'VBoxVNC', true), pack(1, PACK, 'VBoxVRDP', false))),
+  ).toBeUndefined();
 });

@@ -1,5 +1,5 @@
 import { MonitorOff, Unplug } from 'lucide-preact';
-import { useLayoutEffect, useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Failure } from '../../../protocol/relay/failure.ts';
 import { isVm } from '../../../protocol/virtualbox/api.ts';
 import { isPassing, isStopped } from '../../../protocol/virtualbox/states.ts';
@@ -10,7 +10,7 @@ import { Button } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
 import { EmptyState } from '../ui/empty-state.tsx';
 import { useChanges } from '../ui/use-changes.ts';
-import { CredentialsDialog } from './credentials-dialog.tsx';
+import { type Account, CredentialsDialog } from './credentials-dialog.tsx';
 import { lookOf } from './failures.ts';
 import type { Connection } from './use-connection.ts';
 
@@ -24,6 +24,7 @@ export function ConnectionOverlay(props: OverlayProps) {
   const { state } = useChanges(console, 'statechange');
   /** While set, the person is asked for credentials. */
   const [refusal, setRefusal] = useState<Failure>();
+  const [account, setAccount] = useState<Account>({ username: machine.username ?? '', domain: '' });
 
   useLayoutEffect(
     () =>
@@ -35,7 +36,8 @@ export function ConnectionOverlay(props: OverlayProps) {
   );
 
   if (state === 'connected') return null;
-  const stopAsking = () => {
+  const stopAsking = (typed: Account) => {
+    setAccount(typed);
     setRefusal(undefined);
     if (console.state === 'connecting') connection.disconnect();
   };
@@ -44,7 +46,7 @@ export function ConnectionOverlay(props: OverlayProps) {
       {refusal && machine.console.available ? (
         <CredentialsDialog
           machineName={machine.name}
-          suggestedUsername={machine.username}
+          account={account}
           refusal={refusal}
           busy={state === 'connecting'}
           onSubmit={(credentials) => connection.connect({ credentials })}
@@ -136,10 +138,21 @@ function useSecondsUntil(time = 0): number {
   return Math.ceil(leftMs / 1000);
 }
 
-function Failed({ connection, failure, askForCredentials }: ExplanationProps & { failure: Failure }) {
+function Failed({
+  machine,
+  connection,
+  failure,
+  askForCredentials,
+}: ExplanationProps & { failure: Failure }) {
   const { code, message, nextStep, consent } = failure;
   const { icon, title, accept = 'Accept the risk' } = lookOf(code);
   const refused = code === 'logon-refused';
+  const curable = isVm(machine) && machine.console.cure !== undefined;
+  const wasCurable = useRef(curable);
+  useLayoutEffect(() => {
+    if (wasCurable.current && !curable) connection.connect();
+    wasCurable.current = curable;
+  }, [connection, curable]);
 
   async function acceptRisk() {
     const warning =
@@ -162,7 +175,8 @@ function Failed({ connection, failure, askForCredentials }: ExplanationProps & {
           Enter credentials
         </Button>
       )}
-      <Button variant={refused ? 'secondary' : 'primary'} onClick={() => connection.connect()}>
+      {curable && <Slot name="remedies" machine={machine} />}
+      <Button variant={refused || curable ? 'secondary' : 'primary'} onClick={() => connection.connect()}>
         Connect again
       </Button>
       {consent !== undefined && <Button onClick={acceptRisk}>{accept}…</Button>}

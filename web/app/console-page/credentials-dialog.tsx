@@ -1,33 +1,36 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { Failure } from '../../../protocol/relay/failure.ts';
+import type { Failure } from '../../../protocol/failures/failure.ts';
 import type { Credentials } from '../../../protocol/relay/session-messages.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { TextField, VERBATIM } from '../ui/fields.tsx';
 import { Callout } from '../ui/status.tsx';
 
+export type Account = Omit<Credentials, 'password'>;
+
 interface CredentialsDialogProps {
   machineName: string;
-  suggestedUsername?: string | undefined;
+  /** What to begin with. */
+  account: Account;
   /** The latest refusal. */
   refusal: Failure;
   busy: boolean;
   /** Undefined for an empty form. It may throw, with a message for the person. */
   onSubmit(credentials: Credentials | undefined): void;
-  onClose(): void;
+  onClose(typed: Account): void;
 }
 
 export function CredentialsDialog({
   machineName,
-  suggestedUsername,
+  account,
   refusal,
   busy,
   onSubmit,
   onClose,
 }: CredentialsDialogProps) {
-  const [username, setUsername] = useState(suggestedUsername ?? '');
+  const [username, setUsername] = useState(account.username);
   const [password, setPassword] = useState('');
-  const [domain, setDomain] = useState('');
+  const [domain, setDomain] = useState(account.domain);
   const [attempts, setAttempts] = useState(0);
   const [mistake, setMistake] = useState<string>();
   const fields = useRef<HTMLDivElement>(null);
@@ -48,9 +51,10 @@ export function CredentialsDialog({
     }
   }
 
+  const close = () => onClose({ username, domain });
   const actions = (
     <>
-      <Button onClick={onClose}>Cancel</Button>
+      <Button onClick={close}>Cancel</Button>
       <Button type="submit" variant="primary" busy={busy}>
         Connect
       </Button>
@@ -58,7 +62,7 @@ export function CredentialsDialog({
   );
   const refusedAgain = attempts > (busy ? 1 : 0);
   return (
-    <Dialog title={`Log on to ${machineName}`} onClose={onClose} onSubmit={submit} actions={actions}>
+    <Dialog title={`Log on to ${machineName}`} onClose={close} onSubmit={submit} actions={actions}>
       {mistake ? (
         <Callout tone="danger" message={mistake} nextStep="Shorten it, and connect again." />
       ) : (

@@ -10,7 +10,7 @@ import {
   ShieldAlert,
   Unplug,
 } from 'lucide-preact';
-import type { FailureCode } from '../../../protocol/relay/failure.ts';
+import type { FailureCode } from '../../../protocol/failures/failure.ts';
 
 interface Look {
   readonly icon: LucideIcon;

@@ -1,5 +1,5 @@
 import { Wrench } from 'lucide-preact';
-import type { SerialPortSummary } from '../../../protocol/serial/api.ts';
+import type { SerialPortSummary } from '../../../protocol/api/serial.ts';
 import { isVm, type VmSummary } from '../../../protocol/virtualbox/api.ts';
 import type { MachineProps } from '../slice.ts';
 import { Button } from '../ui/button.tsx';

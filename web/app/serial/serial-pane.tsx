@@ -1,17 +1,18 @@
 import { Cable, Search, X } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import type { SerialPortSummary } from '../../../protocol/api/serial.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
-import type { SerialPortSummary } from '../../../protocol/serial/api.ts';
 import { isVm } from '../../../protocol/virtualbox/api.ts';
-import { machinePath } from '../api.ts';
 import { Pane } from '../console-page/pane.tsx';
+import { preference } from '../preferences.ts';
+import { urlOf } from '../request.ts';
 import type { MachineProps } from '../slice.ts';
 import { IconButton } from '../ui/button.tsx';
 import { Menu, MenuChoice } from '../ui/menu.tsx';
 import { ReturnFocus } from '../ui/popover.tsx';
 import { Badge, Status } from '../ui/status.tsx';
-import { Loaded, useAnswer } from '../use-answer.tsx';
+import { Loaded, useRequest } from '../use-answer.tsx';
 import { bindShortcuts } from './commands.ts';
 import { PortNotice } from './notices.tsx';
 import { hasOnlySerial, placeOf, setPlace } from './place.ts';
@@ -20,9 +21,12 @@ import { SerialTerminal } from './serial-terminal.ts';
 import { screenReaderMode, TerminalMenu } from './terminal-menu.tsx';
 import './serial.css';
 
+/** 0 until one is chosen. */
+const chosenPort = preference<number>('serial.port', 0);
+
 export function SerialPane({ machine }: MachineProps) {
   const version = isVm(machine) && `${machine.state}/${machine.revision}`;
-  const answer = useAnswer<SerialPortSummary[]>(machinePath(machine.id, 'serial'), version);
+  const answer = useRequest('GET /api/machines/:id/serial', { id: machine.id }, version);
   // Once there is a terminal, a failed look at the ports must not take its text away.
   const known = useRef(answer.value);
   known.current = answer.value ?? known.current;
@@ -38,7 +42,8 @@ export function SerialPane({ machine }: MachineProps) {
 }
 
 function Ports({ machine, ports }: MachineProps & { ports: readonly SerialPortSummary[] }) {
-  const [number, setNumber] = useState(ports.find(({ problem }) => !problem)?.number ?? 1);
+  const [firstUsable] = useState(ports.find(({ problem }) => !problem)?.number ?? 1);
+  const number = ports[chosenPort.get(machine.id) - 1]?.number ?? firstUsable;
   const port = ports[number - 1];
   if (!port) return null;
   const options = ports.map(({ number, problem }) => ({
@@ -50,7 +55,12 @@ function Ports({ machine, ports }: MachineProps & { ports: readonly SerialPortSu
     <PortView key={number} machine={machine} port={port}>
       {ports.length > 1 && (
         <Menu icon={Cable} label={`COM${number}`} caption="always">
-          <MenuChoice label="Serial port" value={number} options={options} onChange={setNumber} />
+          <MenuChoice
+            label="Serial port"
+            value={number}
+            options={options}
+            onChange={(chosen) => chosenPort.set(chosen, machine.id)}
+          />
         </Menu>
       )}
     </PortView>
@@ -68,7 +78,7 @@ function PortView({ machine, port, children }: PortViewProps) {
   const [searches, setSearches] = useState(0);
   const screen = useRef<HTMLDivElement>(null);
   const bar = useRef<HTMLDivElement>(null);
-  const path = machinePath(machine.id, 'serial', String(port.number));
+  const path = `${urlOf('GET /api/machines/:id/serial', { id: machine.id })}/${port.number}`;
   const find = () => setSearches((count) => count + 1);
   const leave = () =>
     (bar.current?.parentElement?.querySelector('input') ?? bar.current?.querySelector('button'))?.focus({

@@ -45,7 +45,7 @@ export class SerialSocket {
 
   /** The gateway sends more only as `show` resolves. */
   constructor(path: string, show: (output: Output) => Promise<void>, lifetime: Lifetime) {
-    const url = new URL(`api/${path}`, document.baseURI);
+    const url = new URL(path, document.baseURI);
     this.#show = show;
     new Reconnector(lifetime, {
       connect: (attempt) => this.#connect(attempt, url),

@@ -3,9 +3,10 @@ import type { HostSummary, VmDetails } from '../../../protocol/virtualbox/api.ts
 import { isStopped } from '../../../protocol/virtualbox/states.ts';
 import { Callout } from '../ui/status.tsx';
 import { Loaded, useAnswer } from '../use-answer.tsx';
+import { CureButton, DisplayNotices } from './cures.tsx';
 import { Drives } from './drives.tsx';
 import type { VmProps } from './mounts.tsx';
-import { CureButton, Exposure, TaskProgress } from './notices.tsx';
+import { TaskProgress } from './notices.tsx';
 import { Snapshots } from './snapshots.tsx';
 import { useCloseWatch } from './use-close-watch.ts';
 import { useDetails } from './use-details.ts';
@@ -29,7 +30,7 @@ export function DetailSections({ vm }: VmProps) {
           {cure && <CureButton vm={vm} cure={cure} />}
         </Callout>
       )}
-      <Exposure vm={vm} />
+      <DisplayNotices vm={vm} />
       {vm.state !== 'inaccessible' && vm.state !== 'unknown' && <Panels vm={vm} />}
     </>
   );

@@ -1,14 +1,11 @@
-import { Play, TriangleAlert, Wrench } from 'lucide-preact';
-import { useState } from 'preact/hooks';
-import type { Cure } from '../../../protocol/virtualbox/api.ts';
+import { Play } from 'lucide-preact';
 import { isLive, isStopped } from '../../../protocol/virtualbox/states.ts';
-import { detailsHref } from '../routes.ts';
 import { may } from '../session.ts';
-import { Button, type ButtonVariant } from '../ui/button.tsx';
+import { Button } from '../ui/button.tsx';
 import { Progress } from '../ui/progress.tsx';
-import { Callout } from '../ui/status.tsx';
+import { CardWarning, CureButton } from './cures.tsx';
 import type { VmProps } from './mounts.tsx';
-import { applyCure, power, startEnablesDisplay, startWithConsole } from './power.ts';
+import { power, startEnablesDisplay, startWithConsole } from './power.ts';
 import { isBusy } from './tasks.ts';
 import { useCloseWatch } from './use-close-watch.ts';
 
@@ -24,54 +21,16 @@ export function TaskProgress({ vm: { task } }: VmProps) {
   );
 }
 
-export function CureButton({
-  vm,
-  cure,
-  variant,
-}: VmProps & { cure: Cure | undefined; variant?: ButtonVariant }) {
-  if (!cure || !may(vm, 'administer')) return null;
-  return (
-    <Button icon={Wrench} variant={variant} disabled={isBusy(vm)} onClick={() => applyCure(vm, cure)}>
-      {cure.label}
-    </Button>
-  );
-}
-
-export function Exposure({ vm, onDismiss }: VmProps & { onDismiss?(): void }) {
-  if (!vm.warning) return null;
-  const { message, nextStep, cure } = vm.warning;
-  return (
-    <Callout tone="warning" message={message} nextStep={nextStep}>
-      <CureButton vm={vm} cure={cure} />
-      {onDismiss && (
-        <Button variant="ghost" onClick={onDismiss}>
-          Dismiss
-        </Button>
-      )}
-    </Callout>
-  );
-}
-
 export function CardNotices({ vm }: VmProps) {
   if (isBusy(vm)) return <TaskProgress vm={vm} />;
   const { reason, cure } = vm.console;
   return (
     <>
       {vm.state === 'inaccessible' && <p class="muted small">{reason}</p>}
-      {isLive(vm.state) && <CureButton vm={vm} cure={cure} />}
-      {vm.warning && (
-        <a class="vm-warning small" href={detailsHref(vm.id)} title={vm.warning.message}>
-          <TriangleAlert />
-          Open to the network, no password
-        </a>
-      )}
+      {isLive(vm.state) && !vm.console.available && <CureButton vm={vm} cure={cure} />}
+      <CardWarning vm={vm} />
     </>
   );
-}
-
-export function ConsoleWarning({ vm }: VmProps) {
-  const [dismissed, setDismissed] = useState(false);
-  return vm.console.available && !dismissed && <Exposure vm={vm} onDismiss={() => setDismissed(true)} />;
 }
 
 /** Says why the picture stands still. It lies over the screen, so that the screen does not move. */

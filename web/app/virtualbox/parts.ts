@@ -1,7 +1,9 @@
+export { ConsoleWarning } from './cures.tsx';
+
 import './virtualbox.css';
 
 export { DetailSections } from './details.tsx';
 export { Dialogs } from './dialogs.tsx';
 export { CardActions, ToolbarMenu } from './menus.tsx';
-export { CardNotices, ConsoleBanner, ConsoleWarning, Remedies } from './notices.tsx';
+export { CardNotices, ConsoleBanner, Remedies } from './notices.tsx';
 export { Thumbnail } from './thumbnail.tsx';

@@ -1,5 +1,5 @@
 import { type LucideIcon, Pause, Play, Power, RotateCcw, Save, Trash2, Unplug } from 'lucide-preact';
-import type { Cure, PowerRequest, VmSummary } from '../../../protocol/virtualbox/api.ts';
+import type { PowerRequest, VmSummary } from '../../../protocol/virtualbox/api.ts';
 import type { PowerAction } from '../../../protocol/virtualbox/states.ts';
 import { may } from '../session.ts';
 import { confirm } from '../ui/confirm.tsx';
@@ -63,16 +63,7 @@ export async function power(vm: VmSummary, action: PowerAction): Promise<void> {
 }
 
 export const startEnablesDisplay = (vm: VmSummary): boolean =>
-  vm.console.cure?.id === 'enable-vrde' && may(vm, 'administer');
+  vm.console.cure?.withStart === true && may(vm, 'administer');
 
 export const startWithConsole = (vm: VmSummary): Promise<boolean> =>
   sendPower(vm, { action: 'start', withConsole: true });
-
-export async function applyCure(vm: VmSummary, { id, label }: Cure): Promise<void> {
-  if (id === 'bind-to-loopback') {
-    const message =
-      'Its remote display restarts. Remote desktop clients on other computers are cut off, and can then reach it only through this gateway.';
-    if (!(await confirm({ title: `Bind “${vm.name}” to loopback?`, message, action: label }))) return;
-  }
-  await run(vm, ['cures', id]);
-}

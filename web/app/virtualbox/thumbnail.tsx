@@ -1,6 +1,6 @@
 import { useEffect, useRef } from 'preact/hooks';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
-import { machinePath } from '../api.ts';
+import { urlOf } from '../request.ts';
 import type { VmProps } from './mounts.tsx';
 import { isBusy } from './tasks.ts';
 
@@ -44,7 +44,7 @@ function LivePicture({ vm }: VmProps) {
     const refresh = () => {
       if (!inSight || document.hidden) return void waiting.delete(image);
       if (vm.state === 'paused' && image.classList.contains('loaded')) return;
-      waiting.set(image, `api/${machinePath(vm.id, 'thumbnail')}`);
+      waiting.set(image, urlOf('GET /api/machines/:id/thumbnail', { id: vm.id }));
       loadNext();
     };
     const observer = new IntersectionObserver((entries) => {

@@ -1,0 +1,128 @@
+import { execFile } from 'node:child_process';
+import { cpSync } from 'node:fs';
+import { join } from 'node:path';
+import { openssl } from '../support/certificates.ts';
+import { BUILT_COMMAND } from '../support/gateway.ts';
+import { freePort } from '../support/ports.ts';
+import { openSerial } from '../support/serial.ts';
+import { passwordHash, start, test, vmAt } from './display-fixtures.ts';
+import { expect, expectScreenshot } from './fixtures.ts';
+import { vrdpOn } from './support/host.ts';
+
+const tcpSerial = (port) => ['--uart1', '0x3F8', 4, '--uart-mode1', 'tcpserver', port];
+
+const doctor = (args) =>
+  new Promise((resolve) =>
+    execFile(process.execPath, [BUILT_COMMAND, 'doctor', ...args], (_, out) => resolve(out)),
+  );
+
+test('a host across the network is reached with TLS and a password, and is never opened up', async ({
+  page,
+  computer,
+  scratch,
+  launchGateway,
+}) => {
+  const { host, network } = computer;
+  const address = await network.link();
+  const pem = scratch.path('service.pem');
+  openssl(
+    ...['req', '-x509', '-nodes', '-newkey', 'rsa:2048', '-subj', '/CN=lab'],
+    ...['-addext', `subjectAltName=IP:${address}`, '-out', pem, '-keyout', pem],
+  );
+  await host.manage('setextradata', 'global', 'VBoxAuthSimple/users/vbox', passwordHash('secret'));
+  const port = await host.startWebService({
+    address,
+    authentication: 'VBoxAuthSimple',
+    args: ['--ssl', '--keyfile', pem],
+  });
+  const config = (password) =>
+    scratch.config({
+      virtualbox: {
+        hosts: { lab: { url: `https://${address}:${port}`, ca: pem, username: 'vbox', password } },
+      },
+    });
+
+  const everywhere = [...vrdpOn(5000), '--vrde-property', 'TCP/Address=', ...tcpSerial(2023)];
+  const ids = [await host.newVm('open', { settings: everywhere }), await host.newVm('off')];
+  await start(host, ids[0]);
+  const gateway = await launchGateway(config('secret'));
+  const [open, off] = ids.map((id) => vmAt(gateway, id));
+
+  await open.expect({ warning: { params: { cause: 'no-password-elsewhere', address: 'all interfaces' } } });
+  expect(await computer.beyondLoopback()).toEqual(
+    expect.arrayContaining(['0.0.0.0:5000', expect.stringMatching(/:2023$/)]),
+  );
+  await page.goto(gateway.link);
+  await page.goto(`${gateway.origin}/#/machines/${open.id}`);
+  await expectScreenshot(page, host, open.id);
+  await page.close();
+
+  await test.step('its serial port is a TCP server, and is said to be open', async () => {
+    const [com1] = await (await gateway.fetch(`${open.path}/serial`)).json();
+    expect(com1).toMatchObject({ canSetUp: false, warning: { code: 'serial-exposed' } });
+    const serial = await openSerial(gateway, open.id);
+    await expect.poll(serial.status).toBe('connected');
+    expect(await host.run('ss', '--no-header', '--tcp', 'state', 'established', 'sport = 2023')).not.toBe('');
+    serial.close();
+  });
+
+  await test.step('a change to Standard Security needs consent', async () => {
+    await host.manage('controlvm', open.id, 'vrdeproperty', 'Security/Method=RDP');
+    await expect.poll(open.attempt).toMatch(/^security-downgrade/);
+    expect(await open.attempt({ consent: 'downgrade' })).toBe('standard');
+  });
+
+  await test.step('a display that is off stays so, and the advice works', async () => {
+    const { console } = await off.summary();
+    expect(console.cure).toBeUndefined();
+    await host.run('sh', '-c', /`(.*)`/.exec(console.nextStep)[1]);
+    await off.play();
+    expect(await host.info(off.id)).toMatchObject({ vrdeauthtype: 'external', vrdeport: '3389' });
+    expect(await computer.beyondLoopback()).not.toContain('[::]:5900');
+  });
+
+  const data = ['--data-dir', scratch.path('data'), '--port', '0'];
+  expect(await doctor([...config('secret'), ...data])).toMatch(/open.*no authentication/);
+  expect(await doctor([...config('guess'), ...data])).toMatch(/user name and password/);
+});
+
+test("a tunnelled host's VM is never taken for a local one with its port, nor for its own copy", async ({
+  computer,
+  host: local,
+  scratch,
+  launchGateway,
+}) => {
+  const { host: far, network } = computer;
+  const display = await freePort();
+  const id = await far.newVm('far', { settings: vrdpOn(display) });
+  // A copied folder keeps its UUID, its port, and the path of its certificate.
+  cpSync(join(far.home, 'far'), join(local.home, 'far'), { recursive: true });
+  await local.manage('registervm', join(local.home, 'far/far.vbox'));
+  await Promise.all([start(far, id), start(local, id)]);
+  const port = await far.startWebService();
+  await network.tunnel(port);
+
+  const serve = (virtualbox) =>
+    launchGateway([...scratch.config({ virtualbox }), '--data-dir', scratch.path('data')], {
+      env: local.env,
+    });
+  const hostsOf = async (gateway) =>
+    Object.fromEntries((await (await gateway.fetch('/api/machines')).json()).map((vm) => [vm.id, vm.host]));
+  const hosts = { far: { url: `http://127.0.0.1:${port}` } };
+
+  // Seen first alone, the far one has the plain id, and keeps it from the host that otherwise comes first.
+  const alone = await serve({ hosts });
+  await expect.poll(() => hostsOf(alone)).toEqual({ [id]: 'far' });
+  await alone.fetch(`/api/machines/${id}/credentials`, {
+    method: 'PUT',
+    json: { username: 'far-user', password: 'secret' },
+  });
+  await alone.close();
+  const gateway = await serve({ hosts, local: true });
+  await expect.poll(() => hostsOf(gateway)).toEqual({ [id]: 'far', [`${id}.local`]: 'local' });
+
+  expect(await vmAt(gateway, id).attempt()).toBe('unavailable/other-machine');
+  expect(await vmAt(gateway, `${id}.local`).attempt()).toBe('tls');
+  const log = await local.manage('showvminfo', id, '--log', 0);
+  expect(log.match(/VRDP: Logon: .*/g)).toEqual([expect.not.stringContaining('far-user')]);
+});
