@@ -49,14 +49,12 @@ import { addInviterRoutes } from '../services/sharing/inviter-routes.ts';
 import { Rooms } from '../services/sharing/rooms.ts';
 import { KnownServers } from '../sources/known-servers.ts';
 import { MachinePasswords } from '../store/machine-passwords.ts';
-import { Pins } from '../store/pins.ts';
-import { openStore } from '../store/store.ts';
-import { Vault } from '../store/vault.ts';
 import { Hosts } from '../virtualbox/hosts.ts';
 import { openHost } from '../virtualbox/open-host.ts';
 import { addDisplayRoutes } from '../virtualbox/routes/display.ts';
 import { addVmRoutes } from '../virtualbox/routes/vms.ts';
 import { equipConsoles } from './console-parts.ts';
+import { openDataFolder } from './data/open.ts';
 
 const SWEEP_INTERVAL_MS = 10_000;
 
@@ -66,7 +64,7 @@ export type RunningGateway = Awaited<ReturnType<typeof startGateway>>;
 export async function startGateway(settings: Settings, log: Logger) {
   const lifetime = new Lifetime();
   const certificate = settings.tls && new ServerCertificate(settings.tls, log);
-  const store = await openStore(settings.dataDir);
+  const { store, vault, pins } = await openDataFolder(settings, log);
   const audit = new Audit(store, log);
   const http = await createHttpServer(settings, log, certificate);
   const departure = new Departure(http);
@@ -85,10 +83,7 @@ export async function startGateway(settings: Settings, log: Logger) {
     certificate?.follow(lifetime);
     const clock = reportingClock({ store, audit, log });
     keepPruningAudit({ store, audit, log }, () => clock.expiry(settings.accounts.auditDays), lifetime);
-    const vault = new Vault(settings.dataDir, settings.accounts.key);
     const passwords = new MachinePasswords(store, vault);
-    const pins = new Pins(store);
-    await pins.importFile(settings.dataDir, log);
     const knownServers = new KnownServers({ pins, log });
     const machines = new Catalog();
 

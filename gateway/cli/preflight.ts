@@ -1,7 +1,8 @@
-import { mkdirSync, mkdtempSync, rmdirSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, rmdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { ConfigError, systemReason } from '../config/config-error.ts';
 import type { Address } from '../config/settings.ts';
+import { STORE_FILE } from '../store/data-folder.ts';
 
 /** Makes the folder, and writes to it: permission bits alone do not tell, least of all on Windows. */
 export function prepareDataFolder(folder: string): void {
@@ -9,9 +10,13 @@ export function prepareDataFolder(folder: string): void {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
     rmdirSync(mkdtempSync(join(folder, '.write-test-')));
   } catch (error) {
-    throw new ConfigError(
-      `The data folder ${folder} cannot be written: ${systemReason(error)}. Give this user a folder of its own with --data-dir.`,
-    );
+    const isFull = /^(?:ENOSPC|EDQUOT)$/.test(Object(error).code);
+    // Consoles do without writing, so a gateway whose store opens may start.
+    if (isFull && existsSync(join(folder, STORE_FILE))) return;
+    const nextStep = isFull
+      ? 'Free some space there.'
+      : 'Give this user a folder of its own with --data-dir.';
+    throw new ConfigError(`The data folder ${folder} cannot be written: ${systemReason(error)}. ${nextStep}`);
   }
 }
 

@@ -5,6 +5,8 @@ import { auditCommand } from './accounts/audit-command.ts';
 import { credentialsCommand } from './accounts/credentials-command.ts';
 import { tokenCommand } from './accounts/token-command.ts';
 import { userCommand } from './accounts/user-command.ts';
+import { backupCommand, restoreCommand } from './data/backup-commands.ts';
+import { pinCommand, trustClockCommand } from './data/store-commands.ts';
 import { doctor } from './doctor/doctor.ts';
 import { withGatewayFlags } from './flags.ts';
 import { serve } from './serve.ts';
@@ -20,6 +22,10 @@ export async function runCommandLine(argv: string[]): Promise<void> {
     .addCommand(tokenCommand)
     .addCommand(credentialsCommand)
     .addCommand(auditCommand)
+    .addCommand(pinCommand)
+    .addCommand(backupCommand)
+    .addCommand(restoreCommand)
+    .addCommand(trustClockCommand)
     .addCommand(usbCommand);
   withGatewayFlags(program.command('doctor').description('check this host, and say what to fix'), doctor);
   try {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { type Credentials, MAX_CREDENTIAL_BYTES } from '../../protocol/relay/session-messages.ts';
+import { passwordPurpose as purpose } from './sealed.ts';
 import type { Store } from './store.ts';
 import type { Vault } from './vault.ts';
 
@@ -15,8 +16,6 @@ export const credentialsSchema = z.strictObject({
   password: field,
   domain: field.default(''),
 });
-
-const purpose = (machineId: string) => `password of ${machineId}`;
 
 /** The VRDE credentials with which the gateway logs on for whoever may view a machine. */
 export class MachinePasswords {

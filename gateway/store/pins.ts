@@ -2,9 +2,8 @@ import { existsSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
 import { readKnownServersFile } from '../config/known-servers-file.ts';
+import { PINS_FILE } from './data-folder.ts';
 import type { Store } from './store.ts';
-
-export const PINS_FILE = 'known-servers.json';
 
 /** A certificate's SHA-256 fingerprint, or null for the consent to do without TLS. */
 type Pin = string | null;

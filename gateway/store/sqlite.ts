@@ -11,18 +11,26 @@ const MAX_PREPARED_STATEMENTS = 200;
 /** With a mode, SQLite makes no new, empty store in place of one that has been taken away. */
 const addressOf = (path: string, mode: Mode) => `${pathToFileURL(path).href}?mode=${mode}`;
 
+const quote = (text: string) => `'${text.replaceAll("'", "''")}'`;
+
+/** Attached, since a connection that has prepared a statement stays open until that is collected. */
+function peek(path: string, query: string): unknown {
+  const memory = new Database(':memory:', { timeout: LOCK_TIMEOUT_MS });
+  memory.exec(`attach ${quote(addressOf(path, 'ro'))} as store`);
+  try {
+    return memory.prepare(query).pluck().all()[0];
+  } finally {
+    memory.exec('detach store');
+    memory.close();
+  }
+}
+
 /** Reads the schema's version without writing a byte: not even a left-over log is folded in. */
 export function peekVersion(path: string): number {
   // Only a store whose very first write was cut short has a rollback journal, which a reader cannot undo.
   if (!existsSync(path) || existsSync(`${path}-journal`)) return 0;
-  const file = new Database(addressOf(path, 'ro'), { timeout: LOCK_TIMEOUT_MS });
-  const column = (query: string) => file.prepare(query).pluck().all();
-  try {
-    if (column("select name from sqlite_master where name = 'migrations'").length === 0) return 0;
-    return Number(column('select max(version) from migrations')[0]);
-  } finally {
-    file.close();
-  }
+  if (!peek(path, "select name from store.sqlite_master where name = 'migrations'")) return 0;
+  return Number(peek(path, 'select max(version) from store.migrations'));
 }
 
 function execute(path: string, mode: Mode, sql: string, timeout = LOCK_TIMEOUT_MS): void {
@@ -50,7 +58,13 @@ export function prepareFile(path: string): void {
 /** Copies the store as it is at one moment, without holding up its writers. */
 export function snapshot(path: string, copy: string): void {
   writeFileSync(copy, '', { flag: 'wx', mode: 0o600 });
-  execute(path, 'ro', `vacuum into '${copy.replaceAll("'", "''")}'`);
+  execute(path, 'ro', `vacuum into ${quote(copy)}`);
+}
+
+/** Reads every page, and throws SQLITE_CORRUPT at the first that is unsound. */
+export function checkIntegrity(path: string): void {
+  const verdict = String(peek(path, 'pragma store.quick_check(1)'));
+  if (verdict !== 'ok') throw Object.assign(new Error(verdict), { code: 'SQLITE_CORRUPT' });
 }
 
 /** Whether a program, such as a gateway, has the store open. */

@@ -1,17 +1,24 @@
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type * as kysely from 'kysely';
-import { ConfigError } from '../config/config-error.ts';
+import { ConfigError, refuse } from '../config/config-error.ts';
+import { KEY_FILE, PINS_FILE, STORE_FILE, sizeOf } from './data-folder.ts';
 import { SqliteDriver } from './driver.ts';
+import { explainStoreError } from './explain.ts';
 import { MIGRATIONS, type Tables } from './schema.ts';
-import { peekVersion, prepareFile } from './sqlite.ts';
+import { type Mode, peekVersion, prepareFile } from './sqlite.ts';
+
+export { STORE_FILE };
 
 /** Its hundreds of files load about a third faster as CommonJS, and every start waits for them. */
 const { Kysely, SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler }: typeof kysely = createRequire(
   import.meta.url,
 )('kysely');
 
-export const STORE_FILE = 'store.sqlite';
+/** Another process that is making the store has written its header by then. */
+const CREATION_MS = 500;
 
 /** Only `sqlite.ts` and `driver.ts` know the engine. Queries keep to what PostgreSQL understands too. */
 export type Store = kysely.Kysely<Tables>;
@@ -19,29 +26,60 @@ export type Store = kysely.Kysely<Tables>;
 /** Opens the data folder's store and brings it up to date. Several processes may hold it at once. */
 export async function openStore(dataDir: string, migrations = MIGRATIONS): Promise<Store> {
   const path = join(dataDir, STORE_FILE);
+  const version = await checkStore(dataDir, migrations);
+  let store: Store | undefined;
   try {
-    const version = peekVersion(path);
-    if (version > migrations.length) {
-      throw new ConfigError(
-        `${path} is from a newer vrdp-web (store version ${version}; this one knows ${migrations.length}), and was left untouched. Upgrade, or choose another --data-dir.`,
-      );
-    }
     prepareFile(path);
-    const store = connect(path);
+    store = connect(dataDir, 'rw');
     if (version < migrations.length) await store.transaction().execute((all) => migrate(all, migrations));
     return store;
   } catch (error) {
-    if (error instanceof ConfigError) throw error;
-    throw new ConfigError(
-      `${path} cannot be opened: ${(error as Error).message}. Check its owner and the free space, or restore it from a backup.`,
-    );
+    await store?.destroy();
+    throw cannotOpen(path, error);
   }
 }
 
-function connect(path: string): Store {
+/** The store's version, or 0 before the first start. Refuses a lost, damaged or newer one, and changes nothing. */
+export async function checkStore(dataDir: string, migrations = MIGRATIONS): Promise<number> {
+  const path = join(dataDir, STORE_FILE);
+  const restore = 'Restore a backup with "vrdp-web restore"';
+  // Listed first: these are made only once there is a store.
+  const remains = [KEY_FILE, `${PINS_FILE}.imported`].filter((name) => existsSync(join(dataDir, name)));
+  let version: number;
+  try {
+    if (sizeOf(path) === 0) await sleep(CREATION_MS);
+    if (sizeOf(path) === 0) {
+      refuse(
+        `${path} is empty (0 bytes): its accounts and audit log are lost. ${restore}, or delete the file to begin anew.`,
+      );
+    }
+    version = peekVersion(path);
+  } catch (error) {
+    throw cannotOpen(path, error);
+  }
+  if (version > migrations.length) {
+    refuse(
+      `${path} is from a newer vrdp-web (store version ${version}; this one knows ${migrations.length}), and was left untouched. Upgrade, or choose another --data-dir.`,
+    );
+  }
+  if (version === 0 && remains.length > 0) {
+    refuse(
+      `${path} is missing or empty, but the folder has ${remains.join(' and ')}, so this is no first start. ${restore}, or move ${remains.join(' and ')} away to begin anew.`,
+    );
+  }
+  return version;
+}
+
+export function cannotOpen(path: string, error: unknown): ConfigError {
+  if (error instanceof ConfigError) return error;
+  return new ConfigError(`${path} cannot be opened. ${(explainStoreError(error, path) as Error).message}`);
+}
+
+/** The store as it is, which may be of an older version than `Tables` describes. */
+export function connect(dataDir: string, mode: Mode): Store {
   return new Kysely({
     dialect: {
-      createDriver: () => new SqliteDriver(path, 'rw'),
+      createDriver: () => new SqliteDriver(join(dataDir, STORE_FILE), mode),
       createAdapter: () => new SqliteAdapter(),
       createIntrospector: (store) => new SqliteIntrospector(store),
       createQueryCompiler: () => new SqliteQueryCompiler(),

@@ -2,6 +2,7 @@ import { ConfigError } from '../../config/config-error.ts';
 import { resolveSettings } from '../../config/resolve.ts';
 import type { Settings } from '../../config/settings.ts';
 import type { Invocation } from '../flags.ts';
+import { checkData } from './data-checks.ts';
 import { checkGateway } from './gateway-checks.ts';
 import { checkHost } from './host-checks.ts';
 import { failure, formatResult, type Result, warning } from './result.ts';
@@ -33,6 +34,7 @@ function* sections({ load, targets, configPath }: Invocation): Iterable<Section>
     return;
   }
   yield ['Gateway', checkGateway(settings, configPath)];
+  yield ['Data', checkData(settings)];
   for (const host of settings.virtualBoxHosts) yield [`VirtualBox on ${host.name}`, checkHost(host)];
   if (settings.targets.length + settings.virtualBoxHosts.length === 0 && !settings.standInVms) {
     const served = settings.demo ? 'only the demo' : 'no machine';

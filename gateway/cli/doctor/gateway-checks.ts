@@ -2,7 +2,6 @@ import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { existsSync, statSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { dirname } from 'node:path';
 import { jpeg } from '../../channels/picture/jpeg.ts';
 import { formatAddress, isLoopback } from '../../config/address.ts';
 import { readConfigFile } from '../../config/config-file.ts';
@@ -10,7 +9,7 @@ import type { TlsFiles } from '../../config/http.ts';
 import type { Settings, Target } from '../../config/settings.ts';
 import { SHORTEST_SAFE_TOKEN } from '../../core/access/owner.ts';
 import { dateProblem, readKeyPair } from '../../core/http/certificate.ts';
-import { explainListenError, prepareDataFolder } from '../preflight.ts';
+import { explainListenError } from '../preflight.ts';
 import { failure, ok, type Result, warning } from './result.ts';
 
 const OLDEST_NODE = '20.19';
@@ -30,7 +29,6 @@ export async function* checkGateway(
     );
   }
   if (configPath) yield checkConfigFile(configPath);
-  yield checkDataFolder(settings.dataDir);
   yield await checkPort(settings);
   if (settings.tls) yield checkCertificate(settings.tls);
   if (settings.token.length < SHORTEST_SAFE_TOKEN) {
@@ -43,7 +41,7 @@ export async function* checkGateway(
 }
 
 /** By a value's whole path: `listen.tls.key` only names a file. */
-const SECRET_KEY = /(token|password|passphrase|secret|^\.accounts\.key)$/i;
+const SECRET_KEY = /(token|password|passphrase|secret|^\.accounts\.(?:old)?key)$/i;
 
 const holdsSecret = (node: unknown, path = ''): boolean =>
   typeof node === 'string'
@@ -55,18 +53,6 @@ function checkConfigFile(path: string): Result {
   return readableByAll && holdsSecret(readConfigFile(path).content)
     ? warning(`${path} holds a secret, and every user may read it.`, 'Use chmod 600, or { file: PATH }.')
     : ok(`${path} is valid.`);
-}
-
-/** Makes no folder: it would belong to whoever runs the check. */
-function checkDataFolder(folder: string): Result {
-  let existing = folder;
-  while (!existsSync(existing) && existing !== dirname(existing)) existing = dirname(existing);
-  try {
-    prepareDataFolder(existing);
-    return ok(`The data folder ${folder} can be written.`);
-  } catch (error) {
-    return failure((error as Error).message.replace(existing, () => folder));
-  }
 }
 
 function checkCertificate(files: TlsFiles): Result {

@@ -10,6 +10,7 @@ import { repeat } from '../../base/repeat.ts';
 import type { RecordingSettings, Settings } from '../../config/settings.ts';
 import type { Audit, AuditSubject } from '../../core/audit/audit.ts';
 import { hasExpired, type RetentionClock } from '../../store/clock.ts';
+import { RECORDING_FILE, recordingsFolder } from '../../store/data-folder.ts';
 import { describeProblem, LowSpaceError } from './problem.ts';
 import { RecordingFile, readOutlineAt } from './recording-file.ts';
 
@@ -19,8 +20,6 @@ const MAX_FILE_BYTES = 1e9;
 const MIN_FILES = 10;
 /** Each file counts as at least this, so that the limit on size is one on their number too. */
 const MIN_COUNTED_BYTES = 50_000;
-
-const FILE_NAME = new RegExp(`^([\\w-]{1,64})\\.${FILE_EXTENSION}$`);
 
 export interface Recording {
   readonly id: string;
@@ -64,9 +63,8 @@ export class Library {
   #writeError: unknown;
 
   constructor(parts: Parts) {
-    const { recordings, dataDir } = parts.settings;
-    this.folder = recordings.folder ?? join(dataDir, 'recordings');
-    this.#settings = recordings;
+    this.folder = recordingsFolder(parts.settings);
+    this.#settings = parts.settings.recordings;
     this.#parts = parts;
     this.loaded = this.#load();
   }
@@ -197,7 +195,7 @@ export class Library {
       return [];
     });
     for (const name of names) {
-      const id = FILE_NAME.exec(name)?.[1];
+      const id = RECORDING_FILE.exec(name)?.[1];
       if (id === undefined || lifetime.ended) continue;
       try {
         const outline = await readOutlineAt(join(this.folder, name));

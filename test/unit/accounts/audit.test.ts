@@ -93,7 +93,11 @@ describe('the audit log', () => {
     const { id, name } = machines.find(({ kind, state }) => kind === 'virtualbox' && state === 'running');
     const post = (path, json) => status(gateway, `/api/machines/${id}/${path}`, { json });
     const stored = () =>
-      gateway.parts.store.selectFrom('audit').select(['action', 'machine', 'details']).execute();
+      gateway.parts.store
+        .selectFrom('audit')
+        .select(['action', 'machine', 'details'])
+        .where('action', 'like', 'machine.%')
+        .execute();
 
     expect(await post('snapshots?wait=true', { name: 'before' })).toBe(200);
     expect(await post('power', { action: 'pause' })).toBe(202);

@@ -1,0 +1,33 @@
+import type { Logger } from 'pino';
+import type { Settings } from '../../config/settings.ts';
+import { recordingsWithoutStore } from '../../store/data-folder.ts';
+import { Pins } from '../../store/pins.ts';
+import { keyProblem, reseal } from '../../store/sealed.ts';
+import { openStore } from '../../store/store.ts';
+import { Vault } from '../../store/vault.ts';
+
+/** Opens a gateway's data folder, brings what it holds up to date, and says what is amiss. */
+export async function openDataFolder(
+  settings: Pick<Settings, 'dataDir' | 'recordings' | 'accounts'>,
+  log: Logger,
+) {
+  const { dataDir, accounts } = settings;
+  const orphans = recordingsWithoutStore(settings);
+  const store = await openStore(dataDir);
+  if (orphans) log.error(`${orphans} If so, stop the gateway and use "vrdp-web restore".`);
+  try {
+    const pins = new Pins(store);
+    await pins.importFile(dataDir, log);
+
+    const vault = new Vault(dataDir, accounts.key);
+    const secrets = await reseal(store, vault, accounts.oldKey);
+    if (secrets > 0) log.info({ secrets }, 'secrets were sealed anew; accounts.oldKey can now be removed');
+    // Consoles and most sign-ins do without the key, so the gateway starts.
+    const problem = await keyProblem(store, vault, accounts.oldKey);
+    if (problem) log.error(`${problem.message} ${problem.nextStep}`);
+    return { store, vault, pins };
+  } catch (error) {
+    await store.destroy();
+    throw error;
+  }
+}

@@ -1,0 +1,99 @@
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { checkData } from '../../../gateway/cli/doctor/data-checks.ts';
+import { Vault } from '../../../gateway/store/vault.ts';
+import { runGateway } from '../../support/in-process.ts';
+import { scratchFolder } from '../../support/processes.ts';
+import { copyReleasedData, released } from '../../support/released-data.ts';
+import { fillDisk } from '../../support/store-faults.ts';
+
+async function start(dataDir, config) {
+  const gateway = await runGateway({ ...released.config, dataDir, ...config });
+  onTestFinished(gateway.close);
+  return gateway;
+}
+
+/** All that the doctor finds wrong. */
+async function complaints(dataDir, accounts = {}) {
+  const found = [];
+  for await (const { level, message } of checkData({ dataDir, accounts, recordings: { keepFree: 0 } })) {
+    if (level !== 'ok') found.push(`${level}: ${message}`);
+  }
+  return found.join('\n');
+}
+
+const readsPassword = async (gateway) =>
+  (await (await gateway.fetch('/api/machines/web/credentials')).json()).stored;
+const storePassword = (gateway) =>
+  gateway.fetch('/api/machines/db/credentials', { method: 'PUT', json: { password: 'sesame' } });
+
+it.each([
+  ['has 0 bytes', (path) => writeFileSync(path, ''), /store.sqlite is empty \(0 bytes\)/],
+  ['is gone, and its key is not', rmSync, /store.key, so this is no first start/],
+  ['is cut short', (path) => writeFileSync(path, readFileSync(path).subarray(0, 20_000)), /is damaged/],
+])('neither starts nor passes the doctor with a store that %s', async (_, harm, cause) => {
+  const dataDir = copyReleasedData();
+  expect(await complaints(dataDir)).toBe('');
+  const broken = copyReleasedData();
+  harm(join(broken, 'store.sqlite'));
+  expect(await complaints(broken)).toMatch(cause);
+  for (let attempt = 0; attempt < 2; attempt++) await expect(start(broken)).rejects.toThrow(cause);
+});
+
+it('says that recordings without a store are no first start', async () => {
+  const dataDir = scratchFolder();
+  mkdirSync(join(dataDir, 'recordings'));
+  writeFileSync(join(dataDir, 'recordings', 'a.vrdprec'), '');
+  expect(await complaints(dataDir)).toMatch(/warning: .*no first start/);
+  expect((await start(dataDir)).log()).toContain('no first start');
+});
+
+it.each([
+  ['is missing', rmSync],
+  ['is empty', (path) => writeFileSync(path, '\n')],
+  ['is not the right key', (path) => writeFileSync(path, 'another')],
+])('says that the key %s, and takes the right one as accounts.oldKey', async (cause, harm) => {
+  const dataDir = copyReleasedData();
+  const path = join(dataDir, 'store.key');
+  const oldKey = readFileSync(path, 'utf8').trim();
+  harm(path);
+  expect(await complaints(dataDir)).toContain(`store.key ${cause}, so 2 of 2`);
+  const gateway = await start(dataDir);
+  expect(gateway.log()).toContain(`store.key ${cause}, so 2 of 2`);
+  expect(await readsPassword(gateway)).toBe(false);
+
+  const key = 'kZ3vN8qLw1Rt6YpB0sXe4HdJ7mCa9UfG';
+  await start(dataDir, { accounts: { key, oldKey } });
+  expect(await readsPassword(await start(dataDir, { accounts: { key } }))).toBe(true);
+  expect(await complaints(dataDir, { key })).toBe('');
+});
+
+it('seals nothing with an empty key, and rescues what the first release sealed with one', async () => {
+  const dataDir = copyReleasedData();
+  const gateway = await start(dataDir);
+  const keys = vi.spyOn(Vault.prototype, 'seal').mockReturnValueOnce(released.sealedWithEmptyKey);
+  await storePassword(gateway);
+  keys.mockRestore();
+  writeFileSync(join(dataDir, 'store.key'), '');
+  expect((await (await storePassword(gateway)).json()).params.cause).toBe('key-empty');
+
+  rmSync(join(dataDir, 'store.key'));
+  const next = await start(dataDir);
+  expect(await (await next.fetch('/api/machines/db/credentials')).json()).toMatchObject({ stored: true });
+});
+
+it('names a full disk, and a store that was taken away, instead of acknowledging', async () => {
+  const dataDir = copyReleasedData();
+  const gateway = await start(dataDir);
+  const disk = fillDisk();
+  const response = await storePassword(gateway);
+  expect([response.status, (await response.json()).message]).toEqual([
+    507,
+    expect.stringContaining('disk is full'),
+  ]);
+  disk.mockRestore();
+  expect((await storePassword(gateway)).status).toBe(204);
+  rmSync(join(dataDir, 'store.sqlite'));
+  expect((await (await storePassword(gateway)).json()).params.cause).toBe('store-gone');
+});
