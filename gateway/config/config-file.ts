@@ -54,6 +54,8 @@ function parseConfigFile(path: string): ConfigFile {
       `${placeAt(falseSpace)}: This has a no-break space, as text copied from a web page may. Type a plain one.`,
     );
   }
+  const fence = text.search(/^```/m);
+  if (fence >= 0) throw new ConfigError(`${placeAt(fence)}: Remove this line, which came with copied text.`);
   const [mistake] = [...document.errors, ...document.warnings];
   if (mistake)
     throw new ConfigError(`${placeAt(mistake.pos[0])}: ${SYNTAX_PROBLEMS[mistake.code] ?? INDENT}`);

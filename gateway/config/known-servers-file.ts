@@ -16,7 +16,10 @@ const server = z.union([
   z.object({ sha256: z.string() }).transform(({ sha256 }) => tidyFingerprint(sha256)),
   z.object({ withoutTls: z.literal(true) }).transform(() => null),
 ]);
-const file = z.object({ version: z.literal(VERSION), servers: z.record(z.string(), server) });
+const file = z.object({
+  version: z.literal([VERSION, String(VERSION)]),
+  servers: z.record(z.string(), server),
+});
 
 /** Each server's fingerprint, or null for the consent to do without TLS. Refuses what it cannot read whole. */
 export function readKnownServersFile(path: string): Map<string, string | null> {

@@ -142,7 +142,7 @@ export function valuesIn(surroundings: Surroundings) {
     literal: z.string().transform(checked(literal)),
     /** A password that the gateway gives to someone else. */
     secret: lookUp((value, written) => {
-      const line = (written ? literal(value) : value).replace(/^[\r\n]+|[\r\n]+$/g, '');
+      const line = (written ? literal(value) : value).replace(/^\s*\n|\r?\n\s*$/g, '');
       return line.includes('\n') ? refuse('This has several lines. Give the secret alone.') : line;
     }),
     /** One that opens the gateway or its store. */

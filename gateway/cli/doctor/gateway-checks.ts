@@ -37,7 +37,15 @@ export async function* checkGateway(
       `Use ${SHORTEST_SAFE_TOKEN} or more random characters.`,
     );
   }
-  for (const target of settings.targets) yield* checkTarget(target);
+  for (const target of settings.targets) {
+    yield* checkTarget(target);
+    if (/^\s|\s$/.test(settings.optionsFor(target.id).credentials?.password ?? '')) {
+      yield warning(
+        `${target.name}: its password starts or ends with a space.`,
+        'Remove that, unless it is meant.',
+      );
+    }
+  }
 }
 
 /** By a value's whole path: `listen.tls.key` only names a file. */

@@ -33,29 +33,53 @@ export async function* searchAudit(
   await noteAllNames(store);
   const conditions = await conditionsOf(store, filter);
   if (conditions.some((condition) => condition.length === 0)) return;
-  const period = inPeriod(store, filter);
   const [oldest, newest] = await idRange(store, filter);
+  const [rarest, ...others] = await byRarity(store, conditions, newest + 1);
+  // In a function, a column's index does not tempt the planner away from the rarest condition's.
+  const candidates = others.reduce(
+    (query, condition) =>
+      query.where(({ eb, or, fn, val }) =>
+        or(condition.map(({ field, values }) => eb(fn.coalesce(field, val('')), 'in', values))),
+      ),
+    inPeriod(store, filter),
+  );
 
   let left = limit;
   for (let end = Math.min(newest + 1, filter.before ?? Infinity); end > oldest && left > 0; ) {
     const start = end - IDS_PER_STEP;
-    const ids = store.selectFrom('audit').select('id').where('id', '>=', start).where('id', '<', end);
-    const matching = conditions.map((condition) =>
-      condition.map(({ field, values }) => ids.where(field, 'in', values)).reduce((a, b) => a.unionAll(b)),
-    );
     const wanted = Math.min(left, MAX_ROWS_PER_STEP);
-    const rows = await matching
-      .reduce((query, some) => query.where('id', 'in', some), period)
-      .$if(matching.length === 0, (query) => query.where('id', '>=', start).where('id', '<', end))
-      .selectAll()
-      .orderBy('id', 'desc')
-      .limit(wanted)
-      .execute();
+    const inStep = rarest
+      ? candidates.where('id', 'in', idsMeeting(store, rarest, end))
+      : candidates.where('id', '>=', start).where('id', '<', end);
+    const rows = await inStep.selectAll().orderBy('id', 'desc').limit(wanted).execute();
     end = rows.length === wanted ? rows.at(-1)!.id : start;
     left -= rows.length;
     yield await toEntries(store, rows, machineNames);
     await new Promise(setImmediate);
   }
+}
+
+/** Of the step that ends at `end`. */
+function idsMeeting(store: Store, condition: Condition, end: number) {
+  const ids = store
+    .selectFrom('audit')
+    .select('id')
+    .where('id', '>=', end - IDS_PER_STEP)
+    .where('id', '<', end);
+  return condition.map(({ field, values }) => ids.where(field, 'in', values)).reduce((a, b) => a.unionAll(b));
+}
+
+/** Judged by one step. */
+async function byRarity(store: Store, conditions: Condition[], end: number): Promise<Condition[]> {
+  if (conditions.length < 2) return conditions;
+  const counted = conditions.map(async (condition) => {
+    const { count } = await store
+      .selectFrom(idsMeeting(store, condition, end).as('met'))
+      .select(({ fn }) => fn.countAll<number>().as('count'))
+      .executeTakeFirstOrThrow();
+    return { condition, count };
+  });
+  return (await Promise.all(counted)).sort((a, b) => a.count - b.count).map(({ condition }) => condition);
 }
 
 function inPeriod(store: Store, { since, until }: AuditFilter) {

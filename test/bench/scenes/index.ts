@@ -1,3 +1,4 @@
+import { auditSearch } from './audit-search.ts';
 import { manyConsoles, memory } from './consoles.ts';
 import { firstPicture } from './first-picture.ts';
 import { largeScreen } from './large-screen.ts';
@@ -29,5 +30,6 @@ export const SCENES: Scene[] = [
   seeking,
   recordedScroll,
   sound,
+  auditSearch,
   scriptSize,
 ];

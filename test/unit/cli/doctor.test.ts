@@ -24,3 +24,8 @@ it("takes the store's key and a passphrase for secrets, but not the path of a ke
   expect(await examine({ listen: { tls: { ...tls, passphrase: 'sesame' } } })).toContain('holds a secret');
   expect(await examine({ listen: { tls } })).toContain('is valid');
 });
+
+it("warns of a space at a password's end", async () => {
+  const targets = { web: { address: '127.0.0.1:1', credentials: { password: 'sesame ' } } };
+  expect(await examine({ targets })).toContain('ends with a space');
+});

@@ -82,6 +82,10 @@ test.each([
     'accounts:\n  oidc:\n    issuer: https://a\n    clientId: a\n    scopes: openid, groups',
     { accounts: { oidc: { scopes: 'openid groups' } } },
   ],
+  [
+    credentials(`password: { file: ${save('padded', '\nsesame\n  \n')} }`),
+    { defaults: { credentials: { password: 'sesame' } } },
+  ],
   ['logLevel: DEBUG', { logLevel: 'debug' }],
   [credentials('password: $ecret'), { defaults: { credentials: { password: '$ecret' } } }],
   [credentials("password: 'null'"), { defaults: { credentials: { password: 'null' } } }],
@@ -94,6 +98,7 @@ test.each([
 
 test.each([
   ['dataDir: “/srv/vrdp”', /line 2: dataDir: .*curly quotes/],
+  ['```', /line 2: Remove this line/],
   ['dataDir: $UNSET/vrdp', /line 2: dataDir: .*UNSET is not set/],
   ['dataDir: $OLD', /line 2: dataDir: This means \/old, but .* exists too/],
   ["dataDir: '/srv/{{ name }}'", /line 2: dataDir: .*placeholder/],
