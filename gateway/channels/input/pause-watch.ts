@@ -9,11 +9,11 @@ const MAX_CONFIRM_MS = 3000;
 
 /** Follows whether a VM is paused. Its server does not say: it keeps 64 presses and releases, and drops the rest. */
 export class PauseWatch {
-  paused = false;
   readonly #machine: Machine;
   readonly #lifetime: Lifetime;
   readonly #changed = new Emitter<boolean>();
   readonly onChange = this.#changed.subscribe;
+  #paused = false;
   #confirmations = 0;
 
   constructor(machine: Machine, lifetime: Lifetime) {
@@ -23,6 +23,12 @@ export class PauseWatch {
     const timer = setInterval(() => this.#look(), LOOK_INTERVAL_MS);
     lifetime.add(() => clearInterval(timer));
     this.#look();
+  }
+
+  get paused(): boolean {
+    // A page that shows the VM as running again must not be refused.
+    if (this.#paused) this.#look();
+    return this.#paused;
   }
 
   get confirming(): boolean {
@@ -39,8 +45,8 @@ export class PauseWatch {
   }
 
   #look(): void {
-    if (this.paused === isPaused(this.#machine.summary.state)) return;
-    this.paused = !this.paused;
-    this.#changed.emit(this.paused);
+    if (this.#paused === isPaused(this.#machine.summary.state)) return;
+    this.#paused = !this.#paused;
+    this.#changed.emit(this.#paused);
   }
 }
