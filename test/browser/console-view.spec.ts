@@ -45,7 +45,10 @@ test('the keyboard goes back to where it was typing', async ({ page, element }) 
     await test.step(`with the serial pane ${place.toLowerCase()}`, async () => {
       await choose(page, 'Serial', place);
       await expect(terminal).toBeFocused();
-      for (const [name, on] of [['Full screen', true], ['Exit full screen', false]]) {
+      for (const [name, on] of [
+        ['Full screen', true],
+        ['Exit full screen', false],
+      ]) {
         await button(page, name).click();
         await isFullScreen(on);
         await expect(terminal).toBeFocused();
@@ -63,7 +66,10 @@ test('the keyboard goes back to where it was typing', async ({ page, element }) 
   });
 });
 
-test('a zoomed picture starts at its corner, and is panned by wheel and keyboard', async ({ page, element }) => {
+test('a zoomed picture starts at its corner, and is panned by wheel and keyboard', async ({
+  page,
+  element,
+}) => {
   await zoomIn(page, 3);
   await page.keyboard.press('Escape');
   expect(await panOf(page)).toEqual([0, 0]);

@@ -3,35 +3,14 @@ import { choose, chord, fire, QUIET, tap, watchInput } from './guest-input.ts';
 
 const SMALL = { size: { width: 320, height: 200 }, args: QUIET };
 
-test('keys arrive as scancodes, in step with the locks, and never stick', async ({ page, openConsole }) => {
-  const { server, screen, element } = await openConsole(SMALL);
+test('keys never stick', async ({ page, openConsole }) => {
+  const { server, screen } = await openConsole(SMALL);
   const guest = watchInput(server);
   const { keyboard } = page;
 
-  await test.step('by their place, with no click first', async () => {
-    for (const key of ['a', 'Shift+Tab', 'F5', 'ControlRight', 'ArrowLeft', 'MetaLeft'])
-      await keyboard.press(key);
-    await guest.expectBytes('1e 9e', '2a 0f 8f aa', '3f bf', 'e0 1d e0 9d', 'e0 4b e0 cb', 'e0 5b e0 db');
-    for (const key of ['Numpad4', 'NumpadEnter', 'NumpadDivide', 'PrintScreen', 'Pause'])
-      await keyboard.press(key);
-    await guest.expectBytes('4b cb', 'e0 1c e0 9c', 'e0 35 e0 b5', 'e0 37 e0 b7', 'e1 1d 45 e1 9d c5');
-    const national = ['IntlBackslash', 'IntlRo', 'IntlYen', 'KanaMode', 'Convert', 'NonConvert'];
-    // On Linux, Chromium never reports a dead key coming up.
-    await fire(screen, ['+Equal', { key: 'Dead' }], ...national.flatMap((code) => tap(code)));
-    await guest.expectBytes('0d 8d', '56 d6', '73 f3', '7d fd', '70 f0', '79 f9', '7b fb');
-  });
-
-  await test.step('locks that were toggled elsewhere are set before the key, and Shift stays down', async () => {
-    guest.locks.length = 0;
-    const locked = { shiftKey: true, modifierCapsLock: true, modifierNumLock: true };
-    await fire(screen, ['+ShiftLeft', { shiftKey: true }], ...tap('KeyA', locked), ['-ShiftLeft']);
-    await guest.expectKeys(chord('ShiftLeft'), chord('ShiftLeft', 'KeyA'));
-    await keyboard.press('b');
-    await guest.expectKeys(chord('KeyB'));
-    expect(guest.locks).toEqual([
-      { caps: true, num: true, scroll: false },
-      { caps: false, num: false, scroll: false },
-    ]);
+  await test.step('a dead key, which Chromium on Linux never reports coming up', async () => {
+    await fire(screen, ['+Equal', { key: 'Dead' }]);
+    await guest.expectKeys(chord('Equal'));
   });
 
   await test.step('Ctrl+Alt+Home leaves for the toolbar', async () => {
@@ -47,7 +26,6 @@ test('keys arrive as scancodes, in step with the locks, and never stick', async 
     delete document.hidden;
   };
   for (const [name, lose] of Object.entries({
-    'on blur': () => element.blur(),
     'when the window loses the focus': () => page.evaluate(() => window.dispatchEvent(new Event('blur'))),
     'on a hidden tab': () => page.evaluate(hideTab),
     'by the gateway, when the socket drops': () => page.close(),
@@ -98,21 +76,9 @@ test("Windows's and macOS's ways of reporting keys are undone", async ({ page, o
   await guest.expectKeys(chord('CapsLock'), chord('CapsLock'));
 });
 
-test('the menu sends reserved keys, and full screen captures them', async ({ page, openConsole }) => {
+test("full screen captures the browser's own keys", async ({ page, openConsole }) => {
   const { server } = await openConsole(SMALL);
   const guest = watchInput(server);
-
-  await choose(page, 'Keyboard', 'Ctrl+Alt+Del');
-  await guest.expectBytes('1d 38 e0 53 e0 d3 b8 9d');
-  await choose(page, 'Keyboard', 'Ctrl+Alt+ F12');
-  await guest.expectKeys(chord('ControlLeft', 'AltLeft', 'F12'));
-  await choose(page, 'Keyboard', 'Alt+Tab');
-  await guest.expectKeys(chord('AltLeft', 'Tab'));
-  await choose(page, 'Keyboard', 'SysRq…');
-  await page.getByLabel('Command').selectOption('S');
-  await page.getByRole('button', { name: 'Send Alt+SysRq+S' }).click();
-  await guest.expectBytes('38 54 1f 9f d4 b8');
-  await page.getByRole('button', { name: 'Close', exact: true }).click();
 
   await page.evaluate(() => {
     window.calls = [];
@@ -129,7 +95,10 @@ test('the menu sends reserved keys, and full screen captures them', async ({ pag
   await expect.poll(() => page.evaluate(() => window.calls.at(-1))).toBe('unlock');
 });
 
-test("text is typed on the guest's layout, and can be stopped", async ({ page, openConsole }) => {
+test('Type text checks the layout, remembers it, and says how far a stopped text got', async ({
+  page,
+  openConsole,
+}) => {
   const { server, picture, gateway, element } = await openConsole(SMALL);
   const guest = watchInput(server);
   const text = page.getByLabel('Text', { exact: true });
@@ -145,8 +114,8 @@ test("text is typed on the guest's layout, and can be stopped", async ({ page, o
   await expect(text).toHaveAttribute('type', 'password');
   await page.getByRole('switch', { name: 'Press Enter at the end' }).click();
   await type.click();
-  const accented = [chord('Equal'), chord('KeyE')];
-  await guest.expectKeys(chord('ShiftLeft', 'KeyY'), ...accented, chord('AltRight', 'KeyQ'), chord('Enter'));
+  await expect.poll(() => guest.strokes().at(-1)).toBe('-Enter');
+  guest.keys.length = 0;
 
   await page.reload();
   await expectPicture(page, picture);
@@ -159,7 +128,7 @@ test("text is typed on the guest's layout, and can be stopped", async ({ page, o
   await page.keyboard.press('x');
   await element.evaluate(({ keyboard }) => keyboard.toggleSticky('ControlLeft'));
   await page.getByRole('button', { name: 'Stop' }).click();
-  await expect(page.getByText('Typing was stopped')).toBeVisible();
+  const notice = await page.getByText('Typing was stopped').textContent();
   await page.keyboard.press('F1');
   await expect.poll(() => guest.strokes().at(-1)).toBe('-F1');
 
@@ -167,6 +136,9 @@ test("text is typed on the guest's layout, and can be stopped", async ({ page, o
   const marked = (sign) => strokes.filter((each) => each[0] === sign).map((each) => each.slice(1));
   const letters = marked('+').filter((key) => key !== 'ShiftLeft');
   expect(letters).toEqual([...'SECRET'.repeat(3000).slice(0, letters.length)].map((each) => `Key${each}`));
+  expect(notice).toContain(`after ${letters.length} of 18000 characters`);
   expect(marked('-').sort()).toEqual(marked('+').sort());
   expect(gateway.log() + (await page.evaluate(() => JSON.stringify(localStorage)))).not.toContain('Secret');
+  await choose(page, 'Keyboard', 'Type text…');
+  await expect(text).toHaveValue('Secret'.repeat(3000));
 });

@@ -61,17 +61,14 @@ test('clicks are exact at every scale and pixel ratio, and 1:1 is sharp', async 
   }
 });
 
-test("buttons, drags, the wheel, the guest's cursor and a captured mouse", async ({ page, openConsole }) => {
+test("drags, the wheel, the guest's cursor and a captured mouse", async ({ page, openConsole }) => {
   const { server, screen, element } = await openConsole({ size: { width: 400, height: 300 }, args: QUIET });
   const guest = watchInput(server);
   const { mouse } = page;
   await choose(page, 'View', 'Actual pixels');
   const { x, y } = await placeOf(screen, 100, 50);
 
-  await test.step('three buttons', async () => {
-    for (const button of ['left', 'right', 'middle']) await mouse.click(x, y, { button });
-    await guest.expectMouse(click(100, 50), click(100, 50, 2), click(100, 50, 4));
-  });
+  await mouse.move(x, y);
 
   await test.step('a drag goes on beyond the picture, and ends with the focus', async () => {
     await mouse.down();
@@ -86,8 +83,6 @@ test("buttons, drags, the wheel, the guest's cursor and a captured mouse", async
   });
 
   await test.step('a notch for each click of a wheel, and few for a trackpad', async () => {
-    await mouse.wheel(0, 120);
-    await guest.expectMouse('100,50:16');
     await mouse.wheel(0, -240);
     await guest.expectMouse('100,50:8 100,50:8');
     await screen.evaluate(

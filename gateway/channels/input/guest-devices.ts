@@ -98,6 +98,8 @@ export class GuestDevices {
     const holders = this.#keys.get(key);
     holders?.delete(holder);
     if (holders?.size || key === 'Pause') return;
+    // VirtualBox turns any release of a Korean mode key into a press.
+    if (!holders && (key === 'Lang1' || key === 'Lang2')) return;
     this.#keys.delete(key);
     // X11 turns a lock off only as its key comes up.
     this.#key(key, false, holders ? LOCK_KEYS[key] && LOCK_WAIT_MS.changed : LEFTOVER_WAIT_MS);

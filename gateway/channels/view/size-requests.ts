@@ -7,7 +7,7 @@ import type { ScreenConnection } from '../../sources/screen-source.ts';
 /** A request costs the server a connection, and the guest a mode change. */
 export const REQUEST_INTERVAL_MS = 1000;
 
-/** Passes a console's wishes for a size to its guest, one at a time. Of those that wait, the last wins. */
+/** Passes a console's requests for a size to its guest, one at a time. Of those that wait, the last wins. */
 export class SizeRequests {
   readonly #console: ConsoleContext;
   readonly #connection: ScreenConnection;

@@ -6,7 +6,7 @@ const byHost = new WeakMap<ConsoleHost, Leftovers>();
 
 /**
  * What a lost connection may have left down in the guest, for the next one to release. That is all
- * that was ever pressed: a link that has stalled goes on taking releases, and delivers none.
+ * that was ever pressed: a connection that has stalled goes on taking releases, and delivers none.
  */
 export class Leftovers {
   /** The first call has to come before the first session. */
