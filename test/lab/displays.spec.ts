@@ -262,7 +262,7 @@ test('where VNC is all there is, it is set up whole, and what it leaves open is 
   await page.goto(gateway.link);
   await page.goto(gateway.origin);
   await button(page, 'Start vm').click();
-  await expect.poll(async () => (await host.info(id)).VMState).toBe('running');
+  await expect(button(page, 'Set up VNC')).toBeEnabled();
   expect(await computer.beyondLoopback()).toEqual([]);
   await button(page, 'Set up VNC').click();
   await expect(page.getByRole('dialog')).toContainText('port 5900 of every IPv6 interface');

@@ -22,6 +22,9 @@ const RETRY_MS = 200;
 /** A console outlasts its last viewer a little, as when a page goes from one monitor to the next. */
 const OTHER_MONITOR_WAIT_MS = 3000;
 
+/** How a server without its certificate fails, by what is known of it. */
+const WITHOUT_TLS = ['security-mismatch', 'security-downgrade', 'weak-security'];
+
 /** RDP has room for 15 characters. */
 const newClientName = () => `${CLIENT_NAME}-${randomBytes(6).toString('base64url').slice(0, 6)}`;
 const isGateway = (clientName: string) => clientName.startsWith(CLIENT_NAME);
@@ -115,8 +118,8 @@ export class VmConnector {
     try {
       return await new RdpSource({ ...server, clientName }).connect(request, sink);
     } catch (error) {
-      const code = error instanceof FailureError && error.failure.code;
-      if (vrde.certificateMoved && code === 'security-mismatch')
+      const code = error instanceof FailureError ? error.failure.code : '';
+      if (vrde.certificateMoved && WITHOUT_TLS.includes(code))
         throw new Refusal({ ...failures.certificateMoved(), cure: MEND_CERTIFICATE });
       if (code !== 'logon-refused') throw error;
       if (held && (await this.#clients()).connected)
