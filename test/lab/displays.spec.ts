@@ -287,9 +287,10 @@ test('where VNC is all there is, it is set up whole, and what it leaves open is 
   await test.step("someone's own password guards the console and the thumbnail, on both back ends", async () => {
     await host.manage('controlvm', id, 'vrdeproperty', 'VNCPassword=secret');
     const other = await computer.serve('vboxwebsrv');
+    const otherThumbnail = await asViewer(other);
     for (const [each, status] of [
       [vm, thumbnail],
-      [vmAt(other, id), await asViewer(other)],
+      [vmAt(other, id), otherThumbnail],
     ]) {
       await each.expect({ console: { available: true } });
       expect(await each.attempt()).toBe('logon-refused/vnc-wanted');
@@ -297,5 +298,6 @@ test('where VNC is all there is, it is set up whole, and what it leaves open is 
     }
     await other.fetch(`${vm.path}/credentials`, { method: 'PUT', json: { password: 'secret' } });
     expect(await vmAt(other, id).attempt()).toBe('none');
+    expect(await otherThumbnail(vm)).toBe(200);
   });
 });

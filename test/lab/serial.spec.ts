@@ -1,4 +1,4 @@
-import { readFileSync, rmSync } from 'node:fs';
+import { readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { openSerial } from '../support/serial.ts';
 import { clone, start, stop, test, vmAt } from './display-fixtures.ts';
@@ -84,6 +84,8 @@ test("a socket of someone's own is used, unless another VM that runs has it too"
   await start(host, id);
   const gateway = await computer.serve();
   await expect.poll((await openSerial(gateway, id)).status).toBe('connected');
+  // For VMs that are started from a shell, their sockets' folder is there from the gateway's start.
+  expect(statSync(join(gateway.dataDir, 'serial')).mode & 0o777).toBe(0o700);
 
   await stop(host, id);
   await start(host, copy);

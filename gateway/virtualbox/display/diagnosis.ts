@@ -99,7 +99,10 @@ export function findExposure({ vrde }: VmInfo, host: HostFacts): Finding | undef
   const address = listensEverywhere(vrde) ? 'all interfaces' : vrde.address;
   if (vrde.module === 'vnc') {
     const pack = maySwitch(vrde, host) && vrdpPackOf(host);
-    return { ...failures.vncOnIpv6({ address }), ...(pack && { cure: cures.useVrdp(pack, vrde) }) };
+    return {
+      ...failures.vncOnIpv6({ address }),
+      ...(pack && { cure: { ...cures.useVrdp(pack, vrde), withStart: false } }),
+    };
   }
   if (vrde.authentication !== 'null' || isLoopback(vrde.address)) return undefined;
   return isLoopback(host.address)
