@@ -7,6 +7,8 @@ import { UsbLinks } from '../channels/usb/links.ts';
 import { addUsbRoutes, authenticateUsbLinks } from '../channels/usb/routes.ts';
 import type { Settings } from '../config/settings.ts';
 import { Access } from '../core/access/access.ts';
+import { AccessChanges } from '../core/access/changes.ts';
+import { Passes } from '../core/access/passes.ts';
 import { Audit } from '../core/audit/audit.ts';
 import { keepPruningAudit, reportingClock } from '../core/audit/retention.ts';
 import { addAuditRoutes } from '../core/audit/routes.ts';
@@ -24,14 +26,9 @@ import { addMachineRoutes } from '../core/machines/routes.ts';
 import { fixedTargets } from '../core/machines/targets.ts';
 import { addTaskRoutes } from '../core/tasks/routes.ts';
 import { Tasks } from '../core/tasks/tasks.ts';
-import { Accounts } from '../services/accounts/accounts.ts';
-import { accountDirectory, authenticateTokens } from '../services/accounts/authenticate.ts';
+import { keepListedMachines } from '../services/accounts/listed-machines.ts';
 import { addMachinePasswordRoutes } from '../services/accounts/routes/machine-passwords.ts';
-import { addOwnAccountRoutes } from '../services/accounts/routes/own-account.ts';
-import { addPeopleRoutes } from '../services/accounts/routes/people.ts';
-import { addSessionRoutes } from '../services/accounts/routes/session.ts';
-import { Sessions } from '../services/accounts/sessions.ts';
-import { authenticateTickets } from '../services/embedding/authenticate.ts';
+import { accountService } from '../services/accounts/service.ts';
 import { addEmbeddedFiles } from '../services/embedding/files.ts';
 import { addRdpWebRoute } from '../services/embedding/rdpweb.ts';
 import { addTicketRoutes } from '../services/embedding/ticket-routes.ts';
@@ -42,11 +39,11 @@ import { RecordingRequests } from '../services/recording/requests.ts';
 import { addRecordingRoutes } from '../services/recording/routes.ts';
 import { addSerialRoutes } from '../services/serial/routes.ts';
 import { SerialConsoles } from '../services/serial/serial-consoles.ts';
-import { addGuestRoutes } from '../services/sharing/guest-routes.ts';
-import { authenticateGuests, receptionOf } from '../services/sharing/guests.ts';
 import { Invitations } from '../services/sharing/invitations.ts';
 import { addInviterRoutes } from '../services/sharing/inviter-routes.ts';
 import { Rooms } from '../services/sharing/rooms.ts';
+import { addVisitorRoutes } from '../services/sharing/visitor-routes.ts';
+import { Visitors } from '../services/sharing/visitors.ts';
 import { KnownServers } from '../sources/known-servers.ts';
 import { MachinePasswords } from '../store/machine-passwords.ts';
 import { Hosts } from '../virtualbox/hosts.ts';
@@ -56,7 +53,7 @@ import { addVmRoutes } from '../virtualbox/routes/vms.ts';
 import { equipConsoles } from './console-parts.ts';
 import { openDataFolder } from './data/open.ts';
 
-const SWEEP_INTERVAL_MS = 10_000;
+const SWEEP_INTERVAL_MS = 30_000;
 
 export type RunningGateway = Awaited<ReturnType<typeof startGateway>>;
 
@@ -88,28 +85,29 @@ export async function startGateway(settings: Settings, log: Logger) {
     const machines = new Catalog();
 
     // Who may come in.
-    const accounts = new Accounts({ store, vault, audit }, settings.accounts);
-    const sessions = new Sessions(accounts.roster, { audit, settings });
-    const directory = accountDirectory(accounts.roster);
-    await directory.refresh();
-    const tickets = new Tickets();
-    const invitations = new Invitations(store);
-    await invitations.load();
-    repeat(lifetime, SWEEP_INTERVAL_MS, () => {
-      tickets.sweep();
-      invitations.sweep().catch((err) => log.error({ err }, 'invitations could not be stored'));
-    });
-    const usbLinks = new UsbLinks();
+    const changes = new AccessChanges(store, log);
+    const accounts = await accountService({ store, changes, vault, audit, log, catalog: machines, settings });
+    const { directory } = accounts;
+    const passes = new Passes({ store, directory, settings });
+    await passes.shortenToPolicy();
+    const tickets = new Tickets({ store, changes, passes, audit, log });
+    const invitations = new Invitations({ store, changes, passes });
+    const visitors = new Visitors({ store, changes, passes });
+    const usbLinks = new UsbLinks(store, passes);
+    const sweep = () => Promise.all([tickets.renew(), passes.sweep(), visitors.sweep(), accounts.sweep()]);
+    repeat(lifetime, SWEEP_INTERVAL_MS, () =>
+      sweep().catch((err) => log.warn({ err }, 'what has expired could not be removed')),
+    );
     const authenticators = [
       authenticateScraper(settings.metrics.token),
-      authenticateTickets(tickets, audit),
-      authenticateGuests(invitations, directory),
+      tickets.authenticate,
+      visitors.authenticate,
       authenticateUsbLinks(usbLinks),
-      authenticateTokens(settings.token, accounts.tokens),
+      accounts.byToken,
       // Last, so that a tab with a proof of its own is not taken for whoever is signed in with that browser.
-      sessions.authenticate.bind(sessions),
+      accounts.byCookie,
     ];
-    const access = new Access({ http, machines, audit, log, directory, settings, authenticators });
+    const access = new Access({ http, machines, audit, changes, settings, authenticators });
 
     // Consoles.
     const encoders = new EncoderPool(lifetime);
@@ -121,7 +119,7 @@ export async function startGateway(settings: Settings, log: Logger) {
     const requests = new RecordingRequests(store, log);
     await requests.load();
     http.addHook('onClose', () => requests.settled());
-    const presence = new Rooms(receptionOf(invitations, log));
+    const presence = new Rooms({ invitations, visitors, changes, log });
     const equip = equipConsoles(encoders, { library, requests, audit });
     const consoles = new Consoles({ lifetime, log, audit, passwords, settings, presence, equip });
     const serialConsoles = new SerialConsoles({ machines, audit, lifetime, log, settings });
@@ -141,6 +139,7 @@ export async function startGateway(settings: Settings, log: Logger) {
       tasks,
     });
     machines.add(hosts);
+    keepListedMachines(store, machines, lifetime, log);
     http.addHook('preClose', () => tasks.close().then(() => hosts.close()));
 
     // These see only the routes that are added after them.
@@ -150,19 +149,13 @@ export async function startGateway(settings: Settings, log: Logger) {
     await describeApi(http);
 
     // Routes.
-    addSessionRoutes(http, { access, accounts, sessions, audit, machines, settings });
-    addOwnAccountRoutes(http, accounts, sessions);
-    addPeopleRoutes(http, accounts);
-    if (settings.accounts.oidc) {
-      const { addProviderRoutes } = await import('../services/accounts/oidc/routes.ts');
-      addProviderRoutes(http, settings.accounts.oidc, { accounts, sessions, vault, audit, log });
-    }
+    await accounts.addRoutes(http, access);
     addAuditRoutes(http, audit, store, machines);
 
-    addInviterRoutes(http, { invitations, directory, audit });
-    addGuestRoutes(http, { invitations, directory, machines, audit });
-    addTicketRoutes(http, tickets, directory, audit);
-    addRdpWebRoute(http, { tickets, directory, machines, settings });
+    addInviterRoutes(http, { invitations, visitors, directory, audit });
+    addVisitorRoutes(http, { passes, visitors, rooms: presence, machines, audit });
+    addTicketRoutes(http, tickets, audit);
+    addRdpWebRoute(http, { tickets, machines, settings });
     addEmbeddedFiles(http, settings.embedding.origins);
 
     addMachineRoutes(http, machines);
@@ -183,7 +176,7 @@ export async function startGateway(settings: Settings, log: Logger) {
     return {
       port,
       close,
-      parts: { encoders, http, store, audit, access, directory, accounts, machines, consoles },
+      parts: { encoders, http, store, audit, access, sweep, machines, consoles },
     };
   } catch (error) {
     await close();

@@ -31,6 +31,7 @@ export const httpKeys = (values: Values) => ({
   publicUrl: text.transform(checked(parsePublicUrl)).optional(),
   connectionsPerAddress: integer(1, 1_000_000).default(1024),
   socketsPerCaller: integer(1, 1_000_000).default(128),
+  requestsPerSecond: integer(1, 1_000_000).default(100),
 });
 
 export type HttpSettings = Readonly<z.output<z.ZodObject<ReturnType<typeof httpKeys>>>>;

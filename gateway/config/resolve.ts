@@ -44,11 +44,12 @@ export function resolveSettings(
     ...sections,
     ...listen,
     token: token ?? newSecret(),
+    tokenIsRandom: token === undefined,
     targets: [...targets.values()],
     virtualBoxHosts: [...local, ...remote],
     demo: demo ?? (nothingNamed && local.length === 0),
     standInVms: demo ?? false,
-    deny: policy.deny,
+    ...policy,
     optionsFor(id) {
       // A VM's copy on another host has the id UUID.HOST, and which of them is the copy may change.
       const own = options.get(targets.has(id) ? id : id.split('.')[0]!);

@@ -56,7 +56,7 @@ export const configSchema = (values: Values) =>
     accounts: accountsSection(values),
     recordings: recordings(values),
     embedding: embeddingSection,
-    policy: section({ deny: permissions }),
+    policy: section({ deny: permissions, maxLinkHours: integer(1, 720).optional() }),
     defaults: section(machineOptions(values)),
     vms: entries(vmId, section({ ...machineOptions(values), deny: permissions })).refine(
       (vms) => new Set(Object.keys(vms).map((uuid) => uuid.toLowerCase())).size === Object.keys(vms).length,

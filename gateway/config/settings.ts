@@ -13,6 +13,8 @@ export interface Settings extends HttpSettings {
   readonly allowedHosts: readonly string[];
   readonly dataDir: string;
   readonly token: string;
+  /** Made at this start, since the operator chose none. */
+  readonly tokenIsRandom: boolean;
   readonly metrics: { readonly token?: string | undefined };
   readonly targets: readonly Target[];
   readonly virtualBoxHosts: readonly HostSettings[];
@@ -22,6 +24,8 @@ export interface Settings extends HttpSettings {
   readonly recordings: RecordingSettings;
   /** What nobody may do, not even the owner. */
   readonly deny: readonly Permission[];
+  /** The longest life of an invitation, or of a ticket's console. */
+  readonly maxLinkHours?: number | undefined;
   readonly accounts: AccountSettings;
   readonly embedding: EmbeddingSettings;
   optionsFor(machineId: string): MachineOptions;

@@ -1,21 +1,7 @@
-import { z } from 'zod';
-import { type Credentials, MAX_CREDENTIAL_BYTES } from '../../protocol/relay/session-messages.ts';
+import type { Credentials } from '../../protocol/relay/session-messages.ts';
 import { passwordPurpose as purpose } from './sealed.ts';
 import type { Store } from './store.ts';
 import type { Vault } from './vault.ts';
-
-const field = z
-  .string()
-  .refine(
-    (text) => Buffer.byteLength(text) <= MAX_CREDENTIAL_BYTES,
-    `This is longer than ${MAX_CREDENTIAL_BYTES} bytes.`,
-  );
-
-export const credentialsSchema = z.strictObject({
-  username: field.default(''),
-  password: field,
-  domain: field.default(''),
-});
 
 /** The VRDE credentials with which the gateway logs on for whoever may view a machine. */
 export class MachinePasswords {

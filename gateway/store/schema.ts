@@ -1,9 +1,9 @@
 import type { MigrationStep } from './migration.ts';
-import { type AccountTables, createAccountTables } from './tables/accounts.ts';
+import { type AccountTables, createAccountTables, extendAccountTables } from './tables/accounts.ts';
 import { type AuditTables, createAuditTables, indexAuditLog } from './tables/audit.ts';
 import { type ClockTables, createClockTables } from './tables/clock.ts';
-import { createInvitationTables, type InvitationTables } from './tables/invitations.ts';
 import { createKnownServerTables, type KnownServerTables } from './tables/known-servers.ts';
+import { createInvitationTables, type PassTables, turnInvitationsIntoPasses } from './tables/passes.ts';
 import { createPasswordTables, type PasswordTables } from './tables/passwords.ts';
 import { createRecordingTables, type RecordingTables } from './tables/recordings.ts';
 import { createTaskTables, type TaskTables } from './tables/tasks.ts';
@@ -12,7 +12,7 @@ import { createVmIdTables, type VmIdTables } from './tables/vm-ids.ts';
 /** Times are milliseconds since 1970, in `bigint` columns. SQLite has no booleans: use 0 and 1, or a time. */
 export type Tables = { migrations: { version: number } } & AccountTables &
   AuditTables &
-  InvitationTables &
+  PassTables &
   VmIdTables &
   TaskTables &
   RecordingTables &
@@ -27,4 +27,5 @@ export const MIGRATIONS: readonly (readonly MigrationStep[])[] = [
   [createRecordingTables],
   [createTaskTables],
   [createKnownServerTables, createClockTables, indexAuditLog],
+  [extendAccountTables, turnInvitationsIntoPasses],
 ];

@@ -16,10 +16,11 @@ export interface AuditDetails {
     expiresInSeconds: number;
     singleUse: boolean;
     needsApproval: boolean;
+    onlyWhileHere: boolean;
   };
   'invitation.used': { invitation: string; inviter: string };
   'invitation.refused': { reason: string };
-  'invitation.revoked': { invitation: string };
+  'invitation.revoked': { invitation: string; inviter: string };
   'guest.approved': { person: string };
   'guest.declined': { person: string };
   'person.removed': { person: string };
@@ -45,7 +46,7 @@ export interface AuditDetails {
   'recording.deleted': { recording: string; reason: string };
   'account.changed': { account: string; change: string };
   'ticket.made': { id: string; for: string; allows: string };
-  'ticket.revoked': { id: string };
+  'ticket.revoked': { id: string; for: string };
   'server.forgotten': { server: string };
   'backup.made': { file: string; recordings: number };
   'backup.restored': { file: string; madeAt: string };
@@ -72,8 +73,8 @@ export const AUDIT_LABELS: Record<AuditAction, string> = {
   'invitation.used': 'Invitation used',
   'invitation.refused': 'Invitation refused',
   'invitation.revoked': 'Invitation revoked',
-  'guest.approved': 'Guest let in',
-  'guest.declined': 'Guest declined',
+  'guest.approved': 'Visitor let in',
+  'guest.declined': 'Visitor declined',
   'person.removed': 'Person removed',
   'control.requested': 'Control requested',
   'control.declined': 'Control request declined',

@@ -115,3 +115,11 @@ export const describeGrants = (grants: Grants, nameOf = (scope: string) => scope
   Object.entries(grants)
     .map(([scope, terms]) => `${describeTerms(terms)} on ${nameOf(scope)}`)
     .join('; ') || 'no grants';
+
+/** The scopes on which two sets of grants differ, each with what the later one gives. */
+export function changedGrants(earlier: Grants, later: Grants): [scope: string, terms: readonly Term[]][] {
+  const [old, now] = [new Map(Object.entries(earlier)), new Map(Object.entries(later))];
+  return [...new Set([...old.keys(), ...now.keys()])]
+    .filter((scope) => String(old.get(scope)) !== String(now.get(scope)))
+    .map((scope) => [scope, now.get(scope) ?? []]);
+}

@@ -1,8 +1,12 @@
+import { accountRoutes } from './accounts.ts';
 import { auditRoutes } from './audit.ts';
 import { displayRoutes } from './displays.ts';
+import { embeddingRoutes } from './embedding.ts';
 import { gatewayRoutes } from './gateway.ts';
 import { machineRoutes } from './machines.ts';
 import { serialRoutes } from './serial.ts';
+import { sessionRoutes } from './session.ts';
+import { sharingRoutes } from './sharing.ts';
 import { taskRoutes } from './tasks.ts';
 import { virtualBoxRoutes } from './virtualbox.ts';
 
@@ -10,6 +14,10 @@ import { virtualBoxRoutes } from './virtualbox.ts';
 export const API = {
   ...gatewayRoutes,
   ...serialRoutes,
+  ...embeddingRoutes,
+  ...sharingRoutes,
+  ...sessionRoutes,
+  ...accountRoutes,
   ...machineRoutes,
   ...virtualBoxRoutes,
   ...displayRoutes,

@@ -53,3 +53,8 @@ export const failureSchema = z
     nextStep: z.string().describe('What to do about it'),
   })
   .meta({ id: 'Problem' });
+
+export const pageQuery = z.object({
+  limit: z.coerce.number<number>().int().min(1).max(1000).optional().describe('Without it, all are listed'),
+  offset: z.coerce.number<number>().int().min(0).optional().describe('How many to skip'),
+});

@@ -24,3 +24,27 @@ export const noSuchMachine = failure('no-such-machine', {
   message: 'There is no such machine.',
   nextStep: 'Choose one from the list.',
 });
+
+export const visitEnded = failure('not-allowed/visit-ended', {
+  status: 403,
+  message: 'Your invitation has expired, or was withdrawn or declined.',
+  nextStep: 'Ask for a new link.',
+});
+
+export const onlyOneConsole = failure('not-allowed/visitor', {
+  status: 403,
+  message: 'An invitation opens one console, and nothing else.',
+  nextStep: 'Sign in to do more.',
+});
+
+export const ticketEnded = failure('not-signed-in/ticket', {
+  status: 401,
+  message: 'The ticket has expired, was revoked, or was used by another page.',
+  nextStep: 'Reload the page to get a new one.',
+});
+
+export const ticketMisused = failure('not-allowed/ticket', {
+  status: 403,
+  message: 'A ticket opens a console, and nothing else.',
+  nextStep: 'Use an API token.',
+});

@@ -30,3 +30,18 @@ export const tooManySockets = failure('limit-reached/sockets', {
   message: 'You already have {limit} connections to the gateway.',
   nextStep: 'Close some tabs, and connect again.',
 });
+
+export const accessEnded = failure('not-allowed/ended', {
+  message: 'Your access has ended: it expired, was withdrawn, or you signed out.',
+  nextStep: 'Sign in again, or ask whoever gave it to you.',
+});
+
+export const visitorAccessEnded = failure('not-allowed/visitor-ended', {
+  message: 'Your access has expired, or was withdrawn.',
+  nextStep: 'Ask whoever gave it to you.',
+});
+
+export const accessChanged = failure('access-changed', {
+  message: 'What you may do with this machine has changed.',
+  nextStep: 'Connect again.',
+});

@@ -97,3 +97,9 @@ export const keyEmpty = failure('internal-error/key-empty', {
   message: "The gateway's store.key is empty, so it cannot keep a secret.",
   nextStep: 'Restore that file from a backup, or delete it to get a new key.',
 });
+
+export const tooManyRequests = failure('limit-reached/requests', {
+  status: 429,
+  message: 'You are sending more than {limit} requests a second.',
+  nextStep: 'Slow down, and try again in {seconds} s.',
+});

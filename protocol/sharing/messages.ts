@@ -36,7 +36,7 @@ export const presenceMessage = message(0x81, 'presence', {
   people: list(person, MAX_PEOPLE),
   /** Whether this viewer gets control without asking. */
   mayTake: flag,
-  /** Guests whom this viewer may let in, by the ids of the HTTP API. */
+  /** Visitors whom this viewer may let in, by the ids of the HTTP API. */
   waiting: list(record({ id: text(64), name }), MAX_PEOPLE),
 });
 
@@ -53,7 +53,7 @@ export const saidMessage = message(0x84, 'said', {
   secondsAgo: optional(u32),
 });
 
-/** Why this viewer's last wish was not met. */
+/** Why this viewer's last action was refused. */
 export const sharingRefusedMessage = message(0x85, 'sharing refused', { reason: text(1024) });
 
 // From the viewer.

@@ -20,7 +20,7 @@ async function choose(page, item) {
   await page.getByRole('menuitem', { name: item }).click();
 }
 
-test('the owner adds a person, who signs in, is limited, and is then shut out', async ({
+test('the owner adds an account, whose holder signs in, is limited, and is then shut out', async ({
   page,
   browser,
   openConsole,
@@ -33,14 +33,17 @@ test('the owner adds a person, who signs in, is limited, and is then shut out', 
 
   await test.step('adding', async () => {
     await page.goto(gateway.origin);
-    await link(page, 'People').click();
-    await button(page, 'Add a person').click();
+    await link(page, 'Accounts').click();
+    await button(page, 'Add an account').click();
     const dialog = page.getByRole('dialog');
     await field(dialog, 'Role').selectOption('Operator');
     await fill(dialog, { 'User name': 'alice', 'Name that others see': name, Password: 'short' }, 'Add');
+    await expect(dialog.getByRole('alert')).toContainText('no machines yet');
+    await field(dialog, 'Machines').selectOption('Everything');
+    await button(dialog, 'Add').click();
     await expect(dialog.getByRole('alert')).toContainText('10 to 256');
     await fill(dialog, { Password: PASSWORD }, 'Add');
-    await expect(page.getByRole('row').last()).toContainText('Everything: Operator');
+    await expect(page.getByRole('row').last()).toContainText('Everything: Operator, without inviting');
     await link(page, name).click();
     await expectAccessible(page);
   });
@@ -53,7 +56,7 @@ test('the owner adds a person, who signs in, is limited, and is then shut out', 
     await expectAccessible(theirs);
     await fill(theirs, { Password: PASSWORD }, 'Sign in');
     await choose(theirs, 'Your account');
-    await expect(link(theirs, 'People')).toBeHidden();
+    await expect(link(theirs, 'Accounts')).toBeHidden();
 
     await button(theirs, 'New token').click();
     await fill(theirs, { 'What it is for': 'backup' }, 'Make token');
@@ -68,7 +71,16 @@ test('the owner adds a person, who signs in, is limited, and is then shut out', 
     const key = await theirs.getByRole('dialog').locator('code').textContent();
     const totp = new TOTP({ secret: key.replaceAll(' ', '') });
     await fill(theirs, { 'One-time code': totp.generate(), 'Your password': PASSWORD }, 'Turn on');
-    await expect(button(theirs, 'Turn off')).toBeVisible();
+    const [recoveryCode] = (await theirs.getByText(/^\w{5}-\w{5}-/).textContent()).split('\n');
+    await button(theirs, 'Done').click();
+    await expect(theirs.getByText('10 left')).toBeVisible();
+    await choose(theirs, 'Sign out');
+    await expect(field(theirs, 'User name')).toBeFocused();
+    await expect(theirs.getByRole('alert')).toHaveCount(0);
+    await fill(theirs, { 'User name': 'alice', Password: PASSWORD }, 'Sign in');
+    await button(theirs, 'Use a recovery code').click();
+    await fill(theirs, { 'Recovery code': recoveryCode }, 'Sign in');
+    await expect(theirs.getByText('9 left')).toBeVisible();
     await choose(theirs, 'Sign out');
     await expect(field(theirs, 'User name')).toBeFocused();
 
@@ -76,6 +88,17 @@ test('the owner adds a person, who signs in, is limited, and is then shut out', 
     await fill(theirs, { 'User name': 'alice', Password: PASSWORD }, 'Sign in');
     await fill(theirs, { 'One-time code': totp.generate({ timestamp: Date.now() + 30_000 }) }, 'Sign in');
     await expectPicture(theirs, picture);
+    await expect(button(theirs, 'Invite')).toHaveCount(0);
+  });
+
+  await test.step('a stale page grants nothing again, and shows what has changed', async () => {
+    await field(page, 'Power').check();
+    const path = `/api/users/${page.url().split('/').at(-1)}`;
+    await gateway.fetch(path, { method: 'PATCH', json: { grants: { '*': ['control', 'sound'] } } });
+    await button(page, 'Save').click();
+    await expect(page.getByRole('alert')).toContainText('Everything: now View, Control, Sound.');
+    await expect(field(page, 'Power')).not.toBeChecked();
+    await expect(button(theirs, 'Invite')).toBeVisible();
   });
 
   await test.step('an open console follows the grants, and ends with the account', async () => {
@@ -88,7 +111,7 @@ test('the owner adds a person, who signs in, is limited, and is then shut out', 
 
     await button(page, 'Disable').click();
     await button(page.getByRole('dialog'), 'Disable').click();
-    await expect(field(theirs, 'User name')).toBeVisible();
+    await expect(theirs.getByRole('alert')).toContainText('ended by you or by an administrator');
   });
 
   await test.step('the audit log', async () => {
@@ -135,5 +158,43 @@ test('single sign-on leads back to the page, where a password is stored', async 
     await expect(page.locator('vrdp-console')).toHaveJSProperty('state', 'connected');
   } finally {
     await Promise.all([provider.close(), scratch.close()]);
+  }
+});
+
+test('a console comes back after a restart with a random token, and the page says why when it cannot', async ({
+  page,
+  startServer,
+  launchGateway,
+}) => {
+  test.slow();
+  const server = await startServer();
+  const scratch = scratchFolder();
+  const args = [`127.0.0.1:${server.port}`, '--data-dir', scratch.path()];
+  let gateway = await launchGateway(args);
+  const first = gateway;
+  const expectState = (state) =>
+    expect(page.locator('vrdp-console')).toHaveJSProperty('state', state, { timeout: 60_000 });
+  async function restart(...more) {
+    await gateway.close();
+    await expectState('reconnecting');
+    gateway = await launchGateway([...args, '--port', `${first.port}`, ...more]);
+  }
+  try {
+    await page.goto(first.link.slice(0, -1));
+    await expect(page.getByRole('alert')).toContainText("not the gateway's current token");
+    expect(page.url()).toBe(`${first.origin}/`);
+    await page.goto(first.link);
+    await expectState('connected');
+
+    await restart();
+    expect(gateway.token).not.toBe(first.token);
+    await expectState('connected');
+    await restart('--token', 'a-token-that-the-operator-chose');
+    await expect(page.getByText('now has another token')).toBeVisible({ timeout: 60_000 });
+    await fill(page, { 'Link or token': gateway.link }, 'Sign in');
+    await expectState('connected');
+  } finally {
+    await gateway.close();
+    scratch.close();
   }
 });

@@ -72,7 +72,7 @@ test('a new token is not lost to a stray Enter, and plain HTTP says that it cann
   await expectAccessible(page);
 
   await button(page, 'Done').click();
-  const back = page.getByRole('link', { name: 'All people' });
+  const back = page.getByRole('link', { name: 'All accounts' });
   await back.click();
   await expect(button(page, 'Add a person')).toBeVisible();
   await expect(back).toBeHidden();

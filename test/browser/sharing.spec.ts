@@ -37,7 +37,7 @@ const expectMark = (page, kind, x, y) =>
     })
     .toBeLessThan(3);
 
-test('a guest is let in, points, chats, is handed control and is removed', async ({
+test('a visitor is let in, points, chats, is handed control and is removed', async ({
   page,
   browser,
   openConsole,
@@ -50,77 +50,102 @@ test('a guest is let in, points, chats, is handed control and is removed', async
   await expectAccessible(page);
   await page.keyboard.press('Escape');
 
-  const guest = await browser.newPage({ viewport: { width: 900, height: 560 } });
-  await join(guest, link, '<b>Gil</b>');
-  await expect(guest.getByText('Waiting for Owner')).toBeVisible();
-  expect(guest.url()).not.toContain(link.split('/').at(-1));
+  const visitor = await browser.newPage({ viewport: { width: 900, height: 560 } });
+  await join(visitor, link, '<b>Gil</b>');
+  await expect(visitor.getByText('Waiting for Owner')).toBeVisible();
+  expect(visitor.url()).not.toContain(link.split('/').at(-1));
   await expect(page.getByText('<b>Gil</b> has opened your invitation.')).toBeVisible();
   await button(page, 'Let in').click();
-  await expectPicture(guest, picture);
-  await expect(bar(guest)).toContainText('Owner is in control.');
-  await expect(guest.getByRole('link', { name: 'All machines' }).or(button(guest, 'Invite'))).toHaveCount(0);
+  await expectPicture(visitor, picture);
+  await expect(bar(visitor)).toContainText('Owner is in control.');
+  await expect(visitor.getByRole('link', { name: 'All machines' }).or(button(visitor, 'Invite'))).toHaveCount(
+    0,
+  );
 
   await expect(bar(page)).toContainText('You are in control.');
   await page.mouse.move(...(await spot(page, 200, 150)));
-  await expectMark(guest, 'arrow', 200, 150);
+  await expectMark(visitor, 'arrow', 200, 150);
   await stopClock(page);
-  await guest.mouse.click(...(await spot(guest, 600, 400)));
+  await visitor.mouse.click(...(await spot(visitor, 600, 400)));
   await expectMark(page, 'ripple', 600, 400);
   await page.clock.resume();
-  await guest.keyboard.press('c');
+  await visitor.keyboard.press('c');
 
-  await button(guest, 'Chat').click();
-  await expect(guest.getByLabel('Message', { exact: true })).toBeFocused();
-  await guest.keyboard.type('<i>There</i>\n');
+  await button(visitor, 'Chat').click();
+  await expect(visitor.getByLabel('Message', { exact: true })).toBeFocused();
+  await visitor.keyboard.type('<i>There</i>\n');
   await button(page, 'Chat, unread').click();
   await expect(page.getByRole('log')).toContainText('<i>There</i>');
 
   await screenOf(page).focus();
   await page.keyboard.down('a');
   await expect.poll(() => keys).toContain(0x1e);
-  await button(guest, 'Request control').click();
-  await expectAccessible(guest);
+  await button(visitor, 'Request control').click();
+  await expectAccessible(visitor);
   await button(page, 'Hand over').click();
-  await expect(bar(guest)).toContainText('You are in control.');
-  await expect(guest.locator('vrdp-console')).toBeFocused();
-  await guest.keyboard.press('b');
+  await expect(bar(visitor)).toContainText('You are in control.');
+  await expect(visitor.locator('vrdp-console')).toBeFocused();
+  await visitor.keyboard.press('b');
   await expect
     .poll(() => keys.filter((byte) => [0x1e, 0x30, 0x2e].includes(byte & 0x7f)))
     .toEqual([0x1e, 0x9e, 0x30, 0xb0]);
   await expect(page.getByText('View only')).toBeVisible();
 
   // The link is used up, but not for the browser that used it.
-  await guest.goto('about:blank');
-  await guest.goto(link);
-  await button(guest, 'Chat').click();
-  await expect(guest.getByRole('log')).toContainText('<i>There</i>');
+  await visitor.goto('about:blank');
+  await visitor.goto(link);
+  await button(visitor, 'Chat').click();
+  await expect(visitor.getByRole('log')).toContainText('<i>There</i>');
 
   await button(page, 'People (2)').click();
   await expectAccessible(page);
-  await button(page, 'Remove <b>Gil</b> (guest)').click();
+  await button(page, 'Remove <b>Gil</b> (visitor)').click();
   await button(page, 'Remove').click();
-  await expect(guest.getByRole('alert')).toContainText(/removed you|withdrawn/);
+  await expect(visitor.getByRole('alert')).toContainText(/removed you|withdrawn/);
   await expect(page.getByText('View only')).toHaveCount(0);
-  await guest.close();
+  await visitor.close();
 });
 
-test("one's own link makes a guest of that tab alone, until it is revoked", async ({ page, openConsole }) => {
+test("one's own link makes a visitor of that tab alone, until it is revoked", async ({
+  page,
+  openConsole,
+}) => {
   const { picture } = await openConsole();
   const link = await makeLink(page, 'view');
   await page.setViewportSize({ width: 390, height: 760 });
   await expect(button(page, 'More tools')).toBeVisible();
   await expect(page.getByLabel('Invitation link')).toBeVisible();
-  const guest = await page.context().newPage();
-  await join(guest, link, 'Me');
-  await expectPicture(guest, picture);
-  await expect(guest.getByText('View only')).toBeVisible();
-  await expect(button(guest, 'Request control')).toHaveCount(0);
+  const visitor = await page.context().newPage();
+  await join(visitor, link, 'Me');
+  await expectPicture(visitor, picture);
+  await expect(visitor.getByText('View only')).toBeVisible();
+  await expect(button(visitor, 'Request control')).toHaveCount(0);
 
   await expect(page.getByRole('list', { name: 'Invitations' })).toContainText('used by Me');
   await button(page, 'Revoke').click();
-  await expect(guest.getByRole('alert')).toContainText('withdrawn');
+  await expect(visitor.getByRole('alert')).toContainText('withdrawn');
   await expect(bar(page)).toHaveCount(0);
-  await guest.goto('about:blank');
-  await guest.goto(link);
-  await expect(guest.getByRole('alert')).toContainText('withdrawn');
+  await visitor.goto('about:blank');
+  await visitor.goto(link);
+  await expect(visitor.getByRole('alert')).toContainText('withdrawn');
+});
+
+test('a visitor waits while the inviter is elsewhere, and gains no control by it', async ({
+  page,
+  browser,
+  openConsole,
+}) => {
+  const { picture } = await openConsole();
+  const consoleUrl = page.url();
+  const link = await makeLink(page, 'control');
+  const visitor = await browser.newPage();
+  await join(visitor, link, 'Gil');
+  await expectPicture(visitor, picture);
+
+  await page.goto('about:blank');
+  await expect(visitor.getByText('only while they are at the machine')).toBeVisible({ timeout: 30_000 });
+  await page.goto(consoleUrl);
+  await expectPicture(visitor, picture);
+  await expect(bar(visitor)).toContainText('Owner is in control.');
+  await visitor.close();
 });

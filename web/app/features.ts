@@ -54,11 +54,11 @@ export const features: Features = {
     },
     {
       path: 'people',
-      title: 'People',
+      title: 'Accounts',
       icon: Users,
-      backLabel: 'All people',
+      backLabel: 'All accounts',
       listed: administers,
-      content: onDemand(async () => (await import('./accounts/accounts-page.tsx')).PeoplePage),
+      content: onDemand(async () => (await import('./accounts/accounts-page.tsx')).AccountsPage),
     },
     {
       path: 'audit',
@@ -72,7 +72,7 @@ export const features: Features = {
       title: 'Your account',
       icon: UserCog,
       listed: () => false,
-      content: onDemand(async () => (await import('./accounts/own-account-page.tsx')).AccountPage),
+      content: onDemand(async () => (await import('./accounts/own-account-page.tsx')).OwnAccountPage),
     },
   ],
 };

@@ -39,7 +39,7 @@ window.addEventListener('hashchange', () => {
 
 export const LIST_HREF = '#/';
 
-/** Set while the page is an invited guest's. */
+/** Set while the page is a visitor's. */
 export function invitationInRoute(): string | undefined {
   const [first, invitation = ''] = route.value.path;
   return first === 'join' ? invitation : undefined;
@@ -53,7 +53,7 @@ export function monitorInRoute(): number | undefined {
 
 export const invitationHref = (invitation: string): string => `#/join/${encodeURIComponent(invitation)}`;
 
-/** A guest's one machine is named by the invitation. */
+/** A visitor's one machine is named by the invitation. */
 export function consoleHref(id: string, monitor = 1): string {
   const invitation = invitationInRoute();
   const page = invitation ? invitationHref(invitation) : `#/machines/${encodeURIComponent(id)}`;

@@ -1,6 +1,7 @@
-import { digestOf, newSecret } from '../../base/secrets.ts';
-import { derive, type Principal } from '../../core/access/principal.ts';
+import type { Passes } from '../../core/access/passes.ts';
+import type { Principal } from '../../core/access/principal.ts';
 import type { Machine } from '../../core/machines/machine.ts';
+import type { Store } from '../../store/store.ts';
 
 export const LINK_LIFETIME_MS = 5 * 60_000;
 
@@ -12,31 +13,33 @@ export const MAX_UNUSED_LINKS = 16;
  * gives its maker's right to plug devices into one machine, and nothing else.
  */
 export class UsbLinks {
-  readonly #links = new Map<string, { principal: Principal; expiresAt: number }>();
+  readonly #store: Store;
+  readonly #passes: Passes;
 
-  issue(maker: Principal, machine: Machine): string {
-    this.#dropExpired();
-    const own = [...this.#links].filter(([, link]) => link.principal.id === maker.id);
-    if (own.length >= MAX_UNUSED_LINKS) this.#links.delete(own[0]![0]);
+  constructor(store: Store, passes: Passes) {
+    this.#store = store;
+    this.#passes = passes;
+  }
 
-    const secret = newSecret();
-    const { id } = machine.summary;
-    const principal = derive(maker, {
-      allows: (permission, target) => permission === 'usb' && target?.summary.id === id,
+  async issue(maker: Principal, machine: Machine): Promise<string> {
+    const { secret } = await this.#passes.issue({
+      kind: 'usb',
+      maker,
+      session: maker.session ?? null,
+      machine,
+      permissions: ['usb'],
+      seconds: LINK_LIFETIME_MS / 1000,
+      makeRoom: (others) => others.slice(0, 1 - MAX_UNUSED_LINKS),
     });
-    this.#links.set(digestOf(secret), { principal, expiresAt: Date.now() + LINK_LIFETIME_MS });
     return secret;
   }
 
-  redeem(secret: string): Principal | undefined {
-    this.#dropExpired();
-    const key = digestOf(secret);
-    const link = this.#links.get(key);
-    this.#links.delete(key);
-    return link?.principal;
-  }
-
-  #dropExpired(): void {
-    for (const [key, { expiresAt }] of this.#links) if (expiresAt <= Date.now()) this.#links.delete(key);
+  /** Of several who bring the same secret, the one whose deletion finds it gets in. */
+  async redeem(secret: string): Promise<Principal | undefined> {
+    const found = await this.#passes.find('usb', secret);
+    const spent =
+      found &&
+      (await this.#store.deleteFrom('passes').where('id', '=', found.id).returningAll().executeTakeFirst());
+    return spent && this.#passes.holderOf(spent);
   }
 }

@@ -26,8 +26,8 @@ export function addUsbRoutes(http: HttpServer, consoles: Consoles, links: UsbLin
         response: { 201: z.object({ secret: z.string(), expiresInSeconds: z.number() }) },
       },
     },
-    (request, reply) => {
-      const secret = links.issue(request.principal, request.machine);
+    async (request, reply) => {
+      const secret = await links.issue(request.principal, request.machine);
       reply.code(201);
       return { secret, expiresInSeconds: LINK_LIFETIME_MS / 1000 };
     },

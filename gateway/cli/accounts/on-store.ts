@@ -3,11 +3,13 @@ import { userInfo } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { loadConfig } from '../../config/load.ts';
+import { AccessChanges } from '../../core/access/changes.ts';
 import { Audit, type AuditSubject } from '../../core/audit/audit.ts';
-import { HttpError } from '../../core/http/http-error.ts';
-import { Accounts } from '../../services/accounts/accounts.ts';
-import { foldUsername } from '../../services/accounts/names.ts';
-import type { Account } from '../../services/accounts/roster.ts';
+import { type Account, Accounts } from '../../services/accounts/accounts.ts';
+import { readListedMachines } from '../../services/accounts/listed-machines.ts';
+import type { KnownMachine } from '../../services/accounts/scopes.ts';
+import { Summaries } from '../../services/accounts/summaries.ts';
+import { Tokens } from '../../services/accounts/tokens.ts';
 import { MachinePasswords } from '../../store/machine-passwords.ts';
 import { openStore, STORE_FILE, type Store } from '../../store/store.ts';
 import { Vault } from '../../store/vault.ts';
@@ -19,9 +21,14 @@ export interface StoreContext {
   readonly store: Store;
   readonly audit: Audit;
   readonly accounts: Accounts;
+  readonly summaries: Summaries;
+  readonly tokens: Tokens;
+  /** Those in the configuration, and those that a gateway on this folder has listed. */
+  readonly machines: readonly KnownMachine[];
+  readonly hosts: readonly string[];
   readonly passwords: MachinePasswords;
   readonly by: AuditSubject;
-  named(username: string): Account;
+  named(username: string): Promise<Account>;
 }
 
 /** Gives a command the flags that find the store, and an action that prints what `work` returns. */
@@ -39,8 +46,6 @@ export function onStore<Args extends unknown[]>(
         const output = await work(context, ...(args as Args));
         await context.audit.close();
         if (output !== undefined) console.log(output);
-      } catch (error) {
-        throw error instanceof HttpError ? new Error(`${error.message} ${error.nextStep}`) : error;
       } finally {
         await context.store.destroy();
       }
@@ -69,17 +74,26 @@ async function open(flags: { dataDir?: string; config?: string }, creates: boole
   const audit = new Audit(store, {
     error: () => console.error('warning: the audit log could not be written.'),
   });
-  const accounts = new Accounts({ store, vault, audit }, config.accounts);
-  await accounts.roster.refresh();
+  const machines = (await readListedMachines(store)).filter(({ id }) => !Object.hasOwn(config.targets, id));
+  for (const [id, { name = id, groups = [] }] of Object.entries(config.targets)) {
+    machines.push({ id, name, kind: 'target', groups });
+  }
+  const changes = new AccessChanges(store, console);
+  const groups = config.accounts.oidc?.groups ?? {};
+  const accounts = new Accounts({ store, changes, audit, groups, machines: async () => machines });
   return {
     dataDir,
     store,
     audit,
     accounts,
+    summaries: new Summaries(store, accounts),
+    tokens: new Tokens({ store, changes, accounts }),
+    machines,
+    hosts: ['local', ...Object.keys(config.virtualbox.hosts)],
     passwords: new MachinePasswords(store, vault),
     by: { principal: { id: 'command-line', name: `Command line (${systemUser()})` } },
-    named(username) {
-      const account = accounts.roster.named(foldUsername(username));
+    async named(username) {
+      const account = await accounts.named(username);
       if (!account)
         throw new Error(`There is no account "${username}" in ${dataDir}. See "vrdp-web user list".`);
       return account;

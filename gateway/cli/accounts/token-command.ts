@@ -1,6 +1,6 @@
 import { Command, Option } from 'commander';
 import { describeTerms, RIGHTS } from '../../../protocol/accounts/grants.ts';
-import type { TokenRequest } from '../../services/accounts/tokens.ts';
+import type { TokenRequest } from '../../../protocol/api/accounts.ts';
 import { onStore, table } from './on-store.ts';
 
 export const tokenCommand = new Command('token').description('manage API tokens');
@@ -13,33 +13,26 @@ onStore(
     .argument('<name>', 'what it is for')
     .option('--days <number>', 'when it expires', Number)
     .addOption(new Option('--permissions <right...>', 'at most these').choices(RIGHTS)),
-  async ({ accounts, named, by }, username: string, name: string, limits: Omit<TokenRequest, 'name'>) =>
-    (await accounts.tokens.create(named(username), { ...limits, name }, by)).secret,
+  async ({ tokens, named, by }, username: string, name: string, limits: Omit<TokenRequest, 'name'>) =>
+    (await tokens.create((await named(username)).id, { ...limits, name }, by)).secret,
 );
 
-onStore(tokenCommand.command('list').description("list every account's tokens"), ({ accounts }) =>
+onStore(tokenCommand.command('list').description("list every account's tokens"), async ({ summaries }) =>
   table(
     ['ID', 'USER', 'NAME', 'EXPIRES', 'LAST USED', 'AT MOST'],
-    accounts
-      .list()
-      .flatMap(({ username, tokens }) =>
-        tokens.map(({ id, name, expiresAt, lastUsedAt, permissions }) => [
-          id,
-          username,
-          name,
-          ...[expiresAt, lastUsedAt].map((time) => time?.slice(0, 10) ?? 'never'),
-          describeTerms(permissions),
-        ]),
-      ),
+    (await summaries.list()).flatMap(({ username, tokens }) =>
+      tokens.map(({ id, name, expiresAt, lastUsedAt, permissions }) => [
+        id,
+        username,
+        name,
+        ...[expiresAt, lastUsedAt].map((time) => time?.slice(0, 10) ?? 'never'),
+        describeTerms(permissions),
+      ]),
+    ),
   ),
 );
 
 onStore(
   tokenCommand.command('revoke').description('end a token, and the consoles that it opened').argument('<id>'),
-  async ({ accounts, by }, id: string) => {
-    const token = accounts.roster.tokens.get(id);
-    if (!token) throw new Error('There is no token with this id. See "vrdp-web token list".');
-    await accounts.tokens.revoke(accounts.people.get(token.userId), id, by);
-    return `Revoked "${token.name}".`;
-  },
+  async ({ tokens, by }, id: string) => `Revoked "${await tokens.revoke(id, undefined, by)}".`,
 );

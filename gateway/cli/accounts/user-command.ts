@@ -1,5 +1,4 @@
 import { Argument, Command, Option } from 'commander';
-import type { AccountSummary } from '../../../protocol/accounts/api.ts';
 import {
   describeGrants,
   EVERYWHERE,
@@ -13,24 +12,32 @@ import {
   spellOut,
   type Term,
 } from '../../../protocol/accounts/grants.ts';
-import type { AccountChange } from '../../services/accounts/people.ts';
+import type { AccountSummary } from '../../../protocol/api/accounts.ts';
+import type { Account, Change } from '../../services/accounts/accounts.ts';
+import { fold } from '../../services/accounts/names.ts';
 import { onStore, type StoreContext, table } from './on-store.ts';
 import { readPassword } from './read-secret.ts';
+import { describeScope, findScope } from './scopes.ts';
 
 export const userCommand = new Command('user').description('manage accounts and their grants');
 
 const forUser = (name: string, description: string) =>
   userCommand.command(name).description(description).argument('<username>');
 
-const SCOPE_HELP = "* for everything, a group's path such as /Lab, or a machine's id";
+const SCOPE_HELP = "* for everything, host:ID, a group's path such as /Lab, or a machine's name or id";
 const scopeOption = () => new Option('--on <scope>', SCOPE_HELP).default(EVERYWHERE);
 
-const update = ({ accounts, named, by }: StoreContext, username: string, change: AccountChange) =>
-  accounts.people.update(named(username).id, change, by);
+const update = async ({ accounts, named, by }: StoreContext, username: string, change: Change) =>
+  accounts.update((await named(username)).id, change, by);
+
+const scopeOf = ({ machines, hosts }: StoreContext, typed: string) => findScope(typed, machines, hosts);
+
+const describeAccess = ({ accounts, machines }: StoreContext, account: Account) =>
+  describeGrants(accounts.grantsOf(account), describeScope(machines));
 
 async function regrant(context: StoreContext, username: string, grants: (stored: Grants) => Grants) {
   const account = await update(context, username, { grants });
-  return `${account.username} now has: ${describeGrants(account.allGrants)}.`;
+  return `${account.username} now has: ${describeAccess(context, account)}.`;
 }
 
 /** Inviting stays withheld unless it is named. */
@@ -56,10 +63,11 @@ function describeSignIn({ disabled, signIn, totp }: AccountSummary): string {
 
 onStore(
   userCommand.command('list').description('list the accounts').option('--json', 'as the API gives them'),
-  ({ accounts }, { json }: { json?: true }) => {
-    const all = accounts.list();
+  async ({ summaries, machines }, { json }: { json?: true }) => {
+    const all = await summaries.list();
     if (json) return JSON.stringify(all, undefined, 2);
-    const grantsOf = (each: AccountSummary) => describeGrants(mergeGrants(each.grants, each.groupGrants));
+    const grantsOf = (each: AccountSummary) =>
+      describeGrants(mergeGrants(each.grants, each.groupGrants), describeScope(machines));
     return table(
       ['USER', 'NAME', 'SIGN-IN', 'GRANTS'],
       all.map((each) => [each.username, each.name, describeSignIn(each), grantsOf(each)]),
@@ -74,14 +82,11 @@ onStore(
     .addOption(scopeOption())
     .option('--no-password', 'an account for API tokens only'),
   async (context, username: string, flags: { name?: string; role?: Role; on: string; password: boolean }) => {
+    if (!flags.role && flags.on !== EVERYWHERE) throw new Error('--on needs a --role to grant there.');
+    const grants = flags.role && { [scopeOf(context, flags.on)]: [flags.role] };
     const password = flags.password ? await readPassword() : undefined;
-    const grants = flags.role && { [flags.on]: [flags.role] };
-    const account = await context.accounts.people.add(
-      username,
-      { name: flags.name, password, grants },
-      context.by,
-    );
-    return `Added ${account.username} in ${context.dataDir}, with ${describeGrants(account.allGrants)}.`;
+    const account = await context.accounts.add(username, { name: flags.name, password, grants }, context.by);
+    return `Added ${account.username} in ${context.dataDir}, with ${describeAccess(context, account)}.`;
   },
   { creates: true },
 );
@@ -91,10 +96,10 @@ onStore(
     .addArgument(new Argument('<right...>').choices(RIGHTS))
     .addOption(scopeOption()),
   (context, username: string, rights: Right[], { on }: { on: string }) =>
-    regrant(context, username, (stored) => ({
-      ...stored,
-      [on]: withRights(Object.hasOwn(stored, on) ? stored[on] : [], rights),
-    })),
+    regrant(context, username, (stored) => {
+      const scope = scopeOf(context, on);
+      return { ...stored, [scope]: withRights(Object.hasOwn(stored, scope) ? stored[scope] : [], rights) };
+    }),
 );
 
 onStore(
@@ -103,27 +108,33 @@ onStore(
     .addOption(scopeOption()),
   (context, username: string, rights: Right[], { on }: { on: string }) =>
     regrant(context, username, (stored) => {
-      if (!Object.hasOwn(stored, on)) {
+      const scope = Object.hasOwn(stored, on) ? on : scopeOf(context, on);
+      if (!Object.hasOwn(stored, scope)) {
         throw new Error(
-          `${username} has no grant on ${on}, but: ${describeGrants(stored)}. Name one with --on.`,
+          `${username} has no grant on ${on}, but: ${describeGrants(stored, describeScope(context.machines))}. Name one with --on.`,
         );
       }
-      return { ...stored, [on]: withoutRights(stored[on]!, rights) };
+      return { ...stored, [scope]: withoutRights(stored[scope]!, rights) };
     }),
 );
 
 onStore(
-  forUser('password', 'set a new password, and sign the account out'),
+  forUser('password', 'set a new password, sign the account out and revoke its links'),
   async (context, username: string) => {
-    context.named(username);
+    await context.named(username);
     await update(context, username, { password: await readPassword() });
     return `${username} has a new password.`;
   },
 );
 
-const SWITCHES: [name: string, description: string, change: AccountChange, result: string][] = [
-  ['disable', 'stop an account and its tokens from working', { disabled: true }, 'is disabled'],
-  ['enable', 'let a disabled account work again', { disabled: false }, 'is enabled'],
+const SWITCHES: [name: string, description: string, change: Change, result: string][] = [
+  [
+    'disable',
+    'stop an account from signing in, and revoke its tokens and links',
+    { disabled: true },
+    'is disabled',
+  ],
+  ['enable', 'let a disabled account sign in again', { disabled: false }, 'is enabled'],
   ['reset-totp', 'turn one-time codes off, after a lost authenticator', { totp: false }, 'needs no code now'],
 ];
 for (const [name, description, change, result] of SWITCHES) {
@@ -134,17 +145,18 @@ for (const [name, description, change, result] of SWITCHES) {
 }
 
 onStore(
-  forUser('sign-out', 'sign an account out in every browser'),
+  forUser('sign-out', 'sign an account, or "owner", out in every browser'),
   async ({ accounts, named, by }, username: string) => {
-    await accounts.people.signOut(named(username).id, by);
+    if (fold(username) === 'owner') await accounts.signOutOwner(by);
+    else await accounts.signOut((await named(username)).id, by);
     return `${username} is signed out.`;
   },
 );
 
 onStore(
-  forUser('remove', 'remove an account and its tokens'),
+  forUser('remove', 'remove an account with its tokens and links'),
   async ({ accounts, named, by }, username: string) => {
-    await accounts.people.remove(named(username).id, by);
+    await accounts.remove((await named(username)).id, by);
     return `Removed ${username}.`;
   },
 );

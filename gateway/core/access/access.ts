@@ -1,20 +1,23 @@
 import type { IncomingMessage } from 'node:http';
 import type { FastifyRequest } from 'fastify';
-import type { Logger } from 'pino';
-import type { Permission } from '../../../protocol/relay/permission.ts';
+import type { AccessRule } from '../../../protocol/api/route.ts';
+import {
+  noOwnAccount,
+  noSuchMachine,
+  notSignedIn,
+  permissionMissing,
+} from '../../../protocol/failures/access.ts';
+import type { Settings } from '../../config/settings.ts';
 import type { Audit } from '../audit/audit.ts';
 import { bearerToken } from '../http/bearer-token.ts';
-import { HttpError } from '../http/http-error.ts';
 import type { HttpServer } from '../http/server.ts';
 import type { Catalog } from '../machines/catalog.ts';
 import type { Machine } from '../machines/machine.ts';
-import type { Directory } from './directory.ts';
+import type { AccessChanges } from './changes.ts';
 import { type Policy, policyAllows } from './policy.ts';
 import { derive, type Principal } from './principal.ts';
+import { RequestLimit } from './request-limit.ts';
 import { SocketGuard } from './socket-guard.ts';
-
-/** What a route asks of its caller. A permission is checked on the machine in its path, if any. */
-type AccessRule = 'public' | 'signed-in' | 'own-account' | Permission;
 
 /** Recognises one kind of proof, such as a cookie or a token. */
 export type Authenticator = (
@@ -37,29 +40,23 @@ interface Parts {
   readonly http: HttpServer;
   readonly machines: Catalog;
   readonly audit: Audit;
-  readonly log: Logger;
-  readonly directory: Directory;
-  readonly settings: Policy;
+  readonly changes: AccessChanges;
+  readonly settings: Policy & Pick<Settings, 'requestsPerSecond'>;
   /** Asked in this order. */
   readonly authenticators: readonly Authenticator[];
 }
-
-const notSignedIn = () =>
-  new HttpError(
-    401,
-    'You are not signed in.',
-    'Sign in, or open the link that the gateway printed at its start.',
-  );
 
 /** The one place where a request is let in or refused. A route without a rule cannot be added. */
 export class Access {
   /** Every route so far, as "METHOD /path", and its rule. */
   readonly rules = new Map<string, AccessRule>();
   readonly #parts: Parts;
+  readonly #limit: RequestLimit;
 
   constructor(parts: Parts) {
-    const { http, log, directory } = parts;
+    const { http, changes, settings } = parts;
     this.#parts = parts;
+    this.#limit = new RequestLimit(settings.requestsPerSecond);
 
     http.decorateRequest('principal');
     http.decorateRequest('machine');
@@ -78,13 +75,11 @@ export class Access {
     // A body may take its time to arrive, and the right to send it may end meanwhile.
     http.addHook('preValidation', async (request) => {
       if (!request.principal || request.body === undefined) return;
-      await directory.refresh();
-      if (request.principal.ended) throw notSignedIn();
+      await request.principal.refresh?.();
+      if (request.principal.ended) throw notSignedIn.error();
       this.#authorize(request);
     });
-    const guard = new SocketGuard(() =>
-      directory.refresh().catch((error) => log.error({ err: error }, 'accounts could not be read')),
-    );
+    const guard = new SocketGuard(changes);
     http.websocketServer.on('connection', (socket, raw) => {
       const request = upgrades.get(raw);
       if (request?.principal) guard.watch(socket, request.principal, request.machine);
@@ -93,7 +88,6 @@ export class Access {
 
   /** Who is asking, within the operator's policy. Only a public route needs to call this. */
   async identify(request: FastifyRequest): Promise<Principal | undefined> {
-    await this.#parts.directory.refresh();
     for (const authenticate of this.#parts.authenticators) {
       const principal = await authenticate(request);
       if (!principal || principal.ended) continue;
@@ -109,20 +103,32 @@ export class Access {
   async #admit(request: FastifyRequest): Promise<void> {
     const { machines, audit } = this.#parts;
     const { url, config } = request.routeOptions;
-    if (config.access === 'public' || request.is404) return;
+    if (config.access === 'public' || request.is404) {
+      // The page's files and the health check touch no store.
+      // Strangers must not use up what those behind the same address need to stay signed in.
+      if (url?.startsWith('/api/')) {
+        this.#limit.count(await this.identify(request).catch(() => undefined), request.ip);
+      }
+      return;
+    }
 
-    const principal = await this.identify(request);
+    let principal: Principal | undefined;
+    try {
+      principal = await this.identify(request);
+    } finally {
+      this.#limit.count(principal, request.ip);
+    }
     if (!principal) {
       if (bearerToken(request)) {
         const stranger = { principal: { address: request.ip } };
         audit.record('sign-in.refused', stranger, { method: 'bearer token', reason: 'unknown or expired' });
       }
-      throw notSignedIn();
+      throw notSignedIn.error();
     }
     request.principal = principal;
     if (url?.startsWith('/api/machines/:id')) {
       const machine = await machines.find((request.params as { id: string }).id);
-      if (!machine) throw new HttpError(404, 'There is no such machine.', 'Choose one from the list.');
+      if (!machine) throw noSuchMachine.error();
       request.machine = machine;
     }
     this.#authorize(request);
@@ -136,8 +142,6 @@ export class Access {
 
     const details = { request: `${request.method} ${routeOptions.url}`, needs: rule };
     this.#parts.audit.record('request.refused', request, details);
-    throw rule === 'own-account'
-      ? new HttpError(403, 'A token or a link has no account to manage.', 'Sign in as a person.')
-      : new HttpError(403, `This needs the "${rule}" permission.`, "Ask the gateway's operator for it.");
+    throw rule === 'own-account' ? noOwnAccount.error() : permissionMissing.error({ permission: rule });
   }
 }

@@ -3,16 +3,16 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 
 /** A cookie that scripts cannot read, and that travels only over HTTPS if it was set that way. */
 export class PrivateCookie {
-  readonly #suffix: string;
+  readonly #name: string;
   readonly #options: SerializeOptions;
 
-  constructor(suffix: string, options: Pick<SerializeOptions, 'sameSite' | 'maxAge'> = {}) {
-    this.#suffix = suffix;
+  constructor(name: string, options: Pick<SerializeOptions, 'sameSite' | 'maxAge'> = {}) {
+    this.#name = name;
     this.#options = options;
   }
 
   read(request: FastifyRequest): string | undefined {
-    return parse(request.headers.cookie ?? '')[this.#name(request)];
+    return parse(request.headers.cookie ?? '')[this.#name];
   }
 
   set(reply: FastifyReply, value: string, options: Pick<SerializeOptions, 'maxAge'> = {}): void {
@@ -23,18 +23,10 @@ export class PrivateCookie {
       path: request.basePath,
       secure: request.protocol === 'https',
     } as const;
-    reply.header(
-      'set-cookie',
-      serialize(this.#name(request), value, { ...always, ...this.#options, ...options }),
-    );
+    reply.header('set-cookie', serialize(this.#name, value, { ...always, ...this.#options, ...options }));
   }
 
   clear(reply: FastifyReply): void {
     this.set(reply, '', { maxAge: 0 });
-  }
-
-  /** Browsers share cookies among a host's ports, so each gateway needs a name of its own. */
-  #name(request: FastifyRequest): string {
-    return `vrdp-web-${request.socket.localPort}${this.#suffix}`;
   }
 }

@@ -1,9 +1,9 @@
 import type { Principal } from './principal.ts';
 
-/** Knows principals by their ids. */
+/** Knows the owner, accounts and tokens by their principals' ids. */
 export interface Directory {
-  /** The maker of an invitation or a ticket, to `derive` from. It does not end when a browser signs out. */
-  find(id: string): Principal | undefined;
-  /** Takes in what another process has changed. Called before each request, and often while sockets are open. */
-  refresh(): Promise<void>;
+  /** With a session's digest, the result ends with that session too. */
+  find(id: string, session?: string): Promise<Principal | undefined>;
+  /** By id, of those that still exist. */
+  namesOf(ids: readonly string[]): Promise<ReadonlyMap<string, string>>;
 }

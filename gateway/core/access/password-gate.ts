@@ -1,9 +1,9 @@
-import { FailureError } from '../../../protocol/relay/failure.ts';
+import { passwordInUse, passwordThrottled } from '../../../protocol/failures/sharing.ts';
 import type { Credentials } from '../../../protocol/relay/session-messages.ts';
 import { digestOf, sameSecret } from '../../base/secrets.ts';
 import { splitAccount } from '../../sources/rdp/account.ts';
 import type { Principal } from './principal.ts';
-import { Throttle } from './throttle.ts';
+import { type Guesses, secondsToWait, withGuess } from './throttle.ts';
 
 const FREE_GUESSES = 5;
 
@@ -27,7 +27,8 @@ export class PasswordGate {
   readonly #expected: string | undefined;
   readonly #usedStored: boolean;
   readonly #proven = new Set<string>();
-  readonly #guesses = new Throttle(FREE_GUESSES);
+  /** Not in the store: they are guesses at this connection, and end with it. */
+  readonly #guesses = new Map<string, Guesses>();
 
   constructor({ credentials, stored }: Logon) {
     const used = credentials ?? stored;
@@ -46,19 +47,12 @@ export class PasswordGate {
     if (this.#expected === undefined || this.#proven.has(id)) return;
     if (invitedBy !== undefined && this.#proven.has(invitedBy)) return;
 
-    // Guests, tokens and tickets share their maker's guesses, or making more of them would bring new ones.
+    // Visitors, tokens and tickets share their maker's guesses, or making more of them would bring new ones.
     const guesser = rootId ?? id;
-    const seconds = this.#guesses.secondsToWait(guesser);
+    const seconds = secondsToWait(this.#guesses.get(guesser), FREE_GUESSES);
     const tried = seconds === 0 ? logon : { stored: logon.stored };
     if (this.opensFor(tried)) return void this.#proven.add(id);
-    if (tried.credentials) this.#guesses.count(guesser);
-    throw new FailureError({
-      code: 'logon-refused',
-      message: 'Someone else has opened this console with a password.',
-      nextStep:
-        seconds > 0
-          ? `After several wrong ones, wait ${seconds} s before the next.`
-          : 'Give the same user name and password, or ask that person for an invitation.',
-    });
+    if (tried.credentials) this.#guesses.set(guesser, withGuess(this.#guesses.get(guesser)));
+    throw seconds > 0 ? passwordThrottled.error({ seconds }) : passwordInUse.error();
   }
 }

@@ -1,9 +1,9 @@
 import type { Permission } from '../../../protocol/relay/permission.ts';
 import type { Machine } from '../machines/machine.ts';
 
-/** Whoever is behind a request or a socket. It is live: each answer holds for the moment of asking. */
+/** Whoever is behind a request or a socket. It answers at once, from what it last read of the store. */
 export interface Principal {
-  /** The same for all of one person's tabs. `Access.find` takes it. */
+  /** The same for all of one person's tabs. `Directory.find` takes it. */
   readonly id: string;
   /** For people to read. It is their own text. */
   readonly name: string;
@@ -11,8 +11,12 @@ export interface Principal {
   readonly ended: boolean;
   /** Differs after any change to the grants. */
   readonly grantsVersion?: string | undefined;
-  /** The inviter's id. Where that person has supplied a VM's password, the guest need not. */
+  /** The inviter's id. Where that person has supplied a VM's password, the visitor need not. */
   readonly invitedBy?: string | undefined;
+  /** Set with `invitedBy`. */
+  readonly visit?: VisitTerms | undefined;
+  /** The digest of the browser's session that it rests on. */
+  readonly session?: string | undefined;
   /** Of the account, or the owner, that it was derived from in the end. */
   readonly rootId?: string | undefined;
   /** Set where an account's holder has signed in with this browser. What is derived does not inherit it. */
@@ -21,31 +25,47 @@ export interface Principal {
   readonly address?: string | undefined;
   /** Without a machine: whether it holds for the gateway as a whole. */
   can(permission: Permission, machine?: Machine): boolean;
+  /** Reads the store again. */
+  refresh?(): Promise<void>;
+}
+
+export interface VisitTerms {
+  /** The visitor's own. */
+  readonly id: string;
+  readonly onlyWhileHere: boolean;
+  /** Whether the visitor may take control while nobody has it. */
+  readonly controlsAlone: boolean;
 }
 
 export const ACCOUNT_PREFIX = 'user:';
 export const TOKEN_PREFIX = 'token:';
 export const TICKET_HOLDER_PREFIX = 'ticket:';
 
+export const rootOf = ({ id, rootId }: Pick<Principal, 'id' | 'rootId'>): string => rootId ?? id;
+
 /** Let in by someone else, with an invitation or a ticket. */
 export const isVisitor = ({ id, invitedBy }: Principal): boolean =>
   invitedBy !== undefined || id.startsWith(TICKET_HOLDER_PREFIX);
 
 export interface Limits
-  extends Partial<Pick<Principal, 'id' | 'name' | 'invitedBy' | 'accountId' | 'address'>> {
+  extends Partial<
+    Pick<Principal, 'id' | 'name' | 'invitedBy' | 'visit' | 'session' | 'accountId' | 'address' | 'refresh'>
+  > {
   allows?(permission: Permission, machine?: Machine): boolean;
   /** Asked several times a second while a socket is open, so it answers from memory. */
   ended?(): boolean;
 }
 
 /** A principal that never has more than its maker has at that moment, and ends no later. */
-export function derive(maker: Principal, { allows, ended, ...identity }: Limits): Principal {
+export function derive(maker: Principal, { allows, ended, refresh, ...identity }: Limits): Principal {
   const hasEnded = () => maker.ended || (ended?.() ?? false);
   return {
     id: maker.id,
     name: maker.name,
     invitedBy: maker.invitedBy,
-    rootId: maker.rootId ?? maker.id,
+    visit: maker.visit,
+    session: maker.session,
+    rootId: rootOf(maker),
     ...identity,
     get ended() {
       return hasEnded();
@@ -55,5 +75,6 @@ export function derive(maker: Principal, { allows, ended, ...identity }: Limits)
     },
     can: (permission, machine) =>
       !hasEnded() && (allows?.(permission, machine) ?? true) && maker.can(permission, machine),
+    refresh: async () => void (await Promise.all([maker.refresh?.(), refresh?.()])),
   };
 }

@@ -1,33 +1,21 @@
 import type { WebSocket } from 'ws';
-import type { Failure } from '../../../protocol/relay/failure.ts';
+import { accessChanged, accessEnded, visitorAccessEnded } from '../../../protocol/failures/consoles.ts';
 import { PERMISSIONS } from '../../../protocol/relay/permission.ts';
 import { dismiss } from '../http/dismiss.ts';
 import type { Machine } from '../machines/machine.ts';
-import type { Principal } from './principal.ts';
+import type { AccessChanges } from './changes.ts';
+import { isVisitor, type Principal } from './principal.ts';
 
 const CHECK_INTERVAL_MS = 250;
 
-const ENDED: Failure = {
-  code: 'not-allowed',
-  message: 'Your access has ended: it expired, was withdrawn, or you signed out.',
-  nextStep: 'Sign in again, or ask whoever gave it to you.',
-};
-
-const CHANGED: Failure = {
-  code: 'access-changed',
-  message: 'What you may do with this machine has changed.',
-  nextStep: 'Connect again.',
-};
-
 /** Ends every WebSocket whose principal has ended, or has other rights than when it was let in. */
 export class SocketGuard {
-  readonly #verdicts = new Map<WebSocket, () => Failure | undefined>();
-  readonly #refresh: () => Promise<void>;
+  readonly #checks = new Set<() => void>();
+  readonly #changes: Pick<AccessChanges, 'follow'>;
   #timer: NodeJS.Timeout | undefined;
 
-  /** `refresh` takes in what other processes have changed, and never rejects. */
-  constructor(refresh: () => Promise<void>) {
-    this.#refresh = refresh;
+  constructor(changes: Pick<AccessChanges, 'follow'>) {
+    this.#changes = changes;
   }
 
   watch(socket: WebSocket, principal: Principal, machine: Machine | undefined): void {
@@ -35,27 +23,28 @@ export class SocketGuard {
     const rights = () =>
       machine ? PERMISSIONS.filter((each) => principal.can(each, machine)).join() : principal.grantsVersion;
     const atFirst = rights();
-    this.#verdicts.set(socket, () => {
+    const check = () => {
       const now = rights();
-      if (principal.ended || (machine && !now)) return ENDED;
-      return now === atFirst ? undefined : CHANGED;
+      const ended = principal.ended || (machine && !now);
+      if (!ended && now === atFirst) return;
+      this.#checks.delete(check);
+      const ending = isVisitor(principal) ? visitorAccessEnded : accessEnded;
+      dismiss(socket, 'policy violation', ended ? ending() : accessChanged());
+    };
+    this.#checks.add(check);
+    const unfollow = this.#changes.follow(async () => principal.refresh?.());
+    socket.once('close', () => {
+      this.#checks.delete(check);
+      unfollow();
     });
-    socket.once('close', () => this.#verdicts.delete(socket));
-    this.#timer ??= setInterval(() => this.#check(), CHECK_INTERVAL_MS).unref();
+    // Time passes and VMs change groups without a change in the store.
+    this.#timer ??= setInterval(() => this.#checkAll(), CHECK_INTERVAL_MS).unref();
   }
 
-  async #check(): Promise<void> {
-    if (this.#verdicts.size === 0) {
-      clearInterval(this.#timer);
-      this.#timer = undefined;
-      return;
-    }
-    await this.#refresh();
-    for (const [socket, verdict] of this.#verdicts) {
-      const failure = verdict();
-      if (!failure) continue;
-      this.#verdicts.delete(socket);
-      dismiss(socket, 'policy violation', failure);
-    }
+  #checkAll(): void {
+    for (const check of this.#checks) check();
+    if (this.#checks.size > 0) return;
+    clearInterval(this.#timer);
+    this.#timer = undefined;
   }
 }

@@ -1,6 +1,6 @@
 import type { FastifyError, FastifyInstance } from 'fastify';
 import type { Logger } from 'pino';
-import { FailureError, type FailureKind, idOf } from '../../../protocol/failures/failure.ts';
+import { type Failure, FailureError, type FailureKind, idOf } from '../../../protocol/failures/failure.ts';
 import { badRequest, internalError, noSuchRoute } from '../../../protocol/failures/request.ts';
 import { HttpError } from './http-error.ts';
 
@@ -10,6 +10,8 @@ declare module 'fastify' {
     failures?: readonly FailureKind[];
   }
 }
+
+const DEFAULT_WAIT_SECONDS = 10;
 
 /** Answers whatever a route throws with a failure. An error that nobody foresaw is logged, and its text stays here. */
 export function answerErrors(http: FastifyInstance, log: Logger): void {
@@ -23,8 +25,15 @@ export function answerErrors(http: FastifyInstance, log: Logger): void {
     if (config.failures?.every((kind) => kind.id !== id)) {
       log.warn({ route: url, failure: id }, "a failure is missing from the API's description");
     }
+    const wait = secondsToWait(status, failure);
+    if (wait !== undefined) reply.header('retry-after', wait);
     return reply.code(status).send(failure);
   });
+}
+
+function secondsToWait(status: number, { params = {} }: Failure): number | undefined {
+  if (status !== 429 && status !== 503) return undefined;
+  return params.minutes ? 60 * Number(params.minutes) : Number(params.seconds ?? DEFAULT_WAIT_SECONDS);
 }
 
 function explain(error: FastifyError): FailureError {

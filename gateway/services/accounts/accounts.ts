@@ -1,77 +1,194 @@
-import type { AccountSummary, TokenSummary } from '../../../protocol/accounts/api.ts';
-import type { AccountSettings } from '../../config/accounts.ts';
-import type { Audit } from '../../core/audit/audit.ts';
+import { randomUUID } from 'node:crypto';
+import {
+  changedGrants,
+  describeGrants,
+  type Grants,
+  mergeGrants,
+  type RightsByScope,
+} from '../../../protocol/accounts/grants.ts';
+import type { AccountChange } from '../../../protocol/api/accounts.ts';
+import * as failures from '../../../protocol/failures/accounts.ts';
+import type { AccessChanges } from '../../core/access/changes.ts';
+import type { Audit, AuditSubject } from '../../core/audit/audit.ts';
 import type { Store } from '../../store/store.ts';
-import type { Vault } from '../../store/vault.ts';
-import { OneTimeCodes } from './one-time-codes.ts';
-import { PasswordCheck } from './password-check.ts';
-import { People } from './people.ts';
-import { hasExpired } from './principals.ts';
-import { type Account, Roster, type Token } from './roster.ts';
-import { Tokens } from './tokens.ts';
+import type { Row } from '../../store/tables/accounts.ts';
+import { checkedName, checkedUsername, fold } from './names.ts';
+import { hashPassword } from './password-hash.ts';
+import { endSessions, revokePasses, revokeTokens, revokeUngranted } from './revocation.ts';
+import { type KnownMachine, nameIn, resolveGrants } from './scopes.ts';
 
-const toTime = (ms: number | null) => (ms === null ? null : new Date(ms).toISOString());
+export const MAX_ACCOUNTS = 10_000;
+
+export type Account = Row<'users'>;
+
+export interface Change extends Omit<AccountChange, 'grants'> {
+  /** All of them; or how to get them from the stored ones, where another process may be writing too. */
+  readonly grants?: RightsByScope | ((stored: Grants) => RightsByScope) | undefined;
+}
 
 interface Parts {
   readonly store: Store;
-  readonly vault: Vault;
+  readonly changes: AccessChanges;
   readonly audit: Audit;
+  /** What each of the provider's groups is granted. */
+  readonly groups: Readonly<Record<string, RightsByScope>>;
+  machines(): Promise<readonly KnownMachine[]>;
 }
 
-/** All that can be done with accounts, in a gateway or from the command line. */
+/** Makes, changes and removes accounts, for the page and the command line alike. */
 export class Accounts {
-  readonly roster: Roster;
-  readonly people: People;
-  readonly tokens: Tokens;
-  readonly codes: OneTimeCodes;
-  readonly passwordCheck: PasswordCheck;
+  readonly #parts: Parts;
 
-  constructor({ store, vault, audit }: Parts, settings: AccountSettings) {
-    this.roster = new Roster(store, settings.oidc?.groups);
-    this.people = new People(this.roster, audit);
-    this.tokens = new Tokens(this.roster, this.people);
-    this.codes = new OneTimeCodes(this.roster, vault);
-    this.passwordCheck = new PasswordCheck(this.roster, this.codes, audit);
+  constructor(parts: Parts) {
+    this.#parts = parts;
   }
 
-  /** What may be shown of an account: no hash, secret or digest. */
-  summarize(account: Account): AccountSummary {
-    const { id, username, name, subject, passwordHash, groupGrants } = account;
-    const sessions = [...this.roster.sessions.values()].filter(
-      (each) => each.userId === id && !hasExpired(each),
-    );
-    return {
-      id,
+  get(id: string): Promise<Account> {
+    return readAccount(this.#parts.store, id);
+  }
+
+  named(username: string): Promise<Account | undefined> {
+    const users = this.#parts.store.selectFrom('users').selectAll();
+    return users.where('username', '=', fold(username)).executeTakeFirst();
+  }
+
+  groupGrantsOf({ groups }: Pick<Account, 'groups'>): Grants {
+    const granted = this.#parts.groups;
+    const known = (JSON.parse(groups) as string[]).filter((group) => Object.hasOwn(granted, group));
+    return mergeGrants(...known.map((group) => granted[group]!));
+  }
+
+  /** Its own, and those of its groups at the provider. */
+  grantsOf(account: Pick<Account, 'groups' | 'grants'>): Grants {
+    return mergeGrants(JSON.parse(account.grants), this.groupGrantsOf(account));
+  }
+
+  /** Without a password, the account serves only for API tokens. */
+  async add(
+    typed: string,
+    { name, password, grants = {} }: AccountChange,
+    by: AuditSubject,
+  ): Promise<Account> {
+    const username = checkedUsername(typed);
+    const machines = await this.#parts.machines();
+    const granted = resolveGrants(grants, {}, machines);
+    const fields = {
       username,
-      name,
-      signIn: subject ? 'provider' : passwordHash ? 'password' : 'none',
-      totp: account.totpSecret !== null,
-      disabled: account.disabledAt !== null,
-      grants: account.ownGrants,
-      groupGrants,
-      lastSignInAt: toTime(account.lastSignInAt),
-      sessions: sessions.length,
-      tokens: this.tokens.of(account).map(summarizeToken),
+      name: checkedName(name || username),
+      grants: JSON.stringify(granted),
+      passwordHash: password === undefined ? null : await hashPassword(password),
     };
+    const account = await this.#parts.store.transaction().execute((store) => insertAccount(store, fields));
+    this.report(account, `added, with ${describeGrants(granted, nameIn(machines))}`, by);
+    return account;
   }
 
-  list(): AccountSummary[] {
-    return [...this.roster.accounts.values()].map((account) => this.summarize(account));
+  /** A new password signs out every browser but that of `keptSession`. */
+  async update(id: string, change: Change, by: AuditSubject, keptSession?: string): Promise<Account> {
+    const { name, password, disabled, grants, totp, version } = change;
+    const machines = grants ? await this.#parts.machines() : [];
+    const fields = {
+      ...(name !== undefined && { name: checkedName(name), foldedName: fold(name) }),
+      ...(password !== undefined && { passwordHash: await hashPassword(password) }),
+      ...(disabled !== undefined && { disabledAt: disabled ? Date.now() : null }),
+      ...(totp === false && { totpSecret: null }),
+    };
+    const { after, done } = await this.#parts.changes.write(async (store) => {
+      const before = await readAccount(store, id);
+      if (version !== undefined && version !== before.version) throw failures.accountChanged.error();
+      if (password !== undefined && before.subject !== null) throw failures.passwordAtProvider.error();
+      const stored: Grants = JSON.parse(before.grants);
+      const wanted = typeof grants === 'function' ? grants(stored) : grants;
+      const granted = wanted ? resolveGrants(wanted, stored, machines) : stored;
+      const after = await store
+        .updateTable('users')
+        .set({ ...fields, grants: JSON.stringify(granted), version: before.version + 1 })
+        .where('id', '=', id)
+        .returningAll()
+        .executeTakeFirstOrThrow();
+
+      // Enabling counts too: version 0.1 left a disabled account its tokens and links.
+      const switched = (before.disabledAt === null) !== (after.disabledAt === null);
+      const done: string[] = [];
+      if (switched) done.push(...(await revokeTokens(store, id)));
+      if (switched || password !== undefined) {
+        done.push(...(await revokePasses(store, id)));
+        await endSessions(store, id, switched ? undefined : keptSession);
+      }
+      if (wanted) done.push(...(await revokeUngranted(store, id, this.grantsOf(after), machines)));
+      if (totp === false) await store.deleteFrom('recoveryCodes').where('userId', '=', id).execute();
+      return { after, done: [...done, ...differences(before, after, nameIn(machines))] };
+    });
+    for (const each of done) this.report(after, each, by);
+    return after;
+  }
+
+  async signOut(id: string, by: AuditSubject): Promise<void> {
+    const account = await this.get(id);
+    await this.#parts.changes.write((store) => endSessions(store, id));
+    this.report(account, 'signed out everywhere', by);
+  }
+
+  /** Ends the sessions that outlast a restart with a random token. */
+  async signOutOwner(by: AuditSubject): Promise<void> {
+    await this.#parts.changes.write(async (store) => {
+      await store.deleteFrom('sessions').where('userId', 'is', null).execute();
+      await store.updateTable('accessState').set({ signedCookiesUntil: 0 }).execute();
+    });
+    this.report({ username: 'owner' }, 'signed out everywhere', by);
+  }
+
+  async remove(id: string, by: AuditSubject): Promise<void> {
+    const account = await this.get(id);
+    await this.#parts.changes.write(async (store) => {
+      await revokePasses(store, id);
+      await store.deleteFrom('users').where('id', '=', id).execute();
+    });
+    this.report(account, 'removed', by);
+  }
+
+  report({ username }: Pick<Account, 'username'>, change: string, by: AuditSubject): void {
+    this.#parts.audit.record('account.changed', by, { account: username, change });
   }
 }
 
-const summarizeToken = ({
-  id,
-  name,
-  permissions,
-  createdAt,
-  expiresAt,
-  lastUsedAt,
-}: Token): TokenSummary => ({
-  id,
-  name,
-  permissions,
-  createdAt: toTime(createdAt)!,
-  expiresAt: toTime(expiresAt),
-  lastUsedAt: toTime(lastUsedAt),
-});
+export const readAccount = (store: Store, id: string): Promise<Account> =>
+  store
+    .selectFrom('users')
+    .selectAll()
+    .where('id', '=', id)
+    .executeTakeFirstOrThrow(() => failures.noSuchAccount.error());
+
+export async function insertAccount(
+  store: Store,
+  fields: Pick<Account, 'username' | 'name'> & Partial<Account>,
+): Promise<Account> {
+  const { count } = await store
+    .selectFrom('users')
+    .select(({ fn }) => fn.countAll().as('count'))
+    .executeTakeFirstOrThrow();
+  if (Number(count) >= MAX_ACCOUNTS) throw failures.tooManyAccounts.error({ limit: MAX_ACCOUNTS });
+  return store
+    .insertInto('users')
+    .values({
+      id: randomUUID(),
+      totpStep: 0,
+      groups: '[]',
+      grants: '{}',
+      foldedName: fold(fields.name),
+      ...fields,
+    })
+    .onConflict((conflict) => conflict.column('username').doNothing())
+    .returningAll()
+    .executeTakeFirstOrThrow(() => failures.usernameTaken.error({ username: fields.username }));
+}
+
+function* differences(before: Account, after: Account, nameOf: (scope: string) => string): Generator<string> {
+  if (after.name !== before.name) yield `renamed to ${after.name}`;
+  if (after.passwordHash !== before.passwordHash) yield 'password set';
+  if (!after.disabledAt !== !before.disabledAt) yield after.disabledAt ? 'disabled' : 'enabled';
+  if (before.totpSecret && !after.totpSecret) yield 'one-time codes turned off';
+  for (const [scope, terms] of changedGrants(JSON.parse(before.grants), JSON.parse(after.grants))) {
+    yield `now ${describeGrants({ [scope]: terms }, nameOf)}`;
+  }
+}

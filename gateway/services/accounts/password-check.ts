@@ -1,12 +1,13 @@
-import { CODE_NEEDED } from '../../../protocol/accounts/api.ts';
+import * as failures from '../../../protocol/failures/accounts.ts';
+import { FailureError, isFailure } from '../../../protocol/failures/failure.ts';
+import { digestOf } from '../../base/secrets.ts';
 import { ACCOUNT_PREFIX } from '../../core/access/principal.ts';
 import type { Audit } from '../../core/audit/audit.ts';
-import { HttpError } from '../../core/http/http-error.ts';
-import { foldUsername } from './names.ts';
+import type { Account, Accounts } from './accounts.ts';
+import { fold } from './names.ts';
 import type { OneTimeCodes } from './one-time-codes.ts';
-import { isPassword } from './password-hash.ts';
-import type { Account, Roster } from './roster.ts';
-import { SignInThrottle } from './sign-in-throttle.ts';
+import { isPassword, passwordQueue } from './password-hash.ts';
+import type { SignInThrottle } from './sign-in-throttle.ts';
 
 interface Proof {
   readonly username: string;
@@ -14,81 +15,67 @@ interface Proof {
   readonly code?: string | undefined;
 }
 
+interface Parts {
+  readonly accounts: Accounts;
+  readonly codes: OneTimeCodes;
+  readonly throttle: SignInThrottle;
+  readonly audit: Audit;
+}
+
 /** Checks passwords and one-time codes, within the throttle. */
 export class PasswordCheck {
-  readonly #throttle = new SignInThrottle();
-  readonly #roster: Roster;
-  readonly #codes: OneTimeCodes;
-  readonly #audit: Audit;
+  readonly #parts: Parts;
+  /** Each attempt is judged by the outcome of those before it: parallel guesses count, and right ones do not. */
+  readonly #inTurn = passwordQueue();
 
-  constructor(roster: Roster, codes: OneTimeCodes, audit: Audit) {
-    this.#roster = roster;
-    this.#codes = codes;
-    this.#audit = audit;
+  constructor(parts: Parts) {
+    this.#parts = parts;
   }
 
   /** An unknown name and a wrong password get the same answer. */
   signIn({ username, password, code }: Proof, address: string): Promise<Account> {
-    return this.#attempt(foldUsername(username), address, async (account) => {
-      if (!(await this.#holds(account, password)) || !account) {
-        throw new HttpError(401, 'The user name or the password is wrong.', 'Check both, and try again.');
-      }
-      if (account.disabledAt !== null) {
-        throw new HttpError(403, 'This account is disabled.', "Ask the gateway's administrator.");
-      }
+    return this.#attempt(username, address, true, async (account) => {
+      const right = await isPassword(password, account?.passwordHash);
+      if (!right || !account) throw failures.wrongPassword.error();
+      if (account.disabledAt !== null) throw failures.accountDisabled.error();
       if (account.totpSecret === null) return account;
-      if (!code)
-        throw new HttpError(CODE_NEEDED, 'This account has one-time codes.', 'Send the current one too.');
-      if (await this.#codes.take(account, code)) return account;
-      throw new HttpError(
-        401,
-        'That code is wrong, or has been used.',
-        'Wait for the next one, and type that.',
-      );
+      if (!code) throw failures.codeNeeded.error();
+      if (await this.#parts.codes.take(account, code, address)) return account;
+      throw failures.wrongCode.error();
     });
   }
 
   /** Before a change to the way of signing in, which an unattended browser must not be enough for. */
-  confirm(account: Account, password: string, address: string): Promise<void> {
-    return this.#attempt(
-      account.username,
-      address,
-      async () => {
-        if (await this.#holds(account, password)) return;
-        throw new HttpError(403, 'That is not your current password.', 'Type it again.');
-      },
-      'wasNoGuess',
-    );
-  }
-
-  /** The password may have been replaced during the check. */
-  async #holds(account: Account | undefined, password: string): Promise<boolean> {
-    const right = await isPassword(password, account?.passwordHash);
-    await this.#roster.refresh();
-    return right && this.#roster.accounts.get(account!.id)?.passwordHash === account!.passwordHash;
+  confirm({ username }: Account, password: string, address: string): Promise<void> {
+    return this.#attempt(username, address, false, async (account) => {
+      if (!(await isPassword(password, account?.passwordHash))) throw failures.notCurrentPassword.error();
+    });
   }
 
   async #attempt<T>(
     username: string,
     address: string,
+    signsIn: boolean,
     check: (account: Account | undefined) => Promise<T>,
-    onSuccess: 'succeeded' | 'wasNoGuess' = 'succeeded',
   ): Promise<T> {
-    await this.#roster.refresh();
-    const account = this.#roster.named(username);
-    let attempt: ReturnType<SignInThrottle['begin']> | undefined;
+    const { accounts, throttle, audit } = this.#parts;
+    const known = await accounts.named(username);
+    // An unknown name is often a password, typed into the wrong field. Too little is kept to find it again.
+    const name = known?.id ?? digestOf(fold(username)).slice(0, 3);
     try {
-      attempt = this.#throttle.begin(username, address);
-      const result = await check(account);
-      attempt[onSuccess]();
-      return result;
+      return await this.#inTurn(async () => {
+        const excuse = await throttle.begin(name, address);
+        const result = await check(await accounts.named(username)).catch(async (error) => {
+          if (isFailure(error, failures.codeNeeded, failures.tooManyPasswords)) await excuse(false);
+          throw error;
+        });
+        await excuse(signsIn);
+        return result;
+      });
     } catch (error) {
-      if (!(error instanceof HttpError)) throw error;
-      if (error.statusCode === CODE_NEEDED || error.statusCode === 503) attempt?.wasNoGuess();
-      // An unknown name is left out: it is often a password, typed into the wrong field.
-      const principal = { ...(account && { id: ACCOUNT_PREFIX + account.id, name: account.name }), address };
-      if (error.statusCode !== CODE_NEEDED) {
-        this.#audit.record('sign-in.refused', { principal }, { method: 'password', reason: error.message });
+      if (error instanceof FailureError && error.failure.code !== failures.codeNeeded.code) {
+        const principal = { ...(known && { id: ACCOUNT_PREFIX + known.id, name: known.name }), address };
+        audit.record('sign-in.refused', { principal }, { method: 'password', reason: error.failure.message });
       }
       throw error;
     }

@@ -1,50 +1,77 @@
-import { isIPv6 } from 'node:net';
-import { Throttle } from '../../core/access/throttle.ts';
-import { HttpError } from '../../core/http/http-error.ts';
+import { waitMinutes, waitSeconds } from '../../../protocol/failures/accounts.ts';
+import { networkOf } from '../../core/access/network.ts';
+import { type Guesses, LONGEST_WAIT_MS, secondsToWait, withGuess } from '../../core/access/throttle.ts';
+import type { Store } from '../../store/store.ts';
 
-/** One subscriber has a whole /64 of IPv6 addresses. */
-export function networkOf(address: string): string {
-  if (!isIPv6(address) || address.includes('.')) return address;
-  const [head = [], tail = []] = address.split('::').map((half) => half.split(':').filter(Boolean));
-  const groups = [...head, ...Array(8 - head.length - tail.length).fill('0'), ...tail];
-  return groups
-    .slice(0, 4)
-    .map((group) => Number.parseInt(group, 16))
-    .join(':');
-}
+const FREE_FOR_PAIR = 5;
+const FREE_FOR_EITHER = 30;
 
 /**
  * Counts wrong passwords and codes. The strict limit is on one name from one address, and holds a guesser
  * below the limit on the name alone: so one address cannot lock a person out elsewhere.
  */
 export class SignInThrottle {
-  readonly #pairs = new Throttle(5);
-  readonly #addresses = new Throttle(30);
-  readonly #names = new Throttle(30);
+  readonly #store: Store;
 
-  /** Throws if it is too early. The attempt counts as a guess, unless the caller says otherwise. */
-  begin(username: string, address: string) {
-    const network = networkOf(address);
-    const pair = `${network} ${username}`;
-    const counts = [
-      [this.#pairs, pair],
-      [this.#addresses, network],
-      [this.#names, username],
-    ] as const;
-    const seconds = Math.max(...counts.map(([throttle, key]) => throttle.secondsToWait(key)));
-    if (seconds > 0) {
-      const wait = seconds > 90 ? `${Math.ceil(seconds / 60)} minutes` : `${seconds} s`;
-      throw new HttpError(429, 'There have been too many wrong attempts.', `Try again in ${wait}.`);
-    }
-    for (const [throttle, key] of counts) throttle.count(key);
-
-    const wasNoGuess = () => {
-      for (const [throttle, key] of counts) throttle.excuse(key);
-    };
-    const succeeded = () => {
-      wasNoGuess();
-      this.#pairs.forget(pair);
-    };
-    return { wasNoGuess, succeeded };
+  constructor(store: Store) {
+    this.#store = store;
   }
+
+  /**
+   * Throws if it is too early. The attempt counts as a guess before it is checked, so a store that cannot be
+   * written allows none. The result takes that back; a success also clears this name at this address.
+   */
+  async begin(name: string, address: string): Promise<(succeeded: boolean) => Promise<void>> {
+    const counts = await this.#store.transaction().execute(async (store) => {
+      const counts = await readCounts(store, name, address);
+      for (const { key, counted } of counts) await put(store, key, counted);
+      return counts;
+    });
+    return (succeeded) =>
+      this.#store.transaction().execute(async (store) => {
+        for (const { key, free, earlier, counted } of counts) {
+          const now = await get(store, key);
+          // Another gateway may have counted meanwhile.
+          const undone = now?.count === counted.count ? earlier : now && { ...now, count: now.count - 1 };
+          await put(store, key, succeeded && free === FREE_FOR_PAIR ? undefined : undone);
+        }
+      });
+  }
+
+  /** Drops the counts that have been forgiven entirely. */
+  async sweep(): Promise<void> {
+    await this.#store
+      .deleteFrom('throttles')
+      .where((row) => row('lastAt', '<', row(row.val(Date.now()), '-', row('count', '*', LONGEST_WAIT_MS))))
+      .execute();
+  }
+}
+
+const get = (store: Store, key: string) =>
+  store.selectFrom('throttles').select(['count', 'lastAt']).where('key', '=', key).executeTakeFirst();
+
+async function put(store: Store, key: string, guesses: Guesses | undefined): Promise<void> {
+  if (!guesses) return void (await store.deleteFrom('throttles').where('key', '=', key).execute());
+  await store
+    .insertInto('throttles')
+    .values({ key, ...guesses })
+    .onConflict((conflict) => conflict.column('key').doUpdateSet(guesses))
+    .execute();
+}
+
+async function readCounts(store: Store, name: string, address: string) {
+  const network = networkOf(address);
+  const counts = [];
+  for (const [key, free] of [
+    [`pair ${network} ${name}`, FREE_FOR_PAIR],
+    [`address ${network}`, FREE_FOR_EITHER],
+    [`name ${name}`, FREE_FOR_EITHER],
+  ] as const) {
+    const earlier = await get(store, key);
+    counts.push({ key, free, earlier, counted: withGuess(earlier) });
+  }
+  const seconds = Math.max(...counts.map(({ earlier, free }) => secondsToWait(earlier, free)));
+  if (seconds > 90) throw waitMinutes.error({ minutes: Math.ceil(seconds / 60) });
+  if (seconds > 0) throw waitSeconds.error({ seconds });
+  return counts;
 }

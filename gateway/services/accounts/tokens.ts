@@ -1,13 +1,14 @@
 import { randomUUID } from 'node:crypto';
-import { permissionsOf, type Right, termsFor } from '../../../protocol/accounts/grants.ts';
+import { permissionsOf, termsFor } from '../../../protocol/accounts/grants.ts';
+import type { TokenRequest } from '../../../protocol/api/accounts.ts';
+import * as failures from '../../../protocol/failures/accounts.ts';
 import { digestOf, newSecret } from '../../base/secrets.ts';
-import type { Principal } from '../../core/access/principal.ts';
+import type { AccessChanges } from '../../core/access/changes.ts';
+import { TOKEN_PREFIX } from '../../core/access/principal.ts';
 import type { AuditSubject } from '../../core/audit/audit.ts';
-import { HttpError } from '../../core/http/http-error.ts';
+import type { Store } from '../../store/store.ts';
+import { type Account, type Accounts, readAccount } from './accounts.ts';
 import { checkedName } from './names.ts';
-import type { People } from './people.ts';
-import { tokenPrincipal } from './principals.ts';
-import type { Account, Roster, Token } from './roster.ts';
 
 export const MAX_TOKENS = 50;
 export const MAX_TOKEN_DAYS = 3650;
@@ -19,78 +20,72 @@ const SECRET_PREFIX = 'vrdp_';
 const DAY_MS = 86_400_000;
 const LAST_USE_PRECISION_MS = 3_600_000;
 
-export interface TokenRequest {
-  readonly name: string;
-  /** By default, whatever the account has. */
-  readonly permissions?: readonly Right[] | undefined;
-  /** By default, as long as allowed. */
-  readonly days?: number | undefined;
+interface Parts {
+  readonly store: Store;
+  readonly changes: AccessChanges;
+  readonly accounts: Pick<Accounts, 'report'>;
 }
 
 /** API tokens. Only a digest is kept, so each is shown once. */
 export class Tokens {
-  readonly #roster: Roster;
-  readonly #people: People;
+  readonly #parts: Parts;
 
-  constructor(roster: Roster, people: People) {
-    this.#roster = roster;
-    this.#people = people;
+  constructor(parts: Parts) {
+    this.#parts = parts;
   }
 
-  of(account: Account): Token[] {
-    return [...this.#roster.tokens.values()].filter(({ userId }) => userId === account.id);
-  }
-
-  async create(account: Account, request: TokenRequest, by: AuditSubject) {
+  async create(userId: string, request: TokenRequest, by: AuditSubject) {
     const name = checkedName(request.name);
-    const days = lifeInDays(account, request.days);
-    const secret = SECRET_PREFIX + newSecret();
-    const row = {
-      id: randomUUID(),
-      digest: digestOf(secret),
-      userId: account.id,
-      name,
-      permissions: JSON.stringify(termsFor(permissionsOf(request.permissions ?? ['administrator']))),
-      createdAt: Date.now(),
-      expiresAt: days === undefined ? null : Date.now() + days * DAY_MS,
-    };
-    await this.#roster.change(async (store) => {
-      const others = await store.selectFrom('tokens').select('id').where('userId', '=', account.id).execute();
-      if (others.length >= MAX_TOKENS) {
-        throw new HttpError(409, `An account has at most ${MAX_TOKENS} tokens.`, 'Revoke one first.');
-      }
+    const permissions = JSON.stringify(termsFor(permissionsOf(request.permissions ?? ['administrator'])));
+    const [id, secret, createdAt] = [randomUUID(), SECRET_PREFIX + newSecret(), Date.now()];
+    const account = await this.#parts.store.transaction().execute(async (store) => {
+      const account = await readAccount(store, userId);
+      if (account.disabledAt !== null) throw failures.tokenForDisabled.error();
+      const others = await store.selectFrom('tokens').select('id').where('userId', '=', userId).execute();
+      if (others.length >= MAX_TOKENS) throw failures.tooManyTokens.error({ limit: MAX_TOKENS });
+      const days = lifeInDays(account, request.days);
+      const expiresAt = days === undefined ? null : createdAt + days * DAY_MS;
+      const row = { id, digest: digestOf(secret), userId, name, permissions, createdAt, expiresAt };
       await store.insertInto('tokens').values(row).execute();
+      return account;
     });
-    this.#people.report(account, `API token "${name}" made`, by);
-    return { id: row.id, secret };
+    this.#parts.accounts.report(account, `API token "${name}" made`, by);
+    return { id, secret };
   }
 
-  async revoke(account: Account, id: string, by: AuditSubject): Promise<void> {
-    const token = this.#roster.tokens.get(id);
-    if (token?.userId !== account.id) {
-      throw new HttpError(404, 'The account has no such token.', 'Choose one from its list.');
-    }
-    await this.#roster.change((store) => store.deleteFrom('tokens').where('id', '=', id).execute());
-    this.#people.report(account, `API token "${token.name}" revoked`, by);
+  /** With `userId`, only one of that account's. Returns its name. */
+  async revoke(id: string, userId: string | undefined, by: AuditSubject): Promise<string> {
+    const { name, account } = await this.#parts.changes.write(async (store) => {
+      const token = await store.deleteFrom('tokens').where('id', '=', id).returningAll().executeTakeFirst();
+      if (!token || (userId ?? token.userId) !== token.userId) throw failures.noSuchToken.error();
+      await store
+        .deleteFrom('passes')
+        .where('makerId', '=', TOKEN_PREFIX + id)
+        .execute();
+      return { name: token.name, account: await readAccount(store, token.userId) };
+    });
+    this.#parts.accounts.report(account, `API token "${name}" revoked`, by);
+    return name;
   }
 
-  async authenticate(secret: string | undefined): Promise<Principal | undefined> {
+  /** The id of the principal whose secret this is. */
+  async identify(secret: string | undefined): Promise<string | undefined> {
     if (!secret?.startsWith(SECRET_PREFIX)) return undefined;
-    const digest = digestOf(secret);
-    const token = [...this.#roster.tokens.values()].find((each) => each.digest === digest);
-    const principal = token && tokenPrincipal(this.#roster, token.id);
-    if (principal?.ended === false) await this.#noteUse(token!);
-    return principal;
-  }
-
-  async #noteUse({ id, lastUsedAt }: Token): Promise<void> {
-    if (Date.now() - (lastUsedAt ?? 0) < LAST_USE_PRECISION_MS) return;
-    await this.#roster
-      .change((store) =>
-        store.updateTable('tokens').set({ lastUsedAt: Date.now() }).where('id', '=', id).execute(),
-      )
-      // A full disk is no reason to turn a script away; the audit log reports it.
-      .catch(() => {});
+    const { store } = this.#parts;
+    const now = Date.now();
+    const found = store.selectFrom('tokens').selectAll().where('digest', '=', digestOf(secret));
+    const token = await found.executeTakeFirst();
+    if (!token || (token.expiresAt ?? Infinity) <= now) return undefined;
+    if (Math.abs(now - (token.lastUsedAt ?? 0)) >= LAST_USE_PRECISION_MS) {
+      // A store that is full or locked is no reason to turn a script away, or to keep it waiting.
+      store
+        .updateTable('tokens')
+        .set({ lastUsedAt: now })
+        .where('id', '=', token.id)
+        .execute()
+        .catch(() => {});
+    }
+    return TOKEN_PREFIX + token.id;
   }
 }
 
@@ -98,5 +93,5 @@ function lifeInDays({ subject }: Account, days: number | undefined): number | un
   const most = subject === null ? MAX_TOKEN_DAYS : MAX_PROVIDER_TOKEN_DAYS;
   if (days === undefined) return subject === null ? undefined : most;
   if (Number.isInteger(days) && days >= 1 && days <= most) return days;
-  throw new HttpError(400, `This account's tokens last 1 to ${most} days.`, 'Choose a time in that range.');
+  throw failures.badTokenLife.error({ limit: most });
 }

@@ -13,9 +13,9 @@ type How = AuditDetails['control.changed']['how'];
 /** Who is in control of one machine, and who has asked to be. */
 export class Control {
   #holder: Member | undefined;
-  /** Who handed control to the holder, and unless a guest may take it back. Giving it back is no loan. */
+  /** Who handed control to the holder, and unless a visitor may take it back. Giving it back is no loan. */
   #lender: Member | undefined;
-  /** Oldest first, each with the timer that grants it unanswered. A guest's has none. */
+  /** Oldest first, each with the timer that grants it unanswered. A visitor's has none. */
   readonly #requests = new Map<Member, NodeJS.Timeout | undefined>();
   #returning: NodeJS.Timeout | undefined;
   readonly #present: () => Member[];
@@ -38,8 +38,8 @@ export class Control {
   mayTake(member: Member, viewer: ViewerSocket): boolean {
     const holder = this.#holder;
     if (member === holder || !viewer.can('control')) return false;
-    if (!holder) return true;
-    if (!holder.present || member === this.#lender) return !member.isGuest;
+    if (!holder) return member.controlsAlone;
+    if (!holder.present || member === this.#lender) return !member.visit;
     return holder.answersTo(viewer);
   }
 
@@ -55,7 +55,7 @@ export class Control {
     if (member === this.#holder || this.#requests.has(member)) return;
     member.audit('control.requested', {});
     const grant = () => this.#pass(member, 'unanswered');
-    this.#requests.set(member, member.isGuest ? undefined : setTimeout(grant, UNATTENDED_MS));
+    this.#requests.set(member, member.visit ? undefined : setTimeout(grant, UNATTENDED_MS));
     this.settle();
   }
 
@@ -82,16 +82,16 @@ export class Control {
     this.settle();
   }
 
-  /** Fills a vacancy, unless that would mean choosing among several who have not asked. */
+  /** Fills a vacancy, unless that would mean choosing among several who have not asked, or deciding for a visitor. */
   settle(): void {
-    const present = this.#present();
-    const able = present.filter((member) => member.can('control'));
     const holder = this.#holder;
     if (holder?.present) this.#stopWaiting();
-    if (this.#returning || (holder && able.includes(holder))) {
+    if (this.#returning || holder?.can('control')) {
       this.#changed();
       return;
     }
+    const present = this.#present().filter((member) => member.controlsAlone);
+    const able = present.filter((member) => member.can('control'));
     const claimant = [this.#lender, ...this.#requests.keys()].find((each) => each && able.includes(each));
     // Someone alone who may not control still gets what else is granted, such as the clipboard.
     const only = [able, present].find((members) => members.length === 1)?.[0];

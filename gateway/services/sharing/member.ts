@@ -1,15 +1,18 @@
 import type { AuditAction, AuditDetails } from '../../../protocol/accounts/audit.ts';
 import { plainLine } from '../../../protocol/bytes/text.ts';
+import type { Failure } from '../../../protocol/failures/failure.ts';
 import type { Message } from '../../../protocol/relay/message.ts';
 import type { Permission } from '../../../protocol/relay/permission.ts';
-import { MAX_NAME_LENGTH } from '../../../protocol/sharing/messages.ts';
+import { MAX_NAME_LENGTH, sharingRefusedMessage } from '../../../protocol/sharing/messages.ts';
 import { Allowance } from '../../base/allowance.ts';
 import { OWNER } from '../../core/access/owner.ts';
-import type { Principal } from '../../core/access/principal.ts';
+import { isVisitor, type Principal, rootOf, type VisitTerms } from '../../core/access/principal.ts';
 import type { ViewerSocket } from '../../core/consoles/viewer-socket.ts';
 
 /** Of requests, hand-overs, chat lines and pointing together. */
 export const ACTION_RATE = { burst: 20, perSecond: 2 };
+
+export const refusalOf = ({ message, nextStep }: Failure) => ({ reason: `${message} ${nextStep}` });
 
 /** One person at one machine. */
 export class Member {
@@ -19,21 +22,29 @@ export class Member {
   /** The person's tabs, and the monitor that each shows. */
   readonly viewers = new Map<ViewerSocket, number>();
   readonly allowance = new Allowance(ACTION_RATE);
+  /** The account, or the owner, whose access this person uses. */
+  readonly rootId: string;
+  /** Not let in by an invitation or a ticket. */
+  readonly inPerson: boolean;
+  /** Set for someone who was invited. */
+  readonly visit: VisitTerms | undefined;
+  /** Whether this person gets control that nobody has. For a visitor, it is the latest decision about them. */
+  controlsAlone: boolean;
   readonly #invitedBy: string | undefined;
 
   constructor(id: number, principal: Principal) {
     this.id = id;
     this.principalId = principal.id;
     this.name = plainLine(principal.name).slice(0, MAX_NAME_LENGTH);
+    this.rootId = rootOf(principal);
+    this.inPerson = !isVisitor(principal);
+    this.visit = principal.visit;
+    this.controlsAlone = principal.visit?.controlsAlone ?? true;
     this.#invitedBy = principal.invitedBy;
   }
 
   get present(): boolean {
     return this.viewers.size > 0;
-  }
-
-  get isGuest(): boolean {
-    return this.#invitedBy !== undefined;
   }
 
   can(permission: Permission): boolean {
@@ -52,6 +63,11 @@ export class Member {
 
   send<T>(message: Message<T>, values: T): void {
     for (const viewer of this.viewers.keys()) viewer.send(message, values);
+  }
+
+  /** Says why something that this person asked for was not done. */
+  tell(failure: Failure): void {
+    this.send(sharingRefusedMessage, refusalOf(failure));
   }
 
   audit<A extends AuditAction>(action: A, details: AuditDetails[A]): void {

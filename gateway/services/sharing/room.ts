@@ -1,26 +1,28 @@
-import type { Subscribe } from '../../../protocol/events/emitter.ts';
+import type { Logger } from 'pino';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
-import { type Failure, FailureError } from '../../../protocol/relay/failure.ts';
+import { type Failure, FailureError } from '../../../protocol/failures/failure.ts';
+import * as failures from '../../../protocol/failures/sharing.ts';
 import { MAX_PEOPLE, presenceMessage } from '../../../protocol/sharing/messages.ts';
-import type { Principal } from '../../core/access/principal.ts';
+import type { AccessChanges } from '../../core/access/changes.ts';
+import { isVisitor, type Principal, rootOf } from '../../core/access/principal.ts';
 import type { ViewerSocket } from '../../core/consoles/viewer-socket.ts';
 import { Chat } from './chat.ts';
-import { Control } from './control.ts';
+import { Control, RETURN_MS } from './control.ts';
+import type { Invitations } from './invitations.ts';
 import { Member } from './member.ts';
 import { Pointers } from './pointers.ts';
+import type { Visitors } from './visitors.ts';
 
 /** Someone with an account who is removed still has the grant, and is kept out only this long. */
-const BARRED_MS = 5 * 60_000;
+const BARRED_MINUTES = 5;
 /** Those who have left are remembered, so that a reload keeps their place, colour and rate limit. */
 const MAX_REMEMBERED = 4 * MAX_PEOPLE;
 
-/** What a room needs to know of invitations. */
-export interface Reception {
-  waiting(machineId: string): readonly { id: string; name: string; inviterId: string }[];
-  /** Fires with the machine's id. */
-  readonly onWaitingChange: Subscribe<string>;
-  /** Ends the pass of the guest who has this principal's id. */
-  dismiss(principalId: string): void;
+export interface RoomParts {
+  readonly invitations: Pick<Invitations, 'revokeAllOf'>;
+  readonly visitors: Pick<Visitors, 'waitingAt' | 'dismiss' | 'setControlsAlone'>;
+  readonly changes: Pick<AccessChanges, 'follow'>;
+  readonly log: Logger;
 }
 
 /** Everyone at one machine, whichever monitors they look at. It ends when the last has left. */
@@ -29,38 +31,49 @@ export class Room {
   readonly pointers: Pointers;
   readonly chat = new Chat();
   readonly #machineId: string;
-  readonly #reception: Reception;
+  readonly #parts: RoomParts;
   readonly #lifetime: Lifetime;
   /** By principal id. */
   readonly #members = new Map<string, Member>();
-  readonly #barredUntil = new WeakMap<Member, number>();
+  /** By the id of a principal, or of the account behind it. */
+  readonly #bars = new Map<string, { by: string; until: number }>();
+  /** Visitors who must leave unless their inviter returns. */
+  readonly #unescorted = new Map<Member, NodeJS.Timeout>();
   readonly #announced = new WeakMap<ViewerSocket, Uint8Array>();
+  #waiting: readonly { id: string; name: string; makerId: string }[] = [];
   #lastId = 0;
   #lastHolder: Member | undefined;
 
-  constructor(machineId: string, reception: Reception, lifetime: Lifetime) {
+  constructor(machineId: string, parts: RoomParts, lifetime: Lifetime) {
     this.#machineId = machineId;
-    this.#reception = reception;
+    this.#parts = parts;
     this.#lifetime = lifetime;
     const present = () => this.present;
     this.control = new Control(present, () => this.#applyControl(), lifetime);
     this.pointers = new Pointers(present, lifetime);
+    lifetime.add(() => this.#unescorted.forEach(clearTimeout));
+    lifetime.add(
+      parts.changes.follow(async () => {
+        this.#waiting = await parts.visitors.waitingAt(machineId);
+        this.#announce();
+      }),
+    );
   }
 
   get present(): Member[] {
     return [...this.#members.values()].filter((member) => member.present);
   }
 
+  escorts(rootId: string): boolean {
+    return this.present.some((member) => member.inPerson && member.rootId === rootId);
+  }
+
   /** Throws why this person may not come in. */
-  checkEntry({ id }: Principal): void {
-    const member = this.#members.get(id);
-    if (member && this.#isBarred(member)) throw new FailureError(removal(member, 'You were removed'));
-    if (member?.present || this.present.length < MAX_PEOPLE) return;
-    throw new FailureError({
-      code: 'limit-reached',
-      message: `${MAX_PEOPLE} people are already at this machine.`,
-      nextStep: 'Connect again when someone has left.',
-    });
+  checkEntry(principal: Principal): void {
+    const removal = this.#removalOf(principal);
+    if (removal) throw new FailureError(removal);
+    if (this.#members.get(principal.id)?.present || this.present.length < MAX_PEOPLE) return;
+    throw failures.roomFull.error({ limit: MAX_PEOPLE });
   }
 
   enter(viewer: ViewerSocket, monitor: number): Member {
@@ -68,21 +81,45 @@ export class Room {
     member.viewers.set(viewer, monitor);
     viewer.lifetime.add(() => this.#leave(member, viewer));
     this.control.settle();
+    this.#checkEscorts();
     this.chat.repeatTo(viewer);
     return member;
   }
 
+  /** Someone with an account leaves with their tokens, and with every link that they have made to this machine. */
   remove(member: Member, by: Member): void {
-    this.#barredUntil.set(member, Date.now() + BARRED_MS);
-    if (member.isGuest) this.#reception.dismiss(member.principalId);
+    const { invitations, visitors, log } = this.#parts;
+    const wholly = member.inPerson && member.rootId !== by.rootId;
+    const until = Date.now() + BARRED_MINUTES * 60_000;
+    this.#bars.set(wholly ? member.rootId : member.principalId, { by: by.name, until });
     by.audit('person.removed', { person: member.name });
-    for (const viewer of [...member.viewers.keys()]) viewer.fail(removal(member, `${by.name} removed you`));
+    for (const viewer of this.present.flatMap(({ viewers }) => [...viewers.keys()])) {
+      const removal = this.#removalOf(viewer.principal);
+      if (removal) viewer.fail(removal);
+    }
+    const revoking = wholly
+      ? invitations.revokeAllOf(member.rootId, this.#machineId)
+      : member.visit && visitors.dismiss(member.visit.id);
+    revoking?.catch((err) => {
+      log.error({ err }, "a removed person's links could not be revoked");
+      by.tell(failures.removalNotStored({ name: member.name, minutes: BARRED_MINUTES }));
+    });
+  }
+
+  /** It is stored, or the visitor could undo it by reloading the page. */
+  decide(member: Member, controlsAlone: boolean): void {
+    if (!member.visit || member.controlsAlone === controlsAlone) return;
+    member.controlsAlone = controlsAlone;
+    this.#parts.visitors
+      .setControlsAlone(member.visit.id, controlsAlone)
+      .catch((err) =>
+        this.#parts.log.error({ err }, "a decision on a visitor's control could not be stored"),
+      );
   }
 
   /** Tells each viewer who is here, if that differs from what it was last told. */
-  announce(): void {
+  #announce(): void {
     const { control, present } = this;
-    const waiting = this.#reception.waiting(this.#machineId);
     const people = present.map((member) => {
       const { id, name } = member;
       const canControl = member.can('control');
@@ -98,7 +135,7 @@ export class Room {
             removable: member.removableBy(viewer),
           })),
           mayTake: control.mayTake(self, viewer),
-          waiting: waiting.filter(({ inviterId }) => inviterId === self.principalId).slice(0, MAX_PEOPLE),
+          waiting: this.#waiting.filter(({ makerId }) => makerId === self.principalId).slice(0, MAX_PEOPLE),
         });
         const last = this.#announced.get(viewer);
         if (!last || Buffer.compare(last, bytes) !== 0) viewer.sendEncoded(bytes);
@@ -121,29 +158,50 @@ export class Room {
     member.viewers.delete(viewer);
     if (this.present.length === 0) this.#lifetime.end();
     else if (member.present) this.control.settle();
-    else this.control.left(member, viewer.can('control') && !this.#isBarred(member));
+    else this.control.left(member, viewer.can('control') && !this.#removalOf(viewer.principal));
+    this.#checkEscorts();
   }
 
-  #isBarred(member: Member): boolean {
-    return Date.now() < (this.#barredUntil.get(member) ?? 0);
+  #removalOf(principal: Principal): Failure | undefined {
+    const standing = (id: string) => {
+      const bar = this.#bars.get(id);
+      return bar && Date.now() < bar.until ? bar : undefined;
+    };
+    const own = standing(principal.id);
+    const { by } = own ?? standing(rootOf(principal)) ?? {};
+    if (by === undefined) return undefined;
+    if (!own && isVisitor(principal)) return failures.inviterRemoved({ by });
+    return principal.visit
+      ? failures.visitorRemoved({ by })
+      : failures.personRemoved({ by, minutes: BARRED_MINUTES });
+  }
+
+  #checkEscorts(): void {
+    for (const member of this.#members.values()) {
+      if (!member.visit?.onlyWhileHere) continue;
+      if (!member.present || this.escorts(member.rootId)) {
+        clearTimeout(this.#unescorted.get(member));
+        this.#unescorted.delete(member);
+      } else if (!this.#unescorted.has(member)) {
+        const leave = () => {
+          for (const viewer of [...member.viewers.keys()]) viewer.fail(failures.inviterAway());
+        };
+        this.#unescorted.set(member, setTimeout(leave, RETURN_MS));
+      }
+    }
   }
 
   #applyControl(): void {
     const { holder } = this.control;
+    // Whoever has control and keeps it from a visitor has decided, as has whoever hands it over.
+    const attended = holder?.can('control') && !holder.visit;
     for (const member of this.present) {
+      if (attended || member === holder) this.decide(member, !attended);
       for (const viewer of member.viewers.keys()) viewer.setInControl(member === holder);
     }
     if (holder === this.#lastHolder) this.pointers.update();
     else this.pointers.controllerChanged();
     this.#lastHolder = holder;
-    this.announce();
+    this.#announce();
   }
 }
-
-const removal = ({ isGuest }: Member, what: string): Failure => ({
-  code: 'removed',
-  message: `${what} from this console.`,
-  nextStep: isGuest
-    ? 'To come back, ask for a new invitation.'
-    : `You can connect again in ${BARRED_MS / 60_000} minutes, or when everyone has left.`,
-});

@@ -1,32 +1,39 @@
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
-import type { Principal } from '../../core/access/principal.ts';
+import { inviterAway } from '../../../protocol/failures/sharing.ts';
+import { type Principal, rootOf } from '../../core/access/principal.ts';
 import type { Presence } from '../../core/consoles/presence.ts';
 import type { ViewerSocket } from '../../core/consoles/viewer-socket.ts';
-import { type Reception, Room } from './room.ts';
-import { hearWishes } from './wishes.ts';
+import { handleActions } from './actions.ts';
+import { Room, type RoomParts } from './room.ts';
 
 /** A room for each machine that has a viewer. */
 export class Rooms implements Presence {
-  readonly #reception: Reception;
+  readonly #parts: RoomParts;
   readonly #rooms = new Map<string, Room>();
 
-  constructor(reception: Reception) {
-    this.#reception = reception;
-    reception.onWaitingChange((machineId) => this.#rooms.get(machineId)?.announce());
+  constructor(parts: RoomParts) {
+    this.#parts = parts;
+  }
+
+  /** Whether the holder of this account, or the owner, is at the machine. */
+  escorts(machineId: string, rootId: string): boolean {
+    return this.#rooms.get(machineId)?.escorts(rootId) ?? false;
   }
 
   checkEntry(machineId: string, principal: Principal): void {
     this.#rooms.get(machineId)?.checkEntry(principal);
+    if (principal.visit?.onlyWhileHere && !this.escorts(machineId, rootOf(principal)))
+      throw inviterAway.error();
   }
 
   enter(machineId: string, monitor: number, viewer: ViewerSocket): void {
     const room = this.#rooms.get(machineId) ?? this.#open(machineId);
-    hearWishes(room, room.enter(viewer, monitor), viewer, monitor);
+    handleActions(room, room.enter(viewer, monitor), viewer, monitor);
   }
 
   #open(machineId: string): Room {
     const lifetime = new Lifetime();
-    const room = new Room(machineId, this.#reception, lifetime);
+    const room = new Room(machineId, this.#parts, lifetime);
     this.#rooms.set(machineId, room);
     lifetime.add(() => this.#rooms.delete(machineId));
     return room;

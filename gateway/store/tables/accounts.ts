@@ -1,4 +1,5 @@
-import type { ColumnDefinitionBuilder, Selectable } from 'kysely';
+import { randomBytes } from 'node:crypto';
+import type { ColumnDefinitionBuilder, Generated, Selectable } from 'kysely';
 import type { MigrationStep } from '../migration.ts';
 
 export interface AccountTables {
@@ -6,6 +7,10 @@ export interface AccountTables {
     id: string;
     username: string;
     name: string;
+    /** To search by. SQLite knows no case beyond ASCII. */
+    foldedName: string;
+    /** Raised by each change that an administrator would want to have seen before making another. */
+    version: Generated<number>;
     passwordHash: string | null;
     /** Sealed by the vault. */
     totpSecret: string | null;
@@ -20,7 +25,15 @@ export interface AccountTables {
     disabledAt: number | null;
     lastSignInAt: number | null;
   };
-  sessions: { digest: string; userId: string; expiresAt: number };
+  sessions: {
+    digest: string;
+    /** Null for the owner. */
+    userId: string | null;
+    /** For the owner: a digest of the cookie together with the token that it rests on. */
+    tokenProof: string | null;
+    expiresAt: number;
+  };
+  recoveryCodes: { digest: string; userId: string };
   tokens: {
     id: string;
     digest: string;
@@ -32,10 +45,19 @@ export interface AccountTables {
     expiresAt: number | null;
     lastUsedAt: number | null;
   };
-  /** The owner's cookies are signed, not stored, so it is the ended ones that are listed. */
+  /** Version 0.1 signed the owner's cookies and did not store them. These may no longer become sessions. */
   ownerSignOuts: { digest: string };
-  /** One row, raised by every change to the others. By it, a process learns of another's changes. */
-  accountsRevision: { revision: number };
+  /** One row. */
+  accessState: {
+    /** Raised by each change that may concern an open socket. By it, a process learns of another's changes. */
+    revision: number;
+    /** In cookies' names, since browsers share them among a host's ports. */
+    cookieId: string;
+    signedCookiesUntil: number;
+  };
+  throttles: { key: string; count: number; lastAt: number };
+  /** What gateways last listed, so that the command line can take a machine's name. `groups` is JSON. */
+  listedMachines: { id: string; name: string; kind: string; host: string | null; groups: string };
 }
 
 export type Row<Table extends keyof AccountTables> = Selectable<AccountTables[Table]>;
@@ -82,4 +104,67 @@ export const createAccountTables: MigrationStep = async (store) => {
   await schema.createTable('ownerSignOuts').addColumn('digest', 'text', key).execute();
   await schema.createTable('accountsRevision').addColumn('revision', 'bigint', required).execute();
   await store.insertInto('accountsRevision').values({ revision: 0 }).execute();
+};
+
+const SIGNED_COOKIE_GRACE_MS = 30 * 86_400_000;
+
+export const extendAccountTables: MigrationStep = async (store) => {
+  const { schema } = store;
+  const users = schema.alterTable('users');
+  await users.addColumn('version', 'integer', (column) => column.notNull().defaultTo(1)).execute();
+  await users.addColumn('foldedName', 'text', (column) => column.notNull().defaultTo('')).execute();
+  for (const { id, name } of await store.selectFrom('users').select(['id', 'name']).execute()) {
+    const foldedName = name.normalize('NFKC').toLowerCase();
+    await store.updateTable('users').set({ foldedName }).where('id', '=', id).execute();
+  }
+
+  await schema.alterTable('sessions').renameTo('oldSessions').execute();
+  await schema
+    .createTable('sessions')
+    .addColumn('digest', 'text', key)
+    .addColumn('userId', 'text', (column) => column.references('users.id').onDelete('cascade'))
+    .addColumn('tokenProof', 'text')
+    .addColumn('expiresAt', 'bigint', required)
+    .execute();
+  const columns = ['digest', 'userId', 'expiresAt'];
+  const old = store.selectFrom('oldSessions').select(columns);
+  await store.insertInto('sessions').columns(columns).expression(old).execute();
+  await schema.dropTable('oldSessions').execute();
+
+  await schema
+    .createTable('recoveryCodes')
+    .addColumn('digest', 'text', key)
+    .addColumn('userId', 'text', ofUser)
+    .execute();
+  for (const table of ['sessions', 'tokens', 'recoveryCodes']) {
+    await schema.createIndex(`${table}ByUser`).on(table).column('userId').execute();
+  }
+
+  await schema.dropTable('accountsRevision').execute();
+  await schema
+    .createTable('accessState')
+    .addColumn('revision', 'bigint', required)
+    .addColumn('cookieId', 'text', required)
+    .addColumn('signedCookiesUntil', 'bigint', required)
+    .execute();
+  const cookieId = randomBytes(4).toString('hex');
+  await store
+    .insertInto('accessState')
+    .values({ revision: 0, cookieId, signedCookiesUntil: Date.now() + SIGNED_COOKIE_GRACE_MS })
+    .execute();
+
+  await schema
+    .createTable('throttles')
+    .addColumn('key', 'text', key)
+    .addColumn('count', 'double precision', required)
+    .addColumn('lastAt', 'bigint', required)
+    .execute();
+  await schema
+    .createTable('listedMachines')
+    .addColumn('id', 'text', key)
+    .addColumn('name', 'text', required)
+    .addColumn('kind', 'text', required)
+    .addColumn('host', 'text')
+    .addColumn('groups', 'text', required)
+    .execute();
 };

@@ -2,13 +2,18 @@ import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { BUILT_COMMAND } from '../../support/gateway.ts';
-import { PASSWORD, signIn } from '../../support/people.ts';
+import { PASSWORD, person, signIn } from '../../support/people.ts';
 import { openViewer } from '../../support/viewer.ts';
 import { start, status } from './rig.ts';
 
 const run = ({ dataDir }, line, input = '') =>
   new Promise((resolve) => {
-    const args = [BUILT_COMMAND, ...line.split(' '), '--data-dir', dataDir];
+    const args = [
+      BUILT_COMMAND,
+      ...line.match(/"[^"]*"|\S+/g).map((word) => word.replaceAll('"', '')),
+      '--data-dir',
+      dataDir,
+    ];
     const done = (error, stdout, stderr) => resolve(error ? `${error.code} ${stderr}` : stdout.trim());
     execFile(process.execPath, args, done).stdin.end(input);
   });
@@ -43,6 +48,41 @@ describe('the command line', { timeout: 120_000 }, () => {
     ]);
     expect(people).toMatch(/^alice +alice +disabled +view, sound on \/Lab$/m);
     expect(log.split('\r\n')[1]).toMatch(/Command line.*account: alice; change: disabled/);
+  });
+
+  it("takes a VM's name or its UUID in capitals, and refuses what names nothing", async () => {
+    const { gateway } = await start({ demo: true });
+    const vm = (await (await gateway.fetch('/api/machines')).json()).find(
+      ({ kind }) => kind === 'virtualbox',
+    );
+    const path = `/api/machines/${vm.id}`;
+    const alice = await person(gateway, 'alice');
+    await expect
+      .poll(() => run(gateway, `user grant alice viewer --on "${vm.name}"`), { timeout: 60_000 })
+      .toContain(vm.id);
+    expect(await status(alice, path)).toBe(200);
+
+    const [stored, withheld, ...refused] = await Promise.all([
+      run(gateway, `credentials set ${vm.id.toUpperCase()}`, 'open sesame\n'),
+      run(gateway, `user revoke alice invite --on "${vm.name}"`),
+      run(gateway, 'user grant alice viewer --on web-99'),
+      run(gateway, 'user grant alice viewer --on host:nowhere'),
+      run(gateway, 'credentials set web-99', 'open sesame\n'),
+    ]);
+    expect(stored).toContain(vm.name);
+    expect(await (await gateway.fetch(`${path}/credentials`)).json()).toMatchObject({ stored: true });
+    expect(withheld).toContain('viewer, no-invite');
+    for (const each of refused) expect(each).toMatch(/^1 error: No gateway on this data folder has listed/);
+    expect(await run(gateway, `user grant alice control --on "${vm.name}"`)).toContain(
+      'view, control, no-invite',
+    );
+  });
+
+  it("signs the owner's browsers out", async () => {
+    const { gateway } = await start();
+    const viewer = await openViewer(await signIn(gateway, { token: gateway.token }), { machine: 'web' });
+    await run(gateway, 'user sign-out owner');
+    await expect.poll(() => viewer.failure?.code).toBe('not-allowed');
   });
 
   it('says what is wrong, and changes nothing', async () => {

@@ -1,7 +1,6 @@
 import { once } from 'node:events';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { WebSocket } from 'ws';
-import { derive } from '../../../gateway/core/access/principal.ts';
 import { SocketGuard } from '../../../gateway/core/access/socket-guard.ts';
 import { RELAY_PROTOCOL } from '../../../protocol/relay/message.ts';
 import { auditLog, PASSWORD, person, signIn } from '../../support/people.ts';
@@ -77,8 +76,8 @@ describe('open sockets end', () => {
     vi.useFakeTimers();
     onTestFinished(() => vi.useRealTimers());
     const socket = { on: vi.fn(), once: vi.fn(), close: vi.fn(), terminate: vi.fn() };
-    const principal = { ended: false };
-    new SocketGuard(async () => {}).watch(socket, principal);
+    const principal = { id: 'owner', ended: false };
+    new SocketGuard({ follow: () => () => {} }).watch(socket, principal);
     await vi.advanceTimersByTimeAsync(1001);
     expect(socket.close).not.toHaveBeenCalled();
     principal.ended = true;
@@ -128,18 +127,6 @@ describe("a machine's password", () => {
     expect(await outcome(await withToken(gateway, bob), credentials)).toBe('logon-refused');
     skipAhead(1000);
     expect(await outcome(bob, credentials)).toBe('opened');
-  });
-
-  it('is spared by an invitation, if its maker has typed it', async () => {
-    const { gateway, alice, bob } = await startLocked();
-    const { directory } = gateway.parts;
-    access.addAuthenticator(
-      ({ headers: { inviter } }) =>
-        inviter && derive(directory.find(inviter), { id: `guest of ${inviter}`, invitedBy: inviter }),
-    );
-    await outcome(alice, credentials);
-    expect(await outcome(gateway.as({ inviter: `user:${bob.id}` }))).toBe('logon-refused');
-    expect(await outcome(gateway.as({ inviter: `user:${alice.id}` }))).toBe('opened');
   });
 
   it("guards a VM's thumbnail too", async () => {

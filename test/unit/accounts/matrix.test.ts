@@ -17,12 +17,12 @@ import { accept, invite } from '../sharing/rig.ts';
 import { withToken } from './rig.ts';
 import {
   CONSOLE_MESSAGES,
-  GUEST_ROUTES,
   IGNORED_MESSAGES,
   OUT_OF_TURN_MESSAGES,
   ROUTES,
   SERIAL_MESSAGES,
   SESSION_MESSAGES,
+  VISITOR_ROUTES,
 } from './rules.ts';
 
 const ADD_A_LINE = 'each needs one line in test/unit/accounts/rules.ts';
@@ -56,6 +56,7 @@ beforeAll(async () => {
   gateway = await runGateway({
     targets: { web: { address: `127.0.0.1:${servers[0].port}`, serial: servers[1].address, groups: '/Lab' } },
     accounts: { oidc: { issuer: 'http://127.0.0.1:9', clientId: 'unused' } },
+    listen: { port: 0, requestsPerSecond: 10_000 },
   });
 
   const add = (name, caller, kind, here = [], overall = []) =>
@@ -81,9 +82,9 @@ beforeAll(async () => {
   );
   const narrow = await withToken(gateway, administrator, { permissions: ['viewer'] });
   add("an administrator's token for viewing", narrow, 'token', implied([]), implied([]));
-  const guest = async (access) => accept(gateway, await invite(gateway, { access }));
-  add('a guest who views', await guest('view'), 'guest', ['view', 'sound']);
-  add('a guest who controls', await guest('control'), 'guest', [...ROLES.operator, 'microphone']);
+  const visitor = async (access) => accept(gateway, await invite(gateway, { access }));
+  add('a visitor who views', await visitor('view'), 'visitor', ['view', 'sound']);
+  add('a visitor who controls', await visitor('control'), 'visitor', [...ROLES.operator, 'microphone']);
   for (const only of PERMISSIONS) await account(`only ${only}`, { web: [only] }, implied([only]));
 }, 120_000);
 afterAll(() => Promise.all([gateway, ...servers].map((each) => each.close())));
@@ -105,8 +106,8 @@ describe('every route', () => {
     const rule = ruleOf(route);
     if (rule === 'public') return 'in';
     if (kind === 'stranger') return 401;
-    if (kind === 'guest')
-      return GUEST_ROUTES.some((each) => [each, each.replace(/^\w+/, 'HEAD')].includes(route)) ? 'in' : 403;
+    if (kind === 'visitor')
+      return VISITOR_ROUTES.some((each) => [each, each.replace(/^\w+/, 'HEAD')].includes(route)) ? 'in' : 403;
     if (rule === 'signed-in') return 'in';
     if (rule === 'own-account') return kind === 'account' ? 'in' : 403;
     return (route.includes('/api/machines/:id') ? here : overall).includes(rule) ? 'in' : 403;

@@ -24,8 +24,8 @@ it('sends the client secret so that a provider which does not decode it can read
     clientSecret: 'A-b_c~d',
     scopes: '',
   });
-  const { errand } = await provider.begin('http://127.0.0.1/callback');
-  await expect(provider.finish(errand, `code=1&state=${errand.state}`)).rejects.toMatchObject({
+  const { challenge } = await provider.begin('http://127.0.0.1/callback');
+  await expect(provider.finish(challenge, `code=1&state=${challenge.state}`)).rejects.toMatchObject({
     error: 'invalid_grant',
   });
   expect(credentials).toEqual(['12-ab.apps.example:A-b_c~d']);

@@ -31,3 +31,19 @@ export async function withToken(gateway, holder, request = {}) {
   const { id, secret } = await response.json();
   return { ...gateway.as({ authorization: `Bearer ${secret}` }), id, secret };
 }
+
+/** Stops the clock that rates are measured by. The result moves it on. */
+export function stopwatch() {
+  let now = performance.now();
+  const spy = vi.spyOn(performance, 'now').mockImplementation(() => now);
+  onTestFinished(() => spy.mockRestore());
+  return (ms) => {
+    now += ms;
+  };
+}
+
+/** Another gateway on the same data folder, and a way to send a caller's requests there. */
+export async function beside(gateway, config = {}) {
+  const { gateway: other } = await start({ dataDir: gateway.dataDir, ...config });
+  return { ...other, for: ({ headers }) => other.as(headers) };
+}

@@ -48,6 +48,7 @@ export const ROUTES = {
     'POST /api/account/totp',
     'PUT /api/account/totp',
     'POST /api/account/totp/removal',
+    'POST /api/account/recovery-codes',
     'POST /api/account/tokens',
     'DELETE /api/account/tokens/:token',
   ],
@@ -72,6 +73,7 @@ export const ROUTES = {
     'GET /metrics',
     'GET /api/users',
     'POST /api/users',
+    'GET /api/users/:user',
     'PATCH /api/users/:user',
     'DELETE /api/users/:user',
     'DELETE /api/users/:user/sessions',
@@ -94,8 +96,8 @@ export const ROUTES = {
   ],
 };
 
-/** All that an invited guest's pass opens. */
-export const GUEST_ROUTES = [`GET ${M}`, `WS ${M}/console`];
+/** All that a visitor's pass opens. */
+export const VISITOR_ROUTES = [`GET ${M}`, `WS ${M}/console`];
 
 /** What a viewer who is alone on a console may send, by the permissions that it needs. */
 export const CONSOLE_MESSAGES = {

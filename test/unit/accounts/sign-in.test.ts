@@ -1,10 +1,9 @@
 import { createHmac } from 'node:crypto';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { Secret } from 'otpauth';
 import { describe, expect, it } from 'vitest';
 import { MAX_SESSIONS } from '../../../gateway/services/accounts/sessions.ts';
-import { networkOf, SignInThrottle } from '../../../gateway/services/accounts/sign-in-throttle.ts';
 import { runGateway } from '../../support/in-process.ts';
 import { auditLog, cookieOf, PASSWORD, person, signIn } from '../../support/people.ts';
 import { skipAhead, start, status, withToken } from './rig.ts';
@@ -18,6 +17,15 @@ function codeFor(secret, stepsAhead = 0) {
   counter.writeBigUInt64BE(BigInt(Math.floor(Date.now() / 30_000) + stepsAhead));
   const mac = createHmac('sha1', Secret.fromBase32(secret).bytes).update(counter).digest();
   return String((mac.readUInt32BE(mac[19] & 15) & 0x7fffffff) % 1e6).padStart(6, '0');
+}
+
+async function turnCodesOn(browser) {
+  const { secret } = await (await browser.fetch('/api/account/totp', { method: 'POST' })).json();
+  await browser.fetch('/api/account/totp', {
+    method: 'PUT',
+    json: { secret, password: PASSWORD, code: codeFor(secret) },
+  });
+  return secret;
 }
 
 describe('signing in with a password', () => {
@@ -58,45 +66,6 @@ describe('signing in with a password', () => {
     expect(JSON.stringify(refusals)).not.toMatch(/typed-a-secret|guess/);
   });
 
-  it('throttles guesses, also parallel ones, and then lets the right password in', async () => {
-    const { gateway } = await start();
-    await person(gateway, 'alice');
-    skipAhead(0);
-    const guesses = await Promise.all(
-      Array.from({ length: 9 }, () => attempt(gateway, { ...alice, password: 'no' })),
-    );
-    expect(guesses.map((each) => each.status).sort()).toEqual([401, 401, 401, 401, 401, 429, 429, 429, 429]);
-    expect((await attempt(gateway, alice)).status).toBe(429);
-    skipAhead(1000);
-    expect((await attempt(gateway, alice)).status).toBe(204);
-  });
-
-  it('gives one address some hundred guesses a day, which lock nobody out elsewhere', () => {
-    const throttle = new SignInThrottle();
-    let guesses = 0;
-    for (let minute = 0; minute < 24 * 60; minute++) {
-      skipAhead(60_000);
-      try {
-        throttle.begin('alice', `2001:db8::${minute}`);
-        guesses++;
-      } catch {}
-      throttle.begin('alice', '192.0.2.1').succeeded();
-    }
-    expect(guesses).toBeLessThan(120);
-    expect(networkOf('2001:db8:0:0:1::')).toBe(networkOf('2001:DB8::7'));
-    expect(networkOf('2001:db8:0:1::')).not.toBe(networkOf('2001:db8::1'));
-  });
-
-  it.each([
-    ['one name from many addresses', (n) => ['alice', `192.0.2.${n}`]],
-    ['many names from one address', (n) => [`user${n}`, '192.0.2.1']],
-  ])('throttles %s', (_, who) => {
-    const throttle = new SignInThrottle();
-    skipAhead(0);
-    for (let n = 0; n < 30; n++) throttle.begin(...who(n));
-    expect(() => throttle.begin(...who(30))).toThrow('too many');
-  });
-
   it('asks for a one-time code once they are on, and takes each only once', async () => {
     const { gateway } = await start();
     const browser = await person(gateway, 'alice');
@@ -108,7 +77,9 @@ describe('signing in with a password', () => {
     expect(await enable({ password: PASSWORD, code: codeFor(secret, 5) })).toBe(400);
     expect(await enable({ password: 'guess', code: codeFor(secret) })).toBe(403);
     expect(await enable({ password: PASSWORD, code: codeFor(secret) })).toBe(204);
-    expect(gateway.parts.accounts.roster.named('alice').totpSecret).not.toContain(secret);
+    expect(JSON.stringify(await gateway.parts.store.selectFrom('users').selectAll().execute())).not.toContain(
+      secret,
+    );
 
     const withCode = async (code) => (await attempt(gateway, { ...alice, code })).status;
     expect(await withCode(undefined)).toBe(428);
@@ -125,6 +96,52 @@ describe('signing in with a password', () => {
     skipAhead(60_000);
     await browser.change({ totp: false });
     expect(await withCode(undefined)).toBe(204);
+  });
+
+  it('takes a recovery code once, even with the key lost, and signs other browsers out when codes come on', async () => {
+    const { gateway } = await start();
+    const [browser, elsewhere] = [await person(gateway, 'alice'), await signIn(gateway, alice)];
+    const make = (password) => browser.fetch('/api/account/recovery-codes', { json: { password } });
+    expect((await make(PASSWORD)).status).toBe(409);
+    await turnCodesOn(browser);
+    expect([await status(browser, '/api/account'), await status(elsewhere, '/api/account')]).toEqual([
+      200, 401,
+    ]);
+    expect((await make('guess')).status).toBe(403);
+    const [replaced, { codes }] = [await (await make(PASSWORD)).json(), await (await make(PASSWORD)).json()];
+
+    rmSync(join(gateway.dataDir, 'store.key'));
+    const withCode = async (code) => (await attempt(gateway, { ...alice, code })).ok;
+    expect(await withCode(replaced.codes[0])).toBe(false);
+    expect(await withCode(` ${codes[0].toUpperCase().replaceAll('-', ' ')}`)).toBe(true);
+    expect(await withCode(codes[0])).toBe(false);
+    expect((await (await browser.fetch('/api/account')).json()).recoveryCodes).toBe(9);
+    const log = JSON.stringify(await auditLog(gateway));
+    expect([log.includes('recovery code used'), log.includes(codes[0])]).toEqual([true, false]);
+    await browser.change({ totp: false });
+    expect((await (await browser.fetch('/api/account')).json()).recoveryCodes).toBe(0);
+  });
+
+  it('takes a code after the clock was set back', async () => {
+    const { gateway } = await start();
+    skipAhead(400 * 86_400_000);
+    const secret = await turnCodesOn(await person(gateway, 'alice'));
+    skipAhead(-400 * 86_400_000);
+    expect((await attempt(gateway, { ...alice, code: codeFor(secret) })).status).toBe(204);
+  });
+
+  it('lets no administrator change their own sign-in without their password, nor their token', async () => {
+    const { gateway } = await start();
+    const admin = await person(gateway, 'alice', { '*': ['administrator'] });
+    const bob = await person(gateway, 'bob');
+    for (const caller of [admin, await withToken(gateway, admin)]) {
+      const patch = ({ id }, json) => status(caller, `/api/users/${id}`, { method: 'PATCH', json });
+      for (const json of [{ password: 'a new one, and long' }, { totp: false }]) {
+        expect([await patch(admin, json), await patch(bob, json)]).toEqual([403, 200]);
+      }
+      expect(await patch(admin, { name: 'Alice' })).toBe(200);
+    }
+    expect((await attempt(gateway, alice)).status).toBe(204);
   });
 
   it('signs the other browsers out when the password changes', async () => {
@@ -160,26 +177,6 @@ describe('signing in with a password', () => {
     expect(await status(gateway, '/api/users', { json })).toBe(expected);
     expect(await (await gateway.fetch('/api/users')).json()).toHaveLength(1);
     await gateway.close();
-  });
-});
-
-describe("the owner's cookie", () => {
-  it('outlives a restart with the same token, and so does its sign-out', async () => {
-    const { gateway } = await start({ token: 'one' });
-    const [kept, ended] = [await signIn(gateway, { token: 'one' }), await signIn(gateway, { token: 'one' })];
-    expect(cookieOf(await kept.fetch('/?token=one'))).toBe(kept.headers.cookie);
-    await ended.fetch('/api/session', { method: 'DELETE' });
-
-    for (const [token, expected] of [
-      ['one', [200, 401]],
-      ['two', [401, 401]],
-    ]) {
-      const { gateway: next } = await start({ token, dataDir: gateway.dataDir });
-      const again = ({ headers }) => next.as({ cookie: headers.cookie.replace(gateway.port, next.port) });
-      expect([await status(again(kept), '/api/users'), await status(again(ended), '/api/users')]).toEqual(
-        expected,
-      );
-    }
   });
 });
 

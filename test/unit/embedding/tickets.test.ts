@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { afterAll, afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
 import { embeddingSection } from '../../../gateway/config/embedding.ts';
-import { MAX_TICKETS_PER_MAKER, RESUME_MS, Tickets } from '../../../gateway/services/embedding/tickets.ts';
+import { MAX_TICKETS_PER_MAKER, RESUME_MS } from '../../../gateway/services/embedding/tickets.ts';
 import { recordingMessage } from '../../../protocol/recording/messages.ts';
 import { runGateway } from '../../support/in-process.ts';
 import { auditLog, person } from '../../support/people.ts';
@@ -119,14 +119,23 @@ describe('a ticket', () => {
     { permission: 'view', ttl: 5 },
   ])('is refused for %j', async (json) => expect((await order(json)).status).toBe(400));
 
-  it('counts against a limit until it lapses', () => {
+  it('counts against a limit until it lapses', async () => {
     vi.useFakeTimers({ toFake: ['Date'] });
-    const tickets = new Tickets();
-    const terms = { maker: { id: 'a' }, permissions: [], validSeconds: 1, sessionSeconds: 1 };
-    for (let count = 0; count < MAX_TICKETS_PER_MAKER; count++) tickets.issue(terms);
-    expect(() => tickets.issue(terms)).toThrow('already have');
-    skip(1000);
-    expect(tickets.issue(terms).secret).toMatch(/^ticket_/);
+    const carol = await person(gateway, 'carol', { web: ['view'] });
+    const { store } = gateway.parts;
+    const { id } = await issue({}, carol);
+    const row = await store.selectFrom('passes').selectAll().where('id', '=', id).executeTakeFirst();
+    await store.transaction().execute(async (all) => {
+      for (let n = 1; n < MAX_TICKETS_PER_MAKER; n++) {
+        await all
+          .insertInto('passes')
+          .values({ ...row, id: `${n}`, digest: `${n}` })
+          .execute();
+      }
+    });
+    expect((await order({ permission: 'view' }, carol)).status).toBe(429);
+    skip(60_000);
+    expect((await issue({}, carol)).ticket).toMatch(/^ticket_/);
   });
 });
 

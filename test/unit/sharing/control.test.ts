@@ -20,8 +20,14 @@ function room() {
   return {
     control,
     arrive,
-    add({ controls = true, isGuest = false } = {}) {
-      const member = { isGuest, audit() {}, answersTo: () => false, can: () => controls && member.present };
+    add({ controls = true, visit = undefined } = {}) {
+      const member = {
+        visit,
+        controlsAlone: !visit,
+        audit() {},
+        answersTo: () => false,
+        can: () => controls && member.present,
+      };
       members.push(member);
       return arrive(member);
     },
@@ -66,13 +72,13 @@ test('among several, a vacancy goes to the lender, else to whoever asks first, e
 
 test('only a colleague who has lent control may take it back', () => {
   const { control, add } = room();
-  const [first, second, guest] = [add(), add(), add({ isGuest: true })];
-  const takers = () => [first, second, guest].filter((member) => control.mayTake(member, member));
+  const [first, second, visitor] = [add(), add(), add({ visit: {} })];
+  const takers = () => [first, second, visitor].filter((member) => control.mayTake(member, member));
   control.handOver(second);
   expect(takers()).toEqual([first]);
   control.handOver(first);
   expect(takers()).toEqual([]);
-  control.handOver(guest);
+  control.handOver(visitor);
   control.handOver(second);
   expect(takers()).toEqual([]);
 });
@@ -85,10 +91,10 @@ test('a viewer who was alone gives way to the first who can control', () => {
   expect(control.holder).toBe(operator);
 });
 
-test("an unattended holder loses control to a colleague's request, never to a guest's", () => {
+test("an unattended holder loses control to a colleague's request, never to a visitor's", () => {
   const { control, add } = room();
-  const [holder, guest, colleague, next] = [add(), add({ isGuest: true }), add(), add()];
-  for (const each of [guest, colleague, next]) control.request(each);
+  const [holder, visitor, colleague, next] = [add(), add({ visit: {} }), add(), add()];
+  for (const each of [visitor, colleague, next]) control.request(each);
   vi.advanceTimersByTime(UNATTENDED_MS - 1);
   control.holderActed();
   vi.advanceTimersByTime(UNATTENDED_MS - 1);
@@ -98,4 +104,13 @@ test("an unattended holder loses control to a colleague's request, never to a gu
   control.dropRequest(next);
   vi.advanceTimersByTime(10 * UNATTENDED_MS);
   expect(control.holder).toBe(colleague);
+});
+
+test('a vacancy never goes to a visitor, however they ask', () => {
+  const { control, add, leave } = room();
+  const [agent, visitor] = [add(), add({ visit: {} })];
+  control.request(visitor);
+  leave(agent);
+  vi.advanceTimersByTime(RETURN_MS + UNATTENDED_MS);
+  expect([control.holder, control.mayTake(visitor, visitor)]).toEqual([undefined, false]);
 });

@@ -3,7 +3,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { MAX_WAITING_PER_INVITATION } from '../../../gateway/services/sharing/invitations.ts';
+import { MAX_WAITING_PER_INVITATION } from '../../../gateway/services/sharing/visitors.ts';
 import { removePersonMessage } from '../../../protocol/sharing/messages.ts';
 import { runGateway } from '../../support/in-process.ts';
 import { auditLog, person, signIn } from '../../support/people.ts';
@@ -16,8 +16,8 @@ const DELETE = { method: 'DELETE' };
 
 test('a pass opens one console and no other route, even beside a cookie', async () => {
   const { gateway } = await start();
-  const guest = await accept(gateway, await invite(gateway, { access: 'control' }));
-  expect((await attend(guest)).opened.permissions).toEqual([
+  const visitor = await accept(gateway, await invite(gateway, { access: 'control' }));
+  expect((await attend(visitor)).opened.permissions).toEqual([
     'view',
     'control',
     'clipboard-to-guest',
@@ -29,10 +29,10 @@ test('a pass opens one console and no other route, even beside a cookie', async 
     'view',
     'sound',
   ]);
-  await expect(attend(guest, { machine: 'db' })).rejects.toThrow('403');
+  await expect(attend(visitor, { machine: 'db' })).rejects.toThrow('403');
 
   const owner = await signIn(gateway, { token: gateway.token });
-  const both = gateway.as({ ...owner.headers, ...guest.headers });
+  const both = gateway.as({ ...owner.headers, ...visitor.headers });
   const open = [];
   for (const [route, rule] of gateway.parts.access.rules) {
     const [method, path] = route.split(' ');
@@ -42,23 +42,23 @@ test('a pass opens one console and no other route, even beside a cookie', async 
   expect(open).toEqual(['GET /api/machines/:id']);
 });
 
-test('a guest never has more than the inviter has now, nor more than the inviter had', async () => {
+test('a visitor never has more than the inviter has now, nor more than the inviter had', async () => {
   const { gateway } = await start();
   const alice = await person(gateway, 'alice', { web: ['view'] });
   expect(await status(alice, INVITATIONS, { json: { access: 'control' } })).toBe(403);
   await alice.change({ grants: { web: ['control'] } });
-  const guest = await accept(gateway, await invite(alice, { access: 'control' }));
+  const visitor = await accept(gateway, await invite(alice, { access: 'control' }));
   await alice.change({ grants: { web: ['administrator'] } });
-  const viewer = await attend(guest);
+  const viewer = await attend(visitor);
   expect(viewer.opened.permissions).toEqual(['view', 'control']);
 
   await alice.change({ grants: { web: ['view'] } });
   await expect.poll(() => viewer.failure?.code).toBe('access-changed');
-  const again = await attend(guest);
+  const again = await attend(visitor);
   expect(again.opened.permissions).toEqual(['view']);
   await alice.change({ disabled: true });
   await expect.poll(() => again.failure?.code).toBe('not-allowed');
-  expect(await status(guest, '/api/visit')).toBe(410);
+  expect(await status(visitor, '/api/visit')).toBe(410);
 });
 
 test('revoking and expiry end open consoles, and only the inviter or an administrator revokes', async () => {
@@ -93,7 +93,7 @@ test('of several who race for a single-use link one gets in, and a preview does 
   expect(answers.map((each) => each.status).sort()).toEqual([201, 410, 410, 410, 410]);
 });
 
-test('a guest who needs approval sees nothing until the inviter gives it', async () => {
+test('a visitor who needs approval sees nothing until the inviter gives it', async () => {
   const { gateway } = await start();
   const alice = await person(gateway, 'alice', { web: ['operator'] });
   const [inviter, owner] = [await attend(alice), await attend(gateway)];
@@ -119,7 +119,7 @@ test('a guest who needs approval sees nothing until the inviter gives it', async
     expect(log).toContain(action);
 });
 
-test('a removed guest comes back neither by the pass nor by the link, and the others stay', async () => {
+test('a removed visitor comes back neither by the pass nor by the link, and the others stay', async () => {
   const { gateway } = await start();
   const invitation = await invite(gateway);
   const [gil, hal] = [await accept(gateway, invitation, 'Gil'), await accept(gateway, invitation, 'Hal')];
@@ -133,7 +133,7 @@ test('a removed guest comes back neither by the pass nor by the link, and the ot
   expect((await attend(hal)).opened).toBeDefined();
 });
 
-test('a guest passes the password that the inviter has typed, and no other', async () => {
+test('a visitor passes the password that the inviter has typed, and no other', async () => {
   const credentials = { username: 'vm', password: 'secret', domain: '' };
   const { gateway } = await start({ server: { credentials } });
   const alice = await person(gateway, 'alice', { web: ['operator'] });

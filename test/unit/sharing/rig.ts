@@ -42,5 +42,5 @@ export async function accept(gateway, invitation, name) {
   return { ...gateway.as({ authorization: `Bearer ${pass}` }), pass };
 }
 
-export const guest = async (gateway, terms, name) =>
+export const visitor = async (gateway, terms, name) =>
   attend(await accept(gateway, await invite(gateway, terms), name));

@@ -15,7 +15,7 @@ import { pastedText, utf16 } from '../../support/media.ts';
 import { auditLog, person } from '../../support/people.ts';
 import { collect } from '../../support/server.ts';
 import { skipAhead, start } from '../accounts/rig.ts';
-import { attend, guest } from './rig.ts';
+import { attend, visitor } from './rig.ts';
 
 const CONTROL = { access: 'control' };
 const SIZE = { width: 320, height: 200 };
@@ -41,7 +41,7 @@ test("one person's tabs and monitors share control, and another's input waits fo
   // Input that comes long after a loss of control would be logged as refused.
   vi.spyOn(performance, 'now').mockReturnValue(performance.now());
   onTestFinished(() => vi.restoreAllMocks());
-  const gil = await guest(gateway, CONTROL);
+  const gil = await visitor(gateway, CONTROL);
   expect(gil.received(sharing.controlMessage)).toEqual([{ yours: false }]);
 
   await press(gil, 'KeyC');
@@ -57,7 +57,7 @@ test("one person's tabs and monitors share control, and another's input waits fo
   await gil.does(sharing.requestControlMessage, { wanted: true });
   await expect
     .poll(() => owner.presence().people[1])
-    .toMatchObject({ name: 'Gil (guest)', requesting: true });
+    .toMatchObject({ name: 'Gil (visitor)', requesting: true });
   await owner.does(sharing.handOverMessage, { person: gil.id });
   const letters = () => keys.filter((byte) => [A, B, C].includes(byte & ~UP));
   await expect.poll(letters).toEqual([A, A | UP]);
@@ -69,8 +69,8 @@ test("one person's tabs and monitors share control, and another's input waits fo
   await expect.poll(letters).toEqual([A, A | UP, B, B | UP]);
   expect([hints, mouse.filter(({ x }) => x === 9)]).toEqual([[], []]);
   expect(await entries(gateway, 'control.changed')).toEqual([
-    { actor: 'Owner', from: 'Owner', to: 'Gil (guest)', how: 'handed over' },
-    { actor: 'Owner', from: 'Gil (guest)', to: 'Owner', how: 'taken' },
+    { actor: 'Owner', from: 'Owner', to: 'Gil (visitor)', how: 'handed over' },
+    { actor: 'Owner', from: 'Gil (visitor)', to: 'Owner', how: 'taken' },
   ]);
   expect(await entries(gateway, 'message.refused')).toMatchObject([
     { message: 'take control' },
@@ -80,7 +80,7 @@ test("one person's tabs and monitors share control, and another's input waits fo
 
 test('taking control back stops a text that is being typed', async () => {
   const { gateway } = await start();
-  const gil = await guest(gateway, CONTROL);
+  const gil = await visitor(gateway, CONTROL);
   const owner = await attend(gateway);
   const chord = ['KeyA', 'KeyB', 'KeyC', 'KeyD', 'KeyE', 'KeyF', 'KeyG', 'KeyH'];
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
@@ -94,7 +94,7 @@ test('taking control back stops a text that is being typed', async () => {
 
 test('the clipboard and the microphone follow control', async () => {
   const { server, gateway } = await start();
-  const [owner, gil] = [await attend(gateway), await guest(gateway, CONTROL)];
+  const [owner, gil] = [await attend(gateway), await visitor(gateway, CONTROL)];
   await owner.does(clipboard.offerMessage, { id: 1, text: deflateSync(utf16('password')) });
   await last(owner, clipboard.offerResultMessage).toEqual({ id: 1, taken: true });
   await gil.does(clipboard.offerMessage, { id: 1, text: deflateSync(utf16('out of turn')) });
@@ -135,7 +135,7 @@ test('colleagues decline, lend and take back, and only an administrator removes 
   const { gateway } = await start();
   const bobs = await person(gateway, 'bob', { web: ['operator'] });
   const alice = await attend(await person(gateway, 'alice', { web: ['operator'] }));
-  const [bob, owner, watcher] = [await attend(bobs), await attend(gateway), await guest(gateway)];
+  const [bob, owner, watcher] = [await attend(bobs), await attend(gateway), await visitor(gateway)];
   await bob.does(sharing.requestControlMessage, { wanted: true });
   await watcher.does(sharing.requestControlMessage, { wanted: true });
   await alice.does(sharing.declineRequestMessage, { person: bob.id });
@@ -146,7 +146,7 @@ test('colleagues decline, lend and take back, and only an administrator removes 
     expect.stringContaining('may not remove'),
   ]);
   expect(alice.presence().people.filter((each) => each.requesting || each.removable)).toEqual([]);
-  await expect.poll(bob.refusals).toEqual(['alice keeps control for now.']);
+  await expect.poll(bob.refusals).toEqual([expect.stringContaining('alice keeps control')]);
 
   await alice.does(sharing.handOverMessage, { person: bob.id });
   await alice.does(sharing.takeControlMessage);
@@ -163,7 +163,7 @@ test('colleagues decline, lend and take back, and only an administrator removes 
 
 test('pointers reach those on the same monitor, and the latest position wins', async () => {
   const { gateway } = await start({ server: { monitors: [SIZE, SIZE] } });
-  const [owner, gil] = [await attend(gateway), await guest(gateway)];
+  const [owner, gil] = [await attend(gateway), await visitor(gateway)];
   const elsewhere = await attend(gateway, { monitor: 2 });
   for (let x = 1; x <= 200; x++) owner.send(pointerMessage, { position: { x, y: 7 }, buttons: 0 });
   await last(gil, sharing.controllerPointerMessage).toEqual({ position: { x: 200, y: 7 } });
@@ -182,15 +182,15 @@ test('pointers reach those on the same monitor, and the latest position wins', a
 
 test('chat is repeated only to who heard it, is limited, and stays out of the logs', async () => {
   const { gateway } = await start();
-  const [owner, gil] = [await attend(gateway), await guest(gateway)];
+  const [owner, gil] = [await attend(gateway), await visitor(gateway)];
   await gil.does(sharing.sayMessage, { text: 'the code\nis \u202e4711' });
-  const line = { person: gil.id, name: 'Gil (guest)', text: 'the code is 4711' };
+  const line = { person: gil.id, name: 'Gil (visitor)', text: 'the code is 4711' };
   await last(owner, sharing.saidMessage).toEqual(line);
   expect((await attend(gateway)).received(sharing.saidMessage)).toEqual([
     { ...line, secondsAgo: expect.any(Number) },
   ]);
-  expect((await guest(gateway, {}, 'Hal')).received(sharing.saidMessage)).toEqual([]);
-  expect(await entries(gateway, 'chat.sent')).toEqual([{ actor: 'Gil (guest)', characters: 16 }]);
+  expect((await visitor(gateway, {}, 'Hal')).received(sharing.saidMessage)).toEqual([]);
+  expect(await entries(gateway, 'chat.sent')).toEqual([{ actor: 'Gil (visitor)', characters: 16 }]);
   expect(gateway.log() + JSON.stringify(await auditLog(gateway))).not.toContain('the code');
 
   for (let i = 0; i < 10 * ACTION_RATE.burst; i++) gil.send(sharing.sayMessage, { text: 'again' });

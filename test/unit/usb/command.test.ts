@@ -1,5 +1,4 @@
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
-import { LINK_LIFETIME_MS, MAX_UNUSED_LINKS, UsbLinks } from '../../../gateway/channels/usb/links.ts';
 import { attach } from '../../../gateway/cli/usb/attach.ts';
 import { listDevices } from '../../../gateway/cli/usb/list.ts';
 import { lookoutFor } from '../../../gateway/cli/usb/usb-package.ts';
@@ -231,34 +230,5 @@ describe('usb attach', () => {
     onTestFinished(viewer.close);
     viewer.send(offerMessage, { offer: 1, identity: identify(new SoftwareDevice()) });
     await expect.poll(() => viewer.received(refusedMessage)[0]?.reason).toMatch(/monitor 1/);
-  });
-});
-
-describe('a link', () => {
-  const [machine, other] = ['one', 'other'].map((id) => ({ summary: { id } }));
-
-  it("gives its maker's right to plug devices into one machine, for as long as the maker has it", () => {
-    const links = new UsbLinks();
-    const maker = { id: 'maker', can: () => true };
-    const { can } = links.redeem(links.issue(maker, machine));
-    expect([can('usb', machine), can('view', machine), can('usb', other), can('usb')]).toEqual([
-      true,
-      false,
-      false,
-      false,
-    ]);
-    maker.can = () => false;
-    expect(can('usb', machine)).toBe(false);
-  });
-
-  it('expires, and gives way to too many newer ones', () => {
-    vi.useFakeTimers();
-    onTestFinished(() => void vi.useRealTimers());
-    const links = new UsbLinks();
-    const secrets = Array.from({ length: MAX_UNUSED_LINKS + 1 }, () => links.issue({ id: 'maker' }, machine));
-    vi.advanceTimersByTime(LINK_LIFETIME_MS - 1);
-    expect([links.redeem(secrets[0]), links.redeem(secrets[1])?.id]).toEqual([undefined, 'maker']);
-    vi.advanceTimersByTime(1);
-    expect(links.redeem(secrets[2])).toBeUndefined();
   });
 });

@@ -1,7 +1,8 @@
 import { ScrollText } from 'lucide-preact';
 import { useState } from 'preact/hooks';
-import type { AccountSummary } from '../../../protocol/accounts/api.ts';
-import { api } from '../api.ts';
+import type { AccountChange, AccountSummary } from '../../../protocol/api/accounts.ts';
+import { request } from '../request.ts';
+import { session } from '../session.ts';
 import { formatMoment } from '../times.ts';
 import { Button } from '../ui/button.tsx';
 import { TextField } from '../ui/fields.tsx';
@@ -13,33 +14,42 @@ import { FormDialog, ifConfirmed, Section, Setting } from './parts.tsx';
 import { Tokens } from './tokens.tsx';
 import { labelSignIn } from './wording.ts';
 
-export const PEOPLE_HREF = '#/people';
+export const ACCOUNTS_HREF = '#/people';
 
-export function Person({ account, onChange }: { account: AccountSummary; onChange(): void }) {
+export function AccountEditor({ account, onChange }: { account: AccountSummary; onChange(): void }) {
   const [dialog, setDialog] = useState<'name' | 'password'>();
-  const { id, name, username, signIn, totp, disabled, sessions, lastSignInAt } = account;
-  const path = `users/${id}`;
+  const { id: user, version, name, username, signIn, totp, disabled, sessions, lastSignInAt } = account;
   const local = signIn !== 'provider';
-  const change = (body: object) => api(path, { method: 'PATCH', body }).then(onChange);
+  const own = session.value?.caller?.accountId === user;
+  // Also after a refusal, which may mean that the account is no longer as it is shown.
+  const change = (body: AccountChange) => request('PATCH /api/users/:user', { user, body }).finally(onChange);
+  // Taking access away is right whatever has changed meanwhile. Anything else may not be.
+  const changeAsSeen = (body: AccountChange) => change({ ...body, version });
   const ask = (action: string, message: string, work: () => Promise<unknown>) => () =>
     ifConfirmed({ title: `${action} “${name}”?`, message, action }, work);
 
   const signOut = ask('Sign out', 'Their open consoles close.', () =>
-    api(`${path}/sessions`, { method: 'DELETE' }).then(onChange),
+    request('DELETE /api/users/:user/sessions', { user }).then(onChange),
   );
-  const disable = ask('Disable', 'Their consoles close, and their tokens and invitations stop working.', () =>
-    change({ disabled: true }),
+  const disable = ask(
+    'Disable',
+    'Their consoles close, and their tokens and invitations are revoked for good.',
+    () => change({ disabled: true }),
   );
   const resetCodes = ask('Turn off codes for', 'Their password alone will sign them in.', () =>
-    change({ totp: false }),
+    changeAsSeen({ totp: false }),
   );
   const returns = local
     ? ''
     : ' While a group of theirs has a role, they can sign in anew; disabling prevents that.';
-  const remove = ask('Remove', `Their grants and tokens go too. The audit log stays.${returns}`, async () => {
-    await api(path, { method: 'DELETE' });
-    location.assign(PEOPLE_HREF);
-  });
+  const remove = ask(
+    'Remove',
+    `Their grants, tokens and invitations go too. The audit log stays.${returns}`,
+    async () => {
+      await request('DELETE /api/users/:user', { user });
+      location.assign(ACCOUNTS_HREF);
+    },
+  );
 
   const actions = (
     <>
@@ -55,12 +65,17 @@ export function Person({ account, onChange }: { account: AccountSummary; onChang
       <Section title={name} actions={actions}>
         {disabled && (
           <Callout tone="warning" message="This account is disabled.">
-            <Button onClick={() => change({ disabled: false }).catch(toastError)}>Enable</Button>
+            <Button onClick={() => changeAsSeen({ disabled: false }).catch(toastError)}>Enable</Button>
           </Callout>
         )}
         <Setting name={`Signs in as ${username}`} state={labelSignIn(account)}>
-          {totp && <Button onClick={resetCodes}>Turn off codes</Button>}
-          {local && <Button onClick={() => setDialog('password')}>Set password</Button>}
+          {own && local && (
+            <a class="button secondary" href="#/account">
+              Your account
+            </a>
+          )}
+          {!own && totp && <Button onClick={resetCodes}>Turn off codes</Button>}
+          {!own && local && <Button onClick={() => setDialog('password')}>Set password</Button>}
         </Setting>
         <Setting
           name="Browsers"
@@ -72,18 +87,18 @@ export function Person({ account, onChange }: { account: AccountSummary; onChang
         >
           {sessions > 0 && <Button onClick={signOut}>Sign out</Button>}
         </Setting>
-        <Setting name="End access" state="Disabling can be undone, and removing cannot.">
+        <Setting name="End access" state="A disabled account can be enabled again, without its tokens.">
           {!disabled && <Button onClick={disable}>Disable</Button>}
           <Button onClick={remove}>Remove</Button>
         </Setting>
       </Section>
-      <GrantEditor account={account} onSave={(grants) => change({ grants })} />
-      <Tokens account={account} path={path} onChange={onChange} />
+      <GrantEditor account={account} onSave={(grants) => changeAsSeen({ grants })} />
+      <Tokens account={account} onChange={onChange} />
       {dialog === 'name' && (
-        <Rename account={account} onSubmit={change} onClose={() => setDialog(undefined)} />
+        <Rename account={account} onSubmit={changeAsSeen} onClose={() => setDialog(undefined)} />
       )}
       {dialog === 'password' && (
-        <SetPassword account={account} onSubmit={change} onClose={() => setDialog(undefined)} />
+        <SetPassword account={account} onSubmit={changeAsSeen} onClose={() => setDialog(undefined)} />
       )}
     </div>
   );
@@ -91,7 +106,7 @@ export function Person({ account, onChange }: { account: AccountSummary; onChang
 
 interface DialogProps {
   account: AccountSummary;
-  onSubmit(change: object): Promise<void>;
+  onSubmit(change: AccountChange): Promise<unknown>;
   onClose(): void;
 }
 
@@ -122,7 +137,9 @@ function SetPassword({ account, onSubmit, onClose }: DialogProps) {
       onSubmit={submit}
       onClose={onClose}
     >
-      <p class="muted">It signs them out everywhere. Their API tokens stay valid.</p>
+      <p class="muted">
+        It signs them out everywhere, and revokes their invitations and tickets. Their API tokens stay valid.
+      </p>
       <NewPasswordField label="New password" value={password} onChange={setPassword} />
     </FormDialog>
   );

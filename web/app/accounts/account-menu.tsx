@@ -1,20 +1,23 @@
 import { CircleUser, LogOut, UserCog } from 'lucide-preact';
 import { useEffect } from 'preact/hooks';
-import { api, signedOut } from '../api.ts';
 import { machines } from '../machines/store.ts';
-import { loadSession, session } from '../session.ts';
+import { loadSession, session, signOut } from '../session.ts';
 import { Menu, MenuItem, MenuNote } from '../ui/menu.tsx';
 import { toastError } from '../ui/toast.tsx';
-
-async function signOut() {
-  await api('session', { method: 'DELETE' });
-  signedOut.value = true;
-}
 
 export function AccountMenu() {
   // A change of grants shows in the machines' permissions. An outage is reported by their list.
   const rights = new Set([...(machines.value?.values() ?? [])].map(({ permissions }) => String(permissions)));
   useEffect(() => void loadSession().catch(() => {}), [[...rights].join(';')]);
+
+  // Someone who is signed in has opened a link with a wrong token.
+  useEffect(() => {
+    if (location.search)
+      import('./sign-in-problem.ts').then(
+        ({ toastProblem }) => toastProblem(),
+        () => {},
+      );
+  }, []);
 
   const caller = session.value?.caller;
   if (!caller || caller.kind === 'other') return null;
@@ -26,7 +29,7 @@ export function AccountMenu() {
           Your account
         </MenuItem>
       )}
-      <MenuItem icon={LogOut} onSelect={() => signOut().catch(toastError)}>
+      <MenuItem icon={LogOut} onSelect={() => signOut('DELETE /api/session').catch(toastError)}>
         Sign out
       </MenuItem>
     </Menu>

@@ -1,38 +1,38 @@
 import { UserPlus, Users } from 'lucide-preact';
 import { useState } from 'preact/hooks';
-import { type AccountSummary, MIN_PASSWORD_LENGTH } from '../../../protocol/accounts/api.ts';
-import { EVERYWHERE, mergeGrants, type Role } from '../../../protocol/accounts/grants.ts';
-import { api } from '../api.ts';
+import { mergeGrants, NO_INVITE, type Role } from '../../../protocol/accounts/grants.ts';
+import { MIN_PASSWORD_LENGTH } from '../../../protocol/accounts/sign-in.ts';
+import type { AccountSummary } from '../../../protocol/api/accounts.ts';
+import { scopeNotChosen } from '../../../protocol/failures/accounts.ts';
+import { ApiError, request } from '../request.ts';
 import { route } from '../routes.ts';
 import { formatMoment } from '../times.ts';
 import { Button } from '../ui/button.tsx';
 import { EmptyState } from '../ui/empty-state.tsx';
-import { Select, TextField, VERBATIM } from '../ui/fields.tsx';
+import { Select, Switch, TextField, VERBATIM } from '../ui/fields.tsx';
+import { Pager, pageAt } from '../ui/pager.tsx';
 import { Badge } from '../ui/status.tsx';
-import { Loaded, useAnswer } from '../use-answer.tsx';
-import { PEOPLE_HREF, Person } from './account-editor.tsx';
+import { Loaded, useRequest } from '../use-answer.tsx';
+import { ACCOUNTS_HREF, AccountEditor } from './account-editor.tsx';
 import { NewPasswordField } from './fields.tsx';
-import { scopeOptions } from './grant-editor.tsx';
+import { NO_SCOPE, scopeOptions } from './grant-editor.tsx';
 import { GrantList } from './grant-list.tsx';
 import { FormDialog } from './parts.tsx';
 import { Table } from './table.tsx';
 import { labelSignIn, ROLE_HINTS, ROLE_OPTIONS } from './wording.ts';
 
-const MAX_ROWS = 200;
+const PAGE_SIZE = 50;
 
-export function PeoplePage() {
+export function AccountsPage() {
   const [, id] = route.value.path;
-  const answer = useAnswer<AccountSummary[]>('users', id);
+  return id === undefined ? <AccountList /> : <OneAccount key={id} user={id} />;
+}
+
+function OneAccount({ user }: { user: string }) {
+  const answer = useRequest('GET /api/users/:user', { user });
   return (
     <Loaded answer={answer}>
-      {(accounts) => {
-        const account = accounts.find((each) => each.id === id);
-        return account ? (
-          <Person key={id} account={account} onChange={answer.retry} />
-        ) : (
-          <List accounts={accounts} onChange={answer.retry} />
-        );
-      }}
+      {(account) => <AccountEditor account={account} onChange={answer.retry} />}
     </Loaded>
   );
 }
@@ -40,7 +40,7 @@ export function PeoplePage() {
 const COLUMNS = {
   Name: ({ id, name, username, disabled }: AccountSummary) => (
     <>
-      <a href={`${PEOPLE_HREF}/${id}`}>{name}</a> {disabled && <Badge tone="warning">Disabled</Badge>}
+      <a href={`${ACCOUNTS_HREF}/${id}`}>{name}</a> {disabled && <Badge tone="warning">Disabled</Badge>}
       {username !== name && <p class="muted small">{username}</p>}
     </>
   ),
@@ -52,65 +52,82 @@ const COLUMNS = {
     lastSignInAt && <time class="muted">{formatMoment(lastSignInAt)}</time>,
 };
 
-function List({ accounts, onChange }: { accounts: readonly AccountSummary[]; onChange(): void }) {
+function AccountList() {
   const [adding, setAdding] = useState(false);
-  const [search, setSearch] = useState('');
-  const wanted = search.trim().toLowerCase();
-  const found = accounts.filter(({ name, username }) => `${name} ${username}`.toLowerCase().includes(wanted));
+  const [{ search, offset }, setView] = useState({ search: '', offset: 0 });
+  const answer = useRequest('GET /api/users', { query: { search, ...pageAt(offset, PAGE_SIZE) } });
+  // Once there has been a search, an empty answer may be its own.
+  const [searched, setSearched] = useState(false);
   const add = (
     <Button variant="primary" icon={UserPlus} onClick={() => setAdding(true)}>
-      Add a person
+      Add an account
     </Button>
+  );
+  const list = (accounts: readonly AccountSummary[]) => (
+    <>
+      <div class="row">
+        <input
+          class="input"
+          type="search"
+          aria-label="Search accounts"
+          placeholder="Search"
+          maxLength={256}
+          value={search}
+          onInput={({ currentTarget }) => {
+            setSearched(true);
+            setView({ search: currentTarget.value, offset: 0 });
+          }}
+        />
+        {add}
+      </div>
+      {accounts.length > 0 ? (
+        <Table rows={accounts.slice(0, PAGE_SIZE)} columns={COLUMNS} />
+      ) : (
+        <p class="muted">No account matches.</p>
+      )}
+      <Pager
+        offset={offset}
+        size={PAGE_SIZE}
+        count={accounts.length}
+        onChange={(next) => setView({ search, offset: next })}
+      />
+    </>
+  );
+  const none = (
+    <EmptyState
+      icon={Users}
+      title="No accounts yet"
+      message="Give each person their own sign-in, and only the machines that they need."
+    >
+      {add}
+    </EmptyState>
   );
   return (
     <div class="stack">
-      {accounts.length === 0 ? (
-        <EmptyState
-          icon={Users}
-          title="No accounts yet"
-          message="Give each person their own sign-in, and only the machines that they need."
-        >
-          {add}
-        </EmptyState>
-      ) : (
-        <>
-          <div class="row">
-            <input
-              class="input"
-              type="search"
-              aria-label="Search people"
-              placeholder="Search"
-              value={search}
-              onInput={({ currentTarget }) => setSearch(currentTarget.value)}
-            />
-            {add}
-          </div>
-          {found.length > 0 ? (
-            <Table rows={found.slice(0, MAX_ROWS)} columns={COLUMNS} />
-          ) : (
-            <p class="muted">Nobody matches.</p>
-          )}
-          {found.length > MAX_ROWS && <p class="muted">Search to see the other {found.length - MAX_ROWS}.</p>}
-        </>
-      )}
-      {adding && <AddPerson onAdded={onChange} onClose={() => setAdding(false)} />}
+      <Loaded answer={answer}>
+        {(accounts) => (accounts.length + offset > 0 || searched ? list(accounts) : none)}
+      </Loaded>
+      {adding && <AddAccount onAdded={answer.retry} onClose={() => setAdding(false)} />}
     </div>
   );
 }
 
-function AddPerson({ onAdded, onClose }: { onAdded(): void; onClose(): void }) {
+function AddAccount({ onAdded, onClose }: { onAdded(): void; onClose(): void }) {
   const [username, setUsername] = useState('');
   const [name, setName] = useState('');
   const [password, setPassword] = useState('');
   const [role, setRole] = useState<Role | 'none'>('none');
-  const [scope, setScope] = useState(EVERYWHERE);
+  const [scope, setScope] = useState(NO_SCOPE);
+  const [invites, setInvites] = useState(false);
 
-  function submit() {
-    const grants = role === 'none' ? {} : { [scope]: [role] };
-    return api('users', { body: { username, name, password: password || undefined, grants } }).then(onAdded);
+  async function submit() {
+    if (role !== 'none' && scope === NO_SCOPE) throw new ApiError(0, scopeNotChosen());
+    const grants = role === 'none' ? {} : { [scope]: invites ? [role] : ([role, NO_INVITE] as const) };
+    await request('POST /api/users', { body: { username, name, password: password || undefined, grants } });
+    onAdded();
   }
   return (
-    <FormDialog title="Add a person" action="Add" onSubmit={submit} onClose={onClose}>
+    <FormDialog title="Add an account" action="Add" onSubmit={submit} onClose={onClose}>
       <TextField
         label="User name"
         autocomplete="off"
@@ -141,7 +158,10 @@ function AddPerson({ onAdded, onClose }: { onAdded(): void; onClose(): void }) {
         onChange={setRole}
       />
       {role !== 'none' && (
-        <Select label="Machines" options={scopeOptions()} value={scope} onChange={setScope} />
+        <>
+          <Select label="Machines" options={scopeOptions(scope)} value={scope} onChange={setScope} />
+          <Switch label="May invite visitors" checked={invites} onChange={setInvites} />
+        </>
       )}
     </FormDialog>
   );

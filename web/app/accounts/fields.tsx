@@ -1,4 +1,4 @@
-import { MIN_PASSWORD_LENGTH } from '../../../protocol/accounts/api.ts';
+import { MIN_PASSWORD_LENGTH } from '../../../protocol/accounts/sign-in.ts';
 import { TextField } from '../ui/fields.tsx';
 
 interface Props {
@@ -20,7 +20,7 @@ export const NewPasswordField = (props: Props & { label: string; required?: bool
   />
 );
 
-export const CodeField = (props: Props & { hint?: string }) => (
+export const CodeField = (props: Props) => (
   <TextField
     label="One-time code"
     hint="The six digits that your authenticator shows."

@@ -1,17 +1,16 @@
 import { useState } from 'preact/hooks';
-import { api, machinePath } from '../api.ts';
+import { type Answer, type Input, request } from '../request.ts';
 import type { MachineProps } from '../slice.ts';
 import { Button } from '../ui/button.tsx';
 import { TextField, VERBATIM } from '../ui/fields.tsx';
-import { Loaded, useAnswer } from '../use-answer.tsx';
+import { Loaded, useRequest } from '../use-answer.tsx';
 import { FormDialog, ifConfirmed, Section } from './parts.tsx';
 
-interface Known {
-  readonly stored: boolean;
-  readonly configured: boolean;
-}
+const ROUTE = '/api/machines/:id/credentials';
 
-function describe({ stored, configured }: Known): string {
+type Credentials = Input<`PUT ${typeof ROUTE}`>['body'];
+
+function describe({ stored, configured }: Answer<`GET ${typeof ROUTE}`>): string {
   if (stored) return 'Stored, encrypted. Whoever may view this machine gets in without typing it.';
   return configured
     ? 'Taken from the configuration file.'
@@ -19,8 +18,8 @@ function describe({ stored, configured }: Known): string {
 }
 
 export function MachinePassword({ machine }: MachineProps) {
-  const path = machinePath(machine.id, 'credentials');
-  const answer = useAnswer<Known>(path);
+  const { id } = machine;
+  const answer = useRequest(`GET ${ROUTE}`, { id });
   const [editing, setEditing] = useState(false);
   const forget = () =>
     ifConfirmed(
@@ -29,9 +28,9 @@ export function MachinePassword({ machine }: MachineProps) {
         message: 'Open consoles stay open.',
         action: 'Forget',
       },
-      () => api(path, { method: 'DELETE' }).then(answer.retry),
+      () => request(`DELETE ${ROUTE}`, { id }).then(answer.retry),
     );
-  const store = (body: object) => api(path, { method: 'PUT', body }).then(answer.retry);
+  const store = (body: Credentials) => request(`PUT ${ROUTE}`, { id, body }).then(answer.retry);
 
   const actions = (
     <>
@@ -55,7 +54,7 @@ function Entry({
   onClose,
 }: {
   title: string;
-  onSubmit(body: object): Promise<void>;
+  onSubmit(body: Credentials): Promise<void>;
   onClose(): void;
 }) {
   const [values, setValues] = useState({ username: '', password: '', domain: '' });

@@ -1,18 +1,25 @@
 import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
-import type { AccountSummary } from '../../../protocol/accounts/api.ts';
 import { mergeGrants } from '../../../protocol/accounts/grants.ts';
-import { api, signedOut } from '../api.ts';
+import type { AccountSummary } from '../../../protocol/api/accounts.ts';
+import { request } from '../request.ts';
+import { signOut } from '../session.ts';
 import { Button } from '../ui/button.tsx';
 import { toastError } from '../ui/toast.tsx';
-import { Loaded, useAnswer } from '../use-answer.tsx';
+import { Loaded, useRequest } from '../use-answer.tsx';
 import { GrantList } from './grant-list.tsx';
-import { ChangePassword, type Proposal, TurnCodesOff, TurnCodesOn } from './own-dialogs.tsx';
+import {
+  ChangePassword,
+  RecoveryCodes,
+  ReplaceRecoveryCodes,
+  TurnCodesOff,
+  TurnCodesOn,
+} from './own-dialogs.tsx';
 import { ifConfirmed, Section, Setting } from './parts.tsx';
 import { Tokens } from './tokens.tsx';
 
-export function AccountPage() {
-  const answer = useAnswer<AccountSummary>('account');
+export function OwnAccountPage() {
+  const answer = useRequest('GET /api/account', {});
   return (
     <Loaded answer={answer}>
       {(account) => (
@@ -21,7 +28,7 @@ export function AccountPage() {
           <Section title="Access">
             <GrantList grants={mergeGrants(account.grants, account.groupGrants)} />
           </Section>
-          <Tokens account={account} path="account" onChange={answer.retry} />
+          <Tokens account={account} own onChange={answer.retry} />
         </div>
       )}
     </Loaded>
@@ -31,15 +38,13 @@ export function AccountPage() {
 const signOutEverywhere = () =>
   ifConfirmed(
     { title: 'Sign out everywhere?', message: 'Your open consoles close, here too.', action: 'Sign out' },
-    async () => {
-      await api('account/sessions', { method: 'DELETE' });
-      signedOut.value = true;
-    },
+    () => signOut('DELETE /api/account/sessions'),
   );
 
 function SignInSection({ account, onChange }: { account: AccountSummary; onChange(): void }) {
   const [dialog, setDialog] = useState<ComponentChildren>();
-  const { name, username, signIn, totp, sessions } = account;
+  const [codes, setCodes] = useState<readonly string[]>();
+  const { name, username, signIn, totp, recoveryCodes, sessions } = account;
 
   function close() {
     setDialog(undefined);
@@ -47,8 +52,8 @@ function SignInSection({ account, onChange }: { account: AccountSummary; onChang
   }
   async function switchCodes() {
     if (totp) return setDialog(<TurnCodesOff onClose={close} />);
-    const proposal = await api<Proposal>('account/totp', { method: 'POST' });
-    setDialog(<TurnCodesOn proposal={proposal} onClose={close} />);
+    const proposal = await request('POST /api/account/totp');
+    setDialog(<TurnCodesOn proposal={proposal} onRecoveryCodes={setCodes} onClose={close} />);
   }
 
   return (
@@ -63,10 +68,20 @@ function SignInSection({ account, onChange }: { account: AccountSummary; onChang
           <Button onClick={() => switchCodes().catch(toastError)}>{totp ? 'Turn off' : 'Set up'}</Button>
         </Setting>
       )}
+      {totp && (
+        <Setting name="Recovery codes" state={`${recoveryCodes || 'None'} left, for a lost authenticator`}>
+          <Button
+            onClick={() => setDialog(<ReplaceRecoveryCodes onRecoveryCodes={setCodes} onClose={close} />)}
+          >
+            Make new ones
+          </Button>
+        </Setting>
+      )}
       <Setting name="Browsers" state={`${sessions} signed in`}>
         <Button onClick={signOutEverywhere}>Sign out everywhere</Button>
       </Setting>
       {dialog}
+      {codes && !dialog && <RecoveryCodes codes={codes} onClose={() => setCodes(undefined)} />}
     </Section>
   );
 }

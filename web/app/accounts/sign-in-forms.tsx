@@ -1,17 +1,26 @@
+import { LogIn } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { CODE_NEEDED } from '../../../protocol/accounts/api.ts';
-import { type ApiError, api, signedOut } from '../api.ts';
+import { codeNeeded } from '../../../protocol/failures/accounts.ts';
+import { type ApiError, type Input, request, signedOut } from '../request.ts';
 import { session } from '../session.ts';
 import { Button } from '../ui/button.tsx';
 import { TextField, VERBATIM } from '../ui/fields.tsx';
 import { useAttempt } from '../use-attempt.tsx';
 import { CodeField, PasswordField } from './fields.tsx';
 
-async function signIn(proof: object): Promise<void> {
-  await api('session', { body: proof });
+interface Props {
+  onTry(): void;
+}
+
+export function enter(): void {
   session.value = undefined;
   signedOut.value = false;
+}
+
+function signIn(body: Input<'POST /api/session'>['body'], { onTry }: Props): Promise<void> {
+  onTry();
+  return request('POST /api/session', { body }).then(enter);
 }
 
 /** The focus starts at the first field, and after a refusal goes to the last, which holds the secret. */
@@ -43,45 +52,88 @@ function tokenIn(text: string): string {
   return new URLSearchParams(query).get('token') ?? text.trim();
 }
 
-export function TokenForm() {
+export function TokenForm(props: Props) {
   const [text, setText] = useState('');
   return (
-    <Form onSubmit={() => signIn({ token: tokenIn(text) })}>
+    <Form onSubmit={() => signIn({ token: tokenIn(text) }, props)}>
       <PasswordField label="Link or token" value={text} onChange={setText} />
     </Form>
   );
 }
 
-export function PasswordForm() {
+export function PasswordForm(props: Props) {
   const [username, setUsername] = useState('');
   const [password, setPassword] = useState('');
   const [code, setCode] = useState<string>();
+  const [recovering, setRecovering] = useState(false);
 
   const submit = () =>
-    signIn({ username, password, code }).catch((error: ApiError) => {
-      if (error.status !== CODE_NEEDED) throw error;
+    signIn({ username, password, code }, props).catch((error: ApiError) => {
+      if (error.code !== codeNeeded.code) throw error;
       setCode('');
     });
 
-  return code === undefined ? (
-    <Form key="password" onSubmit={submit}>
-      <TextField
-        label="User name"
-        autocomplete="username"
-        required
-        {...VERBATIM}
-        value={username}
-        onChange={setUsername}
-      />
-      <PasswordField label="Password" value={password} onChange={setPassword} />
-    </Form>
-  ) : (
-    <Form key="code" onSubmit={submit}>
-      <CodeField
-        hint="The six digits that your authenticator shows. If you have lost it, ask an administrator to turn your codes off."
-        value={code}
-        onChange={setCode}
-      />
-    </Form>
+  if (code === undefined)
+    return (
+      <Form key="password" onSubmit={submit}>
+        <TextField
+          label="User name"
+          autocomplete="username"
+          required
+          {...VERBATIM}
+          value={username}
+          onChange={setUsername}
+        />
+        <PasswordField label="Password" value={password} onChange={setPassword} />
+      </Form>
+    );
+
+  function back() {
+    setCode(undefined);
+    setRecovering(false);
+  }
+  return (
+    <>
+      <Form key={String(recovering)} onSubmit={submit}>
+        {recovering ? (
+          <TextField
+            label="Recovery code"
+            hint="Each works once. Without any, ask an administrator to turn your codes off."
+            autocomplete="off"
+            required
+            {...VERBATIM}
+            value={code}
+            onChange={setCode}
+          />
+        ) : (
+          <CodeField value={code} onChange={setCode} />
+        )}
+      </Form>
+      {!recovering && (
+        <Button variant="ghost" onClick={() => setRecovering(true)}>
+          Use a recovery code
+        </Button>
+      )}
+      <Button variant="ghost" onClick={back}>
+        Back
+      </Button>
+    </>
+  );
+}
+
+export function ProviderButton({ name, alone, onTry }: Props & { name: string; alone: boolean }) {
+  const { busy, alert, run } = useAttempt();
+  async function leave() {
+    onTry();
+    const { url } = await request('POST /api/session/oidc', { body: { page: location.href } });
+    location.assign(url);
+  }
+  return (
+    <>
+      {alert}
+      <Button variant={alone ? 'primary' : 'secondary'} icon={LogIn} busy={busy} onClick={() => run(leave)}>
+        Continue with {name}
+      </Button>
+    </>
   );
 }

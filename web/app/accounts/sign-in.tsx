@@ -1,28 +1,42 @@
 import { useEffect, useState } from 'preact/hooks';
-import type { SessionInfo } from '../../../protocol/accounts/api.ts';
-import { api } from '../api.ts';
+import type { SessionInfo } from '../../../protocol/api/session.ts';
+import { sessionUnknown, tokenReplaced, wrongToken } from '../../../protocol/failures/accounts.ts';
+import { idOf } from '../../../protocol/failures/failure.ts';
+import { request } from '../request.ts';
+import { wasSignedIn } from '../session.ts';
 import logo from '../shell/logo.svg';
 import { useTitle } from '../shell/use-title.ts';
 import { Button } from '../ui/button.tsx';
-import { ProviderButton } from './provider-sign-in.tsx';
-import { PasswordForm, TokenForm } from './sign-in-forms.tsx';
+import { Callout } from '../ui/status.tsx';
+import { enter, PasswordForm, ProviderButton, TokenForm } from './sign-in-forms.tsx';
+import { takeProblem } from './sign-in-problem.ts';
 
 /** It leaves the address alone, so signing in leads to the page that was asked for. */
 export function SignIn() {
-  const [methods, setMethods] = useState<SessionInfo['methods']>();
-  const [asOwner, setAsOwner] = useState(false);
+  const [info, setInfo] = useState<SessionInfo>();
+  const [problem] = useState(takeProblem);
+  const [asOwner, setAsOwner] = useState<boolean>();
+  const [tried, setTried] = useState(false);
   useTitle('Sign in');
   useEffect(() => {
-    api<SessionInfo>('session').then(
-      (answer) => setMethods(answer.methods),
-      () => setMethods({ password: true }),
-    );
+    request('GET /api/session').then(setInfo, () => setInfo({ methods: { password: true } }));
+    // The person may have signed in with another tab, as by the gateway's link.
+    const look = () =>
+      request('GET /api/session').then(
+        ({ caller }) => caller && enter(),
+        () => {},
+      );
+    window.addEventListener('focus', look);
+    return () => window.removeEventListener('focus', look);
   }, []);
-  if (!methods) return null;
+  if (!info) return null;
 
-  const { password, provider } = methods;
+  const { password, provider } = info.methods;
+  const reason = problem ?? info.ended ?? (wasSignedIn.value ? sessionUnknown() : undefined);
+  const aboutToken = reason !== undefined && [wrongToken.id, tokenReplaced.id].includes(idOf(reason));
   const hasAccounts = password || provider !== undefined;
-  const byToken = asOwner || !hasAccounts;
+  const byToken = (asOwner ?? aboutToken) || !hasAccounts;
+  const onTry = () => setTried(true);
   return (
     <main class="centred-page">
       <div class="sign-in stack">
@@ -33,12 +47,13 @@ export function SignIn() {
             <p class="muted">Open the link that the gateway printed when it started, or paste it here.</p>
           )}
         </div>
-        {byToken && <TokenForm />}
-        {!byToken && provider && <ProviderButton name={provider} alone={!password} />}
-        {!byToken && password && <PasswordForm />}
+        {reason && !tried && <Callout tone="danger" message={reason.message} nextStep={reason.nextStep} />}
+        {byToken && <TokenForm onTry={onTry} />}
+        {!byToken && provider && <ProviderButton name={provider} alone={!password} onTry={onTry} />}
+        {!byToken && password && <PasswordForm onTry={onTry} />}
         {hasAccounts && (
-          <Button variant="ghost" onClick={() => setAsOwner(!asOwner)}>
-            {asOwner ? 'Use an account' : "Use the owner's token"}
+          <Button variant="ghost" onClick={() => setAsOwner(!byToken)}>
+            {byToken ? 'Use an account' : "Use the owner's token"}
           </Button>
         )}
       </div>

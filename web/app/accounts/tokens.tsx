@@ -1,8 +1,8 @@
 import { Plus } from 'lucide-preact';
 import { useState } from 'preact/hooks';
-import type { AccountSummary, TokenSummary } from '../../../protocol/accounts/api.ts';
 import { permissionsOf, type Role } from '../../../protocol/accounts/grants.ts';
-import { api } from '../api.ts';
+import type { AccountSummary, TokenRequest, TokenSummary } from '../../../protocol/api/accounts.ts';
+import { request } from '../request.ts';
 import { formatDay } from '../times.ts';
 import { Button } from '../ui/button.tsx';
 import { CopyButton } from '../ui/copy-button.tsx';
@@ -13,8 +13,8 @@ import { labelTerms, ROLE_OPTIONS } from './wording.ts';
 
 interface TokensProps {
   account: AccountSummary;
-  /** Of the account, in the API. */
-  path: string;
+  /** Whether its holder is the one who looks, and not an administrator. */
+  own?: boolean;
   onChange(): void;
 }
 
@@ -35,22 +35,24 @@ function describe({ permissions, expiresAt, lastUsedAt }: TokenSummary): string 
   return [limited, ends ?? 'Never expires', used].filter(Boolean).join(' · ');
 }
 
-export function Tokens({ account, path, onChange }: TokensProps) {
+export function Tokens({ account, own, onChange }: TokensProps) {
   const [making, setMaking] = useState(false);
   const [secret, setSecret] = useState<string>();
+  const path = own ? '/api/account/tokens' : '/api/users/:user/tokens';
+  const user = account.id;
 
   const revoke = ({ id, name }: TokenSummary) =>
     ifConfirmed(
       { title: `Revoke “${name}”?`, message: 'Whatever uses it stops working at once.', action: 'Revoke' },
-      () => api(`${path}/tokens/${id}`, { method: 'DELETE' }).then(onChange),
+      () => request(`DELETE ${path}/:token`, { user, token: id }).then(onChange),
     );
-  async function make(body: object) {
-    setSecret((await api<{ secret: string }>(`${path}/tokens`, { body })).secret);
+  async function make(body: TokenRequest) {
+    setSecret((await request(`POST ${path}`, { user, body })).secret);
     onChange();
   }
 
   const add = (
-    <Button icon={Plus} onClick={() => setMaking(true)}>
+    <Button icon={Plus} disabled={account.disabled} onClick={() => setMaking(true)}>
       New token
     </Button>
   );
@@ -80,11 +82,11 @@ function NewToken({
   onClose,
 }: {
   brief: boolean;
-  onSubmit(body: object): Promise<void>;
+  onSubmit(body: TokenRequest): Promise<void>;
   onClose(): void;
 }) {
   const [name, setName] = useState('');
-  const [role, setRole] = useState<Role>('operator');
+  const [role, setRole] = useState<Role>('viewer');
   const [days, setDays] = useState('30');
   const submit = () => onSubmit({ name, permissions: [role], days: Number(days) || undefined });
   return (

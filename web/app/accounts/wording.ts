@@ -1,4 +1,3 @@
-import type { AccountSummary } from '../../../protocol/accounts/api.ts';
 import {
   EVERYWHERE,
   HOST_PREFIX,
@@ -8,6 +7,7 @@ import {
   roleOf,
   type Term,
 } from '../../../protocol/accounts/grants.ts';
+import type { AccountSummary } from '../../../protocol/api/accounts.ts';
 import type { Permission } from '../../../protocol/relay/permission.ts';
 import { machines } from '../machines/store.ts';
 
@@ -39,7 +39,7 @@ export const ROLE_HINTS: Record<Role, string> = {
   viewer: 'Sees the screen.',
   operator: 'Also has the keyboard, the pointer, the clipboard and sound.',
   maintainer: 'Also has power, USB, the microphone and the serial console.',
-  administrator: 'Also changes settings. On everything, also manages people and reads the audit log.',
+  administrator: 'Also changes settings. On everything, also manages accounts and reads the audit log.',
 };
 
 export const ROLE_OPTIONS = ROLE_NAMES.map((value) => ({ value, label: ROLE_LABELS[value] }));

@@ -1,7 +1,7 @@
 import { useLayoutEffect, useMemo } from 'preact/hooks';
 import type { MachineSummary } from '../../../protocol/relay/machine.ts';
 import type { ConnectOptions, VrdpConsole } from '../../console/index.ts';
-import { guestPass } from '../sharing/mounts.tsx';
+import { visitorPass } from '../sharing/state.ts';
 
 /** What a person may ask of the console page's connection. */
 export interface Connection {
@@ -38,7 +38,7 @@ class PageConnection implements Connection {
   }
 
   connect({ credentials = this.#credentials, consent }: ConnectOptions = {}): void {
-    this.#console.connect({ credentials, consent, token: guestPass.peek() });
+    this.#console.connect({ credentials, consent, token: visitorPass.peek() });
     this.#credentials = credentials;
     this.waitsToBeAsked = false;
   }

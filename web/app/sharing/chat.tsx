@@ -9,7 +9,7 @@ import { IconButton } from '../ui/button.tsx';
 import { toast } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 import { Avatar } from './avatar.tsx';
-import { chatOpen } from './mounts.tsx';
+import { chatOpen } from './state.ts';
 import '../ui/fields.css';
 
 /** How near its end the list must be scrolled to follow new lines. */

@@ -1,53 +1,65 @@
-import { useLayoutEffect, useState } from 'preact/hooks';
-import type { InvitationSummary } from '../../../protocol/sharing/api.ts';
-import { api, machinePath } from '../api.ts';
+import { useState } from 'preact/hooks';
+import type { InvitationSummary } from '../../../protocol/api/sharing.ts';
+import { request } from '../request.ts';
 import type { SliceProps } from '../slice.ts';
 import { formatExpiry } from '../times.ts';
 import { Button } from '../ui/button.tsx';
+import { Pager, pageAt } from '../ui/pager.tsx';
+import { Callout } from '../ui/status.tsx';
 import { toastError } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
+import { useRequest } from '../use-answer.tsx';
+
+const PAGE_SIZE = 10;
 
 export function InvitationList({
   console,
   machine,
   onRevoked,
 }: SliceProps & { onRevoked(id: string): void }) {
-  const [invitations, setInvitations] = useState<readonly InvitationSummary[]>([]);
+  const [offset, setOffset] = useState(0);
   const { people, waiting } = useChanges(console.sharing);
-  const path = (...parts: string[]) => machinePath(machine.id, 'invitations', ...parts);
-  const load = () => api<InvitationSummary[]>(path()).then(setInvitations, toastError);
-  useLayoutEffect(() => void load(), [people.length, waiting.length]);
+  const input = { id: machine.id, query: pageAt(offset, PAGE_SIZE) };
+  const answer = useRequest('GET /api/machines/:id/invitations', input, `${people.length} ${waiting.length}`);
+  const { value: invitations = [], error } = answer;
 
-  const revoke = (id: string) =>
-    api(path(id), { method: 'DELETE' })
-      .then(() => onRevoked(id), toastError)
-      .then(load);
+  const revoke = (invitation: string) =>
+    request('DELETE /api/machines/:id/invitations/:invitation', { id: machine.id, invitation })
+      .then(() => onRevoked(invitation), toastError)
+      .then(answer.retry);
 
-  if (invitations.length === 0) return null;
+  if (error) return <Callout tone="danger" message={error.message} nextStep={error.nextStep} />;
+  if (invitations.length + offset === 0) return null;
   return (
-    <ul class="invitations stack" aria-label="Invitations">
-      {invitations.map((invitation) => (
-        <li key={invitation.id} class="row">
-          <div class="grow">
-            <p>
-              {invitation.access === 'view' ? 'View' : 'Control'}, until {formatExpiry(invitation.expiresAt)}
-            </p>
-            <p class="muted small">{describe(invitation)}</p>
-          </div>
-          <Button onClick={() => revoke(invitation.id)}>Revoke</Button>
-        </li>
-      ))}
-    </ul>
+    <>
+      <ul class="invitations stack" aria-label="Invitations">
+        {invitations.slice(0, PAGE_SIZE).map((invitation) => (
+          <li key={invitation.id} class="row">
+            <div class="grow">
+              <p>
+                {invitation.access === 'view' ? 'View' : 'Control'}, until{' '}
+                {formatExpiry(invitation.expiresAt)}
+              </p>
+              <p class="muted small">{describe(invitation)}</p>
+            </div>
+            <Button onClick={() => revoke(invitation.id)}>Revoke</Button>
+          </li>
+        ))}
+      </ul>
+      <Pager offset={offset} size={PAGE_SIZE} count={invitations.length} onChange={setOffset} />
+    </>
   );
 }
 
-function describe({ inviter, singleUse, needsApproval, closed, guests }: InvitationSummary): string {
-  const names = guests.map(({ name, waiting }) => (waiting ? `${name} (waiting)` : name));
+function describe(invitation: InvitationSummary): string {
+  const { inviter, singleUse, needsApproval, onlyWhileHere, closed, guests: visitors } = invitation;
+  const names = visitors.map(({ name, waiting }) => (waiting ? `${name} (waiting)` : name));
   const facts = [
     `By ${inviter}`,
+    onlyWhileHere && 'only in their presence',
     closed ? 'closed to newcomers' : singleUse && 'for one person',
     !closed && needsApproval && 'needs approval',
-    names.length > 0 ? `used by ${names.join(', ')}` : !closed && 'no guests yet',
+    names.length > 0 ? `used by ${names.join(', ')}` : !closed && 'no visitors yet',
   ];
   return facts.filter(Boolean).join(' · ');
 }

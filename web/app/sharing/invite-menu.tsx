@@ -1,8 +1,7 @@
 import { UserPlus } from 'lucide-preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { InvitationTerms, NewInvitation } from '../../../protocol/sharing/api.ts';
-import { api, machinePath } from '../api.ts';
-import { invitationInRoute } from '../routes.ts';
+import type { InvitationTerms, NewInvitation } from '../../../protocol/api/sharing.ts';
+import { request } from '../request.ts';
 import { may } from '../session.ts';
 import type { MachineProps, SliceProps } from '../slice.ts';
 import { formatExpiry } from '../times.ts';
@@ -11,6 +10,7 @@ import { CopyButton } from '../ui/copy-button.tsx';
 import { Select, Switch } from '../ui/fields.tsx';
 import { Panel } from '../ui/popover.tsx';
 import { Callout } from '../ui/status.tsx';
+import { useRequest } from '../use-answer.tsx';
 import { useAttempt } from '../use-attempt.tsx';
 import { InvitationList } from './invitation-list.tsx';
 import './invite.css';
@@ -33,7 +33,7 @@ const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 export function InviteMenu({ console, machine }: SliceProps) {
   // Kept outside the panel: the link cannot be fetched again, and a stray click closes a panel.
   const [made, setMade] = useState<NewInvitation>();
-  if (invitationInRoute() !== undefined) return null;
+  if (!may(machine, 'invite')) return null;
   return (
     <Panel icon={UserPlus} label="Invite">
       {made ? (
@@ -56,14 +56,17 @@ function Terms({ machine, onMade }: MachineProps & { onMade(invitation: NewInvit
     access: 'view',
     singleUse: false,
     needsApproval: false,
+    onlyWhileHere: true,
   });
   const [seconds, setSeconds] = useState('3600');
   const { busy, alert, run } = useAttempt();
+  const hours = useRequest('GET /api/session', {}).value?.caller?.maxLinkHours ?? Infinity;
+  const lifetimes = LIFETIMES.filter(({ value }) => Number(value) <= hours * 3600);
   const change = (some: Partial<InvitationTerms>) => setTerms({ ...terms, ...some });
 
   const body = { ...terms, expiresInSeconds: Number(seconds) };
   const make = () =>
-    run(() => api<NewInvitation>(machinePath(machine.id, 'invitations'), { body }).then(onMade));
+    run(() => request('POST /api/machines/:id/invitations', { id: machine.id, body }).then(onMade));
 
   return (
     <>
@@ -75,8 +78,18 @@ function Terms({ machine, onMade }: MachineProps & { onMade(invitation: NewInvit
           value={terms.access}
           onChange={(access) => change({ access })}
         />
-        <Select label="Expires after" options={LIFETIMES} value={seconds} onChange={setSeconds} />
+        <Select label="Expires after" options={lifetimes} value={seconds} onChange={setSeconds} />
       </div>
+      <Switch
+        label="Only while I am here"
+        hint={
+          terms.access === 'control' && !terms.onlyWhileHere
+            ? 'Whoever has the link can take control while nobody is here.'
+            : undefined
+        }
+        checked={terms.onlyWhileHere}
+        onChange={(onlyWhileHere) => change({ onlyWhileHere })}
+      />
       <Switch
         label="For one person only"
         checked={terms.singleUse}
@@ -115,8 +128,9 @@ function Link({ invitation, onDone }: { invitation: NewInvitation; onDone(): voi
         <CopyButton text={link} />
       </div>
       <p class="muted">
-        It lets its holder {invitation.access} this machine until {formatExpiry(invitation.expiresAt)}. Copy
-        it now: the gateway cannot show it again.
+        It lets its holder {invitation.access} this machine until {formatExpiry(invitation.expiresAt)}
+        {invitation.onlyWhileHere && ', while you have this console open'}. Copy it now: the gateway cannot
+        show it again.
       </p>
       {LOOPBACK.test(location.hostname) && (
         <Callout

@@ -1,4 +1,4 @@
-import { MAX_INVITATION_SECONDS } from '../../../protocol/sharing/api.ts';
+import { MAX_INVITATION_SECONDS } from '../../../protocol/sharing/invitations.ts';
 import { storedRecord } from '../stored.ts';
 
 /** The link's secret until it has been exchanged, and then the pass. */
@@ -9,7 +9,7 @@ const stored = storedRecord<Proof & { readonly at: number }>('vrdp-web.invitatio
 /** Stands in for what could not be stored, for this page only. */
 const inMemory = new Map<string, Proof>();
 
-/** What this browser holds for an invitation, so that a reload or another monitor's tab is the same guest. */
+/** What this browser holds for an invitation, so that a reload or another monitor's tab is the same visitor. */
 export function proofFor(invitation: string): Proof | undefined {
   const entries = stored.load() ?? {};
   return inMemory.get(invitation) ?? (Object.hasOwn(entries, invitation) ? entries[invitation] : undefined);

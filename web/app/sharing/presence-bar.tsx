@@ -16,7 +16,8 @@ export function PresenceBar({ console }: SliceProps) {
   const sharing = useChanges(console.sharing);
   const { people, chat } = sharing;
   const you = people.find((person) => person.you);
-  if (!you || (people.length === 1 && chat.length === 0)) return null;
+  const awaitsControl = you?.canControl && !you.inControl;
+  if (!you || (people.length === 1 && chat.length === 0 && !awaitsControl)) return null;
 
   return (
     <section class="presence-bar" aria-label="Working together">
@@ -31,7 +32,7 @@ export function PresenceBar({ console }: SliceProps) {
           <span class="muted point-hint"> Click the screen to point.</span>
         )}
       </p>
-      {you.canControl && !you.inControl && <ControlButton console={console} you={you} />}
+      {awaitsControl && people.length > 1 && <ControlButton console={console} you={you} />}
       <Panel icon={Users} label={`People (${people.length})`}>
         <ul class="stack">
           {people.map((person) => (
@@ -45,7 +46,10 @@ export function PresenceBar({ console }: SliceProps) {
 }
 
 function describeControl(people: readonly Person[]): string {
-  if (people.length === 1) return 'Everyone else has left.';
+  if (people.length === 1) {
+    const waits = people[0]!.canControl && !people[0]!.inControl;
+    return waits ? 'You can watch until someone hands control over.' : 'Everyone else has left.';
+  }
   const holder = people.find((person) => person.inControl);
   if (!holder) return 'Nobody is in control.';
   return holder.you ? 'You are in control.' : `${holder.name} is in control.`;
@@ -86,7 +90,7 @@ function PersonRow({
   };
   async function remove() {
     const message =
-      'Their console closes at once. A guest needs a new link, or your approval, to come back. Anyone else is kept out for a few minutes.';
+      'Their console closes at once. A visitor needs a new link, or your approval, to come back. Anyone else is kept out for a few minutes, and the links that they have made to this machine are revoked.';
     if (await confirm({ title: `Remove ${name}?`, message, action: 'Remove', danger: true }))
       sharing.remove(id);
   }

@@ -1,5 +1,5 @@
 import type { ComponentChildren } from 'preact';
-import { api, machinePath } from '../api.ts';
+import { request } from '../request.ts';
 import type { SliceProps } from '../slice.ts';
 import { Button } from '../ui/button.tsx';
 import { toastError } from '../ui/toast.tsx';
@@ -10,9 +10,11 @@ export function Questions({ console, machine }: SliceProps) {
   const sharing = useChanges(console.sharing);
   const inControl = sharing.people.some((person) => person.you && person.inControl);
   const asker = inControl ? sharing.people.find((person) => person.requesting) : undefined;
-  const [guest] = sharing.waiting;
-  const answerGuest = (id: string, yes: boolean) =>
-    api(machinePath(machine.id, 'guests', id), { method: yes ? 'PUT' : 'DELETE' }).catch(toastError);
+  const [visitor] = sharing.waiting;
+  const answerVisitor = (id: string, yes: boolean) =>
+    request(`${yes ? 'PUT' : 'DELETE'} /api/machines/:id/guests/:guest`, { id: machine.id, guest: id }).catch(
+      toastError,
+    );
 
   return (
     <div class="questions" aria-live="polite">
@@ -25,9 +27,9 @@ export function Questions({ console, machine }: SliceProps) {
           <bdi>{asker.name}</bdi> asks for control.
         </Question>
       )}
-      {guest && !asker && (
-        <Question key={guest.id} agree="Let in" answer={(yes) => answerGuest(guest.id, yes)}>
-          <bdi>{guest.name}</bdi> has opened your invitation.
+      {visitor && !asker && (
+        <Question key={visitor.id} agree="Let in" answer={(yes) => answerVisitor(visitor.id, yes)}>
+          <bdi>{visitor.name}</bdi> has opened your invitation.
         </Question>
       )}
     </div>

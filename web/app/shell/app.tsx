@@ -8,7 +8,7 @@ import { ListPage } from '../machines/list-page.tsx';
 import { machines, outage, watchMachines } from '../machines/store.ts';
 import { onDemand } from '../on-demand.tsx';
 import { invitationInRoute, monitorInRoute, route } from '../routes.ts';
-import { GuestPage } from '../sharing/mounts.tsx';
+import { wasSignedIn } from '../session.ts';
 import { Slot, useFeatures } from '../slots.tsx';
 import { Button } from '../ui/button.tsx';
 import { Confirmation } from '../ui/confirm.tsx';
@@ -17,6 +17,7 @@ import { Toasts } from '../ui/toast.tsx';
 import { NotFound } from './not-found.tsx';
 import { Page } from './page.tsx';
 
+const VisitorPage = onDemand(async () => (await import('../sharing/visitor-page.tsx')).VisitorPage);
 const SignIn = onDemand(async () => (await import('../accounts/sign-in.tsx')).SignIn);
 
 export function App() {
@@ -33,12 +34,15 @@ export function App() {
 
 function Entrance() {
   const invitation = invitationInRoute();
-  if (invitation !== undefined) return <GuestPage key={invitation} invitation={invitation} />;
+  if (invitation !== undefined) return <VisitorPage key={invitation} invitation={invitation} />;
   return signedOut.value ? <SignIn /> : <SignedIn />;
 }
 
 function SignedIn() {
   useLayoutEffect(watchMachines, []);
+  useLayoutEffect(() => {
+    if (machines.value) wasSignedIn.value = true;
+  }, [machines.value !== undefined]);
   if (!machines.value) return <Waiting />;
   return (
     <>

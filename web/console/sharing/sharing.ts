@@ -68,7 +68,7 @@ export class Sharing extends ConsolePart {
     return this.#presence.mayTake;
   }
 
-  /** This person's guests who wait for approval, by the ids that the HTTP API takes. */
+  /** This person's visitors who wait for approval, by the ids that the HTTP API takes. */
   get waiting(): Presence['waiting'] {
     return this.#presence.waiting;
   }

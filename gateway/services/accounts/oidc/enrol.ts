@@ -1,26 +1,38 @@
-import type { ProviderProblem } from '../../../../protocol/accounts/api.ts';
+import type { SignInProblem } from '../../../../protocol/accounts/sign-in.ts';
 import { digestOf } from '../../../base/secrets.ts';
-import { foldUsername, tidyName } from '../names.ts';
-import { insertAccount } from '../people.ts';
-import type { Account, Roster } from '../roster.ts';
+import type { AccessChanges } from '../../../core/access/changes.ts';
+import { type Account, type Accounts, insertAccount } from '../accounts.ts';
+import { fold, tidyName } from '../names.ts';
+import { revokeUngranted } from '../revocation.ts';
+import type { KnownMachine } from '../scopes.ts';
 import type { Identity } from './provider.ts';
 
 /** No local user name has a colon, so a provider's word can never take one over. */
 const USERNAME_PREFIX = 'sso:';
 
+export interface EnrolParts {
+  readonly accounts: Accounts;
+  readonly changes: AccessChanges;
+  machines(): Promise<readonly KnownMachine[]>;
+}
+
 /** Finds the account of someone whom the provider vouches for, or makes it if a group of theirs has a role. */
-export async function enrol(roster: Roster, identity: Identity): Promise<Account | ProviderProblem> {
+export async function enrol(identity: Identity, parts: EnrolParts): Promise<Account | SignInProblem> {
+  const { accounts, changes } = parts;
   const { subject } = identity;
-  const hasRole = Object.keys(roster.grantsOfGroups(identity.groups)).length > 0;
-  const fields = { name: tidyName(identity.name) || 'Unnamed', groups: JSON.stringify(identity.groups) };
+  const name = tidyName(identity.name) || 'Unnamed';
+  const fields = { name, foldedName: fold(name), groups: JSON.stringify(identity.groups) };
+  const hasRole = Object.keys(accounts.groupGrantsOf(fields)).length > 0;
+  const machines = await parts.machines();
 
   // Groups are stored even for someone who is then refused, so that their sessions and tokens lose the roles too.
-  const id = await roster.change(async (store) => {
+  const account = await changes.write(async (store) => {
     const update = store.updateTable('users').set(fields).where('subject', '=', subject);
-    const known = await update.returning('id').executeTakeFirst();
-    if (known || !hasRole) return known?.id;
+    const known = await update.returningAll().executeTakeFirst();
+    if (known) await revokeUngranted(store, known.id, accounts.grantsOf(known), machines);
+    if (known || !hasRole) return known;
 
-    const wanted = USERNAME_PREFIX + tidyName(foldUsername(identity.username));
+    const wanted = USERNAME_PREFIX + tidyName(fold(identity.username));
     const taken = await store
       .selectFrom('users')
       .select('id')
@@ -30,7 +42,6 @@ export async function enrol(roster: Roster, identity: Identity): Promise<Account
     return insertAccount(store, { ...fields, username, subject });
   });
 
-  const account = id === undefined ? undefined : roster.accounts.get(id);
-  if (!account || Object.keys(account.allGrants).length === 0) return 'no-role';
+  if (!account || Object.keys(accounts.grantsOf(account)).length === 0) return 'no-role';
   return account.disabledAt === null ? account : 'disabled';
 }

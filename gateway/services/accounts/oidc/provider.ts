@@ -4,7 +4,7 @@ import type { OidcSettings } from '../../../config/accounts.ts';
 const TIMEOUT_SECONDS = 10;
 
 /** What must be remembered while the browser is away. */
-export interface Errand {
+export interface Challenge {
   readonly redirectUri: string;
   readonly state: string;
   readonly nonce: string;
@@ -30,29 +30,29 @@ export class Provider {
     this.#settings = settings;
   }
 
-  async begin(redirectUri: string): Promise<{ url: string; errand: Errand }> {
+  async begin(redirectUri: string): Promise<{ url: string; challenge: Challenge }> {
     const verifier = client.randomPKCECodeVerifier();
-    const errand = { redirectUri, state: client.randomState(), nonce: client.randomNonce(), verifier };
+    const challenge = { redirectUri, state: client.randomState(), nonce: client.randomNonce(), verifier };
     const url = client.buildAuthorizationUrl(await this.#configuration(), {
       redirect_uri: redirectUri,
       scope: [...new Set(['openid', ...this.#settings.scopes.split(/\s+/)])].join(' '),
-      state: errand.state,
-      nonce: errand.nonce,
+      state: challenge.state,
+      nonce: challenge.nonce,
       code_challenge: await client.calculatePKCECodeChallenge(verifier),
       code_challenge_method: 'S256',
     });
-    return { url: url.href, errand };
+    return { url: url.href, challenge };
   }
 
-  async finish(errand: Errand, query: string): Promise<Identity> {
+  async finish(challenge: Challenge, query: string): Promise<Identity> {
     const configuration = await this.#configuration();
     const tokens = await client.authorizationCodeGrant(
       configuration,
-      new URL(`?${query}`, errand.redirectUri),
+      new URL(`?${query}`, challenge.redirectUri),
       {
-        pkceCodeVerifier: errand.verifier,
-        expectedState: errand.state,
-        expectedNonce: errand.nonce,
+        pkceCodeVerifier: challenge.verifier,
+        expectedState: challenge.state,
+        expectedNonce: challenge.nonce,
       },
     );
     const signed = tokens.claims()!;

@@ -1,38 +1,32 @@
 import type { FastifyReply } from 'fastify';
-import { z } from 'zod';
-import type { SessionInfo } from '../../../../protocol/accounts/api.ts';
+import { PROBLEM_PARAMETER } from '../../../../protocol/accounts/sign-in.ts';
+import type { SessionInfo } from '../../../../protocol/api/session.ts';
+import { wrongToken } from '../../../../protocol/failures/accounts.ts';
 import { sameSecret } from '../../../base/secrets.ts';
 import type { Settings } from '../../../config/settings.ts';
 import type { Access } from '../../../core/access/access.ts';
 import { landingPage, OWNER } from '../../../core/access/owner.ts';
+import type { Principal } from '../../../core/access/principal.ts';
 import type { Audit } from '../../../core/audit/audit.ts';
-import { HttpError } from '../../../core/http/http-error.ts';
+import { route } from '../../../core/http/route.ts';
 import type { HttpServer } from '../../../core/http/server.ts';
 import type { Catalog } from '../../../core/machines/catalog.ts';
-import type { Accounts } from '../accounts.ts';
+import type { PasswordCheck } from '../password-check.ts';
 import type { Sessions } from '../sessions.ts';
-import { noContent, typed } from './schemas.ts';
-
-const anyone = { access: 'public' } as const;
-
-const sessionSchema = z.object({
-  methods: z.object({ password: z.boolean(), provider: z.string().optional() }),
-  caller: z
-    .object({ name: z.string(), kind: z.enum(['owner', 'account', 'other']), administers: z.boolean() })
-    .optional(),
-}) satisfies z.ZodType<SessionInfo>;
+import type { Summaries } from '../summaries.ts';
 
 interface Parts {
-  readonly access: Access;
-  readonly accounts: Accounts;
+  readonly access: Pick<Access, 'identify'>;
   readonly sessions: Sessions;
+  readonly passwordCheck: PasswordCheck;
+  readonly summaries: Summaries;
   readonly audit: Audit;
-  readonly machines: Catalog;
-  readonly settings: Pick<Settings, 'token' | 'accounts' | 'targets' | 'virtualBoxHosts'>;
+  readonly catalog: Catalog;
+  readonly settings: Pick<Settings, 'token' | 'accounts' | 'maxLinkHours' | 'targets' | 'virtualBoxHosts'>;
 }
 
 export function addSessionRoutes(http: HttpServer, parts: Parts): void {
-  const { access, accounts, sessions, audit, settings, machines } = parts;
+  const { access, sessions, passwordCheck, summaries, audit, settings, catalog } = parts;
 
   async function admitOwner(token: string, reply: FastifyReply): Promise<boolean> {
     const right = sameSecret(token, settings.token);
@@ -43,69 +37,32 @@ export function addSessionRoutes(http: HttpServer, parts: Parts): void {
     return right;
   }
 
+  const describe = (principal: Principal): SessionInfo['caller'] => ({
+    name: principal.name,
+    kind: principal.id === OWNER.id ? 'owner' : principal.accountId ? 'account' : 'other',
+    administers: principal.can('administer'),
+    accountId: principal.accountId,
+    maxLinkHours: settings.maxLinkHours,
+  });
+
   // The printed link. The redirection takes the token out of the address bar, right or wrong.
   http.addHook('onRequest', async (request, reply) => {
     const { token } = request.query as { token?: unknown };
     if (request.routeOptions.url !== '/' || token === undefined) return;
-    return reply.redirect(
-      (await admitOwner(String(token), reply)) ? landingPage(settings, machines) : './',
-      303,
-    );
+    const right = await admitOwner(String(token), reply);
+    return reply.redirect(right ? landingPage(settings, catalog) : `./?${PROBLEM_PARAMETER}=token`, 303);
   });
 
-  http.get(
-    '/api/session',
-    {
-      config: anyone,
-      schema: { summary: 'Tell who is signed in, and the ways to sign in', response: { 200: sessionSchema } },
-    },
-    async (request): Promise<SessionInfo> => {
-      const principal = await access.identify(request);
-      const password = [...accounts.roster.accounts.values()].some(({ passwordHash }) => passwordHash);
-      const kind = principal?.id === OWNER.id ? 'owner' : principal?.accountId ? 'account' : 'other';
-      return {
-        methods: { password, provider: settings.accounts.oidc?.name },
-        caller: principal && { name: principal.name, kind, administers: principal.can('administer') },
-      };
-    },
-  );
-
-  http.post(
-    '/api/session',
-    {
-      config: anyone,
-      schema: {
-        summary: "Exchange the owner's token, or a user name and password, for a cookie",
-        body: z.union([
-          z.object({ token: z.string() }),
-          z.object({ username: z.string().max(128), password: typed, code: typed.optional() }),
-        ]),
-        response: noContent,
-      },
-    },
-    async ({ body, ip }, reply) => {
-      if ('username' in body)
-        await sessions.start(await accounts.passwordCheck.signIn(body, ip), 'password', reply);
-      else if (!(await admitOwner(body.token, reply))) {
-        throw new HttpError(
-          401,
-          'That is not the current token.',
-          'Copy it from the link that the gateway printed.',
-        );
-      }
-      return reply.code(204).send();
-    },
-  );
-
-  http.delete(
-    '/api/session',
-    {
-      config: { access: 'signed-in' },
-      schema: { summary: "Sign out, which closes this browser's consoles", response: noContent },
-    },
-    async (_request, reply) => {
-      await sessions.signOut(reply);
-      return reply.code(204).send();
-    },
-  );
+  route(http, 'GET /api/session', async (request) => {
+    const principal = await access.identify(request);
+    const methods = { password: await summaries.anyHasPassword(), provider: settings.accounts.oidc?.name };
+    return principal
+      ? { methods, caller: describe(principal) }
+      : { methods, ended: await sessions.whyEnded(request) };
+  });
+  route(http, 'POST /api/session', async ({ body, ip }, reply) => {
+    if ('username' in body) await sessions.start(await passwordCheck.signIn(body, ip), 'password', reply);
+    else if (!(await admitOwner(body.token, reply))) throw wrongToken.error();
+  });
+  route(http, 'DELETE /api/session', (_request, reply) => sessions.signOut(reply));
 }

@@ -1,9 +1,10 @@
 import { Ban, CloudOff } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { type InvitationPreview, MAX_GUEST_NAME_LENGTH } from '../../../protocol/sharing/api.ts';
-import { type ApiError, api } from '../api.ts';
+import type { InvitationPreview } from '../../../protocol/api/sharing.ts';
+import { MAX_VISITOR_NAME_LENGTH } from '../../../protocol/sharing/invitations.ts';
 import { preference } from '../preferences.ts';
+import { type ApiError, request } from '../request.ts';
 import logo from '../shell/logo.svg';
 import { useTitle } from '../shell/use-title.ts';
 import { Button } from '../ui/button.tsx';
@@ -26,7 +27,7 @@ export function CentredPage({ title, children }: { title: string; children: Comp
 
 export function Refusal({ error }: { error: { message: string; nextStep: string; status?: number } }) {
   const { message, nextStep, status = 404 } = error;
-  const passing = status === 0 || status >= 500;
+  const passing = status === 0 || status === 429 || status >= 500;
   return (
     <CentredPage title="Invitation">
       <EmptyState
@@ -42,24 +43,24 @@ export function Refusal({ error }: { error: { message: string; nextStep: string;
   );
 }
 
-interface DoorProps {
+interface JoinProps {
   secret: string;
   onAccepted(pass: string): void;
 }
 
 /** A link is used only by pressing the button, so a mail scanner that opens it does not use it up. */
-export function Door(props: DoorProps) {
+export function JoinForm(props: JoinProps) {
   const [preview, setPreview] = useState<InvitationPreview>();
   const [error, setError] = useState<ApiError>();
   const { secret } = props;
   useLayoutEffect(() => {
-    api<InvitationPreview>('visit/preview', { body: { secret } }).then(setPreview, setError);
+    request('POST /api/visit/preview', { body: { secret } }).then(setPreview, setError);
   }, [secret]);
   if (error) return <Refusal error={error} />;
   return preview ? <NameForm preview={preview} {...props} /> : null;
 }
 
-function NameForm({ preview, secret, onAccepted }: DoorProps & { preview: InvitationPreview }) {
+function NameForm({ preview, secret, onAccepted }: JoinProps & { preview: InvitationPreview }) {
   const { inviter, machineName, access, needsApproval } = preview;
   const form = useRef<HTMLFormElement>(null);
   const [name, setName] = useState(lastName.get());
@@ -70,7 +71,7 @@ function NameForm({ preview, secret, onAccepted }: DoorProps & { preview: Invita
   function submit(event: Event) {
     event.preventDefault();
     void run(async () => {
-      const { pass } = await api<{ pass: string }>('visit', { body: { secret, name } });
+      const { pass } = await request('POST /api/visit', { body: { secret, name } });
       lastName.set(name);
       onAccepted(pass);
     });
@@ -92,7 +93,7 @@ function NameForm({ preview, secret, onAccepted }: DoorProps & { preview: Invita
           hint="The others see it, and the gateway's log keeps it."
           autocomplete="name"
           required
-          maxLength={MAX_GUEST_NAME_LENGTH}
+          maxLength={MAX_VISITOR_NAME_LENGTH}
           value={name}
           onChange={setName}
         />

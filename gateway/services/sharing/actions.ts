@@ -1,3 +1,5 @@
+import type { Failure } from '../../../protocol/failures/failure.ts';
+import * as failures from '../../../protocol/failures/sharing.ts';
 import {
   keyDownMessage,
   playMessage,
@@ -17,22 +19,21 @@ import {
   takeControlMessage,
 } from '../../../protocol/sharing/messages.ts';
 import type { ViewerSocket } from '../../core/consoles/viewer-socket.ts';
-import type { Member } from './member.ts';
+import { type Member, refusalOf } from './member.ts';
 import type { Room } from './room.ts';
 
 /** Checks and carries out what one viewer asks of its room. */
-export function hearWishes(room: Room, self: Member, viewer: ViewerSocket, monitor: number): void {
+export function handleActions(room: Room, self: Member, viewer: ViewerSocket, monitor: number): void {
   const { control, pointers, chat } = room;
-  const tell = (reason: string) => viewer.send(sharingRefusedMessage, { reason });
-  const refuse = ({ name }: Message<unknown>, needs: string, reason: string) => {
+  const tell = (reason: Failure) => viewer.send(sharingRefusedMessage, refusalOf(reason));
+  const refuse = ({ name }: Message<unknown>, needs: string, reason: Failure) => {
     viewer.audit('message.refused', { message: name, needs });
     tell(reason);
   };
   let warned = false;
   const admit = () => {
     const allowed = self.allowance.spend();
-    if (!allowed && !warned)
-      tell('That was too much at once, and some was dropped. Wait a moment and repeat it.');
+    if (!allowed && !warned) tell(failures.tooManyActions());
     warned = !allowed;
     return allowed;
   };
@@ -46,7 +47,7 @@ export function hearWishes(room: Room, self: Member, viewer: ViewerSocket, monit
     on(message, needs, ({ person }) => {
       const other = room.present.find(({ id }) => id === person);
       if (other) act(other);
-      else tell('That person has left.');
+      else tell(failures.personLeft());
     });
 
   on(requestControlMessage, 'control', ({ wanted }) =>
@@ -55,25 +56,28 @@ export function hearWishes(room: Room, self: Member, viewer: ViewerSocket, monit
   on(takeControlMessage, 'control', () => {
     if (control.mayTake(self, viewer)) control.take(self);
     else if (!viewer.inControl)
-      refuse(takeControlMessage, 'a hand-over', 'Someone else is in control. Ask for it.');
+      refuse(
+        takeControlMessage,
+        'a hand-over',
+        control.holder ? failures.controlHeld() : failures.handOverNeeded(),
+      );
   });
   onPerson(handOverMessage, 'control', (other) => {
-    if (!viewer.inControl)
-      refuse(handOverMessage, 'being in control', 'Only the person in control can hand it over.');
-    else if (!other.can('control')) tell(`${other.name} may only watch, and cannot be given control.`);
+    if (!viewer.inControl) refuse(handOverMessage, 'being in control', failures.notInControl());
+    else if (!other.can('control')) tell(failures.onlyWatches({ name: other.name }));
     else if (other !== self) control.handOver(other);
   });
   onPerson(declineRequestMessage, 'control', (other) => {
-    if (!viewer.inControl)
-      refuse(declineRequestMessage, 'being in control', 'Only the person in control can answer.');
+    if (!viewer.inControl) refuse(declineRequestMessage, 'being in control', failures.notInControl());
     else if (control.dropRequest(other)) {
       viewer.audit('control.declined', { person: other.name });
-      other.send(sharingRefusedMessage, { reason: `${self.name} keeps control for now.` });
+      room.decide(other, false);
+      other.tell(failures.controlKept({ name: self.name }));
     }
   });
   onPerson(removePersonMessage, 'view', (other) => {
     if (other.removableBy(viewer)) room.remove(other, self);
-    else refuse(removePersonMessage, 'administer', `You may not remove ${other.name}. Ask an administrator.`);
+    else refuse(removePersonMessage, 'administer', failures.notRemovable({ name: other.name }));
   });
   on(pointMessage, 'view', ({ position }) => pointers.point(self, monitor, position));
   on(sayMessage, 'view', ({ text }) => chat.say(self, text, room.present));

@@ -1,26 +1,22 @@
 import { Hourglass } from 'lucide-preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
+import type { Visit } from '../../../protocol/api/sharing.ts';
+import { linkIncomplete } from '../../../protocol/failures/sharing.ts';
 import type { MachineSummary } from '../../../protocol/relay/machine.ts';
-import type { Visit } from '../../../protocol/sharing/api.ts';
-import { type ApiError, api } from '../api.ts';
 import { ConsolePage } from '../console-page/console-page.tsx';
+import { type ApiError, request } from '../request.ts';
 import { invitationHref, monitorInRoute, route } from '../routes.ts';
 import { EmptyState } from '../ui/empty-state.tsx';
-import { CentredPage, Door, Refusal } from './door.tsx';
-import { guestPass } from './mounts.tsx';
+import { CentredPage, JoinForm, Refusal } from './join-form.tsx';
 import { keepProof, proofFor } from './passes.ts';
+import { visitorPass } from './state.ts';
 
 const WHILE_WAITING_MS = 1000;
 /** The console reports its own troubles. This only notices a machine that has started or stopped. */
 const WHILE_INSIDE_MS = 5000;
 
-const INCOMPLETE = {
-  message: 'This address is not a whole invitation.',
-  nextStep: 'Open the link that you were sent.',
-};
-
-/** `#/join/INVITATION/SECRET`: all that an invited guest sees. */
-export function GuestPage({ invitation }: { invitation: string }) {
+/** `#/join/INVITATION/SECRET`: all that a visitor sees. */
+export function VisitorPage({ invitation }: { invitation: string }) {
   const secretInLink = route.value.path[2];
   const [proof, setProof] = useState(() => proofFor(invitation));
   const keep = (next: typeof proof) => {
@@ -36,8 +32,8 @@ export function GuestPage({ invitation }: { invitation: string }) {
   }, [secretInLink]);
 
   if (secretInLink !== undefined) return null;
-  if (!proof) return <Refusal error={INCOMPLETE} />;
-  if ('secret' in proof) return <Door secret={proof.secret} onAccepted={(pass) => keep({ pass })} />;
+  if (!proof) return <Refusal error={linkIncomplete()} />;
+  if ('secret' in proof) return <JoinForm secret={proof.secret} onAccepted={(pass) => keep({ pass })} />;
   return <Inside pass={proof.pass} onEnded={() => keepProof(invitation, undefined)} />;
 }
 
@@ -51,8 +47,8 @@ function Inside({ pass, onEnded }: { pass: string; onEnded(): void }) {
     async function ask() {
       let inside = false;
       try {
-        const answer = await api<Visit>('visit', { token: pass });
-        inside = answer.machine !== undefined;
+        const answer = await request('GET /api/visit', { bearer: pass });
+        inside = answer.machine !== undefined && !answer.inviterAway;
         setVisit(answer);
         setError(undefined);
       } catch (failure) {
@@ -61,24 +57,28 @@ function Inside({ pass, onEnded }: { pass: string; onEnded(): void }) {
       }
       if (mounted) timer = window.setTimeout(ask, inside ? WHILE_INSIDE_MS : WHILE_WAITING_MS);
     }
-    guestPass.value = pass;
+    visitorPass.value = pass;
     void ask();
     return () => {
       mounted = false;
       clearTimeout(timer);
-      guestPass.value = undefined;
+      visitorPass.value = undefined;
     };
   }, [pass]);
 
   if (error && (hasEnded(error) || !visit)) return <Refusal error={error} />;
   if (!visit) return null;
-  if (!visit.machine) {
+  if (!visit.machine || visit.inviterAway) {
     return (
       <CentredPage title="Waiting">
         <EmptyState
           icon={Hourglass}
           title={`Waiting for ${visit.inviter}`}
-          message="The console opens here when you are let in."
+          message={
+            visit.machine
+              ? 'The console is open to you only while they are at the machine.'
+              : 'The console opens here when you are let in.'
+          }
         />
       </CentredPage>
     );
@@ -90,7 +90,7 @@ function Inside({ pass, onEnded }: { pass: string; onEnded(): void }) {
 /** Not a 404: a proxy may answer so while the gateway restarts, and the pass must outlast that. */
 const hasEnded = ({ status }: ApiError) => status === 410;
 
-/** To a guest every machine is only a screen, with nothing to manage. */
+/** To a visitor every machine is only a screen, with nothing to manage. */
 function asPlainTarget(machine: NonNullable<Visit['machine']>): MachineSummary {
   const reason = 'The machine shows no screen at the moment.';
   return { ...machine, kind: 'target', permissions: ['view'], console: { reason, ...machine.console } };

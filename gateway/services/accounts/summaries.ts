@@ -1,0 +1,98 @@
+import type { AccountQuery, AccountSummary, TokenSummary } from '../../../protocol/api/accounts.ts';
+import { noSuchAccount } from '../../../protocol/failures/accounts.ts';
+import type { Store } from '../../store/store.ts';
+import type { Row } from '../../store/tables/accounts.ts';
+import { type Accounts, MAX_ACCOUNTS } from './accounts.ts';
+import { fold } from './names.ts';
+
+const SEARCHED = ['username', 'foldedName'] as const;
+
+const toTime = (ms: number | null) => (ms === null ? null : new Date(ms).toISOString());
+
+/** What may be shown of accounts: no hash, secret or digest. */
+export class Summaries {
+  readonly #store: Store;
+  readonly #accounts: Pick<Accounts, 'groupGrantsOf'>;
+
+  constructor(store: Store, accounts: Pick<Accounts, 'groupGrantsOf'>) {
+    this.#store = store;
+    this.#accounts = accounts;
+  }
+
+  async of(id: string): Promise<AccountSummary> {
+    const [summary] = await this.list({ id });
+    if (!summary) throw noSuchAccount.error();
+    return summary;
+  }
+
+  /** In two queries, however many there are. */
+  async list(query: AccountQuery & { id?: string } = {}): Promise<AccountSummary[]> {
+    const { id, search, limit = MAX_ACCOUNTS, offset = 0 } = query;
+    let chosen = this.#store.selectFrom('users').orderBy('username').limit(limit).offset(offset);
+    if (id !== undefined) chosen = chosen.where('id', '=', id);
+    if (search?.trim()) {
+      // Unlike LIKE, this gives no character a meaning.
+      chosen = chosen.where((row) =>
+        row.or(
+          SEARCHED.map((column) =>
+            row(row.fn('replace', [column, row.val(fold(search)), row.val('')]), '!=', row.ref(column)),
+          ),
+        ),
+      );
+    }
+    const users = await chosen
+      .select(['id', 'version', 'username', 'name', 'grants', 'groups', 'disabledAt', 'lastSignInAt'])
+      .select((row) => [
+        row('subject', 'is not', null).as('atProvider'),
+        row('passwordHash', 'is not', null).as('hasPassword'),
+        row('totpSecret', 'is not', null).as('totp'),
+        row
+          .selectFrom('sessions')
+          .select(({ fn }) => fn.countAll().as('count'))
+          .whereRef('userId', '=', 'users.id')
+          .where('expiresAt', '>', Date.now())
+          .as('sessions'),
+        row
+          .selectFrom('recoveryCodes')
+          .select(({ fn }) => fn.countAll().as('count'))
+          .whereRef('userId', '=', 'users.id')
+          .as('recoveryCodes'),
+      ])
+      .execute();
+    const tokens = new Map(users.map((user) => [user.id, [] as TokenSummary[]]));
+    const theirs = this.#store.selectFrom('tokens').selectAll().where('userId', 'in', chosen.select('id'));
+    for (const token of await theirs.orderBy('createdAt').execute()) {
+      tokens.get(token.userId)?.push(summarizeToken(token));
+    }
+
+    return users.map((user) => ({
+      id: user.id,
+      version: user.version,
+      username: user.username,
+      name: user.name,
+      signIn: user.atProvider ? 'provider' : user.hasPassword ? 'password' : 'none',
+      totp: Boolean(user.totp),
+      recoveryCodes: Number(user.recoveryCodes),
+      disabled: user.disabledAt !== null,
+      grants: JSON.parse(user.grants),
+      groupGrants: user.atProvider ? this.#accounts.groupGrantsOf(user) : {},
+      lastSignInAt: toTime(user.lastSignInAt),
+      sessions: Number(user.sessions),
+      tokens: tokens.get(user.id)!,
+    }));
+  }
+
+  async anyHasPassword(): Promise<boolean> {
+    const users = this.#store.selectFrom('users').select('id').where('passwordHash', 'is not', null);
+    return (await users.limit(1).executeTakeFirst()) !== undefined;
+  }
+}
+
+const summarizeToken = (token: Row<'tokens'>): TokenSummary => ({
+  id: token.id,
+  name: token.name,
+  permissions: JSON.parse(token.permissions),
+  createdAt: toTime(token.createdAt)!,
+  expiresAt: toTime(token.expiresAt),
+  lastUsedAt: toTime(token.lastUsedAt),
+});

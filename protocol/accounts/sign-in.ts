@@ -1,0 +1,24 @@
+import {
+  accountDisabled,
+  noRole,
+  providerDeclined,
+  providerFailed,
+  providerTooSlow,
+  wrongToken,
+} from '../failures/accounts.ts';
+
+export const MIN_PASSWORD_LENGTH = 10;
+export const MAX_PASSWORD_LENGTH = 256;
+
+/** Why a sign-in that ends in a redirection failed. The page gets only the key, in its address. */
+export const SIGN_IN_PROBLEMS = {
+  token: wrongToken,
+  expired: providerTooSlow,
+  declined: providerDeclined,
+  failed: providerFailed,
+  'no-role': noRole,
+  disabled: accountDisabled,
+};
+
+export type SignInProblem = keyof typeof SIGN_IN_PROBLEMS;
+export const PROBLEM_PARAMETER = 'sign-in';
