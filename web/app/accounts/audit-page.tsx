@@ -62,11 +62,8 @@ const toQuery = ({ from, to, ...texts }: Fields): AuditFilter => ({
   until: midnight(to, 1),
 });
 
-export function AuditPage() {
-  const { query } = route.value;
-  // The route is as old as the last navigation; the filters have changed the address since.
-  return <Log key={query} />;
-}
+/** Each navigation starts it anew. */
+export const AuditPage = () => <Log key={route.value} />;
 
 /** The filters live in the address, so that they outlast a reload and can be sent to someone. */
 function fieldsInAddress(): Fields {
@@ -107,12 +104,15 @@ function Log() {
           <Download />
           Export CSV
         </a>
-        {filter.account && (
-          <Button icon={X} onClick={() => change('account', '')}>
-            Only the account {filter.account}
-          </Button>
-        )}
       </search>
+      {filter.account && (
+        <p>
+          Only what <bdi>{filter.account}</bdi> and their tokens did.{' '}
+          <Button icon={X} onClick={() => change('account', '')}>
+            Show everyone
+          </Button>
+        </p>
+      )}
       <Loaded answer={answer}>{(newest) => <Entries key={newest} newest={newest} query={query} />}</Loaded>
     </div>
   );
