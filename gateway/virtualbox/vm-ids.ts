@@ -80,21 +80,13 @@ export class VmIds {
     for (const uuid of uuids) if (await this.#hasBetterRival(hostId, uuid)) yielding.add(uuid);
 
     await this.#context.store.transaction().execute(async (store) => {
+      const rows = store.selectFrom('vmIds').select('hostId');
       for (const uuid of uuids) {
-        const holder = await store
-          .selectFrom('vmIds')
-          .select('hostId')
-          .where('id', '=', uuid)
-          .executeTakeFirst();
+        // Another gateway may have been quicker.
+        if (await rows.where('hostId', '=', hostId).where('uuid', '=', uuid).executeTakeFirst()) continue;
+        const holder = await rows.where('id', '=', uuid).executeTakeFirst();
         // A host that has left the configuration has perhaps only been renamed.
-        const taken =
-          yielding.has(uuid) || (holder && holder.hostId !== hostId && this.#hosts.has(holder.hostId));
-        const recorded = await store
-          .selectFrom('vmIds')
-          .select('id')
-          .where((row) => row.and({ hostId, uuid }))
-          .executeTakeFirst();
-        if (recorded) continue;
+        const taken = yielding.has(uuid) || (holder && this.#hosts.has(holder.hostId));
         await store
           .insertInto('vmIds')
           .values({ id: taken ? qualified(uuid, hostId) : uuid, hostId, uuid })
@@ -114,7 +106,8 @@ export class VmIds {
       earlier &&= rivalId !== hostId;
       if (rivalId === hostId || !(earlier || isCopy)) continue;
       await rival.heard;
-      if (rival.listed.has(uuid) && ((await wasCopy(rivalId)) ? earlier && isCopy : true)) return true;
+      if (!rival.listed.has(uuid)) continue;
+      if (!(await wasCopy(rivalId)) || (earlier && isCopy)) return true;
     }
     return false;
   }

@@ -243,6 +243,19 @@ test('the page names the client that has the connection, and lets both in', asyn
   }
 });
 
+test('a console that another client has replaced says which', async ({ computer }) => {
+  const id = await computer.host.newVm('vm', { settings: [...vrdpOn(5000), '--vrde-reuse-con', 'on'] });
+  await start(computer.host, id);
+  const [one, other] = [vmAt(await computer.serve(), id), vmAt(await computer.serve('vboxwebsrv'), id)];
+  await other.expect({ console: { available: true } });
+
+  const viewer = await one.open();
+  expect((await other.open()).opened).toBeDefined();
+  const client = (await computer.host.info(id)).VRDEClientName;
+  await expect.poll(() => viewer.failure?.params).toEqual({ cause: 'by-client', client });
+  await one.expect({ console: { cure: { id: 'allow-several-clients' } } });
+});
+
 test('where VNC is all there is, it is set up whole, and what it leaves open is told', async ({
   page,
   computer,

@@ -29,7 +29,7 @@ const SUSPENDS =
 
 const FEATURE_NAMES: Record<DisplayFeature, string> = {
   Display: 'the picture',
-  Input: 'the keyboard and mouse',
+  Input: 'all input',
   Clipboard: 'the clipboard',
   Audio: 'sound',
   USB: 'USB',
@@ -100,7 +100,7 @@ export function DisplayNotices(props: NoticeProps) {
         <Notice
           {...props}
           message={`This VM's settings switch off ${names} for remote clients.`}
-          nextStep="Its Client/Disable properties say so."
+          nextStep="To allow that, clear its Client/Disable properties."
           cure={disabled.cure}
         />
       )}
