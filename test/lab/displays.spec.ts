@@ -6,6 +6,7 @@ import { cookieOf, PASSWORD } from '../support/people.ts';
 import { findProgram } from '../support/programs.ts';
 import { BACK_ENDS, clone, passwordHash, start, stop, test, vmAt } from './display-fixtures.ts';
 import { expect, expectScreenshot } from './fixtures.ts';
+import { startGuest } from './support/guest.ts';
 import { VBOXMANAGE, vrdpOn } from './support/host.ts';
 
 const ALICE = { username: 'alice', password: 'secret', domain: '' };
@@ -240,6 +241,15 @@ test('the page names the client that has the connection, and lets both in', asyn
     expect(established.trim().split('\n')).toHaveLength(2);
   } finally {
     for (const child of [...clients, xvfb]) child.kill();
+  }
+});
+
+test('a guest whose Additions run is asked about a logon, on both back ends', async ({ computer }) => {
+  const guest = await startGuest(computer.host, 'console', { settings: ['--vrde-auth-type', 'guest'] });
+  for (const backEnd of BACK_ENDS) {
+    const vm = vmAt(await computer.serve(backEnd), guest.id);
+    await vm.expect({ console: { available: true } });
+    expect(await vm.attempt()).toBe('logon-refused/guest-wanted');
   }
 });
 

@@ -52,13 +52,16 @@ export const display = (vboxmanage: VBoxManage): Display => ({
 
   async clients(id) {
     const show = () => vboxmanage.run(['showvminfo', requireUuid(id), '--machinereadable']);
-    const values = parseMachineReadable(await retryWhileLocked(show));
+    const output = await retryWhileLocked(show);
+    const values = parseMachineReadable(output);
+    // This line follows the snapshots, whose texts can imitate it, so the last one counts.
+    const runLevel = [...output.matchAll(/^GuestAdditionsRunLevel=(\d)/gm)].at(-1)?.[1];
     return {
       connected: values.get('VRDEActiveConnection') === 'on',
       // Since 6.0 this key has two equals signs.
       count: integer(values.get('VRDEClients')?.replace('=', ''), 0),
       latestName: values.get('VRDEClientName') ?? '',
-      additionsRunning: integer(values.get('GuestAdditionsRunLevel'), 0) > 0,
+      additionsRunning: integer(runLevel, 0) > 0,
     };
   },
 
