@@ -40,6 +40,8 @@ export interface ScreenSink {
   /** Pixels were drawn, inside the framebuffer's bounds; they need not differ from before. */
   damaged(rect: Rect): void;
   pointerChanged(shape: PointerShape): void;
+  /** The server has answered nothing for seconds, or answers again. Not every source can tell. */
+  stalled?(stalled: boolean): void;
   /** The open connection ended, other than by its lifetime. */
   lost(failure: Failure): void;
 }

@@ -9,13 +9,14 @@ import {
   serverSilent,
 } from '../../protocol/failures/sources.ts';
 import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
+import { PROBE_INTERVAL_MS, STALL_MS } from '../../protocol/relay/liveness.ts';
 import { toFailure } from '../base/failures.ts';
 import type { ScreenSink } from './screen-source.ts';
 
 export const HANDSHAKE_TIMEOUT_MS = 20_000;
-/** A server is asked for a sign of life after one silent interval, and given up after three. */
-export const SILENCE_INTERVAL_MS = 10_000;
-const MAX_SILENT_INTERVALS = 3;
+// Intervals are counted, not timed: while this process stands still, answers wait unread.
+const STALLED_AFTER_INTERVALS = STALL_MS / PROBE_INTERVAL_MS;
+const MAX_SILENT_INTERVALS = 30;
 /** A server that has left this much unread has stopped. */
 const MAX_UNSENT_BYTES = 64 * 1024 * 1024;
 const LONG_READ_MS = 100;
@@ -80,7 +81,7 @@ export abstract class ServerSocket<Opened> {
   protected markOpen(opened: Opened, ping?: () => void): void {
     if (!this.#handshake || this.#lifetime.ended) return;
     clearTimeout(this.#timer);
-    if (ping) this.#timer = setInterval(() => this.#checkSilence(ping), SILENCE_INTERVAL_MS);
+    if (ping) this.#timer = setInterval(() => this.#checkSilence(ping), PROBE_INTERVAL_MS);
     this.#handshake.resolve(opened);
     this.#handshake = undefined;
   }
@@ -128,7 +129,7 @@ export abstract class ServerSocket<Opened> {
   #listen(socket: Socket): Socket {
     return socket
       .on('data', (chunk: Buffer) => {
-        this.#silentIntervals = 0;
+        this.#endSilence();
         const start = performance.now();
         this.guard(() => this.receive(chunk));
         if (!this.#handshake) restAfter(socket, performance.now() - start);
@@ -142,6 +143,12 @@ export abstract class ServerSocket<Opened> {
     if (this.#silentIntervals > MAX_SILENT_INTERVALS) {
       this.fail(serverSilent({ server: this.#attempt.server }));
     } else if (this.#silentIntervals > 1) ping();
+    if (this.#silentIntervals === STALLED_AFTER_INTERVALS + 1) this.#attempt.sink.stalled?.(true);
+  }
+
+  #endSilence(): void {
+    if (this.#silentIntervals > STALLED_AFTER_INTERVALS) this.#attempt.sink.stalled?.(false);
+    this.#silentIntervals = 0;
   }
 
   #end(error: FailureError): void {
@@ -157,6 +164,7 @@ export abstract class ServerSocket<Opened> {
   #hangUp(): void {
     const socket = this.#socket;
     clearTimeout(this.#timer);
+    this.#endSilence();
     if (this.#handshake) {
       this.#handshake.reject(abandoned.error());
       socket.destroy();

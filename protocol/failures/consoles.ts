@@ -45,3 +45,8 @@ export const accessChanged = failure('access-changed', {
   message: 'What you may do with this machine has changed.',
   nextStep: 'Connect again.',
 });
+
+export const sizeOutOfRange = failure('not-allowed/size', {
+  message: 'No guest takes that size.',
+  nextStep: 'Ask for a size from {min} to {max}.',
+});

@@ -11,6 +11,11 @@ export const socketStalled = failure('gateway-unreachable/stalled', {
   nextStep: 'Until it answers, what you type may be dropped.',
 });
 
+export const serverStalled = failure('connection-lost/stalled', {
+  message: "The machine's display has not answered for a few seconds.",
+  nextStep: 'Until it does, it takes no input. What you typed just before may still arrive.',
+});
+
 export const socketBlocked = failure('gateway-unreachable/no-websocket', {
   message: 'The gateway answers, but no WebSocket gets through to it.',
   nextStep: 'If there is a proxy in between, let it pass WebSockets.',
@@ -39,6 +44,11 @@ export const inputLate = failure('input-refused/late', {
 export const inputWhilePaused = failure('input-refused/paused', {
   message: 'The VM is paused, and takes no input.',
   nextStep: 'Resume it first.',
+});
+
+export const inputWhileStalled = failure('input-refused/server', {
+  message: "Some input was dropped while the machine's display did not answer.",
+  nextStep: 'Check the screen before you go on.',
 });
 
 export const inputTooFast = failure('input-refused/rate', {

@@ -120,5 +120,7 @@ export const unicodeOfferMessage = message(0x2c, 'unicode offer', {});
 /** The viewer went over the rate limit. */
 export const inputDroppedMessage = message(0x2b, 'input dropped', {});
 
-/** A press was dropped: it may have been held up in a stall, or the VM is paused. */
-export const inputRefusedMessage = message(0x2e, 'input refused', { cause: oneOf(['late', 'paused']) });
+/** A press was dropped: it may have been held up in a stall, the VM is paused, or its server has stalled. */
+export const inputRefusedMessage = message(0x2e, 'input refused', {
+  cause: oneOf(['late', 'paused', 'server']),
+});

@@ -13,3 +13,6 @@ export const resizeFailedMessage = message(0x61, 'resize failed', { reason: text
 
 /** Gateway to viewer: the screen has been all black for a while, or no longer is. */
 export const asleepMessage = message(0x62, 'asleep', { asleep: flag });
+
+/** Gateway to viewer: the machine's server has answered nothing for seconds, or answers again. */
+export const serverStalledMessage = message(0x63, 'server stalled', { stalled: flag });

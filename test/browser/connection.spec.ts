@@ -21,7 +21,7 @@ async function countAttempts(page) {
     window.attempts = 0;
     window.WebSocket = new Proxy(WebSocket, {
       construct(Original, args) {
-        if (args[1] === protocol) window.attempts++;
+        if (args[1]?.includes(protocol)) window.attempts++;
         return new Original(...args);
       },
     });
@@ -72,13 +72,19 @@ test('a refused logon asks for credentials, and is never retried unasked', async
   await page.clock.fastForward(AN_HOUR);
   expect(await attempts()).toBe(2);
 
-  await button(page, 'Enter credentials').click();
+  // A VM's next run is asked anew.
+  list.update({
+    changed: [{ ...machine, state: 'poweroff', console: { available: false, reason: 'Off.' } }],
+  });
+  await expect(page.getByRole('alert')).toContainText('The console will open here by itself.');
+  list.update({ changed: [{ ...machine, state: 'running' }] });
+  await expect.poll(attempts).toBe(3);
   await dialog.getByLabel('User name').fill(credentials.username);
   await password.fill(credentials.password);
   await password.press('Enter');
   await expectPicture(page, desktopPicture(SIZE));
   await expect(page.locator('vrdp-console')).toBeFocused();
-  expect(logons.map((logon) => logon.password)).toEqual(['', 'wrong', credentials.password]);
+  expect(logons.map((logon) => logon.password)).toEqual(['', 'wrong', '', credentials.password]);
   expect(await page.evaluate(() => JSON.stringify([localStorage, sessionStorage]))).not.toContain('pässword');
   expect(gateway.log()).not.toContain('pässword');
 });

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { screenOf } from '../browser/fixtures.ts';
 import { choose, chord, fire, placeOf, tap } from '../browser/guest-input.ts';
 import { expect, test } from './fixtures.ts';
@@ -184,7 +185,7 @@ test('a pause, or a gateway that freezes or dies, loses nothing silently and lea
   openGuest,
   launchGateway,
 }) => {
-  const args = ['--token', 'a-token-that-outlives-the-gateway'];
+  const args = ['--data-dir', join(host.home, 'gateway')];
   const { guest, gateway, element } = await openGuest('console', { args });
   const terminal = await readTextConsole(guest);
   const keyboard = await deviceOf(guest, 'AT Translated');
@@ -258,14 +259,35 @@ test('a pause, or a gateway that freezes or dies, loses nothing silently and lea
     });
   }
 
-  await test.step('killed while typing, and started again', async () => {
+  await test.step('the VM itself frozen', async () => {
+    const [, pid] = /pid=(\d+)/.exec(await host.run('ss', '-Hltp', `sport = ${guest.port}`));
+    process.kill(Number(pid), 'SIGSTOP');
+    try {
+      await expect(alert('display has not answered')).toBeVisible();
+      await page.keyboard.type('late\n');
+      await expect(alert('Some input was dropped')).toBeVisible();
+    } finally {
+      process.kill(Number(pid), 'SIGCONT');
+    }
+    await expect(stateOf(page)).toHaveText('Connected');
+    expect(await endLine()).toBe('.');
+  });
+
+  const launchAgain = () => launchGateway([...args, '--port', String(gateway.port)], { env: host.env });
+  await test.step('killed while typing, and started again with a new token', async () => {
     await beginTyping();
     await gateway.close('SIGKILL');
     const [least, most] = await reported();
-    await launchGateway([...args, '--port', String(gateway.port)], { env: host.env });
+    const next = await launchAgain();
     await expect(stateOf(page)).toHaveText('Connected');
     await expectShiftUp();
     const arrived = (await endLine()).slice(0, -1);
     expect(arrived).toBe(long.slice(0, Math.min(most, Math.max(least, arrived.length))));
+
+    await next.close();
+    await expect(stateOf(page)).toHaveText('Reconnecting');
+    await launchAgain();
+    await expect(stateOf(page)).toHaveText('Connected');
+    expect(await endLine()).toBe('.');
   });
 });

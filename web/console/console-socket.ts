@@ -1,11 +1,12 @@
 import { Emitter } from '../../protocol/events/emitter.ts';
-import { socketBlocked, socketLost } from '../../protocol/failures/element.ts';
+import { serverStalled, socketBlocked, socketLost, socketStalled } from '../../protocol/failures/element.ts';
 import type { Failure } from '../../protocol/failures/failure.ts';
 import type { Payload } from '../../protocol/relay/message.ts';
 import type { Permission } from '../../protocol/relay/permission.ts';
 import { openedMessage, openMessage } from '../../protocol/relay/session-messages.ts';
 import { followsControl } from '../../protocol/sharing/control.ts';
 import { controlMessage } from '../../protocol/sharing/messages.ts';
+import { serverStalledMessage } from '../../protocol/view/messages.ts';
 import type { Attempt } from '../socket/reconnector.ts';
 import { RelaySocket } from '../socket/relay-socket.ts';
 import type { Session } from './host.ts';
@@ -20,6 +21,7 @@ export interface Destination {
 export class ConsoleSocket extends RelaySocket implements Session {
   opened: Payload<typeof openedMessage> | undefined;
   inControl = true;
+  #serverStalled = false;
   readonly #controlChanged = new Emitter<boolean>();
   readonly onControlChange = this.#controlChanged.subscribe;
 
@@ -34,10 +36,18 @@ export class ConsoleSocket extends RelaySocket implements Session {
       this.inControl = yours;
       this.#controlChanged.emit(yours);
     });
+    this.on(serverStalledMessage, ({ stalled }) => {
+      this.#serverStalled = stalled;
+    });
     this.on(openedMessage, (opened) => {
       this.opened = opened;
       attempt.succeed();
     });
+  }
+
+  get stall(): Failure | undefined {
+    if (this.stalled) return socketStalled();
+    return this.#serverStalled ? serverStalled() : undefined;
   }
 
   can(permission: Permission): boolean {

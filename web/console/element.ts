@@ -8,6 +8,7 @@ import {
   MAX_MONITORS,
 } from '../../protocol/relay/session-messages.ts';
 import type { Size } from '../../protocol/screen/geometry.ts';
+import { serverStalledMessage } from '../../protocol/view/messages.ts';
 import { Clipboard } from './clipboard/clipboard.ts';
 import { Connection, type ConsoleState, type Route } from './connection.ts';
 import type { ConsoleHost, Notice } from './host.ts';
@@ -38,7 +39,7 @@ export interface ConnectOptions {
 export interface ConsoleEvents {
   /** `state`, `failure` or `retryAt` has changed. */
   statechange: ConsoleState;
-  /** `stalled` has changed. */
+  /** `stall` has changed. The detail says whether there is one. */
   stallchange: boolean;
   /** Control has come to this person (true) or gone to another, which changes what `can` answers. */
   controlchange: boolean;
@@ -102,8 +103,10 @@ export class VrdpConsole extends HTMLElement {
     resized.subscribe((size) => this.#fire('screenresize', size));
     connection.onSession((session) => {
       session.onControlChange((yours) => this.#fire('controlchange', yours));
-      session.onStallChange((stalled) => this.#fire('stallchange', stalled));
-      session.lifetime.add(() => session.stalled && this.#fire('stallchange', false));
+      const stallChanged = () => this.#fire('stallchange', this.stall !== undefined);
+      session.onStallChange(stallChanged);
+      session.on(serverStalledMessage, stallChanged);
+      session.lifetime.add(() => session.stall && stallChanged());
     });
     connection.onChange(() => {
       const { state, failure } = connection;
@@ -117,9 +120,9 @@ export class VrdpConsole extends HTMLElement {
     return this.#connection.state;
   }
 
-  /** Connected, but the gateway has been silent for 4 s. It drops input that was held up so long. */
-  get stalled(): boolean {
-    return this.#connection.session?.stalled ?? false;
+  /** While connected: who has been silent for 4 s, the gateway or the machine. Input is dropped meanwhile. */
+  get stall(): Failure | undefined {
+    return this.#connection.session?.stall;
   }
 
   /** Why the state is `failed` or `reconnecting`. */

@@ -6,6 +6,7 @@ import { make, Panel } from './panel.ts';
 const REPORTED: (keyof ConsoleEvents)[] = [
   'statechange',
   'controlchange',
+  'stallchange',
   'screenresize',
   'credentials',
   'failure',

@@ -26,7 +26,7 @@ export const inputFeature: ConsoleFeature = ({ machine, screen, monitor, lifetim
 
     join(viewer, connection) {
       devices ??= connectDevices(connection);
-      new ViewerInput(viewer, devices, pause);
+      new ViewerInput(viewer, devices, pause, screen);
       relayPointer(screen, viewer);
       if (connection.unicodeInput) viewer.send(unicodeOfferMessage, {});
 

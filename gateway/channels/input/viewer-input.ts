@@ -17,7 +17,7 @@ import {
 import { isModifier, type KeyCode } from '../../../protocol/keyboard/scancodes.ts';
 import { Button } from '../../../protocol/screen/guest-input.ts';
 import { Allowance } from '../../base/allowance.ts';
-import type { Viewer } from '../../core/consoles/console-feature.ts';
+import type { Screen, Viewer } from '../../core/consoles/console-feature.ts';
 import { ChordPlayer } from './chord-player.ts';
 import type { GuestDevices } from './guest-devices.ts';
 import type { PauseWatch } from './pause-watch.ts';
@@ -33,23 +33,25 @@ const ALL_BUTTONS = Button.left | Button.right | Button.middle;
 const nothingLapsed = () => ({ modifiers: new Set<KeyCode>(), buttons: 0, touches: false });
 
 /** Why only releases pass. */
-type Refusal = 'late' | 'paused' | 'rate';
+type Refusal = 'late' | 'paused' | 'server' | 'rate';
 
 /** One viewer's input on its way to the guest. */
 export class ViewerInput {
   readonly #viewer: Viewer;
   readonly #devices: GuestDevices;
   readonly #pause: PauseWatch;
+  readonly #screen: Screen;
   readonly #player: ChordPlayer;
   readonly #allowance = new Allowance({ burst: MAX_EVENT_BURST, perSecond: MAX_EVENTS_PER_SECOND });
   /** What the viewer holds, but the guest does not: it was let go of, or never pressed, in a stall or a pause. */
   #lapsed = nothingLapsed();
   readonly #warnedAt = new Map<Refusal, number>();
 
-  constructor(viewer: Viewer, devices: GuestDevices, pause: PauseWatch) {
+  constructor(viewer: Viewer, devices: GuestDevices, pause: PauseWatch, screen: Screen) {
     this.#viewer = viewer;
     this.#devices = devices;
     this.#pause = pause;
+    this.#screen = screen;
     this.#player = new ChordPlayer(
       devices,
       (count) => viewer.send(playedMessage, { count, paused: pause.paused }),
@@ -59,6 +61,7 @@ export class ViewerInput {
     this.#listenToPointers();
     viewer.onStall(() => this.#lapse());
     viewer.lifetime.add(pause.onChange((paused) => paused && this.#lapse()));
+    viewer.lifetime.add(screen.onStallChange((stalled) => stalled && this.#lapse()));
     viewer.onControlChange(() => this.#releaseAll());
     viewer.lifetime.add(() => this.#releaseAll());
   }
@@ -146,6 +149,7 @@ export class ViewerInput {
 
   #refusal(events = 1): Refusal | undefined {
     if (this.#viewer.stalled) return 'late';
+    if (this.#screen.stalled) return 'server';
     if (this.#pause.paused) return 'paused';
     return this.#allowance.spend(events) ? undefined : 'rate';
   }

@@ -1,9 +1,9 @@
-import { asleepMessage, resizeMessage } from '../../../protocol/view/messages.ts';
+import { asleepMessage, resizeMessage, serverStalledMessage } from '../../../protocol/view/messages.ts';
 import type { ConsoleFeature } from '../../core/consoles/console-feature.ts';
 import { SizeRequests } from './size-requests.ts';
 import { SleepWatch } from './sleep-watch.ts';
 
-/** The state of the guest's display: the size that viewers want of it, and whether it sleeps. */
+/** The state of the guest's display: the size that viewers want of it, and whether it sleeps or has stalled. */
 export const viewFeature: ConsoleFeature = (console) => {
   let sleep: SleepWatch | undefined;
   let requests: SizeRequests | undefined;
@@ -17,6 +17,10 @@ export const viewFeature: ConsoleFeature = (console) => {
       const report = () => viewer.send(asleepMessage, { asleep: sleep?.asleep === true });
       viewer.lifetime.add(sleep.onChange(report));
       if (sleep.asleep) report();
+
+      const reportStall = (stalled: boolean) => viewer.send(serverStalledMessage, { stalled });
+      viewer.lifetime.add(console.screen.onStallChange(reportStall));
+      if (console.screen.stalled) reportStall(true);
     },
   };
 };

@@ -1,3 +1,5 @@
+import { sizeOutOfRange } from '../../../protocol/failures/consoles.ts';
+import type { Failure } from '../../../protocol/failures/failure.ts';
 import { type Size, sameSize } from '../../../protocol/screen/geometry.ts';
 import { MAX_GUEST_SIZE, MIN_GUEST_SIZE, resizeFailedMessage } from '../../../protocol/view/messages.ts';
 import { toFailure } from '../../base/failures.ts';
@@ -6,6 +8,11 @@ import type { ScreenConnection } from '../../sources/screen-source.ts';
 
 /** A request costs the server a connection, and the guest a mode change. */
 export const REQUEST_INTERVAL_MS = 1000;
+
+const nameOf = ({ width, height }: Size): string => `${width}x${height}`;
+
+const refuse = (viewer: Viewer, { message, nextStep }: Failure): void =>
+  viewer.send(resizeFailedMessage, { reason: `${message} ${nextStep}` });
 
 /** Passes a console's requests for a size to its guest, one at a time. Of those that wait, the last wins. */
 export class SizeRequests {
@@ -25,8 +32,7 @@ export class SizeRequests {
     const fits = (side: keyof Size) =>
       size[side] >= MIN_GUEST_SIZE[side] && size[side] <= MAX_GUEST_SIZE[side];
     if (!fits('width') || !fits('height')) {
-      const [min, max] = [MIN_GUEST_SIZE, MAX_GUEST_SIZE].map(({ width, height }) => `${width}x${height}`);
-      viewer.send(resizeFailedMessage, { reason: `Ask for a size from ${min} to ${max}.` });
+      refuse(viewer, sizeOutOfRange({ min: nameOf(MIN_GUEST_SIZE), max: nameOf(MAX_GUEST_SIZE) }));
       return;
     }
     this.#next = { size, viewer };
@@ -44,8 +50,7 @@ export class SizeRequests {
     try {
       await this.#connection.requestSize(request.size);
     } catch (error) {
-      const { message, nextStep } = toFailure(error, log);
-      request.viewer.send(resizeFailedMessage, { reason: `${message} ${nextStep}` });
+      refuse(request.viewer, toFailure(error, log));
     }
     if (!lifetime.ended) this.#rest = setTimeout(() => this.#serve(), REQUEST_INTERVAL_MS);
   }

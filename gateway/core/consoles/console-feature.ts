@@ -45,6 +45,9 @@ export interface Screen {
   /** Unlike `framebuffer.bounds`, it decodes nothing. */
   readonly bounds: Rect;
   readonly pointer: PointerShape | undefined;
+  /** Its server has answered nothing for seconds, and would take input late. */
+  readonly stalled: boolean;
+  readonly onStallChange: Subscribe<boolean>;
   readonly onResize: Subscribe<void>;
   readonly onDamage: Subscribe<Rect>;
   /** The picture is whole, and about to change again. Not every frame's end is known. */

@@ -8,6 +8,7 @@ import type { Screen } from './console-feature.ts';
 /** Keeps what a source reports, and passes it on to the console's features. */
 export class ScreenState implements Screen {
   pointer: PointerShape | undefined;
+  stalled = false;
   #framebuffer = new Framebuffer({ width: 1, height: 1 });
   #catchUp: (() => void) | undefined;
 
@@ -17,6 +18,8 @@ export class ScreenState implements Screen {
   readonly #blanked = new Emitter();
   readonly #pointerChanged = new Emitter<PointerShape>();
   readonly #pointerMoved = new Emitter<Point>();
+  readonly #stallChanged = new Emitter<boolean>();
+  readonly onStallChange = this.#stallChanged.subscribe;
   readonly onResize = this.#resized.subscribe;
   readonly onDamage = this.#damaged.subscribe;
   readonly onFrameEnd = this.#frameEnded.subscribe;
@@ -33,6 +36,10 @@ export class ScreenState implements Screen {
     damaged: (rect) => this.damaged(rect),
     frameEnded: () => this.#frameEnded.emit(),
     blanked: () => this.#blanked.emit(),
+    stalled: (stalled) => {
+      this.stalled = stalled;
+      this.#stallChanged.emit(stalled);
+    },
     pointerChanged: (shape) => {
       this.pointer = shape;
       this.#pointerChanged.emit(shape);

@@ -1,9 +1,9 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { DIAL_TIMEOUT_MS, dial } from '../../../gateway/sources/dial.ts';
 import { SizeWatch } from '../../../gateway/sources/rdp/size-watch.ts';
-import { SILENCE_INTERVAL_MS } from '../../../gateway/sources/server-socket.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { SizeEvidence } from '../../../protocol/rdp/graphics/size-evidence.ts';
+import { STALL_MS } from '../../../protocol/relay/liveness.ts';
 import { intersect } from '../../../protocol/screen/geometry.ts';
 import { startFaultyLink } from '../../support/faulty-link.ts';
 import { desktopPicture } from '../../support/pictures.ts';
@@ -51,7 +51,7 @@ it.each(['drop', 'close', 'stall'])(
       void open().then((opened) => (screen = opened));
       await until(() => !link.trap);
       await until(() => {
-        if (fault === 'stall') vi.advanceTimersByTime(SILENCE_INTERVAL_MS);
+        if (fault === 'stall') vi.advanceTimersByTime(STALL_MS);
         return screen?.failure;
       });
       expect(screen.failure.message).toMatch(/timed out|stopped answering|was lost|closed the connection/);

@@ -2,11 +2,12 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { KnownServers } from '../../../gateway/sources/known-servers.ts';
-import { HANDSHAKE_TIMEOUT_MS, SILENCE_INTERVAL_MS } from '../../../gateway/sources/server-socket.ts';
+import { HANDSHAKE_TIMEOUT_MS } from '../../../gateway/sources/server-socket.ts';
 import { checkWithoutTls } from '../../../gateway/sources/trust.ts';
 import { Pins } from '../../../gateway/store/pins.ts';
 import { openStore } from '../../../gateway/store/store.ts';
 import { FailureError } from '../../../protocol/failures/failure.ts';
+import { STALL_MS } from '../../../protocol/relay/liveness.ts';
 import { Button } from '../../../protocol/screen/guest-input.ts';
 import { desktopPicture } from '../../support/pictures.ts';
 import { freePort, listen, scratchFolder } from '../../support/processes.ts';
@@ -185,14 +186,14 @@ describe('a failure', () => {
 
     for (let round = 0; round < 3; round++) {
       const before = answers;
-      vi.advanceTimersByTime(2 * SILENCE_INTERVAL_MS);
+      vi.advanceTimersByTime(2 * STALL_MS);
       await expect.poll(() => answers).toBeGreaterThan(before);
       await new Promise(setImmediate);
     }
     expect(screen.failure).toBeUndefined();
     frozen = true;
     await expect
-      .poll(() => vi.advanceTimersByTime(SILENCE_INTERVAL_MS) && screen.failure?.message)
+      .poll(() => vi.advanceTimersByTime(STALL_MS) && screen.failure?.message)
       .toMatch(/stopped answering/);
   });
 });

@@ -156,7 +156,7 @@ describe("the guest's keyboard and mouse", () => {
   });
 });
 
-describe('a link that stalls', () => {
+describe('a connection that stalls', () => {
   const [CONTROL, C] = [0x1d, 0x2e];
   function holding() {
     const { guest, join } = start();

@@ -23,7 +23,7 @@ it('a size that cannot be asked for is explained', async () => {
   const viewer = rig(viewFeature, { requestSize: () => Promise.reject(new FailureError(failure)) }).join();
   for (const width of [0, 65_535, 800]) viewer.says(resizeMessage, { width, height: 600 });
   await vi.advanceTimersByTimeAsync(0);
-  const range = 'Ask for a size from 640x480 to 7680x4320.';
+  const range = 'No guest takes that size. Ask for a size from 640x480 to 7680x4320.';
   const reasons = viewer.got(resizeFailedMessage).map(({ reason }) => reason);
   expect(reasons).toEqual([range, range, 'The VM is paused. Resume it.']);
 });

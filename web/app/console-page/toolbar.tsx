@@ -37,7 +37,7 @@ export function Toolbar({ title, connection, ...slice }: ToolbarProps) {
   const { state } = useChanges(console, 'statechange');
   const controls = useCan(console, 'control');
   const hasDisplay = !hasOnlySerial(machine);
-  const [label, tone] = STATES[useChanges(console, 'stallchange').stalled ? 'stalled' : state];
+  const [label, tone] = STATES[useChanges(console, 'stallchange').stall ? 'stalled' : state];
   const [unfolded, setUnfolded] = useState(false);
   const bar = useRef<HTMLElement>(null);
   useDensity(bar);

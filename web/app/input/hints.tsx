@@ -1,6 +1,5 @@
 import { CloudOff, Moon, MousePointerClick, X } from 'lucide-preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
-import { socketStalled } from '../../../protocol/failures/element.ts';
 import type { SliceProps } from '../slice.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { Progress } from '../ui/progress.tsx';
@@ -23,12 +22,12 @@ export function InputHints(slice: SliceProps) {
 }
 
 function StallHint({ console }: SliceProps) {
-  if (!useChanges(console, 'stallchange').stalled) return null;
-  const { message, nextStep } = socketStalled();
+  const { stall } = useChanges(console, 'stallchange');
+  if (!stall) return null;
   return (
     <div class="input-hint passive">
       <CloudOff />
-      <span role="alert">{`${message} ${nextStep}`}</span>
+      <span role="alert">{`${stall.message} ${stall.nextStep}`}</span>
     </div>
   );
 }

@@ -1,9 +1,16 @@
-import { inputLate, inputTooFast, inputWhilePaused } from '../../../protocol/failures/element.ts';
+import {
+  inputLate,
+  inputTooFast,
+  inputWhilePaused,
+  inputWhileStalled,
+} from '../../../protocol/failures/element.ts';
 import type { Failure } from '../../../protocol/failures/failure.ts';
 import { inputDroppedMessage, inputRefusedMessage } from '../../../protocol/input/messages.ts';
 import type { Layout } from '../../../protocol/keyboard/layout.ts';
 import type { ConsoleHost, Notice, Session } from '../host.ts';
 import type { Outcome } from '../keyboard/chord-queue.ts';
+
+const REFUSALS = { late: inputLate, paused: inputWhilePaused, server: inputWhileStalled };
 
 /** Tells the person of input that the gateway has dropped. */
 export function reportRefusals(host: ConsoleHost, session: Session): void {
@@ -11,7 +18,7 @@ export function reportRefusals(host: ConsoleHost, session: Session): void {
     host.notify({ level, message: `${message} ${nextStep}` });
   session.on(inputDroppedMessage, () => say('error', inputTooFast()));
   session.on(inputRefusedMessage, ({ cause }) =>
-    cause === 'late' ? say('error', inputLate()) : say('info', inputWhilePaused()),
+    say(cause === 'paused' ? 'info' : 'error', REFUSALS[cause]()),
   );
 }
 

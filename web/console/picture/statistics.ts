@@ -4,7 +4,7 @@ import type { ConsoleHost } from '../host.ts';
 export interface PictureStatistics {
   readonly framesPerSecond: number;
   readonly bytesPerSecond: number;
-  /** To the gateway and back, behind whatever else is on the link. */
+  /** To the gateway and back, behind whatever else is on the socket. */
   readonly roundTripMs: number | undefined;
   /** False while some pixels are lossy. */
   readonly exact: boolean;
@@ -23,7 +23,7 @@ export class Meter {
   constructor(host: ConsoleHost) {
     this.#host = host;
     host.onSession((session) => {
-      // An echo's id is the time at which it left; the link's own have none.
+      // An echo's id is the time at which it left; the socket's own have none.
       session.on(echoMessage, ({ id }) => {
         if (id !== 0) this.#roundTripMs = (Math.round(performance.now()) - id) >>> 0;
       });
