@@ -9,6 +9,7 @@ import { usbFeature } from '../channels/usb/feature.ts';
 import { viewFeature } from '../channels/view/feature.ts';
 import type { EquipConsole } from '../core/consoles/console-feature.ts';
 import { ConsoleRecording, type RecordingParts } from '../services/recording/console-recording.ts';
+import { clipboardPresenceOf } from '../virtualbox/routes/clipboard.ts';
 
 /** What each console is made of. A viewer joins the parts in this order. */
 export const equipConsoles =
@@ -19,7 +20,7 @@ export const equipConsoles =
       picture,
       inputFeature(console),
       viewFeature(console),
-      clipboardFeature(console),
+      clipboardFeature(console, clipboardPresenceOf),
       soundFeature(console),
       microphoneFeature(console),
       videoFeature(console),

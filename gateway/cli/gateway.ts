@@ -48,6 +48,7 @@ import { KnownServers } from '../sources/known-servers.ts';
 import { MachinePasswords } from '../store/machine-passwords.ts';
 import { Hosts } from '../virtualbox/hosts.ts';
 import { openHost } from '../virtualbox/open-host.ts';
+import { addClipboardRoute } from '../virtualbox/routes/clipboard.ts';
 import { addDisplayRoutes } from '../virtualbox/routes/display.ts';
 import { addVmRoutes } from '../virtualbox/routes/vms.ts';
 import { equipConsoles } from './console-parts.ts';
@@ -168,6 +169,7 @@ export async function startGateway(settings: Settings, log: Logger) {
     addTaskRoutes(http, tasks, machines, audit);
     addVmRoutes(http, hosts, audit);
     addDisplayRoutes(http, passwords, settings);
+    addClipboardRoute(http);
 
     await addPageRoutes(http);
 

@@ -57,7 +57,7 @@ export class DemoGuest implements System, ScreenSource {
     return {
       security: 'none',
       input: this.#devices(),
-      remoteUsb: false,
+      isVirtualBox: false,
       setHurry() {},
       requestSize: async (size) => this.setScreenSize(size),
     };

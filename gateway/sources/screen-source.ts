@@ -51,8 +51,8 @@ export interface ScreenConnection {
   readonly input: GuestInput;
   /** Whether `input.character` has an effect. */
   readonly unicodeInput?: boolean;
-  /** Whether the server takes USB devices. Its granting the channel says nothing: some grant any name. */
-  readonly remoteUsb: boolean;
+  /** Whether it is VirtualBox's VRDP server. Its granting a channel says nothing: some grant any name. */
+  readonly isVirtualBox: boolean;
   /** While on, gets changes sooner from a server that batches them, without disturbing the guest. */
   setHurry(on: boolean): void;
   /** Asks the guest to take this size, which it may ignore. Rejects with a `FailureError`. */

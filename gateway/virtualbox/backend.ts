@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import type { HostSettings } from '../config/settings.ts';
+import type { SharedClipboard } from './capabilities/clipboard.ts';
 import type { Discs, Power, Snapshots, Teleporter, UsbFilters } from './capabilities/control.ts';
 import type { Display } from './capabilities/display.ts';
 import type { Inventory } from './capabilities/inventory.ts';
@@ -14,6 +15,7 @@ export interface Backend {
   readonly discs: Discs;
   readonly teleporter: Teleporter;
   readonly usb: UsbFilters;
+  readonly clipboard?: SharedClipboard;
   readonly display: Display;
   /** Absent where the host's sockets are out of reach. */
   readonly serial?: SerialPorts;

@@ -4,6 +4,8 @@ import { displayRoutes } from './displays.ts';
 import { embeddingRoutes } from './embedding.ts';
 import { gatewayRoutes } from './gateway.ts';
 import { machineRoutes } from './machines.ts';
+import { mediaRoutes } from './media.ts';
+import { recordingRoutes } from './recordings.ts';
 import { serialRoutes } from './serial.ts';
 import { sessionRoutes } from './session.ts';
 import { sharingRoutes } from './sharing.ts';
@@ -21,6 +23,8 @@ export const API = {
   ...machineRoutes,
   ...virtualBoxRoutes,
   ...displayRoutes,
+  ...mediaRoutes,
+  ...recordingRoutes,
   ...taskRoutes,
   ...auditRoutes,
 };

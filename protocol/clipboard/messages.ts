@@ -15,6 +15,10 @@ const MAX_DEFLATED_BYTES = MAX_CLIPBOARD_BYTES + 64 * 1024;
 export const FETCH_PROBLEMS = ['too-large', 'refused', 'no-answer', 'busy'] as const;
 export type FetchProblem = (typeof FETCH_PROBLEMS)[number];
 
+/** `absent`: no program in the guest shares a clipboard. `off`: the VM's settings pass nothing to it. */
+export const CLIPBOARD_PRESENCES = ['present', 'absent', 'off', 'unknown'] as const;
+export type ClipboardPresence = (typeof CLIPBOARD_PRESENCES)[number];
+
 const format = oneOf(CLIPBOARD_FORMATS);
 const offered = optional(bytes(MAX_OFFER_BYTES));
 
@@ -45,4 +49,15 @@ export const fetchResultMessage = message(0x35, 'clipboard fetch result', {
   id: u32,
   problem: optional(oneOf(FETCH_PROBLEMS)),
   data: bytes(MAX_DEFLATED_BYTES),
+});
+
+/** Gateway to viewer: whether the guest has shown that it shares a clipboard. */
+export const confirmedMessage = message(0x36, 'clipboard confirmed', { confirmed: flag });
+
+/** Viewer to gateway: asks whether the guest has a clipboard. */
+export const checkMessage = message(0x37, 'clipboard check', { id: u32 });
+
+export const checkResultMessage = message(0x38, 'clipboard check result', {
+  id: u32,
+  presence: oneOf(CLIPBOARD_PRESENCES),
 });

@@ -35,3 +35,6 @@ export const voiceEndMessage = message(0x44, 'voice end', {});
 
 /** Gateway to viewer, on joining: the server has no sound channel. */
 export const noSoundMessage = message(0x45, 'no sound', {});
+
+/** Gateway to viewer, on joining: the server is VirtualBox's, which never asks for a microphone. */
+export const noMicrophoneMessage = message(0x46, 'no microphone', {});

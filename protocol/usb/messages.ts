@@ -59,4 +59,3 @@ export const completionMessage = message(0x57, 'USB completion', {
 
 /** Gateway to viewer, on joining: the server takes no USB devices, and every offer will be refused. */
 export const noUsbMessage = message(0x58, 'no USB', {});
-export const NO_USB = "This machine's server has no USB. Only VirtualBox's VRDP server takes devices.";

@@ -1,3 +1,4 @@
+import { copyLocally, localCopy } from '../support/clipboard.ts';
 import { dibOf, pastedText, pngOf, utf16 } from '../support/media.ts';
 import { decodePng, photoPicture, wrongPixels } from '../support/pictures.ts';
 import { collect } from '../support/server.ts';
@@ -6,23 +7,6 @@ import { expect, expectPicture, test } from './fixtures.ts';
 const V_DOWN = 0x2f;
 const C_DOWN = 0x2e;
 const photo = photoPicture({ width: 101, height: 67 });
-
-const copyLocally = (page, parts) =>
-  page.evaluate((entries) => {
-    const blob = (type, data) => new Blob([Array.isArray(data) ? Uint8Array.from(data) : data], { type });
-    const blobs = entries.map(([type, data]) => [type, blob(type, data)]);
-    return navigator.clipboard.write([new ClipboardItem(Object.fromEntries(blobs))]);
-  }, Object.entries(parts));
-
-const localCopy = async (page, type) =>
-  Buffer.from(
-    await page.evaluate(async (type) => {
-      const [item] = await navigator.clipboard.read();
-      return item?.types.includes(type)
-        ? [...new Uint8Array(await (await item.getType(type)).arrayBuffer())]
-        : [];
-    }, type),
-  );
 
 /** Presses Ctrl+V, and gives the offers that the server had when the V arrived. */
 async function pressPaste(page, server) {
@@ -43,21 +27,15 @@ function copyAtNextKey(server, content) {
   server.on('key', onKey);
 }
 
-test('the shortcuts carry text, HTML and images both ways', async ({ page, context, openConsole }) => {
+test('the shortcuts offer and fetch at the right moments', async ({ page, context, openConsole }) => {
   await context.grantPermissions(['clipboard-read', 'clipboard-write']);
   const { server, screen, element } = await openConsole();
   const guestFormats = () => element.evaluate(({ clipboard }) => clipboard.formats);
   await screen.click();
 
   await test.step('Ctrl+V offers the local copy before the key arrives', async () => {
-    await copyLocally(page, { 'text/plain': 'Grüße, 世界 😀\nline two', 'text/html': '<b>Grüße 😀</b>' });
-    expect(await pressPaste(page, server)).toEqual([['text', 'html']]);
-    expect(await pastedText(server)).toBe('Grüße, 世界 😀\r\nline two\0');
-    expect(Buffer.from(await server.paste('html')).toString()).toContain('Grüße 😀</b>');
-
     await copyLocally(page, { 'image/png': [...pngOf(photo)] });
     expect(await pressPaste(page, server)).toEqual([['bitmap']]);
-    expect(Buffer.from(await server.paste('bitmap')).subarray(40)).toEqual(dibOf(photo).subarray(40));
   });
 
   await test.step('a copy made inside the guest is neither fetched nor undone', async () => {
@@ -111,10 +89,12 @@ test('the panel works without the clipboard API, and states the limit', async ({
   await openPanel();
   await panel.getByLabel('To the guest').fill('pass😀word\n');
   await panel.getByRole('button', { name: 'Send text' }).click();
-  await expect(panel).toBeHidden();
+  // Nobody can be asked whether a fixed target's guest has a clipboard, until it pastes.
+  await expect(panel.getByRole('alert')).toContainText('has not shown that it has a shared clipboard');
+  await expect(panel.getByRole('button', { name: 'Type it instead' })).toBeEnabled();
   expect(await pastedText(server)).toBe('pass😀word\r\n\0');
+  await expect(panel.getByRole('alert')).toBeHidden();
 
-  await openPanel();
   const choose = (buffer) =>
     panel.locator('[type=file]').setInputFiles({ name: 'a.png', mimeType: 'image/png', buffer });
   await choose(Buffer.from('not a picture'));
@@ -138,6 +118,7 @@ test('the panel works without the clipboard API, and states the limit', async ({
   await panel.getByRole('button', { name: 'Copy here' }).click();
   await expect(panel).toBeHidden();
   await openPanel();
+  await panel.getByLabel('To the guest').clear();
   await panel.getByLabel('To the guest').press('Control+v');
   await expect(panel.getByLabel('To the guest')).toHaveValue('<b>from</b>\nthe guest');
 

@@ -1,5 +1,13 @@
 import { chromiumOptions } from '../support/browser.ts';
-import { pastedText, playTones, playVideo, strengthOf, utf16 } from '../support/media.ts';
+import {
+  pastedText,
+  playTones,
+  playVideo,
+  strengthOf,
+  tappedSamples,
+  tapSpeakers,
+  utf16,
+} from '../support/media.ts';
 import { desktopPicture, drawn, wrongPixels } from '../support/pictures.ts';
 import { collect } from '../support/server.ts';
 import { canvasPicture, expect, expectPicture, test } from './fixtures.ts';
@@ -12,16 +20,8 @@ test.use({
   },
 });
 
-/** Taps what goes to the speakers, and puts a tone of 1000 Hz before the browser's stand-in microphone. */
-function instrument() {
-  const { connect } = AudioNode.prototype;
-  AudioNode.prototype.connect = function (target, ...rest) {
-    if (target instanceof AudioDestinationNode) {
-      const splitter = connect.call(this, new ChannelSplitterNode(this.context));
-      window.taps = [0, 1].map((side) => connect.call(splitter, new AnalyserNode(this.context), side));
-    }
-    return connect.call(this, target, ...rest);
-  };
+/** Puts a tone of 1000 Hz before the browser's fake microphone. */
+function speakTone() {
   const open = navigator.mediaDevices.getUserMedia.bind(navigator.mediaDevices);
   window.microphones = [];
   navigator.mediaDevices.getUserMedia = async (constraints) => {
@@ -37,13 +37,7 @@ function instrument() {
 
 /** The strength of 440 Hz on the left and of 880 Hz on the right, in tenths: VirtualBox's filter takes off 5%. */
 async function heard(page) {
-  const sides = await page.evaluate(() =>
-    (window.taps ?? []).map((tap) => {
-      const samples = new Float32Array(tap.fftSize);
-      if (tap.context.state === 'running') tap.getFloatTimeDomainData(samples);
-      return [...samples];
-    }),
-  );
+  const sides = await tappedSamples(page);
   return sides.map((samples, side) => Math.round(10 * strengthOf(samples, side ? 880 : 440, 22050)));
 }
 
@@ -62,7 +56,9 @@ async function expectRecorded(server, { sampleRate, channels, bits }) {
   await expect.poll(() => Math.max(0, ...packets.map(toneOf)), { intervals: [100] }).toBeGreaterThan(0.9);
 }
 
-test.beforeEach(({ page }) => page.addInitScript(instrument));
+test.beforeEach(({ page }) =>
+  Promise.all([tapSpeakers, speakTone].map((script) => page.addInitScript(script))),
+);
 
 test('sound plays in stereo, with volume and mute, and also without worklets', async ({
   page,

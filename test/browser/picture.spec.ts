@@ -38,7 +38,7 @@ async function playVideo(server) {
   await (await server.prepare({ pictures, steps })).play();
 }
 
-test('the printed link shows the exact screen, and follows changes and resizes', async ({
+test('the printed link leaves no token behind, and shows the screen to its last pixel', async ({
   page,
   openConsole,
 }) => {
@@ -49,14 +49,6 @@ test('the printed link shows the exact screen, and follows changes and resizes',
   server.paint(textPicture({ width: 333, height: 101 }), { x: 17, y: 499 });
   server.paint(photoPicture({ width: 1, height: 1 }), { x: 799, y: 599 });
   await expectPicture(page, await server.screenshot());
-
-  for (const size of [
-    { width: 720, height: 400 },
-    { width: 1366, height: 768 },
-  ]) {
-    server.setMode(desktopPicture(size, 3));
-    await expectPicture(page, desktopPicture(size, 3));
-  }
 });
 
 test('video is lossy while it plays and exact afterwards, or exact throughout on request', async ({

@@ -63,3 +63,25 @@ export function playVideo(server, pictures, at) {
     return done;
   };
 }
+
+/** For `addInitScript`: taps what goes to the speakers. */
+export function tapSpeakers() {
+  const { connect } = AudioNode.prototype;
+  AudioNode.prototype.connect = function (target, ...rest) {
+    if (target instanceof AudioDestinationNode) {
+      const splitter = connect.call(this, new ChannelSplitterNode(this.context));
+      window.taps = [0, 1].map((side) => connect.call(splitter, new AnalyserNode(this.context), side));
+    }
+    return connect.call(this, target, ...rest);
+  };
+}
+
+/** The latest samples of the left and the right speaker. */
+export const tappedSamples = (page) =>
+  page.evaluate(() =>
+    (window.taps ?? []).map((tap) => {
+      const samples = new Float32Array(tap.fftSize);
+      if (tap.context.state === 'running') tap.getFloatTimeDomainData(samples);
+      return [...samples];
+    }),
+  );

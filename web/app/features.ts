@@ -6,6 +6,7 @@ import { Film, ScrollText, UserCog, Users } from 'lucide-preact';
 import { AccountMenu } from './accounts/account-menu.tsx';
 import { DetailsLink } from './accounts/details-link.tsx';
 import { ClipboardMenu } from './clipboard/clipboard-menu.tsx';
+import { PasteNotice } from './clipboard/paste-notice.tsx';
 import { InputHints } from './input/hints.tsx';
 import { KeyBar } from './input/key-bar.tsx';
 import { KeyboardMenu } from './input/keyboard-menu.tsx';
@@ -28,7 +29,7 @@ export const features: Features = {
   captureTools: [RecordButton],
   aboveScreen: [sharingParts.bar, vmParts.warning],
   belowScreen: [KeyBar],
-  overlays: [SoundNotices, InputHints, vmParts.banner, sharingParts.questions],
+  overlays: [SoundNotices, PasteNotice, InputHints, vmParts.banner, sharingParts.questions],
   panes: [serialParts.pane, sharingParts.chat],
   remedies: [vmParts.remedies, serialParts.remedy],
   cardPicture: [vmParts.thumbnail],

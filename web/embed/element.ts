@@ -5,6 +5,7 @@ export type { Size } from '../../protocol/screen/geometry.ts';
 export type {
   ClipboardContents,
   ClipboardFormat,
+  ClipboardPresence,
   ConnectOptions,
   ConsoleEvents,
   ConsoleState,

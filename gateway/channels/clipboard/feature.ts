@@ -3,7 +3,11 @@ import { constants, deflate } from 'node:zlib';
 import { ClipboardChannel } from '../../../protocol/clipboard/clipboard-channel.ts';
 import {
   CLIPBOARD_FORMATS,
+  type ClipboardPresence,
+  checkMessage,
+  checkResultMessage,
   clipboardAvailableMessage,
+  confirmedMessage,
   copiedMessage,
   fetchMessage,
   fetchResultMessage,
@@ -12,17 +16,22 @@ import {
   offerResultMessage,
 } from '../../../protocol/clipboard/messages.ts';
 import { Emitter } from '../../../protocol/events/emitter.ts';
-import type { ConsoleFeature, Viewer } from '../../core/consoles/console-feature.ts';
+import type { ConsoleContext, ConsolePart, Viewer } from '../../core/consoles/console-feature.ts';
+import type { Machine } from '../../core/machines/machine.ts';
 import { Fetches } from './fetches.ts';
+import { GuestPresence } from './guest-presence.ts';
 import { Offers } from './offers.ts';
 
+type AskHost = (machine: Machine) => Promise<ClipboardPresence>;
 type Owner = Viewer | 'guest' | 'nobody';
 
 /** Everyone learns that something was copied; the contents go only to the person in control, on request. */
-export const clipboardFeature: ConsoleFeature = ({ lifetime }) => {
+export function clipboardFeature(console: ConsoleContext, askHost: AskHost): ConsolePart {
+  const { lifetime, machine } = console;
   const channel = new ClipboardChannel();
-  const offers = new Offers(channel, lifetime);
   const fetches = new Fetches(channel, lifetime);
+  const offers = new Offers(channel, fetches, lifetime);
+  const presence = new GuestPresence(channel, () => askHost(machine), console);
   const copied = new Emitter<Owner>();
   let offeredBy: string | undefined;
   let guestCopiedLast = false;
@@ -65,9 +74,22 @@ export const clipboardFeature: ConsoleFeature = ({ lifetime }) => {
         );
       });
       serveFetches(viewer, fetches);
+      serveChecks(viewer, presence);
     },
   };
-};
+}
+
+function serveChecks(viewer: Viewer, guest: GuestPresence): void {
+  const report = () => viewer.send(confirmedMessage, { confirmed: guest.confirmed });
+  if (guest.confirmed) report();
+  viewer.lifetime.add(guest.onChange(report));
+  let open = 0;
+  viewer.on(checkMessage, 'clipboard-to-guest', async ({ id }) => {
+    const presence = ++open > 1 ? 'unknown' : await guest.check();
+    open--;
+    viewer.send(checkResultMessage, { id, presence });
+  });
+}
 
 const mayFetch = (viewer: Viewer) => viewer.inControl && viewer.can('clipboard-from-guest');
 

@@ -3,7 +3,7 @@ import type { ClipboardFormat, FetchProblem } from '../../../protocol/clipboard/
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 
 const ANSWER_MS = 15_000;
-/** VirtualBox's host side may follow its answer with a failure, once its own wait of 5 s has run out. */
+/** VirtualBox's host side follows its answer with a failure, after 5 s in which it reads nothing. */
 const AFTERTHOUGHT_MS = 6000;
 const MAX_WAITING = 16;
 
@@ -30,6 +30,11 @@ export class Fetches {
     // The answer may have been lost in the resize. Asking again could get two, and mix up formats.
     channel.onActivated(() => this.#waiting.length > 0 && this.#giveUpAfter(AFTERTHOUGHT_MS));
     lifetime.add(() => clearTimeout(this.#timer));
+  }
+
+  /** Whether the server may be leaving what we send unread. */
+  get holdsServer(): boolean {
+    return this.#waiting.length > 0 || performance.now() < this.#afterthoughtUntil;
   }
 
   fetch(format: ClipboardFormat, lifetime: Lifetime): Promise<Fetched> {

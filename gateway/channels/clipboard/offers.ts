@@ -7,6 +7,7 @@ import {
   MAX_CLIPBOARD_BYTES,
 } from '../../../protocol/clipboard/messages.ts';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
+import type { Fetches } from './fetches.ts';
 
 /** For a second after its own list, VirtualBox takes ours for an echo: it acknowledges it, and drops it. */
 const ECHO_MS = 1050;
@@ -23,6 +24,7 @@ type OnPasted = (format: ClipboardFormat, bytes: number) => void;
 /** What a viewer last copied. It is kept here, so that the guest's paste never waits for a browser. */
 export class Offers {
   readonly #channel: ClipboardChannel;
+  readonly #fetches: Pick<Fetches, 'holdsServer'>;
   #contents: Contents | undefined;
   /** Set until the server has taken the contents, or is given up on. */
   #report: ((taken: boolean) => void) | undefined;
@@ -33,8 +35,9 @@ export class Offers {
   #responses = Promise.resolve();
   #waitingPastes = 0;
 
-  constructor(channel: ClipboardChannel, lifetime: Lifetime) {
+  constructor(channel: ClipboardChannel, fetches: Pick<Fetches, 'holdsServer'>, lifetime: Lifetime) {
     this.#channel = channel;
+    this.#fetches = fetches;
     channel.onGreeted(() => this.#announce());
     channel.onActivated(() => this.#report && this.#announce());
     channel.onGuestCopied(() => this.#guestCopied());
@@ -71,7 +74,15 @@ export class Offers {
       return;
     }
     this.#channel.announce(CLIPBOARD_FORMATS.filter((format) => this.#contents?.[format]));
-    this.#after(ACKNOWLEDGE_MS, () => this.#finish(false));
+    this.#awaitAcknowledgement();
+  }
+
+  /** The time counts only once the server reads again. */
+  #awaitAcknowledgement(): void {
+    const held = this.#fetches.holdsServer;
+    this.#after(ACKNOWLEDGE_MS, () =>
+      held || this.#fetches.holdsServer ? this.#awaitAcknowledgement() : this.#finish(false),
+    );
   }
 
   #guestCopied(): void {

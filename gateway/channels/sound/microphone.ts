@@ -1,5 +1,10 @@
 import { Emitter } from '../../../protocol/events/emitter.ts';
-import { recordingMessage, voiceEndMessage, voiceMessage } from '../../../protocol/sound/messages.ts';
+import {
+  noMicrophoneMessage,
+  recordingMessage,
+  voiceEndMessage,
+  voiceMessage,
+} from '../../../protocol/sound/messages.ts';
 import { MicrophoneChannel } from '../../../protocol/sound/microphone-channel.ts';
 import { frameBytes } from '../../../protocol/sound/pcm.ts';
 import type { ConsoleFeature, Viewer } from '../../core/consoles/console-feature.ts';
@@ -30,7 +35,9 @@ export const microphoneFeature: ConsoleFeature = () => {
     needs: 'microphone',
     dynamicChannels: [channel],
 
-    join(viewer) {
+    join(viewer, { isVirtualBox }) {
+      // Its audio driver records at 64 bits, which its own server refuses. A mended one would just work.
+      if (isVirtualBox) viewer.send(noMicrophoneMessage, {});
       const report = () =>
         viewer.send(recordingMessage, {
           recording: channel.recording && { id: recordingId, format: channel.recording.format },

@@ -1,15 +1,9 @@
-import {
-  NO_USB,
-  noUsbMessage,
-  offerMessage,
-  type Relay,
-  refusedMessage,
-} from '../../../protocol/usb/messages.ts';
+import type { Failure } from '../../../protocol/failures/failure.ts';
+import { asReason, noUsb, usbOnOtherMonitor } from '../../../protocol/failures/media.ts';
+import { noUsbMessage, offerMessage, type Relay, refusedMessage } from '../../../protocol/usb/messages.ts';
 import type { ConsoleFeature, Viewer } from '../../core/consoles/console-feature.ts';
 import { Hub } from './hub.ts';
 import { ViewerDevices } from './viewer-devices.ts';
-
-const OTHER_MONITOR = 'USB devices go through the console of monitor 1. Add it there.';
 
 const relayTo = (viewer: Viewer): Relay => ({
   lifetime: viewer.lifetime,
@@ -19,15 +13,15 @@ const relayTo = (viewer: Viewer): Relay => ({
 
 export const usbFeature: ConsoleFeature = ({ monitor, lifetime, log }) => {
   // Two connections with the channel would unplug each other's devices.
-  if (monitor !== 1) return { needs: 'usb', join: (viewer) => refuseOffers(viewer, OTHER_MONITOR) };
+  if (monitor !== 1) return { needs: 'usb', join: (viewer) => refuseOffers(viewer, usbOnOtherMonitor()) };
   const hub = new Hub(lifetime);
   return {
     needs: 'usb',
     staticChannels: [hub],
-    join(viewer, { remoteUsb }) {
-      if (!remoteUsb) {
+    join(viewer, { isVirtualBox }) {
+      if (!isVirtualBox) {
         viewer.send(noUsbMessage, {});
-        refuseOffers(viewer, NO_USB);
+        refuseOffers(viewer, noUsb());
         return;
       }
       new ViewerDevices(hub, relayTo(viewer), log.child({ user: viewer.principal.id }), (device) =>
@@ -37,6 +31,7 @@ export const usbFeature: ConsoleFeature = ({ monitor, lifetime, log }) => {
   };
 };
 
-function refuseOffers(viewer: Viewer, reason: string): void {
+function refuseOffers(viewer: Viewer, failure: Failure): void {
+  const reason = asReason(failure);
   viewer.on(offerMessage, 'usb', ({ offer }) => viewer.send(refusedMessage, { offer, reason }));
 }

@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
+import { asReason, tooManyUsbDevices } from '../../../protocol/failures/media.ts';
 import { formatIds, type Identity } from '../../../protocol/usb/identity.ts';
 import { MAX_DEVICES } from '../../../protocol/usb/limits.ts';
 import {
@@ -46,8 +47,7 @@ export class ViewerDevices {
     const relay = this.#relay;
     if (this.#offers.has(offer)) throw new ProtocolError('USB offer', 'its number is in use');
     if (this.#hub.isFull) {
-      const reason = `The VM already has ${MAX_DEVICES} remote devices. Remove one first.`;
-      relay.send(refusedMessage, { offer, reason });
+      relay.send(refusedMessage, { offer, reason: asReason(tooManyUsbDevices({ limit: MAX_DEVICES })) });
       return;
     }
 

@@ -3,7 +3,7 @@ import { type ShareStatus, UsbClient } from '../../../protocol/usb/client.ts';
 import type { UsbDevice } from '../../../protocol/usb/device.ts';
 import { formatIds, nameOf } from '../../../protocol/usb/identity.ts';
 import { isLoopback } from '../../config/address.ts';
-import { parseLink, runLink } from './gateway-link.ts';
+import { connectToGateway, parseLink } from './gateway-socket.ts';
 import { openNativeDevice } from './native-device.ts';
 import { parseSelector, select } from './selector.ts';
 import { getDevices, lookoutFor, type PackageDevice } from './usb-package.ts';
@@ -73,7 +73,7 @@ export async function attach(
   lifetime.add(() => clearInterval(watch));
 
   try {
-    await runLink(link, lifetime, (relay) => client.connect(relay));
+    await connectToGateway(link, lifetime, (relay) => client.connect(relay));
   } finally {
     await Promise.all([...devices.keys()].map((device) => client.remove(device)));
   }

@@ -135,7 +135,7 @@ export class ConsoleRecording implements ConsolePart {
   /** The console goes on, and everyone on it learns that it is not being recorded. */
   #fail(run: Run, error: unknown): void {
     const { log, machine, options, lifetime } = this.#console;
-    const problem = describeProblem(error);
+    const problem = describeProblem(error).message;
     if (problem !== this.#problem) {
       log.error({ err: error }, 'recording failed');
       this.#audit.record('recording.failed', { principal: run.startedBy, machine }, { reason: problem });

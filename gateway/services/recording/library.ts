@@ -2,8 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { mkdir, readdir, rm, statfs } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
+import type { RecordingStorage } from '../../../protocol/api/recordings.ts';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
-import type { RecordingStorage } from '../../../protocol/recording/api.ts';
 import { type About, FILE_EXTENSION } from '../../../protocol/recording/format.ts';
 import type { Outline } from '../../../protocol/recording/outline.ts';
 import { repeat } from '../../base/repeat.ts';
@@ -92,7 +92,8 @@ export class Library {
       (error) => (error instanceof LowSpaceError ? error : this.#writeError),
     );
     const bytes = [...this.#recordings.values()].reduce((sum, { outline }) => sum + outline.bytes, 0);
-    return { bytes, maxBytes: maxSize, keepDays, problem: error ? describeProblem(error) : undefined };
+    const failure = error ? describeProblem(error) : undefined;
+    return { bytes, maxBytes: maxSize, keepDays, failure, problem: failure?.message };
   }
 
   /** Rejects before the disk is really full, which leaves room for the store and the audit log. */

@@ -1,4 +1,5 @@
-const DISK_FULL = "The gateway's disk is full.";
+import type { Failure } from '../../../protocol/failures/failure.ts';
+import { recordingDiskFull, recordingUnwritable } from '../../../protocol/failures/recording.ts';
 
 /** The recordings' disk has less room than the operator wants kept. */
 export class LowSpaceError extends Error {
@@ -6,8 +7,8 @@ export class LowSpaceError extends Error {
 }
 
 /** For viewers, so without paths. */
-export function describeProblem(error: unknown): string {
+export function describeProblem(error: unknown): Failure {
   const { code = 'unknown error' } = error as NodeJS.ErrnoException;
-  if (error instanceof LowSpaceError || code === 'ENOSPC' || code === 'EDQUOT') return DISK_FULL;
-  return `The gateway cannot write to its folder of recordings (${code}).`;
+  if (error instanceof LowSpaceError || code === 'ENOSPC' || code === 'EDQUOT') return recordingDiskFull();
+  return recordingUnwritable({ reason: code });
 }

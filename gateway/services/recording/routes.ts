@@ -1,20 +1,15 @@
 import type { FastifyRequest } from 'fastify';
-import { z } from 'zod';
-import type { RecordingSummary } from '../../../protocol/recording/api.ts';
+import type { RecordingSummary } from '../../../protocol/api/recordings.ts';
+import { noSuchRecording, stillRecording } from '../../../protocol/failures/recording.ts';
 import type { Principal } from '../../core/access/principal.ts';
 import type { Audit } from '../../core/audit/audit.ts';
-import { HttpError } from '../../core/http/http-error.ts';
+import { route } from '../../core/http/route.ts';
 import type { HttpServer } from '../../core/http/server.ts';
 import type { Catalog } from '../../core/machines/catalog.ts';
 import { fileNameOf, type Library, type Recording, subjectOf } from './library.ts';
-import { detailsSchema, listQuery, listSchema, recordingParams as params } from './schemas.ts';
 
 /** A player reads a file in many parts. One person's reading is audited once in this time. */
 const AUDIT_INTERVAL_MS = 10 * 60_000;
-
-const binary = {
-  content: { 'application/octet-stream': { schema: z.unknown().meta({ format: 'binary' }) } },
-};
 
 function summarise({ id, outline, file }: Recording): RecordingSummary {
   const { about, durationMs, bytes, ended } = outline;
@@ -22,7 +17,6 @@ function summarise({ id, outline, file }: Recording): RecordingSummary {
   return { ...about, id, startedBy: about.startedBy?.name, durationMs, bytes, state };
 }
 
-/** Recordings outlive their machines, so these routes are not under a machine's. */
 export function addRecordingRoutes(
   http: HttpServer,
   library: Library,
@@ -50,11 +44,7 @@ export function addRecordingRoutes(
       const details = { request: `${request.method} ${request.routeOptions.url}`, needs: 'administer' };
       audit.record('request.refused', { ...subjectOf(recording), principal: request.principal }, details);
     }
-    throw new HttpError(
-      404,
-      'There is no such recording, or it is not yours to watch.',
-      'Choose one from the list. Old ones are deleted automatically.',
-    );
+    throw noSuchRecording.error();
   }
 
   function auditRead({ principal, headers }: FastifyRequest, recording: Recording): void {
@@ -66,81 +56,39 @@ export function addRecordingRoutes(
     audit.record(action, { ...subjectOf(recording), principal }, { recording: recording.id });
   }
 
-  const config = { access: 'signed-in' } as const;
+  route(http, 'GET /api/recordings', async ({ principal, query: { search, offset, limit } }) => {
+    const isVisible = await visibleTo(principal);
+    const wanted = search.trim().toLowerCase();
+    const matches = ({ outline: { about } }: Recording) =>
+      [about.machine.id, about.machine.name, about.startedBy?.name].some((text) =>
+        text?.toLowerCase().includes(wanted),
+      );
+    const found = library.list().filter((recording) => isVisible(recording) && matches(recording));
+    return {
+      recordings: found.slice(offset, offset + limit).map(summarise),
+      total: found.length,
+      storage: principal.can('administer') ? await library.storage() : undefined,
+    };
+  });
 
-  http.get(
-    '/api/recordings',
-    {
-      config,
-      schema: {
-        summary: 'List the recordings that the caller may watch',
-        querystring: listQuery,
-        response: { 200: listSchema },
-      },
-    },
-    async ({ principal, query: { search, offset, limit } }) => {
-      const isVisible = await visibleTo(principal);
-      const wanted = search.trim().toLowerCase();
-      const matches = ({ outline: { about } }: Recording) =>
-        [about.machine.id, about.machine.name, about.startedBy?.name].some((text) =>
-          text?.toLowerCase().includes(wanted),
-        );
-      const found = library.list().filter((recording) => isVisible(recording) && matches(recording));
-      return {
-        recordings: found.slice(offset, offset + limit).map(summarise),
-        total: found.length,
-        storage: principal.can('administer') ? await library.storage() : undefined,
-      };
-    },
-  );
+  route(http, 'GET /api/recordings/:recording', async (request) => {
+    const recording = await find(request, request.params.recording);
+    return { ...summarise(recording), keyFrames: recording.outline.keyFrames };
+  });
 
-  http.get(
-    '/api/recordings/:recording',
-    { config, schema: { summary: 'Get a recording', params, response: { 200: detailsSchema } } },
-    async (request) => {
-      const recording = await find(request, request.params.recording);
-      return { ...summarise(recording), keyFrames: [...recording.outline.keyFrames] };
-    },
-  );
+  route(http, 'GET /api/recordings/:recording/file', async (request, reply) => {
+    const recording = await find(request, request.params.recording);
+    const name = fileNameOf(recording.id);
+    auditRead(request, recording);
+    reply.header('content-disposition', `attachment; filename="${name}"`);
+    return reply.sendFile(name, library.folder, { cacheControl: false });
+  });
 
-  http.get(
-    '/api/recordings/:recording/file',
-    {
-      config,
-      schema: {
-        summary: "Download a recording's file, or a Range of it",
-        params,
-        response: { 200: binary, 206: binary },
-      },
-    },
-    async (request, reply) => {
-      const recording = await find(request, request.params.recording);
-      const name = fileNameOf(recording.id);
-      auditRead(request, recording);
-      reply.header('content-disposition', `attachment; filename="${name}"`);
-      return reply.sendFile(name, library.folder, { cacheControl: false });
-    },
-  );
-
-  http.delete(
-    '/api/recordings/:recording',
-    {
-      config: { access: 'administer' },
-      schema: { summary: 'Delete a recording', params, response: { 204: z.undefined() } },
-    },
-    async (request, reply) => {
-      const recording = await find(request, request.params.recording);
-      if (recording.file) {
-        throw new HttpError(
-          409,
-          'This recording is still running.',
-          'Stop it, or wait until its console closes.',
-        );
-      }
-      await library.remove(recording);
-      const subject = { ...subjectOf(recording), principal: request.principal };
-      audit.record('recording.deleted', subject, { recording: recording.id, reason: 'asked' });
-      return reply.code(204).send(undefined);
-    },
-  );
+  route(http, 'DELETE /api/recordings/:recording', async (request) => {
+    const recording = await find(request, request.params.recording);
+    if (recording.file) throw stillRecording.error();
+    await library.remove(recording);
+    const subject = { ...subjectOf(recording), principal: request.principal };
+    audit.record('recording.deleted', subject, { recording: recording.id, reason: 'asked' });
+  });
 }

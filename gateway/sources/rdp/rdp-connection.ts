@@ -78,7 +78,7 @@ export class RdpConnection implements ScreenConnection {
     return this.#current.session.unicodeInput;
   }
 
-  get remoteUsb(): boolean {
+  get isVirtualBox(): boolean {
     return this.#current.session.isVirtualBox;
   }
 

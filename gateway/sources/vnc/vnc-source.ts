@@ -48,7 +48,7 @@ export class VncSource implements ScreenSource {
     return {
       security: 'none',
       input: client.input,
-      remoteUsb: false,
+      isVirtualBox: false,
       // A VNC server answers each request as soon as something changes.
       setHurry() {},
       async requestSize(size) {

@@ -132,7 +132,7 @@ export class VmScreen implements ScreenSource {
     return {
       security: connection.security,
       input: connection.input,
-      remoteUsb: connection.remoteUsb,
+      isVirtualBox: connection.isVirtualBox,
       setHurry: (on) => connection.setHurry(on),
       requestSize: async (size) => {
         try {

@@ -1,5 +1,6 @@
 import type { Backend } from '../backend.ts';
 import type { Computer } from '../computer/computer.ts';
+import { clipboard } from './clipboard.ts';
 import { discs } from './discs.ts';
 import { display } from './display.ts';
 import { inventory } from './inventory.ts';
@@ -14,6 +15,7 @@ import { usb } from './usb.ts';
 export function openVBoxManage(path: string, computer: Computer): Backend {
   const vboxmanage = new VBoxManage(path, computer);
   return {
+    clipboard: clipboard(vboxmanage),
     discs: discs(vboxmanage),
     display: display(vboxmanage),
     inventory: inventory(vboxmanage),

@@ -56,7 +56,7 @@ function machineWithoutServer() {
     Object.assign(connected, { sink, channels });
     return {
       security: 'tls',
-      remoteUsb: true,
+      isVirtualBox: true,
       input: new RfbInput(ignore),
       setHurry: ignore,
       requestSize: async () => {},

@@ -30,13 +30,14 @@ function rig() {
       sent.push({ type: pdu[0], flags: pdu[2], body: Buffer.from(pdu.subarray(8)) }),
     );
   activate();
+  const fetches = new Fetches(channel, lifetime);
   return {
     channel,
     lifetime,
     sent,
     activate,
-    offers: new Offers(channel, lifetime),
-    fetches: new Fetches(channel, lifetime),
+    offers: new Offers(channel, fetches, lifetime),
+    fetches,
     sentOf: (type) => sent.filter((pdu) => pdu.type === type),
     server(type, flags = 0, ...parts) {
       const body = Buffer.concat(parts);
@@ -180,7 +181,7 @@ describe('with VirtualBox', () => {
   });
 });
 
-describe('a paste is offered to the guest', () => {
+describe('the copy that a paste gets', () => {
   const steps = {
     'paste A': (latest) => latest.pasted('A'),
     'paste B': (latest) => latest.pasted('B'),
@@ -188,21 +189,32 @@ describe('a paste is offered to the guest', () => {
     'guest copies by itself': (latest) => latest.copied('guest', 60_000),
     'other viewer copies': (latest) => latest.copied('other', 0),
     'fetch A': (latest) => latest.sawLocally('A'),
+    send: (latest) => [latest.sent(), latest.copied('you', 0)],
+    'send fails': (latest) => [latest.sent(), latest.failed()],
     leave: (latest) => latest.left(),
   };
   it.each([
-    [true, ['paste A']],
-    [false, ['paste A', 'paste A']],
-    [false, ['copy in guest', 'paste A']],
-    [true, ['guest copies by itself', 'paste A']],
-    [true, ['copy in guest', 'leave', 'paste A']],
-    [false, ['paste A', 'copy in guest', 'leave', 'paste A']],
-    [true, ['paste A', 'copy in guest', 'paste B']],
-    [false, ['copy in guest', 'fetch A', 'leave', 'paste A']],
-    [true, ['paste A', 'other viewer copies', 'paste A']],
-  ])('%s after %j', (offered, names) => {
+    ['local', ['paste A']],
+    ['guest', ['paste A', 'paste A']],
+    ['guest', ['copy in guest', 'paste A']],
+    ['local', ['guest copies by itself', 'paste A']],
+    ['local', ['copy in guest', 'leave', 'paste A']],
+    ['guest', ['paste A', 'copy in guest', 'leave', 'paste A']],
+    ['local', ['paste A', 'copy in guest', 'paste B']],
+    ['guest', ['copy in guest', 'fetch A', 'leave', 'paste A']],
+    ['local', ['paste A', 'other viewer copies', 'paste A']],
+    ['guest', ['paste A', 'leave', 'copy in guest', 'paste B']],
+    ['guest', ['leave', 'send', 'paste A']],
+    ['guest', ['paste A', 'leave', 'send', 'paste B']],
+    ['guest', ['other viewer copies', 'send', 'paste A']],
+    ['sent', ['send', 'leave', 'paste A']],
+    ['guest', ['send', 'leave', 'paste A', 'leave', 'paste A']],
+    ['local', ['send', 'paste A', 'paste B']],
+    ['local', ['send', 'other viewer copies', 'paste A']],
+    ['local', ['send fails', 'paste A']],
+  ])('%s after %j', (source, names) => {
     const latest = new LatestCopy();
-    expect(names.map((name) => steps[name](latest)).at(-1)).toBe(offered);
+    expect(names.map((name) => steps[name](latest)).at(-1)).toBe(source);
   });
 });
 

@@ -42,7 +42,9 @@ export function FromGuest({ clipboard, machineName }: Props) {
         <p class="muted">
           {formats.length > 0
             ? `It has copied ${new Intl.ListFormat('en').format(formats.map((format) => NAMES[format]))}.`
-            : 'Nothing new is copied there. A VirtualBox VM needs Guest Additions, and its shared clipboard on.'}
+            : clipboard.confirmed
+              ? 'Nothing new is copied there.'
+              : 'Nothing new is copied there. A VirtualBox VM needs the Guest Additions for that.'}
         </p>
       </div>
       {text !== undefined && <ShownText text={text} />}

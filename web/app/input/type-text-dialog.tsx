@@ -20,10 +20,12 @@ export interface Draft {
 interface TypeTextProps extends KeyboardDialogProps {
   /** A text whose typing was stopped. The dialog offers it once more. */
   unfinished: { current: Draft | undefined };
+  /** The whole text has been typed. */
+  onTyped?(): void;
 }
 
 /** The text is only in memory, and is gone once it is typed or cancelled. */
-export function TypeTextDialog({ console, machine, unfinished, onClose }: TypeTextProps) {
+export function TypeTextDialog({ console, machine, unfinished, onTyped, onClose }: TypeTextProps) {
   const keyboard = useChanges(console.keyboard);
   const usable = useCan(console, 'control');
   const [text, setText] = useState(unfinished.current?.text ?? '');
@@ -48,7 +50,8 @@ export function TypeTextDialog({ console, machine, unfinished, onClose }: TypeTe
   async function type() {
     if (await keyboard.problemWith(whole)) return;
     onClose();
-    if (!(await keyboard.sendText(whole))) unfinished.current = { text, hidden, enter };
+    if (await keyboard.sendText(whole)) onTyped?.();
+    else unfinished.current = { text, hidden, enter };
   }
 
   const actions = (

@@ -1,15 +1,15 @@
 import { Download, ImageOff } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
 import { useMemo } from 'preact/hooks';
-import type { RecordingDetails, RecordingSummary } from '../../../protocol/recording/api.ts';
+import type { RecordingSummary } from '../../../protocol/api/recordings.ts';
 import { formatMoment } from '../times.ts';
 import { EmptyState } from '../ui/empty-state.tsx';
 import { Badge } from '../ui/status.tsx';
-import { Loaded, useAnswer } from '../use-answer.tsx';
+import { Loaded, useRequest } from '../use-answer.tsx';
 import { screenName } from './format.ts';
 import type { PlayerSource } from './player.ts';
 import { PlayerView } from './player-view.tsx';
-import { fileHref, recordingPath, storedSource } from './sources.ts';
+import { fileHref, storedSource } from './sources.ts';
 
 export const RECORDINGS_HREF = '#/recordings';
 
@@ -60,7 +60,7 @@ export function Playback({ recording, source, children }: PlaybackProps) {
 }
 
 export function StoredPlayback({ id }: { id: string }) {
-  const answer = useAnswer<RecordingDetails>(recordingPath(id));
+  const answer = useRequest('GET /api/recordings/:recording', { recording: id });
   const source = useMemo(() => answer.value && storedSource(answer.value), [answer.value]);
   return (
     <Loaded answer={answer}>

@@ -2,7 +2,7 @@ import { MousePointer2 } from 'lucide-preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Size } from '../../../protocol/screen/geometry.ts';
 import { FramePainter } from '../../console/index.ts';
-import { ApiError } from '../api.ts';
+import { ApiError } from '../request.ts';
 import { Button } from '../ui/button.tsx';
 import { Callout } from '../ui/status.tsx';
 import { Controls } from './controls.tsx';

@@ -21,7 +21,14 @@ export function RecordButton({ console }: SliceProps) {
         message: 'The recording has stopped.',
         nextStep: 'It is under Recordings, beside the machine list.',
       });
-    } else recording.start();
+    } else {
+      recording.start();
+      toast({
+        level: 'info',
+        message: 'A recording goes on until it is stopped.',
+        nextStep: 'If you leave, it takes in whoever opens this console next.',
+      });
+    }
     if (event.detail > 0) console.focus();
   }
   return (

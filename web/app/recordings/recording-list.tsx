@@ -1,9 +1,9 @@
 import { Download, Film, RefreshCw, SearchX, Trash2 } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
-import type { RecordingList, RecordingStorage, RecordingSummary } from '../../../protocol/recording/api.ts';
+import type { RecordingStorage, RecordingSummary } from '../../../protocol/api/recordings.ts';
 import { Table } from '../accounts/table.tsx';
-import { api } from '../api.ts';
+import { request } from '../request.ts';
 import { formatMoment } from '../times.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
@@ -11,18 +11,17 @@ import { EmptyState } from '../ui/empty-state.tsx';
 import { TextField } from '../ui/fields.tsx';
 import { Callout } from '../ui/status.tsx';
 import { toastError } from '../ui/toast.tsx';
-import { Loaded, useAnswer } from '../use-answer.tsx';
+import { Loaded, useRequest } from '../use-answer.tsx';
 import { formatDuration, formatSize, screenName } from './format.ts';
-import { StateBadge } from './playback.tsx';
-import { fileHref, recordingPath } from './sources.ts';
+import { RECORDINGS_HREF, StateBadge } from './playback.tsx';
+import { fileHref } from './sources.ts';
 
 const PAGE = 50;
 
 /** `children` are further buttons. */
 export function Recordings({ children }: { children: ComponentChildren }) {
   const [{ search, offset }, setQuery] = useState({ search: '', offset: 0 });
-  const query = new URLSearchParams({ search, offset: String(offset), limit: String(PAGE) });
-  const answer = useAnswer<RecordingList>(`recordings?${query}`);
+  const answer = useRequest('GET /api/recordings', { query: { search, offset, limit: PAGE } });
   const turn = (pages: number) => setQuery({ search, offset: offset + pages * PAGE });
 
   return (
@@ -45,11 +44,11 @@ export function Recordings({ children }: { children: ComponentChildren }) {
       <Loaded answer={answer}>
         {({ recordings, total, storage }) => (
           <>
-            {storage?.problem && (
+            {storage?.failure && (
               <Callout
                 tone="danger"
-                message={`Recording has failed. ${storage.problem}`}
-                nextStep="Consoles stay open. Make room, or see the gateway's log."
+                message={`Recording has failed. ${storage.failure.message}`}
+                nextStep={storage.failure.nextStep}
               />
             )}
             {total === 0 ? (
@@ -79,7 +78,7 @@ export function Recordings({ children }: { children: ComponentChildren }) {
 const columns = (onDeleted: (() => void) | undefined) => ({
   Machine: (recording: RecordingSummary) => (
     <>
-      <a href={`#/${recordingPath(recording.id)}`}>
+      <a href={`${RECORDINGS_HREF}/${encodeURIComponent(recording.id)}`}>
         <bdi>{screenName(recording)}</bdi>
       </a>{' '}
       <StateBadge state={recording.state} />
@@ -123,7 +122,7 @@ async function remove(recording: RecordingSummary): Promise<void> {
     action: 'Delete',
     danger: true,
   });
-  if (agreed) await api(recordingPath(recording.id), { method: 'DELETE' });
+  if (agreed) await request('DELETE /api/recordings/:recording', { recording: recording.id });
 }
 
 const Nothing = ({ searched }: { searched: boolean }) =>

@@ -1,10 +1,11 @@
-import type { RecordingDetails } from '../../../protocol/recording/api.ts';
+import type { RecordingDetails } from '../../../protocol/api/recordings.ts';
+import { partOfRecordingMissing } from '../../../protocol/failures/recording.ts';
 import { readOutline } from '../../../protocol/recording/outline.ts';
-import { ApiError, api } from '../api.ts';
+import { ApiError, request, urlOf } from '../request.ts';
 import type { PlayerSource } from './player.ts';
 
-export const recordingPath = (id: string): string => `recordings/${encodeURIComponent(id)}`;
-export const fileHref = (id: string): string => `api/${recordingPath(id)}/file`;
+export const fileHref = (id: string): string =>
+  urlOf('GET /api/recordings/:recording/file', { recording: id });
 
 /** A recording on the gateway. One that is still running plays as far as it had come. */
 export function storedSource({ id, bytes, durationMs, keyFrames }: RecordingDetails): PlayerSource {
@@ -20,12 +21,8 @@ export function storedSource({ id, bytes, durationMs, keyFrames }: RecordingDeta
 
   /** The recording's own route says why, if it is gone or no longer allowed, or the gateway is. */
   async function explain(error: Error): Promise<never> {
-    await api(recordingPath(id));
-    throw new ApiError(0, {
-      code: 'bad-request',
-      message: `A part of the recording did not arrive (${error.message}).`,
-      nextStep: 'Try again. A proxy in front of the gateway must pass Range requests on.',
-    });
+    await request('GET /api/recordings/:recording', { recording: id });
+    throw new ApiError(0, partOfRecordingMissing({ reason: error.message }));
   }
 
   return {

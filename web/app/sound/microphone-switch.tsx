@@ -13,6 +13,9 @@ const HINTS: Record<MicrophoneState, string> = {
 
 export function MicrophoneSwitch({ console }: SliceProps) {
   const microphone = useChanges(console.microphone);
+  if (!microphone.available) {
+    return <p class="muted small">VirtualBox does not pass a microphone on to the guest.</p>;
+  }
   return (
     <Switch
       label="Allow the microphone"

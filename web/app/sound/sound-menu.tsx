@@ -50,6 +50,11 @@ export function SoundMenu({ console, machine }: SliceProps) {
           />
         </>
       )}
+      {machine.kind === 'virtualbox' && sound.available && !sound.playing && !muted && (
+        <p class="muted small">
+          Nothing is playing. A VM has sound only with audio output on in its settings.
+        </p>
+      )}
       {sound.available && speaks && <MicrophoneSwitch console={console} machine={machine} />}
     </Panel>
   );

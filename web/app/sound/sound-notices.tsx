@@ -2,13 +2,12 @@ import { Mic, MicOff, VolumeX } from 'lucide-preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { SliceProps } from '../slice.ts';
 import { Button } from '../ui/button.tsx';
+import { ScreenNotice, ScreenNotices } from '../ui/screen-notice.tsx';
 import { useChanges } from '../ui/use-changes.ts';
-import './sound.css';
 
 /** The guest chooses when the question appears, and must not be able to slip it under a click. */
 const ARMING_MS = 700;
 
-/** Over the screen, not above it: a new row would resize a guest that follows the window, and end its recording. */
 export function SoundNotices({ console }: SliceProps) {
   const { blocked } = useChanges(console.sound);
   const microphone = useChanges(console.microphone);
@@ -25,24 +24,24 @@ export function SoundNotices({ console }: SliceProps) {
   };
 
   return (
-    <div class="sound-notices" aria-live="polite">
+    <ScreenNotices>
       {state === 'wanted' && !declined && <Question supported={microphone.supported} onAnswer={answer} />}
       {(state === 'starting' || state === 'live') && (
-        <div class={`sound-notice ${state}`}>
-          <Mic />
-          <p>{state === 'live' ? 'Microphone on' : 'Opening the microphone'}</p>
+        <ScreenNotice
+          icon={Mic}
+          live={state === 'live'}
+          message={state === 'live' ? 'Microphone on' : 'Opening the microphone'}
+        >
           <Button onClick={() => answer(false)}>Stop</Button>
-        </div>
+        </ScreenNotice>
       )}
       {blocked && (
-        <div class="sound-notice">
-          <VolumeX />
-          <p>The guest is playing sound.</p>
+        <ScreenNotice icon={VolumeX} message="The guest is playing sound.">
           {/* Any click on the page lets the browser play. */}
           <Button onClick={() => console.focus()}>Listen</Button>
-        </div>
+        </ScreenNotice>
       )}
-    </div>
+    </ScreenNotices>
   );
 }
 
@@ -54,15 +53,18 @@ function Question({ supported, onAnswer }: { supported: boolean; onAnswer(allowe
   }, []);
 
   return (
-    <div class="sound-notice">
-      <MicOff />
-      <p>The guest wants a microphone{supported ? '.' : ', which needs HTTPS.'}</p>
+    <ScreenNotice
+      icon={MicOff}
+      message={
+        supported ? 'The guest wants a microphone.' : 'The guest wants a microphone, which needs HTTPS.'
+      }
+    >
       {supported && (
         <Button variant="primary" disabled={!armed} onClick={() => onAnswer(true)}>
           Allow
         </Button>
       )}
       <Button onClick={() => onAnswer(false)}>Not now</Button>
-    </div>
+    </ScreenNotice>
   );
 }

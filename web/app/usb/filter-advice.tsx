@@ -1,49 +1,36 @@
 import type { ComponentChildren } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
-import type { UsbSettings, VmDetails } from '../../../protocol/virtualbox/api.ts';
-import { type ApiError, api, machinePath } from '../api.ts';
+import { request } from '../request.ts';
 import type { SliceProps } from '../slice.ts';
 import { Button } from '../ui/button.tsx';
 import { Callout } from '../ui/status.tsx';
+import { useRequest } from '../use-answer.tsx';
+import { useAttempt } from '../use-attempt.tsx';
 
 const ADD_CONTROLLER = 'VBoxManage modifyvm VM --usb-xhci on';
 const ADD_FILTER = 'VBoxManage usbfilter add 0 --target VM --name remote --remote yes';
 
 /** Why the VM has not opened a device. VirtualBox never says, but a managed VM's settings tell. */
-export function FilterAdvice({ console, machine }: SliceProps) {
-  const [settings, setSettings] = useState<UsbSettings>();
-  const [adding, setAdding] = useState(false);
-  const [error, setError] = useState<ApiError>();
+export const FilterAdvice = (props: SliceProps) =>
+  props.machine.kind === 'virtualbox' ? <VmAdvice {...props} /> : <GeneralAdvice />;
 
-  useEffect(() => {
-    if (machine.kind !== 'virtualbox') return;
-    // Without the settings, the general advice still holds.
-    api<VmDetails>(machinePath(machine.id, 'details')).then(
-      ({ usb }) => setSettings(usb),
-      () => {},
-    );
-  }, [machine.id, machine.kind]);
+const GeneralAdvice = () => (
+  <Advice message="The VM needs a USB controller and a filter for remote devices.">
+    On its host, with the VM powered off for the first: <Command text={ADD_CONTROLLER} />
+    <Command text={ADD_FILTER} />
+  </Advice>
+);
+
+function VmAdvice({ console, machine }: SliceProps) {
+  const { value, error } = useRequest('GET /api/machines/:id/details', { id: machine.id });
+  const { busy, alert, run } = useAttempt();
+  if (!value) return error ? <GeneralAdvice /> : null;
+  const settings = value.usb;
 
   async function addFilter() {
-    setAdding(true);
-    setError(undefined);
-    try {
-      await api(`${machinePath(machine.id, 'usb-filter')}?wait=true`, { method: 'POST' });
-      for (const { key, state } of console.usb.devices) if (state === 'ignored') console.usb.offer(key);
-    } catch (error) {
-      setError(error as ApiError);
-    }
-    setAdding(false);
+    await request('POST /api/machines/:id/usb-filter', { id: machine.id, query: { wait: 'true' } });
+    for (const { key, state } of console.usb.devices) if (state === 'ignored') console.usb.offer(key);
   }
 
-  if (!settings) {
-    return (
-      <Advice message="The VM needs a USB controller and a filter for remote devices.">
-        On its host, with the VM powered off for the first: <Command text={ADD_CONTROLLER} />
-        <Command text={ADD_FILTER} />
-      </Advice>
-    );
-  }
   if (settings.controllers.length === 0) {
     return (
       <Advice message="The VM has no USB controller.">
@@ -67,11 +54,11 @@ export function FilterAdvice({ console, machine }: SliceProps) {
         message={message}
         nextStep="With one, it takes every device that a viewer offers."
       >
-        <Button busy={adding} onClick={addFilter}>
+        <Button busy={busy} onClick={() => run(addFilter)}>
           Add the filter and retry
         </Button>
       </Callout>
-      {error && <Callout tone="danger" message={error.message} nextStep={error.nextStep} />}
+      {alert}
     </>
   );
 }

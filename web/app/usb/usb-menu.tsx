@@ -1,6 +1,6 @@
 import { Plus, SquareTerminal, Usb } from 'lucide-preact';
 import { useEffect, useState } from 'preact/hooks';
-import { NO_USB } from '../../../protocol/usb/messages.ts';
+import { asReason, noUsb } from '../../../protocol/failures/media.ts';
 import type { UsbDeviceEntry } from '../../console/index.ts';
 import type { SliceProps } from '../slice.ts';
 import { Button } from '../ui/button.tsx';
@@ -29,7 +29,7 @@ export function UsbMenu(props: SliceProps) {
         {available ? (
           <Devices {...props} onCommand={(ids) => setCommand({ ids })} />
         ) : (
-          <p class="muted">{NO_USB}</p>
+          <p class="muted">{asReason(noUsb())}</p>
         )}
       </Panel>
       {command && (

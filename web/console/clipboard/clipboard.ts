@@ -1,7 +1,9 @@
 import {
   CLIPBOARD_FORMATS,
   type ClipboardFormat,
+  type ClipboardPresence,
   clipboardAvailableMessage,
+  confirmedMessage,
   copiedMessage,
 } from '../../../protocol/clipboard/messages.ts';
 import { type ConsoleHost, ConsolePart, type Session } from '../host.ts';
@@ -10,10 +12,13 @@ import { onCopyKey, onPasteKey } from '../keyboard/clipboard-keys.ts';
 import type { ClipboardContents } from './contents.ts';
 import { CopyKey } from './copy-key.ts';
 import { GuestClipboard } from './guest-clipboard.ts';
-import { fingerprintOf, LatestCopy } from './latest-copy.ts';
+import { fingerprintOf, GUEST_REACTION_MS, LatestCopy } from './latest-copy.ts';
 import { nextPaste, writeLocally } from './local-clipboard.ts';
 
-export type { ClipboardContents, ClipboardFormat };
+export type { ClipboardContents, ClipboardFormat, ClipboardPresence };
+
+const PASTED_WHAT_WAS_SENT =
+  "The guest got what you sent it last. For this computer's copy, paste that into the clipboard panel.";
 
 /**
  * `element.clipboard`: the guest's clipboard. It fires `change` at each copy, and never fetches the
@@ -23,6 +28,8 @@ export class Clipboard extends ConsolePart {
   readonly #host: ConsoleHost;
   #guest: GuestClipboard | undefined;
   #latest = new LatestCopy();
+  #unpastedText: string | undefined;
+  #unpastedTimer: ReturnType<typeof setTimeout> | undefined;
   #shortcuts = { paste: true, copy: true };
 
   constructor(host: ConsoleHost) {
@@ -34,6 +41,24 @@ export class Clipboard extends ConsolePart {
   /** Whether the console is connected to a server with a clipboard, and may use it in some direction. */
   get available(): boolean {
     return this.#guest !== undefined;
+  }
+
+  /** Whether the guest has shown that it shares a clipboard. Until then, what is written may reach nobody. */
+  get confirmed(): boolean {
+    return this.#guest?.confirmed ?? false;
+  }
+
+  /** This computer's text, after a paste key that a guest without a confirmed clipboard has not followed. */
+  get unpastedText(): string | undefined {
+    return this.#unpastedText;
+  }
+
+  forgetUnpastedText(): void {
+    clearTimeout(this.#unpastedTimer);
+    this.#unpastedTimer = undefined;
+    if (this.#unpastedText === undefined) return;
+    this.#unpastedText = undefined;
+    this.changed();
   }
 
   /** The forms of what the guest has copied; none if the last copy was not the guest's. */
@@ -61,12 +86,23 @@ export class Clipboard extends ConsolePart {
     this.changed();
   }
 
-  /** Replaces the guest's clipboard. Resolves once a paste in the guest gets these contents. */
+  /** Finds out whether the guest has a clipboard. Only a VM's own host can say that it has none. */
+  async check(): Promise<ClipboardPresence> {
+    return this.#use('clipboard-to-guest').check();
+  }
+
+  /** Replaces the guest's clipboard, and rejects if it is known to have none. The next paste key gets these contents. */
   async write(contents: ClipboardContents): Promise<void> {
     if (CLIPBOARD_FORMATS.every((format) => contents[format] === undefined)) {
       throw new TypeError('Give text, html or an image to write.');
     }
-    await this.#use('clipboard-to-guest').write(contents);
+    const guest = this.#use('clipboard-to-guest');
+    const latest = this.#latest;
+    latest.sent();
+    await guest.write(contents, { checked: true }).catch((error) => {
+      latest.failed();
+      throw error;
+    });
   }
 
   writeText(text: string): Promise<void> {
@@ -117,6 +153,11 @@ export class Clipboard extends ConsolePart {
       this.#guest = available ? new GuestClipboard(session) : undefined;
       this.changed();
     });
+    session.on(confirmedMessage, ({ confirmed }) => {
+      if (this.#guest) this.#guest.confirmed = confirmed;
+      if (confirmed) this.forgetUnpastedText();
+      this.changed();
+    });
     session.on(copiedMessage, ({ by, formats }) => {
       latest.copied(by, performance.now());
       this.#guest?.replaced(formats);
@@ -125,6 +166,7 @@ export class Clipboard extends ConsolePart {
     });
     session.lifetime.add(() => {
       this.#guest = undefined;
+      this.forgetUnpastedText();
       this.changed();
     });
 
@@ -140,19 +182,38 @@ export class Clipboard extends ConsolePart {
       this.#host.frame.addEventListener(type, onInput, { signal, capture: true });
     }
     onInputLost(this.#host, onLeave, signal);
-    const pastes = () => this.pasteShortcut && this.available && session.can('clipboard-to-guest');
+    const pastes = () => this.pasteShortcut && session.can('clipboard-to-guest');
     onPasteKey(this.#host, () => (pastes() ? this.#paste(latest) : undefined), signal);
     onCopyKey(this.#host, () => copyKey.pressed(performance.now()), signal);
   }
 
   async #paste(latest: LatestCopy): Promise<void> {
     const contents = await nextPaste();
+    if (!contents) return;
     try {
-      if (contents && latest.pasted(await fingerprintOf(contents))) await this.write(contents);
+      const source = latest.pasted(await fingerprintOf(contents));
+      if (source === 'sent') this.#host.notify({ level: 'info', message: PASTED_WHAT_WAS_SENT });
+      if (source !== 'local') return;
+      this.forgetUnpastedText();
+      await this.#guest?.write(contents, { checked: false });
+      if (!this.confirmed) this.#expectPaste(contents.text);
     } catch (error) {
-      latest.sawLocally(undefined);
+      latest.failed();
       this.#report(error);
     }
+  }
+
+  /** A guest that pastes asks for the contents, which confirms its clipboard and ends this wait. */
+  #expectPaste(text: string | undefined): void {
+    const giveUp = async () => {
+      // Where Ctrl+V is no paste, as in a terminal, nothing is amiss.
+      await this.#guest?.check().catch(() => {});
+      if (this.confirmed || this.#unpastedTimer !== timer) return;
+      this.#unpastedText = text;
+      this.changed();
+    };
+    const timer = setTimeout(giveUp, this.available ? GUEST_REACTION_MS : 0);
+    this.#unpastedTimer = timer;
   }
 
   /** One format only, since each fetch can hold up the VM's input. */

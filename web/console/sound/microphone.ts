@@ -1,6 +1,11 @@
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import type { Payload } from '../../../protocol/relay/message.ts';
-import { recordingMessage, voiceEndMessage, voiceMessage } from '../../../protocol/sound/messages.ts';
+import {
+  noMicrophoneMessage,
+  recordingMessage,
+  voiceEndMessage,
+  voiceMessage,
+} from '../../../protocol/sound/messages.ts';
 import { type ConsoleHost, ConsolePart, type Session } from '../host.ts';
 
 /** Behind more than this, speech would arrive too late to be of use. */
@@ -30,6 +35,7 @@ const NOT_RECORDING: Guest = { recording: undefined, taken: false };
 export class Microphone extends ConsolePart {
   readonly #host: ConsoleHost;
   #allowed = false;
+  #available = true;
   #guest = NOT_RECORDING;
   #capture: { readonly id: number; readonly lifetime: Lifetime; live: boolean } | undefined;
 
@@ -37,7 +43,12 @@ export class Microphone extends ConsolePart {
     super();
     this.#host = host;
     host.onSession((session) => {
+      session.on(noMicrophoneMessage, () => {
+        this.#available = false;
+        this.changed();
+      });
       session.on(recordingMessage, (guest) => {
+        if (guest.recording) this.#available = true;
         this.#guest = guest;
         this.#update();
       });
@@ -46,9 +57,15 @@ export class Microphone extends ConsolePart {
       });
       session.lifetime.add(() => {
         this.#guest = NOT_RECORDING;
+        this.#available = true;
         this.allowed = false;
       });
     });
+  }
+
+  /** False while connected to VirtualBox, whose server does not pass a microphone on to the guest. */
+  get available(): boolean {
+    return this.#available;
   }
 
   /** Browsers give a microphone only to pages on HTTPS or localhost. */

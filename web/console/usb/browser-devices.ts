@@ -3,8 +3,8 @@ import { UsbClient } from '../../../protocol/usb/client.ts';
 import { alternatesOf } from '../../../protocol/usb/device.ts';
 import { formatIds, nameOf } from '../../../protocol/usb/identity.ts';
 import type { ConsoleHost, Session } from '../host.ts';
+import type { UsbDeviceEntry } from './device-entry.ts';
 import { relayOver } from './session-relay.ts';
-import type { UsbDeviceEntry } from './usb.ts';
 
 type Status = Pick<UsbDeviceEntry, 'state' | 'problem'>;
 

@@ -12,12 +12,12 @@ const MAX_MESSAGE_BYTES = 2 * PIECE_BYTES;
 const NEW_LINK = "Get a new link from the console's USB menu.";
 
 /** What the USB menu hands out: the address of a machine's USB socket, with a secret after `#`. */
-interface GatewayLink {
+interface UsbLink {
   readonly url: URL;
   readonly secret: string;
 }
 
-export function parseLink(text: string): GatewayLink {
+export function parseLink(text: string): UsbLink {
   const url = URL.parse(text);
   const secret = url?.hash.slice(1) ?? '';
   if (!url || !/^https?:$/.test(url.protocol) || !url.pathname.endsWith('/usb') || !/^[\w-]+$/.test(secret)) {
@@ -27,9 +27,9 @@ export function parseLink(text: string): GatewayLink {
   return { url, secret };
 }
 
-/** Calls `opened` once the console is live. Resolves when the lifetime ends, and rejects if the link does first. */
-export function runLink(
-  link: GatewayLink,
+/** Calls `opened` once the console is live. Resolves when the lifetime ends, and rejects if the socket does first. */
+export function connectToGateway(
+  link: UsbLink,
   lifetime: Lifetime,
   opened: (relay: Relay) => void,
 ): Promise<void> {

@@ -1,0 +1,27 @@
+import { failure } from './failure.ts';
+
+export const noSuchRecording = failure('no-such-recording', {
+  status: 404,
+  message: 'There is no such recording, or it is not yours to watch.',
+  nextStep: 'Choose one from the list. Old ones are deleted automatically.',
+});
+
+export const stillRecording = failure('still-recording', {
+  message: 'This recording is still running.',
+  nextStep: 'Stop it, or wait until its console closes.',
+});
+
+export const recordingDiskFull = failure('not-recording/disk-full', {
+  message: "The gateway's disk is full.",
+  nextStep: 'Consoles stay open. Make room on it.',
+});
+
+export const recordingUnwritable = failure('not-recording/unwritable', {
+  message: 'The gateway cannot write to its folder of recordings ({reason}).',
+  nextStep: "Consoles stay open. See the gateway's log.",
+});
+
+export const partOfRecordingMissing = failure('recording-incomplete', {
+  message: 'A part of the recording did not arrive ({reason}).',
+  nextStep: 'Try again. A proxy in front of the gateway must pass Range requests on.',
+});
