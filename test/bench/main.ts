@@ -3,7 +3,6 @@ import { basename } from 'node:path';
 import { parseArgs } from 'node:util';
 import { chromium } from '@playwright/test';
 import { chromiumOptions } from '../support/browser.ts';
-import { outsideServer } from '../support/server.ts';
 import { Studio } from './artwork/studio.ts';
 import { DEFAULTS, readParameters } from './parameters.ts';
 import { guacamole } from './products/guacamole.ts';
@@ -11,6 +10,7 @@ import { vrdpWeb } from './products/vrdp-web.ts';
 import { type Results, table } from './report.ts';
 import { SCENES } from './scenes/index.ts';
 import type { Scene } from './scenes/scene.ts';
+import { outsideServer } from './server.ts';
 import { Stage } from './stage.ts';
 
 const namesIn = (group: string) =>

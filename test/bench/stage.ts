@@ -2,12 +2,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Browser } from '@playwright/test';
 import { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Framebuffer } from '../../protocol/screen/framebuffer.ts';
-import { startServer } from '../support/server.ts';
 import type { VrdpServer } from '../support/vrdp-server/vrdp-server.ts';
 import type { Studio } from './artwork/studio.ts';
 import { Link, type Shape } from './measure/link.ts';
 import { Tab } from './measure/tab.ts';
 import type { Product, Running } from './products/product.ts';
+import { startServer } from './server.ts';
 
 /** Room for a page's own bars, so that neither product has to scale the picture. */
 const PAGE_CHROME_HEIGHT = 160;

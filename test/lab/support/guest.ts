@@ -13,6 +13,11 @@ const HOME = '@HOME@';
 /** The states of the Linux guest that tests start from. A saved state fixes the hardware. */
 export const GUESTS = {
   console: { settings: [], commands: [] },
+  // With this controller the text console shows on both, and so needs no desktop.
+  twoMonitors: {
+    settings: '--graphicscontroller vboxvga --monitor-count 2 --vrde-multi-con on'.split(' '),
+    commands: [],
+  },
   desktop: { settings: [], commands: ['desktop', 'xdotool search --sync --onlyvisible --class xterm'] },
 };
 

@@ -3,8 +3,8 @@ import type { Framebuffer } from '../../../protocol/screen/framebuffer.ts';
 import type { Point, Rect, Size } from '../../../protocol/screen/geometry.ts';
 
 /**
- * A VRDP server on loopback, seen from where VirtualBox would stand. The demo and the tests drive the
- * simulated one through this; an adapter around VirtualBox's own server can take its place in tests.
+ * A VRDP server on loopback, seen from where VirtualBox would stand. Tests drive the simulated
+ * one through this; in the benchmark, an adapter around VirtualBox's own server can take its place.
  * Calls take effect in order. Monitors are counted from 1, and the first is the default.
  */
 export interface VrdpServer extends EventEmitter<VrdpServerEvents> {
