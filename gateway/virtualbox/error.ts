@@ -61,6 +61,10 @@ export async function withLoggedCause(error: unknown, readLog: () => Promise<str
   return cause && !log.includes('Console: Machine state changed') ? reported(0, cause) : error;
 }
 
+/** A VM that waits for a teleport cannot be powered off, only killed. The state's name is never translated. */
+export const needsEmergencyStop = (error: unknown): boolean =>
+  isFailure(error, failures.stateRefused) && error.message.includes('TeleportingIn');
+
 export const hasCode = (error: unknown, ...codes: string[]): error is FailureError =>
   error instanceof FailureError && codes.includes(error.failure.code);
 

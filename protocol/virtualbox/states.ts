@@ -78,11 +78,12 @@ export const POWER_ACTIONS = [
 
 export type PowerAction = (typeof POWER_ACTIONS)[number];
 
-/** The actions that VirtualBox accepts in a state. */
+/** The actions that can be asked for in a state. */
 export function powerActionsIn(state: string): readonly PowerAction[] {
   if (isStopped(state)) return isSaved(state) ? ['start', 'discard'] : ['start'];
   if (state === 'running') return ['pause', 'shutdown', 'save', 'reset', 'poweroff'];
   if (state === 'paused') return ['resume', 'save', 'poweroff'];
-  if (state === 'gurumeditation' || state === 'teleportingin') return ['poweroff'];
-  return [];
+  return isLive(state) || ['starting', 'restoring', 'saving', 'teleportingin'].includes(state)
+    ? ['poweroff']
+    : [];
 }

@@ -16,7 +16,8 @@ export function teleportTask(source: Vm, target: Vm, port: number): VmTask {
   const { name, state } = target.info;
   if (!isLive(source.info.state)) throw notRunning.error();
   if (!TELEPORT_TARGET_STATES.includes(state)) throw targetNotOff.error({ name, state });
-  const destination = { host: addressOf(target.host, source.host), port, password: newSecret() };
+  const host = addressOf(target.host, source.host);
+  const destination = { host, bind: isLoopback(host) ? host : '', port, password: newSecret() };
   return {
     kind: 'teleport',
     label: 'Teleporting',

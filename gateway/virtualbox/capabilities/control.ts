@@ -37,6 +37,8 @@ export interface Teleporter {
 export interface TeleportTarget {
   /** As the source reaches it. */
   readonly host: string;
+  /** Where it listens; empty for every interface. */
+  readonly bind: string;
   readonly port: number;
   readonly password: string;
 }

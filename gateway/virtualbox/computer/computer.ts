@@ -4,6 +4,8 @@ import type { Address } from '../../config/settings.ts';
 /** The one way to run a program, touch a file or reach a port where VirtualBox runs. Failures are Node's. */
 export interface Computer {
   readonly platform: NodeJS.Platform;
+  /** As its programs get it. */
+  environment(): Promise<NodeJS.ProcessEnv>;
   /** Each argument arrives as it is given. Rejects only if the program cannot be run, or is killed. */
   run(program: string, args: readonly string[], options: RunOptions): Promise<Exit>;
   isRunning(pid: number): Promise<boolean>;

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { createReadStream, stat as statWithCallback } from 'node:fs';
 import { mkdir, mkdtemp, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { homedir, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
@@ -19,6 +19,7 @@ export function localComputer(): Computer {
   const codePage = findCodePage();
   return {
     platform: process.platform,
+    environment: async () => ({ HOME: homedir(), ...process.env }),
     run: async (program, args, options) => run(program, args, options, await codePage),
     isRunning: async (pid) => isRunning(pid),
     versions: (paths) => Promise.all(paths.map(versionOf)),

@@ -1,16 +1,16 @@
 import { once } from 'node:events';
 import { extname } from 'node:path';
 import { Worker } from 'node:worker_threads';
-import { XMLParser } from 'fast-xml-parser';
 import { notUnderstood } from '../../../protocol/failures/virtualbox.ts';
 import type { Size } from '../../../protocol/screen/geometry.ts';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
-import type { Display } from '../capabilities/display.ts';
+import type { Display, VrdeModule } from '../capabilities/display.ts';
 import { requireUuid, type VmInfo } from '../capabilities/inventory.ts';
 import { moduleDeclaring } from '../display/vrde-module.ts';
 import { describeVrde } from '../display/vrde-settings.ts';
 import { retryWhileLocked } from '../locks.ts';
 import { integer, parseMachineReadable, readState, type Values } from './machine-readable.ts';
+import { parseSettingsFile } from './observer/settings-file.ts';
 import { flags, type VBoxManage } from './program.ts';
 
 const SHRINK_WORKER = new URL(`./shrink-worker${extname(import.meta.url)}`, import.meta.url);
@@ -78,17 +78,11 @@ export async function withUnshownSettings({ computer }: VBoxManage, values: Valu
   const file = values.get('CfgFile');
   if (!file) return values;
   const xml = await computer.readFile(file).then(String, () => '');
-  const parser = new XMLParser({
-    ignoreAttributes: false,
-    attributeNamePrefix: '',
-    stopNodes: ['*.Snapshot'],
-  });
-  const display = parser.parse(xml).VirtualBox?.Machine?.Hardware?.RemoteDisplay;
-  const password = [display?.VRDEProperties?.Property ?? []]
-    .flat()
-    .find(({ name }) => name === 'VNCPassword');
-  const all = new Map(values).set('vrdeextpack', display?.VRDEExtPack ?? '');
-  return password ? all.set('vrdeproperty[VNCPassword]', password.value) : all;
+  const saved = parseSettingsFile(xml, file)?.values ?? [];
+  return new Map([
+    ...values,
+    ...[...saved].filter(([key]) => key === 'vrdeextpack' || key === 'vrdeproperty[VNCPassword]'),
+  ]);
 }
 
 function readProperty(values: Values, name: string): string {
@@ -96,7 +90,7 @@ function readProperty(values: Values, name: string): string {
   return value === '<not set>' ? '' : value;
 }
 
-export function readVrde(values: Values): Pick<VmInfo, 'vrde' | 'vrdePack'> {
+export function readVrde(values: Values, module?: VrdeModule): Pick<VmInfo, 'vrde' | 'vrdePack'> {
   if (values.get('vrde') !== 'on') return { vrdePack: values.get('vrdeextpack') };
   const declared = [...values.keys()].flatMap((key) => /^vrdeproperty\[(.*)\]$/.exec(key)?.[1] ?? []);
   const known: Record<string, string | undefined> = {
@@ -105,7 +99,7 @@ export function readVrde(values: Values): Pick<VmInfo, 'vrde' | 'vrdePack'> {
   };
   const vrde = describeVrde({
     port: integer(values.get('vrdeport'), -1),
-    module: moduleDeclaring(declared.filter((name) => name !== 'VNCPassword')),
+    module: module ?? moduleDeclaring(declared.filter((name) => name !== 'VNCPassword')),
     authentication: values.get('vrdeauthtype') ?? '',
     multiConnection: values.get('vrdemulticon') === 'on',
     reuseConnection: values.get('vrdereusecon') === 'on',

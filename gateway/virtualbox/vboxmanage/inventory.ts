@@ -1,59 +1,59 @@
-import { createHash } from 'node:crypto';
-import { driverMissing } from '../../../protocol/failures/virtualbox.ts';
-import { type Inventory, inaccessibleVm } from '../capabilities/inventory.ts';
-import { findVrdpPack, parseVersion } from '../display/vrde-module.ts';
+import { notUnderstood } from '../../../protocol/failures/virtualbox.ts';
+import { INACCESSIBLE_NAME, type Inventory, inaccessibleVm } from '../capabilities/inventory.ts';
 import { hasCode } from '../error.ts';
+import { HostAnswers } from './about.ts';
 import { withUnshownSettings } from './display.ts';
-import { parseDefaultModule, parseVmList } from './lists.ts';
-import { parseMachineReadable } from './machine-readable.ts';
+import { listVms } from './lists.ts';
+import { parseMachineReadable, type Values } from './machine-readable.ts';
+import { Observer } from './observer/observer.ts';
 import type { VBoxManage } from './program.ts';
 import { parseSnapshots } from './snapshot-list.ts';
-import { readDetails, readVmInfo } from './vm-info.ts';
+import { readDetails, readVmInfo, stampOf } from './vm-info.ts';
 import { pollVms } from './watch.ts';
 
-export const inventory = (vboxmanage: VBoxManage): Inventory => ({
-  async about() {
-    const optional = (...args: string[]) => vboxmanage.run(args).catch(() => '');
-    const [version, properties, packs] = await Promise.all([
-      optional('--version').then(parseVersion),
-      optional('list', 'systemproperties'),
-      optional('list', 'extpacks'),
-    ]);
+export function inventory(vboxmanage: VBoxManage): Inventory {
+  const host = new HostAnswers(vboxmanage);
+  const exact = {
+    describe: (id: string) => describe(vboxmanage, id),
+    details: (id: string) => details(vboxmanage, id),
+  };
+  const observer = new Observer(vboxmanage, host, exact);
+  return {
+    ...exact,
+    observer,
+    about: () => host.about(),
+    list: () => listVms(vboxmanage, 'vms'),
+    watch: (watcher, lifetime) => pollVms(vboxmanage, observer, watcher, lifetime),
+  };
+}
+
+function understood(values: Values): Values {
+  if (values.has('VMState') || values.get('name') === INACCESSIBLE_NAME) return values;
+  throw notUnderstood.error({ request: 'VBoxManage showvminfo' });
+}
+
+async function describe(vboxmanage: VBoxManage, id: string) {
+  try {
+    const output = await vboxmanage.onVm('showvminfo', id, ['--machinereadable']);
+    const values = await withUnshownSettings(vboxmanage, understood(parseMachineReadable(output)));
     return {
-      version,
-      warning: vboxmanage.lacksDriver ? driverMissing() : undefined,
-      defaultModule: parseDefaultModule(properties, packs, version),
-      vrdpPack: findVrdpPack(packs),
+      ...readVmInfo(id, values),
+      stamp: stampOf([readDetails(values), output.match(/^(Current)?Snapshot.*/gm)]),
     };
-  },
+  } catch (error) {
+    if (hasCode(error, 'access-denied')) return inaccessibleVm(id);
+    throw error;
+  }
+}
 
-  async list() {
-    return parseVmList(await vboxmanage.run(['list', 'vms']));
-  },
-
-  watch(watcher, lifetime) {
-    return pollVms(vboxmanage, watcher, lifetime);
-  },
-
-  async describe(id) {
-    try {
-      const output = await vboxmanage.onVm('showvminfo', id, ['--machinereadable']);
-      const values = await withUnshownSettings(vboxmanage, parseMachineReadable(output));
-      const details = JSON.stringify([readDetails(values), output.match(/^(Current)?Snapshot.*/gm)]);
-      return { ...readVmInfo(id, values), stamp: createHash('sha256').update(details).digest('base64') };
-    } catch (error) {
-      if (hasCode(error, 'access-denied')) return inaccessibleVm(id);
-      throw error;
-    }
-  },
-
-  async details(id) {
-    const values = await vboxmanage.showVmInfo(id);
-    if (!values.has('SnapshotName')) return { ...readDetails(values), snapshots: [] };
-    const snapshots = parseSnapshots(
-      await vboxmanage.onVm('snapshot', id, ['list', '--machinereadable']),
-      await vboxmanage.onVm('snapshot', id, ['list']).catch(() => ''),
-    );
-    return { ...readDetails(values), snapshots };
-  },
-});
+async function details(vboxmanage: VBoxManage, id: string) {
+  const values = understood(await vboxmanage.showVmInfo(id));
+  if (!values.has('SnapshotName')) return { ...readDetails(values), snapshots: [] };
+  const snapshots = parseSnapshots(
+    await vboxmanage.onVm('snapshot', id, ['list', '--machinereadable']),
+    await vboxmanage.onVm('snapshot', id, ['list']).catch(() => ''),
+  );
+  if (!snapshots.some(({ current }) => current))
+    throw notUnderstood.error({ request: 'VBoxManage snapshot list' });
+  return { ...readDetails(values), snapshots };
+}

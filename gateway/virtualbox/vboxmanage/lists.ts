@@ -1,7 +1,9 @@
+import { notUnderstood } from '../../../protocol/failures/virtualbox.ts';
 import { UUID_PATTERN } from '../../base/uuid.ts';
 import type { VrdeModule } from '../capabilities/display.ts';
 import type { VmEntry } from '../capabilities/inventory.ts';
 import { BUILT_IN_PACK, moduleOfPack } from '../display/vrde-module.ts';
+import type { VBoxManage } from './program.ts';
 
 const ENTRY_END = new RegExp(`" \\{(${UUID_PATTERN})\\}[ \\t]*$`, 'gim');
 
@@ -18,18 +20,31 @@ export function parseVmList(text: string): VmEntry[] {
   });
 }
 
-/** From `list --long`, whose labels may be translated: when each VM's state last changed. */
-export function parseStateTimes(text: string): Map<string, string> {
-  const times = new Map<string, string>();
-  let id: string | undefined;
-  for (const [, uuid, time] of text.matchAll(
-    new RegExp(`^UUID: +(${UUID_PATTERN})$|(\\d{4}-[\\d-]{5}T[\\d:.]+)\\)$`, 'gm'),
-  )) {
-    id = uuid ?? id;
-    if (id && time) times.set(id, (times.get(id) ?? '') + time);
-  }
-  return times;
+export async function listVms(vboxmanage: VBoxManage, which: 'vms' | 'runningvms'): Promise<VmEntry[]> {
+  const text = await vboxmanage.run(['list', which]);
+  const entries = parseVmList(text);
+  if (entries.length === 0 && text.trim() !== '')
+    throw notUnderstood.error({ request: `VBoxManage list ${which}` });
+  return entries;
 }
+
+/** Each VM's part of `list --long`, from its UUID on. A description can imitate one, so it is only a hint. */
+export function splitLongList(text: string): Map<string, string> {
+  const blocks = new Map<string, string>();
+  const [, ...parts] = text.split(new RegExp(`^UUID: +(${UUID_PATTERN})$`, 'm'));
+  for (let at = 0; at < parts.length; at += 2)
+    blocks.set(parts[at]!, (blocks.get(parts[at]!) ?? '') + parts[at + 1]);
+  return blocks;
+}
+
+/** Descriptions by id, from `list ostypes`, whose labels may be translated. Before 7.1 each had a line. */
+export const parseOsTypes = (text: string): Map<string, string> =>
+  new Map(
+    [...text.matchAll(/(?<=^|\n\n)[^:\n]+: +(\w+)(?: -- |\n[^:\n]+: +)(.+)/g)].map(([, id, description]) => [
+      id!,
+      description!.trim(),
+    ]),
+  );
 
 /** From `list systemproperties` and `list extpacks`, either of which may be missing or translated. */
 export function parseDefaultModule(
@@ -39,10 +54,13 @@ export function parseDefaultModule(
 ): VrdeModule {
   if (properties.includes(BUILT_IN_PACK)) return 'vrdp';
   const pack = /^Remote desktop ExtPack:(.*)$/m.exec(properties)?.[1]?.trim();
-  if (pack === undefined) return 'unknown';
-  // The property outlives a pack that was removed, or that no longer matches VirtualBox's version.
-  const usable = packs
-    .split(/^Pack no\. *\d+: */m)
-    .some((block) => block.split('\n')[0]!.trim() === pack && /^Usable: +true/m.test(block));
-  return usable || packs === '' ? moduleOfPack(pack, version) : 'none';
+  return pack === undefined ? 'unknown' : moduleOfUsablePack(pack, packs, version);
+}
+
+/** A setting outlives a pack that was removed, or that no longer matches VirtualBox's version. */
+export function moduleOfUsablePack(pack: string, packs: string, version: string | undefined): VrdeModule {
+  const isUsable = (block: string) =>
+    block.split('\n').some((line) => line.trimEnd().endsWith(` ${pack}`)) && !/: +false\s*$/m.test(block);
+  const usable = pack === BUILT_IN_PACK || packs === '' || packs.split(/\n\s*\n/).some(isUsable);
+  return usable ? moduleOfPack(pack, version) : 'none';
 }

@@ -7,7 +7,7 @@ import {
 } from '../../../protocol/failures/virtualbox.ts';
 import type { Power } from '../capabilities/control.ts';
 import { requireUuid } from '../capabilities/inventory.ts';
-import { withLoggedCause } from '../error.ts';
+import { needsEmergencyStop, withLoggedCause } from '../error.ts';
 import { retryWhileLocked } from '../locks.ts';
 import { asLongCall, type CallOptions, type VBoxManage } from './program.ts';
 import { closeLeftTeleporter } from './teleporter.ts';
@@ -28,10 +28,19 @@ export const power = (vboxmanage: VBoxManage): Power => ({
     else if (action === 'discard') await vboxmanage.onVm('discardstate', id, []);
     else if (action === 'save') await vboxmanage.onVm('controlvm', id, ['savestate'], asLongCall(operation));
     else if (action !== 'poweroff') await vboxmanage.onVm('controlvm', id, [CONTROL_VERBS[action]], options);
-    // It takes no turn, so as to get past a call that hangs.
-    else await retryWhileLocked(() => vboxmanage.run(['controlvm', requireUuid(id), 'poweroff'], options));
+    else await powerOff(vboxmanage, requireUuid(id), options);
   },
 });
+
+/** It takes no turn, so as to get past a call that hangs. */
+async function powerOff(vboxmanage: VBoxManage, id: string, options: CallOptions): Promise<void> {
+  try {
+    await retryWhileLocked(() => vboxmanage.run(['controlvm', id, 'poweroff'], options));
+  } catch (error) {
+    if (!needsEmergencyStop(error)) throw error;
+    await vboxmanage.run(['startvm', id, '--type', 'emergencystop']);
+  }
+}
 
 async function start(vboxmanage: VBoxManage, id: string, options: CallOptions): Promise<void> {
   await closeLeftTeleporter(vboxmanage, id);
@@ -39,9 +48,9 @@ async function start(vboxmanage: VBoxManage, id: string, options: CallOptions): 
     await vboxmanage.onVm('startvm', id, ['--type', 'headless'], options);
   } catch (error) {
     if (!(error instanceof FailureError)) throw error;
-    if (isFailure(error, reportedFailure) && vboxmanage.lacksDriver) throw driverMissing.error();
     if (isFailure(error, fileNotFound)) throw (await findMissingMedium(vboxmanage, id)) ?? error;
-    throw await withLoggedCause(error, () => vboxmanage.run(['showvminfo', id, '--log', '0']));
+    const cause = await withLoggedCause(error, () => vboxmanage.run(['showvminfo', id, '--log', '0']));
+    throw vboxmanage.lacksDriver && isFailure(cause, reportedFailure) ? driverMissing.error() : cause;
   }
 }
 

@@ -16,7 +16,7 @@ import { parseMachineReadable, type Values } from './machine-readable.ts';
 export const QUERY_TIMEOUT_MS = 20_000;
 
 /** On Linux a script starts VBoxManage, and may first print these, with their lines indented or empty. */
-const WRAPPER_WARNINGS = /^(?:WARNING: .*\n(?:(?: {4}.*)?\n)*)*/;
+const WRAPPER_WARNINGS = /^(?:WARNING: .*\n(?:(?:(?:\t| {4}).*)?\n)*)*/;
 
 export interface CallOptions extends Operation {
   /** Counted from the last progress. */

@@ -6,13 +6,18 @@ import { asLongCall, flags, type VBoxManage } from './program.ts';
 const TELEPORTER_MARK = { key: 'vrdp-web/teleporter', value: 'switched-on-by-gateway' };
 
 export const teleporter = (vboxmanage: VBoxManage): Teleporter => ({
-  async receive(id, { port, password }) {
+  async receive(id, { bind, port, password }) {
     await vboxmanage.onVm('setextradata', id, [TELEPORTER_MARK.key, TELEPORTER_MARK.value]);
     await vboxmanage.withSecretFile(password, (file) =>
       vboxmanage.onVm(
         'modifyvm',
         id,
-        flags({ '--teleporter': 'on', '--teleporterport': port, '--teleporterpasswordfile': file }),
+        flags({
+          '--teleporter': 'on',
+          '--teleporteraddress': bind,
+          '--teleporterport': port,
+          '--teleporterpasswordfile': file,
+        }),
       ),
     );
     try {

@@ -1,5 +1,7 @@
+import { createHash } from 'node:crypto';
 import { win32 } from 'node:path';
 import type { Drive, VmDetails } from '../../../protocol/virtualbox/api.ts';
+import type { VrdeModule } from '../capabilities/display.ts';
 import {
   driveAt,
   INACCESSIBLE_NAME,
@@ -14,7 +16,8 @@ import { readSerialPorts } from './serial.ts';
 
 const USB_CONTROLLER_KEYS = { ohci: 'usb', ehci: 'ehci', xhci: 'xhci' } as const;
 
-export function readVmInfo(id: string, values: Values): VmInfo {
+/** `module` is for values that do not show which properties the display's module declares. */
+export function readVmInfo(id: string, values: Values, module?: VrdeModule): VmInfo {
   if (!values.has('VMState') && values.get('name') === INACCESSIBLE_NAME) return inaccessibleVm(id);
   return {
     id,
@@ -23,7 +26,7 @@ export function readVmInfo(id: string, values: Values): VmInfo {
     groups: (values.get('groups') || '/').split(/,(?=\/)/),
     osType: values.get('ostype') ?? '',
     monitors: integer(values.get('monitorcount'), 1),
-    ...readVrde(values),
+    ...readVrde(values, module),
   };
 }
 
@@ -44,6 +47,9 @@ export function readDetails(values: Values): Omit<VmDetails, 'snapshots'> {
     serialPorts: readSerialPorts(values),
   };
 }
+
+export const stampOf = (details: unknown): string =>
+  createHash('sha256').update(JSON.stringify(details)).digest('base64');
 
 export const countUsbFilters = (values: Values): number =>
   [...values.keys()].filter((key) => /^USBFilterActive\d+$/.test(key)).length;

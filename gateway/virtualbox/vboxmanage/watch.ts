@@ -1,63 +1,59 @@
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { pause } from '../../base/scheduling.ts';
-import type { VmEntry, Watcher } from '../capabilities/inventory.ts';
-import { parseStateTimes, parseVmList } from './lists.ts';
+import type { Watcher } from '../capabilities/inventory.ts';
+import { listVms, splitLongList } from './lists.ts';
+import type { Observer } from './observer/observer.ts';
 import type { VBoxManage } from './program.ts';
 
 export const POLL_INTERVAL_MS = 2000;
-/** The long list costs VirtualBox far more than the short ones. */
-const POLLS_PER_LONG_LIST = 3;
+/** The long list takes a twentieth of the time at most. */
+const LONG_LIST_REST = 20;
 
-/**
- * VBoxManage has no events. Each poll costs the same few processes however many VMs there are: two lists
- * show what came, went, started or stopped, the long list what paused or resumed, and one VM in rotation
- * is described again for whatever no list shows.
- */
-export async function pollVms(program: VBoxManage, watcher: Watcher, lifetime: Lifetime): Promise<void> {
-  const optional = (...args: string[]) => program.run(args).catch(() => undefined);
-  const registered = new Changes(watcher);
-  const running = new Changes(watcher);
-  const stateTimes = new Changes(watcher);
-
-  for (let poll = 0; !lifetime.ended; poll++) {
-    const [all, live] = await Promise.all([
-      program.run(['list', 'vms']).then(parseVmList),
-      optional('list', 'runningvms').then((text) => (text === undefined ? undefined : parseVmList(text))),
-    ]);
-    if (lifetime.ended) return;
-    watcher.listed(all);
-    registered.compare(namesById(all));
-    if (live) running.compare(namesById(live));
-
-    if (poll % POLLS_PER_LONG_LIST === 0 && live && live.length > 1) {
-      const text = await optional('list', '--long', 'runningvms');
-      if (text !== undefined) stateTimes.compare(parseStateTimes(text));
+/** VBoxManage has no events. While its files can be watched it is not run, and VirtualBox's service may sleep. */
+export async function pollVms(
+  vboxmanage: VBoxManage,
+  observer: Observer,
+  watcher: Watcher,
+  lifetime: Lifetime,
+): Promise<void> {
+  let compareLists = listComparer(vboxmanage);
+  for (let first = true; !lifetime.ended; first = false) {
+    if ((await observer.registryChanged()) || first || !observer.sees) {
+      const entries = await listVms(vboxmanage, 'vms');
+      await observer.follow(entries);
+      if (lifetime.ended) return;
+      watcher.listed(entries);
+      if (observer.sees || entries.length === 0) compareLists = listComparer(vboxmanage);
+      else for (const id of await compareLists()) watcher.changed(id);
     }
+    for (const id of await observer.changes()) watcher.changed(id);
     await pause(POLL_INTERVAL_MS, lifetime);
   }
 }
 
-/** An imitated entry adds to the real one, so that it cannot hide that one's coming or going. */
-function namesById(entries: readonly VmEntry[]): Map<string, string> {
-  const names = new Map<string, string>();
-  for (const { id, name } of entries) names.set(id, `${names.get(id) ?? ''}/${name}`);
-  return names;
-}
+/** For a VirtualBox whose files cannot be read. The lists take no lock, but describing a VM then does. */
+function listComparer(vboxmanage: VBoxManage): () => Promise<string[]> {
+  let running: ReadonlySet<string> | undefined;
+  let blocks: ReadonlyMap<string, string> | undefined;
+  let changing: string[] = [];
+  let restUntil = 0;
+  return async () => {
+    const now = new Set((await listVms(vboxmanage, 'runningvms')).map(({ id }) => id));
+    const before = running ?? now;
+    const changed = [...before, ...now].filter((id) => before.has(id) !== now.has(id));
+    running = now;
 
-/** Reports each VM whose value differs from the one before. */
-class Changes {
-  readonly #watcher: Watcher;
-  #previous: ReadonlyMap<string, string> | undefined;
-
-  constructor(watcher: Watcher) {
-    this.#watcher = watcher;
-  }
-
-  compare(current: ReadonlyMap<string, string>): void {
-    const previous = this.#previous ?? current;
-    this.#previous = current;
-    for (const id of new Set([...previous.keys(), ...current.keys()])) {
-      if (previous.get(id) !== current.get(id)) this.#watcher.changed(id);
-    }
-  }
+    const began = performance.now();
+    if (began < restUntil) return changed;
+    const latest = splitLongList(await vboxmanage.run(['list', '--long', 'vms']).catch(() => ''));
+    restUntil = began + (performance.now() - began) * LONG_LIST_REST;
+    const differing = [...latest.keys()].filter((id) => (blocks ?? latest).get(id) !== latest.get(id));
+    // A stopped VM that someone is still changing is left alone, lest the lock fail their next command.
+    changed.push(
+      ...differing.filter((id) => now.has(id)),
+      ...changing.filter((id) => !differing.includes(id)),
+    );
+    [blocks, changing] = [latest, differing.filter((id) => !now.has(id))];
+    return changed;
+  };
 }

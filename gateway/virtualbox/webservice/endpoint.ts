@@ -9,7 +9,8 @@ import {
   webServiceUntrusted,
 } from '../../../protocol/failures/virtualbox.ts';
 import type { WebServiceSettings } from '../../config/settings.ts';
-import { CONTENT_TYPE, type Fields, readEnvelope, writeEnvelope, type XmlElement } from './soap.ts';
+import type { XmlElement } from '../xml.ts';
+import { CONTENT_TYPE, type Fields, readEnvelope, writeEnvelope } from './soap.ts';
 
 export const CALL_TIMEOUT_MS = 20_000;
 const CONNECT_TIMEOUT_MS = 5000;

@@ -6,8 +6,9 @@ import {
 } from '../../../protocol/failures/virtualbox.ts';
 import type { WebServiceSettings } from '../../config/settings.ts';
 import { reported } from '../error.ts';
+import type { XmlElement } from '../xml.ts';
 import { type Endpoint, SoapFault } from './endpoint.ts';
-import type { Fields, Value, XmlElement } from './soap.ts';
+import type { Fields, Value } from './soap.ts';
 
 /** A web session. It notes every reference that it is given, so that all can be released together. */
 export class Logon {

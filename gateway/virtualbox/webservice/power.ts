@@ -1,5 +1,5 @@
 import type { Operation, Power } from '../capabilities/control.ts';
-import { withLoggedCause } from '../error.ts';
+import { needsEmergencyStop, withLoggedCause } from '../error.ts';
 import type { Ref } from './logon.ts';
 import { follow, launch, withConsole, withMutable } from './operations.ts';
 import type { WebService } from './service.ts';
@@ -40,5 +40,12 @@ async function start(machine: Ref, operation?: Operation): Promise<void> {
 const discard = (machine: Ref) =>
   withMutable(machine, (mutable) => mutable.call('discardSavedState', { fRemoveFile: true }));
 
-const powerDown = (machine: Ref, operation?: Operation) =>
-  withConsole(machine, (console) => follow(console.open('IProgress', 'powerDown'), operation));
+async function powerDown(machine: Ref, operation?: Operation): Promise<void> {
+  try {
+    await withConsole(machine, (console) => follow(console.open('IProgress', 'powerDown'), operation));
+  } catch (error) {
+    if (!needsEmergencyStop(error)) throw error;
+    const session = await machine.logon.newSession();
+    await machine.openAll('IProgress', 'launchVMProcess', { session: session.id, name: 'emergencystop' });
+  }
+}

@@ -6,8 +6,13 @@ import type { WebService } from './service.ts';
 const MAX_TELEPORT_DOWNTIME_MS = 250;
 
 export const teleporter = (service: WebService): Teleporter => ({
-  async receive(id, { port, password }) {
-    const settings = { teleporterPort: port, teleporterPassword: password, teleporterEnabled: true };
+  async receive(id, { bind, port, password }) {
+    const settings = {
+      teleporterAddress: bind,
+      teleporterPort: port,
+      teleporterPassword: password,
+      teleporterEnabled: true,
+    };
     await service.change(id, (mutable) => mutable.set(settings));
     try {
       // This takes no turn: it lasts until the teleport is over, and a power-off has to get past it.

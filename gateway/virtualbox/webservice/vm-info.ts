@@ -1,5 +1,4 @@
 import type { Drive, Snapshot, UsbSettings, VmDetails } from '../../../protocol/virtualbox/api.ts';
-import { VM_STATES, type VmState } from '../../../protocol/virtualbox/states.ts';
 import {
   driveAt,
   INACCESSIBLE_NAME,
@@ -8,6 +7,7 @@ import {
   type VmEntry,
   type VmInfo,
 } from '../capabilities/inventory.ts';
+import { toVmState } from '../machine-state.ts';
 import { takesAllRemoteDevices, USB_FILTER_SETTINGS } from '../usb-filter.ts';
 import { readVrde } from './display.ts';
 import type { Ref } from './logon.ts';
@@ -15,20 +15,6 @@ import { otherwise } from './operations.ts';
 import { readSerialPorts } from './serial.ts';
 
 export const MAX_SNAPSHOTS = 1000;
-
-/** The other states differ from `showvminfo`'s spelling only by their capitals. */
-export const RENAMED_STATES: Readonly<Record<string, VmState>> = {
-  PoweredOff: 'poweroff',
-  AbortedSaved: 'aborted-saved',
-  Stuck: 'gurumeditation',
-  DeletingSnapshotOnline: 'deletingsnapshotlive',
-  DeletingSnapshotPaused: 'deletingsnapshotlivepaused',
-};
-
-export function toVmState(name: string): VmState {
-  const spelling = RENAMED_STATES[name] ?? name.toLowerCase();
-  return VM_STATES.find((state) => state === spelling) ?? 'unknown';
-}
 
 export async function readEntries(virtualBox: Ref): Promise<VmEntry[]> {
   const entries: VmEntry[] = [];

@@ -24,10 +24,17 @@ export function processFamily(name: string): { parents: number[]; children: numb
 }
 
 /** User and system time of all threads, or NaN where it cannot be read. */
-export function cpuMs(pids: number[]): number {
+export function cpuMs(pids: number[], { withChildren = false } = {}): number {
   const stats = pids.map((pid) => procFile(pid, 'stat')).filter(Boolean);
-  // proc(5): utime and stime are fields 14 and 15; the name in brackets is field 2.
-  const ticks = stats.flatMap((stat) => stat.split(') ').at(-1)!.split(' ').slice(11, 13).map(Number));
+  // proc(5): utime and stime are fields 14 and 15, and those of ended children the next two. The name is field 2.
+  const ticks = stats.flatMap((stat) =>
+    stat
+      .split(') ')
+      .at(-1)!
+      .split(' ')
+      .slice(11, withChildren ? 15 : 13)
+      .map(Number),
+  );
   return total(ticks) * MS_PER_CLOCK_TICK;
 }
 

@@ -11,6 +11,7 @@ import { slowLink } from './slow-link.ts';
 import { sound } from './sound.ts';
 import { usb } from './usb.ts';
 import { hiddenTab, manyViewers, stalledViewer } from './viewers.ts';
+import { watching } from './watching.ts';
 
 /** In the order of the table. A new scene is a file in this folder and a line here. */
 export const SCENES: Scene[] = [
@@ -31,5 +32,6 @@ export const SCENES: Scene[] = [
   recordedScroll,
   sound,
   auditSearch,
+  watching,
   scriptSize,
 ];

@@ -6,10 +6,12 @@ import { readRdpFile } from '../../../gateway/config/rdp-file.ts';
 import { decodeOutput } from '../../../gateway/virtualbox/computer/encoding.ts';
 import {
   parseDefaultModule,
-  parseStateTimes,
+  parseOsTypes,
   parseVmList,
+  splitLongList,
 } from '../../../gateway/virtualbox/vboxmanage/lists.ts';
 import { parseMachineReadable } from '../../../gateway/virtualbox/vboxmanage/machine-readable.ts';
+import { parseSettingsFile } from '../../../gateway/virtualbox/vboxmanage/observer/settings-file.ts';
 import { parseError } from '../../../gateway/virtualbox/vboxmanage/program.ts';
 import { parseSnapshots } from '../../../gateway/virtualbox/vboxmanage/snapshot-list.ts';
 import { readDetails, readVmInfo } from '../../../gateway/virtualbox/vboxmanage/vm-info.ts';
@@ -76,7 +78,9 @@ export const textTargets = {
       readVmInfo(UUID, values);
       readDetails(values);
       parseVmList(text);
-      parseStateTimes(text);
+      splitLongList(text);
+      parseOsTypes(text);
+      parseSettingsFile(text, '/a.vbox');
       parseDefaultModule(text, text, '7.1.0');
       parseSnapshots(text, second);
       parseError(text, 'It failed.');

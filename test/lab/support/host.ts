@@ -39,6 +39,13 @@ export async function startHost({ prefix = [] } = {}) {
   };
   const info = async (vm) => parseInfo(await manage('showvminfo', vm, '--machinereadable'));
 
+  const services = () =>
+    processesOf(home).filter((pid) =>
+      /^(VBoxSVC|VBoxXPCOMIPCD|vboxwebsrv)$/m.test(
+        unlessGone(() => readFileSync(`/proc/${pid}/comm`, 'utf8')),
+      ),
+    );
+
   await manage('setproperty', 'machinefolder', home);
   return {
     home,
@@ -62,8 +69,8 @@ export async function startHost({ prefix = [] } = {}) {
     },
 
     /** Starts `vboxwebsrv`, on loopback and with no password by default. Resolves with its port. */
-    async startWebService({ address = '127.0.0.1', authentication = 'null', args = [] } = {}) {
-      const port = await freePort();
+    async startWebService({ address = '127.0.0.1', authentication = 'null', args = [], port } = {}) {
+      port ??= await freePort();
       await manage('setproperty', 'websrvauthlibrary', authentication);
       const [program, ...rest] = [...prefix, 'vboxwebsrv', '--host', address, '--port', `${port}`, ...args];
       const service = spawn(program, rest, { ...options, stdio: 'ignore' });
@@ -74,11 +81,12 @@ export async function startHost({ prefix = [] } = {}) {
       return port;
     },
 
+    services,
+    /** Kills all its processes. The next command starts VBoxSVC again, which reads its files anew. */
+    crash: () => killAll(() => processesOf(home)),
+
     async close() {
-      for (let left = processesOf(home); left.length > 0; left = processesOf(home)) {
-        for (const pid of left) unlessGone(() => process.kill(pid, 'SIGKILL'));
-        await sleep(50);
-      }
+      await killAll(() => processesOf(home));
       for (const folder of [home, join(tmpdir(), `.vbox-${env.VBOX_IPC_SOCKETID}-ipc`)]) {
         rmSync(folder, { recursive: true, force: true });
       }
@@ -101,6 +109,13 @@ const processesOf = (home) =>
       unlessGone(() => readFileSync(`/proc/${pid}/environ`, 'latin1').includes(`VBOX_USER_HOME=${home}\0`)),
     )
     .map(Number);
+
+async function killAll(find) {
+  for (let left = find(); left.length > 0; left = find()) {
+    for (const pid of left) unlessGone(() => process.kill(pid, 'SIGKILL'));
+    await sleep(50);
+  }
+}
 
 function unlessGone(touchProcess) {
   try {

@@ -60,7 +60,7 @@ describe.skipIf(sharedIsMissing).each(['\n', '\r\n'])('published VBoxManage outp
 
   it.each(Object.entries(EXPECTED))('showvminfo %s', (name, expected) => {
     const values = parseMachineReadable(read(`showvminfo-${name}`));
-    expect({ ...readVmInfo('id', values), ...readDetails(values) }).toMatchObject(expected);
+    expect({ vrde: undefined, ...readVmInfo('id', values), ...readDetails(values) }).toMatchObject(expected);
   });
 
   it('list vms', () => {

@@ -29,15 +29,15 @@ function CardView({ machine }: MachineProps) {
       </a>
       <div class="card-body">
         <div class="card-heading">
-          <div class="grow">
-            <a class="card-name truncate" href={href} title={machine.name}>
-              {machine.name}
-            </a>
-            <div class="row">
-              <MachineState machine={machine} />
-            </div>
+          <a class="card-name truncate" href={href} title={machine.name}>
+            {machine.name}
+          </a>
+          <div class="card-actions">
+            <Slot name="cardActions" machine={machine} />
           </div>
-          <Slot name="cardActions" machine={machine} />
+          <div class="card-state">
+            <MachineState machine={machine} />
+          </div>
         </div>
         {/* That a stopped machine has no console goes without saying. */}
         {!available && isLive(machine.state) && <p class="muted small">{reason}</p>}

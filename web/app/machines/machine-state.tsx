@@ -10,7 +10,7 @@ export function MachineState({ machine }: MachineProps) {
   return (
     <>
       <Status tone={tone}>{label}</Status>
-      {what && <span class="machine-kind muted small truncate">{what}</span>}
+      {what && <span class="muted small">{what}</span>}
     </>
   );
 }

@@ -1,16 +1,11 @@
 import { signal } from '@preact/signals';
+import type { MachineChanges, MachineSummary } from '../../../protocol/api/machines.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import type { Failure } from '../../../protocol/failures/failure.ts';
 import { gatewaySilent } from '../../../protocol/failures/page.ts';
-import type { MachineSummary } from '../../../protocol/relay/machine.ts';
 import { type Attempt, Reconnector } from '../../socket/reconnector.ts';
 import { WatchedSocket } from '../../socket/watched-socket.ts';
-import { type ApiError, api } from '../api.ts';
-
-interface Changes {
-  readonly changed: readonly MachineSummary[];
-  readonly removed: readonly string[];
-}
+import { type ApiError, request } from '../request.ts';
 
 /** By id; undefined until the gateway has answered. A summary that has not changed keeps its identity. */
 export const machines = signal<ReadonlyMap<string, MachineSummary>>();
@@ -34,7 +29,7 @@ export function watchMachines(): () => void {
 /** HTTP goes first: it can say why it was refused, and it passes a proxy that stops WebSockets. */
 async function connect(attempt: Attempt): Promise<void> {
   try {
-    const summaries = await api<MachineSummary[]>('machines');
+    const summaries = await request('GET /api/machines');
     if (attempt.lifetime.ended) return;
     machines.value = new Map(byId(summaries));
     outage.value = undefined;
@@ -53,7 +48,7 @@ function listen(attempt: Attempt): void {
     outage.value = stalled ? gatewaySilent() : undefined;
   });
   socket.onData((text) => {
-    const { changed, removed }: Changes = JSON.parse(text as string);
+    const { changed, removed }: MachineChanges = JSON.parse(text as string);
     if (!known) attempt.succeed();
     else if (changed.length + removed.length === 0) return;
     known = new Map([...(known ?? []), ...byId(changed)]);

@@ -42,5 +42,5 @@ async function setUp(vm: VmSummary, { number, connectedTo }: SerialPortSummary):
       message: `It will no longer be connected to ${connectedTo}.`,
       action: 'Set up',
     }));
-  if (agreed) await run(vm, ['serial', String(number)], { method: 'PUT' });
+  if (agreed) await run(vm, 'PUT /api/machines/:id/serial/:port', { port: number });
 }

@@ -9,10 +9,7 @@ import { Button, type ButtonVariant } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
 import { Callout } from '../ui/status.tsx';
 import { isBusy, run } from './tasks.ts';
-
-interface VmProps {
-  readonly vm: VmSummary;
-}
+import type { VmProps } from './vm-props.ts';
 
 /** A cure that has one of these asks first. */
 const SIDE_EFFECTS: Partial<Record<CureId, string>> = {
@@ -46,7 +43,7 @@ async function applyCure(vm: VmSummary, { id, label, suspends }: Cure): Promise<
   const message = effects.filter(Boolean).join(' ');
   if (message && !(await confirm({ title: `Change the display of “${vm.name}”?`, message, action: label })))
     return;
-  await run(vm, ['cures', id]);
+  await run(vm, 'POST /api/machines/:id/cures/:cure', { cure: id });
 }
 
 export function CureButton({

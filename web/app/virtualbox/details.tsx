@@ -1,30 +1,21 @@
 import type { ComponentChildren } from 'preact';
-import type { HostSummary, VmDetails } from '../../../protocol/virtualbox/api.ts';
+import type { VmDetails } from '../../../protocol/virtualbox/api.ts';
 import { isStopped } from '../../../protocol/virtualbox/states.ts';
 import { Callout } from '../ui/status.tsx';
-import { Loaded, useAnswer } from '../use-answer.tsx';
+import { Loaded, useRequest } from '../use-answer.tsx';
 import { CureButton, DisplayNotices } from './cures.tsx';
 import { Drives } from './drives.tsx';
-import type { VmProps } from './mounts.tsx';
-import { TaskProgress } from './notices.tsx';
 import { Snapshots } from './snapshots.tsx';
-import { useCloseWatch } from './use-close-watch.ts';
+import { TaskFailure, TaskProgress } from './task-notices.tsx';
 import { useDetails } from './use-details.ts';
+import type { VmProps } from './vm-props.ts';
 
 export function DetailSections({ vm }: VmProps) {
-  useCloseWatch(vm.id);
   const { reason, nextStep, cure } = vm.console;
-  const failure = vm.task?.error;
   return (
     <>
       <TaskProgress vm={vm} />
-      {failure && (
-        <Callout
-          tone="warning"
-          message={`${vm.task.label} failed. ${failure.message}`}
-          nextStep={failure.nextStep}
-        />
-      )}
+      <TaskFailure vm={vm} />
       {reason && (cure || !isStopped(vm.state)) && (
         <Callout message={reason} nextStep={nextStep}>
           {cure && <CureButton vm={vm} cure={cure} />}
@@ -64,7 +55,7 @@ const Section = ({ title, children }: { title: string; children: ComponentChildr
 );
 
 function Facts({ vm, details }: VmProps & { details: VmDetails }) {
-  const host = useAnswer<HostSummary[]>('hosts').value?.find(({ id }) => id === vm.host);
+  const host = useRequest('GET /api/hosts', {}).value?.find(({ id }) => id === vm.host);
   const facts = {
     Description: details.description,
     Host: host && [host.name, host.version && `VirtualBox ${host.version}`].filter(Boolean).join(', '),

@@ -5,12 +5,12 @@ import { route } from '../routes.ts';
 import { Dialog } from '../ui/dialog.tsx';
 import { Loaded } from '../use-answer.tsx';
 import { Drives } from './drives.tsx';
-import type { VmProps } from './mounts.tsx';
-import { TaskProgress } from './notices.tsx';
 import { Snapshots } from './snapshots.tsx';
+import { TaskProgress } from './task-notices.tsx';
 import { findVm } from './tasks.ts';
 import { TeleportDialog } from './teleport.tsx';
 import { useDetails } from './use-details.ts';
+import type { VmProps } from './vm-props.ts';
 
 const close = () => {
   shown.value = undefined;

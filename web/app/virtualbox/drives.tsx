@@ -1,17 +1,21 @@
 import { Disc3 } from 'lucide-preact';
 import { useState } from 'preact/hooks';
-import type { Drive, IsoImage, IsoLibrary, Problem } from '../../../protocol/virtualbox/api.ts';
-import { machinePath } from '../api.ts';
+import type { Failure } from '../../../protocol/failures/failure.ts';
+import type { Drive, IsoImage, IsoLibrary } from '../../../protocol/virtualbox/api.ts';
+import { isSaved } from '../../../protocol/virtualbox/states.ts';
 import { may } from '../session.ts';
 import { Button } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
 import { Select } from '../ui/fields.tsx';
 import { Callout } from '../ui/status.tsx';
-import { Loaded, useAnswer } from '../use-answer.tsx';
-import type { VmProps } from './mounts.tsx';
+import { Loaded, useRequest } from '../use-answer.tsx';
+import { DiscardButton } from './task-notices.tsx';
 import { attempt, isBusy } from './tasks.ts';
+import { useTick } from './use-tick.ts';
+import type { VmProps } from './vm-props.ts';
 
 const MIB = 1024 * 1024;
+const LIBRARY_REFRESH_MS = 3000;
 
 type DrivesProps = VmProps & { drives: readonly Drive[] };
 
@@ -19,12 +23,31 @@ export function Drives({ vm, drives }: DrivesProps) {
   if (drives.length === 0) {
     return <p class="muted">It has no optical drive. Add one in its VirtualBox settings, under Storage.</p>;
   }
-  if (!may(vm, 'administer')) return <p class="muted">Only an administrator of this VM may change discs.</p>;
-  return <DriveRows vm={vm} drives={drives} />;
+  const mayChange = may(vm, 'administer');
+  if (mayChange && !isSaved(vm.state)) return <DriveRows vm={vm} drives={drives} />;
+  return (
+    <>
+      {drives.map((drive) => (
+        <div key={drive.id} class="vm-drive row">
+          <Disc drive={drive} />
+        </div>
+      ))}
+      {mayChange ? (
+        <Callout
+          message="The discs of a saved VM cannot be changed."
+          nextStep="Start it, or discard its saved state."
+        >
+          <DiscardButton vm={vm} />
+        </Callout>
+      ) : (
+        <p class="muted">Only an administrator of this VM may change discs.</p>
+      )}
+    </>
+  );
 }
 
 function DriveRows({ vm, drives }: DrivesProps) {
-  const library = useAnswer<IsoLibrary>(machinePath(vm.id, 'isos'));
+  const library = useRequest('GET /api/machines/:id/isos', { id: vm.id }, useTick(LIBRARY_REFRESH_MS));
   return (
     <>
       {drives.map((drive) => (
@@ -35,12 +58,16 @@ function DriveRows({ vm, drives }: DrivesProps) {
   );
 }
 
-function LibraryNotes({ folders, images, problems }: IsoLibrary) {
+function LibraryNotes({ folders, setting, images, problems }: IsoLibrary) {
   if (folders.length === 0) {
     return (
       <Callout
         message="No folder of ISO images is allowed on this host."
-        nextStep="The operator allows one with --iso-dir FOLDER."
+        nextStep={
+          setting === '--iso-dir'
+            ? 'The operator allows one with --iso-dir FOLDER.'
+            : "The operator allows one with this host's isoFolders in the configuration file."
+        }
       />
     );
   }
@@ -54,19 +81,30 @@ function labelOf(image: IsoImage, images: readonly IsoImage[]): string {
   return `${ambiguous ? image.path : image.name} (${Math.ceil(image.bytes / MIB).toLocaleString()} MB)`;
 }
 
+const placeOf = ({ controller, port, device }: Drive) => `${controller}, port ${port}, device ${device}`;
+
+const Disc = ({ drive }: { drive: Drive }) => (
+  <>
+    <Disc3 />
+    <div class="grow">
+      <strong>{drive.medium ?? 'Empty'}</strong>
+      <p class="muted small">{placeOf(drive)}</p>
+    </div>
+  </>
+);
+
 function DriveRow({ vm, drive, images }: VmProps & { drive: Drive; images: readonly IsoImage[] }) {
   const [chosen, setChosen] = useState<string>();
-  const [problem, setProblem] = useState<Problem>();
-  const path = chosen ?? images[0]?.path;
-  const place = `${drive.controller}, port ${drive.port}, device ${drive.device}`;
+  const [problem, setProblem] = useState<Failure>();
+  const path = (images.find((image) => image.path === chosen) ?? images[0])?.path;
 
   async function change(iso: string | null) {
     const send = (force: boolean) =>
-      attempt(vm.id, ['drives', drive.id], { method: 'PUT', body: { iso, force } });
+      attempt(vm, 'PUT /api/machines/:id/drives/:drive', { drive: drive.id, body: { iso, force } });
     setProblem(undefined);
     const failure = await send(false);
     const forced =
-      failure?.message.includes('VERR_PDM_MEDIA_LOCKED') &&
+      failure?.params?.cause === 'drive-locked' &&
       (await confirm({
         title: `Force the disc out of “${vm.name}”?`,
         message:
@@ -78,13 +116,9 @@ function DriveRow({ vm, drive, images }: VmProps & { drive: Drive; images: reado
   }
 
   return (
-    <fieldset class="vm-drive stack" aria-label={place}>
+    <fieldset class="vm-drive stack" aria-label={placeOf(drive)}>
       <div class="row">
-        <Disc3 />
-        <div class="grow">
-          <strong>{drive.medium ?? 'Empty'}</strong>
-          <p class="muted small">{place}</p>
-        </div>
+        <Disc drive={drive} />
         {drive.medium !== undefined && (
           <Button busy={isBusy(vm)} onClick={() => change(null)}>
             Eject

@@ -1,24 +1,20 @@
 import { useEffect, useState } from 'preact/hooks';
 import type { HostSummary } from '../../../protocol/virtualbox/api.ts';
 import { Callout } from '../ui/status.tsx';
-import { useAnswer } from '../use-answer.tsx';
+import { useRequest } from '../use-answer.tsx';
+import { useTick } from './use-tick.ts';
 
 /** The gateway answers from memory. A host without VMs shows in no event. */
 const REFRESH_MS = 3000;
 
 export function HostNotices() {
-  const [tick, setTick] = useState(0);
-  const { value: hosts } = useAnswer<HostSummary[]>('hosts', tick);
-  const worthAsking = hosts?.length !== 0;
-  useEffect(() => {
-    if (!worthAsking) return undefined;
-    const timer = setInterval(() => document.hidden || setTick((count) => count + 1), REFRESH_MS);
-    return () => clearInterval(timer);
-  }, [worthAsking]);
+  const [worthAsking, setWorthAsking] = useState(true);
+  const { value: hosts } = useRequest('GET /api/hosts', {}, useTick(worthAsking ? REFRESH_MS : undefined));
+  useEffect(() => setWorthAsking(hosts?.length !== 0), [hosts]);
   return hosts?.map((host) => <HostNotice key={host.id} host={host} />);
 }
 
-function HostNotice({ host: { name, status, problem, standIn } }: { host: HostSummary }) {
+function HostNotice({ host: { name, status, problem, warning, standIn } }: { host: HostSummary }) {
   if (problem)
     return (
       <Callout
@@ -28,6 +24,8 @@ function HostNotice({ host: { name, status, problem, standIn } }: { host: HostSu
       />
     );
   if (status === 'connecting') return <Callout message={`Connecting to ${name}…`} />;
+  if (warning)
+    return <Callout tone="warning" message={`${name}: ${warning.message}`} nextStep={warning.nextStep} />;
   if (!standIn) return null;
   return (
     <Callout

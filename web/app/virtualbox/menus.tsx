@@ -5,9 +5,9 @@ import { may } from '../session.ts';
 import { IconButton } from '../ui/button.tsx';
 import { Menu, MenuItem, MenuNote, MenuSeparator } from '../ui/menu.tsx';
 import { showDialog } from './dialogs.tsx';
-import type { VmProps } from './mounts.tsx';
 import { POWER_COMMANDS, power, startEnablesDisplay, startWithConsole } from './power.ts';
 import { isBusy } from './tasks.ts';
+import type { VmProps } from './vm-props.ts';
 
 export function CardActions({ vm }: VmProps) {
   const start = () => {
@@ -51,7 +51,12 @@ function Commands({ vm }: VmProps) {
       {actions.map((action) => {
         const { label, risk, ...look } = POWER_COMMANDS[action];
         return (
-          <MenuItem key={action} {...look} disabled={busy} onSelect={() => power(vm, action)}>
+          <MenuItem
+            key={action}
+            {...look}
+            disabled={busy && action !== 'poweroff'}
+            onSelect={() => power(vm, action)}
+          >
             {risk ? `${label}…` : label}
           </MenuItem>
         );

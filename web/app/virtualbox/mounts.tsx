@@ -1,15 +1,12 @@
 /** The parts that `features.ts` mounts. Their code is fetched only where there is a VM. */
 import type { ComponentType } from 'preact';
-import { isVm, type VmSummary } from '../../../protocol/virtualbox/api.ts';
+import { isVm } from '../../../protocol/virtualbox/api.ts';
 import { machines } from '../machines/store.ts';
 import { onDemand } from '../on-demand.tsx';
 import type { MachineProps } from '../slice.ts';
+import type { VmProps } from './vm-props.ts';
 
 type Parts = typeof import('./parts.ts');
-
-export interface VmProps {
-  readonly vm: VmSummary;
-}
 
 const forVm = (choose: (parts: Parts) => ComponentType<VmProps>) =>
   onDemand<MachineProps>(

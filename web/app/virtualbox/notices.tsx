@@ -2,24 +2,11 @@ import { Play } from 'lucide-preact';
 import { isLive, isStopped } from '../../../protocol/virtualbox/states.ts';
 import { may } from '../session.ts';
 import { Button } from '../ui/button.tsx';
-import { Progress } from '../ui/progress.tsx';
 import { CardWarning, CureButton } from './cures.tsx';
-import type { VmProps } from './mounts.tsx';
 import { power, startEnablesDisplay, startWithConsole } from './power.ts';
+import { CardFailure, TaskFailure, TaskProgress } from './task-notices.tsx';
 import { isBusy } from './tasks.ts';
-import { useCloseWatch } from './use-close-watch.ts';
-
-export function TaskProgress({ vm: { task } }: VmProps) {
-  if (task?.status !== 'running') return null;
-  return (
-    <div class="vm-task">
-      <span class="small muted">
-        {task.label}… {task.percent !== undefined && `${task.percent}%`}
-      </span>
-      <Progress label={task.label} percent={task.percent} />
-    </div>
-  );
-}
+import type { VmProps } from './vm-props.ts';
 
 export function CardNotices({ vm }: VmProps) {
   if (isBusy(vm)) return <TaskProgress vm={vm} />;
@@ -28,6 +15,7 @@ export function CardNotices({ vm }: VmProps) {
     <>
       {vm.state === 'inaccessible' && <p class="muted small">{reason}</p>}
       {isLive(vm.state) && !vm.console.available && <CureButton vm={vm} cure={cure} />}
+      <CardFailure vm={vm} />
       <CardWarning vm={vm} />
     </>
   );
@@ -54,13 +42,13 @@ export function ConsoleBanner({ vm }: VmProps) {
 
 /** Under the reason why there is no console. */
 export function Remedies({ vm }: VmProps) {
-  useCloseWatch(vm.id);
   if (isBusy(vm)) return <TaskProgress vm={vm} />;
   const { cure } = vm.console;
   if (!isStopped(vm.state) || !may(vm, 'power')) return <CureButton vm={vm} cure={cure} variant="primary" />;
   const enables = startEnablesDisplay(vm);
   return (
     <>
+      <TaskFailure vm={vm} />
       {!enables && <CureButton vm={vm} cure={cure} variant="primary" />}
       <Button
         variant={cure && !enables ? 'secondary' : 'primary'}

@@ -1,10 +1,11 @@
 import { type LucideIcon, Pause, Play, Power, RotateCcw, Save, Trash2, Unplug } from 'lucide-preact';
 import type { PowerRequest, VmSummary } from '../../../protocol/virtualbox/api.ts';
 import type { PowerAction } from '../../../protocol/virtualbox/states.ts';
+import { ApiError } from '../request.ts';
 import { may } from '../session.ts';
 import { confirm } from '../ui/confirm.tsx';
 import { toast } from '../ui/toast.tsx';
-import { run } from './tasks.ts';
+import { attempt, findVm, run, toastFailure } from './tasks.ts';
 
 interface Command {
   readonly label: string;
@@ -46,8 +47,8 @@ export const POWER_COMMANDS: Record<PowerAction, Command> = {
   },
 };
 
-export const sendPower = (vm: VmSummary, body: PowerRequest): Promise<boolean> =>
-  run(vm, ['power'], { body });
+const sendPower = (vm: VmSummary, body: PowerRequest): Promise<boolean> =>
+  run(vm, 'POST /api/machines/:id/power', { body });
 
 export async function power(vm: VmSummary, action: PowerAction): Promise<void> {
   const { label, risk, danger = false } = POWER_COMMANDS[action];
@@ -65,5 +66,10 @@ export async function power(vm: VmSummary, action: PowerAction): Promise<void> {
 export const startEnablesDisplay = (vm: VmSummary): boolean =>
   vm.console.cure?.withStart === true && may(vm, 'administer');
 
-export const startWithConsole = (vm: VmSummary): Promise<boolean> =>
-  sendPower(vm, { action: 'start', withConsole: true });
+/** For the console's page, which shows how the task has failed. Only a refusal to begin it is left to tell. */
+export async function startWithConsole(vm: VmSummary): Promise<void> {
+  const failure = await attempt(vm, 'POST /api/machines/:id/power', {
+    body: { action: 'start', withConsole: true },
+  });
+  if (failure instanceof ApiError && findVm(vm.id)?.state !== 'starting') toastFailure(vm, failure);
+}

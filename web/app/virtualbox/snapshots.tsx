@@ -12,9 +12,8 @@ import { Button, IconButton } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
 import { TextArea, TextField } from '../ui/fields.tsx';
 import { Badge } from '../ui/status.tsx';
-import type { VmProps } from './mounts.tsx';
-import { sendPower } from './power.ts';
 import { isBusy, run } from './tasks.ts';
+import type { VmProps } from './vm-props.ts';
 
 interface TreeProps extends VmProps {
   readonly snapshots: readonly Snapshot[];
@@ -71,7 +70,7 @@ function Branches({ vm, snapshots, parent }: TreeProps & { parent?: string }) {
 
 function SnapshotRow({ vm, snapshot }: VmProps & { snapshot: Snapshot }) {
   const { name, description, current } = snapshot;
-  const disabled = isBusy(vm) || !may(vm, 'administer');
+  const mayRestore = may(vm, 'restore') && (!isLive(vm.state) || may(vm, 'power'));
   return (
     <div class={current ? 'snapshot current' : 'snapshot'}>
       <div class="grow">
@@ -81,13 +80,13 @@ function SnapshotRow({ vm, snapshot }: VmProps & { snapshot: Snapshot }) {
       <IconButton
         icon={History}
         label={`Restore ${name}`}
-        disabled={disabled}
+        disabled={isBusy(vm) || !mayRestore}
         onClick={() => restore(vm, snapshot)}
       />
       <IconButton
         icon={Trash2}
         label={`Delete ${name}`}
-        disabled={disabled}
+        disabled={isBusy(vm) || !may(vm, 'administer')}
         onClick={() => remove(vm, snapshot)}
       />
     </div>
@@ -102,8 +101,8 @@ async function restore(vm: VmSummary, { id, name }: Snapshot): Promise<void> {
     action: live ? 'Power off and restore' : 'Restore',
     danger: true,
   });
-  if (!agreed || (live && !(await sendPower(vm, { action: 'poweroff' })))) return;
-  await run(vm, ['snapshots', id, 'restore']);
+  const query = live ? ({ poweroff: 'true' } as const) : {};
+  if (agreed) await run(vm, 'POST /api/machines/:id/snapshots/:snapshot/restore', { snapshot: id, query });
 }
 
 async function remove(vm: VmSummary, { id, name }: Snapshot): Promise<void> {
@@ -114,18 +113,24 @@ async function remove(vm: VmSummary, { id, name }: Snapshot): Promise<void> {
     action: 'Delete',
     danger: true,
   });
-  if (agreed) await run(vm, ['snapshots', id], { method: 'DELETE' });
+  if (agreed) await run(vm, 'DELETE /api/machines/:id/snapshots/:snapshot', { snapshot: id });
 }
 
 const focus = (form: HTMLFormElement | null) => form?.querySelector('input')?.select();
 
+function suggestName(snapshots: readonly Snapshot[]): string {
+  const numbers = snapshots.map(({ name }) => Number(/^Snapshot (\d{1,9})$/.exec(name)?.[1] ?? 0));
+  return `Snapshot ${Math.max(snapshots.length, ...numbers) + 1}`;
+}
+
 /** It stays open after a failure, with what was typed. */
 function TakeForm({ vm, snapshots, onClose }: TreeProps & { onClose(): void }) {
-  const [name, setName] = useState(`Snapshot ${snapshots.length + 1}`);
+  const [name, setName] = useState(() => suggestName(snapshots));
   const [description, setDescription] = useState('');
   const submit = async (event: Event) => {
     event.preventDefault();
-    if (!isBusy(vm) && (await run(vm, ['snapshots'], { body: { name, description } }))) onClose();
+    if (!isBusy(vm) && (await run(vm, 'POST /api/machines/:id/snapshots', { body: { name, description } })))
+      onClose();
   };
   return (
     <form class="stack" ref={focus} onSubmit={submit}>

@@ -3,18 +3,21 @@ import { DEFAULT_TELEPORT_PORT, isVm } from '../../../protocol/virtualbox/api.ts
 import { TELEPORT_TARGET_STATES } from '../../../protocol/virtualbox/states.ts';
 import { machines } from '../machines/store.ts';
 import { useHostNames } from '../machines/use-host-names.ts';
+import { may } from '../session.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { Select, TextField } from '../ui/fields.tsx';
 import { Callout } from '../ui/status.tsx';
 import { toast } from '../ui/toast.tsx';
-import type { VmProps } from './mounts.tsx';
 import { isBusy, run } from './tasks.ts';
+import type { VmProps } from './vm-props.ts';
 
 export function TeleportDialog({ vm, onClose }: VmProps & { onClose(): void }) {
   const vms = [...(machines.value?.values() ?? [])].filter(isVm);
   const hosts = useHostNames(vms);
-  const targets = vms.filter((other) => TELEPORT_TARGET_STATES.includes(other.state) && !isBusy(other));
+  const targets = vms.filter(
+    (other) => TELEPORT_TARGET_STATES.includes(other.state) && !isBusy(other) && may(other, 'administer'),
+  );
   const [chosen, setChosen] = useState('');
   const [port, setPort] = useState(String(DEFAULT_TELEPORT_PORT));
   const target = targets.find(({ id }) => id === chosen);
@@ -22,7 +25,9 @@ export function TeleportDialog({ vm, onClose }: VmProps & { onClose(): void }) {
   async function teleport() {
     if (!target) return;
     onClose();
-    if (await run(vm, ['teleport'], { body: { target: target.id, port: Number(port) } })) {
+    if (
+      await run(vm, 'POST /api/machines/:id/teleport', { body: { target: target.id, port: Number(port) } })
+    ) {
       toast({ level: 'info', message: `${vm.name} now runs as ${target.name}.` });
     }
   }

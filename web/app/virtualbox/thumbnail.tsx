@@ -1,8 +1,8 @@
 import { useEffect, useRef } from 'preact/hooks';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
 import { urlOf } from '../request.ts';
-import type { VmProps } from './mounts.tsx';
 import { isBusy } from './tasks.ts';
+import type { VmProps } from './vm-props.ts';
 
 const REFRESH_MS = 15_000;
 /** A browser opens six connections to a host, and a person's click must not queue behind pictures. */

@@ -1,6 +1,5 @@
-import type { VmDetails, VmSummary } from '../../../protocol/virtualbox/api.ts';
-import { machinePath } from '../api.ts';
-import { type Answer, useAnswer } from '../use-answer.tsx';
+import type { VmSummary } from '../../../protocol/api/machines.ts';
+import { useRequest } from '../use-answer.tsx';
 
-export const useDetails = (vm: VmSummary): Answer<VmDetails> =>
-  useAnswer(machinePath(vm.id, 'details'), vm.revision);
+export const useDetails = ({ id, revision }: VmSummary) =>
+  useRequest('GET /api/machines/:id/details', { id }, revision);

@@ -1,0 +1,81 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isStopped, type VmState } from '../../../../protocol/virtualbox/states.ts';
+import { coalesce } from '../../../base/scheduling.ts';
+import type { Computer } from '../../computer/computer.ts';
+import { pathsOn } from './registry.ts';
+import { parseSettingsFile, type SettingsFile } from './settings-file.ts';
+import { VmLog } from './vm-log.ts';
+
+/** VirtualBox saves a file by moving the old one away, and then the new one in. */
+const SAVE_GAP_MS = 200;
+
+/** The states that `list runningvms` lists. */
+const LISTED_STATES: readonly VmState[] = [
+  'running',
+  'paused',
+  'teleporting',
+  'teleportingpausedvm',
+  'livesnapshotting',
+];
+
+/** What a VM's two files say of it. */
+export class VmFiles {
+  readonly paths: readonly [settings: string, log: string];
+  readonly log: VmLog;
+  /** Undefined where only VirtualBox can say what the file holds. */
+  settings: SettingsFile | undefined;
+  /** Its process's, while it has one. */
+  liveState: VmState | undefined;
+  /** Differs whenever something may have changed. */
+  stamp = '';
+  readonly #id: string;
+  readonly #computer: Computer;
+  readonly #listRunning: () => Promise<ReadonlySet<string>>;
+  #versions: readonly (string | undefined)[] = ['unread', 'unread'];
+  #confirmedPid: number | undefined;
+
+  constructor(id: string, path: string, computer: Computer, listRunning: () => Promise<ReadonlySet<string>>) {
+    const { dirname, join } = pathsOn(computer);
+    this.log = new VmLog(computer, join(dirname(path), 'Logs', 'VBox.log'));
+    this.paths = [path, this.log.path];
+    this.#id = id;
+    this.#computer = computer;
+    this.#listRunning = listRunning;
+  }
+
+  /** Whether `update` would find nothing new, given the files' versions now. */
+  async isCurrent(versions: readonly (string | undefined)[]): Promise<boolean> {
+    if (versions.some((version, index) => version !== this.#versions[index])) return false;
+    return this.liveState === undefined || this.#computer.isRunning(this.log.pid!);
+  }
+
+  readonly update = coalesce(async () => {
+    const versions = await this.#computer.versions(this.paths);
+    if (await this.isCurrent(versions)) return;
+    if (versions[1] !== this.#versions[1]) await this.log.read();
+    if (versions[0] !== this.#versions[0]) {
+      this.settings =
+        (await this.#readSettings()) ?? (await sleep(SAVE_GAP_MS).then(() => this.#readSettings()));
+    }
+    this.liveState = await this.#findLiveState();
+    this.#versions = versions;
+    this.stamp = `${versions[0]} ${this.log.events} ${this.liveState}`;
+  });
+
+  async #readSettings(): Promise<SettingsFile | undefined> {
+    const [path] = this.paths;
+    const file = parseSettingsFile(String(await this.#computer.readFile(path).catch(() => '')), path);
+    return file?.id === this.#id ? file : undefined;
+  }
+
+  async #findLiveState(): Promise<VmState | undefined> {
+    const { pid, state } = this.log;
+    if (!pid || !state || isStopped(state) || !(await this.#computer.isRunning(pid))) return undefined;
+    // After a crash of the host, or in a copied folder, the log's number may be another process's.
+    if (pid !== this.#confirmedPid && LISTED_STATES.includes(state)) {
+      if (!(await this.#listRunning()).has(this.#id)) return undefined;
+      this.#confirmedPid = pid;
+    }
+    return state;
+  }
+}

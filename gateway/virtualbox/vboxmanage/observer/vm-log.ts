@@ -1,0 +1,69 @@
+import type { VmState } from '../../../../protocol/virtualbox/states.ts';
+import type { Computer } from '../../computer/computer.ts';
+import { toVmState } from '../../machine-state.ts';
+
+/** Holds when the log was opened, and by which process. */
+const HEAD_BYTES = 4096;
+const CHUNK_BYTES = 256 * 1024;
+
+/** Whatever a guest writes to the log has a prefix of its own after the time. */
+const line = (pattern: string) => new RegExp(`\\n[\\d:.]+ ${pattern}`, 'g');
+const PROCESS = line('Process ID: +(\\d+)');
+const EVENTS = line(
+  "(?:Console: Machine state changed to '(\\w+)'|(?:VRDP: TCP server listening on port|VNC: port6? =) (\\d+)|VRDP: TCP server closed)",
+);
+
+/** Follows a `VBox.log`, which is in English everywhere, and begins anew at each start of the VM. */
+export class VmLog {
+  readonly path: string;
+  pid: number | undefined;
+  /** The last that its process has written, whether or not that still runs. */
+  state: VmState | undefined;
+  /** Where the remote display listens, if the log says that it does. */
+  port: number | undefined;
+  /** Grows with each line that could change the three above. */
+  events = 0;
+  readonly #computer: Computer;
+  #opened = '';
+  #offset = 0;
+
+  constructor(computer: Computer, path: string) {
+    this.#computer = computer;
+    this.path = path;
+  }
+
+  /** Reads what was added since the last time. */
+  async read(): Promise<void> {
+    const head = await this.#readAt(0, HEAD_BYTES);
+    const [process] = head.matchAll(PROCESS);
+    const opened = head.slice(0, process?.index ?? 0);
+    if (opened !== this.#opened) {
+      this.#opened = opened;
+      this.#offset = 0;
+      this.pid = process && Number(process[1]);
+      this.state = this.port = undefined;
+      this.events++;
+      // The log of a VM that has long stopped has nothing to add to its settings file.
+      if (this.pid && !(await this.#computer.isRunning(this.pid))) this.pid = undefined;
+    }
+    for (let more = this.pid !== undefined; more; ) {
+      const text = await this.#readAt(this.#offset, CHUNK_BYTES);
+      more = text.length === CHUNK_BYTES;
+      // A line that is still being written waits. One that fills a chunk is of no interest.
+      const end = text.lastIndexOf('\n') > 0 ? text.lastIndexOf('\n') : more ? text.length : 0;
+      this.#offset += end;
+      for (const [, state, port] of text.slice(0, end).matchAll(EVENTS)) {
+        if (state) this.state = toVmState(state);
+        else this.port = Number(port) || undefined;
+        this.events++;
+      }
+    }
+  }
+
+  async #readAt(start: number, length: number): Promise<string> {
+    const bytes = await this.#computer
+      .readFile(this.path, { start, end: start + length })
+      .catch(() => undefined);
+    return bytes?.toString('latin1') ?? '';
+  }
+}

@@ -1,0 +1,80 @@
+import { signal } from '@preact/signals';
+import { Trash2, TriangleAlert } from 'lucide-preact';
+import type { VmSummary } from '../../../protocol/api/machines.ts';
+import { isSaved, isStopped } from '../../../protocol/virtualbox/states.ts';
+import { request } from '../request.ts';
+import { detailsHref } from '../routes.ts';
+import { may } from '../session.ts';
+import { Button } from '../ui/button.tsx';
+import { Progress } from '../ui/progress.tsx';
+import { Callout } from '../ui/status.tsx';
+import { toastError } from '../ui/toast.tsx';
+import { power } from './power.ts';
+import { isBusy, wasCancelled } from './tasks.ts';
+import type { VmProps } from './vm-props.ts';
+
+export function TaskProgress({ vm }: VmProps) {
+  const { task } = vm;
+  if (task?.status !== 'running') return null;
+  const cancel = () => request('POST /api/tasks/:task/cancel', { task: task.id }).catch(toastError);
+  return (
+    <div class="row vm-task">
+      <div class="grow">
+        <span class="small muted">
+          {task.label}… {task.percent !== undefined && `${task.percent}%`}
+        </span>
+        <Progress label={task.label} percent={task.percent} />
+      </div>
+      {task.cancellable && may(vm, 'administer') && (
+        <Button variant="ghost" aria-label={`Stop: ${task.label}`} onClick={cancel}>
+          Stop
+        </Button>
+      )}
+    </div>
+  );
+}
+
+export const DiscardButton = ({ vm }: VmProps) =>
+  isSaved(vm.state) &&
+  may(vm, 'power') && (
+    <Button icon={Trash2} disabled={isBusy(vm)} onClick={() => power(vm, 'discard')}>
+      Discard saved state…
+    </Button>
+  );
+
+const dismissed = signal<readonly string[]>([]);
+
+/** The latest task's, so that it is seen after a reload too. A failed start is forgotten once the VM runs. */
+function failureOf({ task, state }: VmSummary) {
+  if (!task?.error || wasCancelled(task.error) || dismissed.value.includes(task.id)) return undefined;
+  return task.kind === 'power.start' && !isStopped(state) ? undefined : { ...task, error: task.error };
+}
+
+export function TaskFailure({ vm }: VmProps) {
+  const task = failureOf(vm);
+  if (!task) return null;
+  const { code, message, nextStep } = task.error;
+  const dismiss = () => {
+    dismissed.value = [...dismissed.value, task.id];
+  };
+  return (
+    <Callout tone="danger" message={`${task.label} failed. ${message}`} nextStep={nextStep}>
+      {code === 'saved-state' && <DiscardButton vm={vm} />}
+      <Button variant="ghost" onClick={dismiss}>
+        Dismiss
+      </Button>
+    </Callout>
+  );
+}
+
+export function CardFailure({ vm }: VmProps) {
+  const task = failureOf(vm);
+  return (
+    task && (
+      <a class="vm-warning small" href={detailsHref(vm.id)} title={task.error.message}>
+        <TriangleAlert />
+        {task.label} failed
+      </a>
+    )
+  );
+}

@@ -1,0 +1,5 @@
+import type { VmSummary } from '../../../protocol/api/machines.ts';
+
+export interface VmProps {
+  readonly vm: VmSummary;
+}
