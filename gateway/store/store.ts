@@ -10,8 +10,6 @@ import { explainStoreError } from './explain.ts';
 import { MIGRATIONS, type Tables } from './schema.ts';
 import { type Mode, peekVersion, prepareFile } from './sqlite.ts';
 
-export { STORE_FILE };
-
 /** Its hundreds of files load about a third faster as CommonJS, and every start waits for them. */
 const { Kysely, SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler }: typeof kysely = createRequire(
   import.meta.url,

@@ -57,7 +57,7 @@ export const certificateChanged = failure('certificate-changed', {
   message:
     "The machine's certificate has changed, so no credentials were sent. Its SHA-256 fingerprint was {pinned} and is now {sha256}.",
   nextStep:
-    'If the VM was rebuilt or its certificate renewed, accept the new one here. Otherwise someone may be intercepting the connection.',
+    'If the VM was rebuilt or its certificate renewed, accept the new one here, or use "vrdp-web pin forget". Otherwise someone may be intercepting the connection.',
 });
 
 export const certificateUnknown = failure('certificate-changed/unknown', {

@@ -1,18 +1,16 @@
-import { existsSync, statSync } from 'node:fs';
-import { userInfo } from 'node:os';
-import { join, resolve } from 'node:path';
 import type { Command } from 'commander';
-import { loadConfig } from '../../config/load.ts';
+import type { Config } from '../../config/schema.ts';
 import { AccessChanges } from '../../core/access/changes.ts';
-import { Audit, type AuditSubject } from '../../core/audit/audit.ts';
+import type { Audit, AuditSubject } from '../../core/audit/audit.ts';
 import { type Account, Accounts } from '../../services/accounts/accounts.ts';
 import { readListedMachines } from '../../services/accounts/listed-machines.ts';
 import type { KnownMachine } from '../../services/accounts/scopes.ts';
 import { Summaries } from '../../services/accounts/summaries.ts';
 import { Tokens } from '../../services/accounts/tokens.ts';
 import { MachinePasswords } from '../../store/machine-passwords.ts';
-import { openStore, STORE_FILE, type Store } from '../../store/store.ts';
+import { openStore, type Store } from '../../store/store.ts';
 import { Vault } from '../../store/vault.ts';
+import { commandAudit, commandLineUser, configOf, requireOwner, withFolderFlags } from '../data/folder.ts';
 import { prepareDataFolder } from '../preflight.ts';
 
 /** What a subcommand works with. A gateway that runs on the same folder notices each change by itself. */
@@ -37,43 +35,26 @@ export function onStore<Args extends unknown[]>(
   work: (context: StoreContext, ...args: Args) => Promise<string | undefined> | string,
   { creates = false } = {},
 ): void {
-  command
-    .option('--data-dir <folder>', "the gateway's data folder")
-    .option('--config <file>', "the gateway's configuration file")
-    .action(async (...args) => {
-      const context = await open(command.opts(), creates);
-      try {
-        const output = await work(context, ...(args as Args));
-        await context.audit.close();
-        if (output !== undefined) console.log(output);
-      } finally {
-        await context.store.destroy();
-      }
-    });
+  withFolderFlags(command).action(async (...args) => {
+    const context = await open(configOf(command, { needsStore: !creates }));
+    try {
+      const output = await work(context, ...(args as Args));
+      await context.audit.close();
+      if (output !== undefined) console.log(output);
+    } finally {
+      await context.store.destroy();
+    }
+  });
 }
 
-async function open(flags: { dataDir?: string; config?: string }, creates: boolean): Promise<StoreContext> {
-  const value = flags.dataDir && resolve(flags.dataDir);
-  const config = loadConfig(
-    flags.config,
-    value === undefined ? [] : [{ flag: '--data-dir', key: 'dataDir', value }],
-  );
+async function open(config: Config): Promise<StoreContext> {
   const { dataDir } = config;
-  const file = statSync(join(dataDir, STORE_FILE), { throwIfNoEntry: false });
-  if (!file && !creates) {
-    throw new Error(`There is no store in ${dataDir}. Give the gateway's own --data-dir or --config.`);
-  }
-  // Files made by root would be closed to a gateway that runs as someone else.
-  if (process.getuid?.() === 0 && existsSync(dataDir) && (file ?? statSync(dataDir)).uid !== 0) {
-    throw new Error(`${dataDir} belongs to another user. Run this as that user, with sudo -u.`);
-  }
+  requireOwner(dataDir);
   prepareDataFolder(dataDir);
 
   const store = await openStore(dataDir);
   const vault = new Vault(dataDir, config.accounts.key);
-  const audit = new Audit(store, {
-    error: () => console.error('warning: the audit log could not be written.'),
-  });
+  const audit = commandAudit(store);
   const machines = (await readListedMachines(store)).filter(({ id }) => !Object.hasOwn(config.targets, id));
   for (const [id, { name = id, groups = [] }] of Object.entries(config.targets)) {
     machines.push({ id, name, kind: 'target', groups });
@@ -91,7 +72,7 @@ async function open(flags: { dataDir?: string; config?: string }, creates: boole
     machines,
     hosts: ['local', ...Object.keys(config.virtualbox.hosts)],
     passwords: new MachinePasswords(store, vault),
-    by: { principal: { id: 'command-line', name: `Command line (${systemUser()})` } },
+    by: commandLineUser(),
     async named(username) {
       const account = await accounts.named(username);
       if (!account)
@@ -99,15 +80,6 @@ async function open(flags: { dataDir?: string; config?: string }, creates: boole
       return account;
     },
   };
-}
-
-/** A container's user may have no name. */
-function systemUser(): string {
-  try {
-    return userInfo().username;
-  } catch {
-    return `uid ${process.getuid?.()}`;
-  }
 }
 
 export function table(heading: string[], rows: string[][]): string {

@@ -61,4 +61,25 @@ export const indexAuditLog: MigrationStep = async (store) => {
     .addColumn('upTo', 'bigint', (column) => column.notNull())
     .execute();
   await store.insertInto('auditNamed').values({ upTo: 0 }).execute();
+
+  // The other names follow later. These cannot wait: the very next change may remove their account.
+  const actors = store
+    .selectFrom('users')
+    .select((row) => [row(row.val('user:'), '||', row.ref('id')).as('actorId'), 'username'])
+    .unionAll(
+      store
+        .selectFrom('tokens')
+        .innerJoin('users', 'users.id', 'tokens.userId')
+        .select((row) => [row(row.val('token:'), '||', row.ref('tokens.id')).as('actorId'), 'username']),
+    );
+  await store
+    .insertInto('auditNames')
+    .columns(['field', 'value', 'name', 'folded'])
+    .expression(
+      store
+        .selectFrom(actors.as('actors'))
+        .select((row) => [row.val('actorId').as('field'), 'actorId', 'username', 'username as folded'])
+        .where('actorId', 'in', store.selectFrom('audit').select('actorId')),
+    )
+    .execute();
 };

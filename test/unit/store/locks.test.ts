@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import Database from 'libsql';
 import { beforeEach, expect, it, vi } from 'vitest';
+import { STORE_FILE } from '../../../gateway/store/data-folder.ts';
 import { LOCK_TIMEOUT_MS } from '../../../gateway/store/sqlite.ts';
-import { openStore, STORE_FILE } from '../../../gateway/store/store.ts';
+import { openStore } from '../../../gateway/store/store.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 
 let store;

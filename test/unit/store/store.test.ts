@@ -4,10 +4,10 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { beforeEach, describe, expect, it } from 'vitest';
-import { KEY_FILE } from '../../../gateway/store/data-folder.ts';
+import { KEY_FILE, STORE_FILE } from '../../../gateway/store/data-folder.ts';
 import { MachinePasswords } from '../../../gateway/store/machine-passwords.ts';
 import { MIGRATIONS } from '../../../gateway/store/schema.ts';
-import { openStore, STORE_FILE } from '../../../gateway/store/store.ts';
+import { openStore } from '../../../gateway/store/store.ts';
 import { Vault } from '../../../gateway/store/vault.ts';
 
 let folder;

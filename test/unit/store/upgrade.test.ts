@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
+import { runCommand } from '../../support/command.ts';
 import { auditLog } from '../../support/people.ts';
-import { released, upgradedGateway } from '../../support/released-data.ts';
+import { copyReleasedData, released, upgradedGateway } from '../../support/released-data.ts';
 
 const { accounts, owner, tokens, invitations, visitors, password } = released;
 const status = async (caller, path, options) => (await caller.fetch(path, options)).status;
@@ -32,4 +33,12 @@ it('keeps its stored passwords and its audit log', async () => {
   expect(await auditLog(gateway, { limit: 1000, until: released.writtenAt })).toHaveLength(
     released.auditEntries,
   );
+});
+
+it('keeps the name of an account whose removal is the first thing after the upgrade', async () => {
+  const dataDir = copyReleasedData();
+  expect((await runCommand('user', 'remove', 'operator', '--data-dir', dataDir)).status).toBe(0);
+  const { output } = await runCommand('audit', '--account', 'operator', '--data-dir', dataDir);
+  expect(output).toContain('"sign-in","Opérateur Müller","operator"');
+  expect(output).toContain('"Opérateur Müller (control)","operator"');
 });
