@@ -96,6 +96,8 @@ export function readVrde(values: Values, module?: VrdeModule): Pick<VmInfo, 'vrd
   const known: Record<string, string | undefined> = {
     'TCP/Ports': values.get('vrdeports'),
     'TCP/Address': values.get('vrdeaddress'),
+    // Where the VM's file cannot be read, as when it is encrypted, it may have one.
+    VNCPassword: values.has('vrdeextpack') ? undefined : 'unknown',
   };
   const vrde = describeVrde({
     port: integer(values.get('vrdeport'), -1),
