@@ -1,3 +1,4 @@
+import type { Logger } from 'pino';
 import {
   EVERYWHERE,
   type Grants,
@@ -53,3 +54,20 @@ export function resolveGrants(
 /** Gives the name that people know a scope by. */
 export const nameIn = (machines: readonly KnownMachine[]) => (scope: string) =>
   machines.find(({ id }) => id === scope)?.name ?? scope;
+
+/** The configuration's grants are read before any machine is known, so a name there cannot be resolved. */
+export function warnOfNames(
+  groups: Readonly<Record<string, RightsByScope>>,
+  machines: readonly KnownMachine[],
+  log: Logger,
+): void {
+  for (const [group, grants] of Object.entries(groups)) {
+    for (const scope of Object.keys(grants).filter(namesMachine)) {
+      if (machines.some(({ id }) => id === scope || id.startsWith(`${scope}.`))) continue;
+      log.warn(
+        { group, scope },
+        'accounts.oidc.groups: no listed machine has this id; name a VM by its UUID, in lower case',
+      );
+    }
+  }
+}

@@ -17,6 +17,7 @@ import { PasswordCheck } from './password-check.ts';
 import { addAccountRoutes } from './routes/accounts.ts';
 import { addOwnAccountRoutes } from './routes/own-account.ts';
 import { addSessionRoutes } from './routes/session.ts';
+import { warnOfNames } from './scopes.ts';
 import { Sessions } from './sessions.ts';
 import { SignInThrottle } from './sign-in-throttle.ts';
 import { Summaries } from './summaries.ts';
@@ -69,6 +70,7 @@ export async function accountService({ store, changes, vault, audit, log, catalo
       addOwnAccountRoutes(http, { accounts, summaries, tokens, codes, passwordCheck });
       addAccountRoutes(http, { accounts, summaries, tokens });
       if (!oidc) return;
+      void machines().then((listed) => warnOfNames(oidc.groups, listed, log));
       const { addProviderRoutes } = await import('./oidc/routes.ts');
       addProviderRoutes(http, oidc, { accounts, changes, machines, sessions, vault, audit, log, cookieName });
     },

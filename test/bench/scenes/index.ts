@@ -1,3 +1,4 @@
+import { manyAccounts } from './accounts.ts';
 import { auditSearch } from './audit-search.ts';
 import { manyConsoles, memory } from './consoles.ts';
 import { firstPicture } from './first-picture.ts';
@@ -31,6 +32,7 @@ export const SCENES: Scene[] = [
   seeking,
   recordedScroll,
   sound,
+  manyAccounts,
   auditSearch,
   watching,
   scriptSize,

@@ -64,3 +64,11 @@ it("grants by a machine's name, unless several have it, and logs the name", asyn
   const refused = await alice.change({ grants: { twin: ['viewer'] } });
   expect([refused.status, (await refused.json()).nextStep]).toEqual([400, 'Give the id of one: two, three.']);
 });
+
+it("warns of a machine's name in the provider's groups, where only its id counts", async () => {
+  const groups = { helpdesk: { web: 'viewer', Database: 'viewer', '/Later': 'viewer' } };
+  const { gateway } = await start({
+    accounts: { oidc: { issuer: 'http://127.0.0.1:9', clientId: 'unused', groups } },
+  });
+  await expect.poll(() => gateway.log().match(/"scope":"[^"]*"/g)).toEqual(['"scope":"Database"']);
+});
