@@ -48,7 +48,7 @@ export function PresenceBar({ console }: SliceProps) {
 function describeControl(people: readonly Person[]): string {
   if (people.length === 1) {
     const waits = people[0]!.canControl && !people[0]!.inControl;
-    return waits ? 'You can watch until someone hands control over.' : 'Everyone else has left.';
+    return waits ? 'Control needs a hand-over.' : 'Everyone else has left.';
   }
   const holder = people.find((person) => person.inControl);
   if (!holder) return 'Nobody is in control.';
