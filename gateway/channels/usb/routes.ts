@@ -1,7 +1,7 @@
-import { z } from 'zod';
 import type { Authenticator } from '../../core/access/access.ts';
 import type { Consoles } from '../../core/consoles/consoles.ts';
 import { bearerToken } from '../../core/http/bearer-token.ts';
+import { route } from '../../core/http/route.ts';
 import type { HttpServer } from '../../core/http/server.ts';
 import { LINK_LIFETIME_MS, type UsbLinks } from './links.ts';
 
@@ -17,21 +17,10 @@ export const authenticateUsbLinks =
 
 /** The way in for `vrdp-web usb attach`. */
 export function addUsbRoutes(http: HttpServer, consoles: Consoles, links: UsbLinks): void {
-  http.post(
-    `${SOCKET_ROUTE}/links`,
-    {
-      config: { access: 'usb' },
-      schema: {
-        summary: 'Make a secret that signs `vrdp-web usb attach` in, once',
-        response: { 201: z.object({ secret: z.string(), expiresInSeconds: z.number() }) },
-      },
-    },
-    async (request, reply) => {
-      const secret = await links.issue(request.principal, request.machine);
-      reply.code(201);
-      return { secret, expiresInSeconds: LINK_LIFETIME_MS / 1000 };
-    },
-  );
+  route(http, 'POST /api/machines/:id/usb/links', async ({ principal, machine }) => ({
+    secret: await links.issue(principal, machine),
+    expiresInSeconds: LINK_LIFETIME_MS / 1000,
+  }));
 
   http.get(SOCKET_ROUTE, { websocket: true, config: { access: 'usb' } }, (socket, request) =>
     consoles.serve(socket, request.principal, request.machine),
