@@ -13,6 +13,8 @@ import { path } from '../flags.ts';
 import { prepareDataFolder } from '../preflight.ts';
 import { commandAudit, commandLineUser, configOf, requireOwner, withFolderFlags } from './folder.ts';
 
+const count = (recordings: number) => `${recordings} recording${recordings === 1 ? '' : 's'}`;
+
 export const backupCommand = withFolderFlags(new Command('backup'))
   .description('copy the store and its key into one private file; the gateway may keep running')
   .argument('<file>', 'where to write it, such as vrdp-web.tar.gz', path)
@@ -37,7 +39,7 @@ export const backupCommand = withFolderFlags(new Command('backup'))
     );
     const recordings = names.filter((name) => name.includes('/')).length;
     console.log(
-      `${file} holds the store${names.includes(KEY_FILE) ? ', its key' : ''} and ${flags.recordings ? `${recordings} recordings` : 'no recordings (add --recordings for them)'}. Keep it private.`,
+      `${file} holds the store${names.includes(KEY_FILE) ? ', its key' : ''} and ${flags.recordings ? count(recordings) : 'no recordings (add --recordings for them)'}. Keep it private.`,
     );
     if (config.accounts.key) console.log('The key in accounts.key is not in it. Keep a copy of that too.');
     await finish(connect(dataDir, 'rw'), config, (audit) => {
@@ -58,7 +60,7 @@ export const restoreCommand = withFolderFlags(new Command('restore'))
     const { restoreBackup } = await import('../../store/restore.ts');
     const places = { dataDir, recordings: recordingsFolder(config), force: flags.force ?? false };
     const { madeAt, recordings, setAside } = await restoreBackup(file, places);
-    console.log(`${dataDir} now has the store of ${madeAt}, and ${recordings} recordings were restored.`);
+    console.log(`${dataDir} now has the store of ${madeAt}, with ${count(recordings)}.`);
     if (setAside) console.log(`The files that were there are in ${setAside}.`);
     console.log('Whatever was revoked or removed after that time works again. Revoke it again.');
     await finish(await openStore(dataDir), config, (audit) =>

@@ -6,7 +6,7 @@ import { ACCOUNT_PREFIX, TOKEN_PREFIX } from '../access/principal.ts';
 
 export type Row = Insertable<AuditTables['audit']>;
 
-const ENTRIES_PER_STEP = 5000;
+const ENTRIES_PER_STEP = 2000;
 
 export const NAMED_COLUMNS = ['action', 'actor', 'actorId', 'address', 'machineId'] as const;
 

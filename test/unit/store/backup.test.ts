@@ -47,7 +47,7 @@ it('makes a round trip beside a gateway that is being written to', async () => {
   const backup = await runCommand('backup', file, '--data-dir', gateway.dataDir, '--recordings');
   writing = false;
   await Promise.all(writers);
-  expect(backup).toMatchObject({ status: 0, output: expect.stringContaining('its key and 1 recordings') });
+  expect(backup).toMatchObject({ status: 0, output: expect.stringContaining('its key and 1 recording.') });
   expect(acknowledged.length).toBeGreaterThan(before.length);
   expect(await auditLog(gateway, { action: 'backup.made' })).toHaveLength(1);
   expect(readdirSync(join(file, '..'))).toHaveLength(1);
