@@ -10,12 +10,12 @@ import type { Point, Size } from '../../protocol/screen/geometry.ts';
 import { Button } from '../../protocol/screen/guest-input.ts';
 import { TouchChannel } from '../../protocol/touch/touch-channel.ts';
 import { encodePng } from '../base/png.ts';
-import { ChordPlayer, KEY_INTERVAL_MS } from '../channels/input/chord-player.ts';
+import { ChordPlayer, KEY_INTERVAL_MS, type PlayOptions } from '../channels/input/chord-player.ts';
 import { GuestDevices } from '../channels/input/guest-devices.ts';
 import { parseAddress } from '../config/address.ts';
 import { RdpSource } from '../sources/rdp/rdp-source.ts';
 import { ConnectionError } from './error.ts';
-import type { ConnectOptions, MouseButton, SettleOptions } from './options.ts';
+import type { ConnectOptions, MouseButton, SettleOptions, TypeOptions } from './options.ts';
 import { adviseScript, trustIn } from './trust.ts';
 import { WatchedScreen } from './watched-screen.ts';
 
@@ -62,14 +62,14 @@ export class Client {
   }
 
   /** Types text, with `\n` for Enter. Rejects, with nothing typed, if the layout lacks a character. */
-  async type(text: string): Promise<void> {
-    return this.#play(this.#layout.spell(text), true);
+  async type(text: string, { slow }: TypeOptions = {}): Promise<void> {
+    return this.#play(this.#layout.spell(text), { text: true, slow });
   }
 
   /** Presses keys together, named as in `KeyboardEvent.code`. */
   async press(...keys: KeyCode[]): Promise<void> {
     requireKeys(keys);
-    return this.#play([keys], false);
+    return this.#play([keys], { text: false });
   }
 
   /** Moves the pointer, with these buttons down and all others up. Several moves make a drag. */
@@ -147,12 +147,12 @@ export class Client {
     await this.#inTurn(() => this.#screen.rest());
   }
 
-  #play(strokes: readonly Stroke[], text: boolean): Promise<void> {
+  #play(strokes: readonly Stroke[], options: PlayOptions): Promise<void> {
     return this.#inTurn(
       () =>
         new Promise((resolve) => {
           this.#player = new ChordPlayer(this.#devices, () => resolve());
-          this.#player.play(strokes, text);
+          this.#player.play(strokes, options);
         }),
     );
   }

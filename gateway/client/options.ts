@@ -23,3 +23,8 @@ export interface SettleOptions {
 }
 
 export type MouseButton = 'left' | 'right' | 'middle';
+
+export interface TypeOptions {
+  /** Ten characters a second in place of fifty, for a guest that loses some. */
+  readonly slow?: boolean;
+}

@@ -96,6 +96,7 @@ export const playMessage = message(0x26, 'play', {
   text: flag,
   /** VirtualBox is asked first whether the VM is paused, which the gateway otherwise learns late. */
   confirm: added(flag, false),
+  slow: added(flag, false),
 });
 
 export const stopPlayingMessage = message(0x27, 'stop playing', {});

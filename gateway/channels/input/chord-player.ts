@@ -5,6 +5,15 @@ import { type GuestDevices, LOCK_WAIT_MS } from './guest-devices.ts';
 /** After each press and each release. A guest polls a USB keyboard about this often. */
 export const KEY_INTERVAL_MS = 10;
 
+/** For a guest that cannot keep up. VirtualBox queues 64 events for it, and silently drops the rest. */
+export const SLOW_KEY_INTERVAL_MS = 50;
+
+export interface PlayOptions {
+  /** The chords spell text, so Caps Lock must be off. */
+  readonly text: boolean;
+  readonly slow?: boolean | undefined;
+}
+
 const CAPS_LOCK_OFF: WantedLocks = { caps: false, num: undefined, scroll: undefined };
 
 /**
@@ -29,10 +38,10 @@ export class ChordPlayer {
     return this.#timer !== undefined;
   }
 
-  play(chords: readonly Stroke[], text: boolean): void {
+  play(chords: readonly Stroke[], { text, slow }: PlayOptions): void {
     const steps = this.#steps(chords, text);
     const advance = () => {
-      this.#timer = setTimeout(advance, KEY_INTERVAL_MS);
+      this.#timer = setTimeout(advance, slow ? SLOW_KEY_INTERVAL_MS : KEY_INTERVAL_MS);
       if (this.#devices.ready && !this.#held() && steps.next().done) this.#finish();
     };
     this.#count = 0;

@@ -109,11 +109,11 @@ export class ViewerInput {
       this.#lapsed.modifiers.clear();
       devices.releaseKeys(this);
     });
-    viewer.on(playMessage, 'control', ({ chords, text, confirm }) => {
+    viewer.on(playMessage, 'control', ({ chords, confirm, ...options }) => {
       if (this.#player.playing) throw new ProtocolError('play message', 'the last one is still playing');
       const played = this.#press(() => {
         if (confirm) void this.#pause.confirm();
-        this.#player.play(chords, text);
+        this.#player.play(chords, options);
       });
       if (!played) viewer.send(playedMessage, { count: 0, paused: this.#pause.paused });
     });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
-import { KEY_INTERVAL_MS } from '../../../gateway/channels/input/chord-player.ts';
+import { KEY_INTERVAL_MS, SLOW_KEY_INTERVAL_MS } from '../../../gateway/channels/input/chord-player.ts';
 import { inputFeature } from '../../../gateway/channels/input/feature.ts';
 import { LOCK_WAIT_MS } from '../../../gateway/channels/input/guest-devices.ts';
 import { MAX_DELAY_MS } from '../../../gateway/channels/input/input-queue.ts';
@@ -113,12 +113,15 @@ describe("the guest's keyboard and mouse", () => {
     expect([guest.down.size, guest.buttons, viewer.got(input.inputDroppedMessage).length]).toEqual([0, 0, 1]);
   });
 
-  it('get text at a steady pace, with Caps Lock off', () => {
+  it.each([
+    [KEY_INTERVAL_MS, false],
+    [SLOW_KEY_INTERVAL_MS, true],
+  ])('get text at a steady %i ms, with Caps Lock off', (intervalMs, slow) => {
     const { guest, join } = start();
     const viewer = join();
-    viewer.says(input.playMessage, { chords: [['ShiftLeft', 'KeyA'], ['KeyB']], text: true });
+    viewer.says(input.playMessage, { chords: [['ShiftLeft', 'KeyA'], ['KeyB']], text: true, slow });
     vi.advanceTimersByTime(1000);
-    expect(guest.strokes.map((at) => (at - guest.strokes[0]) / KEY_INTERVAL_MS)).toEqual([0, 1, 1, 3, 4, 4]);
+    expect(guest.strokes.map((at) => (at - guest.strokes[0]) / intervalMs)).toEqual([0, 1, 1, 3, 4, 4]);
     expect(guest.strokes[0] - guest.syncs[0].at).toBeGreaterThanOrEqual(LOCK_WAIT_MS.typing);
     expect(guest.syncs).toMatchObject([{ caps: false }]);
     expect(viewer.got(input.playedMessage)).toEqual([{ count: 2, paused: false }]);

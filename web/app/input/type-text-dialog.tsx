@@ -1,6 +1,7 @@
 import { useLayoutEffect, useState } from 'preact/hooks';
 import { inputWhilePaused } from '../../../protocol/failures/element.ts';
 import { isPaused } from '../../../protocol/virtualbox/states.ts';
+import { preference } from '../preferences.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { Switch, TextArea, TextField, VERBATIM } from '../ui/fields.tsx';
@@ -8,6 +9,8 @@ import { Callout } from '../ui/status.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 import { useCan } from '../use-can.ts';
 import { type KeyboardDialogProps, LayoutSelect } from './layouts.tsx';
+
+const typeSlowly = preference('typeSlowly', false);
 
 const UNASSISTED = { ...VERBATIM, autocomplete: 'off' } as const;
 
@@ -33,6 +36,7 @@ export function TypeTextDialog({ console, machine, unfinished, onTyped, onClose 
   const [enter, setEnter] = useState(unfinished.current?.enter ?? false);
   const [problem, setProblem] = useState<string>();
   const whole = enter ? `${text}\n` : text;
+  const slow = typeSlowly.get(machine.id);
   const paused = isPaused(machine.state);
 
   useLayoutEffect(() => {
@@ -50,7 +54,7 @@ export function TypeTextDialog({ console, machine, unfinished, onTyped, onClose 
   async function type() {
     if (await keyboard.problemWith(whole)) return;
     onClose();
-    if (await keyboard.sendText(whole)) onTyped?.();
+    if (await keyboard.sendText(whole, { slow })) onTyped?.();
     else unfinished.current = { text, hidden, enter };
   }
 
@@ -80,6 +84,12 @@ export function TypeTextDialog({ console, machine, unfinished, onTyped, onClose 
       {/* A password field has one line, and would drop the line ends. */}
       <Switch label="Hide the text" checked={hidden} disabled={text.includes('\n')} onChange={setHidden} />
       <Switch label="Press Enter at the end" checked={enter} onChange={setEnter} />
+      <Switch
+        label="Type slowly"
+        hint="For a guest that loses characters"
+        checked={slow}
+        onChange={(on) => typeSlowly.set(on, machine.id)}
+      />
     </Dialog>
   );
 }

@@ -19,6 +19,7 @@ export interface Job {
   readonly text: boolean;
   /** The gateway makes sure, before and after, that the VM is not paused. */
   readonly confirm?: boolean;
+  readonly slow?: boolean;
   /** Told the share that is done, from 0 to 1, and then `undefined`. */
   progress?(share: number | undefined): void;
 }
@@ -72,13 +73,13 @@ export class ChordQueue {
   }
 
   async #run(job: Job, wanted: () => boolean): Promise<Outcome> {
-    const { text, confirm = false, progress } = job;
+    const { text, confirm = false, slow = false, progress } = job;
     const chords = await job.chords();
     let [done, unanswered, paused] = [0, 0, false];
     while (done < chords.length && wanted()) {
       progress?.(done / chords.length);
       const batch = chords.slice(done, done + MAX_CHORDS);
-      const answer = await this.#play({ chords: batch, text, confirm: confirm && done === 0 });
+      const answer = await this.#play({ chords: batch, text, slow, confirm: confirm && done === 0 });
       if (!answer) unanswered = batch.length;
       done += answer?.count ?? 0;
       paused = answer?.paused ?? false;
@@ -86,7 +87,7 @@ export class ChordQueue {
     }
     progress?.(undefined);
     if (confirm && done > 0 && !paused && wanted()) {
-      paused = (await this.#play({ chords: [], text, confirm }))?.paused ?? false;
+      paused = (await this.#play({ chords: [], text, slow, confirm }))?.paused ?? false;
     }
     if (paused) return { atLeast: 0, atMost: done, ending: 'paused' };
     const stopped = unanswered || wanted() ? 'interrupted' : 'cancelled';

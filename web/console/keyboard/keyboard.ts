@@ -137,13 +137,14 @@ export class Keyboard extends ConsolePart {
   /**
    * Types text on the guest's layout, and resolves to whether it got to the end; if not, a `notice` says how
    * far. Rejects, with nothing typed, if the layout lacks a character.
-   * Meanwhile the real keyboard is ignored, but Escape stops it.
+   * Meanwhile the real keyboard is ignored, but Escape stops it. `slow` is for a guest that loses keys.
    */
-  async sendText(text: string): Promise<boolean> {
+  async sendText(text: string, { slow = false } = {}): Promise<boolean> {
     const id = this.#layout;
     const outcome = await this.#play({
       text: true,
       confirm: true,
+      slow,
       chords: async () => (await this.#loadLayout(id)).spell(text),
       progress: (share) => {
         if (share === 0) this.releaseKeys();
