@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pino } from 'pino';
 import { Lifetime } from '../../protocol/events/lifetime.ts';
+import { type Failure, FailureError } from '../../protocol/failures/failure.ts';
 import { Layout } from '../../protocol/keyboard/layout.ts';
 import { isLayoutId, LAYOUT_IDS } from '../../protocol/keyboard/layout-ids.ts';
 import { type KeyCode, requireKeys, type Stroke } from '../../protocol/keyboard/scancodes.ts';
-import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
 import { MAX_CREDENTIAL_BYTES, MAX_MONITORS } from '../../protocol/relay/session-messages.ts';
 import type { Point, Size } from '../../protocol/screen/geometry.ts';
 import { Button } from '../../protocol/screen/guest-input.ts';

@@ -1,4 +1,4 @@
-import type { Failure, FailureCode } from '../../protocol/relay/failure.ts';
+import type { Failure, FailureCode } from '../../protocol/failures/failure.ts';
 
 /** Why a connection could not open, or has ended. */
 export class ConnectionError extends Error {

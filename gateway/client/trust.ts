@@ -1,5 +1,5 @@
+import type { Failure } from '../../protocol/failures/failure.ts';
 import { certificateUnknown } from '../../protocol/failures/sources.ts';
-import type { Failure } from '../../protocol/relay/failure.ts';
 import { formatAddress, isLoopback } from '../config/address.ts';
 import type { Address } from '../config/settings.ts';
 import { KnownServers } from '../sources/known-servers.ts';

@@ -58,7 +58,7 @@ export class DemoGuest implements System, ScreenSource {
       security: 'none',
       input: this.#devices(),
       isVirtualBox: false,
-      setHurry() {},
+      setFastUpdates() {},
       requestSize: async (size) => this.setScreenSize(size),
     };
   }

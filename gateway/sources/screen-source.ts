@@ -54,7 +54,7 @@ export interface ScreenConnection {
   /** Whether it is VirtualBox's VRDP server. Its granting a channel says nothing: some grant any name. */
   readonly isVirtualBox: boolean;
   /** While on, gets changes sooner from a server that batches them, without disturbing the guest. */
-  setHurry(on: boolean): void;
+  setFastUpdates(on: boolean): void;
   /** Asks the guest to take this size, which it may ignore. Rejects with a `FailureError`. */
   requestSize(size: Size): Promise<void>;
 }

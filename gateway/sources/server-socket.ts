@@ -9,14 +9,15 @@ import {
   serverSilent,
 } from '../../protocol/failures/sources.ts';
 import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
-import { PROBE_INTERVAL_MS, STALL_MS } from '../../protocol/relay/liveness.ts';
+import { PROBE_INTERVAL_MS } from '../../protocol/relay/liveness.ts';
 import { toFailure } from '../base/failures.ts';
 import type { ScreenSink } from './screen-source.ts';
 
 export const HANDSHAKE_TIMEOUT_MS = 20_000;
 // Intervals are counted, not timed: while this process stands still, answers wait unread.
-const STALLED_AFTER_INTERVALS = STALL_MS / PROBE_INTERVAL_MS;
 const MAX_SILENT_INTERVALS = 30;
+/** Longer than the 5 s for which VirtualBox reads nothing after a fetch of its clipboard. */
+const STALLED_AFTER_INTERVALS = 7;
 /** A server that has left this much unread has stopped. */
 const MAX_UNSENT_BYTES = 64 * 1024 * 1024;
 const LONG_READ_MS = 100;

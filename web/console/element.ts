@@ -120,7 +120,7 @@ export class VrdpConsole extends HTMLElement {
     return this.#connection.state;
   }
 
-  /** While connected: who has been silent for 4 s, the gateway or the machine. Input is dropped meanwhile. */
+  /** While connected: who has been silent for seconds, the gateway or the machine. Input is dropped meanwhile. */
   get stall(): Failure | undefined {
     return this.#connection.session?.stall;
   }

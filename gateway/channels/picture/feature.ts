@@ -36,7 +36,7 @@ export function pictureFeature(
           watching.delete(viewer);
           scheduler.stream.remove(watcher);
         }
-        connection.setHurry(console.options.fastUpdates && watching.size > 0);
+        connection.setFastUpdates(console.options.fastUpdates && watching.size > 0);
         scheduler.wake();
       };
 

@@ -5,7 +5,7 @@ import { type Failure, FailureError } from '../../../protocol/relay/failure.ts';
 import type { Size } from '../../../protocol/screen/geometry.ts';
 import { toFailure } from '../../base/failures.ts';
 import type { ScreenConnection, ScreenRequest, ScreenSink } from '../screen-source.ts';
-import { Hurry } from './hurry.ts';
+import { FastFlush } from './fast-flush.ts';
 import { PausableInput } from './pausable-input.ts';
 import type { RdpSocket } from './rdp-socket.ts';
 import { SizeWatch } from './size-watch.ts';
@@ -32,7 +32,7 @@ export class RdpConnection implements ScreenConnection {
   readonly input = new PausableInput({
     key: (scancode, down) => {
       this.#current.session.input.key(scancode, down);
-      if (down) this.#hurry.keyPressed();
+      if (down) this.#fastFlush.keyPressed();
     },
     character: (character) => this.#current.session.input.character(character),
     syncLocks: (locks) => this.#current.session.input.syncLocks(locks),
@@ -43,7 +43,7 @@ export class RdpConnection implements ScreenConnection {
     },
     pointer: (position, buttons) => {
       this.#current.session.input.pointer(position, buttons);
-      this.#hurry.pointerPlaced();
+      this.#fastFlush.pointerPlaced();
     },
   });
 
@@ -51,7 +51,7 @@ export class RdpConnection implements ScreenConnection {
   readonly #sink: ScreenSink;
   readonly #openSocket: OpenSocket;
   readonly #displayControl = new DisplayControl();
-  readonly #hurry: Hurry;
+  readonly #fastFlush: FastFlush;
   readonly #sizeWatch: SizeWatch;
   #current!: OpenedSocket;
   #reconnecting = Promise.resolve();
@@ -66,7 +66,7 @@ export class RdpConnection implements ScreenConnection {
     this.#request = request;
     this.#sink = sink;
     this.#openSocket = openSocket;
-    this.#hurry = new Hurry(server, request.lifetime, () => this.#current.session.input.nudge());
+    this.#fastFlush = new FastFlush(server, request.lifetime, () => this.#current.session.input.nudge());
     this.#sizeWatch = new SizeWatch(request.lifetime, () => this.#learnSize());
   }
 
@@ -82,8 +82,8 @@ export class RdpConnection implements ScreenConnection {
     return this.#current.session.isVirtualBox;
   }
 
-  setHurry(on: boolean): void {
-    this.#hurry.wanted = on && this.#current.session.isVirtualBox;
+  setFastUpdates(on: boolean): void {
+    this.#fastFlush.wanted = on && this.#current.session.isVirtualBox;
   }
 
   async requestSize(size: Size): Promise<void> {
@@ -129,8 +129,8 @@ export class RdpConnection implements ScreenConnection {
     try {
       await socket.close();
       if (size && session.isVirtualBox) {
-        const visitor = await this.#openSocket({ size, fixed: true, sink: UNSEEN });
-        await visitor.socket.close();
+        const hinter = await this.#openSocket({ size, fixed: true, sink: UNSEEN });
+        await hinter.socket.close();
       }
       await this.#connect(size ?? DEFAULT_SIZE);
       this.input.resume();

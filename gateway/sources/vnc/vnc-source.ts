@@ -50,7 +50,7 @@ export class VncSource implements ScreenSource {
       input: client.input,
       isVirtualBox: false,
       // A VNC server answers each request as soon as something changes.
-      setHurry() {},
+      setFastUpdates() {},
       async requestSize(size) {
         if (client.requestSize(size)) return;
         throw vncFixedSize.error();

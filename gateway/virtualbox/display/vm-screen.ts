@@ -133,7 +133,7 @@ export class VmScreen implements ScreenSource {
       security: connection.security,
       input: connection.input,
       isVirtualBox: connection.isVirtualBox,
-      setHurry: (on) => connection.setHurry(on),
+      setFastUpdates: (on) => connection.setFastUpdates(on),
       requestSize: async (size) => {
         try {
           vm.requireIdle();

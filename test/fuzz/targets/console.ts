@@ -58,7 +58,7 @@ function machineWithoutServer() {
       security: 'tls',
       isVirtualBox: true,
       input: new RfbInput(ignore),
-      setHurry: ignore,
+      setFastUpdates: ignore,
       requestSize: async () => {},
     };
   };

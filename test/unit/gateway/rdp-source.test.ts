@@ -79,7 +79,7 @@ describe('a connection', () => {
       return mouse.splice(0);
     };
 
-    first.setHurry(true);
+    first.setFastUpdates(true);
     expect(await eventsOfOneSecond()).toEqual([]);
     first.input.pointer({ x: 30, y: 40 }, Button.left);
     const held = (await eventsOfOneSecond()).slice(1);

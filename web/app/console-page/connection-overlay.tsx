@@ -1,6 +1,6 @@
 import { MonitorOff, Unplug } from 'lucide-preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { Failure } from '../../../protocol/relay/failure.ts';
+import type { Failure } from '../../../protocol/failures/failure.ts';
 import { isVm } from '../../../protocol/virtualbox/api.ts';
 import { isPassing, isStopped } from '../../../protocol/virtualbox/states.ts';
 import { describeState } from '../machines/state.ts';

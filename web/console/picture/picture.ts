@@ -1,5 +1,6 @@
 import type { Emitter } from '../../../protocol/events/emitter.ts';
 import { unreadableMessage } from '../../../protocol/failures/element.ts';
+import { FailureError } from '../../../protocol/failures/failure.ts';
 import {
   expectMessage,
   frameMessage,
@@ -8,7 +9,6 @@ import {
   shownMessage,
   watchMessage,
 } from '../../../protocol/picture/messages.ts';
-import { FailureError } from '../../../protocol/relay/failure.ts';
 import type { Size } from '../../../protocol/screen/geometry.ts';
 import { type ConsoleHost, ConsolePart, type Session } from '../host.ts';
 import { FramePainter, type Painted } from './frame-painter.ts';

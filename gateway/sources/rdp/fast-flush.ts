@@ -9,14 +9,14 @@ const NUDGE_INTERVAL_MS = 50;
 const AFTER_KEY = { intervalMs: 6, nudges: 8 } as const;
 
 /** By server: the connection through which the pointer was last placed. */
-const lastToPoint = new Map<string, Hurry>();
+const lastToPoint = new Map<string, FastFlush>();
 
 /**
  * Holds VirtualBox at its fast flush, with mouse events that have no flags. The guest gets each at the
  * server's last position, taken to be on the sender's monitor. That is 0,0 before anyone has pointed, and
  * the wrong monitor after someone has pointed at another, so only the last to point may nudge.
  */
-export class Hurry {
+export class FastFlush {
   readonly #server: string;
   readonly #nudge: () => void;
   readonly #lifetime: Lifetime;
