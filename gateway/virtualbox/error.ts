@@ -31,9 +31,10 @@ export function reported(resultCode: number, reason: string, call = ''): Failure
 }
 
 function kindOf(code: number, reason: string, call: string): FailureMaker<'reason'> {
+  const cause = CAUSES.find(([pattern]) => pattern.test(reason))?.[1];
   switch (code) {
     case RESULT.objectNotFound:
-      return failures.notFound;
+      return cause ?? failures.notFound;
     case RESULT.invalidVmState:
       return failures.stateRefused;
     case RESULT.invalidObjectState:
@@ -49,7 +50,7 @@ function kindOf(code: number, reason: string, call: string): FailureMaker<'reaso
       // The session that the lock was to share has just ended.
       if (/lockMachine/i.test(call)) return failures.betweenSessions;
   }
-  return CAUSES.find(([pattern]) => pattern.test(reason))?.[1] ?? failures.reportedFailure;
+  return cause ?? failures.reportedFailure;
 }
 
 /** A VM's process that gives up early says only that its session was closed. Its log has the cause. */

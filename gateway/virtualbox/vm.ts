@@ -22,8 +22,8 @@ import { hasCode, isHostLost } from './error.ts';
 
 /** How soon a VM that is between states is looked at again. */
 const FOLLOW_UP_MS = 2000;
-/** The same, for one that VirtualBox failed to describe. */
-const RETRY_MS = 30_000;
+/** For one that VirtualBox keeps failing to describe, that time doubles up to this. */
+const LONGEST_RETRY_MS = 30_000;
 /** How long a VM gets to come to rest after a failure, before the failure is believed. */
 const SETTLE = { looks: 60, intervalMs: 250 };
 const BAD_GATEWAY = 502;
@@ -63,6 +63,7 @@ export class Vm implements Machine {
   #problem: Failure | undefined;
   #stamp: string | undefined;
   #refreshes = 0;
+  #failures = 0;
   #revision = 0;
   #followUp: NodeJS.Timeout | undefined;
   #details: VmDetails | undefined;
@@ -208,7 +209,6 @@ export class Vm implements Machine {
   /** Only one way of asking is `stamped`: the stamps of two would always differ. */
   async #learn(describe: () => Promise<VmInfo>, stamped: boolean): Promise<void> {
     if (this.lifetime.ended) return;
-    let delayMs = FOLLOW_UP_MS;
     try {
       const info = await describe();
       if (stamped && info.stamp !== this.#stamp) {
@@ -217,17 +217,21 @@ export class Vm implements Machine {
       }
       this.#info = info;
       this.#problem = undefined;
+      this.#failures = 0;
       this.exists = true;
     } catch (error) {
       this.#problem = toFailure(error, this.host.log);
       this.exists = !hasCode(error, 'not-found');
       // A lock goes with the start or stop that took it.
-      if (!hasCode(error, 'locked')) delayMs = RETRY_MS;
+      if (!hasCode(error, 'locked')) this.#failures++;
     }
     clearTimeout(this.#followUp);
     if (this.exists && !this.lifetime.ended && (this.#problem || !isSettled(this.#info.state))) {
       const again = () => void (this.host.problem ?? this.host.refreshInTurn(this));
-      this.#followUp = setTimeout(again, delayMs);
+      this.#followUp = setTimeout(
+        again,
+        Math.min(FOLLOW_UP_MS * 2 ** Math.max(this.#failures - 1, 0), LONGEST_RETRY_MS),
+      );
     }
     this.host.changed();
   }

@@ -32,7 +32,11 @@ export async function startHost({ prefix = [] } = {}) {
       try {
         return await run('VBoxManage', ...args);
       } catch (error) {
-        if (tries === 50 || !/already locked|being unlocked|not ready/.test(error.stderr)) throw error;
+        if (
+          tries === 50 ||
+          !/already locked|being unlocked|unlocked unexpectedly|request pending|not ready/.test(error.stderr)
+        )
+          throw error;
         await sleep(200);
       }
     }
