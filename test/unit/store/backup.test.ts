@@ -10,13 +10,16 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { peekVersion } from '../../../gateway/store/sqlite.ts';
 import { runCommand } from '../../support/command.ts';
 import { runGateway } from '../../support/in-process.ts';
 import { auditLog } from '../../support/people.ts';
 import { scratchFolder } from '../../support/processes.ts';
 import { copyReleasedData } from '../../support/released-data.ts';
+
+// Each test runs the command about ten times.
+vi.setConfig({ testTimeout: 300_000 });
 
 const targets = { web: '127.0.0.1:1' };
 const contents = (folder) =>
