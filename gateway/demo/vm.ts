@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { Drive, Snapshot, SnapshotRequest, VmDetails } from '../../protocol/virtualbox/api.ts';
+import type { Drive, Snapshot, SnapshotRequest, VmDetails } from '../../protocol/api/virtualbox.ts';
 import { isLive, type VmState } from '../../protocol/virtualbox/states.ts';
 import type { VrdeInfo } from '../virtualbox/capabilities/display.ts';
 import { driveAt, type VmInfo } from '../virtualbox/capabilities/inventory.ts';

@@ -1,4 +1,4 @@
-import type { MachineSummary } from '../relay/machine.ts';
+import type { MachineSummary } from '../api/machines.ts';
 import { PERMISSIONS, type Permission } from '../relay/permission.ts';
 
 /** Every grant could invite before that was a permission, so it is the withholding that is written down. */

@@ -1,6 +1,6 @@
 import { signal } from '@preact/signals';
+import type { MachineSummary } from '../../protocol/api/machines.ts';
 import type { SessionInfo } from '../../protocol/api/session.ts';
-import type { MachineSummary } from '../../protocol/relay/machine.ts';
 import type { Permission } from '../../protocol/relay/permission.ts';
 import { request, signedOut } from './request.ts';
 

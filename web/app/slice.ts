@@ -1,4 +1,4 @@
-import type { MachineSummary } from '../../protocol/relay/machine.ts';
+import type { MachineSummary } from '../../protocol/api/machines.ts';
 import type { VrdpConsole } from '../console/index.ts';
 
 /** What the list and the details page give each feature's component. */

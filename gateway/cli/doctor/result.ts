@@ -1,5 +1,5 @@
 import { plainLine } from '../../../protocol/bytes/text.ts';
-import type { Problem } from '../../../protocol/virtualbox/api.ts';
+import type { Failure } from '../../../protocol/failures/failure.ts';
 
 /** The outcome of one check. An error stops the gateway or a whole host; a warning does not. */
 export interface Result {
@@ -16,7 +16,7 @@ export const warning = (message: string, nextStep: string): Result => ({
 });
 export const failure = (message: string, nextStep = ''): Result => ({ level: 'error', message, nextStep });
 
-export const about = (subject: string, { message, nextStep }: Problem): Result =>
+export const about = (subject: string, { message, nextStep }: Failure): Result =>
   warning(`${subject}: ${message}`, nextStep);
 
 /** A VM's name must not steer the terminal, or pass for a line of the report. */

@@ -1,5 +1,5 @@
+import type { MachineSummary } from '../../../protocol/api/machines.ts';
 import type { Subscribe } from '../../../protocol/events/emitter.ts';
-import type { MachineSummary } from '../../../protocol/relay/machine.ts';
 import type { Address } from '../../config/settings.ts';
 import type { ScreenSource } from '../../sources/screen-source.ts';
 

@@ -1,5 +1,5 @@
+import type { MachineSummary } from '../../../protocol/api/machines.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
-import type { MachineSummary } from '../../../protocol/relay/machine.ts';
 import { PERMISSIONS } from '../../../protocol/relay/permission.ts';
 import type { Principal } from '../access/principal.ts';
 import { floodGuard } from '../http/flood.ts';

@@ -1,6 +1,6 @@
 import type { SerialPortSummary } from '../../../protocol/api/serial.ts';
+import type { SerialPort } from '../../../protocol/api/virtualbox.ts';
 import * as failures from '../../../protocol/failures/serial.ts';
-import type { SerialPort } from '../../../protocol/virtualbox/api.ts';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
 import type { SerialAddress, Settings } from '../../config/settings.ts';
 import type { Machine } from '../../core/machines/machine.ts';

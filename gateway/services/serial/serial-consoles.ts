@@ -5,7 +5,7 @@ import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { FailureError } from '../../../protocol/failures/failure.ts';
 import { portGone, tooManySerialConsoles } from '../../../protocol/failures/serial.ts';
 import { attachMessage } from '../../../protocol/serial/messages.ts';
-import { isVm } from '../../../protocol/virtualbox/api.ts';
+import { isVm } from '../../../protocol/virtualbox/is-vm.ts';
 import type { Settings } from '../../config/settings.ts';
 import type { Principal } from '../../core/access/principal.ts';
 import type { Audit } from '../../core/audit/audit.ts';

@@ -1,4 +1,4 @@
-import type { Drive, SnapshotRequest } from '../../../protocol/virtualbox/api.ts';
+import type { Drive, SnapshotRequest } from '../../../protocol/api/virtualbox.ts';
 import type { PowerAction } from '../../../protocol/virtualbox/states.ts';
 import type { FolderEntry } from '../computer/computer.ts';
 

@@ -1,7 +1,7 @@
+import type { Drive, VmDetails } from '../../../protocol/api/virtualbox.ts';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import type { Failure } from '../../../protocol/failures/failure.ts';
 import { noSuchVm } from '../../../protocol/failures/virtualbox.ts';
-import type { Drive, VmDetails } from '../../../protocol/virtualbox/api.ts';
 import type { VmState } from '../../../protocol/virtualbox/states.ts';
 import { UUID_PATTERN } from '../../base/uuid.ts';
 import type { VrdeInfo, VrdeModule } from './display.ts';

@@ -1,7 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { posix } from 'node:path';
+import type { SerialPort } from '../../../protocol/api/virtualbox.ts';
 import { socketPathTooLong } from '../../../protocol/failures/serial.ts';
-import type { SerialPort } from '../../../protocol/virtualbox/api.ts';
 import { isStopped } from '../../../protocol/virtualbox/states.ts';
 import type { Backend } from '../backend.ts';
 

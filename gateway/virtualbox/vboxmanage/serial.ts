@@ -1,4 +1,4 @@
-import type { SerialPort } from '../../../protocol/virtualbox/api.ts';
+import type { SerialPort } from '../../../protocol/api/virtualbox.ts';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
 import { UUID_PATTERN } from '../../base/uuid.ts';
 import { SERIAL_PORT_NUMBERS, SERIAL_PORT_RESOURCES, type SerialPorts } from '../capabilities/serial.ts';

@@ -1,4 +1,4 @@
-import type { Snapshot } from '../../../protocol/virtualbox/api.ts';
+import type { Snapshot } from '../../../protocol/api/virtualbox.ts';
 import { UUID_PATTERN } from '../../base/uuid.ts';
 
 const UUID_LINE_END = new RegExp(`^${UUID_PATTERN}"`, 'i');

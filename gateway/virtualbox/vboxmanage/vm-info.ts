@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { win32 } from 'node:path';
-import type { Drive, VmDetails } from '../../../protocol/virtualbox/api.ts';
+import type { Drive, VmDetails } from '../../../protocol/api/virtualbox.ts';
 import type { VrdeModule } from '../capabilities/display.ts';
 import {
   driveAt,

@@ -1,4 +1,4 @@
-import type { SerialPort } from '../../../protocol/virtualbox/api.ts';
+import type { SerialPort } from '../../../protocol/api/virtualbox.ts';
 import { SERIAL_PORT_NUMBERS } from '../capabilities/serial.ts';
 import type { Ref } from './logon.ts';
 import { otherwise } from './operations.ts';

@@ -1,4 +1,4 @@
-import type { Drive, Snapshot, UsbSettings, VmDetails } from '../../../protocol/virtualbox/api.ts';
+import type { Drive, Snapshot, UsbSettings, VmDetails } from '../../../protocol/api/virtualbox.ts';
 import {
   driveAt,
   INACCESSIBLE_NAME,

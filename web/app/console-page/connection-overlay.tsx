@@ -1,7 +1,7 @@
 import { MonitorOff, Unplug } from 'lucide-preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Failure } from '../../../protocol/failures/failure.ts';
-import { isVm } from '../../../protocol/virtualbox/api.ts';
+import { isVm } from '../../../protocol/virtualbox/is-vm.ts';
 import { isPassing, isStopped } from '../../../protocol/virtualbox/states.ts';
 import { describeState } from '../machines/state.ts';
 import type { SliceProps } from '../slice.ts';

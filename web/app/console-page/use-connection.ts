@@ -1,5 +1,5 @@
 import { useLayoutEffect, useMemo } from 'preact/hooks';
-import type { MachineSummary } from '../../../protocol/relay/machine.ts';
+import type { MachineSummary } from '../../../protocol/api/machines.ts';
 import type { ConnectOptions, VrdpConsole } from '../../console/index.ts';
 import { visitorPass } from '../sharing/state.ts';
 

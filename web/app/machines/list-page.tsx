@@ -1,7 +1,7 @@
 import { signal } from '@preact/signals';
 import { MonitorOff, Search, SearchX } from 'lucide-preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import type { MachineSummary } from '../../../protocol/relay/machine.ts';
+import type { MachineSummary } from '../../../protocol/api/machines.ts';
 import { consoleHref } from '../routes.ts';
 import { administers, session } from '../session.ts';
 import { Page } from '../shell/page.tsx';

@@ -1,4 +1,4 @@
-import { isVm } from '../../../protocol/virtualbox/api.ts';
+import { isVm } from '../../../protocol/virtualbox/is-vm.ts';
 import type { MachineProps } from '../slice.ts';
 import { Status } from '../ui/status.tsx';
 import { describeState } from './state.ts';

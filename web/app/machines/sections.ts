@@ -1,5 +1,5 @@
-import type { MachineSummary } from '../../../protocol/relay/machine.ts';
-import { isVm } from '../../../protocol/virtualbox/api.ts';
+import type { MachineSummary } from '../../../protocol/api/machines.ts';
+import { isVm } from '../../../protocol/virtualbox/is-vm.ts';
 import { describeState } from './state.ts';
 
 export interface Section {

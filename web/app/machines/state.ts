@@ -1,4 +1,4 @@
-import type { MachineSummary } from '../../../protocol/relay/machine.ts';
+import type { MachineSummary } from '../../../protocol/api/machines.ts';
 import { isPassing, type VmState } from '../../../protocol/virtualbox/states.ts';
 import type { Tone } from '../ui/status.tsx';
 

@@ -1,6 +1,7 @@
 import { useEffect, useState } from 'preact/hooks';
-import type { MachineSummary } from '../../../protocol/relay/machine.ts';
-import { type HostSummary, isVm } from '../../../protocol/virtualbox/api.ts';
+import type { MachineSummary } from '../../../protocol/api/machines.ts';
+import type { HostSummary } from '../../../protocol/api/virtualbox.ts';
+import { isVm } from '../../../protocol/virtualbox/is-vm.ts';
 import { request } from '../request.ts';
 import type { HostNames } from './sections.ts';
 

@@ -1,4 +1,4 @@
-import type { MachineSummary } from '../../../protocol/relay/machine.ts';
+import type { MachineSummary } from '../../../protocol/api/machines.ts';
 import { preference } from '../preferences.ts';
 
 const PLACES = ['hidden', 'beside', 'instead'] as const;

@@ -3,7 +3,7 @@ import type { ComponentChildren } from 'preact';
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { SerialPortSummary } from '../../../protocol/api/serial.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
-import { isVm } from '../../../protocol/virtualbox/api.ts';
+import { isVm } from '../../../protocol/virtualbox/is-vm.ts';
 import { Pane } from '../console-page/pane.tsx';
 import { preference } from '../preferences.ts';
 import { urlOf } from '../request.ts';

@@ -2,6 +2,7 @@ import { signal } from '@preact/signals';
 import { Emitter } from '../../../protocol/events/emitter.ts';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { socketStalled } from '../../../protocol/failures/element.ts';
+import type { Failure } from '../../../protocol/failures/failure.ts';
 import { inputRefusedMessage } from '../../../protocol/input/messages.ts';
 import type { Payload } from '../../../protocol/relay/message.ts';
 import {
@@ -14,13 +15,12 @@ import {
   statusMessage,
   takenMessage,
 } from '../../../protocol/serial/messages.ts';
-import type { Problem } from '../../../protocol/virtualbox/api.ts';
 import { type Attempt, Reconnector } from '../../socket/reconnector.ts';
 import { RelaySocket } from '../../socket/relay-socket.ts';
 
 export const MAX_WAITING_INPUT_BYTES = 1024 * 1024;
 
-type Status = 'connecting' | 'connected' | Problem;
+type Status = 'connecting' | 'connected' | Pick<Failure, 'message' | 'nextStep'>;
 
 export interface Output {
   readonly data: Uint8Array;

@@ -1,8 +1,8 @@
 import { Hourglass } from 'lucide-preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
+import type { MachineSummary } from '../../../protocol/api/machines.ts';
 import type { Visit } from '../../../protocol/api/sharing.ts';
 import { linkIncomplete } from '../../../protocol/failures/sharing.ts';
-import type { MachineSummary } from '../../../protocol/relay/machine.ts';
 import { ConsolePage } from '../console-page/console-page.tsx';
 import { type ApiError, request } from '../request.ts';
 import { invitationHref, monitorInRoute, route } from '../routes.ts';

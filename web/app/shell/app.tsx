@@ -1,6 +1,6 @@
 import { Bug, CloudOff } from 'lucide-preact';
 import { useErrorBoundary, useLayoutEffect, useRef } from 'preact/hooks';
-import type { MachineSummary } from '../../../protocol/relay/machine.ts';
+import type { MachineSummary } from '../../../protocol/api/machines.ts';
 import { signedOut } from '../api.ts';
 import { ConsolePage } from '../console-page/console-page.tsx';
 import { DetailsPage } from '../machines/details-page.tsx';

@@ -1,5 +1,5 @@
 import type { ComponentChildren } from 'preact';
-import type { VmDetails } from '../../../protocol/virtualbox/api.ts';
+import type { VmDetails } from '../../../protocol/api/virtualbox.ts';
 import { isStopped } from '../../../protocol/virtualbox/states.ts';
 import { Callout } from '../ui/status.tsx';
 import { Loaded, useRequest } from '../use-answer.tsx';

@@ -1,6 +1,6 @@
 import { signal } from '@preact/signals';
 import { useEffect } from 'preact/hooks';
-import type { VmSummary } from '../../../protocol/virtualbox/api.ts';
+import type { VmSummary } from '../../../protocol/api/machines.ts';
 import { route } from '../routes.ts';
 import { Dialog } from '../ui/dialog.tsx';
 import { Loaded } from '../use-answer.tsx';

@@ -1,7 +1,7 @@
 import { Disc3 } from 'lucide-preact';
 import { useState } from 'preact/hooks';
+import type { Drive, IsoImage, IsoLibrary } from '../../../protocol/api/virtualbox.ts';
 import type { Failure } from '../../../protocol/failures/failure.ts';
-import type { Drive, IsoImage, IsoLibrary } from '../../../protocol/virtualbox/api.ts';
 import { isSaved } from '../../../protocol/virtualbox/states.ts';
 import { may } from '../session.ts';
 import { Button } from '../ui/button.tsx';

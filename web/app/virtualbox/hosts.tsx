@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'preact/hooks';
-import type { HostSummary } from '../../../protocol/virtualbox/api.ts';
+import type { HostSummary } from '../../../protocol/api/virtualbox.ts';
 import { Callout } from '../ui/status.tsx';
 import { useRequest } from '../use-answer.tsx';
 import { useTick } from './use-tick.ts';

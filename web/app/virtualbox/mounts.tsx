@@ -1,6 +1,6 @@
 /** The parts that `features.ts` mounts. Their code is fetched only where there is a VM. */
 import type { ComponentType } from 'preact';
-import { isVm } from '../../../protocol/virtualbox/api.ts';
+import { isVm } from '../../../protocol/virtualbox/is-vm.ts';
 import { machines } from '../machines/store.ts';
 import { onDemand } from '../on-demand.tsx';
 import type { MachineProps } from '../slice.ts';

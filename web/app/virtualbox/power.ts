@@ -1,5 +1,6 @@
 import { type LucideIcon, Pause, Play, Power, RotateCcw, Save, Trash2, Unplug } from 'lucide-preact';
-import type { PowerRequest, VmSummary } from '../../../protocol/virtualbox/api.ts';
+import type { VmSummary } from '../../../protocol/api/machines.ts';
+import type { PowerRequest } from '../../../protocol/api/virtualbox.ts';
 import type { PowerAction } from '../../../protocol/virtualbox/states.ts';
 import { ApiError } from '../request.ts';
 import { may } from '../session.ts';

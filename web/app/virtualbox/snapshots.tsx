@@ -1,11 +1,8 @@
 import { Camera, History, Trash2 } from 'lucide-preact';
 import { useState } from 'preact/hooks';
-import {
-  MAX_SNAPSHOT_DESCRIPTION,
-  MAX_SNAPSHOT_NAME,
-  type Snapshot,
-  type VmSummary,
-} from '../../../protocol/virtualbox/api.ts';
+import type { VmSummary } from '../../../protocol/api/machines.ts';
+import type { Snapshot } from '../../../protocol/api/virtualbox.ts';
+import { MAX_SNAPSHOT_DESCRIPTION, MAX_SNAPSHOT_NAME } from '../../../protocol/virtualbox/limits.ts';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
 import { may } from '../session.ts';
 import { Button, IconButton } from '../ui/button.tsx';

@@ -1,5 +1,6 @@
 import { useState } from 'preact/hooks';
-import { DEFAULT_TELEPORT_PORT, isVm } from '../../../protocol/virtualbox/api.ts';
+import { isVm } from '../../../protocol/virtualbox/is-vm.ts';
+import { DEFAULT_TELEPORT_PORT } from '../../../protocol/virtualbox/limits.ts';
 import { TELEPORT_TARGET_STATES } from '../../../protocol/virtualbox/states.ts';
 import { machines } from '../machines/store.ts';
 import { useHostNames } from '../machines/use-host-names.ts';

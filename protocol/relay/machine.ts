@@ -1,1 +1,0 @@
-export type { MachineSummary } from '../api/machines.ts';
