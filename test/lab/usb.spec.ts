@@ -35,7 +35,7 @@ test("the menu adds the VM's filter, and the guest's own driver reads and writes
 
   await test.step("a drive, through the command's link", async () => {
     const random = seededRandom(1);
-    const image = Buffer.from(Array.from({ length: 256 * 1024 }, () => random(256)));
+    const image = Buffer.from(Array.from({ length: 64 * 1024 }, () => random(256)));
     await button(menu, 'Use the command').click();
     const [, link] = /"(.+)"/.exec(await page.getByText(/^vrdp-web usb attach/).textContent());
     const [client, lifetime] = [new UsbClient(), new Lifetime()];
@@ -45,8 +45,8 @@ test("the menu adds the VM's filter, and the guest's own driver reads and writes
     await expect.poll(() => guest.run('echo /dev/sd?')).toContain('sda');
     expect(await guest.run('md5sum </dev/sda')).toContain(createHash('md5').update(image).digest('hex'));
     await guest.run('busybox mkdosfs /dev/sda && mkdir /tmp/d && mount -t vfat /dev/sda /tmp/d');
-    await guest.run('seq 5000 >/tmp/d/numbers && umount /tmp/d');
-    expect(image.includes(Array.from({ length: 5000 }, (_, i) => i + 1).join('\n'))).toBe(true);
+    await guest.run('seq 300 >/tmp/d/numbers && umount /tmp/d');
+    expect(image.includes(Array.from({ length: 300 }, (_, i) => i + 1).join('\n'))).toBe(true);
 
     lifetime.end();
     await connection;

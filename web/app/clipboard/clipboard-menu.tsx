@@ -62,7 +62,7 @@ function Contents({ console, machine, text, onText, onType }: ContentsProps) {
   useEffect(() => void check(), [clipboard.confirmed]);
   const blocked = presence === 'absent' || presence === 'off';
   const sends = clipboard.available && !blocked;
-  const fetches = clipboard.available && (!blocked || clipboard.formats.length > 0);
+  const fetches = clipboard.available && presence !== 'absent' && (!blocked || clipboard.formats.length > 0);
 
   return (
     <>
