@@ -1,5 +1,6 @@
 import type { Duplex } from 'node:stream';
 import { Lifetime } from '../../protocol/events/lifetime.ts';
+import { connectionLost } from '../../protocol/failures/sources.ts';
 import type { Framebuffer } from '../../protocol/screen/framebuffer.ts';
 import {
   enclose,
@@ -84,11 +85,7 @@ export class DemoGuest implements System, ScreenSource {
   disconnect(): void {
     this.#serialPorts.end();
     this.#serialPorts = new Lifetime();
-    this.#console?.sink.lost({
-      code: 'connection-lost',
-      message: 'The guest has stopped.',
-      nextStep: 'Start it again.',
-    });
+    this.#console?.sink.lost(connectionLost({ server: this.name }));
   }
 
   screenSize(): Size {

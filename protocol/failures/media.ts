@@ -21,5 +21,10 @@ export const tooManyUsbDevices = failure('usb-refused/limit', {
   nextStep: 'Remove one first.',
 });
 
+export const resizeWouldUnplug = failure('not-allowed/usb-attached', {
+  message: "Asking the guest for a new size takes a new connection, which would unplug the VM's USB devices.",
+  nextStep: 'Remove them first, or change the resolution inside the guest.',
+});
+
 /** A device's problem is one text. */
 export const asReason = ({ message, nextStep }: Failure): string => `${message} ${nextStep}`;

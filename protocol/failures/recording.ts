@@ -25,3 +25,18 @@ export const partOfRecordingMissing = failure('recording-incomplete', {
   message: 'A part of the recording did not arrive ({reason}).',
   nextStep: 'Try again. A proxy in front of the gateway must pass Range requests on.',
 });
+
+export const notARecording = failure('unplayable/not-a-recording', {
+  message: 'This is not a vrdp-web recording.',
+  nextStep: 'Choose a .vrdprec file, exactly as it was downloaded.',
+});
+
+export const recordingDamaged = failure('unplayable/damaged', {
+  message: 'The recording is cut off or damaged before its first picture.',
+  nextStep: 'If this is a copy, download it again.',
+});
+
+export const recordingTooNew = failure('unplayable/too-new', {
+  message: 'The recording has format version {version}, and this vrdp-web reads up to {latest}.',
+  nextStep: 'Upgrade vrdp-web.',
+});

@@ -1,5 +1,6 @@
 import { sameBytes } from '../bytes/arrays.ts';
 import { Reader } from '../bytes/reader.ts';
+import { notARecording, recordingDamaged, recordingTooNew } from '../failures/recording.ts';
 import {
   type About,
   aboutField,
@@ -12,7 +13,6 @@ import {
   endField,
   entriesIn,
   entryLength,
-  FILE_EXTENSION,
   FORMAT_VERSION,
   HEAD_BYTES,
   type KeyFrame,
@@ -30,17 +30,6 @@ export interface RecordingSource {
   readonly size: number;
   /** Gives fewer bytes at the end. */
   read(offset: number, length: number): Promise<Uint8Array>;
-}
-
-/** A file that cannot be played at all. Both texts are for people. */
-export class UnplayableError extends Error {
-  override name = 'UnplayableError';
-  readonly nextStep: string;
-
-  constructor(message: string, nextStep: string) {
-    super(message);
-    this.nextStep = nextStep;
-  }
 }
 
 /** What a list and a player need to know of a recording. Writing it and reading it build the same. */
@@ -88,10 +77,7 @@ export async function readOutline(source: RecordingSource): Promise<Outline> {
   const [first] = await readEntries(source, PREAMBLE.length);
   const about = first?.kind === Kind.about ? decodeBody(aboutField, first) : undefined;
   if (!first || !about || about.startedAt >= LATEST_START) {
-    throw new UnplayableError(
-      'The recording is cut off or damaged before its first picture.',
-      'If this is a copy, download it again.',
-    );
+    throw recordingDamaged.error();
   }
   const outline = new Outline(about);
   outline.add(first);
@@ -107,18 +93,12 @@ export async function readOutline(source: RecordingSource): Promise<Outline> {
 function checkPreamble(bytes: Uint8Array): void {
   const signature = bytes.subarray(0, SIGNATURE.length);
   if (!sameBytes(signature, SIGNATURE.subarray(0, signature.length))) {
-    throw new UnplayableError(
-      'This is not a vrdp-web recording.',
-      `Choose a .${FILE_EXTENSION} file, exactly as it was downloaded.`,
-    );
+    throw notARecording.error();
   }
   if (bytes.length < PREAMBLE.length) return;
   const version = new Reader(bytes.subarray(SIGNATURE.length), 'recording').u16();
   if (version > FORMAT_VERSION) {
-    throw new UnplayableError(
-      `The recording has format version ${version}, and this vrdp-web reads up to ${FORMAT_VERSION}.`,
-      'Upgrade vrdp-web.',
-    );
+    throw recordingTooNew.error({ version, latest: FORMAT_VERSION });
   }
 }
 

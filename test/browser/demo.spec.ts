@@ -1,4 +1,5 @@
 import { expectAccessible } from '../support/accessibility.ts';
+import { tappedSamples, tapSpeakers } from '../support/media.ts';
 import { wrongPixels } from '../support/pictures.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { canvasPicture, expect, screenOf, test } from './fixtures.ts';
@@ -51,4 +52,26 @@ test('with no target and no VirtualBox, the link opens a demo that follows keys 
   await page.goto(`${gateway.link}#/recordings`);
   await expect(page).toHaveURL(`${gateway.origin}/#/recordings`);
   await expect(page.getByRole('heading', { name: 'No recordings' })).toBeVisible();
+});
+
+test("the demo's guest copies, pastes and plays a sound", async ({ page, launchGateway }) => {
+  await page.addInitScript(tapSpeakers);
+  await page.goto((await launchGateway(['--demo'])).link);
+  const element = page.locator('vrdp-console');
+  await expect(screenOf(page)).toHaveJSProperty('width', 1280);
+  await expect.poll(() => element.evaluate(({ clipboard }) => clipboard.confirmed)).toBe(true);
+
+  await element.evaluate(({ clipboard }) => clipboard.writeText('copy Grüße'));
+  await element.focus();
+  const blank = await canvasPicture(page);
+  await page.keyboard.press('Control+v');
+  await expect.poll(async () => wrongPixels(await canvasPicture(page), blank)).toBeGreaterThan(0);
+  await page.keyboard.press('Enter');
+  await expect.poll(() => element.evaluate(({ clipboard }) => clipboard.readText())).toBe('Grüße');
+
+  await expect(async () => {
+    await page.keyboard.type('play\n');
+    const loudest = async () => Math.max(0, ...(await tappedSamples(page)).flat());
+    await expect.poll(loudest, { intervals: [50], timeout: 3000 }).toBeGreaterThan(0.01);
+  }).toPass();
 });

@@ -1,12 +1,12 @@
 import { parentPort } from 'node:worker_threads';
 import type { ToEncoder } from './encoder-job.ts';
 import { References } from './references.ts';
-import { rehearse } from './rehearsal.ts';
+import { warmUp } from './warm-up.ts';
 
 const references = new References();
 const port = parentPort!;
 
-rehearse();
+warmUp();
 port.on('message', (order: ToEncoder) => {
   if ('forget' in order) {
     references.forget(order.forget);

@@ -1,6 +1,7 @@
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
+import type { Failure } from '../../../protocol/failures/failure.ts';
+import { resizeWouldUnplug } from '../../../protocol/failures/media.ts';
 import type { SendMessage, StaticChannel } from '../../../protocol/rdp/channels/channel.ts';
-import type { Failure } from '../../../protocol/relay/failure.ts';
 import { MAX_DEVICES, MAX_TRANSFER_MESSAGE_BYTES } from '../../../protocol/usb/limits.ts';
 import { failure } from '../../../protocol/usb/outcome.ts';
 import { completionReply, refusalReply } from '../../../protocol/usb/replies.ts';
@@ -10,12 +11,6 @@ import { type DeviceOwner, Port } from './port.ts';
 
 /** VirtualBox remembers 16 bits of an id. */
 const MAX_ID = 0xffff;
-
-const WOULD_UNPLUG: Failure = {
-  code: 'not-allowed',
-  message: "Asking the guest for a new size takes a new connection, which would unplug the VM's USB devices.",
-  nextStep: 'Remove them first, or change the resolution inside the guest.',
-};
 
 /** The one `vrdpusb` client of a VM. To VirtualBox, everybody's devices are its own. */
 export class Hub implements StaticChannel {
@@ -41,7 +36,7 @@ export class Hub implements StaticChannel {
   }
 
   get keepsConnection(): Failure | undefined {
-    return [...this.#ports.values()].some((port) => port.isOpen) ? WOULD_UNPLUG : undefined;
+    return [...this.#ports.values()].some((port) => port.isOpen) ? resizeWouldUnplug() : undefined;
   }
 
   activated(send: SendMessage): void {

@@ -1,7 +1,7 @@
 import { WebSocket } from 'ws';
 import { plainLine } from '../../../protocol/bytes/text.ts';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
-import type { Failure } from '../../../protocol/relay/failure.ts';
+import type { Failure } from '../../../protocol/failures/failure.ts';
 import { RELAY_PROTOCOL } from '../../../protocol/relay/message.ts';
 import { failedMessage, openedMessage, openMessage } from '../../../protocol/relay/session-messages.ts';
 import { PIECE_BYTES, type Relay } from '../../../protocol/usb/messages.ts';

@@ -1,4 +1,5 @@
 import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';
+import { FailureError } from '../../../protocol/failures/failure.ts';
 import {
   aboutField,
   encodeBody,
@@ -7,7 +8,7 @@ import {
   Kind,
   PREAMBLE,
 } from '../../../protocol/recording/format.ts';
-import { readOutline, UnplayableError } from '../../../protocol/recording/outline.ts';
+import { readOutline } from '../../../protocol/recording/outline.ts';
 import { Player } from '../../../web/app/recordings/player.ts';
 import { bytes, u16, u32 } from './bytes.ts';
 import { frameDecoder, frameSeeds } from './pictures.ts';
@@ -64,7 +65,7 @@ async function play(file, allow) {
   while (player.playing.value) await step(player.advance(durationMs / 3 + 1));
 }
 
-const refusals = [UnplayableError, ProtocolError];
+const refusals = [FailureError, ProtocolError];
 
 export const recordingTargets = {
   'recording-file': {

@@ -2,10 +2,11 @@ import { readFileSync } from 'node:fs';
 import { crc32 as zlibCrc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { FailureError } from '../../../protocol/failures/failure.ts';
 import { crc32 } from '../../../protocol/recording/crc32.ts';
 import { entriesIn, entryLength, Kind, PREAMBLE } from '../../../protocol/recording/format.ts';
 import { KeyFrameRule } from '../../../protocol/recording/key-frames.ts';
-import { readOutline, UnplayableError } from '../../../protocol/recording/outline.ts';
+import { readOutline } from '../../../protocol/recording/outline.ts';
 import { rgb } from '../../../protocol/screen/framebuffer.ts';
 import { Player } from '../../../web/app/recordings/player.ts';
 import { drawn, readPng, wrongPixels } from '../../support/pictures.ts';
@@ -64,7 +65,7 @@ test('a file that is cut at any byte plays up to the cut, with or without zeros 
       const bytes = Buffer.concat([file.subarray(0, cut), Buffer.alloc(padding)]);
       const holds = (end) => bytes.subarray(0, end).equals(file.subarray(0, end));
       if (!holds(aboutEnd)) {
-        await expect(readOutline(sourceOf(bytes))).rejects.toThrow(UnplayableError);
+        await expect(readOutline(sourceOf(bytes))).rejects.toThrow(FailureError);
         continue;
       }
       const { outline, player, shown } = await open(bytes);

@@ -125,16 +125,16 @@ test("only its maker or an administrator stops a recording, and nobody stops a p
   }
 });
 
-test('an invited guest sees the indicator, and can neither record nor watch', async () => {
+test('a visitor sees the indicator, and can neither record nor watch', async () => {
   const { gateway, picture } = await start();
   const owner = await join(gateway);
   const caller = await accept(gateway, await invite(gateway, { access: 'control' }));
-  const guest = await join(caller);
-  expect(guest.opened.permissions).toContain('control');
-  guest.record(true);
+  const visitor = await join(caller);
+  expect(visitor.opened.permissions).toContain('control');
+  visitor.record(true);
   await expect.poll(() => entriesOf(gateway, 'message.refused')).toHaveLength(1);
   owner.record(true);
-  await guest.sees({ active: true, startedBy: 'Owner', switchable: false });
+  await visitor.sees({ active: true, startedBy: 'Owner', switchable: false });
   const id = await recorded(gateway, picture);
   for (const path of ['', `/${id}`, `/${id}/file`])
     expect((await caller.fetch(`/api/recordings${path}`)).status).toBe(403);

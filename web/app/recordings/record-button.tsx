@@ -26,7 +26,7 @@ export function RecordButton({ console }: SliceProps) {
       toast({
         level: 'info',
         message: 'A recording goes on until it is stopped.',
-        nextStep: 'If you leave, it takes in whoever opens this console next.',
+        nextStep: 'If this console closes, it resumes when anyone opens it again.',
       });
     }
     if (event.detail > 0) console.focus();

@@ -8,7 +8,7 @@ const ROUNDS = 6;
 const REQUEST = { damagedAt: 0, now: 0, quality: 'auto', budget: Number.POSITIVE_INFINITY } as const;
 
 /** JavaScript is slow until the engine has seen it run, so a new thread encodes a picture that nobody sees. */
-export function rehearse(): void {
+export function warmUp(): void {
   const picture = specksAboveGrain();
   for (let round = 0; round < ROUNDS; round++) {
     const reference = new Reference(picture);
