@@ -1,10 +1,11 @@
+import { PROBE_INTERVAL_MS } from '../../protocol/relay/liveness.ts';
 import { test as base, expect, screenOf } from './fixtures.ts';
 import { choose } from './guest-input.ts';
 
 const test = base.extend({
+  gateway: async ({ launchGateway }, use) => use(await launchGateway(['--demo'])),
   /** The console of one of the demo's running VMs. */
-  element: async ({ page, launchGateway }, use) => {
-    const gateway = await launchGateway(['--demo']);
+  element: async ({ page, gateway }, use) => {
     const machines = await (await gateway.fetch('/api/machines')).json();
     await page.goto(gateway.link);
     await page.goto(`${gateway.origin}/#/machines/${machines.find(({ name }) => /web-01/.test(name)).id}`);
@@ -97,6 +98,38 @@ test('Start opens the console, also after a Disconnect', async ({ page, element 
   await button(page, 'Start').click();
   await expect(stateOf(page)).toHaveText('Connected');
   await expect(element).toBeFocused();
+});
+
+test('the serial pane and the list notice a frozen gateway, and late input is dropped', async ({
+  page,
+  gateway,
+  element,
+}) => {
+  const alert = (text) => page.getByRole('alert').filter({ hasText: text });
+  const port = page.getByRole('status', { name: 'Serial port' });
+  const terminal = page.locator('.xterm-rows');
+  async function frozen(meanwhile) {
+    process.kill(gateway.pid, 'SIGSTOP');
+    await meanwhile().finally(() => process.kill(gateway.pid, 'SIGCONT'));
+  }
+
+  await expect(element).toBeFocused();
+  await choose(page, 'Serial', 'Instead of the display');
+  await expect(terminal).toContainText('demo$');
+  await frozen(async () => {
+    await page.keyboard.type('late');
+    await expect(alert('Nothing has come from the gateway')).toBeVisible();
+    // The gateway counts from the last that it heard, which may be a moment later.
+    await page.waitForTimeout(PROBE_INTERVAL_MS);
+  });
+  await expect(alert('was held up')).toBeVisible();
+  await expect(port).toHaveText('Connected');
+  await page.keyboard.type('fresh');
+  await expect(terminal).toContainText('demo$ fresh');
+
+  await page.getByRole('link', { name: 'All machines' }).click();
+  await frozen(() => expect(alert('may be out of date')).toBeVisible());
+  await expect(alert('may be out of date')).toBeHidden();
 });
 
 test('word that the guest has kept its size goes by itself', async ({ page, openConsole }) => {
