@@ -26,6 +26,10 @@ export const test = base.extend({
         const config = url ? scratch.config({ virtualbox: { hosts: { lab: { url } } } }) : [];
         const gateway = await launchGateway([...config, ...args], { env: host.env, prefix: network.prefix });
         await network.tunnel(gateway.port);
+        // A slow web service's VMs come after the first list.
+        const count = (await host.manage('list', 'vms')).match(/\}$/gm).length;
+        const listed = async () => (await (await gateway.fetch('/api/machines')).json()).length;
+        await expect.poll(listed).toBeGreaterThanOrEqual(count);
         return gateway;
       },
     });
@@ -54,7 +58,7 @@ export function vmAt(gateway, id) {
   const path = `/api/machines/${id}`;
   const task = async (route, options) => {
     const response = await gateway.fetch(`${path}/${route}?wait=true`, options);
-    expect(await response.json()).toMatchObject({ status: 'done' });
+    expect(await response.json()).toEqual(expect.objectContaining({ status: 'done' }));
   };
   const summary = async () => (await gateway.fetch(`${path}/refresh`, { method: 'POST' })).json();
   const open = (options) => openViewer(gateway, { machine: id, ...options });

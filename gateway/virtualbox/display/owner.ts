@@ -24,5 +24,6 @@ export interface ScreenOwner {
   readonly obstacle: Finding | undefined;
   readonly busy: boolean;
   refresh(): Promise<void>;
+  attempt(work: () => Promise<void>, worked: () => unknown): Promise<void>;
   requireIdle(): void;
 }

@@ -2,7 +2,7 @@ import type { DisplaySummary } from '../../../protocol/api/displays.ts';
 import { cureNotOffered, displayClosed } from '../../../protocol/failures/display.ts';
 import { type Failure, FailureError } from '../../../protocol/failures/failure.ts';
 import type { CureId } from '../../../protocol/virtualbox/display.ts';
-import { isLive, isStopped } from '../../../protocol/virtualbox/states.ts';
+import { isLive, isStopped, type PowerAction, type VmState } from '../../../protocol/virtualbox/states.ts';
 import { pause } from '../../base/scheduling.ts';
 import type { Address } from '../../config/settings.ts';
 import type {
@@ -12,6 +12,7 @@ import type {
   ScreenSource,
 } from '../../sources/screen-source.ts';
 import type { Operation } from '../capabilities/control.ts';
+import { hasCode } from '../error.ts';
 import { type Cure, enableFeatures, MEND_CERTIFICATE, needsStoppedVm } from './cures.ts';
 import { type Finding, findExposure, listensEverywhere } from './diagnosis.ts';
 import type { ScreenOwner } from './owner.ts';
@@ -21,6 +22,18 @@ import { asConsoleFailure, Refusal, rethrowForConsole, VmConnector } from './vm-
 
 /** How long a console waits for a fresh state that is queued behind a task, or to explain a loss. */
 const STATE_WAIT_MS = 3000;
+
+/** Each of these waits for a lock by itself, but not for as long as a VM's process may take to end. */
+const LOCKED_TRIES = 10;
+
+async function onceUnlocked(work: () => Promise<void>, tries = LOCKED_TRIES): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    if (tries === 1 || !hasCode(error, 'locked')) throw error;
+    await onceUnlocked(work, tries - 1);
+  }
+}
 
 /** A VM's display, wherever it listens at the moment, and the cures for it. */
 export class VmScreen implements ScreenSource {
@@ -76,23 +89,33 @@ export class VmScreen implements ScreenSource {
     return cure;
   }
 
-  /** Where a running VM cannot take the change, saves its state and resumes it afterwards. */
   async apply(cure: Cure, operation?: Operation): Promise<void> {
     const { id, uuid, info, host } = this.#vm;
-    const { power, display } = host.backend;
-    const suspends = isLive(info.state) && needsStoppedVm(cure.change);
-    if (suspends) await power.apply(uuid, 'save', { progress: operation?.progress });
+    const configure = () => host.backend.display.configure(uuid, cure.change);
+    await (isLive(info.state) && needsStoppedVm(cure.change)
+      ? this.#whileSaved(configure, operation)
+      : configure());
+    // A clone now has a certificate of its own.
+    if (cure === MEND_CERTIFICATE) await host.sources.knownServers.forget(id);
+    this.#cureForRefusal = undefined;
+  }
+
+  /** Leaves the VM running or paused as it was, whatever becomes of the change. It cannot be cancelled half-way. */
+  async #whileSaved(change: () => Promise<void>, { progress }: Operation = {}): Promise<void> {
+    const vm = this.#vm;
+    const wasPaused = vm.info.state === 'paused';
+    const power = (action: PowerAction, goal: VmState) =>
+      vm.attempt(
+        () => vm.host.backend.power.apply(vm.uuid, action, { progress }),
+        () => vm.info.state === goal,
+      );
+    await power('save', 'saved');
     try {
-      await display.configure(uuid, cure.change);
-      // A clone now has a certificate of its own.
-      if (cure === MEND_CERTIFICATE) await host.sources.knownServers.forget(id);
-      this.#cureForRefusal = undefined;
+      await onceUnlocked(change);
+      await this.serialSockets.prepareStart();
     } finally {
-      if (suspends) {
-        await this.serialSockets.prepareStart();
-        await power.apply(uuid, 'start', { progress: operation?.progress });
-        if (info.state === 'paused') await power.apply(uuid, 'pause');
-      }
+      await onceUnlocked(() => power('start', 'running'));
+      if (wasPaused) await power('pause', 'paused');
     }
   }
 
