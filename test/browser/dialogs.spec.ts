@@ -37,17 +37,19 @@ test('someone who has lost their authenticator gets back in after the command', 
   await field(page, 'Your password').fill(PASSWORD);
   await field(page, 'One-time code').fill(new TOTP({ secret: key.replaceAll(' ', '') }).generate());
   await button(page, 'Turn on').click();
-  await expect(button(page, 'Turn off')).toBeVisible();
+  await expect(page.getByRole('dialog', { name: 'Keep your recovery codes' })).toBeVisible();
+  await expectAccessible(page);
 
   await page.context().clearCookies();
   await page.reload();
   await signIn();
-  await expect(field(page, 'One-time code')).toHaveAccessibleDescription(/ask an administrator/);
+  await button(page, 'Use a recovery code').click();
+  await expect(field(page, 'Recovery code')).toHaveAccessibleDescription(/ask an administrator/);
 
   const reset = [BUILT_COMMAND, 'user', 'reset-totp', 'alice', '--data-dir', gateway.dataDir];
   await promisify(execFile)(process.execPath, reset);
   await expect.poll(async () => (await (await gateway.fetch('/api/users')).json())[0].totp).toBe(false);
-  await page.reload();
+  await button(page, 'Back').click();
   await signIn();
   await expect(button(page, 'Set up')).toBeVisible();
 });
@@ -74,7 +76,7 @@ test('a new token is not lost to a stray Enter, and plain HTTP says that it cann
   await button(page, 'Done').click();
   const back = page.getByRole('link', { name: 'All accounts' });
   await back.click();
-  await expect(button(page, 'Add a person')).toBeVisible();
+  await expect(button(page, 'Add an account')).toBeVisible();
   await expect(back).toBeHidden();
 });
 
