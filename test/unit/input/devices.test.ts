@@ -67,13 +67,14 @@ describe("the guest's keyboard and mouse", () => {
     );
     const acts = fc.array(fc.tuple(fc.nat(1), act), { size: 'medium' });
     const property = fc.property(fc.array(fc.array(key, { maxLength: 3 })), acts, (chords, acts) => {
-      const { guest, join } = start();
+      const { guest, join, lifetime } = start();
       const viewers = [join(), join()];
       viewers[0].says(input.playMessage, { chords, text: true });
       for (const [who, act] of acts) act(viewers[who]);
       for (const viewer of viewers) viewer.lifetime.end();
       vi.advanceTimersByTime(MAX_DELAY_MS);
       expect([[...guest.down], guest.buttons]).toEqual([[], 0]);
+      lifetime.end();
     });
     fc.assert(property, { seed: 4 });
   });
