@@ -14,10 +14,13 @@ test("the guest's tone is heard on its side, and VirtualBox asks for no micropho
   await page.getByRole('button', { name: 'Sound' }).click();
 
   await guest.run('amixer -q set Master 100% unmute; amixer -q set PCM 100% unmute');
-  await guest.run('(while :; do speaker-test -t sine -f 750 -c 2 -s 2; done >/dev/null 2>&1 &)');
+  await guest.run(
+    '(while speaker-test -t sine -f 750 -c 2 -s 2 && [ ! -e /tmp/quiet ]; do :; done >/dev/null 2>&1 &)',
+  );
   await expect.poll(heard, { intervals: [100] }).toEqual([false, true]);
   await page.getByLabel('Mute').click();
   await expect.poll(heard, { intervals: [100] }).toEqual([false, false]);
+  await guest.run('touch /tmp/quiet; kill $(pidof speaker-test) || true');
 
   // Should a release of VirtualBox mend its microphone, this fails, and the page's words must change.
   await expect(page.getByText('VirtualBox does not pass a microphone on to the guest.')).toBeVisible();
