@@ -130,7 +130,7 @@ export async function startGateway(settings: Settings, log: Logger) {
     await tasks.recover();
     machines.add(fixedTargets(settings, knownServers));
     if (settings.demo) machines.add((await import('../demo/machine.ts')).demoMachine());
-    const demoHosts = settings.standInVms ? [(await import('../demo/host.ts')).demoHost()] : [];
+    const demoHosts = settings.demoHost ? [(await import('../demo/host.ts')).demoHost()] : [];
     const hosts = new Hosts([...settings.virtualBoxHosts.map(openHost), ...demoHosts], {
       lifetime,
       log,

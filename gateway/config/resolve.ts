@@ -48,7 +48,7 @@ export function resolveSettings(
     targets: [...targets.values()],
     virtualBoxHosts: [...local, ...remote],
     demo: demo ?? (nothingNamed && local.length === 0),
-    standInVms: demo ?? false,
+    demoHost: demo ?? false,
     ...policy,
     optionsFor(id) {
       // A VM's copy on another host has the id UUID.HOST, and which of them is the copy may change.

@@ -20,7 +20,7 @@ export interface Settings extends HttpSettings {
   readonly virtualBoxHosts: readonly HostSettings[];
   readonly demo: boolean;
   /** Adds a simulated VirtualBox host, to show the dashboard. */
-  readonly standInVms: boolean;
+  readonly demoHost: boolean;
   readonly recordings: RecordingSettings;
   /** What nobody may do, not even the owner. */
   readonly deny: readonly Permission[];

@@ -1,5 +1,6 @@
 import { connect, type Socket } from 'node:net';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
+import { type Failure, FailureError } from '../../protocol/failures/failure.ts';
 import {
   abandoned,
   dialTimedOut,
@@ -7,7 +8,6 @@ import {
   notListening,
   serverUnreachable,
 } from '../../protocol/failures/sources.ts';
-import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
 import { formatAddress } from '../config/address.ts';
 import type { Address } from '../config/settings.ts';
 

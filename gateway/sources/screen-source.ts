@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
+import type { Failure } from '../../protocol/failures/failure.ts';
 import type { Channels } from '../../protocol/rdp/channels/channel.ts';
-import type { Failure } from '../../protocol/relay/failure.ts';
 import type { Credentials } from '../../protocol/relay/session-messages.ts';
 import type { Framebuffer } from '../../protocol/screen/framebuffer.ts';
 import type { Rect, Size } from '../../protocol/screen/geometry.ts';

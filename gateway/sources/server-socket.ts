@@ -2,13 +2,13 @@ import type { Socket } from 'node:net';
 import type { Logger } from 'pino';
 import { ProtocolError } from '../../protocol/bytes/protocol-error.ts';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
+import { type Failure, FailureError } from '../../protocol/failures/failure.ts';
 import {
   abandoned,
   handshakeTimedOut,
   serverMalformed,
   serverSilent,
 } from '../../protocol/failures/sources.ts';
-import { type Failure, FailureError } from '../../protocol/relay/failure.ts';
 import { PROBE_INTERVAL_MS } from '../../protocol/relay/liveness.ts';
 import { toFailure } from '../base/failures.ts';
 import type { ScreenSink } from './screen-source.ts';

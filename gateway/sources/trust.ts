@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
+import { FailureError } from '../../protocol/failures/failure.ts';
 import { certificateChanged, securityDowngrade, weakSecurity } from '../../protocol/failures/sources.ts';
-import { FailureError } from '../../protocol/relay/failure.ts';
 import { isLoopback } from '../config/address.ts';
 import type { Address } from '../config/settings.ts';
 import type { KnownServers } from './known-servers.ts';

@@ -1,11 +1,11 @@
 import { accountRoutes } from './accounts.ts';
 import { auditRoutes } from './audit.ts';
-import { displayRoutes } from './displays.ts';
+import { displayRoutes } from './display.ts';
 import { embeddingRoutes } from './embedding.ts';
 import { gatewayRoutes } from './gateway.ts';
 import { machineRoutes } from './machines.ts';
 import { mediaRoutes } from './media.ts';
-import { recordingRoutes } from './recordings.ts';
+import { recordingRoutes } from './recording.ts';
 import { serialRoutes } from './serial.ts';
 import { sessionRoutes } from './session.ts';
 import { sharingRoutes } from './sharing.ts';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { PERMISSIONS } from '../relay/permission.ts';
 import { VM_STATES } from '../virtualbox/states.ts';
-import { displayFields } from './displays.ts';
+import { displayFields } from './display.ts';
 import { machineParams, type Routes, type Shape } from './route.ts';
 import { taskSchema } from './tasks.ts';
 

@@ -7,7 +7,7 @@ import { Kind, PREAMBLE } from '../../protocol/recording/format.ts';
 import { KeyFrameRule } from '../../protocol/recording/key-frames.ts';
 import { Outline, readOutline } from '../../protocol/recording/outline.ts';
 import { sameSize } from '../../protocol/screen/geometry.ts';
-import { Player } from '../../web/app/recordings/player.ts';
+import { Player } from '../../web/app/recording/player.ts';
 import { FrameSink } from './picture-viewer.ts';
 
 /** Turns screens into a recording's entries without waiting for their times to come. */

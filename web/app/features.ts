@@ -12,7 +12,7 @@ import { KeyBar } from './input/key-bar.tsx';
 import { KeyboardMenu } from './input/keyboard-menu.tsx';
 import { ViewMenu } from './input/view-menu.tsx';
 import { onDemand } from './on-demand.tsx';
-import { RecordButton } from './recordings/record-button.tsx';
+import { RecordButton } from './recording/record-button.tsx';
 import { serialParts } from './serial/mounts.tsx';
 import { administers, may } from './session.ts';
 import { InviteMenu } from './sharing/invite-menu.tsx';
@@ -51,7 +51,7 @@ export const features: Features = {
       title: 'Recordings',
       icon: Film,
       backLabel: 'All recordings',
-      content: onDemand(async () => (await import('./recordings/recordings-page.tsx')).RecordingsPage),
+      content: onDemand(async () => (await import('./recording/recordings-page.tsx')).RecordingsPage),
     },
     {
       path: 'people',

@@ -1,25 +1,25 @@
 import type { LucideIcon } from 'lucide-preact';
 import { type ComponentProps, type ComponentType, createContext } from 'preact';
 import { useContext } from 'preact/hooks';
-import type { MachineProps, SliceProps } from './slice.ts';
+import type { ConsoleProps, MachineProps } from './props.ts';
 
 type Parts<Props> = readonly ComponentType<Props>[];
 
 /** The places that pages leave for features. `features.ts` fills them, so no page imports a feature. */
 interface Slots {
   /** Toolbar menus that stay in sight on a phone, which has room for two. */
-  readonly mainTools: Parts<SliceProps>;
+  readonly mainTools: Parts<ConsoleProps>;
   /** The other toolbar menus. A narrow window folds them away, and they stay mounted. */
-  readonly tools: Parts<SliceProps>;
+  readonly tools: Parts<ConsoleProps>;
   /** Buttons without a caption, beside Screenshot. */
-  readonly captureTools: Parts<SliceProps>;
+  readonly captureTools: Parts<ConsoleProps>;
   /** Rows between the toolbar and the screen, for a `Callout`. */
-  readonly aboveScreen: Parts<SliceProps>;
-  readonly belowScreen: Parts<SliceProps>;
+  readonly aboveScreen: Parts<ConsoleProps>;
+  readonly belowScreen: Parts<ConsoleProps>;
   /** Laid over the screen: each places itself, with `position: absolute`. */
-  readonly overlays: Parts<SliceProps>;
+  readonly overlays: Parts<ConsoleProps>;
   /** Each renders a `Pane`, beside or instead of the screen, or nothing. */
-  readonly panes: Parts<SliceProps>;
+  readonly panes: Parts<ConsoleProps>;
   /** Under the reason why a machine has no console: what would give it one. */
   readonly remedies: Parts<MachineProps>;
 

@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import type { ApiError } from './api.ts';
+import type { ApiError } from './request.ts';
 import { Callout } from './ui/status.tsx';
 
 /** The state of a form that calls the API: `run` does one call at a time, and `alert` says why it failed. */

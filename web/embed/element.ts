@@ -1,5 +1,5 @@
 // `vrdp-web/console`. Whatever is exported here has to keep working in every later release.
-export type { Failure, FailureCode } from '../../protocol/relay/failure.ts';
+export type { Failure, FailureCode } from '../../protocol/failures/failure.ts';
 export type { Permission } from '../../protocol/relay/permission.ts';
 export type { Size } from '../../protocol/screen/geometry.ts';
 export type {

@@ -1,4 +1,4 @@
-import { badFrameAddress } from '../../protocol/failures/embedded.ts';
+import { badFrameAddress } from '../../protocol/failures/embedding.ts';
 // The page in the iframe: /embed/frame#machine=ID&ticket=TICKET. A fragment reaches no server's log.
 import type { ConnectOptions, ConsoleEvents } from '../console/index.ts';
 import { make, Panel } from './panel.ts';

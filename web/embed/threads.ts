@@ -1,4 +1,4 @@
-import { workerForbidden } from '../../protocol/failures/embedded.ts';
+import { workerForbidden } from '../../protocol/failures/embedding.ts';
 import decoder from '../console/picture/decoder-worker.ts?source';
 import worklet from '../console/sound/worklet.ts?source';
 

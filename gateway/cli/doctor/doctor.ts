@@ -36,7 +36,7 @@ function* sections({ load, targets, configPath }: Invocation): Iterable<Section>
   yield ['Gateway', checkGateway(settings, configPath)];
   yield ['Data', checkData(settings)];
   for (const host of settings.virtualBoxHosts) yield [`VirtualBox on ${host.name}`, checkHost(host)];
-  if (settings.targets.length + settings.virtualBoxHosts.length === 0 && !settings.standInVms) {
+  if (settings.targets.length + settings.virtualBoxHosts.length === 0 && !settings.demoHost) {
     const served = settings.demo ? 'only the demo' : 'no machine';
     const nextStep = 'Install VirtualBox, give its path with --vboxmanage, or name a target.';
     yield ['VirtualBox', [warning(`There is no VirtualBox to use, so ${served} would be served.`, nextStep)]];

@@ -3,7 +3,7 @@ import type { WebSocket } from 'ws';
 import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { consentNeedsAdministrator, tooManyConsoles } from '../../../protocol/failures/consoles.ts';
-import { type Failure, FailureError } from '../../../protocol/relay/failure.ts';
+import { type Failure, FailureError } from '../../../protocol/failures/failure.ts';
 import { MAX_MONITORS, openMessage } from '../../../protocol/relay/session-messages.ts';
 import { toFailure } from '../../base/failures.ts';
 import type { Settings } from '../../config/settings.ts';

@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { tooManyViewers } from '../../../protocol/failures/consoles.ts';
-import type { Failure } from '../../../protocol/relay/failure.ts';
+import type { Failure } from '../../../protocol/failures/failure.ts';
 import { PERMISSIONS } from '../../../protocol/relay/permission.ts';
 import { type Credentials, openedMessage } from '../../../protocol/relay/session-messages.ts';
 import type { ScreenConnection, ScreenRequest } from '../../sources/screen-source.ts';

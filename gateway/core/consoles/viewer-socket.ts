@@ -4,7 +4,7 @@ import type { AuditAction, AuditDetails } from '../../../protocol/accounts/audit
 import { ProtocolError } from '../../../protocol/bytes/protocol-error.ts';
 import { Emitter, type Subscribe } from '../../../protocol/events/emitter.ts';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
-import type { Failure } from '../../../protocol/relay/failure.ts';
+import type { Failure } from '../../../protocol/failures/failure.ts';
 import { type Message, RELAY_PROTOCOL } from '../../../protocol/relay/message.ts';
 import type { Permission } from '../../../protocol/relay/permission.ts';
 import { echoMessage, failedMessage } from '../../../protocol/relay/session-messages.ts';

@@ -1,5 +1,5 @@
 import type { WebSocket } from 'ws';
-import type { Failure } from '../../../protocol/relay/failure.ts';
+import type { Failure } from '../../../protocol/failures/failure.ts';
 import { RELAY_PROTOCOL } from '../../../protocol/relay/message.ts';
 import { failedMessage } from '../../../protocol/relay/session-messages.ts';
 

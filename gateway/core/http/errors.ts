@@ -2,7 +2,6 @@ import type { FastifyError, FastifyInstance } from 'fastify';
 import type { Logger } from 'pino';
 import { type Failure, FailureError, type FailureKind, idOf } from '../../../protocol/failures/failure.ts';
 import { badRequest, internalError, noSuchRoute } from '../../../protocol/failures/request.ts';
-import { HttpError } from './http-error.ts';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
@@ -38,10 +37,6 @@ function secondsToWait(status: number, { params = {} }: Failure): number | undef
 
 function explain(error: FastifyError): FailureError {
   if (error instanceof FailureError) return error;
-  if (error instanceof HttpError) {
-    const { message, nextStep, statusCode } = error;
-    return new FailureError({ code: badRequest.code, message, nextStep }, statusCode);
-  }
   if (error.statusCode !== undefined && error.statusCode < 500) {
     return new FailureError(badRequest({ reason: error.message }), error.statusCode);
   }

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { mkdir, readdir, rm, statfs } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
-import type { RecordingStorage } from '../../../protocol/api/recordings.ts';
+import type { RecordingStorage } from '../../../protocol/api/recording.ts';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { type About, FILE_EXTENSION } from '../../../protocol/recording/format.ts';
 import type { Outline } from '../../../protocol/recording/outline.ts';

@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify';
-import type { RecordingSummary } from '../../../protocol/api/recordings.ts';
+import type { RecordingSummary } from '../../../protocol/api/recording.ts';
 import { noSuchRecording, stillRecording } from '../../../protocol/failures/recording.ts';
 import type { Principal } from '../../core/access/principal.ts';
 import type { Audit } from '../../core/audit/audit.ts';

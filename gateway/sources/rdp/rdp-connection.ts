@@ -1,7 +1,7 @@
+import { type Failure, FailureError } from '../../../protocol/failures/failure.ts';
 import { DisplayControl } from '../../../protocol/rdp/channels/display-control.ts';
 import type { RdpOptions } from '../../../protocol/rdp/options.ts';
 import type { Session } from '../../../protocol/rdp/session/session.ts';
-import { type Failure, FailureError } from '../../../protocol/relay/failure.ts';
 import type { Size } from '../../../protocol/screen/geometry.ts';
 import { toFailure } from '../../base/failures.ts';
 import type { ScreenConnection, ScreenRequest, ScreenSink } from '../screen-source.ts';

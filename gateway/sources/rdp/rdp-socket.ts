@@ -1,11 +1,11 @@
 import type { Socket } from 'node:net';
 import { connect, createSecureContext, type SecureContext } from 'node:tls';
+import { type Failure, FailureError } from '../../../protocol/failures/failure.ts';
 import { tlsFailed } from '../../../protocol/failures/sources.ts';
 import { RdpClient } from '../../../protocol/rdp/client.ts';
 import { Ending } from '../../../protocol/rdp/ending.ts';
 import type { RdpOptions } from '../../../protocol/rdp/options.ts';
 import type { Session } from '../../../protocol/rdp/session/session.ts';
-import { type Failure, FailureError } from '../../../protocol/relay/failure.ts';
 import { type Attempt, ServerSocket } from '../server-socket.ts';
 import { type Circumstances, explainDisconnection, explainEnding, explainSilentClose } from './failures.ts';
 

@@ -1,5 +1,6 @@
 import { createCipheriv } from 'node:crypto';
 import type { Socket } from 'node:net';
+import { type Failure, FailureError } from '../../../protocol/failures/failure.ts';
 import {
   connectionLost,
   notVnc,
@@ -8,7 +9,6 @@ import {
   vncSecurityUnsupported,
   vncTurnedAway,
 } from '../../../protocol/failures/sources.ts';
-import { type Failure, FailureError } from '../../../protocol/relay/failure.ts';
 import { RfbClient } from '../../../protocol/rfb/client.ts';
 import { RfbRefusal } from '../../../protocol/rfb/handshake.ts';
 import { type Attempt, ServerSocket } from '../server-socket.ts';

@@ -1,4 +1,4 @@
-import type { DisplaySummary } from '../../../protocol/api/displays.ts';
+import type { DisplaySummary } from '../../../protocol/api/display.ts';
 import { cureNotOffered, displayClosed } from '../../../protocol/failures/display.ts';
 import { type Failure, FailureError } from '../../../protocol/failures/failure.ts';
 import type { CureId } from '../../../protocol/virtualbox/display.ts';

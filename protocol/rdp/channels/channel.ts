@@ -1,4 +1,4 @@
-import type { Failure } from '../../relay/failure.ts';
+import type { Failure } from '../../failures/failure.ts';
 
 /** Sends one whole message; chunking is the client's business. */
 export type SendMessage = (message: Uint8Array) => void;

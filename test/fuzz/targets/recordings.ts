@@ -9,7 +9,7 @@ import {
   PREAMBLE,
 } from '../../../protocol/recording/format.ts';
 import { readOutline } from '../../../protocol/recording/outline.ts';
-import { Player } from '../../../web/app/recordings/player.ts';
+import { Player } from '../../../web/app/recording/player.ts';
 import { bytes, u16, u32 } from './bytes.ts';
 import { frameDecoder, frameSeeds } from './pictures.ts';
 

@@ -7,14 +7,14 @@ import {
   type Size,
   sameSize,
 } from '../../../protocol/screen/geometry.ts';
-import type { Client } from './client.ts';
+
 import { Damage } from './display/damage.ts';
 import type { Tile } from './display/tiles.ts';
 import { VideoDetector } from './display/video-detector.ts';
 
 /** One of the guest's screens, and the clients that show it. */
 export class Monitor {
-  readonly clients = new Set<Client>();
+  readonly clients = new Set();
   /** What the guest has drawn since the host last looked. */
   readonly #unseen = new Damage();
   readonly #video: VideoDetector | undefined;

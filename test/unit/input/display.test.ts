@@ -1,7 +1,7 @@
 import { expect, it, vi } from 'vitest';
 import { viewFeature } from '../../../gateway/channels/view/feature.ts';
 import { REQUEST_INTERVAL_MS } from '../../../gateway/channels/view/size-requests.ts';
-import { FailureError } from '../../../protocol/relay/failure.ts';
+import { FailureError } from '../../../protocol/failures/failure.ts';
 import { Framebuffer, rgb } from '../../../protocol/screen/framebuffer.ts';
 import { asleepMessage, resizeFailedMessage, resizeMessage } from '../../../protocol/view/messages.ts';
 import { rig, useFakeClock } from './rig.ts';

@@ -8,7 +8,7 @@ import { entriesIn, entryLength, Kind, PREAMBLE } from '../../../protocol/record
 import { KeyFrameRule } from '../../../protocol/recording/key-frames.ts';
 import { readOutline } from '../../../protocol/recording/outline.ts';
 import { rgb } from '../../../protocol/screen/framebuffer.ts';
-import { Player } from '../../../web/app/recordings/player.ts';
+import { Player } from '../../../web/app/recording/player.ts';
 import { drawn, readPng, wrongPixels } from '../../support/pictures.ts';
 import { Camera, fileOf, openRecording, sourceOf } from '../../support/screen-recordings.ts';
 

@@ -12,7 +12,7 @@ import { EmptyState } from '../ui/empty-state.tsx';
 import { Select, Switch, TextField, VERBATIM } from '../ui/fields.tsx';
 import { Pager, pageAt } from '../ui/pager.tsx';
 import { Badge } from '../ui/status.tsx';
-import { Loaded, useRequest } from '../use-answer.tsx';
+import { Loaded, useRequest } from '../use-request.tsx';
 import { ACCOUNTS_HREF, AccountEditor } from './account-editor.tsx';
 import { NewPasswordField } from './fields.tsx';
 import { NO_SCOPE, scopeOptions } from './grant-editor.tsx';

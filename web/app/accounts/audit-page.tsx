@@ -9,8 +9,8 @@ import { Button } from '../ui/button.tsx';
 import { EmptyState } from '../ui/empty-state.tsx';
 import { Select, TextField } from '../ui/fields.tsx';
 import { Badge } from '../ui/status.tsx';
-import { Loaded, useRequest } from '../use-answer.tsx';
 import { useAttempt } from '../use-attempt.tsx';
+import { Loaded, useRequest } from '../use-request.tsx';
 import { Table } from './table.tsx';
 
 const PAGE_ENTRIES = 100;

@@ -1,7 +1,7 @@
 import { Settings } from 'lucide-preact';
+import type { MachineProps } from '../props.ts';
 import { detailsHref, route } from '../routes.ts';
 import { may } from '../session.ts';
-import type { MachineProps } from '../slice.ts';
 
 /** A fixed target has no menu of actions to lead there. */
 export const DetailsLink = ({ machine }: MachineProps) =>

@@ -1,9 +1,9 @@
 import { useState } from 'preact/hooks';
+import type { MachineProps } from '../props.ts';
 import { type Answer, type Input, request } from '../request.ts';
-import type { MachineProps } from '../slice.ts';
 import { Button } from '../ui/button.tsx';
 import { TextField, VERBATIM } from '../ui/fields.tsx';
-import { Loaded, useRequest } from '../use-answer.tsx';
+import { Loaded, useRequest } from '../use-request.tsx';
 import { FormDialog, ifConfirmed, Section } from './parts.tsx';
 
 const ROUTE = '/api/machines/:id/credentials';

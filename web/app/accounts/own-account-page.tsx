@@ -6,7 +6,7 @@ import { request } from '../request.ts';
 import { signOut } from '../session.ts';
 import { Button } from '../ui/button.tsx';
 import { toastError } from '../ui/toast.tsx';
-import { Loaded, useRequest } from '../use-answer.tsx';
+import { Loaded, useRequest } from '../use-request.tsx';
 import { GrantList } from './grant-list.tsx';
 import {
   ChangePassword,

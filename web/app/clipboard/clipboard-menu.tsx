@@ -2,7 +2,7 @@ import { Clipboard } from 'lucide-preact';
 import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
 import type { ClipboardPresence } from '../../console/index.ts';
 import { preference } from '../preferences.ts';
-import type { SliceProps } from '../slice.ts';
+import type { ConsoleProps } from '../props.ts';
 import { Switch } from '../ui/fields.tsx';
 import { Panel } from '../ui/popover.tsx';
 import { useChanges } from '../ui/use-changes.ts';
@@ -16,7 +16,7 @@ import './clipboard.css';
 const pasteShortcut = preference('clipboard.paste-shortcut', true);
 const copyShortcut = preference('clipboard.copy-shortcut', true);
 
-export function ClipboardMenu(props: SliceProps) {
+export function ClipboardMenu(props: ConsoleProps) {
   const { console, machine } = props;
   const clipboard = useChanges(console.clipboard);
   // Kept here, since a click outside unmounts the panel's content.
@@ -48,7 +48,7 @@ export function ClipboardMenu(props: SliceProps) {
   );
 }
 
-interface ContentsProps extends SliceProps {
+interface ContentsProps extends ConsoleProps {
   text: string;
   onText(text: string): void;
   onType(): void;

@@ -1,12 +1,12 @@
 import { ClipboardX, X } from 'lucide-preact';
-import type { SliceProps } from '../slice.ts';
+import type { ConsoleProps } from '../props.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { ScreenNotice, ScreenNotices } from '../ui/screen-notice.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 import { useTyping } from './use-typing.tsx';
 
 /** After a paste key that brought nothing into the guest. */
-export function PasteNotice(props: SliceProps) {
+export function PasteNotice(props: ConsoleProps) {
   const clipboard = useChanges(props.console.clipboard);
   const typing = useTyping(props);
   const text = clipboard.unpastedText;

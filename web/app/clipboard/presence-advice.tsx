@@ -1,10 +1,10 @@
+import type { ConsoleProps } from '../props.ts';
 import { request } from '../request.ts';
-import type { SliceProps } from '../slice.ts';
 import { Button } from '../ui/button.tsx';
 import { Callout } from '../ui/status.tsx';
 import { useAttempt } from '../use-attempt.tsx';
 
-interface Props extends SliceProps {
+interface Props extends ConsoleProps {
   presence: 'absent' | 'off';
   onChanged(): Promise<unknown>;
 }

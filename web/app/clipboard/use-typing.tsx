@@ -1,9 +1,9 @@
 import { useRef, useState } from 'preact/hooks';
 import { type Draft, TypeTextDialog } from '../input/type-text-dialog.tsx';
-import type { SliceProps } from '../slice.ts';
+import type { ConsoleProps } from '../props.ts';
 
 /** `type` opens Type text with a text filled in, as the returned `dialog`. */
-export function useTyping(props: SliceProps, onTyped = () => {}) {
+export function useTyping(props: ConsoleProps, onTyped = () => {}) {
   const draft = useRef<Draft>(undefined);
   const [open, setOpen] = useState(false);
   return {

@@ -4,7 +4,7 @@ import type { Failure } from '../../../protocol/failures/failure.ts';
 import { isVm } from '../../../protocol/virtualbox/is-vm.ts';
 import { isPassing, isStopped } from '../../../protocol/virtualbox/states.ts';
 import { describeState } from '../machines/state.ts';
-import type { SliceProps } from '../slice.ts';
+import type { ConsoleProps } from '../props.ts';
 import { Slot } from '../slots.tsx';
 import { Button } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
@@ -14,7 +14,7 @@ import { type Account, CredentialsDialog } from './credentials-dialog.tsx';
 import { lookOf } from './failures.ts';
 import type { Connection } from './use-connection.ts';
 
-interface OverlayProps extends SliceProps {
+interface OverlayProps extends ConsoleProps {
   connection: Connection;
 }
 

@@ -1,6 +1,6 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { type Notice, VrdpConsole } from '../../console/index.ts';
-import type { MachineProps } from '../slice.ts';
+import type { MachineProps } from '../props.ts';
 import { Slot } from '../slots.tsx';
 import { ReturnFocus } from '../ui/popover.tsx';
 import { dismiss, toast } from '../ui/toast.tsx';

@@ -1,8 +1,8 @@
 import { Expand, Info, Settings2 } from 'lucide-preact';
 import { preference } from '../preferences.ts';
+import type { ConsoleProps } from '../props.ts';
 import { detailsHref } from '../routes.ts';
 import { ThemeChoice } from '../shell/theme.tsx';
-import type { SliceProps } from '../slice.ts';
 import { Menu, MenuCheckbox, MenuItem, MenuNote, MenuSeparator } from '../ui/menu.tsx';
 import { toastError } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
@@ -16,7 +16,7 @@ const SECURITY = {
   none: 'The gateway reaches this machine without encryption.',
 };
 
-export function OptionsMenu({ console, machine }: SliceProps) {
+export function OptionsMenu({ console, machine }: ConsoleProps) {
   const { security } = useChanges(console, 'statechange');
   return (
     <Menu icon={Settings2} label="Options">

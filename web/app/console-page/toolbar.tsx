@@ -1,9 +1,9 @@
 import { ArrowLeft, Camera, Ellipsis, Maximize, Minimize, Unplug } from 'lucide-preact';
 import { useContext, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { ConsoleState } from '../../console/index.ts';
+import type { ConsoleProps } from '../props.ts';
 import { invitationInRoute, LIST_HREF } from '../routes.ts';
 import { hasOnlySerial } from '../serial/place.ts';
-import type { SliceProps } from '../slice.ts';
 import { Slot } from '../slots.tsx';
 import { IconButton } from '../ui/button.tsx';
 import { download } from '../ui/download.ts';
@@ -26,14 +26,14 @@ const STATES: Record<ConsoleState | 'stalled', readonly [label: string, Tone]> =
   failed: ['Not connected', 'danger'],
 };
 
-interface ToolbarProps extends SliceProps {
+interface ToolbarProps extends ConsoleProps {
   title: string;
   connection: Connection;
 }
 
 /** A row of its own above the screen, and so are its tools when a phone unfolds them: it covers nothing. */
-export function Toolbar({ title, connection, ...slice }: ToolbarProps) {
-  const { console, machine } = slice;
+export function Toolbar({ title, connection, ...props }: ToolbarProps) {
+  const { console, machine } = props;
   const { state } = useChanges(console, 'statechange');
   const controls = useCan(console, 'control');
   const hasDisplay = !hasOnlySerial(machine);
@@ -78,7 +78,7 @@ export function Toolbar({ title, connection, ...slice }: ToolbarProps) {
           </p>
         )}
       </div>
-      <div class="tools">{hasDisplay && <Slot name="mainTools" {...slice} />}</div>
+      <div class="tools">{hasDisplay && <Slot name="mainTools" {...props} />}</div>
       <div class="unfold">
         <IconButton
           icon={Ellipsis}
@@ -90,14 +90,14 @@ export function Toolbar({ title, connection, ...slice }: ToolbarProps) {
       <div class={unfolded ? 'tools tray unfolded' : 'tools tray'}>
         {hasDisplay && (
           <>
-            <Slot name="tools" {...slice} />
+            <Slot name="tools" {...props} />
             <hr />
-            <ScreenshotButton {...slice} />
-            <Slot name="captureTools" {...slice} />
+            <ScreenshotButton {...props} />
+            <Slot name="captureTools" {...props} />
           </>
         )}
-        <FullScreenButton {...slice} />
-        <OptionsMenu {...slice} />
+        <FullScreenButton {...props} />
+        <OptionsMenu {...props} />
         {hasDisplay && (
           <IconButton
             icon={Unplug}
@@ -112,14 +112,14 @@ export function Toolbar({ title, connection, ...slice }: ToolbarProps) {
 }
 
 /** The last picture can still be saved after the connection has gone: it may show why. */
-function ScreenshotButton({ console, machine }: SliceProps) {
+function ScreenshotButton({ console, machine }: ConsoleProps) {
   const [hasPicture, setHasPicture] = useState(false);
   useLayoutEffect(() => console.on('screenresize', () => setHasPicture(true)), [console]);
   const save = () => console.screenshot().then((png) => download(png, machine.name, 'png'), toastError);
   return <IconButton icon={Camera} label="Screenshot" disabled={!hasPicture} onClick={save} />;
 }
 
-function FullScreenButton({ console }: SliceProps) {
+function FullScreenButton({ console }: ConsoleProps) {
   const { fullscreenEnabled, fullscreenElement } = useChanges(document, 'fullscreenchange');
   const returnFocus = useContext(ReturnFocus);
   if (!fullscreenEnabled) return null;

@@ -1,6 +1,6 @@
 import { CloudOff, Moon, MousePointerClick, X } from 'lucide-preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
-import type { SliceProps } from '../slice.ts';
+import type { ConsoleProps } from '../props.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { Progress } from '../ui/progress.tsx';
 import { toastError } from '../ui/toast.tsx';
@@ -9,19 +9,19 @@ import { useCan } from '../use-can.ts';
 import './input.css';
 
 /** Passing remarks at the top of the screen. A row of their own would change the picture's scale. */
-export function InputHints(slice: SliceProps) {
+export function InputHints(props: ConsoleProps) {
   return (
     // biome-ignore lint/a11y/noStaticElementInteractions: it only keeps the focus with the guest.
     <div class="input-hints" onMouseDown={(event) => event.preventDefault()}>
-      <StallHint {...slice} />
-      <TypingHint {...slice} />
-      <AsleepHint {...slice} />
-      <CaptureHint {...slice} />
+      <StallHint {...props} />
+      <TypingHint {...props} />
+      <AsleepHint {...props} />
+      <CaptureHint {...props} />
     </div>
   );
 }
 
-function StallHint({ console }: SliceProps) {
+function StallHint({ console }: ConsoleProps) {
   const { stall } = useChanges(console, 'stallchange');
   if (!stall) return null;
   return (
@@ -32,7 +32,7 @@ function StallHint({ console }: SliceProps) {
   );
 }
 
-function TypingHint({ console }: SliceProps) {
+function TypingHint({ console }: ConsoleProps) {
   const keyboard = useChanges(console.keyboard);
   if (keyboard.progress === undefined) return null;
   return (
@@ -44,7 +44,7 @@ function TypingHint({ console }: SliceProps) {
   );
 }
 
-function AsleepHint({ console }: SliceProps) {
+function AsleepHint({ console }: ConsoleProps) {
   const { asleep } = useChanges(console.view);
   const usable = useCan(console, 'control');
   const [dismissed, setDismissed] = useState(false);
@@ -70,7 +70,7 @@ function AsleepHint({ console }: SliceProps) {
   );
 }
 
-function CaptureHint({ console }: SliceProps) {
+function CaptureHint({ console }: ConsoleProps) {
   const { relative, captured } = useChanges(console.pointer);
   const usable = useCan(console, 'control');
   if (!relative || captured || !usable) return null;

@@ -1,7 +1,7 @@
 import { Keyboard, KeyboardOff, X } from 'lucide-preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
 import type { KeyCode } from '../../console/index.ts';
-import type { SliceProps } from '../slice.ts';
+import type { ConsoleProps } from '../props.ts';
 import { IconButton } from '../ui/button.tsx';
 import { toastError } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
@@ -36,7 +36,7 @@ const KEYS: Keys = [
 ];
 
 /** The keys that a phone's keyboard lacks. A modifier holds for one key, or after a second tap for all. */
-export function KeyBar({ console }: SliceProps) {
+export function KeyBar({ console }: ConsoleProps) {
   const keyboard = useChanges(console.keyboard);
   const usable = useCan(console, 'control');
   const covered = useCoveredHeight();

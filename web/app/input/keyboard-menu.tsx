@@ -2,7 +2,7 @@ import { Keyboard, Smartphone, TextCursorInput } from 'lucide-preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { KeyCode } from '../../console/index.ts';
 import { preference } from '../preferences.ts';
-import type { SliceProps } from '../slice.ts';
+import type { ConsoleProps } from '../props.ts';
 import { Menu, MenuCheckbox, MenuGroup, MenuItem, MenuSeparator } from '../ui/menu.tsx';
 import { toastError } from '../ui/toast.tsx';
 import { useCan } from '../use-can.ts';
@@ -24,7 +24,7 @@ const RESERVED: Readonly<Record<string, KeyCode[]>> = {
   'Print Screen': ['PrintScreen'],
 };
 
-export function KeyboardMenu({ console, machine }: SliceProps) {
+export function KeyboardMenu({ console, machine }: ConsoleProps) {
   const { keyboard } = console;
   const usable = useCan(console, 'control');
   const [dialog, setDialog] = useState<'text' | 'layout' | 'sysrq'>();
@@ -89,7 +89,7 @@ export function KeyboardMenu({ console, machine }: SliceProps) {
   );
 }
 
-function LayoutItem({ console, machine, onSelect }: SliceProps & { onSelect(): void }) {
+function LayoutItem({ console, machine, onSelect }: ConsoleProps & { onSelect(): void }) {
   const layout = useLayouts(console).find(({ id }) => id === guestLayout.get(machine.id));
   return (
     <MenuItem hint={layout?.name} onSelect={onSelect}>

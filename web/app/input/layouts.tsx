@@ -2,7 +2,7 @@ import { useEffect, useState } from 'preact/hooks';
 import { isLayoutId, type LayoutId } from '../../../protocol/keyboard/layout-ids.ts';
 import type { VrdpConsole } from '../../console/index.ts';
 import { preference } from '../preferences.ts';
-import type { SliceProps } from '../slice.ts';
+import type { ConsoleProps } from '../props.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { Select } from '../ui/fields.tsx';
@@ -10,7 +10,7 @@ import { toastError } from '../ui/toast.tsx';
 
 export const guestLayout = preference<LayoutId>('guestLayout', 'us', isLayoutId);
 
-export interface KeyboardDialogProps extends SliceProps {
+export interface KeyboardDialogProps extends ConsoleProps {
   onClose(): void;
 }
 
@@ -21,7 +21,7 @@ export function useLayouts({ keyboard }: VrdpConsole) {
   return layouts;
 }
 
-export function LayoutSelect({ console, machine }: SliceProps) {
+export function LayoutSelect({ console, machine }: ConsoleProps) {
   return (
     <Select
       label="Guest's keyboard layout"
@@ -33,7 +33,7 @@ export function LayoutSelect({ console, machine }: SliceProps) {
   );
 }
 
-export function LayoutDialog({ onClose, ...slice }: KeyboardDialogProps) {
+export function LayoutDialog({ onClose, ...props }: KeyboardDialogProps) {
   const done = (
     <Button type="submit" variant="primary">
       Done
@@ -45,7 +45,7 @@ export function LayoutDialog({ onClose, ...slice }: KeyboardDialogProps) {
         “Type text” and a phone's keyboard find their keys by it. A real keyboard does not need it: each key
         goes to the guest by its place.
       </p>
-      <LayoutSelect {...slice} />
+      <LayoutSelect {...props} />
     </Dialog>
   );
 }

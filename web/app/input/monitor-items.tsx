@@ -1,14 +1,14 @@
 import { AppWindow, SquareArrowOutUpRight } from 'lucide-preact';
 import { MAX_MONITORS } from '../../../protocol/relay/session-messages.ts';
+import type { ConsoleProps } from '../props.ts';
 import { consoleHref } from '../routes.ts';
-import type { SliceProps } from '../slice.ts';
 import { MenuGroup, MenuItem } from '../ui/menu.tsx';
 import { toast } from '../ui/toast.tsx';
 
 const WINDOW_FEATURES = 'popup,width=1100,height=860';
 
 /** Opens the guest's other monitors. A fixed target does not say how many it has, so the next is offered. */
-export function MonitorItems({ console, machine }: SliceProps) {
+export function MonitorItems({ console, machine }: ConsoleProps) {
   const shown = Number(console.getAttribute('monitor') ?? 1);
   const count = Math.min(machine.monitors ?? shown + 1, MAX_MONITORS);
   const others = Array.from({ length: count }, (_, index) => index + 1).filter((each) => each !== shown);

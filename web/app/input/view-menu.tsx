@@ -1,7 +1,7 @@
 import { Monitor, Scaling, ZoomIn, ZoomOut } from 'lucide-preact';
 import { useLayoutEffect } from 'preact/hooks';
 import { preference } from '../preferences.ts';
-import type { SliceProps } from '../slice.ts';
+import type { ConsoleProps } from '../props.ts';
 import { Menu, MenuCheckbox, MenuChoice, MenuItem, MenuSeparator } from '../ui/menu.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 import { useCan } from '../use-can.ts';
@@ -17,7 +17,7 @@ const directTouch = preference('directTouch', false);
 const howToPan = () =>
   matchMedia('(pointer: coarse)').matches ? 'Pan with two fingers' : 'Pan with the wheel, or Ctrl+Alt+arrows';
 
-export function ViewMenu({ console, machine }: SliceProps) {
+export function ViewMenu({ console, machine }: ConsoleProps) {
   const view = useChanges(console.view);
   const pointer = useChanges(console.pointer);
   const usable = useCan(console, 'control');

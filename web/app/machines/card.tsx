@@ -1,9 +1,9 @@
 import { FlaskConical, Monitor, MonitorOff, SquareTerminal } from 'lucide-preact';
 import { useMemo } from 'preact/hooks';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
+import type { MachineProps } from '../props.ts';
 import { consoleHref } from '../routes.ts';
 import { hasOnlySerial } from '../serial/place.ts';
-import type { MachineProps } from '../slice.ts';
 import { Slot } from '../slots.tsx';
 import { MachineState } from './machine-state.tsx';
 

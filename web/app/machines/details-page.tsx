@@ -1,7 +1,7 @@
 import { Monitor } from 'lucide-preact';
+import type { MachineProps } from '../props.ts';
 import { consoleHref, LIST_HREF } from '../routes.ts';
 import { Page } from '../shell/page.tsx';
-import type { MachineProps } from '../slice.ts';
 import { Slot } from '../slots.tsx';
 import { MachineState } from './machine-state.tsx';
 

@@ -1,5 +1,5 @@
 import { isVm } from '../../../protocol/virtualbox/is-vm.ts';
-import type { MachineProps } from '../slice.ts';
+import type { MachineProps } from '../props.ts';
 import { Status } from '../ui/status.tsx';
 import { describeState } from './state.ts';
 

@@ -1,10 +1,10 @@
 /** The parts that `features.ts` mounts. The terminal's code is fetched only when it is opened. */
 import { onDemand } from '../on-demand.tsx';
-import type { MachineProps, SliceProps } from '../slice.ts';
+import type { ConsoleProps, MachineProps } from '../props.ts';
 import { hasOnlySerial, mayHaveSerial, placeOf } from './place.ts';
 
 export const serialParts = {
-  menu: onDemand<SliceProps>(
+  menu: onDemand<ConsoleProps>(
     async () => (await import('./openers.tsx')).SerialMenu,
     ({ machine }) => mayHaveSerial(machine) && !hasOnlySerial(machine),
   ),
@@ -12,7 +12,7 @@ export const serialParts = {
     async () => (await import('./openers.tsx')).SerialRemedy,
     ({ machine }) => mayHaveSerial(machine) && placeOf(machine) === 'hidden',
   ),
-  pane: onDemand<SliceProps>(
+  pane: onDemand<ConsoleProps>(
     async () => (await import('./serial-pane.tsx')).SerialPane,
     ({ machine }) => placeOf(machine) !== 'hidden',
   ),

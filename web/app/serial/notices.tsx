@@ -2,7 +2,7 @@ import { Wrench } from 'lucide-preact';
 import type { VmSummary } from '../../../protocol/api/machines.ts';
 import type { SerialPortSummary } from '../../../protocol/api/serial.ts';
 import { isVm } from '../../../protocol/virtualbox/is-vm.ts';
-import type { MachineProps } from '../slice.ts';
+import type { MachineProps } from '../props.ts';
 import { Button } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
 import { Callout } from '../ui/status.tsx';

@@ -1,11 +1,11 @@
 import { SquareTerminal } from 'lucide-preact';
-import type { MachineProps, SliceProps } from '../slice.ts';
+import type { ConsoleProps, MachineProps } from '../props.ts';
 import { Button } from '../ui/button.tsx';
 import { Menu, MenuChoice } from '../ui/menu.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 import { placeOf, setPlace } from './place.ts';
 
-export function SerialMenu({ console, machine }: SliceProps) {
+export function SerialMenu({ console, machine }: ConsoleProps) {
   const place = placeOf(machine);
   // Permissions are known only while the display is connected.
   const denied = useChanges(console, 'statechange').state === 'connected' && !console.can('serial');

@@ -3,7 +3,7 @@ import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { MAX_CHAT_LENGTH } from '../../../protocol/sharing/messages.ts';
 import type { VrdpConsole } from '../../console/index.ts';
 import { Pane } from '../console-page/pane.tsx';
-import type { SliceProps } from '../slice.ts';
+import type { ConsoleProps } from '../props.ts';
 import { formatClock } from '../times.ts';
 import { IconButton } from '../ui/button.tsx';
 import { toast } from '../ui/toast.tsx';
@@ -46,9 +46,9 @@ export function ChatButton({ console }: { console: VrdpConsole }) {
 }
 
 /** Mounted while closed too, so that opening waits for no code and loses no key that is typed at once. */
-export const Chat = (slice: SliceProps) => (chatOpen(slice.console).value ? <ChatPane {...slice} /> : null);
+export const Chat = (props: ConsoleProps) => (chatOpen(props.console).value ? <ChatPane {...props} /> : null);
 
-function ChatPane({ console }: SliceProps) {
+function ChatPane({ console }: ConsoleProps) {
   const sharing = useChanges(console.sharing);
   const connected = sharing.people.length > 0;
   const [draft, setDraft] = useState('');

@@ -1,14 +1,14 @@
 import { useState } from 'preact/hooks';
 import type { InvitationSummary } from '../../../protocol/api/sharing.ts';
+import type { ConsoleProps } from '../props.ts';
 import { request } from '../request.ts';
-import type { SliceProps } from '../slice.ts';
 import { formatExpiry } from '../times.ts';
 import { Button } from '../ui/button.tsx';
 import { Pager, pageAt } from '../ui/pager.tsx';
 import { Callout } from '../ui/status.tsx';
 import { toastError } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
-import { useRequest } from '../use-answer.tsx';
+import { useRequest } from '../use-request.tsx';
 
 const PAGE_SIZE = 10;
 
@@ -16,7 +16,7 @@ export function InvitationList({
   console,
   machine,
   onRevoked,
-}: SliceProps & { onRevoked(id: string): void }) {
+}: ConsoleProps & { onRevoked(id: string): void }) {
   const [offset, setOffset] = useState(0);
   const { people, waiting } = useChanges(console.sharing);
   const input = { id: machine.id, query: pageAt(offset, PAGE_SIZE) };

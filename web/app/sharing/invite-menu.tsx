@@ -1,17 +1,17 @@
 import { UserPlus } from 'lucide-preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { InvitationTerms, NewInvitation } from '../../../protocol/api/sharing.ts';
+import type { ConsoleProps, MachineProps } from '../props.ts';
 import { request } from '../request.ts';
 import { may } from '../session.ts';
-import type { MachineProps, SliceProps } from '../slice.ts';
 import { formatExpiry } from '../times.ts';
 import { Button } from '../ui/button.tsx';
 import { CopyButton } from '../ui/copy-button.tsx';
 import { Select, Switch } from '../ui/fields.tsx';
 import { Panel } from '../ui/popover.tsx';
 import { Callout } from '../ui/status.tsx';
-import { useRequest } from '../use-answer.tsx';
 import { useAttempt } from '../use-attempt.tsx';
+import { useRequest } from '../use-request.tsx';
 import { InvitationList } from './invitation-list.tsx';
 import './invite.css';
 
@@ -30,7 +30,7 @@ const LIFETIMES = [
 
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 
-export function InviteMenu({ console, machine }: SliceProps) {
+export function InviteMenu({ console, machine }: ConsoleProps) {
   // Kept outside the panel: the link cannot be fetched again, and a stray click closes a panel.
   const [made, setMade] = useState<NewInvitation>();
   if (!may(machine, 'invite')) return null;

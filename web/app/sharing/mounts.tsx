@@ -1,19 +1,19 @@
 /** The parts that `features.ts` mounts. Someone alone fetches none of their code. */
 import type { ComponentType } from 'preact';
 import { onDemand } from '../on-demand.tsx';
-import type { SliceProps } from '../slice.ts';
+import type { ConsoleProps } from '../props.ts';
 import { useChanges } from '../ui/use-changes.ts';
 import { chatOpen } from './state.ts';
 
 function inCompany(
-  choose: (parts: typeof import('./parts.ts')) => ComponentType<SliceProps>,
-  stays?: (slice: SliceProps) => boolean,
+  choose: (parts: typeof import('./parts.ts')) => ComponentType<ConsoleProps>,
+  stays?: (props: ConsoleProps) => boolean,
 ) {
   const Part = onDemand(async () => choose(await import('./parts.ts')));
-  return (slice: SliceProps) => {
-    const { people, waiting, chat } = useChanges(slice.console.sharing);
-    return people.length > 1 || waiting.length + chat.length > 0 || stays?.(slice) ? (
-      <Part {...slice} />
+  return (props: ConsoleProps) => {
+    const { people, waiting, chat } = useChanges(props.console.sharing);
+    return people.length > 1 || waiting.length + chat.length > 0 || stays?.(props) ? (
+      <Part {...props} />
     ) : null;
   };
 }

@@ -1,6 +1,6 @@
 import { Hand, MousePointer2, Users, UserX } from 'lucide-preact';
 import type { Person, VrdpConsole } from '../../console/index.ts';
-import type { SliceProps } from '../slice.ts';
+import type { ConsoleProps } from '../props.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
 import { Panel, useClosePopover } from '../ui/popover.tsx';
@@ -12,7 +12,7 @@ import { ChatButton } from './chat.tsx';
 const MAX_AVATARS = 5;
 
 /** Who is here and who is in control, for as long as that is more than one person. */
-export function PresenceBar({ console }: SliceProps) {
+export function PresenceBar({ console }: ConsoleProps) {
   const sharing = useChanges(console.sharing);
   const { people, chat } = sharing;
   const you = people.find((person) => person.you);

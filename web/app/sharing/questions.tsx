@@ -1,12 +1,12 @@
 import type { ComponentChildren } from 'preact';
+import type { ConsoleProps } from '../props.ts';
 import { request } from '../request.ts';
-import type { SliceProps } from '../slice.ts';
 import { Button } from '../ui/button.tsx';
 import { toastError } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 
 /** One at a time, over a corner of the screen. It leaves the focus with the guest. */
-export function Questions({ console, machine }: SliceProps) {
+export function Questions({ console, machine }: ConsoleProps) {
   const sharing = useChanges(console.sharing);
   const inControl = sharing.people.some((person) => person.you && person.inControl);
   const asker = inControl ? sharing.people.find((person) => person.requesting) : undefined;

@@ -1,12 +1,12 @@
 import { Bug, CloudOff } from 'lucide-preact';
 import { useErrorBoundary, useLayoutEffect, useRef } from 'preact/hooks';
 import type { MachineSummary } from '../../../protocol/api/machines.ts';
-import { signedOut } from '../api.ts';
 import { ConsolePage } from '../console-page/console-page.tsx';
 import { DetailsPage } from '../machines/details-page.tsx';
 import { ListPage } from '../machines/list-page.tsx';
 import { machines, outage, watchMachines } from '../machines/store.ts';
 import { onDemand } from '../on-demand.tsx';
+import { signedOut } from '../request.ts';
 import { invitationInRoute, monitorInRoute, route } from '../routes.ts';
 import { wasSignedIn } from '../session.ts';
 import { Slot, useFeatures } from '../slots.tsx';

@@ -1,5 +1,5 @@
 import type { MicrophoneState } from '../../console/index.ts';
-import type { SliceProps } from '../slice.ts';
+import type { ConsoleProps } from '../props.ts';
 import { Switch } from '../ui/fields.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 
@@ -11,7 +11,7 @@ const HINTS: Record<MicrophoneState, string> = {
   taken: "The guest hears another viewer's microphone.",
 };
 
-export function MicrophoneSwitch({ console }: SliceProps) {
+export function MicrophoneSwitch({ console }: ConsoleProps) {
   const microphone = useChanges(console.microphone);
   if (!microphone.available) {
     return <p class="muted small">VirtualBox does not pass a microphone on to the guest.</p>;

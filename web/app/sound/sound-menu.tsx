@@ -1,7 +1,7 @@
 import { Volume1, Volume2, VolumeX } from 'lucide-preact';
 import { useLayoutEffect } from 'preact/hooks';
 import { preference } from '../preferences.ts';
-import type { SliceProps } from '../slice.ts';
+import type { ConsoleProps } from '../props.ts';
 import { Slider, Switch } from '../ui/fields.tsx';
 import { Panel } from '../ui/popover.tsx';
 import { useChanges } from '../ui/use-changes.ts';
@@ -15,7 +15,7 @@ const volumeChoice = preference(
   (value) => typeof value === 'number' && value >= 0 && value <= 1,
 );
 
-export function SoundMenu({ console, machine }: SliceProps) {
+export function SoundMenu({ console, machine }: ConsoleProps) {
   const sound = useChanges(console.sound);
   const { state: microphone } = useChanges(console.microphone);
   const { state } = useChanges(console, 'statechange');

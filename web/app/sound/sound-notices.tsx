@@ -1,6 +1,6 @@
 import { Mic, MicOff, VolumeX } from 'lucide-preact';
 import { useEffect, useState } from 'preact/hooks';
-import type { SliceProps } from '../slice.ts';
+import type { ConsoleProps } from '../props.ts';
 import { Button } from '../ui/button.tsx';
 import { ScreenNotice, ScreenNotices } from '../ui/screen-notice.tsx';
 import { useChanges } from '../ui/use-changes.ts';
@@ -8,7 +8,7 @@ import { useChanges } from '../ui/use-changes.ts';
 /** The guest chooses when the question appears, and must not be able to slip it under a click. */
 const ARMING_MS = 700;
 
-export function SoundNotices({ console }: SliceProps) {
+export function SoundNotices({ console }: ConsoleProps) {
   const { blocked } = useChanges(console.sound);
   const microphone = useChanges(console.microphone);
   const { state } = microphone;

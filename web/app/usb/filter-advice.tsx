@@ -1,16 +1,16 @@
 import type { ComponentChildren } from 'preact';
+import type { ConsoleProps } from '../props.ts';
 import { request } from '../request.ts';
-import type { SliceProps } from '../slice.ts';
 import { Button } from '../ui/button.tsx';
 import { Callout } from '../ui/status.tsx';
-import { useRequest } from '../use-answer.tsx';
 import { useAttempt } from '../use-attempt.tsx';
+import { useRequest } from '../use-request.tsx';
 
 const ADD_CONTROLLER = 'VBoxManage modifyvm VM --usb-xhci on';
 const ADD_FILTER = 'VBoxManage usbfilter add 0 --target VM --name remote --remote yes';
 
 /** Why the VM has not opened a device. VirtualBox never says, but a managed VM's settings tell. */
-export const FilterAdvice = (props: SliceProps) =>
+export const FilterAdvice = (props: ConsoleProps) =>
   props.machine.kind === 'virtualbox' ? <VmAdvice {...props} /> : <GeneralAdvice />;
 
 const GeneralAdvice = () => (
@@ -20,7 +20,7 @@ const GeneralAdvice = () => (
   </Advice>
 );
 
-function VmAdvice({ console, machine }: SliceProps) {
+function VmAdvice({ console, machine }: ConsoleProps) {
   const { value, error } = useRequest('GET /api/machines/:id/details', { id: machine.id });
   const { busy, alert, run } = useAttempt();
   if (!value) return error ? <GeneralAdvice /> : null;

@@ -2,7 +2,7 @@ import { Plus, SquareTerminal, Usb } from 'lucide-preact';
 import { useEffect, useState } from 'preact/hooks';
 import { asReason, noUsb } from '../../../protocol/failures/media.ts';
 import type { UsbDeviceEntry } from '../../console/index.ts';
-import type { SliceProps } from '../slice.ts';
+import type { ConsoleProps } from '../props.ts';
 import { Button } from '../ui/button.tsx';
 import { Panel, useClosePopover } from '../ui/popover.tsx';
 import { Callout, type Tone } from '../ui/status.tsx';
@@ -17,7 +17,7 @@ const UNSUPPORTED = {
   'unsupported-browser': 'This browser has no WebUSB. Chrome and Edge have it.',
 };
 
-export function UsbMenu(props: SliceProps) {
+export function UsbMenu(props: ConsoleProps) {
   const { devices, available } = useChanges(props.console.usb);
   const [command, setCommand] = useState<{ ids: string | undefined }>();
   useChanges(props.console, 'statechange');
@@ -39,7 +39,7 @@ export function UsbMenu(props: SliceProps) {
   );
 }
 
-function Devices({ onCommand, ...props }: SliceProps & { onCommand(ids?: string): void }) {
+function Devices({ onCommand, ...props }: ConsoleProps & { onCommand(ids?: string): void }) {
   const { usb } = props.console;
   const { devices, support } = usb;
   const [error, setError] = useState<Error>();

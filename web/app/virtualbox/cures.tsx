@@ -1,6 +1,6 @@
 import { TriangleAlert, Wrench } from 'lucide-preact';
 import { useState } from 'preact/hooks';
-import type { Cure } from '../../../protocol/api/displays.ts';
+import type { Cure } from '../../../protocol/api/display.ts';
 import type { VmSummary } from '../../../protocol/api/machines.ts';
 import type { CureId, DisplayFeature } from '../../../protocol/virtualbox/display.ts';
 import { detailsHref } from '../routes.ts';

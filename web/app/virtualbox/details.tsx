@@ -2,7 +2,7 @@ import type { ComponentChildren } from 'preact';
 import type { VmDetails } from '../../../protocol/api/virtualbox.ts';
 import { isStopped } from '../../../protocol/virtualbox/states.ts';
 import { Callout } from '../ui/status.tsx';
-import { Loaded, useRequest } from '../use-answer.tsx';
+import { Loaded, useRequest } from '../use-request.tsx';
 import { CureButton, DisplayNotices } from './cures.tsx';
 import { Drives } from './drives.tsx';
 import { Snapshots } from './snapshots.tsx';

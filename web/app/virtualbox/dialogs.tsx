@@ -3,7 +3,7 @@ import { useEffect } from 'preact/hooks';
 import type { VmSummary } from '../../../protocol/api/machines.ts';
 import { route } from '../routes.ts';
 import { Dialog } from '../ui/dialog.tsx';
-import { Loaded } from '../use-answer.tsx';
+import { Loaded } from '../use-request.tsx';
 import { Drives } from './drives.tsx';
 import { Snapshots } from './snapshots.tsx';
 import { TaskProgress } from './task-notices.tsx';

@@ -8,7 +8,7 @@ import { Button } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
 import { Select } from '../ui/fields.tsx';
 import { Callout } from '../ui/status.tsx';
-import { Loaded, useRequest } from '../use-answer.tsx';
+import { Loaded, useRequest } from '../use-request.tsx';
 import { DiscardButton } from './task-notices.tsx';
 import { attempt, isBusy } from './tasks.ts';
 import { useTick } from './use-tick.ts';

@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'preact/hooks';
 import type { HostSummary } from '../../../protocol/api/virtualbox.ts';
 import { Callout } from '../ui/status.tsx';
-import { useRequest } from '../use-answer.tsx';
+import { useRequest } from '../use-request.tsx';
 import { useTick } from './use-tick.ts';
 
 /** The gateway answers from memory. A host without VMs shows in no event. */

@@ -3,7 +3,7 @@ import type { ComponentType } from 'preact';
 import { isVm } from '../../../protocol/virtualbox/is-vm.ts';
 import { machines } from '../machines/store.ts';
 import { onDemand } from '../on-demand.tsx';
-import type { MachineProps } from '../slice.ts';
+import type { MachineProps } from '../props.ts';
 import type { VmProps } from './vm-props.ts';
 
 type Parts = typeof import('./parts.ts');

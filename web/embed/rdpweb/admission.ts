@@ -1,5 +1,5 @@
-import { rdpWebSignedOut, rdpWebUnreachable } from '../../../protocol/failures/embedded.ts';
-import { FailureError } from '../../../protocol/relay/failure.ts';
+import { rdpWebSignedOut, rdpWebUnreachable } from '../../../protocol/failures/embedding.ts';
+import { FailureError } from '../../../protocol/failures/failure.ts';
 
 const TIMEOUT_MS = 20_000;
 

@@ -1,5 +1,5 @@
-import { rdpWebBroken } from '../../../protocol/failures/embedded.ts';
-import { type Failure, FailureError } from '../../../protocol/relay/failure.ts';
+import { rdpWebBroken } from '../../../protocol/failures/embedding.ts';
+import { type Failure, FailureError } from '../../../protocol/failures/failure.ts';
 import type { Size } from '../../../protocol/screen/geometry.ts';
 import { make, Panel } from '../panel.ts';
 import { askAdmission, NotSignedIn } from './admission.ts';

@@ -1,4 +1,4 @@
-import type { Failure, FailureCode } from '../../../protocol/relay/failure.ts';
+import type { Failure, FailureCode } from '../../../protocol/failures/failure.ts';
 
 export const API_DISCONNECT = 'I: API: API initiated disconnect';
 

@@ -1,7 +1,13 @@
 import type { ComponentChildren } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { type ApiError, api } from './api.ts';
-import { type Arguments, type Input, type RouteName, request, type Answer as Value } from './request.ts';
+import {
+  type ApiError,
+  type Arguments,
+  type Input,
+  type RouteName,
+  request,
+  type Answer as Value,
+} from './request.ts';
 import { Button } from './ui/button.tsx';
 import { Progress } from './ui/progress.tsx';
 import { Callout } from './ui/status.tsx';
@@ -10,23 +16,6 @@ export interface Answer<T> {
   readonly value?: T | undefined;
   readonly error?: ApiError;
   retry(): void;
-}
-
-/** Reads a path of the API, and again whenever `version` changes. The last value stays meanwhile. */
-export function useAnswer<T>(path: string, version?: unknown): Answer<T> {
-  const [state, setState] = useState<{ value?: T | undefined; error?: ApiError }>({});
-  const [attempts, setAttempts] = useState(0);
-  useEffect(() => {
-    let wanted = true;
-    api<T>(path).then(
-      (value) => wanted && setState({ value }),
-      (error) => wanted && setState(({ value }) => ({ value, error })),
-    );
-    return () => {
-      wanted = false;
-    };
-  }, [path, version, attempts]);
-  return { ...state, retry: () => setAttempts(attempts + 1) };
 }
 
 /** Reads a route of the API, and again whenever `version` changes. The last value stays meanwhile. */

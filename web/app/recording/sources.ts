@@ -1,4 +1,4 @@
-import type { RecordingDetails } from '../../../protocol/api/recordings.ts';
+import type { RecordingDetails } from '../../../protocol/api/recording.ts';
 import { partOfRecordingMissing } from '../../../protocol/failures/recording.ts';
 import { readOutline } from '../../../protocol/recording/outline.ts';
 import { ApiError, request, urlOf } from '../request.ts';

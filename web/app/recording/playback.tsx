@@ -1,11 +1,11 @@
 import { Download, ImageOff } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
 import { useMemo } from 'preact/hooks';
-import type { RecordingSummary } from '../../../protocol/api/recordings.ts';
+import type { RecordingSummary } from '../../../protocol/api/recording.ts';
 import { formatMoment } from '../times.ts';
 import { EmptyState } from '../ui/empty-state.tsx';
 import { Badge } from '../ui/status.tsx';
-import { Loaded, useRequest } from '../use-answer.tsx';
+import { Loaded, useRequest } from '../use-request.tsx';
 import { screenName } from './format.ts';
 import type { PlayerSource } from './player.ts';
 import { PlayerView } from './player-view.tsx';

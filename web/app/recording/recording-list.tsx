@@ -1,7 +1,7 @@
 import { Download, Film, RefreshCw, SearchX, Trash2 } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
-import type { RecordingStorage, RecordingSummary } from '../../../protocol/api/recordings.ts';
+import type { RecordingStorage, RecordingSummary } from '../../../protocol/api/recording.ts';
 import { Table } from '../accounts/table.tsx';
 import { request } from '../request.ts';
 import { formatMoment } from '../times.ts';
@@ -11,7 +11,7 @@ import { EmptyState } from '../ui/empty-state.tsx';
 import { TextField } from '../ui/fields.tsx';
 import { Callout } from '../ui/status.tsx';
 import { toastError } from '../ui/toast.tsx';
-import { Loaded, useRequest } from '../use-answer.tsx';
+import { Loaded, useRequest } from '../use-request.tsx';
 import { formatDuration, formatSize, screenName } from './format.ts';
 import { RECORDINGS_HREF, StateBadge } from './playback.tsx';
 import { fileHref } from './sources.ts';

@@ -7,6 +7,6 @@ export interface MachineProps {
 }
 
 /** What the console page gives each feature's component. */
-export interface SliceProps extends MachineProps {
+export interface ConsoleProps extends MachineProps {
   readonly console: VrdpConsole;
 }

@@ -1,10 +1,10 @@
 import { CircleDot, CircleStop } from 'lucide-preact';
-import type { SliceProps } from '../slice.ts';
+import type { ConsoleProps } from '../props.ts';
 import { IconButton } from '../ui/button.tsx';
 import { toast } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 
-export function RecordButton({ console }: SliceProps) {
+export function RecordButton({ console }: ConsoleProps) {
   const recording = useChanges(console.recording);
   const { active, switchable, startedBy } = recording;
   if (!switchable) {

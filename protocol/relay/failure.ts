@@ -1,1 +1,0 @@
-export { type Failure, type FailureCode, FailureError } from '../failures/failure.ts';
