@@ -5,7 +5,7 @@ import { listVms, splitLongList } from './lists.ts';
 import type { Observer } from './observer/observer.ts';
 import type { VBoxManage } from './program.ts';
 
-export const POLL_INTERVAL_MS = 2000;
+export const POLL_INTERVAL_MS = 1500;
 /** The long list takes a twentieth of the time at most. */
 const LONG_LIST_REST = 20;
 

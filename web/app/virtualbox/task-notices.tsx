@@ -26,8 +26,8 @@ export function TaskProgress({ vm }: VmProps) {
         <Progress label={task.label} percent={task.percent} />
       </div>
       {task.cancellable && may(vm, 'administer') && (
-        <Button variant="ghost" aria-label={`Stop: ${task.label}`} onClick={cancel}>
-          Stop
+        <Button variant="ghost" aria-label={`Cancel: ${task.label}`} onClick={cancel}>
+          Cancel
         </Button>
       )}
     </div>
