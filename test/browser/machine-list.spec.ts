@@ -18,7 +18,7 @@ test('signing in takes the token or the whole link, and is asked for again when 
   expect(page.url()).toBe(`${gateway.origin}/`);
 
   await page.keyboard.type('guess\n');
-  await expect(page.getByRole('alert')).toContainText('That is not the current token.');
+  await expect(page.getByRole('alert')).toContainText("That is not the gateway's current token.");
   await expectAccessible(page);
   await field.fill(` ${gateway.link} `);
   await field.press('Enter');

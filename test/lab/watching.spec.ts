@@ -100,7 +100,8 @@ test.describe(() => {
     openApi,
   }) => {
     const vm = await host.newVm('vm');
-    const { get, shows, port } = await openApi();
+    // Without the host's variables, the gateway is no process of the host that crashes.
+    const { get, shows, port } = await openApi({ env: {} });
     await shows(vm, { state: 'poweroff' });
     await host.crash();
     await shows(vm, { state: 'unknown' });

@@ -19,8 +19,7 @@ export async function pollVms(
   let compareLists = listComparer(vboxmanage);
   for (let first = true; !lifetime.ended; first = false) {
     if ((await observer.registryChanged()) || first || !observer.sees) {
-      const entries = await listVms(vboxmanage, 'vms');
-      await observer.follow(entries);
+      const entries = await observer.list();
       if (lifetime.ended) return;
       watcher.listed(entries);
       if (observer.sees || entries.length === 0) compareLists = listComparer(vboxmanage);

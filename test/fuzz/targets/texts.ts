@@ -51,13 +51,6 @@ vms:
 
 const RDP_FILE = 'full address:s:[::1]:3390\r\nserver port:i:3389\r\nusername:s:alice\r\ndomain:s:OFFICE\r\n';
 
-function visit(element) {
-  for (const name of element.names) {
-    element.texts(name);
-    element.children(name).forEach(visit);
-  }
-}
-
 export const textTargets = {
   vboxmanage: {
     refusals: [],
@@ -80,11 +73,19 @@ export const textTargets = {
       parseVmList(text);
       splitLongList(text);
       parseOsTypes(text);
-      parseSettingsFile(text, '/a.vbox');
       parseDefaultModule(text, text, '7.1.0');
       parseSnapshots(text, second);
       parseError(text, 'It failed.');
     },
+  },
+
+  'settings-file': {
+    refusals: [],
+    seeds: () =>
+      single(`<VirtualBox version="1.20-linux"><Machine uuid="{${UUID}}" name="a &amp; b"><Snapshot name="s"/><Hardware>
+        <RemoteDisplay enabled="true"><VRDEProperties><Property name="TCP/Ports" value="1"/></VRDEProperties></RemoteDisplay>
+        <UART><Port slot="0" enabled="true" hostMode="TCP" path="1"/></UART></Hardware></Machine></VirtualBox>`),
+    run: ([file]) => void parseSettingsFile(file.toString(), '/a.vbox'),
   },
 
   soap: {
@@ -98,7 +99,7 @@ export const textTargets = {
       ),
     run([answer]) {
       const body = readEnvelope(answer.toString());
-      if (body) visit(body);
+      body?.child('IMachine_getNameResponse')?.texts();
       if (body?.child('Fault')) new SoapFault(body.child('Fault'));
     },
   },

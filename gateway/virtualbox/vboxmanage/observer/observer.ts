@@ -60,21 +60,29 @@ export class Observer implements Reader {
     return !isDeepStrictEqual(earlier?.files, this.#registry?.files);
   }
 
-  /** Follows the registry's VMs, if they are the ones listed. */
-  async follow(listed: readonly VmEntry[]): Promise<void> {
-    if (this.#blind) return;
+  /** Lists the VMs, and follows the registry's if they are those. Once they were, VBoxManage is not asked again. */
+  async list(): Promise<VmEntry[]> {
     const files = this.#registry?.files ?? new Map<string, string>();
+    if (this.sees && files.size > 0) {
+      this.#follow(files);
+      return [...files.keys()].map((id) => ({ id, name: id }));
+    }
+    const listed = await listVms(this.#vboxmanage, 'vms');
     // A name can imitate further entries, but cannot hide one.
     const ids = new Set(listed.map(({ id }) => id));
-    const agrees = [...files.keys()].every((id) => ids.has(id));
+    this.#follow(!this.#blind && [...files.keys()].every((id) => ids.has(id)) ? files : new Map());
     this.#broken = new Set(listed.filter(({ name }) => name === INACCESSIBLE_NAME).map(({ id }) => id));
-    for (const [id, { paths }] of this.#vms) if (!agrees || files.get(id) !== paths[0]) this.#vms.delete(id);
-    for (const [id, path] of agrees ? files : []) {
+    if (this.sees) this.#blind ??= await this.#missesLogs();
+    if (this.#blind) this.#vms.clear();
+    return listed;
+  }
+
+  #follow(files: Registry['files']): void {
+    for (const [id, { paths }] of this.#vms) if (files.get(id) !== paths[0]) this.#vms.delete(id);
+    for (const [id, path] of files) {
       if (!this.#vms.has(id))
         this.#vms.set(id, new VmFiles(id, path, this.#vboxmanage.computer, this.#listRunning));
     }
-    if (this.sees) this.#blind ??= await this.#missesLogs();
-    if (this.#blind) this.#vms.clear();
   }
 
   /** A log can be sent elsewhere, or switched off. The VM would then seem to be stopped for ever. */

@@ -32,7 +32,8 @@ export class VmFiles {
   readonly #computer: Computer;
   readonly #listRunning: () => Promise<ReadonlySet<string>>;
   #versions: readonly (string | undefined)[] = ['unread', 'unread'];
-  #confirmedPid: number | undefined;
+  /** After a crash of the host, or in a copied folder, the number in a log that was already there may be another's. */
+  #doubtfulPid: number | undefined;
 
   constructor(id: string, path: string, computer: Computer, listRunning: () => Promise<ReadonlySet<string>>) {
     const { dirname, join } = pathsOn(computer);
@@ -53,6 +54,7 @@ export class VmFiles {
     const versions = await this.#computer.versions(this.paths);
     if (await this.isCurrent(versions)) return;
     if (versions[1] !== this.#versions[1]) await this.log.read();
+    if (this.stamp === '') this.#doubtfulPid = this.log.pid;
     if (versions[0] !== this.#versions[0]) {
       this.settings =
         (await this.#readSettings()) ?? (await sleep(SAVE_GAP_MS).then(() => this.#readSettings()));
@@ -71,10 +73,9 @@ export class VmFiles {
   async #findLiveState(): Promise<VmState | undefined> {
     const { pid, state } = this.log;
     if (!pid || !state || isStopped(state) || !(await this.#computer.isRunning(pid))) return undefined;
-    // After a crash of the host, or in a copied folder, the log's number may be another process's.
-    if (pid !== this.#confirmedPid && LISTED_STATES.includes(state)) {
+    if (pid === this.#doubtfulPid && LISTED_STATES.includes(state)) {
       if (!(await this.#listRunning()).has(this.#id)) return undefined;
-      this.#confirmedPid = pid;
+      this.#doubtfulPid = undefined;
     }
     return state;
   }
