@@ -82,8 +82,8 @@ export class ViewerInput {
   }
 
   /** Says whether it passed. Lapsed modifiers go down again first, or a Ctrl+C would type a "c". */
-  #press(action: () => void, events = 1): boolean {
-    const refusal = this.#refusal(events);
+  #press(action: () => void, events = 1, paused = this.#pause.paused): boolean {
+    const refusal = this.#refusal(events, paused);
     if (refusal) {
       this.#warn(refusal);
       return false;
@@ -111,10 +111,12 @@ export class ViewerInput {
     });
     viewer.on(playMessage, 'control', ({ chords, confirm, ...options }) => {
       if (this.#player.playing) throw new ProtocolError('play message', 'the last one is still playing');
-      const played = this.#press(() => {
-        if (confirm) void this.#pause.confirm();
+      const play = () => {
+        if (confirm) void this.#pause.confirm().then(() => this.#pause.paused && this.#player.stop());
         this.#player.play(chords, options);
-      });
+      };
+      // What is known of a pause may be out of date, either way.
+      const played = this.#press(play, 1, !confirm && this.#pause.paused);
       if (!played) viewer.send(playedMessage, { count: 0, paused: this.#pause.paused });
     });
     viewer.on(stopPlayingMessage, 'control', () => this.#player.stop());
@@ -147,10 +149,10 @@ export class ViewerInput {
     });
   }
 
-  #refusal(events = 1): Refusal | undefined {
+  #refusal(events = 1, paused = this.#pause.paused): Refusal | undefined {
     if (this.#viewer.stalled) return 'late';
     if (this.#screen.stalled) return 'server';
-    if (this.#pause.paused) return 'paused';
+    if (paused) return 'paused';
     return this.#allowance.spend(events) ? undefined : 'rate';
   }
 

@@ -140,6 +140,21 @@ describe("the guest's keyboard and mouse", () => {
     expect(guest.strokes).toHaveLength(201);
   });
 
+  it.each([
+    ['paused', 'running', { count: 1, paused: false }],
+    ['running', 'paused', { count: 0, paused: true }],
+    ['paused', 'paused', { count: 0, paused: true }],
+  ])('get text by what VirtualBox says, for a VM that was %s and is %s', async (known, actual, played) => {
+    const { machine, join } = start();
+    const viewer = join();
+    machine.summary.state = known;
+    machine.refresh = () => Promise.resolve().then(() => Object.assign(machine.summary, { state: actual }));
+    vi.advanceTimersByTime(LOOK_INTERVAL_MS);
+    viewer.says(input.playMessage, { chords: [['KeyA']], text: true, confirm: true });
+    await vi.advanceTimersByTimeAsync(1000);
+    expect(viewer.got(input.playedMessage)).toEqual([played]);
+  });
+
   it('take no press while the VM is paused, and get each release again afterwards', () => {
     const { guest, machine, join } = start();
     const viewer = join();
