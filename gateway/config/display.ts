@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { isIPv6 } from 'node:net';
 import { checkHost, formatAddress, parseAddress } from './address.ts';
 import { refuse } from './config-error.ts';
@@ -11,10 +12,12 @@ export const DISPLAY_FORMS = 'host, host:port, [v6]:port, vnc://host:port or a .
 /** Reads a target as the operator writes it. `locate` turns a file's name into its path. */
 export function parseDisplay(text: string, locate: (name: string) => string): Display {
   if (/\.rdp$/i.test(text)) return readRdpFile(locate(text));
-  if (/\.(?:ya?ml|json|toml|conf|cfg|ini)$/i.test(text)) {
+  // A private domain may have such an ending too, as in desk7.vdi.
+  const isFile = (ending: RegExp) => ending.test(text) && existsSync(locate(text));
+  if (/\.(?:ya?ml|json|toml)$/i.test(text) || isFile(/\.(?:conf|cfg|ini)$/i)) {
     refuse('This looks like a configuration file, not a host. Give it with --config.');
   }
-  if (/\.(?:vbox|vdi|ova|iso|vnc|txt|vrdprec)$/i.test(text) || /^(?:true|false|yes|no|on|off)$/i.test(text)) {
+  if (isFile(/\.(?:vbox|vdi|ova|iso|vnc|txt|vrdprec)$/i) || /^(?:true|false|yes|no|on|off)$/i.test(text)) {
     refuse(`This is not a host. Write ${DISPLAY_FORMS}.`);
   }
   const [, scheme = '', rest = text] = /^(rdp|vnc):\/\/([^/]*)\/?$/i.exec(text) ?? [];

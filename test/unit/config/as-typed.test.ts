@@ -11,6 +11,7 @@ import { scratchFolder } from '../../support/scratch.ts';
 const { path, save, close } = scratchFolder();
 afterAll(close);
 for (const name of ['ISOs, old', 'a', 'b', '$OLD']) mkdirSync(path(name));
+save('Windows.vbox', '');
 
 const env = { HOME: '/home/op', OLD: '/old', SECRET: 'null' };
 const load = (lines, flags = []) => loadConfig(save('c.yaml', `version: 1\n${lines}\n`), flags, env);
@@ -21,7 +22,8 @@ describe('a value that is no secret', () => {
     `\${VAR} \${VAR:-x} pre-\${VAR} $VAR $token $env:TOKEN %TOKEN% {{token}} $(cat) \`pwgen\` <token>
     env:TOKEN file:token /run/secrets/token ./token op://vault/item VRDP_WEB_TOKEN __TOKEN__ @TOKEN@ [redacted]
     null ~ None undefined false random changeme CHANGE_ME please-change-me-to-32-random-characters your-token-here
-    xxxxxxxx ******** "" "null" \${A_VARIABLE_WITH_A_VERY_LONG_NAME_INDEED}`.split(/\s+/);
+    xxxxxxxx ******** "" "null" \${A_VARIABLE_WITH_A_VERY_LONG_NAME_INDEED}
+    ((token)) %(token)s #TOKEN# @@TOKEN@@ p@ss\${VAR}! {{a}}@{{b}} vrdp-$(hostname)!`.split(/\s+/);
 
   test.each(PLACEHOLDERS)('%s opens nothing, from the file, a flag or a secret file', (value) => {
     save('secret', `${value}\n`);
@@ -49,7 +51,25 @@ describe('a value that is no secret', () => {
     const made = fc.tuple(bytes, fc.constantFrom('hex', 'base64', 'base64url'));
     const taken = fc.property(made, ([secret, form]) => !isPlaceholder(Buffer.from(secret).toString(form)));
     fc.assert(taken, { seed: 1, numRuns: 2000 });
-    expect(['secret', 'test-token', '$k9Qz7w!Lp2', 'unsettle-me-9'].filter(isPlaceholder)).toEqual([]);
+  });
+
+  test.each([
+    'secret',
+    'test-token',
+    '$k9Qz7w!Lp2',
+    'unsettle-me-9',
+    // A password manager's, with brackets by chance.
+    'r7!x$(Qe2^m@Zp)4k&Lw9#Tb',
+    'G4*h{{8s!Yq0%nD}}e^2Vc+u',
+    'u^8<%Kd3!pW@z7%>Rm5&fa*Q',
+    'n2&J%{x}q8!Zr^4Lt@w6*Hd0',
+    '~/7k!Qe$(ab)^m@Zp4&Lw9#T',
+    // Passphrases.
+    'съешь же ещё этих мягких французских булок',
+    'otter-sunset-me-granite-47-violin-harbour',
+    'walnut exchange this lantern 82 crimson',
+  ])('is not %s', (value) => {
+    expect(isPlaceholder(value)).toBe(false);
   });
 });
 
@@ -131,6 +151,9 @@ describe('a target', () => {
     ['vnc://host::1', 1],
     ['vnc://host:80', 80],
     ['vnc://host:5901', 5901],
+    ['desk7.vdi', 3389],
+    ['vnc://kiosk.vnc', 5900],
+    ['rdp://build.cfg', 3389],
   ])('%s is port %i', (text, port) => {
     expect(parseDisplay(text, path).port).toBe(port);
   });
