@@ -3,7 +3,7 @@ import type { ClockTables } from './tables/clock.ts';
 
 export const DAY_MS = 86_400_000;
 /** A long weekend. A longer gap between two readings may be a wrong clock. */
-export const LONGEST_BELIEVED_GAP_MS = 4 * DAY_MS;
+const LONGEST_BELIEVED_GAP_MS = 4 * DAY_MS;
 const STORE_INTERVAL_MS = 3_600_000;
 
 type Reading = ClockTables['clock'];

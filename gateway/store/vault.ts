@@ -45,7 +45,7 @@ export class Vault {
 
   /** The result opens only for the same `purpose`, so it is useless in another row. */
   seal(secret: string, purpose: string): string {
-    const key = this.#configuredKey ?? this.#keyInFile() ?? this.#makeKey();
+    const key = this.#configuredKey ?? this.#keysInFile()[0] ?? this.#makeKey();
     if (!key) throw keyEmpty.error();
     const nonce = randomBytes(12);
     const cipher = createCipheriv(CIPHER, keyFor(purpose, key), nonce, TAG);
@@ -62,18 +62,18 @@ export class Vault {
 
   /** The first one seals. What was sealed before a key was configured stays readable. */
   keys(): string[] {
-    return [this.#configuredKey, this.#keyInFile()].filter((key) => key !== undefined);
+    return [this.#configuredKey, ...this.#keysInFile()].filter((key) => key !== undefined);
   }
 
   get isConfigured(): boolean {
     return this.#configuredKey !== undefined;
   }
 
-  #keyInFile(): string | undefined {
-    if (!existsSync(this.keyPath)) return undefined;
-    // One that was put back by hand may have been saved by any editor.
+  /** As any editor may have saved one that was put back by hand, and as the first release read it. */
+  #keysInFile(): string[] {
+    if (!existsSync(this.keyPath)) return [];
     const bytes = readBounded(this.keyPath);
-    return decodeText(bytes, detectUnicode(bytes) ?? 'utf-8').trim();
+    return [decodeText(bytes, detectUnicode(bytes) ?? 'utf-8').trim(), bytes.toString().trim()];
   }
 
   /** Linked into place when complete: a crash leaves no half key, and of two processes one wins. */
@@ -87,6 +87,6 @@ export class Vault {
     } finally {
       rmSync(draft, { force: true });
     }
-    return this.#keyInFile()!;
+    return this.#keysInFile()[0]!;
   }
 }

@@ -27,7 +27,7 @@ export const LOCK_WAIT_MS = { typing: 400, changed: 150, probablyUnchanged: 40 }
 /** Between releases of keys that nobody holds. A hundred at once would overflow the keyboard's buffer. */
 const LEFTOVER_WAIT_MS = 5;
 
-export interface Holdings {
+interface Holdings {
   readonly keys: readonly KeyCode[];
   readonly buttons: number;
   readonly touches: boolean;

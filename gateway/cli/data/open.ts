@@ -1,9 +1,10 @@
 import type { Logger } from 'pino';
+import { ConfigError } from '../../config/config-error.ts';
 import type { Settings } from '../../config/settings.ts';
 import { recordingsWithoutStore } from '../../store/data-folder.ts';
 import { Pins } from '../../store/pins.ts';
 import { keyProblem, reseal } from '../../store/sealed.ts';
-import { openStore } from '../../store/store.ts';
+import { openStore, type Store } from '../../store/store.ts';
 import { Vault } from '../../store/vault.ts';
 
 /** Opens a gateway's data folder, brings what it holds up to date, and says what is amiss. */
@@ -20,14 +21,23 @@ export async function openDataFolder(
     await pins.importFile(dataDir, log);
 
     const vault = new Vault(dataDir, accounts.key);
-    const secrets = await reseal(store, vault, accounts.oldKey);
-    if (secrets > 0) log.info({ secrets }, 'secrets were sealed anew; accounts.oldKey can now be removed');
-    // Consoles and most sign-ins do without the key, so the gateway starts.
-    const problem = await keyProblem(store, vault, accounts.oldKey);
-    if (problem) log.error(`${problem.message} ${problem.nextStep}`);
+    await checkKey(store, vault, accounts.oldKey, log);
     return { store, vault, pins };
   } catch (error) {
     await store.destroy();
     throw error;
+  }
+}
+
+/** Consoles and most sign-ins do without the key, so a problem with it does not stop the start. */
+async function checkKey(store: Store, vault: Vault, oldKey: string | undefined, log: Logger): Promise<void> {
+  try {
+    const secrets = await reseal(store, vault, oldKey);
+    if (secrets > 0) log.info({ secrets }, 'secrets were sealed anew; accounts.oldKey can now be removed');
+    const problem = await keyProblem(store, vault, oldKey);
+    if (problem) log.error(`${problem.message} ${problem.nextStep}`);
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw error;
+    log.error(error.message);
   }
 }

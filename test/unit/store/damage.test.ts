@@ -69,6 +69,25 @@ it.each([
   expect(await complaints(dataDir, { key })).toBe('');
 });
 
+it('starts with a key that cannot be read, and says so', async () => {
+  const dataDir = copyReleasedData();
+  rmSync(join(dataDir, 'store.key'));
+  mkdirSync(join(dataDir, 'store.key'));
+  expect(await complaints(dataDir)).toContain('store.key cannot be read');
+  expect((await start(dataDir)).log()).toContain('store.key cannot be read');
+});
+
+it.each([
+  ['UTF-16', Buffer.from('\ufeffkZ3vN8qLw1Rt6YpB0sXe4HdJ7mCa9UfG\r\n', 'utf16le')],
+  ['two lines from Windows', Buffer.from('kZ3vN8qLw1Rt6YpB\r\n0sXe4HdJ7mCa9UfG\r\n')],
+  ['random bytes', Buffer.from('9c00f1d27be4038a55c6ff10e9b3a7d4', 'hex')],
+])('opens what the first release sealed with a key of %s', (_, bytes) => {
+  const dataDir = scratchFolder();
+  writeFileSync(join(dataDir, 'store.key'), bytes);
+  const sealed = new Vault(dataDir, bytes.toString('utf8').trim()).seal('sesame', 'test');
+  expect(new Vault(dataDir).open(sealed, 'test')).toBe('sesame');
+});
+
 it('seals nothing with an empty key, and rescues what the first release sealed with one', async () => {
   const dataDir = copyReleasedData();
   const gateway = await start(dataDir);
