@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, lstatSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Command } from 'commander';
 import { refuse, systemReason } from '../../config/config-error.ts';
@@ -26,7 +26,10 @@ export const backupCommand = withFolderFlags(new Command('backup'))
     if ([STORE_FILE, KEY_FILE].some((name) => file.startsWith(join(dataDir, name)))) {
       refuse(`${file} is one of the gateway's own files. Choose another name.`);
     }
-    if (existsSync(file) && !flags.force) refuse(`${file} exists. Choose another name, or add --force.`);
+    // The backup is renamed into place, which would replace a device or a link such as /dev/stdout.
+    const present = lstatSync(file, { throwIfNoEntry: false });
+    if (present && !present.isFile()) refuse(`${file} is not a plain file. Give a new file's name.`);
+    if (present && !flags.force) refuse(`${file} exists. Choose another name, or add --force.`);
     if (!existsSync(dirname(file))) refuse(`There is no folder ${dirname(file)}.`);
     // It does not migrate: a backup from before an upgrade must suit the older release.
     const version = await checkStore(dataDir);

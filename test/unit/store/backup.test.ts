@@ -10,16 +10,14 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it, onTestFinished, vi } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
+import { restoreBackup } from '../../../gateway/store/restore.ts';
 import { peekVersion } from '../../../gateway/store/sqlite.ts';
 import { runCommand } from '../../support/command.ts';
 import { runGateway } from '../../support/in-process.ts';
 import { auditLog } from '../../support/people.ts';
 import { scratchFolder } from '../../support/processes.ts';
 import { copyReleasedData } from '../../support/released-data.ts';
-
-// Each test runs the command about ten times.
-vi.setConfig({ testTimeout: 300_000 });
 
 const targets = { web: '127.0.0.1:1' };
 const contents = (folder) =>
@@ -57,9 +55,10 @@ it('makes a round trip beside a gateway that is being written to', async () => {
   if (process.platform !== 'win32') expect(statSync(file).mode & 0o777).toBe(0o600);
   expect(execFileSync('tar', ['-tzf', file], { encoding: 'utf8' })).toContain('store.key');
 
-  expect((await runCommand('restore', file, '--force', '--data-dir', gateway.dataDir)).output).toContain(
-    'in use',
-  );
+  expect(await runCommand('restore', file, '--force', '--data-dir', gateway.dataDir)).toEqual({
+    status: 1,
+    output: expect.stringContaining('in use'),
+  });
   expect((await runCommand('restore', file, '--data-dir', restored)).status).toBe(0);
   const copy = readFileSync(join(restored, 'recordings', 'growing.vrdprec'));
   expect(copy.length > 3e6 && copy.equals(readFileSync(recording).subarray(0, copy.length))).toBe(true);
@@ -78,7 +77,10 @@ it("backs up the first release's folder as it is, and replaces nothing unasked o
   expect((await run('backup', file)).status).toBe(0);
   expect(peekVersion(join(dataDir, 'store.sqlite'))).toBe(1);
   expect((await run('backup', file)).output).toContain('--force');
-  expect((await run('restore', file)).output).toContain('--force');
+  expect((await run('backup', join(file, '..'), '--force')).output).toContain('is not a plain file');
+  const restore = (from, to) =>
+    restoreBackup(from, { dataDir: to, recordings: join(to, 'recordings'), force: false });
+  await expect(restore(file, dataDir)).rejects.toThrow('--force');
 
   const damaged = scratchFolder();
   writeFileSync(join(damaged, 'store.sqlite'), '');
@@ -88,8 +90,7 @@ it("backs up the first release's folder as it is, and replaces nothing unasked o
   const flipped = sound.with(sound.length - 6, sound.at(-6) ^ 1);
   for (const bytes of [sound.subarray(0, sound.length / 2), flipped, 'text', '']) {
     writeFileSync(`${file}.bad`, bytes);
-    const { status, output } = await runCommand('restore', `${file}.bad`, '--data-dir', damaged);
-    expect([status, output]).toEqual([1, expect.stringMatching(/damaged.*Nothing was changed/)]);
+    await expect(restore(`${file}.bad`, damaged)).rejects.toThrow(/damaged.*Nothing was changed/);
     expect(contents(damaged)).toEqual(before);
   }
 
