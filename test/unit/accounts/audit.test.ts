@@ -1,9 +1,10 @@
 import { deflateSync } from 'node:zlib';
 import fc from 'fast-check';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { MAX_REPEATS_PER_MINUTE } from '../../../gateway/core/audit/audit.ts';
 import { csvCell } from '../../../gateway/core/audit/csv.ts';
 import { pruneAudit } from '../../../gateway/core/audit/retention.ts';
+import { SqliteConnection } from '../../../gateway/store/sqlite.ts';
 import {
   copiedMessage,
   fetchMessage,
@@ -195,6 +196,28 @@ describe('the audit log', () => {
           .slice(0, 1000),
       );
     }
+  });
+
+  it.each(['/api/audit', '/api/audit.csv'])('stops the search of %s when its caller leaves', async (path) => {
+    const { gateway } = await start();
+    // Ids so far apart that the search would never end.
+    await fill(gateway, 500, (n) => ({ id: n === 0 ? 1 : 1e15 + n, at: Date.now(), actor: `p${n}` }));
+    const statements = vi.spyOn(SqliteConnection.prototype, 'run');
+    onTestFinished(() => statements.mockRestore());
+    const steps = () => statements.mock.calls.filter(([sql]) => /^select \* from "audit"/.test(sql)).length;
+
+    const caller = new AbortController();
+    const asked = gateway.fetch(`${path}?person=p0`, { signal: caller.signal }).catch(() => {});
+    await expect.poll(steps).toBeGreaterThan(10);
+    caller.abort();
+    await asked;
+    // A search that goes on takes a step in each turn of the event loop.
+    const stepsInTenTurns = async () => {
+      const before = steps();
+      for (let turn = 0; turn < 10; turn++) await new Promise(setImmediate);
+      return steps() - before;
+    };
+    await expect.poll(stepsInTenTurns).toBe(0);
   });
 
   it('is searched by time, paged, exported whole, and pruned', async () => {
