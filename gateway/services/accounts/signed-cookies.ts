@@ -9,12 +9,11 @@ import type { Row } from '../../store/tables/accounts.ts';
 export const cookieOfPort = (request: FastifyRequest) =>
   new PrivateCookie(`vrdp-web-${request.socket.localPort}`);
 
+/** The whole cookie counts, since a sign-out is known by its digest. */
 export function isSigned(secret: string, token: string): boolean {
-  const [nonce, signature] = secret.split('.');
-  return sameSecret(
-    signature,
-    createHmac('sha256', token).update(`owner session ${nonce}`).digest('base64url'),
-  );
+  const [nonce] = secret.split('.');
+  const signature = createHmac('sha256', token).update(`owner session ${nonce}`).digest('base64url');
+  return sameSecret(secret, `${nonce}.${signature}`);
 }
 
 const areAccepted = async (store: Store) =>

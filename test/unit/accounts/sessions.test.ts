@@ -71,6 +71,7 @@ describe("the owner's browser", () => {
     await kept.fetch('/api/session', { method: 'DELETE' });
     await gateway.parts.sweep();
     expect([await standing(kept), await standing(ended)]).toEqual(['ended', 'ended']);
+    expect(await standing(gateway.withCookie(`${released.owner.signedOutCookie}.more`))).toBe('ended');
 
     skipAhead(31 * 86_400_000);
     await gateway.parts.sweep();
