@@ -15,7 +15,7 @@ const toRow = ({ id, name, kind, host, groups = [] }: KnownMachine) => ({
   groups: JSON.stringify(groups),
 });
 
-/** For the command line, which reaches no host itself. */
+/** Also for the command line, which reaches no host itself. */
 export async function readListedMachines(store: Store): Promise<KnownMachine[]> {
   const rows = await store.selectFrom('listedMachines').selectAll().execute();
   return rows.map(({ kind, host, groups, ...names }) => ({

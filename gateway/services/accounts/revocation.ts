@@ -1,9 +1,11 @@
 // What goes when an account's access ends. It is deleted, so that nothing comes back when the access does.
 // Each takes the change's transaction, and returns its lines for the audit log.
 import { allows, type Grants } from '../../../protocol/accounts/grants.ts';
+import type { Permission } from '../../../protocol/relay/permission.ts';
 import { isForOthers } from '../../core/access/passes.ts';
 import { ACCOUNT_PREFIX } from '../../core/access/principal.ts';
 import type { Store } from '../../store/store.ts';
+import { readListedMachines } from './listed-machines.ts';
 import type { KnownMachine } from './scopes.ts';
 
 const describe = (count: number) => (count === 0 ? [] : [`${count} of its links revoked`]);
@@ -23,7 +25,7 @@ export async function revokePasses(store: Store, userId: string): Promise<string
   return describe((await own.returning('id').execute()).length);
 }
 
-/** Those that the account could not make with these grants. */
+/** Takes from its passes what the account could not give with these grants. */
 export async function revokeUngranted(
   store: Store,
   userId: string,
@@ -32,16 +34,30 @@ export async function revokeUngranted(
 ): Promise<string[]> {
   const passes = await store
     .selectFrom('passes')
-    .select(['id', 'kind', 'name', 'machineId'])
+    .select(['id', 'kind', 'name', 'machineId', 'permissions'])
     .where('rootId', '=', ACCOUNT_PREFIX + userId)
     .execute();
-  const byId = new Map(machines.map((machine) => [machine.id, machine]));
-  const ungranted = passes.filter((pass) => {
+  if (passes.length === 0) return [];
+  // A VM whose host is away counts as it was last listed.
+  const byId = new Map([...(await readListedMachines(store)), ...machines].map((each) => [each.id, each]));
+  let revoked = 0;
+  for (const pass of passes) {
     const machine = byId.get(pass.machineId);
-    // Which grants cover a machine that is not listed cannot be told, unless there are none.
-    if (!machine) return Object.keys(grants).length === 0;
-    return !allows(grants, isForOthers(pass) ? 'invite' : 'view', machine);
-  });
-  for (const { id } of ungranted) await store.deleteFrom('passes').where('id', '=', id).execute();
-  return describe(ungranted.length);
+    // Which grants cover a machine that is unknown cannot be told, unless there are none.
+    const granted = (permission: Permission) =>
+      machine ? allows(grants, permission, machine) : Object.keys(grants).length > 0;
+    const given: Permission[] = JSON.parse(pass.permissions);
+    const kept = isForOthers(pass) && !granted('invite') ? [] : given.filter(granted);
+    if (kept.length === 0) {
+      await store.deleteFrom('passes').where('id', '=', pass.id).execute();
+      revoked++;
+    } else if (kept.length < given.length) {
+      await store
+        .updateTable('passes')
+        .set({ permissions: JSON.stringify(kept) })
+        .where('id', '=', pass.id)
+        .execute();
+    }
+  }
+  return describe(revoked);
 }

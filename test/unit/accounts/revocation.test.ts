@@ -57,6 +57,12 @@ describe('access ends for good', () => {
       'usb',
       200,
     ],
+    [
+      'without USB for a while',
+      [{ grants: { web: ['operator'] } }, { grants: GRANTS }],
+      'link visit ticket',
+      200,
+    ],
   ])(
     'for what an account and its token have passed on, when it is %s',
     async (_, changes, left, tokenStatus) => {
@@ -77,6 +83,25 @@ describe('access ends for good', () => {
       expect(await status(script, WEB)).toBe(tokenStatus);
     },
   );
+
+  it('for control that a link gave, when its maker has been without it', async () => {
+    const { gateway } = await start();
+    const alice = await person(gateway, 'alice', GRANTS);
+    const visitor = await accept(gateway, await invite(alice, { access: 'control' }));
+    for (const web of [['view', 'sound'], GRANTS.web]) await alice.change({ grants: { web } });
+    expect((await attend(visitor)).opened.permissions).toEqual(['view', 'sound']);
+  });
+
+  it('for a link to a machine that is not listed when its grant goes', async () => {
+    const { gateway } = await start();
+    const alice = await person(gateway, 'alice', GRANTS);
+    const link = await invite(alice);
+    const without = await beside(gateway, { targets: { db: '127.0.0.1:1' } });
+    for (const grants of [{ db: ['viewer'] }, GRANTS]) {
+      await without.fetch(`/api/users/${alice.id}`, { method: 'PATCH', json: { grants } });
+    }
+    expect([await status(alice, WEB), (await knock(gateway, link)).status]).toEqual([200, 404]);
+  });
 
   it('for what version 0.1 left to a disabled account', async () => {
     const gateway = await upgradedGateway();
