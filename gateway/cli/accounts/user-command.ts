@@ -40,8 +40,13 @@ async function regrant(context: StoreContext, username: string, grants: (stored:
   return `${account.username} now has: ${describeAccess(context, account)}.`;
 }
 
+const noGrant = ({ machines }: StoreContext, username: string, on: string, stored: Grants) =>
+  new Error(
+    `${username} has no grant on ${on}, but: ${describeGrants(stored, describeScope(machines))}. Name one with --on.`,
+  );
+
 /** Inviting stays withheld unless it is named. */
-function withRights(terms: readonly Term[] = [], rights: readonly Right[]): Term[] {
+function withRights(terms: readonly Term[], rights: readonly Right[]): Term[] {
   const kept = rights.includes('invite') ? terms.filter((term) => term !== NO_INVITE) : terms;
   return [...kept, ...spellOut(rights)];
 }
@@ -98,7 +103,10 @@ onStore(
   (context, username: string, rights: Right[], { on }: { on: string }) =>
     regrant(context, username, (stored) => {
       const scope = scopeOf(context, on);
-      return { ...stored, [scope]: withRights(Object.hasOwn(stored, scope) ? stored[scope] : [], rights) };
+      // A new grant would include "view", which nobody means by withholding something.
+      const isNew = !Object.hasOwn(stored, scope);
+      if (isNew && rights.every((right) => right === NO_INVITE)) throw noGrant(context, username, on, stored);
+      return { ...stored, [scope]: withRights(isNew ? [] : stored[scope]!, rights) };
     }),
 );
 
@@ -109,11 +117,7 @@ onStore(
   (context, username: string, rights: Right[], { on }: { on: string }) =>
     regrant(context, username, (stored) => {
       const scope = Object.hasOwn(stored, on) ? on : scopeOf(context, on);
-      if (!Object.hasOwn(stored, scope)) {
-        throw new Error(
-          `${username} has no grant on ${on}, but: ${describeGrants(stored, describeScope(context.machines))}. Name one with --on.`,
-        );
-      }
+      if (!Object.hasOwn(stored, scope)) throw noGrant(context, username, on, stored);
       return { ...stored, [scope]: withoutRights(stored[scope]!, rights) };
     }),
 );

@@ -78,6 +78,14 @@ describe('the command line', { timeout: 120_000 }, () => {
     );
   });
 
+  it('grants nothing by withholding', async () => {
+    const { gateway } = await start();
+    const alice = await person(gateway, 'alice', { web: ['viewer'] });
+    expect(await run(gateway, 'user grant alice no-invite')).toMatch(/^1 error: alice has no grant on \*/);
+    expect(await status(alice, '/api/machines/db')).toBe(403);
+    expect(await run(gateway, 'user grant alice no-invite --on web')).toContain('viewer, no-invite on web');
+  });
+
   it("signs the owner's browsers out", async () => {
     const { gateway } = await start();
     const viewer = await openViewer(await signIn(gateway, { token: gateway.token }), { machine: 'web' });
