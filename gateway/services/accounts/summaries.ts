@@ -5,6 +5,7 @@ import type { Row } from '../../store/tables/accounts.ts';
 import { type Accounts, MAX_ACCOUNTS } from './accounts.ts';
 import { fold } from './names.ts';
 
+export const PART_SIZE = 250;
 const SEARCHED = ['username', 'foldedName'] as const;
 
 const toTime = (ms: number | null) => (ms === null ? null : new Date(ms).toISOString());
@@ -26,10 +27,11 @@ export class Summaries {
   }
 
   /** In two queries, however many there are. */
-  async list(query: AccountQuery & { id?: string } = {}): Promise<AccountSummary[]> {
-    const { id, search, limit = MAX_ACCOUNTS, offset = 0 } = query;
+  async list(query: AccountQuery & { id?: string; after?: string } = {}): Promise<AccountSummary[]> {
+    const { id, after, search, limit = MAX_ACCOUNTS, offset = 0 } = query;
     let chosen = this.#store.selectFrom('users').orderBy('username').limit(limit).offset(offset);
     if (id !== undefined) chosen = chosen.where('id', '=', id);
+    if (after !== undefined) chosen = chosen.where('username', '>', after);
     if (search?.trim()) {
       // Unlike LIKE, this gives no character a meaning.
       chosen = chosen.where((row) =>
@@ -80,6 +82,15 @@ export class Summaries {
       sessions: Number(user.sessions),
       tokens: tokens.get(user.id)!,
     }));
+  }
+
+  /** Each part goes on from a name, so an account that is added or removed meanwhile shifts no other. */
+  async *inParts(query: AccountQuery): AsyncGenerator<AccountSummary[]> {
+    let part = await this.list({ ...query, limit: PART_SIZE });
+    while (part.length > 0) {
+      yield part;
+      part = await this.list({ search: query.search, after: part.at(-1)!.username, limit: PART_SIZE });
+    }
   }
 
   async anyHasPassword(): Promise<boolean> {

@@ -1,5 +1,7 @@
 import { expect, it } from 'vitest';
+import { insertAccount } from '../../../gateway/services/accounts/accounts.ts';
 import { resolveMachine } from '../../../gateway/services/accounts/scopes.ts';
+import { PART_SIZE } from '../../../gateway/services/accounts/summaries.ts';
 import { auditLog, person } from '../../support/people.ts';
 import { upgradedGateway } from '../../support/released-data.ts';
 import { start, status } from './rig.ts';
@@ -31,6 +33,17 @@ it('lists accounts a page at a time, and searches them as typed', async () => {
   expect(await usernames(gateway, { offset: 2, limit: 3 })).toEqual(all.slice(2, 5));
   for (const search of ['öZIL 1', '%', '_']) expect(await usernames(gateway, { search })).toEqual(['a_b']);
   expect(await usernames(gateway, { search: 'MÜLLER' })).toEqual(['operator']);
+});
+
+it('lists all accounts, in order, however many parts that takes', async () => {
+  const { gateway } = await start();
+  expect(await usernames(gateway, {})).toEqual([]);
+  const all = Array.from({ length: 2 * PART_SIZE + 1 }, (_, n) => `user${1000 + n}`);
+  await gateway.parts.store.transaction().execute(async (store) => {
+    for (const username of all.toReversed()) await insertAccount(store, { username, name: username });
+  });
+  expect(await usernames(gateway, {})).toEqual(all);
+  expect(await usernames(gateway, { offset: 1 })).toEqual(all.slice(1));
 });
 
 it.each([

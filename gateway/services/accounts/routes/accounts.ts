@@ -1,6 +1,6 @@
 import { currentPasswordNeeded } from '../../../../protocol/failures/accounts.ts';
 import { ACCOUNT_PREFIX, rootOf } from '../../../core/access/principal.ts';
-import { route } from '../../../core/http/route.ts';
+import { route, streamList } from '../../../core/http/route.ts';
 import type { HttpServer } from '../../../core/http/server.ts';
 import type { Accounts } from '../accounts.ts';
 import type { Summaries } from '../summaries.ts';
@@ -13,7 +13,9 @@ interface Parts {
 }
 
 export function addAccountRoutes(http: HttpServer, { accounts, summaries, tokens }: Parts): void {
-  route(http, 'GET /api/users', ({ query }) => summaries.list(query));
+  route(http, 'GET /api/users', ({ query }, reply) =>
+    query.limit ? summaries.list(query) : streamList(reply, summaries.inParts(query)),
+  );
   route(http, 'POST /api/users', async (request) => {
     const { id } = await accounts.add(request.body.username, request.body, request);
     return summaries.of(id);
