@@ -5,7 +5,7 @@ import { OWNER } from './owner.ts';
 import { isVisitor, type Principal, rootOf } from './principal.ts';
 
 /** A list of machines asks for all its thumbnails at once. */
-export const BURST_SECONDS = 10;
+const BURST_SECONDS = 10;
 const MAX_CALLERS = 50_000;
 
 /** Bounds the requests of each account with its tokens, each visitor, and each address of strangers. */

@@ -4,7 +4,7 @@ import { Limiter } from '../../base/scheduling.ts';
 
 /** Argon2id, as OWASP recommends it. Each hash records its own costs, so these may rise later. */
 const COST = { memoryCost: 46 * 1024, timeCost: 1, parallelism: 1 };
-export const MAX_WAITING_PASSWORDS = 200;
+const MAX_WAITING_PASSWORDS = 200;
 
 /** Runs jobs one at a time, and refuses those that would have to wait for long. */
 export function passwordQueue() {

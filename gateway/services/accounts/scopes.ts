@@ -12,7 +12,7 @@ import { ambiguousName, badScope, tooManyGrants } from '../../../protocol/failur
 import { UUID_PATTERN } from '../../base/uuid.ts';
 import { fold } from './names.ts';
 
-export const MAX_SCOPES = 200;
+const MAX_SCOPES = 200;
 
 export type KnownMachine = Scoped & { readonly name: string };
 

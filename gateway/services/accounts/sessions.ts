@@ -18,7 +18,7 @@ import { adoptSigned, cookieOfPort, isSigned, pruneSignOuts } from './signed-coo
 
 /** Of one account, and of the owner. A further sign-in ends the oldest. */
 export const MAX_SESSIONS = 20;
-export const MAX_OWNER_SESSIONS = 1000;
+const MAX_OWNER_SESSIONS = 1000;
 const DAY_MS = 86_400_000;
 /** Counted from the browser's last request, to the day. */
 export const OWNER_SESSION_MS = 30 * DAY_MS;

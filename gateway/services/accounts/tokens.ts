@@ -10,10 +10,10 @@ import type { Store } from '../../store/store.ts';
 import { type Account, type Accounts, readAccount } from './accounts.ts';
 import { checkedName } from './names.ts';
 
-export const MAX_TOKENS = 50;
-export const MAX_TOKEN_DAYS = 3650;
+const MAX_TOKENS = 50;
+const MAX_TOKEN_DAYS = 3650;
 /** The gateway hears from a provider only at sign-in, so such a token must not outlast its holder for long. */
-export const MAX_PROVIDER_TOKEN_DAYS = 30;
+const MAX_PROVIDER_TOKEN_DAYS = 30;
 
 /** Lets a scanner recognise one that has leaked. */
 const SECRET_PREFIX = 'vrdp_';

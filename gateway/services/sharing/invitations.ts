@@ -7,7 +7,7 @@ import type { Principal } from '../../core/access/principal.ts';
 import type { Machine } from '../../core/machines/machine.ts';
 import type { Store } from '../../store/store.ts';
 
-export const MAX_INVITATIONS_PER_PERSON = 100;
+const MAX_INVITATIONS_PER_PERSON = 100;
 
 /** The most that a link gives. Power, USB, serial and administration never pass to a visitor. */
 const INVITED_TO: Record<InvitationTerms['access'], readonly Permission[]> = {

@@ -11,7 +11,7 @@ import type { Store } from '../../store/store.ts';
 import type { PassTables } from '../../store/tables/passes.ts';
 import { type Selection, type SharingParts, selectInvitations } from './invitations.ts';
 
-export const MAX_VISITORS_PER_INVITATION = 100;
+const MAX_VISITORS_PER_INVITATION = 100;
 export const MAX_WAITING_PER_INVITATION = 5;
 /** A page that waits keeps asking, though only once a minute from a hidden tab. */
 const GIVE_UP_MS = 150_000;
