@@ -12,11 +12,13 @@ import type { WebServiceSettings } from '../../config/settings.ts';
 import type { XmlElement } from '../xml.ts';
 import { CONTENT_TYPE, type Fields, readEnvelope, writeEnvelope } from './soap.ts';
 
-export const CALL_TIMEOUT_MS = 20_000;
+const CALL_TIMEOUT_MS = 20_000;
 const CONNECT_TIMEOUT_MS = 5000;
-export const MAX_REPLY_BYTES = 16 * 1024 * 1024;
+const MAX_REPLY_BYTES = 16 * 1024 * 1024;
 /** Each open connection holds one of the service's threads, until it drops it after 60 idle seconds. */
 const IDLE_CONNECTION_MS = 30_000;
+/** By then a new connection has its thread, even if its first call is a long one. */
+const OPENING_MS = 1000;
 
 /** What the service answered in place of a result. */
 export class SoapFault extends Error {
@@ -35,6 +37,7 @@ export class Endpoint {
   readonly #transport: typeof http | typeof https;
   readonly #agent: http.Agent;
   readonly #timeoutMs: number;
+  #opening: Promise<void> | undefined;
   #closed = false;
 
   constructor({ url, ca }: WebServiceSettings, timeoutMs = CALL_TIMEOUT_MS) {
@@ -61,11 +64,13 @@ export class Endpoint {
     this.#agent.destroy();
   }
 
-  #post(xml: string, repeatable: boolean): Promise<{ status: number | undefined; xml: string }> {
+  async #post(xml: string, repeatable: boolean): Promise<{ status: number | undefined; xml: string }> {
+    while (this.#opening && Object.keys(this.#agent.freeSockets).length === 0) await this.#opening;
     return new Promise((resolve, reject) => {
       if (this.#closed) throw shuttingDown.error();
       const headers = { 'content-type': CONTENT_TYPE, soapaction: '""' };
       const request = this.#transport.request(this.#url, { method: 'POST', agent: this.#agent, headers });
+      if (!request.reusedSocket) this.#openAlone(request);
       let gaveUp = false;
       const abort = (error: Error) => {
         gaveUp = true;
@@ -107,6 +112,19 @@ export class Endpoint {
         );
       });
       request.end(xml);
+    });
+  }
+
+  /** Two connections that come together may get one thread, and the second then waits for the first to close. */
+  #openAlone(request: http.ClientRequest): void {
+    this.#opening = new Promise<void>((resolve) => {
+      const timer = setTimeout(resolve, OPENING_MS);
+      request.on('close', () => {
+        clearTimeout(timer);
+        resolve();
+      });
+    }).then(() => {
+      this.#opening = undefined;
     });
   }
 

@@ -1,9 +1,10 @@
-// What the lab cannot show: hosts that are no working vboxwebsrv.
+// What the lab cannot show, or only by chance: hosts that are no working vboxwebsrv, and its races.
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import fc from 'fast-check';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { openWebService } from '../../../gateway/virtualbox/webservice/backend.ts';
+import { Endpoint } from '../../../gateway/virtualbox/webservice/endpoint.ts';
 import { readEnvelope, writeEnvelope } from '../../../gateway/virtualbox/webservice/soap.ts';
 
 async function inventoryAt(handler, timeoutMs) {
@@ -50,6 +51,22 @@ it('tries a refused password once, so that the account is not locked', async () 
     Array(3).fill('host-refused'),
     1,
   ]);
+});
+
+it('opens one connection at a time, since vboxwebsrv may give two that come together one thread', async () => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  onTestFinished(() => vi.useRealTimers());
+  const unanswered = new Set();
+  let most = 0;
+  const server = createServer((request, response) => {
+    unanswered.delete(request.socket);
+    response.setHeader('connection', 'close').end(writeEnvelope({ pingResponse: '' }));
+  }).on('connection', (socket) => (most = Math.max(most, unanswered.add(socket).size)));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  const endpoint = new Endpoint({ url: `http://127.0.0.1:${server.address().port}` });
+  await Promise.all(Array.from({ length: 8 }, () => endpoint.call('ping', {})));
+  expect(most).toBe(1);
 });
 
 describe('SOAP', () => {
