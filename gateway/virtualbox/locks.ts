@@ -3,8 +3,9 @@ import { tooManyCalls } from '../../protocol/failures/virtualbox.ts';
 import { Limiter } from '../base/scheduling.ts';
 import { hasCode } from './error.ts';
 
-export const MAX_CALLS_WAITING_PER_VM = 32;
+const MAX_CALLS_WAITING_PER_VM = 32;
 const LOCK_RETRY_DELAYS_MS = [100, 300, 900];
+const TRIES_AFTER_STOP = 10;
 
 /** Even reading a VM locks it, so calls for one VM take turns. */
 export class VmTurns {
@@ -36,4 +37,14 @@ export async function retryWhileLocked<T>(attempt: () => Promise<T>): Promise<T>
     }
   }
   return attempt();
+}
+
+/** For what follows a stop. Each call waits for a lock by itself, but not for as long as a VM's process may take to end. */
+export async function onceUnlocked(work: () => Promise<void>, tries = TRIES_AFTER_STOP): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    if (tries === 1 || !hasCode(error, 'locked')) throw error;
+    await onceUnlocked(work, tries - 1);
+  }
 }

@@ -14,6 +14,8 @@ import { hasCode } from '../error.ts';
 import { START_TASK, type Vm, type VmTask } from '../vm.ts';
 
 const POWER_OFF_RETRY_MS = 500;
+/** Those that may start a stopped VM. A cure resumes the one that it has saved. */
+const STARTING_TASKS = [START_TASK, 'teleport', 'cure'];
 
 /** `goals` are the states that show an action to have worked. */
 const ACTIONS: Record<PowerAction, { label: string; goals: readonly VmState[] }> = {
@@ -81,7 +83,7 @@ function blameSavedState(error: FailureError): FailureError {
 async function forceOff(vm: Vm, operation: Operation): Promise<void> {
   const others = () => vm.tasks.filter(({ kind }) => kind !== 'power.poweroff');
   if (vm.tasks.length === 1) return applyPower(vm, 'poweroff', operation);
-  const mayYetRun = () => others().some(({ kind }) => kind === START_TASK || kind === 'teleport');
+  const mayYetRun = () => others().some(({ kind }) => STARTING_TASKS.includes(kind));
   while (others().length > 0) {
     if (!isLive(vm.info.state) && !mayYetRun()) return;
     try {

@@ -1,6 +1,7 @@
 import type { Snapshot, SnapshotRequest } from '../../../protocol/api/virtualbox.ts';
 import { mustBeStopped, noSuchSnapshot } from '../../../protocol/failures/virtualbox.ts';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
+import { onceUnlocked } from '../locks.ts';
 import type { Vm, VmTask } from '../vm.ts';
 import { applyPower } from './power.ts';
 
@@ -38,7 +39,7 @@ export const restoreSnapshot = (vm: Vm, { id, name }: Snapshot, poweroff: boolea
       if (!poweroff) throw mustBeStopped.error({ name: vm.info.name });
       await applyPower(vm, 'poweroff');
     }
-    await backend.snapshots.restore(vm.uuid, id, operation);
+    await onceUnlocked(() => backend.snapshots.restore(vm.uuid, id, operation));
   },
 });
 

@@ -12,7 +12,7 @@ import type {
   ScreenSource,
 } from '../../sources/screen-source.ts';
 import type { Operation } from '../capabilities/control.ts';
-import { hasCode } from '../error.ts';
+import { onceUnlocked } from '../locks.ts';
 import { type Cure, enableFeatures, MEND_CERTIFICATE, needsStoppedVm } from './cures.ts';
 import { type Finding, findExposure, listensEverywhere } from './diagnosis.ts';
 import type { ScreenOwner } from './owner.ts';
@@ -22,18 +22,6 @@ import { asConsoleFailure, Refusal, rethrowForConsole, VmConnector } from './vm-
 
 /** How long a console waits for a fresh state that is queued behind a task, or to explain a loss. */
 const STATE_WAIT_MS = 3000;
-
-/** Each of these waits for a lock by itself, but not for as long as a VM's process may take to end. */
-const LOCKED_TRIES = 10;
-
-async function onceUnlocked(work: () => Promise<void>, tries = LOCKED_TRIES): Promise<void> {
-  try {
-    await work();
-  } catch (error) {
-    if (tries === 1 || !hasCode(error, 'locked')) throw error;
-    await onceUnlocked(work, tries - 1);
-  }
-}
 
 /** A VM's display, wherever it listens at the moment, and the cures for it. */
 export class VmScreen implements ScreenSource {

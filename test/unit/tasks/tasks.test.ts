@@ -1,7 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { hostname } from 'node:os';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { accessDenied } from '../../../protocol/failures/virtualbox.ts';
+import { ALLOW_SEVERAL_CLIENTS } from '../../../gateway/virtualbox/display/cures.ts';
+import { accessDenied, betweenSessions } from '../../../protocol/failures/virtualbox.ts';
 import { runGateway } from '../../support/in-process.ts';
 import { auditLog, person } from '../../support/people.ts';
 import { scratchFolder } from '../../support/processes.ts';
@@ -62,6 +63,28 @@ it('powers off in the middle of another task, and audits both with their paramet
   await expect
     .poll(entries)
     .toContainEqual(expect.objectContaining({ action: 'task.failed', name: 'held', code: 'task-cancelled' }));
+});
+
+it('leaves a VM off that is powered off while a cure has it saved', async () => {
+  const { vm, call, act, backend } = await start();
+  vi.spyOn(vm.screen, 'findCure').mockReturnValue(ALLOW_SEVERAL_CLIENTS);
+  let carryOn;
+  vi.spyOn(backend.display, 'configure').mockReturnValue(new Promise((resolve) => (carryOn = resolve)));
+  const cure = await act('cures/allow-several-clients', {});
+  await expect.poll(() => vm.info.state).toBe('saved');
+  const poweroff = await act('power', { action: 'poweroff' });
+  carryOn();
+  await expect.poll(async () => (await call(`tasks/${cure.id}`)).status).not.toBe('running');
+  await expect.poll(() => call(`tasks/${poweroff.id}`)).toMatchObject({ status: 'done' });
+  expect(vm.info.state).toBe('poweroff');
+});
+
+it('restores once the process of the VM that it has powered off is gone', async () => {
+  const { vm, act, backend } = await start();
+  const [{ id }] = (await vm.details()).snapshots;
+  vi.spyOn(backend.snapshots, 'restore').mockRejectedValueOnce(betweenSessions.error({ reason: '' }));
+  expect(await act(`snapshots/${id}/restore?poweroff=true&wait=true`, {})).toMatchObject({ status: 'done' });
+  expect((await vm.details()).snapshots[0].current).toBe(true);
 });
 
 it("believes the VM's state rather than a failure", async () => {
