@@ -135,7 +135,6 @@ export async function startGateway(settings: Settings, log: Logger) {
       lifetime,
       log,
       store,
-      inUse: async (id) => (await knownServers.has(id)) || Boolean(await passwords.find(id)),
       sources: { settings, knownServers },
       tasks,
     });

@@ -25,10 +25,6 @@ export class KnownServers {
     this.#unsaved = new Map(given);
   }
 
-  async has(identity: string): Promise<boolean> {
-    return this.#unsaved.has(identity) || (await this.#storage?.pins.find(identity)) !== undefined;
-  }
-
   async forget(identity: string): Promise<void> {
     await this.#storage?.pins.forget(identity);
     this.#unsaved.delete(identity);

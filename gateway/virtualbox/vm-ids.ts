@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import { pause } from '../base/scheduling.ts';
+import { storedMachineIds } from '../store/machine-ids.ts';
 import type { Store } from '../store/store.ts';
 
 /** How long after the start a VM that has no id yet waits for the hosts with a better claim to its UUID. */
@@ -11,8 +12,6 @@ export interface VmIdsContext {
   readonly store: Store;
   readonly lifetime: Lifetime;
   readonly log: Logger;
-  /** Whether something is stored under an id, as by a release that did not record whose it was. */
-  inUse(id: string): Promise<boolean>;
 }
 
 const qualified = (uuid: string, hostId: string) => `${uuid}.${hostId}`;
@@ -34,7 +33,7 @@ export class VmIds {
         answered = resolve;
       });
       const heard = pause(RIVALS_WAIT_MS, context.lifetime, answer);
-      this.#hosts.set(hostId, { ids: new Map(), listed: new Set(), answered, heard });
+      this.#hosts.set(hostId, { ids: new Map(), answered, heard });
     }
   }
 
@@ -77,7 +76,9 @@ export class VmIds {
 
   async #record(hostId: string, uuids: readonly string[]): Promise<void> {
     const yielding = new Set<string>();
-    for (const uuid of uuids) if (await this.#hasBetterRival(hostId, uuid)) yielding.add(uuid);
+    // Version 0.1 did not record whose an id was, but has stored things under it.
+    const inUse = await storedMachineIds(this.#context.store);
+    for (const uuid of uuids) if (await this.#hasBetterRival(hostId, uuid, inUse)) yielding.add(uuid);
 
     await this.#context.store.transaction().execute(async (store) => {
       const rows = store.selectFrom('vmIds').select('hostId');
@@ -97,17 +98,17 @@ export class VmIds {
   }
 
   /** Of two that are both new, the one that was known as the copy stays so, or else the later host's is. */
-  async #hasBetterRival(hostId: string, uuid: string): Promise<boolean> {
-    if (this.#hosts.size === 1) return false;
-    const wasCopy = (id: string) => this.#context.inUse(qualified(uuid, id));
-    const isCopy = await wasCopy(hostId);
+  async #hasBetterRival(hostId: string, uuid: string, inUse: ReadonlySet<string>): Promise<boolean> {
+    const wasCopy = (id: string) => inUse.has(qualified(uuid, id));
+    const isCopy = wasCopy(hostId);
     let earlier = true;
     for (const [rivalId, rival] of this.#hosts) {
       earlier &&= rivalId !== hostId;
       if (rivalId === hostId || !(earlier || isCopy)) continue;
       await rival.heard;
-      if (!rival.listed.has(uuid)) continue;
-      if (!(await wasCopy(rivalId)) || (earlier && isCopy)) return true;
+      // The original of a known copy may be on a host that is away.
+      if (!(rival.listed?.has(uuid) ?? isCopy)) continue;
+      if (!wasCopy(rivalId) || (earlier && isCopy)) return true;
     }
     return false;
   }
@@ -116,7 +117,8 @@ export class VmIds {
 interface HostRecord {
   /** By UUID. */
   readonly ids: Map<string, string>;
-  listed: ReadonlySet<string>;
+  /** Absent until it has answered. */
+  listed?: ReadonlySet<string>;
   answered(): void;
   /** Resolves when it has answered, failed, or been waited for long enough. */
   readonly heard: Promise<void>;

@@ -1,13 +1,20 @@
 import { execFile } from 'node:child_process';
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
+import { owning } from '../browser/fixtures.ts';
 import { openssl } from '../support/certificates.ts';
 import { BUILT_COMMAND } from '../support/gateway.ts';
 import { freePort } from '../support/ports.ts';
+import { checkOutRelease, releaseIsMissing } from '../support/release.ts';
 import { openSerial } from '../support/serial.ts';
-import { passwordHash, start, test, vmAt } from './display-fixtures.ts';
+import { test as base, passwordHash, start, vmAt } from './display-fixtures.ts';
 import { expect, expectScreenshot } from './fixtures.ts';
 import { vrdpOn } from './support/host.ts';
+
+const test = base.extend({ checkOutRelease: owning(checkOutRelease) });
+
+const hostsOf = async (gateway) =>
+  Object.fromEntries((await (await gateway.fetch('/api/machines')).json()).map((vm) => [vm.id, vm.host]));
 
 const tcpSerial = (port) => ['--uart1', '0x3F8', 4, '--uart-mode1', 'tcpserver', port];
 
@@ -106,8 +113,6 @@ test("a tunnelled host's VM is never taken for a local one with its port, nor fo
     launchGateway([...scratch.config({ virtualbox }), '--data-dir', scratch.path('data')], {
       env: local.env,
     });
-  const hostsOf = async (gateway) =>
-    Object.fromEntries((await (await gateway.fetch('/api/machines')).json()).map((vm) => [vm.id, vm.host]));
   const hosts = { far: { url: `http://127.0.0.1:${port}` } };
 
   // Seen first alone, the far one has the plain id, and keeps it from the host that otherwise comes first.
@@ -125,4 +130,37 @@ test("a tunnelled host's VM is never taken for a local one with its port, nor fo
   expect(await vmAt(gateway, `${id}.local`).attempt()).toBe('tls');
   const log = await local.manage('showvminfo', id, '--log', 0);
   expect(log.match(/VRDP: Logon: .*/g)).toEqual([expect.not.stringContaining('far-user')]);
+});
+
+test('a copy keeps the id under which the release invited someone to it', async ({
+  host: local,
+  startHost,
+  scratch,
+  launchGateway,
+  checkOutRelease,
+}) => {
+  test.skip(releaseIsMissing, "The release's commit is not in this clone.");
+  const far = await startHost();
+  const id = await far.newVm('vm');
+  const hosts = { far: { url: `http://127.0.0.1:${await far.startWebService()}` } };
+  const args = [
+    ...scratch.config({ virtualbox: { hosts, local: true } }),
+    '--data-dir',
+    scratch.path('data'),
+  ];
+  const ids = { [id]: 'far', [`${id}.local`]: 'local' };
+
+  const released = await launchGateway(args, {
+    command: (await checkOutRelease()).path('gateway/main.ts'),
+    env: { ...local.env, NODE_OPTIONS: `--import ${import.meta.resolve('tsx')}` },
+  });
+  await expect.poll(() => hostsOf(released)).toEqual({ [id]: 'far' });
+  cpSync(join(far.home, 'vm'), join(local.home, 'vm'), { recursive: true });
+  await local.manage('registervm', join(local.home, 'vm/vm.vbox'));
+  await expect.poll(() => hostsOf(released)).toEqual(ids);
+  expect((await released.fetch(`/api/machines/${id}.local/invitations`, { json: {} })).status).toBe(201);
+  await released.close();
+
+  const gateway = await launchGateway(args, { env: local.env });
+  await expect.poll(() => hostsOf(gateway)).toEqual(ids);
 });

@@ -149,15 +149,16 @@ describe('a failure', () => {
     const server = await start({ credentials: ALICE });
     const logons = collect(server, 'logon');
     const knownServers = new KnownServers();
+    const pin = vi.spyOn(knownServers, 'update');
     const attempt = (confirm) =>
       openScreen(rdpSourceAt(server.port, { knownServers, confirm }), { credentials: ALICE });
 
     const refused = await attempt(() => Promise.reject(new FailureError({ code: 'unavailable' })));
     expect(refused.failure.code).toBe('unavailable');
-    expect(await knownServers.has('test')).toBe(false);
+    expect(pin).not.toHaveBeenCalled();
     await (await attempt(async () => {})).shows(desktopPicture(SIZE));
     expect(logons).toHaveLength(1);
-    expect(await knownServers.has('test')).toBe(true);
+    expect(pin).toHaveBeenCalled();
   });
 
   it.each([

@@ -9,12 +9,13 @@ import { silentLog as log } from '../../support/screen.ts';
 const UUID = '0a1b2c3d-0000-4000-8000-00000000000f';
 
 /** Resolves with a function that runs a gateway's life on one data folder, and gives the id on each host. */
-async function dataFolder(usedIds = []) {
+async function dataFolder(rows = {}) {
   const store = await openStore(scratchFolder());
+  for (const [table, row] of Object.entries(rows)) await store.insertInto(table).values(row).execute();
   const lifetime = new Lifetime();
   onTestFinished(() => lifetime.end() ?? store.destroy());
   return async (configured, answering) => {
-    const ids = new VmIds(configured, { store, lifetime, log, inUse: async (id) => usedIds.includes(id) });
+    const ids = new VmIds(configured, { store, lifetime, log });
     for (const host of configured) if (!answering.includes(host)) ids.unreachable(host);
     const assigned = [];
     for (const host of answering) {
@@ -36,13 +37,27 @@ test.each(ORDERS)(
   },
 );
 
-test.each(ORDERS)(
-  'a copy that the release knew as one stays so, as they answer in the order %j',
-  async (order) => {
-    const run = await dataFolder([`${UUID}.a`]);
-    expect(await run(['a', 'b'], order)).toEqual({ a: `${UUID}.a`, b: UUID });
-  },
-);
+const COPY = `${UUID}.a`;
+const PIN = { identity: COPY, sha256: null };
+const USER = { id: 'u', username: 'u', name: 'U', totpStep: 0, groups: '[]' };
+
+test.each([
+  ['knownServers', PIN],
+  ['machinePasswords', { machineId: COPY, sealed: '' }],
+  ['recordingRequests', { machineId: COPY, monitor: 1, makerId: 'owner', makerName: '' }],
+  ['users', { ...USER, grants: JSON.stringify({ [COPY]: ['view'] }) }],
+])('a copy that the release knew as one, by a row of %s, stays so in either order', async (table, row) => {
+  for (const [order] of ORDERS) {
+    const run = await dataFolder({ [table]: row });
+    expect(await run(['a', 'b'], order)).toEqual({ a: COPY, b: UUID });
+  }
+});
+
+test("such a copy does not take the original's id while that host is away", async () => {
+  const run = await dataFolder({ knownServers: PIN });
+  expect(await run(['a', 'b'], ['a'])).toEqual({ a: COPY });
+  expect(await run(['a', 'b'], ['a', 'b'])).toEqual({ a: COPY, b: UUID });
+});
 
 test('an id never passes to the copy: not by a new order, an outage, or the removal of a host', async () => {
   const run = await dataFolder();
