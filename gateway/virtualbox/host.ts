@@ -12,7 +12,7 @@ import type { SourceContext } from './display/owner.ts';
 import { Vm, type VmHost } from './vm.ts';
 import type { VmIds } from './vm-ids.ts';
 
-export const MAX_VMS_PER_HOST = 5000;
+const MAX_VMS_PER_HOST = 5000;
 export const MAX_PARALLEL_REFRESHES = 4;
 const MAX_PARALLEL_SCREENSHOTS = 2;
 /** A VM that takes longer to describe is shown as unknown, and no longer holds up the next. */

@@ -4,9 +4,9 @@ import type { Failure } from '../../protocol/failures/failure.ts';
 import { folderUnreadable, tooManyIsos } from '../../protocol/failures/virtualbox.ts';
 import type { HostConnection } from './backend.ts';
 
-export const MAX_ISO_DEPTH = 3;
-export const MAX_ISO_FOLDERS = 200;
-export const MAX_ISO_IMAGES = 2000;
+const MAX_ISO_DEPTH = 3;
+const MAX_ISO_FOLDERS = 200;
+const MAX_ISO_IMAGES = 2000;
 
 /** The images in the allowed folders and the folders below them. Nothing else may be inserted. */
 export async function listIsos({ backend, settings }: HostConnection): Promise<IsoLibrary> {

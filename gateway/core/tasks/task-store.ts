@@ -7,9 +7,9 @@ import { isRunning } from '../../base/processes.ts';
 import type { Store } from '../../store/store.ts';
 import type { TaskTables } from '../../store/tables/tasks.ts';
 
-export const MAX_STORED_TASKS = 1000;
+const MAX_STORED_TASKS = 1000;
 /** A task whose gateway has given no sign of life for so long has lost its locks. */
-export const LEASE_MS = 30_000;
+const LEASE_MS = 30_000;
 
 export interface StoredTask {
   readonly record: TaskRecord;

@@ -12,7 +12,7 @@ import { retryWhileLocked } from '../locks.ts';
 import { asLongCall, type CallOptions, type VBoxManage } from './program.ts';
 import { closeLeftTeleporter } from './teleporter.ts';
 
-export const POWER_TIMEOUT_MS = 3 * 60_000;
+const POWER_TIMEOUT_MS = 3 * 60_000;
 
 const CONTROL_VERBS = {
   pause: 'pause',

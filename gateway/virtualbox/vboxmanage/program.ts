@@ -13,7 +13,7 @@ import { reported } from '../error.ts';
 import { retryWhileLocked, VmTurns } from '../locks.ts';
 import { parseMachineReadable, type Values } from './machine-readable.ts';
 
-export const QUERY_TIMEOUT_MS = 20_000;
+const QUERY_TIMEOUT_MS = 20_000;
 
 /** On Linux a script starts VBoxManage, and may first print these, with their lines indented or empty. */
 const WRAPPER_WARNINGS = /^(?:WARNING: .*\n(?:(?:(?:\t| {4}).*)?\n)*)*/;

@@ -3,7 +3,7 @@ import { hasCode, isHostLost } from '../error.ts';
 import { Endpoint } from './endpoint.ts';
 import { Logon } from './logon.ts';
 
-export const MAX_IDLE_LOGONS = 8;
+const MAX_IDLE_LOGONS = 8;
 /** Each refused logon counts against the account, which the host may lock. */
 const REFUSED_LOGON_PAUSE_MS = 5 * 60_000;
 const LOGOFF_WAIT_MS = 1000;

@@ -14,7 +14,7 @@ import type { Ref } from './logon.ts';
 import { otherwise } from './operations.ts';
 import { readSerialPorts } from './serial.ts';
 
-export const MAX_SNAPSHOTS = 1000;
+const MAX_SNAPSHOTS = 1000;
 
 export async function readEntries(virtualBox: Ref): Promise<VmEntry[]> {
   const entries: VmEntry[] = [];

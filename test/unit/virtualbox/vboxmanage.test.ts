@@ -178,6 +178,23 @@ describe('differences between versions', () => {
     ]);
   });
 
+  it.each(['VRDEClients=3', 'VRDEClients==3'])('finds the latest client below %s', async (count) => {
+    const lines = [
+      'SharedFolderPathMachineMapping1="C:\\"',
+      'VRDEActiveConnection="on"',
+      count,
+      'VRDEClientName="vrdp-web-abcdef"',
+      'SnapshotName="base"',
+      'GuestAdditionsRunLevel=2',
+    ];
+    expect(await scripted(() => print(lines)).display.clients(ID)).toEqual({
+      connected: true,
+      count: 3,
+      latestName: 'vrdp-web-abcdef',
+      additionsRunning: true,
+    });
+  });
+
   const ORACLE = 'Oracle VirtualBox Extension Pack';
   it.each([
     ['7.1.8', ORACLE, 'true', 'vrdp'],
