@@ -1,21 +1,30 @@
 import { cpSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
+import Database from 'libsql';
 import { TOTP } from 'otpauth';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { snapshot } from '../../../gateway/store/sqlite.ts';
 import { runGateway } from '../../support/in-process.ts';
 import { cookieOf, PASSWORD, person, signIn } from '../../support/people.ts';
 import { scratchFolder } from '../../support/processes.ts';
 import { statementFaults } from '../../support/store-faults.ts';
 
+// Neither a hash's cost nor the wait for the disk bears on what is committed, and there are hundreds of each.
+vi.mock('@node-rs/argon2', async (original) => {
+  const { hash, verify } = await original();
+  return { verify, hash: (password) => hash(password, { memoryCost: 8, timeCost: 1 }) };
+});
+const { exec } = Database.prototype;
+Database.prototype.exec = function (sql) {
+  return exec.call(this, sql.replace('synchronous = full', 'synchronous = off'));
+};
+
 const SEED = Number(process.env.FAULT_SEED ?? 1);
 const MAX_STATEMENTS = 80;
 const WEB = '/api/machines/m0';
-const CONFIG = {
-  token: 'the-same-at-each-start',
-  targets: Object.fromEntries(Array.from({ length: MAX_STATEMENTS }, (_, n) => [`m${n}`, '127.0.0.1:1'])),
-};
+const TOKEN = 'the-same-at-each-start';
+const targets = (length) => Object.fromEntries(Array.from({ length }, (_, n) => [`m${n}`, '127.0.0.1:1']));
 
 const DELETE = { method: 'DELETE' };
 const body = async (request) => (await request).json();
@@ -25,7 +34,9 @@ const admits = (gateway, { headers }) => works(gateway.as(headers).fetch('/api/m
 const opens = (gateway, secret) => works(gateway.as({}).fetch('/api/visit/preview', { json: { secret } }));
 const visitOf = (gateway, pass) => body(bearer(gateway, pass).fetch('/api/visit'));
 const accountOf = async (gateway, username) =>
-  (await body(gateway.fetch('/api/users'))).find((account) => account.username === username);
+  (await body(gateway.fetch(`/api/users?search=${username}`))).find(
+    (account) => account.username === username,
+  );
 
 /** An operator's API token, with an invitation of its making. */
 async function script(gateway, username, terms = {}) {
@@ -115,7 +126,7 @@ const CHANGES = {
     ];
   },
   'signing out': async (gateway) => {
-    const browser = await signIn(gateway, { token: CONFIG.token });
+    const browser = await signIn(gateway, { token: TOKEN });
     return [() => browser.fetch('/api/session', DELETE), async (at) => [!(await admits(at, browser))]];
   },
   'signing someone out everywhere': async (gateway, name) => {
@@ -219,9 +230,12 @@ async function restart({ dataDir }, config) {
 
 it.each(Object.keys(CHANGES))(
   '%s is stored if acknowledged, and whole or not at all, whichever statement fails',
-  { timeout: 300_000 },
   async (title) => {
-    const config = { ...CONFIG, demo: title.includes('task') };
+    const config = {
+      token: TOKEN,
+      targets: targets(title.includes('machine') ? MAX_STATEMENTS : 1),
+      demo: title.includes('task'),
+    };
     const gateway = await runGateway(config);
     onTestFinished(gateway.close);
     const { audit, store } = gateway.parts;
@@ -233,7 +247,8 @@ it.each(Object.keys(CHANGES))(
     const logged = async () => {
       // In place of the wait for its next try.
       await audit.close();
-      return (await store.selectFrom('audit').select('id').execute()).length;
+      return (await store.selectFrom('audit').select(store.fn.countAll().as('count')).executeTakeFirst())
+        .count;
     };
 
     const trials = [];

@@ -11,6 +11,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
+import { backupCommand } from '../../../gateway/cli/data/backup-commands.ts';
 import { restoreBackup } from '../../../gateway/store/restore.ts';
 import { peekVersion } from '../../../gateway/store/sqlite.ts';
 import { runCommand } from '../../support/command.ts';
@@ -73,11 +74,11 @@ it('makes a round trip beside a gateway that is being written to', async () => {
 it("backs up the first release's folder as it is, and replaces nothing unasked or with a bad file", async () => {
   const dataDir = copyReleasedData();
   const file = join(scratchFolder(), 'backup.tar.gz');
-  const run = (...args) => runCommand(...args, '--data-dir', dataDir);
-  expect((await run('backup', file)).status).toBe(0);
+  const backUp = (...args) => backupCommand.parseAsync([...args, '--data-dir', dataDir], { from: 'user' });
+  expect((await runCommand('backup', file, '--data-dir', dataDir)).status).toBe(0);
   expect(peekVersion(join(dataDir, 'store.sqlite'))).toBe(1);
-  expect((await run('backup', file)).output).toContain('--force');
-  expect((await run('backup', join(file, '..'), '--force')).output).toContain('is not a plain file');
+  await expect(backUp(file)).rejects.toThrow('--force');
+  await expect(backUp(join(file, '..'), '--force')).rejects.toThrow('is not a plain file');
   const restore = (from, to) =>
     restoreBackup(from, { dataDir: to, recordings: join(to, 'recordings'), force: false });
   await expect(restore(file, dataDir)).rejects.toThrow('--force');
