@@ -132,7 +132,7 @@ export const usernameReserved = failure('bad-name/reserved', {
 
 export const badUsername = failure('bad-name/username', {
   status: 400,
-  message: 'A user name has up to {limit} letters, digits and the signs . _ @ + -',
+  message: 'A user name has up to {limit} letters, digits and signs (. _ @ + -).',
   nextStep: 'Start it with a letter or a digit, and leave out spaces.',
 });
 

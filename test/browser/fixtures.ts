@@ -2,6 +2,7 @@ import { test as base, expect } from '@playwright/test';
 import { launchGateway } from '../support/gateway.ts';
 import { decodePng, desktopPicture, wrongPixels } from '../support/pictures.ts';
 import { freePort } from '../support/ports.ts';
+import { scratchFolder } from '../support/scratch.ts';
 import { startServer } from '../support/server.ts';
 
 export { expect };
@@ -38,9 +39,17 @@ export function owning(start) {
 export const test = base.extend({
   // On ports that nothing else takes while a test stops them and starts them again.
   startServer: owning(async (options) => startServer({ port: await freePort(), ...options })),
-  launchGateway: owning(async (args = [], options = {}) =>
-    launchGateway(['--port', String(await freePort()), ...args], options),
-  ),
+  /** One that is given an earlier one's port is that gateway started again, with its data. */
+  // biome-ignore lint/correctness/noEmptyPattern: as above.
+  launchGateway: async ({}, use) => {
+    const scratch = scratchFolder();
+    await owning(async (args = [], options = {}) => {
+      const all = ['--port', String(await freePort()), ...args];
+      const port = all[all.lastIndexOf('--port') + 1];
+      return launchGateway(all, port === '0' ? options : { dataDir: scratch.path(port), ...options });
+    })({}, use);
+    scratch.close();
+  },
 
   /** A server that shows a desktop, a gateway for it, and the page with its exact picture. */
   openConsole: ({ page, startServer, launchGateway }, use) =>

@@ -146,11 +146,6 @@ test('the picture returns after the gateway is killed and started again', async 
 
   const next = desktopPicture(picture, 1);
   server.paint(next);
-  await launchGateway([
-    `127.0.0.1:${server.port}`,
-    '--port',
-    String(gateway.port),
-    `--token=${gateway.token}`,
-  ]);
+  await launchGateway([`127.0.0.1:${server.port}`, '--port', String(gateway.port)]);
   await expectPicture(page, next);
 });

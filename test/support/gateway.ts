@@ -16,14 +16,19 @@ export const expectFailuresDescribed = (log) =>
   );
 
 /** Runs the built command on a free port and a scratch data folder; later arguments override both. */
-export async function launchGateway(args = [], { env = {}, command = BUILT_COMMAND, prefix = [] } = {}) {
-  const dataDir = mkdtempSync(join(tmpdir(), 'vrdp-web-'));
+export async function launchGateway(
+  args = [],
+  { env = {}, command = BUILT_COMMAND, prefix = [], dataDir: kept } = {},
+) {
+  const dataDir = kept ?? mkdtempSync(join(tmpdir(), 'vrdp-web-'));
   const [program, ...before] = [...prefix, process.execPath];
   const child = spawn(program, [...before, command, '--port', '0', '--data-dir', dataDir, ...args], {
     env: { ...process.env, ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
   });
-  const exited = once(child, 'close').finally(() => rmSync(dataDir, { recursive: true, force: true }));
+  const exited = once(child, 'close').finally(
+    () => kept || rmSync(dataDir, { recursive: true, force: true }),
+  );
   let stdout = '';
   let stderr = '';
   child.stderr.on('data', (text) => {

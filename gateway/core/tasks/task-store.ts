@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import type { Selectable } from 'kysely';
 import type { TaskRecord } from '../../../protocol/api/tasks.ts';
@@ -19,7 +20,8 @@ export interface StoredTask {
 
 type Row = Selectable<TaskTables['tasks']>;
 
-const RUNNER = `${process.pid} ${hostname()}`;
+/** The last part tells this process from an earlier one with its id, as in a container that was restarted. */
+const RUNNER = `${process.pid} ${hostname()} ${randomUUID()}`;
 
 const fromRow = ({ record, permission, actorId }: Row): StoredTask => ({
   record: JSON.parse(record),
@@ -40,7 +42,9 @@ const toRow = ({ record, permission, actorId }: StoredTask) => ({
 
 function isAbandoned({ runner, seenAt }: Row): boolean {
   const [pid, computer] = runner!.split(' ');
-  return Math.abs(Date.now() - seenAt) > LEASE_MS || (computer === hostname() && !isRunning(Number(pid)));
+  if (Math.abs(Date.now() - seenAt) > LEASE_MS) return true;
+  if (computer !== hostname()) return false;
+  return Number(pid) === process.pid ? runner !== RUNNER : !isRunning(Number(pid));
 }
 
 /** Tasks and their locks, as every gateway on one store sees them. */

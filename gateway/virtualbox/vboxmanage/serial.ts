@@ -1,4 +1,5 @@
 import type { SerialPort } from '../../../protocol/api/virtualbox.ts';
+import { notUnderstood } from '../../../protocol/failures/virtualbox.ts';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
 import { UUID_PATTERN } from '../../base/uuid.ts';
 import { SERIAL_PORT_NUMBERS, SERIAL_PORT_RESOURCES, type SerialPorts } from '../capabilities/serial.ts';
@@ -25,6 +26,7 @@ export const serial = (vboxmanage: VBoxManage): SerialPorts => ({
   async findUsers(path) {
     // Labels may be translated. A description can imitate these lines, but only after its VM's own ports.
     const [, ...parts] = (await vboxmanage.run(['list', '--long', 'vms'])).split(UUID_LINE);
+    if (parts.length === 0) throw notUnderstood.error({ request: 'VBoxManage list --long vms' });
     return parts.filter((_, index) => index % 2 === 0 && parts[index + 1]!.includes(path));
   },
 });

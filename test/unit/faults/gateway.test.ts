@@ -1,5 +1,4 @@
 import { once } from 'node:events';
-import { sql } from 'kysely';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { keyDownMessage, pointerMessage } from '../../../protocol/input/messages.ts';
 import { PROBE_INTERVAL_MS, STALL_MS } from '../../../protocol/relay/liveness.ts';
@@ -8,6 +7,7 @@ import { runGateway } from '../../support/in-process.ts';
 import { watchPicture } from '../../support/picture-viewer.ts';
 import { desktopPicture, wrongPixels } from '../../support/pictures.ts';
 import { collect, startServer } from '../../support/server.ts';
+import { fillDisk } from '../../support/store-faults.ts';
 import { openViewer } from '../../support/viewer.ts';
 
 const SIZE = { width: 320, height: 240 };
@@ -99,11 +99,8 @@ it('an encoder thread that dies, idle or at work, is replaced without a viewer n
 
 it('a full disk keeps no console from opening or going on', async () => {
   const { gateway, view, bystander } = await start();
-  // SQLite then answers as it does on a full disk, as soon as it needs another page.
-  await sql`pragma max_page_count = 1`.execute(gateway.parts.store);
-  for (let visit = 0; visit < 60 && !/SQLITE_FULL|disk is full/.test(gateway.log()); visit++) {
-    (await openViewer(gateway, { machine: 'm0' })).close();
-  }
+  fillDisk();
+  (await openViewer(gateway, { machine: 'm0' })).close();
   await expect.poll(gateway.log).toMatch(/SQLITE_FULL|disk is full/);
   await view(0);
   await bystander.follows();

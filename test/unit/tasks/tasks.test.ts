@@ -121,7 +121,10 @@ it('shares its locks with another gateway on the same store, which can cancel it
   expect(await second.act('power?wait=true', { action: 'pause' })).toMatchObject({ status: 'done' });
 });
 
-it('of a gateway that was killed is shown as interrupted by the next, and holds no lock', async () => {
+it.each([
+  ['is free', () => spawnSync(process.execPath, ['-v']).pid],
+  ["is now the next one's", () => process.pid],
+])('of a killed gateway, whose process id %s, is shown as interrupted and holds no lock', async (_, pid) => {
   const dataDir = scratchFolder();
   const killed = await start({ dataDir });
   holdSnapshots(killed.backend);
@@ -131,7 +134,7 @@ it('of a gateway that was killed is shown as interrupted by the next, and holds 
   killed.gateway.close = async () => {};
 
   const { gateway } = await start({ dataDir });
-  const runner = `${spawnSync(process.execPath, ['-v']).pid} ${hostname()}`;
+  const runner = `${pid()} ${hostname()} earlier`;
   await gateway.parts.store.updateTable('tasks').set({ runner }).execute();
   const { vm, call, act } = await start({ dataDir });
   expect((await call(`machines/${vm.id}`)).task).toMatchObject({ id, error: { code: 'task-interrupted' } });

@@ -47,8 +47,13 @@ const scripted = (answer) =>
 describe('output', () => {
   it('that is not understood is an error, and never an empty list', async () => {
     const notUnderstood = { failure: { code: 'host-not-understood' } };
-    const { inventory } = scripted(() => 'Something new\n');
-    for (const asked of [inventory.list(), inventory.describe(ID), inventory.details(ID)]) {
+    const { inventory, serial } = scripted(() => 'Something new\n');
+    for (const asked of [
+      inventory.list(),
+      inventory.describe(ID),
+      inventory.details(ID),
+      serial.findUsers('/com1'),
+    ]) {
       await expect(asked).rejects.toMatchObject(notUnderstood);
     }
     const withSnapshot = scripted((line) =>
