@@ -1,4 +1,6 @@
 import type { Socket } from 'node:net';
+import { posix, win32 } from 'node:path';
+import type { Readable, Writable } from 'node:stream';
 import type { Address } from '../../config/settings.ts';
 
 /** The one way to run a program, touch a file or reach a port where VirtualBox runs. Failures are Node's. */
@@ -12,15 +14,30 @@ export interface Computer {
 
   /** For each file, a text that differs after it was written or replaced; undefined if it cannot be seen. */
   versions(paths: readonly string[]): Promise<(string | undefined)[]>;
-  /** With a range, only the bytes from `start` up to `end`. */
-  readFile(path: string, range?: { readonly start: number; readonly end: number }): Promise<Buffer>;
-  writeFile(path: string, content: string | Uint8Array): Promise<void>;
+  /** Follows links. Undefined if nothing is there. */
+  stat(path: string): Promise<FileFacts | undefined>;
+  /** With every link resolved. */
+  realPath(path: string): Promise<string>;
+  /** Of the disk that holds this folder. `freeBytes` is what this user may still write. */
+  diskSpace(folder: string): Promise<{ readonly freeBytes: number; readonly totalBytes: number }>;
   /** Links are left out: they could lead out of the folder. */
   listFolder(path: string): Promise<FolderEntry[]>;
-  /** Makes a folder that only this user can enter, unless it is there. */
+
+  readFile(path: string, range?: ByteRange): Promise<Buffer>;
+  readStream(path: string, range?: ByteRange): Readable;
+  writeFile(path: string, content: string | Uint8Array): Promise<void>;
+  /** `finish` means that all is written. What came before a failure stays in the file. */
+  writeStream(path: string, mode?: 'replace' | 'append'): Writable;
+  /** Renames a file within one disk, and fails with EEXIST rather than replace another. */
+  rename(from: string, to: string): Promise<void>;
+  /** A file, or a folder with all that is in it. Nothing there is no failure. */
+  remove(path: string): Promise<void>;
+  /** With its parents, unless it is there. */
+  makeFolder(path: string): Promise<void>;
+  /** The same, and only this user can enter it. */
   makePrivateFolder(path: string): Promise<void>;
-  /** Lends a path in a folder that only this user can enter, and removes the folder afterwards. */
-  withPrivateFile<T>(use: (path: string) => Promise<T>): Promise<T>;
+  /** Lends a temporary folder that only this user can enter, and removes it afterwards. */
+  withPrivateFolder<T>(use: (folder: string) => Promise<T>): Promise<T>;
 
   /** Begins to connect, as a program on that computer would. */
   connect(endpoint: Endpoint): Socket;
@@ -34,6 +51,8 @@ export interface RunOptions {
   readonly kill: AbortSignal;
   /** As Ctrl+C: the program decides how to end. */
   readonly interrupt?: AbortSignal | undefined;
+  /** Takes standard output as it comes, which is then neither kept nor limited. */
+  readonly onStdout?: ((bytes: Buffer) => void) | undefined;
   readonly onStderr?: (text: string) => void;
 }
 
@@ -44,8 +63,25 @@ export interface Exit {
   readonly stderr: string;
 }
 
+/** The bytes from `start` up to `end`. */
+export interface ByteRange {
+  readonly start: number;
+  readonly end: number;
+}
+
 export interface FolderEntry {
   readonly name: string;
   readonly kind: 'file' | 'folder';
   readonly bytes: number;
 }
+
+export interface FileFacts extends Omit<FolderEntry, 'name'> {
+  /** In milliseconds, by that computer's clock. */
+  readonly modifiedAt: number;
+}
+
+export const pathsOn = ({ platform }: Computer) => (platform === 'win32' ? win32 : posix);
+
+/** Lends a path that no other user can read. */
+export const withPrivateFile = <T>(computer: Computer, use: (path: string) => Promise<T>): Promise<T> =>
+  computer.withPrivateFolder((folder) => use(pathsOn(computer).join(folder, 'file')));

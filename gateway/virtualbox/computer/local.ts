@@ -1,13 +1,26 @@
 import { spawn } from 'node:child_process';
-import { createReadStream, stat as statWithCallback } from 'node:fs';
-import { mkdir, mkdtemp, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
+import { createReadStream, createWriteStream, stat as statWithCallback } from 'node:fs';
+import {
+  link,
+  mkdir,
+  mkdtemp,
+  readdir,
+  readFile,
+  realpath,
+  rename,
+  rm,
+  stat,
+  statfs,
+  writeFile,
+} from 'node:fs/promises';
 import { homedir, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { isRunning } from '../../base/processes.ts';
 import { connectDirectly } from '../../sources/dial.ts';
-import type { Computer, Exit, FolderEntry, RunOptions } from './computer.ts';
+import type { ByteRange, Computer, Exit, FileFacts, FolderEntry, RunOptions } from './computer.ts';
 import { decodeOutput, findCodePage, withUtf8Locale } from './encoding.ts';
 
 export const MAX_OUTPUT_BYTES = 16 * 1024 * 1024;
@@ -23,18 +36,24 @@ export function localComputer(): Computer {
     run: async (program, args, options) => run(program, args, options, await codePage),
     isRunning: async (pid) => isRunning(pid),
     versions: (paths) => Promise.all(paths.map(versionOf)),
-    readFile: (path, range) =>
-      range ? buffer(createReadStream(path, { start: range.start, end: range.end - 1 })) : readFile(path),
-    writeFile,
+    stat: factsOf,
+    realPath: (path) => realpath(path),
+    async diskSpace(folder) {
+      const { bavail, blocks, bsize } = await statfs(folder);
+      return { freeBytes: bavail * bsize, totalBytes: blocks * bsize };
+    },
     listFolder,
+    readFile: (path, range) => (range ? buffer(readStream(path, range)) : readFile(path)),
+    readStream,
+    writeFile,
+    writeStream: (path, mode) => createWriteStream(path, { flags: mode === 'append' ? 'a' : 'w' }),
+    rename: renameToNew,
+    remove,
+    makeFolder: async (path) => void (await mkdir(path, { recursive: true })),
     makePrivateFolder: async (path) => void (await mkdir(path, { recursive: true, mode: 0o700 })),
-    async withPrivateFile(use) {
+    async withPrivateFolder(use) {
       const folder = await mkdtemp(join(tmpdir(), 'vrdp-web-'));
-      try {
-        return await use(join(folder, 'file'));
-      } finally {
-        await rm(folder, { recursive: true, force: true });
-      }
+      return use(folder).finally(() => remove(folder));
     },
     connect: connectDirectly,
   };
@@ -75,7 +94,7 @@ function run(
       else chunks.push(chunk);
     };
     // The pipes are missing when the system had no descriptors left for them.
-    child.stdout?.on('data', collectIn(stdout));
+    child.stdout?.on('data', options.onStdout ?? collectIn(stdout));
     child.stderr?.on('data', collectIn(stderr)).on('data', (chunk) => options.onStderr?.(String(chunk)));
 
     const text = (chunks: Buffer[]) => decodeOutput(Buffer.concat(chunks), codePage);
@@ -96,6 +115,32 @@ const versionOf = (path: string) =>
       resolve(error ? undefined : `${file.ino}/${file.mtimeMs}/${file.size}`),
     ),
   );
+
+const readStream = (path: string, { start, end }: ByteRange = { start: 0, end: Infinity }): Readable =>
+  start < end ? createReadStream(path, { start, end: end - 1 }) : Readable.from([]);
+
+const remove = (path: string) => rm(path, { recursive: true, force: true });
+
+async function factsOf(path: string): Promise<FileFacts | undefined> {
+  try {
+    const file = await stat(path);
+    return { kind: file.isDirectory() ? 'folder' : 'file', bytes: file.size, modifiedAt: file.mtimeMs };
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR'].includes(Object(error).code)) return undefined;
+    throw error;
+  }
+}
+
+/** A link is made only where the name is free. A disk that has no links must be asked first. */
+async function renameToNew(from: string, to: string): Promise<void> {
+  try {
+    await link(from, to);
+  } catch (error) {
+    if (Object(error).code === 'EEXIST' || (await factsOf(to))) throw error;
+    return rename(from, to);
+  }
+  await rm(from);
+}
 
 async function listFolder(path: string): Promise<FolderEntry[]> {
   const entries = await readdir(path, { withFileTypes: true });

@@ -6,6 +6,7 @@ import type { Size } from '../../../protocol/screen/geometry.ts';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
 import type { Display, VrdeModule } from '../capabilities/display.ts';
 import { requireUuid, type VmInfo } from '../capabilities/inventory.ts';
+import { withPrivateFile } from '../computer/computer.ts';
 import { moduleDeclaring } from '../display/vrde-module.ts';
 import { describeVrde } from '../display/vrde-settings.ts';
 import { retryWhileLocked } from '../locks.ts';
@@ -17,7 +18,7 @@ const SHRINK_WORKER = new URL(`./shrink-worker${extname(import.meta.url)}`, impo
 
 export const display = (vboxmanage: VBoxManage): Display => ({
   screenshot(id, fit) {
-    return vboxmanage.computer.withPrivateFile(async (file) => {
+    return withPrivateFile(vboxmanage.computer, async (file) => {
       await vboxmanage.onVm('controlvm', id, ['screenshotpng', file]);
       return shrinkPng(await vboxmanage.computer.readFile(file), fit);
     });

@@ -8,7 +8,7 @@ import {
 } from '../../../protocol/failures/virtualbox.ts';
 import { type Operation, TASK_TIMEOUT_MS } from '../capabilities/control.ts';
 import { requireUuid } from '../capabilities/inventory.ts';
-import type { Computer } from '../computer/computer.ts';
+import { type Computer, type RunOptions, withPrivateFile } from '../computer/computer.ts';
 import { reported } from '../error.ts';
 import { retryWhileLocked, VmTurns } from '../locks.ts';
 import { parseMachineReadable, type Values } from './machine-readable.ts';
@@ -18,7 +18,7 @@ const QUERY_TIMEOUT_MS = 20_000;
 /** On Linux a script starts VBoxManage, and may first print these, with their lines indented or empty. */
 const WRAPPER_WARNINGS = /^(?:WARNING: .*\n(?:(?:(?:\t| {4}).*)?\n)*)*/;
 
-export interface CallOptions extends Operation {
+export interface CallOptions extends Operation, Pick<RunOptions, 'onStdout'> {
   /** Counted from the last progress. */
   readonly timeoutMs?: number;
 }
@@ -49,7 +49,7 @@ export class VBoxManage {
 
   /** Resolves to standard output, which may hold passwords and so goes into no error and no log. */
   async run(args: readonly string[], options: CallOptions = {}): Promise<string> {
-    const { timeoutMs = QUERY_TIMEOUT_MS, progress, signal } = options;
+    const { timeoutMs = QUERY_TIMEOUT_MS, progress, signal, onStdout } = options;
     if (this.#closed) throw shuttingDown.error();
     // Killing VBoxManage leaves its operation to finish, which is safer than cancelling it unasked.
     const call = new AbortController();
@@ -67,7 +67,7 @@ export class VBoxManage {
     this.#calls.add(call);
     try {
       const { status, stdout, stderr } = await this.computer
-        .run(this.#path, args, { kill: call.signal, interrupt: signal, onStderr })
+        .run(this.#path, args, { kill: call.signal, interrupt: signal, onStdout, onStderr })
         .catch((error) => {
           if (call.signal.aborted || signal?.aborted) throw error;
           if (error.code === 'ENOBUFS') throw notUnderstood.error({ request: `VBoxManage ${args[0]}` });
@@ -101,7 +101,7 @@ export class VBoxManage {
   /** Any user can read a process's arguments. */
   withSecretFile<T>(secret: string, use: (file: string) => Promise<T>): Promise<T> {
     const { computer } = this;
-    return computer.withPrivateFile((file) => computer.writeFile(file, secret).then(() => use(file)));
+    return withPrivateFile(computer, (file) => computer.writeFile(file, secret).then(() => use(file)));
   }
 
   close(): void {

@@ -1,5 +1,4 @@
-import { posix, win32 } from 'node:path';
-import type { Computer } from '../../computer/computer.ts';
+import { type Computer, pathsOn } from '../../computer/computer.ts';
 import { parseXml } from '../../xml.ts';
 import { readImages, uuidOf } from './settings-file.ts';
 
@@ -10,8 +9,6 @@ export interface Registry {
   readonly images: ReadonlyMap<string, string>;
   readonly defaultPack: string | undefined;
 }
-
-export const pathsOn = ({ platform }: Computer) => (platform === 'win32' ? win32 : posix);
 
 /** Where VirtualBox looks for it. A script around VBoxManage may have it look elsewhere. */
 export async function locateRegistry(computer: Computer): Promise<string> {

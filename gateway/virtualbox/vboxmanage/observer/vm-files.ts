@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isStopped, type VmState } from '../../../../protocol/virtualbox/states.ts';
 import { coalesce } from '../../../base/scheduling.ts';
-import type { Computer } from '../../computer/computer.ts';
-import { pathsOn } from './registry.ts';
+import { type Computer, pathsOn } from '../../computer/computer.ts';
 import { parseSettingsFile, type SettingsFile } from './settings-file.ts';
 import { VmLog } from './vm-log.ts';
 
