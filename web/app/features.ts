@@ -35,6 +35,7 @@ export const features: Features = {
   cardPicture: [vmParts.thumbnail],
   cardContent: [vmParts.cardNotices],
   cardActions: [vmParts.actions, DetailsLink],
+  selectionActions: [],
   listNotices: [vmParts.hostNotices],
   everywhere: [vmParts.dialogs],
   detailSections: [

@@ -10,3 +10,8 @@ export interface MachineProps {
 export interface ConsoleProps extends MachineProps {
   readonly console: VrdpConsole;
 }
+
+/** What the list gives each action on several machines. */
+export interface SelectionProps {
+  readonly machines: readonly MachineSummary[];
+}

@@ -1,7 +1,7 @@
 import type { LucideIcon } from 'lucide-preact';
 import { type ComponentProps, type ComponentType, createContext } from 'preact';
 import { useContext } from 'preact/hooks';
-import type { ConsoleProps, MachineProps } from './props.ts';
+import type { ConsoleProps, MachineProps, SelectionProps } from './props.ts';
 
 type Parts<Props> = readonly ComponentType<Props>[];
 
@@ -29,6 +29,8 @@ interface Slots {
   readonly cardContent: Parts<MachineProps>;
   /** Small buttons and menus beside a card's name. */
   readonly cardActions: Parts<MachineProps>;
+  /** Buttons and menus for the machines that are selected in the list, while there is at least one. */
+  readonly selectionActions: Parts<SelectionProps>;
   /** Above the cards, for a `Callout`. */
   readonly listNotices: Parts<object>;
   /** The sections of `#/machines/ID/details`, under the machine's name and state. */

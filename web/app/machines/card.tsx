@@ -6,6 +6,7 @@ import { consoleHref } from '../routes.ts';
 import { hasOnlySerial } from '../serial/place.ts';
 import { Slot } from '../slots.tsx';
 import { MachineState } from './machine-state.tsx';
+import { SelectBox } from './selection.tsx';
 
 /** Drawn again only when its own machine has changed, however long the list. */
 export const Card = ({ machine }: MachineProps) => useMemo(() => <CardView machine={machine} />, [machine]);
@@ -43,6 +44,7 @@ function CardView({ machine }: MachineProps) {
         {!available && isLive(machine.state) && <p class="muted small">{reason}</p>}
         <Slot name="cardContent" machine={machine} />
       </div>
+      <SelectBox machines={[machine]} name={machine.name} />
     </li>
   );
 }

@@ -10,6 +10,7 @@ import { Button } from '../ui/button.tsx';
 import { EmptyState } from '../ui/empty-state.tsx';
 import { Card } from './card.tsx';
 import { type Section, search, toSections } from './sections.ts';
+import { SelectBox, SelectButton, SelectionBar } from './selection.tsx';
 import { machines } from './store.ts';
 import { useHostNames } from './use-host-names.ts';
 import '../ui/fields.css';
@@ -38,7 +39,14 @@ export function ListPage() {
     <Page
       title="Machines"
       summary={<span aria-live="polite">{count(all, found)}</span>}
-      actions={all.length > 1 && <SearchField found={found} />}
+      actions={
+        all.length > 1 && (
+          <>
+            <SearchField found={found} />
+            <SelectButton />
+          </>
+        )
+      }
     >
       <Slot name="listNotices" />
       <div class="sections">
@@ -47,6 +55,7 @@ export function ListPage() {
         ))}
       </div>
       {found.length === 0 && (all.length === 0 ? <NoMachines /> : <NoMatch />)}
+      <SelectionBar all={all} found={found} />
     </Page>
   );
 }
@@ -105,6 +114,7 @@ function SectionView({ section: { path, machines }, alone }: { section: Section;
     <section class="stack" style={{ '--count': machines.length }}>
       {(path.length > 0 || !alone) && (
         <h2 class="section-heading truncate" title={path.join(' / ')}>
+          <SelectBox machines={machines} name={path.join(' / ') || 'those in no group'} />
           {path.length > 1 && <span class="muted">{path.slice(0, -1).join(' / ')} / </span>}
           {path.at(-1) ?? 'No group'} <span class="section-count">{machines.length}</span>
         </h2>
