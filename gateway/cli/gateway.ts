@@ -50,6 +50,7 @@ import { Hosts } from '../virtualbox/hosts.ts';
 import { openHost } from '../virtualbox/open-host.ts';
 import { addClipboardRoute } from '../virtualbox/routes/clipboard.ts';
 import { addDisplayRoutes } from '../virtualbox/routes/display.ts';
+import { addGuestReportRoute } from '../virtualbox/routes/guest-report.ts';
 import { addVmRoutes } from '../virtualbox/routes/vms.ts';
 import { equipConsoles } from './console-parts.ts';
 import { openDataFolder } from './data/open.ts';
@@ -169,6 +170,7 @@ export async function startGateway(settings: Settings, log: Logger) {
     addVmRoutes(http, hosts, audit);
     addDisplayRoutes(http, passwords, settings);
     addClipboardRoute(http);
+    addGuestReportRoute(http);
 
     await addPageRoutes(http);
 

@@ -13,6 +13,7 @@ import { encodePng } from '../base/png.ts';
 import type { Backend } from '../virtualbox/backend.ts';
 import type { Operation } from '../virtualbox/capabilities/control.ts';
 import { fitWithin, scaleDown } from '../virtualbox/display/scale.ts';
+import { demoGuestReport } from './guest-report.ts';
 import { type DemoVm, ON_LOOPBACK } from './vm.ts';
 
 const STEP_MS = 200;
@@ -125,6 +126,7 @@ export function demoBackend(vms: readonly DemoVm[]): Backend {
         enter(target.info.id, 'running');
       },
     },
+    guestReports: { read: async (id) => demoGuestReport(find(id)) },
     usb: { addRemoteFilter: async () => lacks() },
     display: {
       source: (id) => find(id).guest,

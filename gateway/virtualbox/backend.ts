@@ -3,6 +3,7 @@ import type { HostSettings } from '../config/settings.ts';
 import type { SharedClipboard } from './capabilities/clipboard.ts';
 import type { Discs, Power, Snapshots, Teleporter, UsbFilters } from './capabilities/control.ts';
 import type { Display } from './capabilities/display.ts';
+import type { GuestReports } from './capabilities/guest-report.ts';
 import type { Inventory } from './capabilities/inventory.ts';
 import type { SerialPorts } from './capabilities/serial.ts';
 import type { Computer, Endpoint } from './computer/computer.ts';
@@ -16,6 +17,7 @@ export interface Backend {
   readonly teleporter: Teleporter;
   readonly usb: UsbFilters;
   readonly clipboard?: SharedClipboard;
+  readonly guestReports?: GuestReports;
   readonly display: Display;
   /** Absent where the host's sockets are out of reach. */
   readonly serial?: SerialPorts;

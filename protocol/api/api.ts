@@ -3,6 +3,7 @@ import { auditRoutes } from './audit.ts';
 import { displayRoutes } from './display.ts';
 import { embeddingRoutes } from './embedding.ts';
 import { gatewayRoutes } from './gateway.ts';
+import { guestReportRoutes } from './guest-report.ts';
 import { machineRoutes } from './machines.ts';
 import { mediaRoutes } from './media.ts';
 import { recordingRoutes } from './recording.ts';
@@ -24,6 +25,7 @@ export const API = {
   ...virtualBoxRoutes,
   ...displayRoutes,
   ...mediaRoutes,
+  ...guestReportRoutes,
   ...recordingRoutes,
   ...taskRoutes,
   ...auditRoutes,

@@ -3,6 +3,7 @@ import type { Computer } from '../computer/computer.ts';
 import { clipboard } from './clipboard.ts';
 import { discs } from './discs.ts';
 import { display } from './display.ts';
+import { guestReports } from './guest-report.ts';
 import { inventory } from './inventory.ts';
 import { power } from './power.ts';
 import { VBoxManage } from './program.ts';
@@ -18,6 +19,7 @@ export function openVBoxManage(path: string, computer: Computer): Backend {
     clipboard: clipboard(vboxmanage),
     discs: discs(vboxmanage),
     display: display(vboxmanage),
+    guestReports: guestReports(vboxmanage),
     inventory: inventory(vboxmanage),
     power: power(vboxmanage),
     serial: serial(vboxmanage),

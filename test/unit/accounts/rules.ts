@@ -56,6 +56,7 @@ export const ROUTES = {
     `GET ${M}`,
     `GET ${M}/details`,
     `GET ${M}/thumbnail`,
+    `GET ${M}/guest-report`,
     `POST ${M}/refresh`,
     `WS ${M}/console`,
     `DELETE ${M}/tickets/:ticket`,
