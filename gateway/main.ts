@@ -1,4 +1,6 @@
 #!/usr/bin/env node
-import { runCommandLine } from './cli/program.ts';
+const [, , command, ...args] = process.argv;
 
-await runCommandLine(process.argv);
+// Scripts run `vm` often, and it needs nothing of the gateway's own code.
+if (command === 'vm') await (await import('./cli/vm/vm-command.ts')).runVmCommand(args);
+else await (await import('./cli/program.ts')).runCommandLine(process.argv);

@@ -26,7 +26,9 @@ export async function runCommandLine(argv: string[]): Promise<void> {
     .addCommand(backupCommand)
     .addCommand(restoreCommand)
     .addCommand(trustClockCommand)
-    .addCommand(usbCommand);
+    .addCommand(usbCommand)
+    // Only for the help: `main.ts` runs it.
+    .addCommand(new Command('vm').description('manage VMs through a running gateway'));
   withGatewayFlags(program.command('doctor').description('check this host, and say what to fix'), doctor);
   try {
     await withGatewayFlags(program, serve).parseAsync(argv);

@@ -1,7 +1,8 @@
 import { Command } from 'commander';
 import { credentialsSchema } from '../../../protocol/api/accounts.ts';
 import { nameIn } from '../../services/accounts/scopes.ts';
-import { onStore, type StoreContext, table } from './on-store.ts';
+import { table } from '../table.ts';
+import { onStore, type StoreContext } from './on-store.ts';
 import { readPassword } from './read-secret.ts';
 import { describeScope, findMachine } from './scopes.ts';
 

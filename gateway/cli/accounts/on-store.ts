@@ -81,15 +81,3 @@ async function open(config: Config): Promise<StoreContext> {
     },
   };
 }
-
-export function table(heading: string[], rows: string[][]): string {
-  const widths = heading.map((title, column) =>
-    Math.max(title.length, ...rows.map((row) => row[column]!.length)),
-  );
-  const line = (row: string[]) =>
-    row
-      .map((cell, column) => cell.padEnd(widths[column]!))
-      .join('  ')
-      .trimEnd();
-  return [heading, ...rows].map(line).join('\n');
-}

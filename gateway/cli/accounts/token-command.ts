@@ -1,7 +1,8 @@
 import { Command, Option } from 'commander';
 import { describeTerms, RIGHTS } from '../../../protocol/accounts/grants.ts';
 import type { TokenRequest } from '../../../protocol/api/accounts.ts';
-import { onStore, table } from './on-store.ts';
+import { table } from '../table.ts';
+import { onStore } from './on-store.ts';
 
 export const tokenCommand = new Command('token').description('manage API tokens');
 

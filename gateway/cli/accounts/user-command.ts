@@ -15,7 +15,8 @@ import {
 import type { AccountSummary } from '../../../protocol/api/accounts.ts';
 import type { Account, Change } from '../../services/accounts/accounts.ts';
 import { fold } from '../../services/accounts/names.ts';
-import { onStore, type StoreContext, table } from './on-store.ts';
+import { table } from '../table.ts';
+import { onStore, type StoreContext } from './on-store.ts';
 import { readPassword } from './read-secret.ts';
 import { describeScope, findScope } from './scopes.ts';
 

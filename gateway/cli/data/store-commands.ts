@@ -2,7 +2,8 @@ import { Command } from 'commander';
 import { plainLine } from '../../../protocol/bytes/text.ts';
 import { RetentionClock } from '../../store/clock.ts';
 import { Pins } from '../../store/pins.ts';
-import { onStore, type StoreContext, table } from '../accounts/on-store.ts';
+import { onStore, type StoreContext } from '../accounts/on-store.ts';
+import { table } from '../table.ts';
 
 export const pinCommand = new Command('pin').description("see and forget servers' pinned certificates");
 

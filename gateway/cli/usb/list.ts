@@ -1,6 +1,7 @@
 import { HUB_CLASS, nameClasses } from '../../../protocol/usb/classes.ts';
 import { alternatesOf } from '../../../protocol/usb/device.ts';
 import { formatIds, nameOf } from '../../../protocol/usb/identity.ts';
+import { table } from '../table.ts';
 import { attempt, getDevices, type PackageDevice, placeOf, readStrings } from './usb-package.ts';
 
 /** A table of the devices that could be attached. */
@@ -8,13 +9,10 @@ export async function listDevices(): Promise<string> {
   const devices = (await getDevices()).filter(({ deviceClass }) => deviceClass !== HUB_CLASS);
   if (devices.length === 0) return 'No USB device is plugged into this computer.';
 
-  const rows = [
+  return table(
     ['ID', 'PLACE', 'NAME', 'KIND'],
-    ...devices.map((each) => [formatIds(each), placeOf(each), nameOf(readStrings(each)), kindOf(each)]),
-  ];
-  const widthOf = (column: number) => Math.max(...rows.map((row) => row[column]!.length));
-  const format = (row: string[]) => row.map((cell, column) => cell.padEnd(widthOf(column))).join('  ');
-  return rows.map((row) => format(row).trimEnd()).join('\n');
+    devices.map((each) => [formatIds(each), placeOf(each), nameOf(readStrings(each)), kindOf(each)]),
+  );
 }
 
 function kindOf(device: PackageDevice): string {

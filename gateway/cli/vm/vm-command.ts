@@ -1,0 +1,18 @@
+import { Command } from 'commander';
+import { EXIT, HELP } from './action.ts';
+import { addListCommand } from './list.ts';
+import { addPowerCommands } from './power.ts';
+
+/** `vrdp-web vm …`. Each feature adds its subcommands from a file of its own. */
+export async function runVmCommand(args: readonly string[]): Promise<void> {
+  const vm = new Command('vrdp-web vm')
+    .description('Manages VMs through a running gateway.')
+    .addHelpText('after', HELP)
+    .showHelpAfterError('Add --help for the arguments and flags.')
+    .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? EXIT.done : EXIT.usage));
+  addListCommand(vm);
+  addPowerCommands(vm);
+  // As after `| head`: the work goes on, and the status still tells its outcome.
+  for (const output of [process.stdout, process.stderr]) output.on('error', () => {});
+  await vm.parseAsync(args, { from: 'user' });
+}

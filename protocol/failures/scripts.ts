@@ -1,0 +1,47 @@
+// What the client for Node and `vrdp-web vm` find by themselves.
+import { failure } from './failure.ts';
+
+export const gatewayAway = failure('gateway-unreachable/network', {
+  message: 'The gateway at {address} does not answer ({error}).',
+  nextStep: 'Check its address, and that it is running.',
+});
+
+export const tokenRefused = failure('not-signed-in/token', {
+  message: 'The gateway does not accept this token.',
+  nextStep: 'Use its present one, or make an API token with "vrdp-web token create".',
+});
+
+export const unknownName = failure('no-such-machine/name', {
+  message: 'No machine that you may see has the name or id "{name}".',
+  nextStep: 'See "vrdp-web vm list".',
+});
+
+export const emptyGroup = failure('no-such-machine/group', {
+  message: 'No VM that you may see is in the group "{group}".',
+  nextStep: 'See "vrdp-web vm list".',
+});
+
+export const ambiguousName = failure('ambiguous-name', {
+  message: 'Several are named "{name}": {candidates}.',
+  nextStep: 'Give the id of the one that you mean.',
+});
+
+export const unknownHost = failure('bad-usage/host', {
+  message: 'The hosts that you may see are: {hosts}.',
+  nextStep: 'Choose one with --host.',
+});
+
+export const badUsage = failure('bad-usage', {
+  message: '{reason}',
+  nextStep: 'See "vrdp-web vm --help".',
+});
+
+export const commandFailed = failure('command-failed', {
+  message: '{reason}',
+  nextStep: '',
+});
+
+export const taskOutOfSight = failure('task-interrupted/out-of-sight', {
+  message: 'The task has begun, but its outcome is not known. {reason}',
+  nextStep: 'Look at the VM once the gateway answers.',
+});
