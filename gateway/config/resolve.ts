@@ -64,13 +64,14 @@ export function resolveSettings(
 }
 
 function localHosts(
-  { local, vboxmanage, name, teleportAddress, isoFolders }: Config['virtualbox'],
+  { local, vboxmanage, name, teleportAddress, isoFolders, allowedFolders }: Config['virtualbox'],
   byDefault: boolean,
   locate: typeof findVBoxManage,
 ): HostSettings[] {
   if (!(local ?? (vboxmanage !== undefined || byDefault))) return [];
   const program = vboxmanage ?? locate();
-  if (program) return [{ ...localHost(program, isoFolders), ...(name && { name }), teleportAddress }];
+  if (program)
+    return [{ ...localHost(program, isoFolders), ...(name && { name }), teleportAddress, allowedFolders }];
   if (!local) return [];
   throw new ConfigError(
     'virtualbox.local: VBoxManage was not found. Install VirtualBox, or give its path as virtualbox.vboxmanage.',

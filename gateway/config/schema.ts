@@ -50,6 +50,7 @@ export const configSchema = (values: Values) =>
       name: text.optional(),
       teleportAddress: hostName.optional(),
       isoFolders: values.folders,
+      allowedFolders: values.folders,
       hosts: entries(hostId, remoteHost(values)),
     }),
     targets: entries(targetId, target(values)),
@@ -181,4 +182,5 @@ const remoteHost = ({ secret, fileContent }: Values) =>
     address: hostName.optional(),
     teleportAddress: hostName.optional(),
     isoFolders: list(remoteFolder, splitPaths),
+    allowedFolders: list(remoteFolder, splitPaths),
   });

@@ -69,6 +69,8 @@ export interface HostSettings {
   readonly teleportAddress?: string | undefined;
   /** On that computer. Only images inside these may be inserted. */
   readonly isoFolders: readonly string[];
+  /** On that computer. Only its administrator may name a path outside these. */
+  readonly allowedFolders?: readonly string[];
   /** The demo's simulated host. */
   readonly standIn?: true;
 }

@@ -18,6 +18,8 @@ export interface Computer {
   stat(path: string): Promise<FileFacts | undefined>;
   /** With every link resolved. */
   realPath(path: string): Promise<string>;
+  /** Also of one that leads nowhere. False if nothing is there. */
+  isLink(path: string): Promise<boolean>;
   /** Of the disk that holds this folder. `freeBytes` is what this user may still write. */
   diskSpace(folder: string): Promise<{ readonly freeBytes: number; readonly totalBytes: number }>;
   /** Links are left out: they could lead out of the folder. */

@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { createReadStream, createWriteStream, stat as statWithCallback } from 'node:fs';
 import {
   link,
+  lstat,
   mkdir,
   mkdtemp,
   readdir,
@@ -38,6 +39,7 @@ export function localComputer(): Computer {
     versions: (paths) => Promise.all(paths.map(versionOf)),
     stat: factsOf,
     realPath: (path) => realpath(path),
+    isLink: async (path) => (await lstat(path).catch(() => undefined))?.isSymbolicLink() ?? false,
     async diskSpace(folder) {
       const { bavail, blocks, bsize } = await statfs(folder);
       return { freeBytes: bavail * bsize, totalBytes: blocks * bsize };

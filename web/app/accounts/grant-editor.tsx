@@ -31,9 +31,6 @@ type Grant = readonly [scope: string, terms: readonly Term[]];
 export const NO_SCOPE = '';
 const LEAST: Grant = [NO_SCOPE, ['view', NO_INVITE]];
 
-/** No route asks for these yet, so they are shown only to be taken away. */
-const RESERVED: readonly Permission[] = ['configure', 'create'];
-
 /** From the widest to the narrowest. A scope that is granted stays, even if it is gone. */
 export function scopeOptions(chosen: string) {
   const listed: Scoped[] = [...(machines.value?.values() ?? [])].sort((a, b) => a.name.localeCompare(b.name));
@@ -157,19 +154,17 @@ function GrantFields({
         <IconButton icon={Trash2} label="Remove this grant" onClick={onRemove} />
       </div>
       <div class="account-fields">
-        {PERMISSIONS.filter((each) => !RESERVED.includes(each) || permissions.includes(each)).map(
-          (permission) => (
-            <label key={permission} class="row small">
-              <input
-                type="checkbox"
-                checked={permissions.includes(permission)}
-                disabled={permission === 'view' || (permission === 'restore' && administers)}
-                onChange={() => onChange([scope, toggled(permission)])}
-              />
-              {PERMISSION_LABELS[permission]}
-            </label>
-          ),
-        )}
+        {PERMISSIONS.map((permission) => (
+          <label key={permission} class="row small">
+            <input
+              type="checkbox"
+              checked={permissions.includes(permission)}
+              disabled={permission === 'view' || (permission === 'restore' && administers)}
+              onChange={() => onChange([scope, toggled(permission)])}
+            />
+            {PERMISSION_LABELS[permission]}
+          </label>
+        ))}
       </div>
     </fieldset>
   );

@@ -39,7 +39,8 @@ export const ROLE_HINTS: Record<Role, string> = {
   viewer: 'Sees the screen.',
   operator: 'Also has the keyboard, the pointer, the clipboard and sound.',
   maintainer: 'Also has power, USB, the microphone and the serial console.',
-  administrator: 'Also changes settings. On everything, also manages accounts and reads the audit log.',
+  administrator:
+    'Also has snapshots and discs. On everything, also manages accounts and reads the audit log.',
 };
 
 export const ROLE_OPTIONS = ROLE_NAMES.map((value) => ({ value, label: ROLE_LABELS[value] }));
