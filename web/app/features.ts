@@ -2,11 +2,12 @@
  * The one place where features are mounted in the application. What every console shows comes with the
  * page, since fetching it would hold up the first picture. The rest is fetched when first shown.
  */
-import { Film, ScrollText, UserCog, Users } from 'lucide-preact';
+import { Film, ScrollText, Server, UserCog, Users } from 'lucide-preact';
 import { AccountMenu } from './accounts/account-menu.tsx';
 import { DetailsLink } from './accounts/details-link.tsx';
 import { ClipboardMenu } from './clipboard/clipboard-menu.tsx';
 import { PasteNotice } from './clipboard/paste-notice.tsx';
+import { listsHosts } from './hosts/mounts.ts';
 import { InputHints } from './input/hints.tsx';
 import { KeyBar } from './input/key-bar.tsx';
 import { KeyboardMenu } from './input/keyboard-menu.tsx';
@@ -38,6 +39,7 @@ export const features: Features = {
   selectionActions: [],
   listNotices: [vmParts.hostNotices],
   everywhere: [vmParts.dialogs],
+  detailNotices: [vmParts.detailNotices],
   detailSections: [
     vmParts.details,
     onDemand(
@@ -45,8 +47,20 @@ export const features: Features = {
       ({ machine }) => may(machine, 'administer'),
     ),
   ],
+  machineTabs: [],
+  hostActions: [],
+  hostSections: [],
+  hostTabs: [],
   headerTools: [AccountMenu],
   pages: [
+    {
+      path: 'hosts',
+      title: 'Hosts',
+      icon: Server,
+      listed: listsHosts,
+      content: onDemand(async () => (await import('./hosts/hosts-page.tsx')).HostsPage),
+      item: onDemand(async () => (await import('./hosts/host-page.tsx')).HostPage),
+    },
     {
       path: 'recordings',
       title: 'Recordings',

@@ -1,4 +1,5 @@
 import type { MachineSummary } from '../../protocol/api/machines.ts';
+import type { HostSummary } from '../../protocol/api/virtualbox.ts';
 import type { VrdpConsole } from '../console/index.ts';
 
 /** What the list and the details page give each feature's component. */
@@ -14,4 +15,8 @@ export interface ConsoleProps extends MachineProps {
 /** What the list gives each action on several machines. */
 export interface SelectionProps {
   readonly machines: readonly MachineSummary[];
+}
+
+export interface HostProps {
+  readonly host: HostSummary;
 }

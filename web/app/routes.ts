@@ -60,4 +60,8 @@ export function consoleHref(id: string, monitor = 1): string {
   return monitor === 1 ? page : `${page}?monitor=${monitor}`;
 }
 
-export const detailsHref = (id: string): string => `${consoleHref(id)}/details`;
+const withTab = (page: string, tab: string): string => (tab ? `${page}/${tab}` : page);
+
+export const detailsHref = (id: string, tab = ''): string => withTab(`${consoleHref(id)}/details`, tab);
+
+export const hostHref = (id: string, tab = ''): string => withTab(`#/hosts/${encodeURIComponent(id)}`, tab);

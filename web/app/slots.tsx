@@ -1,7 +1,8 @@
 import type { LucideIcon } from 'lucide-preact';
 import { type ComponentProps, type ComponentType, createContext } from 'preact';
 import { useContext } from 'preact/hooks';
-import type { ConsoleProps, MachineProps, SelectionProps } from './props.ts';
+import type { ConsoleProps, HostProps, MachineProps, SelectionProps } from './props.ts';
+import type { Tab } from './ui/tabs.tsx';
 
 type Parts<Props> = readonly ComponentType<Props>[];
 
@@ -33,8 +34,15 @@ interface Slots {
   readonly selectionActions: Parts<SelectionProps>;
   /** Above the cards, for a `Callout`. */
   readonly listNotices: Parts<object>;
-  /** The sections of `#/machines/ID/details`, under the machine's name and state. */
+  /** On a machine's page, above its tabs. */
+  readonly detailNotices: Parts<MachineProps>;
+  /** The sections of that page's first tab. */
   readonly detailSections: Parts<MachineProps>;
+
+  /** Buttons beside a host's name. */
+  readonly hostActions: Parts<HostProps>;
+  /** The sections of the first tab of a host's page. */
+  readonly hostSections: Parts<HostProps>;
 
   /** At the end of the header of every page but a console. */
   readonly headerTools: Parts<object>;
@@ -52,10 +60,16 @@ interface TopPage {
   /** Whether the header links to it. It may read signals. */
   readonly listed?: () => boolean;
   readonly content: ComponentType;
+  /** Answers `#/PATH/ID` and all below instead, with a `Page` of its own. */
+  readonly item?: ComponentType<{ id: string }>;
 }
 
 export interface Features extends Slots {
   readonly pages: readonly TopPage[];
+  /** At `#/machines/ID/details/PATH`, after the overview. */
+  readonly machineTabs: readonly Tab<MachineProps>[];
+  /** At `#/hosts/ID/PATH`, after the overview. */
+  readonly hostTabs: readonly Tab<HostProps>[];
 }
 
 export const FeaturesContext = createContext<Features | undefined>(undefined);

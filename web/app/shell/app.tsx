@@ -57,7 +57,7 @@ function CurrentPage() {
   if (first !== 'machines') return <FeaturePage key={first} path={first} />;
   if (id === undefined) return <ListPage />;
   if (rest.length === 0) return <ConsoleRoute key={id} id={id} />;
-  if (rest.join('/') !== 'details') return <NotFound what="page" />;
+  if (rest[0] !== 'details') return <NotFound what="page" />;
   const machine = machines.value?.get(id);
   return machine ? <DetailsPage key={id} machine={machine} /> : <NotFound what="machine" />;
 }
@@ -65,8 +65,9 @@ function CurrentPage() {
 function FeaturePage({ path }: { path: string }) {
   const page = useFeatures().pages.find((each) => each.path === path);
   if (!page) return <NotFound what="page" />;
-  const showsOne = route.value.path.length > 1;
-  const back = showsOne && page.backLabel ? { href: `#/${path}`, label: page.backLabel } : undefined;
+  const id = route.value.path[1];
+  if (id !== undefined && page.item) return <page.item key={id} id={id} />;
+  const back = id !== undefined && page.backLabel ? { href: `#/${path}`, label: page.backLabel } : undefined;
   return (
     <Page title={page.title} back={back}>
       <page.content />

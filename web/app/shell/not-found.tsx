@@ -6,6 +6,7 @@ import { Page } from './page.tsx';
 const NEXT_STEPS = {
   page: 'Check the address, or start from the list.',
   machine: 'It may have been removed, or its host may not have answered yet. It opens here if it appears.',
+  host: 'It may no longer be in the configuration, or you may not view all of its machines.',
   monitor: 'Monitors are numbered from 1. Check the address, or open the machine from the list.',
 };
 

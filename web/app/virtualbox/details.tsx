@@ -1,6 +1,7 @@
-import type { ComponentChildren } from 'preact';
 import type { VmDetails } from '../../../protocol/api/virtualbox.ts';
 import { isStopped } from '../../../protocol/virtualbox/states.ts';
+import { hostHref } from '../routes.ts';
+import { Facts, Panel } from '../ui/panel.tsx';
 import { Callout } from '../ui/status.tsx';
 import { Loaded, useRequest } from '../use-request.tsx';
 import { CureButton, DisplayNotices } from './cures.tsx';
@@ -10,12 +11,17 @@ import { TaskFailure, TaskProgress } from './task-notices.tsx';
 import { useDetails } from './use-details.ts';
 import type { VmProps } from './vm-props.ts';
 
+export const DetailNotices = ({ vm }: VmProps) => (
+  <>
+    <TaskProgress vm={vm} />
+    <TaskFailure vm={vm} />
+  </>
+);
+
 export function DetailSections({ vm }: VmProps) {
   const { reason, nextStep, cure } = vm.console;
   return (
     <>
-      <TaskProgress vm={vm} />
-      <TaskFailure vm={vm} />
       {reason && (cure || !isStopped(vm.state)) && (
         <Callout message={reason} nextStep={nextStep}>
           {cure && <CureButton vm={vm} cure={cure} />}
@@ -30,35 +36,33 @@ export function DetailSections({ vm }: VmProps) {
 const Panels = ({ vm }: VmProps) => (
   <Loaded answer={useDetails(vm)}>
     {(details) => (
-      <div class="vm-panels">
+      <div class="panels">
         <div class="stack">
-          <Section title="General">
-            <Facts vm={vm} details={details} />
-          </Section>
-          <Section title="Optical drives">
+          <Panel title="General">
+            <General vm={vm} details={details} />
+          </Panel>
+          <Panel title="Optical drives">
             <Drives vm={vm} drives={details.drives} />
-          </Section>
+          </Panel>
         </div>
-        <Section title="Snapshots">
+        <Panel title="Snapshots">
           <Snapshots vm={vm} snapshots={details.snapshots} />
-        </Section>
+        </Panel>
       </div>
     )}
   </Loaded>
 );
 
-const Section = ({ title, children }: { title: string; children: ComponentChildren }) => (
-  <section class="vm-panel stack">
-    <h2>{title}</h2>
-    {children}
-  </section>
-);
-
-function Facts({ vm, details }: VmProps & { details: VmDetails }) {
+function General({ vm, details }: VmProps & { details: VmDetails }) {
   const host = useRequest('GET /api/hosts', {}).value?.find(({ id }) => id === vm.host);
   const facts = {
     Description: details.description,
-    Host: host && [host.name, host.version && `VirtualBox ${host.version}`].filter(Boolean).join(', '),
+    Host: host && (
+      <>
+        <a href={hostHref(host.id)}>{host.name}</a>
+        {host.version && `, VirtualBox ${host.version}`}
+      </>
+    ),
     Groups: vm.groups.filter((group) => group !== '/').join(', '),
     Memory: `${details.memoryMb.toLocaleString()} MB`,
     Processors: details.cpus,
@@ -69,16 +73,5 @@ function Facts({ vm, details }: VmProps & { details: VmDetails }) {
       .join('\n'),
     Id: vm.id,
   };
-  return (
-    <dl class="vm-facts">
-      {Object.entries(facts)
-        .filter(([, value]) => value)
-        .map(([name, value]) => (
-          <div key={name}>
-            <dt class="muted">{name}</dt>
-            <dd class="vm-text">{value}</dd>
-          </div>
-        ))}
-    </dl>
-  );
+  return <Facts facts={facts} />;
 }

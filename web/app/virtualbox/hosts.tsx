@@ -1,20 +1,10 @@
-import { useEffect, useState } from 'preact/hooks';
-import type { HostSummary } from '../../../protocol/api/virtualbox.ts';
+import { useHosts } from '../hosts/use-hosts.ts';
+import type { HostProps } from '../props.ts';
 import { Callout } from '../ui/status.tsx';
-import { useRequest } from '../use-request.tsx';
-import { useTick } from './use-tick.ts';
 
-/** The gateway answers from memory. A host without VMs shows in no event. */
-const REFRESH_MS = 3000;
+export const HostNotices = () => useHosts().value?.map((host) => <HostNotice key={host.id} host={host} />);
 
-export function HostNotices() {
-  const [worthAsking, setWorthAsking] = useState(true);
-  const { value: hosts } = useRequest('GET /api/hosts', {}, useTick(worthAsking ? REFRESH_MS : undefined));
-  useEffect(() => setWorthAsking(hosts?.length !== 0), [hosts]);
-  return hosts?.map((host) => <HostNotice key={host.id} host={host} />);
-}
-
-function HostNotice({ host: { name, status, problem, warning, standIn } }: { host: HostSummary }) {
+export function HostNotice({ host: { name, status, problem, warning, standIn } }: HostProps) {
   if (problem)
     return (
       <Callout
