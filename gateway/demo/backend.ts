@@ -14,6 +14,7 @@ import type { Backend } from '../virtualbox/backend.ts';
 import type { Operation } from '../virtualbox/capabilities/control.ts';
 import { fitWithin, scaleDown } from '../virtualbox/display/scale.ts';
 import { demoGuestReport } from './guest-report.ts';
+import { demoSpace } from './space.ts';
 import { type DemoVm, ON_LOOPBACK } from './vm.ts';
 
 const STEP_MS = 200;
@@ -32,7 +33,7 @@ const STATE_AFTER: Record<PowerAction, VmState> = {
 };
 
 /** Takes about a second, so that there is progress to see, and a task to cancel. */
-async function work({ signal, progress }: Operation = {}): Promise<void> {
+export async function work({ signal, progress }: Operation = {}): Promise<void> {
   for (let percent = 0; percent < 100; percent += STEP_PERCENT) {
     progress?.(percent);
     await sleep(STEP_MS);
@@ -41,8 +42,10 @@ async function work({ signal, progress }: Operation = {}): Promise<void> {
 }
 
 /** A VirtualBox host in memory. It opens no port, runs no program and touches no file. */
-export function demoBackend(vms: readonly DemoVm[]): Backend {
+export function demoBackend(vms: DemoVm[]): Backend {
   const changed = new Emitter<string>();
+  /** Emitted after a VM was added to `vms`, or taken out. */
+  const listChanged = new Emitter();
   /** The targets that wait for a teleport, by password. */
   const waiting = new Map<string, string>();
   const list = () => vms.map(({ info }) => ({ id: info.id, name: info.name }));
@@ -77,6 +80,7 @@ export function demoBackend(vms: readonly DemoVm[]): Backend {
       details: async (id) => find(id).details,
       watch(watcher, lifetime) {
         watcher.listed(list());
+        lifetime.add(listChanged.subscribe(() => watcher.listed(list())));
         lifetime.add(changed.subscribe(watcher.changed));
         return new Promise((resolve) => lifetime.add(resolve));
       },
@@ -147,6 +151,7 @@ export function demoBackend(vms: readonly DemoVm[]): Backend {
       configure: async () => lacks(),
       findUsers: async () => [],
     },
+    space: demoSpace(vms),
     connect: lacks,
     async close() {},
   };

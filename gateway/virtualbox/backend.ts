@@ -6,6 +6,7 @@ import type { Display } from './capabilities/display.ts';
 import type { GuestReports } from './capabilities/guest-report.ts';
 import type { Inventory } from './capabilities/inventory.ts';
 import type { SerialPorts } from './capabilities/serial.ts';
+import type { Space } from './capabilities/space.ts';
 import type { Computer, Endpoint } from './computer/computer.ts';
 
 /** What one VirtualBox host can do. VMs are named by UUID, and every failure is a `FailureError`. */
@@ -21,6 +22,8 @@ export interface Backend {
   readonly display: Display;
   /** Absent where the host's sockets are out of reach. */
   readonly serial?: SerialPorts;
+  /** Ask for this and the like with `capabilityOf` or `editorOf`. */
+  readonly space?: Space;
   /** Absent where only a web service is reached, and so neither files nor the host's own loopback. */
   readonly computer?: Computer;
   /** Begins to connect to a VM's display or serial port. */

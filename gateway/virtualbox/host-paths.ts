@@ -1,15 +1,13 @@
 import { posix, win32 } from 'node:path';
-import { HOST_PREFIX } from '../../protocol/accounts/grants.ts';
 import { noAllowedFolders, pathNotAllowed, pathNotFull } from '../../protocol/failures/host-paths.ts';
+import { onHost } from '../core/access/hosts.ts';
 import type { Principal } from '../core/access/principal.ts';
-import type { Machine } from '../core/machines/machine.ts';
 import type { HostConnection } from './backend.ts';
 import { type Computer, pathsOn } from './computer/computer.ts';
 
 /** Whether someone has `administer` on the whole host, and not only on some of its VMs. */
 export function administersHost(principal: Pick<Principal, 'can'>, { settings }: HostConnection): boolean {
-  const summary = { id: HOST_PREFIX + settings.id, kind: 'virtualbox', host: settings.id };
-  return principal.can('administer', { summary } as unknown as Machine);
+  return principal.can('administer', onHost(settings.id));
 }
 
 /**

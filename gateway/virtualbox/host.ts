@@ -2,11 +2,13 @@ import type { Logger } from 'pino';
 import type { HostSummary } from '../../protocol/api/virtualbox.ts';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Failure } from '../../protocol/failures/failure.ts';
+import { hostSilent } from '../../protocol/failures/virtualbox.ts';
 import { toFailure } from '../base/failures.ts';
 import { Limiter, pause } from '../base/scheduling.ts';
 import type { Tasks } from '../core/tasks/tasks.ts';
 import type { Backend, HostConnection } from './backend.ts';
 import type { HostInfo, VmEntry } from './capabilities/inventory.ts';
+import { whyNotEditable, whyNotManaged } from './capability.ts';
 import type { HostFacts } from './display/diagnosis.ts';
 import type { SourceContext } from './display/owner.ts';
 import { Vm, type VmHost } from './vm.ts';
@@ -24,6 +26,9 @@ const FIRST_LIST_MS = { local: 60_000, remote: 3000 };
 const RECONNECT_DELAYS_MS = [200, 1000, 2000, 5000, 10_000];
 /** An extension pack may be installed while the gateway runs. */
 const HOST_INFO_INTERVAL_MS = 60_000;
+
+/** How long a VM that has been registered may take to show in the list. */
+const LISTING = { timeoutMs: 60_000, intervalMs: 50 };
 
 export interface HostContext {
   readonly lifetime: Lifetime;
@@ -77,11 +82,32 @@ export class Host implements VmHost {
   get summary(): HostSummary {
     const { id, name, standIn } = this.settings;
     const { version, warning } = this.#info;
-    return { id, name, status: this.#status, version, problem: this.#problem, warning, standIn };
+    return {
+      id,
+      name,
+      status: this.#status,
+      version,
+      problem: this.#problem,
+      warning,
+      standIn,
+      notManaged: whyNotManaged(this),
+      notEditable: whyNotEditable(this),
+    };
   }
 
   get vms(): Vm[] {
     return [...this.#vms.values()].filter((vm) => vm.exists && this.#shown.has(vm));
+  }
+
+  async whenListed(uuid: string): Promise<Vm> {
+    const { lifetime } = this.#context;
+    const deadline = performance.now() + LISTING.timeoutMs;
+    while (performance.now() < deadline && !lifetime.ended) {
+      const vm = this.#vms.get(uuid);
+      if (vm && this.#shown.has(vm)) return vm.refresh().then(() => vm);
+      await pause(LISTING.intervalMs, lifetime);
+    }
+    throw hostSilent.error({ source: "VirtualBox's list of VMs", seconds: LISTING.timeoutMs / 1000 });
   }
 
   /** Refreshes in the background, a few VMs at a time. */

@@ -1,4 +1,5 @@
 import { Emitter } from '../../protocol/events/emitter.ts';
+import { noSuchHost } from '../../protocol/failures/virtualbox.ts';
 import type { MachineProvider } from '../core/machines/machine.ts';
 import type { HostConnection } from './backend.ts';
 import { makeSocketFolder, socketFolder } from './display/serial-sockets.ts';
@@ -43,6 +44,13 @@ export class Hosts implements MachineProvider {
     }
     this.all = connections.map((connection) => new Host(connection, context));
     this.loaded = Promise.all(this.all.map((host) => host.loaded));
+  }
+
+  /** Throws if there is none. */
+  get(id: string): Host {
+    const host = this.all.find(({ settings }) => settings.id === id);
+    if (!host) throw noSuchHost.error();
+    return host;
   }
 
   machines(): Vm[] {

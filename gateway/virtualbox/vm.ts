@@ -3,7 +3,7 @@ import type { VmSummary } from '../../protocol/api/machines.ts';
 import type { Task } from '../../protocol/api/tasks.ts';
 import type { VmDetails } from '../../protocol/api/virtualbox.ts';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
-import { type Failure, FailureError } from '../../protocol/failures/failure.ts';
+import type { Failure } from '../../protocol/failures/failure.ts';
 import { busy } from '../../protocol/failures/tasks.ts';
 import type { Permission } from '../../protocol/relay/permission.ts';
 import { isLive, isSettled, isStopped } from '../../protocol/virtualbox/states.ts';
@@ -12,9 +12,10 @@ import { coalesce, type Limiter, pause } from '../base/scheduling.ts';
 import type { Address } from '../config/settings.ts';
 import type { Machine } from '../core/machines/machine.ts';
 import { machineLock, type StartedTask, type TaskPlan, type Tasks } from '../core/tasks/tasks.ts';
-import type { Backend, HostConnection } from './backend.ts';
+import type { Backend } from './backend.ts';
 import type { Operation } from './capabilities/control.ts';
 import { unknownVm, type VmEntry, type VmInfo } from './capabilities/inventory.ts';
+import { type KnownHost, requireReachable } from './capability.ts';
 import { diagnose, type Finding, type HostFacts } from './display/diagnosis.ts';
 import type { SourceContext } from './display/owner.ts';
 import { VmScreen } from './display/vm-screen.ts';
@@ -26,19 +27,19 @@ const FOLLOW_UP_MS = 2000;
 const LONGEST_RETRY_MS = 30_000;
 /** How long a VM gets to come to rest after a failure, before the failure is believed. */
 const SETTLE = { looks: 60, intervalMs: 250 };
-const BAD_GATEWAY = 502;
 
 export const START_TASK = 'power.start';
 
 /** What a VM uses of its host. */
-export interface VmHost extends HostConnection {
+export interface VmHost extends KnownHost {
   readonly log: Logger;
   readonly tasks: Tasks;
   readonly sources: SourceContext;
   readonly screenshots: Limiter;
   readonly facts: HostFacts;
-  /** Why the host cannot be asked, if it cannot. */
-  readonly problem: Failure | undefined;
+  readonly vms: readonly Vm[];
+  /** Resolves with a VM that has just been registered, once it is in the list. */
+  whenListed(uuid: string): Promise<Vm>;
   changed(): void;
   refreshInTurn(vm: Vm): Promise<void>;
 }
@@ -157,7 +158,7 @@ export class Vm implements Machine {
 
   /** Throws unless a task could start now. */
   requireIdle(): void {
-    this.#requireHost();
+    requireReachable(this.host);
     const [task] = this.tasks;
     if (task) throw busy.error({ label: task.label });
   }
@@ -168,7 +169,7 @@ export class Vm implements Machine {
     by: TaskPlan['by'],
     permission: Permission,
   ): Promise<StartedTask> {
-    this.#requireHost();
+    requireReachable(this.host);
     const vms = also ? [this, also] : [this];
     const look = async (vm: Vm) => {
       // A refresh would wait for the task that this one has forced its way past.
@@ -200,10 +201,6 @@ export class Vm implements Machine {
       }
       if (isHostLost(error) || !(await Promise.resolve(worked()).catch(() => false))) throw error;
     }
-  }
-
-  #requireHost(): void {
-    if (this.host.problem) throw new FailureError(this.host.problem, BAD_GATEWAY);
   }
 
   /** Only one way of asking is `stamped`: the stamps of two would always differ. */

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { FailureKind } from '../failures/failure.ts';
 import type { Permission } from '../relay/permission.ts';
 
-/** What a route asks of its caller. A permission is checked on the machine in its path, if any. */
+/** What a route asks of its caller. A permission is checked on the machine or host in its path, if any. */
 export type AccessRule = 'public' | 'signed-in' | 'own-account' | Permission;
 
 /** How another site's page may use a route. */
@@ -41,6 +41,8 @@ export const download = (type: string) => ({
 });
 
 export const machineParams = z.object({ id: z.string().describe("A machine's id; for a VM, its UUID") });
+
+export const hostParams = z.object({ host: z.string().describe("A host's id, such as `local`") });
 
 export const failureSchema = z
   .object({

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { busy, noSuchTask, notCancellable, taskCancelled, taskInterrupted } from '../failures/tasks.ts';
-import { HOST_FAILURES } from '../failures/virtualbox.ts';
-import { failureSchema, machineParams, type Routes, type Shape } from './route.ts';
+import { HOST_FAILURES, noSuchHost } from '../failures/virtualbox.ts';
+import { failureSchema, hostParams, machineParams, type Routes, type Shape } from './route.ts';
 
 const valuesSchema = z.record(z.string(), z.union([z.string(), z.number(), z.boolean()]));
 
@@ -41,6 +41,13 @@ export const taskRoute = {
   }),
   response: { 200: taskSchema, 202: taskSchema },
   failures: [busy, taskCancelled, taskInterrupted, ...HOST_FAILURES],
+};
+
+/** The same for a task on a host, such as one that makes a VM. */
+export const hostTaskRoute = {
+  ...taskRoute,
+  params: hostParams,
+  failures: [...taskRoute.failures, noSuchHost],
 };
 
 const params = z.object({ task: z.string() });

@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import * as failures from '../failures/virtualbox.ts';
+import { PERMISSIONS } from '../relay/permission.ts';
 import { DEFAULT_TELEPORT_PORT, MAX_SNAPSHOT_DESCRIPTION, MAX_SNAPSHOT_NAME } from '../virtualbox/limits.ts';
+import { problemWithGroup, problemWithName } from '../virtualbox/names.ts';
 import { POWER_ACTIONS } from '../virtualbox/states.ts';
 import { vmSchema } from './machines.ts';
 import { failureSchema, machineParams, type Routes, type Shape } from './route.ts';
@@ -15,6 +17,13 @@ const hostSchema = z
     problem: failureSchema.optional().describe('Why it is unreachable'),
     warning: failureSchema.optional().describe('What is amiss though it answers'),
     standIn: z.literal(true).optional().describe("The demo's simulated host"),
+    notManaged: failureSchema.optional().describe('Why it offers no more than consoles, power and snapshots'),
+    notEditable: failureSchema.optional().describe('Why its VMs cannot be made or changed'),
+    permissions: z.array(z.enum(PERMISSIONS)).optional().describe('What the caller may do on all of it'),
+    createsIn: z
+      .array(z.string())
+      .optional()
+      .describe('For a caller without `create` on all of it, the groups in which VMs may be made'),
   })
   .meta({ id: 'Host' });
 
@@ -84,6 +93,19 @@ const storableText = (maxLength: number) =>
     .max(maxLength)
     .refine((text) => !UNSTORABLE.test(text), 'must not hold control characters');
 
+export const vmNameSchema = z.string().superRefine((name, context) => {
+  const problem = problemWithName(name);
+  if (problem) context.addIssue(problem);
+});
+
+export const groupSchema = z
+  .string()
+  .superRefine((group, context) => {
+    const problem = problemWithGroup(group);
+    if (problem) context.addIssue(problem);
+  })
+  .describe('A path such as `/Lab/Web`, or `/` for none');
+
 const snapshotRequest = z.strictObject({
   name: storableText(MAX_SNAPSHOT_NAME)
     .trim()
@@ -107,7 +129,8 @@ const snapshotParams = machineParams.extend({ snapshot: z.guid() });
 
 export const virtualBoxRoutes = {
   'GET /api/hosts': {
-    summary: 'List the VirtualBox hosts whose every machine the caller may view',
+    summary:
+      'List the VirtualBox hosts whose every machine the caller may view, or on which it may create one',
     access: 'signed-in',
     response: { 200: z.array(hostSchema) },
   },

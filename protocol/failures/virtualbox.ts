@@ -74,6 +74,33 @@ export const notInDemo = failure('not-in-demo', {
   nextStep: 'Try it on a real VirtualBox.',
 });
 
+export const needsVBoxManage = failure('not-supported/web-service', {
+  message: '{host} is reached through vboxwebsrv, which the gateway does not use for that.',
+  nextStep: 'Reach the host as ssh://USER@HOST, or run a gateway on it.',
+});
+
+export const tooOldToEdit = failure('not-supported/version', {
+  message: 'Making and changing VMs needs VirtualBox 7.0, and {host} has {version}.',
+  nextStep: 'Upgrade VirtualBox there. Consoles, power and snapshots work as they are.',
+});
+
+export const noSuchHost = failure('not-found/host', {
+  status: 404,
+  message: 'There is no such host.',
+  nextStep: 'Choose one from the list of hosts.',
+});
+
+export const nameTaken = failure('name-taken/vm', {
+  message: 'This host already has a VM named "{name}".',
+  nextStep: 'Choose another name.',
+});
+
+export const folderLeftOver = failure('name-taken/folder', {
+  message:
+    'A VM of that name would be kept in {folder}, which already holds {file}. Nothing there was touched.',
+  nextStep: 'Choose another name. If that is a VM which you still want, register its .vbox file.',
+});
+
 export const notFound = failure('not-found/reported', {
   status: 404,
   message: '{reason}',
@@ -257,6 +284,8 @@ export const tooManyIsos = failure('limit-reached/images', {
 export const HOST_FAILURES = [
   notAVm,
   notInDemo,
+  needsVBoxManage,
+  tooOldToEdit,
   cannotRunVBoxManage,
   webServiceAway,
   webServiceUntrusted,
@@ -282,6 +311,9 @@ export const HOST_FAILURES = [
   networkFailed,
   fileNotFound,
 ];
+
+/** What giving a VM a name may end in besides. */
+export const NAME_FAILURES = [nameTaken, folderLeftOver];
 
 /** What a start may end in besides. */
 export const START_FAILURES = [

@@ -7,6 +7,7 @@ import {
   notSignedIn,
   permissionMissing,
 } from '../../../protocol/failures/access.ts';
+import type { Permission } from '../../../protocol/relay/permission.ts';
 import type { Settings } from '../../config/settings.ts';
 import type { Audit } from '../audit/audit.ts';
 import { bearerToken } from '../http/bearer-token.ts';
@@ -14,6 +15,7 @@ import type { HttpServer } from '../http/server.ts';
 import type { Catalog } from '../machines/catalog.ts';
 import type { Machine } from '../machines/machine.ts';
 import type { AccessChanges } from './changes.ts';
+import { mayOnHost } from './hosts.ts';
 import { type Policy, policyAllows } from './policy.ts';
 import { derive, type Principal } from './principal.ts';
 import { RequestLimit } from './request-limit.ts';
@@ -138,10 +140,16 @@ export class Access {
     const { principal, routeOptions } = request;
     const rule = routeOptions.config.access ?? 'signed-in';
     if (rule === 'public' || rule === 'signed-in') return;
-    if (rule === 'own-account' ? principal.accountId : principal.can(rule, request.machine)) return;
+    if (rule === 'own-account' ? principal.accountId : isAllowed(request, rule)) return;
 
     const details = { request: `${request.method} ${routeOptions.url}`, needs: rule };
     this.#parts.audit.record('request.refused', request, details);
     throw rule === 'own-account' ? noOwnAccount.error() : permissionMissing.error({ permission: rule });
   }
+}
+
+function isAllowed({ principal, machine, params, routeOptions }: FastifyRequest, rule: Permission): boolean {
+  return routeOptions.url?.startsWith('/api/hosts/:host')
+    ? mayOnHost(principal, rule, (params as { host: string }).host)
+    : principal.can(rule, machine);
 }

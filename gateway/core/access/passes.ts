@@ -10,7 +10,7 @@ import type { PassTables } from '../../store/tables/passes.ts';
 import type { Machine } from '../machines/machine.ts';
 import type { Directory } from './directory.ts';
 import { type Policy, policyAllows } from './policy.ts';
-import { derive, type Limits, type Principal, rootOf } from './principal.ts';
+import { derive, type Limits, type Principal, rootOf, type Subject } from './principal.ts';
 
 export type Pass = Selectable<PassTables['passes']>;
 
@@ -114,9 +114,9 @@ export class Passes {
     const maker = await directory.find(pass.makerId, pass.session ?? undefined);
     if (!maker) return undefined;
     const permissions: Permission[] = JSON.parse(pass.permissions);
-    const mayInvite = (machine: Machine) =>
+    const mayInvite = (machine: Subject) =>
       maker.can('invite', machine) && policyAllows(settings, 'invite', machine);
-    const allows = (permission: Permission, machine?: Machine) =>
+    const allows = (permission: Permission, machine?: Subject) =>
       machine?.summary.id === pass.machineId &&
       permissions.includes(permission) &&
       (!isForOthers(pass) || mayInvite(machine));

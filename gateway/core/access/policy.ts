@@ -1,6 +1,6 @@
 import type { Permission } from '../../../protocol/relay/permission.ts';
 import type { Settings } from '../../config/settings.ts';
-import type { Machine } from '../machines/machine.ts';
+import type { Subject } from './principal.ts';
 
 export type Policy = Pick<Settings, 'deny' | 'optionsFor'>;
 
@@ -8,7 +8,7 @@ export type Policy = Pick<Settings, 'deny' | 'optionsFor'>;
 const DENIED_WITH_ADMINISTER: readonly Permission[] = ['restore', 'configure', 'create'];
 
 /** Whether the configuration's `deny` lists leave anyone this permission. */
-export function policyAllows(policy: Policy, permission: Permission, machine: Machine | undefined): boolean {
+export function policyAllows(policy: Policy, permission: Permission, machine: Subject | undefined): boolean {
   const here = machine ? policy.optionsFor(machine.summary.id).deny : [];
   const denies = (each: Permission) => policy.deny.includes(each) || here.includes(each);
   if (denies(permission) || here.includes('view')) return false;

@@ -1,5 +1,10 @@
+import type { Scoped } from '../../../protocol/accounts/grants.ts';
 import type { Permission } from '../../../protocol/relay/permission.ts';
-import type { Machine } from '../machines/machine.ts';
+
+/** What a permission counts on: a machine, or `onHost`. */
+export interface Subject {
+  readonly summary: Scoped;
+}
 
 /** Whoever is behind a request or a socket. It answers at once, from what it last read of the store. */
 export interface Principal {
@@ -11,6 +16,8 @@ export interface Principal {
   readonly ended: boolean;
   /** Differs after any change to the grants. */
   readonly grantsVersion?: string | undefined;
+  /** The groups of machines that its account's grants name. Only `can` says what it may do there. */
+  readonly grantedGroups?: readonly string[] | undefined;
   /** The inviter's id. Where that person has supplied a VM's password, the visitor need not. */
   readonly invitedBy?: string | undefined;
   /** Set with `invitedBy`. */
@@ -24,7 +31,7 @@ export interface Principal {
   /** Where the request came from. */
   readonly address?: string | undefined;
   /** Without a machine: whether it holds for the gateway as a whole. */
-  can(permission: Permission, machine?: Machine): boolean;
+  can(permission: Permission, machine?: Subject): boolean;
   /** Reads the store again. */
   refresh?(): Promise<void>;
 }
@@ -51,7 +58,7 @@ export interface Limits
   extends Partial<
     Pick<Principal, 'id' | 'name' | 'invitedBy' | 'visit' | 'session' | 'accountId' | 'address' | 'refresh'>
   > {
-  allows?(permission: Permission, machine?: Machine): boolean;
+  allows?(permission: Permission, machine?: Subject): boolean;
   /** Asked several times a second while a socket is open, so it answers from memory. */
   ended?(): boolean;
 }
@@ -72,6 +79,9 @@ export function derive(maker: Principal, { allows, ended, refresh, ...identity }
     },
     get grantsVersion() {
       return maker.grantsVersion;
+    },
+    get grantedGroups() {
+      return maker.grantedGroups;
     },
     can: (permission, machine) =>
       !hasEnded() && (allows?.(permission, machine) ?? true) && maker.can(permission, machine),

@@ -1,4 +1,5 @@
 import { noSuchTask, notCancellable } from '../../../protocol/failures/tasks.ts';
+import { mayOnHost, onHost } from '../access/hosts.ts';
 import type { Principal } from '../access/principal.ts';
 import type { Audit } from '../audit/audit.ts';
 import { route } from '../http/route.ts';
@@ -13,7 +14,13 @@ export function addTaskRoutes(http: HttpServer, tasks: Tasks, machines: Catalog,
   /** By today's grants, even for whoever began it. */
   function visibleTo(principal: Principal) {
     const known = machinesById();
-    return ({ record, permission }: StoredTask) => principal.can(permission, known.get(record.machine ?? ''));
+    return ({ record: { machine: id = '', host }, permission, actorId }: StoredTask) => {
+      const machine = known.get(id);
+      if (machine || host === undefined) return principal.can(permission, machine);
+      return actorId === principal.id
+        ? mayOnHost(principal, permission, host)
+        : principal.can(permission, onHost(host));
+    };
   }
 
   async function find(principal: Principal, id: string) {

@@ -21,7 +21,7 @@ export interface TaskPlan {
   /** Stored and audited, so never a secret. */
   readonly parameters?: TaskValues;
   readonly by: Pick<Principal, 'id' | 'name' | 'address'>;
-  /** Whoever has this, on the machine or else the gateway, may see and cancel it too. */
+  /** Whoever has this, on the machine or else its host or the gateway, may see and cancel it too. */
   readonly permission: Permission;
   readonly machine?: AuditSubject['machine'];
   readonly host?: string;
@@ -186,8 +186,8 @@ export class Tasks {
     return record;
   }
 
-  #report({ kind, parameters, result, error }: TaskRecord, subject: AuditSubject): void {
-    const details = { task: kind, ...parameters, ...result };
+  #report({ kind, machine, host, parameters, result, error }: TaskRecord, subject: AuditSubject): void {
+    const details = { task: kind, ...(host && !machine && { host }), ...parameters, ...result };
     if (error)
       this.#audit.record('task.failed', subject, { ...details, code: error.code, reason: error.message });
     else this.#audit.record('task.done', subject, details);

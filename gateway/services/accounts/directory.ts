@@ -73,6 +73,9 @@ export class AccountDirectory implements Directory {
         get grantsVersion() {
           return account.row.version;
         },
+        get grantedGroups() {
+          return Object.keys(account.row.grants).filter((scope) => scope.startsWith('/'));
+        },
         can: (permission, machine) =>
           !account.ended() && allows(account.row.grants, permission, machine?.summary),
         refresh: account.refresh,

@@ -4,7 +4,8 @@ import type { VrdeChange, VrdeInfo } from '../capabilities/display.ts';
 import { CERTIFICATE_PROPERTY, disablingProperty, newVncPassword } from './vrde-settings.ts';
 
 /** VRDP takes the first free port of a list at each start, so VMs that share one never collide. */
-const VRDP_PORTS = '13389-13888';
+export const VRDP_PORT_RANGE = { first: 13389, last: 13888 };
+const VRDP_PORTS = `${VRDP_PORT_RANGE.first}-${VRDP_PORT_RANGE.last}`;
 /** VNC takes a single port. */
 const VNC_PORTS = { first: 13889, count: 1000 };
 const LOOPBACK = { 'TCP/Address': '127.0.0.1' };

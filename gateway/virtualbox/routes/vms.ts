@@ -1,6 +1,8 @@
 import { permissionMissing } from '../../../protocol/failures/access.ts';
 import * as failures from '../../../protocol/failures/virtualbox.ts';
+import { PERMISSIONS } from '../../../protocol/relay/permission.ts';
 import { isLive, isSaved } from '../../../protocol/virtualbox/states.ts';
+import { groupsToCreateIn, onHost } from '../../core/access/hosts.ts';
 import type { Audit } from '../../core/audit/audit.ts';
 import { route } from '../../core/http/route.ts';
 import type { HttpServer } from '../../core/http/server.ts';
@@ -13,12 +15,13 @@ import { asVm, runTask } from './task.ts';
 
 export function addVmRoutes(http: HttpServer, hosts: Hosts, audit: Audit): void {
   route(http, 'GET /api/hosts', ({ principal }) =>
-    hosts.all
-      .filter(
-        ({ vms }) =>
-          principal.can('view') || (vms.length > 0 && vms.every((vm) => principal.can('view', vm))),
-      )
-      .map((host) => host.summary),
+    hosts.all.flatMap(({ summary, vms }) => {
+      const permissions = PERMISSIONS.filter((each) => principal.can(each, onHost(summary.id)));
+      const createsIn = permissions.includes('create') ? [] : groupsToCreateIn(principal, summary.id);
+      const seesAll =
+        permissions.includes('view') || (vms.length > 0 && vms.every((vm) => principal.can('view', vm)));
+      return seesAll || createsIn.length > 0 ? { ...summary, permissions, createsIn } : [];
+    }),
   );
   route(http, 'GET /api/machines/:id/details', ({ machine }) => asVm(machine).details());
   route(http, 'GET /api/machines/:id/isos', ({ machine }) => listIsos(asVm(machine).host));

@@ -9,6 +9,7 @@ import { power } from './power.ts';
 import { VBoxManage } from './program.ts';
 import { serial } from './serial.ts';
 import { snapshots } from './snapshots.ts';
+import { space } from './space.ts';
 import { teleporter } from './teleporter.ts';
 import { usb } from './usb.ts';
 
@@ -24,6 +25,7 @@ export function openVBoxManage(path: string, computer: Computer): Backend {
     power: power(vboxmanage),
     serial: serial(vboxmanage),
     snapshots: snapshots(vboxmanage),
+    space: space(vboxmanage),
     teleporter: teleporter(vboxmanage),
     usb: usb(vboxmanage),
     computer,

@@ -3,7 +3,7 @@
 
 const M = '/api/machines/:id';
 
-/** By what they need. Under `M` a permission counts on that machine, and elsewhere on the whole gateway. */
+/** By what they need. Under `M` a permission counts on that machine, and elsewhere on the whole gateway, whose hosts it covers. */
 export const ROUTES = {
   public: [
     'GET /',
