@@ -67,13 +67,14 @@ export async function startGateway(settings: Settings, log: Logger) {
   const audit = new Audit(store, log);
   const http = await createHttpServer(settings, log, certificate);
   const departure = new Departure(http);
+  const encoders = new EncoderPool();
   const close = async () => {
     await departure.finishRequests();
     // Viewers hear why before their consoles end, which releases the keys that they hold.
     const socketsClosed = departure.closeSockets();
     lifetime.end();
     await socketsClosed;
-    await http.close();
+    await Promise.all([http.close(), encoders.close()]);
     await audit.close();
     await store.destroy();
   };
@@ -112,9 +113,6 @@ export async function startGateway(settings: Settings, log: Logger) {
     const access = new Access({ http, machines, audit, changes, settings, authenticators });
 
     // Consoles.
-    const encoders = new EncoderPool(lifetime);
-    // Spares the first console the wait for its encoder.
-    encoders.leastBusy.start();
     const library = new Library({ log, audit, clock, lifetime, settings });
     library.keepSweeping();
     http.addHook('onClose', () => library.settled());
@@ -179,6 +177,8 @@ export async function startGateway(settings: Settings, log: Logger) {
     return {
       port,
       close,
+      /** Spares the first console the wait for its encoder. */
+      warmUp: () => void encoders.leastBusy.start(),
       parts: { encoders, http, store, audit, access, sweep, machines, consoles },
     };
   } catch (error) {

@@ -28,6 +28,7 @@ export async function serve({ load, targets, overrides }: Invocation): Promise<v
     throw explainListenError(error, settings);
   });
   stopCleanly(gateway, log);
+  gateway.warmUp();
   settleHeap();
 
   const host = LINK_HOSTS.get(settings.host) ?? settings.host;

@@ -3,7 +3,7 @@ import type { Size } from '../../../protocol/screen/geometry.ts';
 
 // What passes between the event loop and an encoder thread. References live in the thread, under numbers.
 
-export type ToEncoder = Job | { readonly forget: number };
+export type ToEncoder = Job | { readonly forget: number } | { readonly stop: true };
 
 /** Brings some references to one state of a screen. Without steps, it gets memory ready for that size. */
 export interface Job {

@@ -8,10 +8,8 @@ const port = parentPort!;
 
 warmUp();
 port.on('message', (order: ToEncoder) => {
-  if ('forget' in order) {
-    references.forget(order.forget);
-    return;
-  }
+  if ('stop' in order) return port.close();
+  if ('forget' in order) return references.forget(order.forget);
   const results = references.run(order);
   const messages = results.flatMap(({ message }) => (message ? [message.buffer] : []));
   port.postMessage(results, messages);

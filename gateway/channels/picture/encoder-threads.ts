@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { extname } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
-import type { Job, StepResult } from './encoder-job.ts';
+import type { Job, StepResult, ToEncoder } from './encoder-job.ts';
 
 /** One core is left to the event loop, which reads and decodes the servers' output. */
 const MAX_THREADS = Math.min(8, Math.max(1, availableParallelism() - 1));
@@ -41,8 +41,13 @@ export class EncoderThread {
     return worker;
   }
 
-  stop(): void {
-    void this.#worker?.terminate();
+  /** Lets it end by itself: to terminate a thread while it is inside the JPEG addon aborts the process. */
+  async stop(): Promise<void> {
+    const worker = this.#worker;
+    if (!worker) return;
+    worker.ref();
+    worker.postMessage({ stop: true } satisfies ToEncoder);
+    await new Promise((resolve) => worker.once('exit', resolve));
   }
 
   add(client: EncoderClient, lifetime: Lifetime): void {
@@ -101,8 +106,9 @@ export class EncoderThread {
 export class EncoderPool {
   readonly #threads = Array.from({ length: MAX_THREADS }, () => new EncoderThread());
 
-  constructor(lifetime: Lifetime) {
-    for (const thread of this.#threads) lifetime.add(() => thread.stop());
+  /** Comes after the consoles have ended. */
+  async close(): Promise<void> {
+    await Promise.all(this.#threads.map((thread) => thread.stop()));
   }
 
   get leastBusy(): EncoderThread {

@@ -87,14 +87,26 @@ it('a key stays down for a viewer who only answers pings', async () => {
 it('an encoder thread that dies, idle or at work, is replaced without a viewer noticing', async () => {
   const { gateway, view, bystander } = await start();
   const viewer = await view(0);
-  await gateway.parts.encoders.leastBusy.start().terminate();
+  // It throws at an order that is none. To terminate it could abort this process.
+  const idle = gateway.parts.encoders.leastBusy.start();
+  idle.postMessage(null);
+  await once(idle, 'error');
   await Promise.all([viewer.follows(), bystander.follows()]);
 
   const worker = gateway.parts.encoders.leastBusy.start();
-  vi.spyOn(worker, 'postMessage').mockImplementation((order) => 'forget' in order || worker.terminate());
+  const post = worker.postMessage.bind(worker);
+  vi.spyOn(worker, 'postMessage').mockImplementation((order) => post('steps' in order ? null : order));
   await viewer.follows();
   await bystander.follows();
   expect(gateway.log()).toContain('encoder thread died');
+});
+
+it('an encoder thread that is still loading ends by itself when the gateway closes', async () => {
+  const gateway = await runGateway({ targets: { web: '127.0.0.1:1' } });
+  const ended = once(gateway.parts.encoders.leastBusy.start(), 'exit');
+  await gateway.close();
+  // That of a thread which was terminated is 1.
+  expect(await ended).toEqual([0]);
 });
 
 it('a full disk keeps no console from opening or going on', async () => {
