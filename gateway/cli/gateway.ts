@@ -41,6 +41,7 @@ import { addSerialRoutes } from '../services/serial/routes.ts';
 import { SerialConsoles } from '../services/serial/serial-consoles.ts';
 import { Invitations } from '../services/sharing/invitations.ts';
 import { addInviterRoutes } from '../services/sharing/inviter-routes.ts';
+import { addPeopleRoute } from '../services/sharing/people-route.ts';
 import { Rooms } from '../services/sharing/rooms.ts';
 import { addVisitorRoutes } from '../services/sharing/visitor-routes.ts';
 import { Visitors } from '../services/sharing/visitors.ts';
@@ -51,6 +52,7 @@ import { openHost } from '../virtualbox/open-host.ts';
 import { addClipboardRoute } from '../virtualbox/routes/clipboard.ts';
 import { addDisplayRoutes } from '../virtualbox/routes/display.ts';
 import { addGuestReportRoute } from '../virtualbox/routes/guest-report.ts';
+import { addSnapshotRoutes } from '../virtualbox/routes/snapshots.ts';
 import { addVmRoutes } from '../virtualbox/routes/vms.ts';
 import { equipConsoles } from './console-parts.ts';
 import { openDataFolder } from './data/open.ts';
@@ -153,6 +155,7 @@ export async function startGateway(settings: Settings, log: Logger) {
 
     addInviterRoutes(http, { invitations, visitors, directory, audit });
     addVisitorRoutes(http, { passes, visitors, rooms: presence, machines, audit });
+    addPeopleRoute(http, presence);
     addTicketRoutes(http, tickets, audit);
     addRdpWebRoute(http, { tickets, machines, settings });
     addEmbeddedFiles(http, settings.embedding.origins);
@@ -166,6 +169,7 @@ export async function startGateway(settings: Settings, log: Logger) {
 
     addTaskRoutes(http, tasks, machines, audit);
     addVmRoutes(http, hosts, audit);
+    addSnapshotRoutes(http, settings);
     addDisplayRoutes(http, passwords, settings);
     addClipboardRoute(http);
     addGuestReportRoute(http);

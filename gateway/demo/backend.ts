@@ -98,6 +98,7 @@ export function demoBackend(vms: DemoVm[]): Backend {
         await work(operation);
         find(id).takeSnapshot(request);
       },
+      edit: async (id, snapshot, changes) => findWithSnapshot(id, snapshot).editSnapshot(snapshot, changes),
       async restore(id, snapshot, operation) {
         await work(operation);
         findWithSnapshot(id, snapshot, isStopped).restoreSnapshot(snapshot);

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import type { Drive, Snapshot, SnapshotRequest, VmDetails } from '../../protocol/api/virtualbox.ts';
+import type { SnapshotChanges, SnapshotRequest } from '../../protocol/api/snapshots.ts';
+import type { Drive, Snapshot, VmDetails } from '../../protocol/api/virtualbox.ts';
 import { isLive, type VmState } from '../../protocol/virtualbox/states.ts';
 import type { VrdeInfo } from '../virtualbox/capabilities/display.ts';
 import { driveAt, type VmInfo } from '../virtualbox/capabilities/inventory.ts';
@@ -23,7 +24,7 @@ export class DemoVm {
   drive: Drive = driveAt('IDE', 1, 0);
   readonly #draft: VmDraft;
   #state: VmState;
-  #snapshots: (Omit<Snapshot, 'current'> & { readonly online: boolean })[] = [];
+  #snapshots: Omit<Snapshot, 'current'>[] = [];
   #current: string | undefined;
 
   constructor(draft: VmDraft) {
@@ -44,7 +45,7 @@ export class DemoVm {
       description: DESCRIPTION,
       memoryMb: 2048,
       cpus: 2,
-      snapshots: this.#snapshots.map(({ online: _, ...each }) => ({
+      snapshots: this.#snapshots.map((each) => ({
         ...each,
         current: each.id === this.#current,
       })),
@@ -63,10 +64,25 @@ export class DemoVm {
 
   takeSnapshot({ name, description = '' }: SnapshotRequest): string {
     const id = randomUUID();
-    const online = isLive(this.#state) || this.#state === 'saved';
-    this.#snapshots.push({ id, parent: this.#current, name, description, online });
+    const live = isLive(this.#state) || this.#state === 'saved';
+    this.#snapshots.push({
+      id,
+      parent: this.#current,
+      name,
+      description,
+      takenAt: new Date().toISOString(),
+      live,
+    });
     this.#current = id;
     return id;
+  }
+
+  editSnapshot(id: string, { name, description }: SnapshotChanges): void {
+    this.#snapshots = this.#snapshots.map((each) =>
+      each.id === id
+        ? { ...each, name: name ?? each.name, description: description ?? each.description }
+        : each,
+    );
   }
 
   /** Without changing the VM's state. */
@@ -77,7 +93,7 @@ export class DemoVm {
   restoreSnapshot(id: string): void {
     this.branchFrom(id);
     this.enter('poweroff');
-    if (this.#snapshots.some((each) => each.id === id && each.online)) this.enter('saved');
+    if (this.#snapshots.some((each) => each.id === id && each.live)) this.enter('saved');
   }
 
   deleteSnapshot(id: string): void {

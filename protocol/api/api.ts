@@ -10,6 +10,7 @@ import { recordingRoutes } from './recording.ts';
 import { serialRoutes } from './serial.ts';
 import { sessionRoutes } from './session.ts';
 import { sharingRoutes } from './sharing.ts';
+import { snapshotRoutes } from './snapshots.ts';
 import { taskRoutes } from './tasks.ts';
 import { virtualBoxRoutes } from './virtualbox.ts';
 
@@ -23,6 +24,7 @@ export const API = {
   ...accountRoutes,
   ...machineRoutes,
   ...virtualBoxRoutes,
+  ...snapshotRoutes,
   ...displayRoutes,
   ...mediaRoutes,
   ...guestReportRoutes,

@@ -64,6 +64,12 @@ const visitorParams = machineParams.extend({ guest: z.string().describe("A visit
 const UNUSABLE = [failures.linkEnded, failures.linkUsed, failures.machineOutOfReach];
 
 export const sharingRoutes = {
+  'GET /api/machines/:id/people': {
+    summary: "List who is at a machine's console",
+    access: 'view',
+    params: machineParams,
+    response: { 200: z.array(z.object({ name: z.string(), you: z.boolean() })) },
+  },
   'GET /api/machines/:id/invitations': {
     summary: "List your invitations to a machine, oldest first; an administrator gets everyone's",
     access: 'view',

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import * as failures from '../failures/virtualbox.ts';
 import { PERMISSIONS } from '../relay/permission.ts';
-import { DEFAULT_TELEPORT_PORT, MAX_SNAPSHOT_DESCRIPTION, MAX_SNAPSHOT_NAME } from '../virtualbox/limits.ts';
+import { DEFAULT_TELEPORT_PORT, MAX_SHUTDOWN_SECONDS } from '../virtualbox/limits.ts';
 import { problemWithGroup, problemWithName } from '../virtualbox/names.ts';
 import { POWER_ACTIONS } from '../virtualbox/states.ts';
 import { vmSchema } from './machines.ts';
@@ -33,6 +33,8 @@ const snapshotSchema = z.object({
   name: z.string(),
   description: z.string(),
   current: z.boolean().describe("The VM's present state descends from this one"),
+  takenAt: z.string().optional().describe("Absent, like `live`, where the VM's settings file cannot be read"),
+  live: z.boolean().optional().describe('It holds the memory too, and the guest carries on from there'),
 });
 
 const driveSchema = z.object({
@@ -77,17 +79,30 @@ const isoLibrarySchema = z
   })
   .meta({ id: 'IsoLibrary' });
 
-const powerRequest = z.strictObject({
-  action: z.enum(POWER_ACTIONS),
-  withConsole: z
-    .boolean()
-    .optional()
-    .describe('With `start`: first enable the remote display on loopback, if it is off. Needs `administer`'),
-});
+const powerRequest = z
+  .strictObject({
+    action: z.enum(POWER_ACTIONS),
+    withConsole: z
+      .boolean()
+      .optional()
+      .describe(
+        'With `start`: first enable the remote display on loopback, if it is off. Needs `administer`',
+      ),
+    timeoutSeconds: z
+      .int()
+      .min(1)
+      .max(MAX_SHUTDOWN_SECONDS)
+      .optional()
+      .describe('With `shutdown`: the task lasts until the VM is off, or fails after so long'),
+  })
+  .refine(
+    ({ action, timeoutSeconds }) => action === 'shutdown' || !timeoutSeconds,
+    'only a shutdown has a time-out',
+  );
 
 /** Neither a process's arguments nor VirtualBox's XML files can hold these. */
 const UNSTORABLE = /(?![\t\n\r])[\p{Cc}\p{Cs}\uFFFE\uFFFF]/u;
-const storableText = (maxLength: number) =>
+export const storableText = (maxLength: number) =>
   z
     .string()
     .max(maxLength)
@@ -106,14 +121,6 @@ export const groupSchema = z
   })
   .describe('A path such as `/Lab/Web`, or `/` for none');
 
-const snapshotRequest = z.strictObject({
-  name: storableText(MAX_SNAPSHOT_NAME)
-    .trim()
-    .min(1)
-    .refine((name) => !/[\r\n]/.test(name), 'must be one line'),
-  description: storableText(MAX_SNAPSHOT_DESCRIPTION).optional(),
-});
-
 export type HostSummary = Shape<typeof hostSchema>;
 export type VmDetails = Shape<typeof detailsSchema>;
 export type Snapshot = Shape<typeof snapshotSchema>;
@@ -123,9 +130,6 @@ export type UsbSettings = VmDetails['usb'];
 export type IsoLibrary = Shape<typeof isoLibrarySchema>;
 export type IsoImage = IsoLibrary['images'][number];
 export type PowerRequest = Shape<typeof powerRequest>;
-export type SnapshotRequest = Shape<typeof snapshotRequest>;
-
-const snapshotParams = machineParams.extend({ snapshot: z.guid() });
 
 export const virtualBoxRoutes = {
   'GET /api/hosts': {
@@ -160,7 +164,12 @@ export const virtualBoxRoutes = {
     summary: 'Start, pause, stop or reset a VM, or discard its saved state',
     access: 'power',
     body: powerRequest,
-    failures: [...taskRoute.failures, ...failures.START_FAILURES],
+    failures: [
+      ...taskRoute.failures,
+      ...failures.START_FAILURES,
+      failures.stillRunning,
+      failures.notShutDown,
+    ],
   },
   'POST /api/machines/:id/teleport': {
     ...taskRoute,
@@ -176,38 +185,6 @@ export const virtualBoxRoutes = {
       failures.noSuchTarget,
       failures.targetNotOff,
     ],
-  },
-  'POST /api/machines/:id/snapshots': {
-    ...taskRoute,
-    summary: 'Take a snapshot',
-    access: 'administer',
-    body: snapshotRequest,
-    failures: [...taskRoute.failures, failures.snapshotRefused],
-  },
-  'POST /api/machines/:id/snapshots/:snapshot/restore': {
-    ...taskRoute,
-    summary: 'Put a VM back to a snapshot',
-    access: 'restore',
-    params: snapshotParams,
-    querystring: taskRoute.querystring.extend({
-      poweroff: z
-        .enum(['true', 'false'])
-        .optional()
-        .describe('First power it off, if it runs. Needs `power`'),
-    }),
-    failures: [
-      ...taskRoute.failures,
-      failures.noSuchSnapshot,
-      failures.mustBeStopped,
-      failures.snapshotRefused,
-    ],
-  },
-  'DELETE /api/machines/:id/snapshots/:snapshot': {
-    ...taskRoute,
-    summary: 'Delete a snapshot',
-    access: 'administer',
-    params: snapshotParams,
-    failures: [...taskRoute.failures, failures.noSuchSnapshot, failures.snapshotRefused],
   },
   'PUT /api/machines/:id/drives/:drive': {
     ...taskRoute,

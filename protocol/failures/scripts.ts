@@ -1,4 +1,4 @@
-// What the client for Node and `vrdp-web vm` find by themselves.
+// For scripts: what the client for Node and `vrdp-web vm` find, and the routes for the screen and keys.
 import { failure } from './failure.ts';
 
 export const gatewayAway = failure('gateway-unreachable/network', {
@@ -23,7 +23,7 @@ export const emptyGroup = failure('no-such-machine/group', {
 
 export const ambiguousName = failure('ambiguous-name', {
   message: 'Several are named "{name}": {candidates}.',
-  nextStep: 'Give the id of the one that you mean.',
+  nextStep: 'Give the id of the one that you mean, or rename one.',
 });
 
 export const unknownHost = failure('bad-usage/host', {
@@ -38,10 +38,25 @@ export const badUsage = failure('bad-usage', {
 
 export const commandFailed = failure('command-failed', {
   message: '{reason}',
-  nextStep: '',
+  nextStep: 'Correct that, and run the command again.',
 });
 
 export const taskOutOfSight = failure('task-interrupted/out-of-sight', {
   message: 'The task has begun, but its outcome is not known. {reason}',
   nextStep: 'Look at the VM once the gateway answers.',
+});
+
+export const unknownSnapshot = failure('not-found/snapshot-name', {
+  message: 'It has no snapshot named "{name}".',
+  nextStep: 'Choose one that it has.',
+});
+
+export const runsUnforced = failure('wrong-state/needs-poweroff', {
+  message: 'It is running, and nothing was changed.',
+  nextStep: 'Shut it down first, or add --poweroff.',
+});
+
+export const runsInUse = failure('wrong-state/in-use', {
+  message: 'It is running, with {people} at its console, and nothing was changed.',
+  nextStep: 'Shut it down first, or add --poweroff.',
 });

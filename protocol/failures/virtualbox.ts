@@ -157,6 +157,27 @@ export const alreadyRunning = failure('wrong-state/running', {
   nextStep: 'Open its console.',
 });
 
+export const alreadyStarted = failure('wrong-state/paused', {
+  message: '{name} is already running, but paused.',
+  nextStep: 'Resume it.',
+});
+
+export const stillRunning = failure('timed-out/shutdown', {
+  message: '{name} is still running {seconds} s after its power button was pressed.',
+  nextStep: 'See whether its guest asks something or ignores the button. Wait longer, or power it off.',
+});
+
+export const notShutDown = failure('wrong-state/not-shut-down', {
+  message: '{name} did not shut down, but ended in the state "{state}".',
+  nextStep: "The VM's VBox.log has the cause.",
+});
+
+export const restoredNotStarted = failure('restored-not-started', {
+  status: 502,
+  message: 'The snapshot was restored, but the VM did not start. {reason}',
+  nextStep: '{advice}',
+});
+
 export const notRunning = failure('wrong-state/not-running', {
   message: 'The VM is not running.',
   nextStep: 'Start it first.',
@@ -318,6 +339,7 @@ export const NAME_FAILURES = [nameTaken, folderLeftOver];
 /** What a start may end in besides. */
 export const START_FAILURES = [
   alreadyRunning,
+  alreadyStarted,
   savedStateBroken,
   savedStateLacksFile,
   noVirtualisation,

@@ -1,3 +1,7 @@
 export const DEFAULT_TELEPORT_PORT = 6100;
 export const MAX_SNAPSHOT_NAME = 200;
 export const MAX_SNAPSHOT_DESCRIPTION = 4000;
+export const DEFAULT_SHUTDOWN_SECONDS = 120;
+export const MAX_SHUTDOWN_SECONDS = 86_400;
+/** Of a selection or a group. A host gets through a few starts at once sooner than through thirty. */
+export const VMS_AT_ONCE = 4;

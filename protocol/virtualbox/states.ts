@@ -87,3 +87,10 @@ export function powerActionsIn(state: string): readonly PowerAction[] {
     ? ['poweroff']
     : [];
 }
+
+/** Whether an action on many VMs has nothing to do for one in this state. */
+export function hasReached(action: PowerAction, state: string): boolean {
+  if (action === 'start') return state === 'running';
+  if (action === 'discard') return !isSaved(state) && (isStopped(state) || isLive(state));
+  return isStopped(state) || state === { pause: 'paused', resume: 'running' }[action as string];
+}

@@ -5,13 +5,12 @@ import { plainLine } from '../../../protocol/bytes/text.ts';
 import { type Failure, FailureError } from '../../../protocol/failures/failure.ts';
 import { badUsage, commandFailed } from '../../../protocol/failures/scripts.ts';
 import { taskCancelled } from '../../../protocol/failures/tasks.ts';
+import { VMS_AT_ONCE } from '../../../protocol/virtualbox/limits.ts';
 import { Limiter } from '../../base/scheduling.ts';
 import { GatewayApi } from '../../client/gateway-api.ts';
 import { Remote } from './remote.ts';
 
 const DEFAULT_URL = 'http://127.0.0.1:8389';
-/** A host gets through a few starts or snapshots at once sooner than through thirty. */
-const VMS_AT_ONCE = 4;
 
 export const EXIT = { done: 0, failed: 1, usage: 2, unfinished: 3, interrupted: 130 } as const;
 
@@ -33,7 +32,7 @@ Environment:
 Exit status:
   0  done
   1  refused or failed
-  2  a wrong command line, or an ambiguous name: nothing was done
+  2  a wrong command line, or an ambiguous name
   3  begun, but not seen to end: the time ran out, or the gateway was lost`;
 
 export interface Output {
@@ -67,6 +66,13 @@ export function onGateway<Args extends unknown[]>(
   });
 }
 
+interface Manner {
+  /** All at once, since it costs the host nothing but waiting. */
+  readonly together?: boolean;
+  /** Those of a group for which there is nothing to do. */
+  skips?(vm: VmSummary): boolean;
+}
+
 /**
  * The same for a subcommand that runs a task on each of some VMs or of a group, and says `done` of each.
  * The VMs come after the command's own arguments. One that fails stops no other.
@@ -75,20 +81,24 @@ export function onEachVm<Args extends unknown[]>(
   command: Command,
   done: string | ((result: Task) => string),
   begin: (remote: Remote, vm: VmSummary, ...args: Args) => Promise<Task>,
+  { together, skips }: Manner = {},
 ): void {
   const own = command.registeredArguments.length;
   command.argument('[vm...]').option('--group <path>', 'every VM in this group, or below it');
   onGateway(command, async (remote, ...args: unknown[]) => {
     const [names] = args.splice(own, 1) as [string[]];
     const { group, json } = command.opts();
-    const limiter = new Limiter(VMS_AT_ONCE);
+    const say = (text: string) => json || remote.progress.aside(() => console.log(plainLine(text)));
     const act = async (vm: VmSummary) => {
-      const { id, name } = vm;
+      const { id, name, state } = vm;
+      if (group !== undefined && skips?.(vm)) {
+        say(`${name}: nothing to do (${state})`);
+        return { id, name, status: 'skipped' };
+      }
       try {
         if (remote.interrupted.aborted) throw taskCancelled.error();
         const task = await remote.finish(await begin(remote, vm, ...(args as Args)), name);
-        const words = typeof done === 'string' ? done : done(task);
-        if (!json) remote.progress.aside(() => console.log(plainLine(`${name}: ${words}`)));
+        say(`${name}: ${typeof done === 'string' ? done : done(task)}`);
         return { id, name, status: 'done', result: task.result };
       } catch (thrown) {
         const error = failureOf(thrown);
@@ -97,6 +107,7 @@ export function onEachVm<Args extends unknown[]>(
       }
     };
     const vms = await remote.vms(names, group);
+    const limiter = new Limiter(together ? vms.length : VMS_AT_ONCE);
     return { json: await Promise.all(vms.map((vm) => limiter.run(() => act(vm)))) };
   });
 }

@@ -1,12 +1,13 @@
 import type { Command } from 'commander';
-import { POWER_ACTIONS, type PowerAction } from '../../../protocol/virtualbox/states.ts';
-import { onEachVm } from './action.ts';
+import { DEFAULT_SHUTDOWN_SECONDS, MAX_SHUTDOWN_SECONDS } from '../../../protocol/virtualbox/limits.ts';
+import { hasReached, POWER_ACTIONS, type PowerAction } from '../../../protocol/virtualbox/states.ts';
+import { onEachVm, wholeNumber } from './action.ts';
 
 const WORDS: Record<PowerAction, readonly [description: string, done: string]> = {
   start: ['start VMs', 'started'],
   pause: ['pause VMs', 'paused'],
   resume: ['let paused VMs go on', 'resumed'],
-  shutdown: ['press the power button of VMs', 'pressed'],
+  shutdown: ['press the power button of VMs, and wait until they are off', 'shut down'],
   save: ['save the state of VMs, and stop them', 'saved'],
   reset: ['reset VMs, as their reset button would', 'reset'],
   poweroff: ['pull the plug of VMs', 'powered off'],
@@ -16,8 +17,17 @@ const WORDS: Record<PowerAction, readonly [description: string, done: string]> =
 export function addPowerCommands(vm: Command): void {
   for (const action of POWER_ACTIONS) {
     const [description, done] = WORDS[action];
-    onEachVm(vm.command(action).description(description), done, ({ api }, { id }) =>
-      api.request('POST /api/machines/:id/power', { id, body: { action } }),
+    const command = vm.command(action).description(description);
+    if (action === 'shutdown') {
+      const seconds = wholeNumber(1, MAX_SHUTDOWN_SECONDS);
+      command.option('--timeout <seconds>', 'how long to wait', seconds, DEFAULT_SHUTDOWN_SECONDS);
+    }
+    onEachVm(
+      command,
+      done,
+      ({ api }, { id }, { timeout }: { timeout?: number }) =>
+        api.request('POST /api/machines/:id/power', { id, body: { action, timeoutSeconds: timeout } }),
+      { together: action === 'shutdown', skips: ({ state }) => hasReached(action, state) },
     );
   }
 }

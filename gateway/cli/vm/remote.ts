@@ -3,15 +3,16 @@ import { groupsAbove } from '../../../protocol/accounts/grants.ts';
 import type { MachineSummary, VmSummary } from '../../../protocol/api/machines.ts';
 import type { Task } from '../../../protocol/api/tasks.ts';
 import type { HostSummary } from '../../../protocol/api/virtualbox.ts';
+import { plainLine } from '../../../protocol/bytes/text.ts';
 import { FailureError } from '../../../protocol/failures/failure.ts';
 import { badUsage, emptyGroup, taskOutOfSight, unknownHost } from '../../../protocol/failures/scripts.ts';
 import { notAVm } from '../../../protocol/failures/virtualbox.ts';
 import { isVm } from '../../../protocol/virtualbox/is-vm.ts';
+import { machineNamed } from '../../../protocol/virtualbox/named.ts';
 import type { GatewayApi } from '../../client/gateway-api.ts';
-import { findMachine } from '../../client/names.ts';
 import { Progress } from './progress.ts';
 
-const POLL_MS = { first: 50, longest: 500 };
+const POLL_MS = { first: 50, longest: 500, perTask: 50 };
 /** A task outlives a proxy's hiccup, so the command does too. */
 const PATIENCE_MS = 10_000;
 
@@ -30,7 +31,7 @@ export class Remote {
 
   /** By name or id. It may be a fixed target. */
   async machine(name: string): Promise<MachineSummary> {
-    return findMachine(await this.api.request('GET /api/machines'), name);
+    return machineNamed(await this.api.request('GET /api/machines'), name);
   }
 
   async vm(name: string): Promise<VmSummary> {
@@ -42,7 +43,7 @@ export class Remote {
     if (names.length === 0 && group === undefined)
       throw badUsage.error({ reason: 'Name a VM, or a --group.' });
     const machines = await this.api.request('GET /api/machines');
-    const named = names.map((name) => requireVm(findMachine(machines, name)));
+    const named = names.map((name) => requireVm(machineNamed(machines, name)));
     return [...new Set([...named, ...(group === undefined ? [] : inGroup(machines, group))])];
   }
 
@@ -60,13 +61,10 @@ export class Remote {
     if (this.#following++ === 0 && !this.interrupted.aborted) process.once('SIGINT', this.#onInterrupt);
     try {
       let cancelled = false;
-      for (
-        let pause = POLL_MS.first;
-        task.status === 'running';
-        pause = Math.min(2 * pause, POLL_MS.longest)
-      ) {
+      for (let pause = POLL_MS.first; task.status === 'running'; pause = 2 * pause) {
         line.show(`${subject}: ${task.label}`, task.percent);
-        await sleep(pause);
+        // Many at once stay within the gateway's limit on requests.
+        await sleep(Math.max(Math.min(pause, POLL_MS.longest), this.#following * POLL_MS.perTask));
         if (this.interrupted.aborted && task.cancellable && !cancelled) {
           const asked = this.api.request('POST /api/tasks/:task/cancel', { task: task.id });
           cancelled = await asked.then(Boolean, () => false);
@@ -79,6 +77,10 @@ export class Remote {
     }
     if (task.error) throw new FailureError(task.error);
     return task;
+  }
+
+  warn(text: string): void {
+    this.progress.aside(() => console.error(plainLine(`warning: ${text}`)));
   }
 
   async #look({ id }: Task): Promise<Task> {

@@ -2,6 +2,7 @@ import { Command } from 'commander';
 import { EXIT, HELP } from './action.ts';
 import { addListCommand } from './list.ts';
 import { addPowerCommands } from './power.ts';
+import { addSnapshotCommands } from './snapshots.ts';
 
 /** `vrdp-web vm …`. Each feature adds its subcommands from a file of its own. */
 export async function runVmCommand(args: readonly string[]): Promise<void> {
@@ -12,6 +13,7 @@ export async function runVmCommand(args: readonly string[]): Promise<void> {
     .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? EXIT.done : EXIT.usage));
   addListCommand(vm);
   addPowerCommands(vm);
+  addSnapshotCommands(vm);
   // As after `| head`: the work goes on, and the status still tells its outcome.
   for (const output of [process.stdout, process.stderr]) output.on('error', () => {});
   await vm.parseAsync(args, { from: 'user' });

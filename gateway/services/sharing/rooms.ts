@@ -4,6 +4,7 @@ import { type Principal, rootOf } from '../../core/access/principal.ts';
 import type { Presence } from '../../core/consoles/presence.ts';
 import type { ViewerSocket } from '../../core/consoles/viewer-socket.ts';
 import { handleActions } from './actions.ts';
+import type { Member } from './member.ts';
 import { Room, type RoomParts } from './room.ts';
 
 /** A room for each machine that has a viewer. */
@@ -18,6 +19,10 @@ export class Rooms implements Presence {
   /** Whether the holder of this account, or the owner, is at the machine. */
   escorts(machineId: string, rootId: string): boolean {
     return this.#rooms.get(machineId)?.escorts(rootId) ?? false;
+  }
+
+  peopleAt(machineId: string): Member[] {
+    return this.#rooms.get(machineId)?.present ?? [];
   }
 
   checkEntry(machineId: string, principal: Principal): void {

@@ -10,12 +10,14 @@ import {
 } from '../../../protocol/virtualbox/states.ts';
 import { pause } from '../../base/scheduling.ts';
 import type { Operation } from '../capabilities/control.ts';
+import { requireReachable } from '../capability.ts';
 import { hasCode } from '../error.ts';
 import { START_TASK, type Vm, type VmTask } from '../vm.ts';
 
 const POWER_OFF_RETRY_MS = 500;
+const SHUTDOWN_LOOK_MS = 500;
 /** Those that may start a stopped VM. A cure resumes the one that it has saved. */
-const STARTING_TASKS = [START_TASK, 'teleport', 'cure'];
+const STARTING_TASKS = [START_TASK, 'teleport', 'cure', 'snapshot.restore'];
 
 /** `goals` are the states that show an action to have worked. */
 const ACTIONS: Record<PowerAction, { label: string; goals: readonly VmState[] }> = {
@@ -40,6 +42,36 @@ export const powerTask = (vm: Vm, action: PowerAction, mayCure: boolean): VmTask
   },
 });
 
+/** Presses the power button, and lasts until the VM is off. Cancelling ends only the wait. */
+export const shutdownTask = (vm: Vm, seconds: number): VmTask => ({
+  kind: 'power.shutdown',
+  label: 'Shutting down',
+  parameters: { timeoutSeconds: seconds },
+  cancellable: true,
+  async run(_, { signal }) {
+    await applyPower(vm, 'shutdown');
+    const deadline = performance.now() + seconds * 1000;
+    while (!(await hasStopped(vm))) {
+      if (performance.now() > deadline) {
+        requireReachable(vm.host);
+        throw failures.stillRunning.error({ name: vm.info.name, seconds });
+      }
+      await pause(SHUTDOWN_LOOK_MS, vm.lifetime);
+      signal?.throwIfAborted();
+      if (vm.lifetime.ended) throw failures.noSuchVm.error();
+    }
+    const { name, state } = vm.info;
+    if (state !== 'poweroff') throw failures.notShutDown.error({ name, state });
+  },
+});
+
+/** A VM's log tells of its end before VirtualBox does, which alone knows whether that was clean. */
+async function hasStopped(vm: Vm): Promise<boolean> {
+  if (!vm.host.problem) await vm.observe();
+  if (isStopped(vm.info.state)) await vm.refresh();
+  return isStopped(vm.info.state);
+}
+
 export async function applyPower(vm: Vm, action: PowerAction, operation?: Operation): Promise<void> {
   const { goals } = ACTIONS[action];
   const before = vm.info.state;
@@ -58,9 +90,10 @@ export async function applyPower(vm: Vm, action: PowerAction, operation?: Operat
   }
 }
 
-async function start(vm: Vm, mayCure: boolean, operation: Operation): Promise<void> {
+export async function start(vm: Vm, mayCure: boolean, operation: Operation): Promise<void> {
   await vm.refresh();
   const { name, state } = vm.info;
+  if (state === 'paused') throw failures.alreadyStarted.error({ name });
   if (isLive(state)) throw failures.alreadyRunning.error({ name });
   if (state === 'inaccessible') throw failures.inaccessible.error();
   await vm.screen.prepareStart(mayCure);

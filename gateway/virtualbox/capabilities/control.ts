@@ -1,4 +1,5 @@
-import type { Drive, SnapshotRequest } from '../../../protocol/api/virtualbox.ts';
+import type { SnapshotChanges, SnapshotRequest } from '../../../protocol/api/snapshots.ts';
+import type { Drive } from '../../../protocol/api/virtualbox.ts';
 import type { PowerAction } from '../../../protocol/virtualbox/states.ts';
 import type { FolderEntry } from '../computer/computer.ts';
 
@@ -18,6 +19,7 @@ export interface Power {
 
 export interface Snapshots {
   take(id: string, request: SnapshotRequest, operation?: Operation): Promise<void>;
+  edit(id: string, snapshot: string, changes: SnapshotChanges): Promise<void>;
   restore(id: string, snapshot: string, operation?: Operation): Promise<void>;
   delete(id: string, snapshot: string, operation?: Operation): Promise<void>;
 }

@@ -1,13 +1,11 @@
-import { permissionMissing } from '../../../protocol/failures/access.ts';
 import * as failures from '../../../protocol/failures/virtualbox.ts';
 import { PERMISSIONS } from '../../../protocol/relay/permission.ts';
-import { isLive, isSaved } from '../../../protocol/virtualbox/states.ts';
+import { isSaved } from '../../../protocol/virtualbox/states.ts';
 import { groupsToCreateIn, onHost } from '../../core/access/hosts.ts';
 import type { Audit } from '../../core/audit/audit.ts';
 import { route } from '../../core/http/route.ts';
 import type { HttpServer } from '../../core/http/server.ts';
-import { powerTask } from '../actions/power.ts';
-import { deleteSnapshot, findSnapshot, restoreSnapshot, takeSnapshot } from '../actions/snapshots.ts';
+import { powerTask, shutdownTask } from '../actions/power.ts';
 import { teleportTask } from '../actions/teleport.ts';
 import type { Hosts } from '../hosts.ts';
 import { listIsos } from '../isos.ts';
@@ -34,9 +32,10 @@ export function addVmRoutes(http: HttpServer, hosts: Hosts, audit: Audit): void 
 
   route(http, 'POST /api/machines/:id/power', (request, reply) => {
     const vm = asVm(request.machine);
-    const { action, withConsole = false } = request.body;
+    const { action, withConsole = false, timeoutSeconds } = request.body;
     if (action !== 'poweroff') vm.requireIdle();
     audit.record('machine.power', request, { action });
+    if (timeoutSeconds) return runTask(request, reply, shutdownTask(vm, timeoutSeconds));
     // Someone who may not change settings still gets the VM started.
     return runTask(
       request,
@@ -48,26 +47,6 @@ export function addVmRoutes(http: HttpServer, hosts: Hosts, audit: Audit): void 
     const target = hosts.machines().find(({ id }) => id === request.body.target);
     if (!target || !request.principal.can('administer', target)) throw failures.noSuchTarget.error();
     return runTask(request, reply, teleportTask(asVm(request.machine), target, request.body.port));
-  });
-
-  route(http, 'POST /api/machines/:id/snapshots', (request, reply) =>
-    runTask(request, reply, takeSnapshot(asVm(request.machine), request.body)),
-  );
-  route(http, 'POST /api/machines/:id/snapshots/:snapshot/restore', async (request, reply) => {
-    const vm = asVm(request.machine);
-    const poweroff = request.query.poweroff === 'true';
-    if (poweroff && !request.principal.can('power', vm))
-      throw permissionMissing.error({ permission: 'power' });
-    vm.requireIdle();
-    const snapshot = await findSnapshot(vm, request.params.snapshot);
-    await vm.observe();
-    if (!poweroff && isLive(vm.info.state)) throw failures.mustBeStopped.error({ name: vm.info.name });
-    return runTask(request, reply, restoreSnapshot(vm, snapshot, poweroff));
-  });
-  route(http, 'DELETE /api/machines/:id/snapshots/:snapshot', async (request, reply) => {
-    const vm = asVm(request.machine);
-    vm.requireIdle();
-    return runTask(request, reply, deleteSnapshot(vm, await findSnapshot(vm, request.params.snapshot)));
   });
 
   route(http, 'PUT /api/machines/:id/drives/:drive', async (request, reply) => {

@@ -1,3 +1,4 @@
+import type { Snapshot } from '../../../protocol/api/virtualbox.ts';
 import { notUnderstood } from '../../../protocol/failures/virtualbox.ts';
 import { INACCESSIBLE_NAME, type Inventory, inaccessibleVm } from '../capabilities/inventory.ts';
 import { hasCode } from '../error.ts';
@@ -6,6 +7,7 @@ import { withUnshownSettings } from './display.ts';
 import { listVms } from './lists.ts';
 import { parseMachineReadable, type Values } from './machine-readable.ts';
 import { Observer } from './observer/observer.ts';
+import { parseSettingsFile } from './observer/settings-file.ts';
 import type { VBoxManage } from './program.ts';
 import { parseSnapshots } from './snapshot-list.ts';
 import { readDetails, readVmInfo, stampOf } from './vm-info.ts';
@@ -55,5 +57,21 @@ async function details(vboxmanage: VBoxManage, id: string) {
   );
   if (!snapshots.some(({ current }) => current))
     throw notUnderstood.error({ request: 'VBoxManage snapshot list' });
-  return { ...readDetails(values), snapshots };
+  return {
+    ...readDetails(values),
+    snapshots: await withDates(vboxmanage, values.get('CfgFile') ?? '', snapshots),
+  };
+}
+
+/** VBoxManage prints neither when a snapshot was taken nor whether it is live. */
+async function withDates(
+  { computer }: VBoxManage,
+  settingsFile: string,
+  snapshots: Snapshot[],
+): Promise<Snapshot[]> {
+  const xml = await computer.readFile(settingsFile).catch(() => '');
+  const stored = new Map(
+    parseSettingsFile(String(xml), settingsFile)?.snapshots.map((each) => [each.id, each]),
+  );
+  return snapshots.map((snapshot) => ({ ...stored.get(snapshot.id), ...snapshot }));
 }

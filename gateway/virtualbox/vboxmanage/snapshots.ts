@@ -8,6 +8,11 @@ export const snapshots = (vboxmanage: VBoxManage): Snapshots => ({
     await vboxmanage.onVm('snapshot', id, args, asLongCall(operation));
   },
 
+  async edit(id, snapshot, { name, description }) {
+    const changes = flags({ '--name': name, '--description': description });
+    await vboxmanage.onVm('snapshot', id, ['edit', requireUuid(snapshot), ...changes]);
+  },
+
   async restore(id, snapshot, operation) {
     await vboxmanage.onVm('snapshot', id, ['restore', requireUuid(snapshot)], asLongCall(operation));
   },

@@ -8,6 +8,14 @@ export const snapshots = (service: WebService): Snapshots => ({
     return service.runTask(id, 'takeSnapshot', { name, description, pause: true }, operation);
   },
 
+  edit(id, snapshot, { name, description }) {
+    return service.inTurn(id, async (machine) => {
+      const found = await machine.open('ISnapshot', 'findSnapshot', { nameOrId: requireUuid(snapshot) });
+      if (name !== undefined) await found.call('setName', { name });
+      if (description !== undefined) await found.call('setDescription', { description });
+    });
+  },
+
   restore(id, snapshot, operation) {
     return service.inTurn(id, async (machine) => {
       const found = await machine.open('ISnapshot', 'findSnapshot', { nameOrId: requireUuid(snapshot) });

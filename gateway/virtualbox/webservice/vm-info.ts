@@ -69,7 +69,10 @@ async function readSnapshots(machine: Ref): Promise<Snapshot[]> {
     if (snapshots.length >= MAX_SNAPSHOTS) return;
     const id = await snapshot.get('id');
     const [name, description] = [await snapshot.get('name'), await snapshot.get('description')];
-    snapshots.push({ id, parent, name, description, current: snapshot.id === current.id });
+    // The settings file keeps whole seconds.
+    const takenAt = new Date(Number(await snapshot.get('timeStamp'))).toISOString().replace(/\.\d+/, '');
+    const live = await snapshot.is('online');
+    snapshots.push({ id, parent, name, description, current: snapshot.id === current.id, takenAt, live });
     for (const child of await snapshot.openAll('ISnapshot', 'getChildren')) await visit(child, id);
   };
   await visit(await machine.open('ISnapshot', 'findSnapshot', { nameOrId: '' }));

@@ -110,8 +110,9 @@ function readSnapshots(elements: XmlElement[], current: string | undefined, pare
   return elements.flatMap((element) => {
     const id = uuidOf(element) ?? '';
     const [name = '', description] = [element.attribute('name'), element.text('Description')];
+    const [takenAt, live] = [element.attribute('timeStamp'), Boolean(element.attribute('stateFile'))];
     return [
-      { id, parent, name, description, current: id === current },
+      { id, parent, name, description, current: id === current, takenAt, live },
       ...readSnapshots(element.all('Snapshots', 'Snapshot'), current, id),
     ];
   });
