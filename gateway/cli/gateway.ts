@@ -52,6 +52,7 @@ import { openHost } from '../virtualbox/open-host.ts';
 import { addClipboardRoute } from '../virtualbox/routes/clipboard.ts';
 import { addDisplayRoutes } from '../virtualbox/routes/display.ts';
 import { addGuestReportRoute } from '../virtualbox/routes/guest-report.ts';
+import { addPasswordRoutes } from '../virtualbox/routes/passwords.ts';
 import { addSnapshotRoutes } from '../virtualbox/routes/snapshots.ts';
 import { addVmRoutes } from '../virtualbox/routes/vms.ts';
 import { equipConsoles } from './console-parts.ts';
@@ -173,6 +174,7 @@ export async function startGateway(settings: Settings, log: Logger) {
     addDisplayRoutes(http, passwords, settings);
     addClipboardRoute(http);
     addGuestReportRoute(http);
+    addPasswordRoutes(http, audit);
 
     await addPageRoutes(http);
 

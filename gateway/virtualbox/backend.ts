@@ -5,6 +5,7 @@ import type { Discs, Power, Snapshots, Teleporter, UsbFilters } from './capabili
 import type { Display } from './capabilities/display.ts';
 import type { GuestReports } from './capabilities/guest-report.ts';
 import type { Inventory } from './capabilities/inventory.ts';
+import type { Passwords } from './capabilities/passwords.ts';
 import type { SerialPorts } from './capabilities/serial.ts';
 import type { Space } from './capabilities/space.ts';
 import type { Computer, Endpoint } from './computer/computer.ts';
@@ -19,6 +20,7 @@ export interface Backend {
   readonly usb: UsbFilters;
   readonly clipboard?: SharedClipboard;
   readonly guestReports?: GuestReports;
+  readonly passwords?: Passwords;
   readonly display: Display;
   /** Absent where the host's sockets are out of reach. */
   readonly serial?: SerialPorts;

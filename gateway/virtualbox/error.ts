@@ -1,4 +1,5 @@
 import { FailureError, type FailureMaker, isFailure } from '../../protocol/failures/failure.ts';
+import { wrongKeyPassword } from '../../protocol/failures/passwords.ts';
 import * as failures from '../../protocol/failures/virtualbox.ts';
 
 /** COM result codes, which unlike messages are never translated. */
@@ -8,6 +9,7 @@ const RESULT = {
   vmError: 0x80bb0003,
   invalidObjectState: 0x80bb0007,
   invalidSessionState: 0x80bb000b,
+  passwordIncorrect: 0x80bb000d,
   accessDenied: 0x80070005,
 };
 
@@ -27,6 +29,7 @@ const CAUSES: readonly (readonly [RegExp, FailureMaker<'reason'>])[] = [
 /** From what VirtualBox said, and the API call that it said it of, if known. The code may be signed. */
 export function reported(resultCode: number, reason: string, call = ''): FailureError {
   if (/VERR_VM_DRIVER|VERR_SUP_DRIVERLESS|rc=-1908/.test(reason)) return failures.driverMissing.error();
+  if (resultCode >>> 0 === RESULT.passwordIncorrect) return wrongKeyPassword.error();
   return kindOf(resultCode >>> 0, reason, call).error({ reason });
 }
 

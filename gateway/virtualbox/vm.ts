@@ -117,6 +117,7 @@ export class Vm implements Machine {
       host: this.host.settings.id,
       groups,
       osType,
+      awaitsPasswords: state === 'unknown' ? undefined : info.awaitsPasswords,
       task: task && withoutRecord(task),
       revision: this.#revision,
     };

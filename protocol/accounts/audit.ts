@@ -31,6 +31,9 @@ export interface AuditDetails {
   'serial.opened': { port: number };
   'machine.power': { action: string };
   'machine.changed': { change: string };
+  'machine.unlocked': { id: string };
+  'unlock.refused': { id: string };
+  'guest-logon.sent': { user: string };
   /** Both have the task's parameters too. */
   'task.done': { task: string };
   'task.failed': { task: string; code: string; reason: string };
@@ -83,6 +86,9 @@ export const AUDIT_LABELS: Record<AuditAction, string> = {
   'serial.opened': 'Serial console opened',
   'machine.power': 'Power action',
   'machine.changed': 'Machine changed',
+  'machine.unlocked': 'Encryption password accepted',
+  'unlock.refused': 'Encryption password refused',
+  'guest-logon.sent': 'Logon sent to the guest',
   'task.done': 'Task done',
   'task.failed': 'Task failed',
   'task.cancelled': 'Task asked to stop',

@@ -6,6 +6,7 @@ import { gatewayRoutes } from './gateway.ts';
 import { guestReportRoutes } from './guest-report.ts';
 import { machineRoutes } from './machines.ts';
 import { mediaRoutes } from './media.ts';
+import { passwordRoutes } from './passwords.ts';
 import { recordingRoutes } from './recording.ts';
 import { serialRoutes } from './serial.ts';
 import { sessionRoutes } from './session.ts';
@@ -28,6 +29,7 @@ export const API = {
   ...displayRoutes,
   ...mediaRoutes,
   ...guestReportRoutes,
+  ...passwordRoutes,
   ...recordingRoutes,
   ...taskRoutes,
   ...auditRoutes,

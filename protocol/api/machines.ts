@@ -28,6 +28,10 @@ export const vmSchema = machineSchema
     host: z.string().describe("A host's id"),
     groups,
     osType: z.string(),
+    awaitsPasswords: z
+      .object({ for: z.enum(['disks', 'vm']), ids: z.array(z.string()) })
+      .optional()
+      .describe('Set while it is paused at an encrypted disk, or is itself encrypted and so inaccessible'),
     task: taskSchema.optional().describe('The running task, or else the latest'),
     revision: z.int().describe('Changes when the details have'),
   })

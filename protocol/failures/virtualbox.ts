@@ -1,5 +1,6 @@
 // `reason` is always VirtualBox's own words, in the host's language.
 import { failure } from './failure.ts';
+import { vmEncrypted } from './passwords.ts';
 
 const unreachable = <Message extends string, Step extends string>(
   cause: string,
@@ -319,6 +320,7 @@ export const HOST_FAILURES = [
   notFound,
   noSuchVm,
   inaccessible,
+  vmEncrypted,
   accessDenied,
   wrongState,
   stateRefused,

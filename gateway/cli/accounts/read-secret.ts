@@ -5,22 +5,26 @@ import { decodeText, detectUnicode } from '../../base/decode-text.ts';
 const MAX_INPUT_BYTES = 8192;
 
 /** Never from an argument, which other users and the shell's history would see. */
-export const readPassword = (): Promise<string> => (process.stdin.isTTY ? askTwice() : readPipe());
+export const readPassword = (): Promise<string> => (process.stdin.isTTY ? ask(true) : readPipe());
 
-async function askTwice(): Promise<string> {
+/** For one that exists, and so shows by itself when it is mistyped. */
+export const readKnownPassword = (): Promise<string> => (process.stdin.isTTY ? ask(false) : readPipe());
+
+async function ask(twice: boolean): Promise<string> {
   const nowhere = new Writable({ write: (_chunk, _encoding, done) => done() });
   const terminal = createInterface({ input: process.stdin, output: nowhere, terminal: true, historySize: 0 });
   terminal.on('SIGINT', () => process.exit(130));
   const lines = terminal[Symbol.asyncIterator]();
-  const ask = async (prompt: string): Promise<string | undefined> => {
+  const askFor = async (prompt: string): Promise<string | undefined> => {
     process.stderr.write(prompt);
     const { value } = await lines.next();
     process.stderr.write('\n');
     return value;
   };
   try {
-    const password = await ask('Password: ');
-    if (password !== undefined && password === (await ask('Again: '))) return password;
+    const password = await askFor('Password: ');
+    if (!twice) return password ?? '';
+    if (password !== undefined && password === (await askFor('Again: '))) return password;
     throw new Error('The two did not match, and nothing was changed. Try again.');
   } finally {
     terminal.close();

@@ -3,6 +3,7 @@ import { EXIT, HELP } from './action.ts';
 import { addListCommand } from './list.ts';
 import { addPowerCommands } from './power.ts';
 import { addSnapshotCommands } from './snapshots.ts';
+import { addUnlockCommand } from './unlock.ts';
 
 /** `vrdp-web vm …`. Each feature adds its subcommands from a file of its own. */
 export async function runVmCommand(args: readonly string[]): Promise<void> {
@@ -14,6 +15,7 @@ export async function runVmCommand(args: readonly string[]): Promise<void> {
   addListCommand(vm);
   addPowerCommands(vm);
   addSnapshotCommands(vm);
+  addUnlockCommand(vm);
   // As after `| head`: the work goes on, and the status still tells its outcome.
   for (const output of [process.stdout, process.stderr]) output.on('error', () => {});
   await vm.parseAsync(args, { from: 'user' });

@@ -1,4 +1,5 @@
 import { FailureError, isFailure } from '../../../protocol/failures/failure.ts';
+import { vmEncrypted } from '../../../protocol/failures/passwords.ts';
 import * as failures from '../../../protocol/failures/virtualbox.ts';
 import {
   isLive,
@@ -82,7 +83,7 @@ export async function applyPower(vm: Vm, action: PowerAction, operation?: Operat
     );
   } catch (error) {
     const { name, state } = vm.info;
-    if (state === 'inaccessible') throw failures.inaccessible.error();
+    if (state === 'inaccessible') throw whyInaccessible(vm);
     const refused = hasCode(error, 'wrong-state', 'locked') && state !== 'unknown';
     throw refused && !powerActionsIn(state).includes(action)
       ? failures.wrongState.error({ name, state })
@@ -95,7 +96,7 @@ export async function start(vm: Vm, mayCure: boolean, operation: Operation): Pro
   const { name, state } = vm.info;
   if (state === 'paused') throw failures.alreadyStarted.error({ name });
   if (isLive(state)) throw failures.alreadyRunning.error({ name });
-  if (state === 'inaccessible') throw failures.inaccessible.error();
+  if (state === 'inaccessible') throw whyInaccessible(vm);
   await vm.screen.prepareStart(mayCure);
   try {
     await applyPower(vm, 'start', operation);
@@ -103,6 +104,9 @@ export async function start(vm: Vm, mayCure: boolean, operation: Operation): Pro
     throw hasCode(error, 'virtualbox-failed') && isSaved(state) ? blameSavedState(error) : error;
   }
 }
+
+const whyInaccessible = ({ info }: Vm) =>
+  (info.awaitsPasswords ? vmEncrypted : failures.inaccessible).error();
 
 /** Only where VirtualBox has named it: the advice to discard it loses the guest's memory. */
 function blameSavedState(error: FailureError): FailureError {

@@ -1,3 +1,4 @@
+import type { VmSummary } from '../../../protocol/api/machines.ts';
 import type { Drive, VmDetails } from '../../../protocol/api/virtualbox.ts';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import type { Failure } from '../../../protocol/failures/failure.ts';
@@ -50,6 +51,7 @@ export interface VmInfo extends VmEntry {
   readonly vrde?: VrdeInfo | undefined;
   /** While VRDE is off, the extension pack that it names, if any. */
   readonly vrdePack?: string | undefined;
+  readonly awaitsPasswords?: VmSummary['awaitsPasswords'];
   /** Differs when the VM's details do. */
   readonly stamp?: string;
 }

@@ -1,5 +1,6 @@
 import * as failures from '../../../protocol/failures/display.ts';
 import type { Failure } from '../../../protocol/failures/failure.ts';
+import { vmEncrypted } from '../../../protocol/failures/passwords.ts';
 import { inaccessible } from '../../../protocol/failures/virtualbox.ts';
 import { isLive, isStopped, type VmState } from '../../../protocol/virtualbox/states.ts';
 import { isLoopback } from '../../config/address.ts';
@@ -35,6 +36,7 @@ const STATES: Partial<Record<VmState, () => Failure>> = {
 /** Why the VM has no console now, if it has none. */
 export function diagnose(vm: VmInfo, host: HostFacts): Finding | undefined {
   if (isLive(vm.state)) return findObstacle(vm, host);
+  if (vm.state === 'inaccessible' && vm.awaitsPasswords) return vmEncrypted();
   const state = (STATES[vm.state] ?? failures.vmBetweenStates)();
   const obstacle = isStopped(vm.state) ? findObstacle(vm, host) : undefined;
   return obstacle ? { ...obstacle, message: `${state.message} ${obstacle.message}` } : state;

@@ -5,6 +5,7 @@ import { discs } from './discs.ts';
 import { display } from './display.ts';
 import { guestReports } from './guest-report.ts';
 import { inventory } from './inventory.ts';
+import { passwords } from './passwords.ts';
 import { power } from './power.ts';
 import { VBoxManage } from './program.ts';
 import { serial } from './serial.ts';
@@ -22,6 +23,7 @@ export function openVBoxManage(path: string, computer: Computer): Backend {
     display: display(vboxmanage),
     guestReports: guestReports(vboxmanage),
     inventory: inventory(vboxmanage),
+    passwords: passwords(vboxmanage),
     power: power(vboxmanage),
     serial: serial(vboxmanage),
     snapshots: snapshots(vboxmanage),

@@ -1,8 +1,9 @@
 import type { Snapshot } from '../../../protocol/api/virtualbox.ts';
 import { notUnderstood } from '../../../protocol/failures/virtualbox.ts';
-import { INACCESSIBLE_NAME, type Inventory, inaccessibleVm } from '../capabilities/inventory.ts';
+import { INACCESSIBLE_NAME, type Inventory, inaccessibleVm, type VmInfo } from '../capabilities/inventory.ts';
 import { hasCode } from '../error.ts';
 import { HostAnswers } from './about.ts';
+import { DiskKeys } from './disk-keys.ts';
 import { withUnshownSettings } from './display.ts';
 import { listVms } from './lists.ts';
 import { parseMachineReadable, type Values } from './machine-readable.ts';
@@ -16,7 +17,13 @@ import { pollVms } from './watch.ts';
 export function inventory(vboxmanage: VBoxManage): Inventory {
   const host = new HostAnswers(vboxmanage);
   const exact = {
-    describe: (id: string) => describe(vboxmanage, id),
+    async describe(id: string): Promise<VmInfo> {
+      const info = await describe(vboxmanage, id);
+      if (info.state === 'inaccessible') return observer.explainInaccessible(info);
+      if (info.state !== 'paused') return info;
+      const keys = await DiskKeys.of(vboxmanage, id).catch(() => undefined);
+      return { ...info, awaitsPasswords: keys?.awaited };
+    },
     details: (id: string) => details(vboxmanage, id),
   };
   const observer = new Observer(vboxmanage, host, exact);

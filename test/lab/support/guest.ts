@@ -18,12 +18,18 @@ export const GUESTS = {
     settings: '--graphicscontroller vboxvga --monitor-count 2 --vrde-multi-con on'.split(' '),
     commands: [],
   },
+  // Without a display driver, the console stays in a text mode.
+  textMode: {
+    settings: '--nic1 nat --nic-type1 82540EM'.split(' '),
+    commands: [],
+    kernelOption: 'nomodeset',
+  },
   desktop: { settings: [], commands: ['desktop', 'xdotool search --sync --onlyvisible --class xterm'] },
 };
 
 /** Boots a kind of guest, and keeps a snapshot of it beside the lab, unless there is one. Resolves with its folder. */
 export async function prepareGuest(kind) {
-  const { settings, commands } = GUESTS[kind];
+  const { settings, commands, kernelOption } = GUESTS[kind];
   const recipe = createHash('sha256').update(JSON.stringify(GUESTS[kind])).digest('hex').slice(0, 8);
   const folder = join(LAB, 'snapshots', `${kind}-${recipe}`);
   if (existsSync(folder)) return folder;
@@ -35,6 +41,7 @@ export async function prepareGuest(kind) {
       disc: join(LAB, 'guest.iso'),
       settings: [...vrdpOn(await freePort()), '--uart-mode1', 'server', serial, ...settings],
     });
+    if (kernelOption) await bootWith(host, kernelOption);
     await host.manage('startvm', NAME, '--type', 'headless');
     const shell = await openShell(serial);
     await shell.read(/guest ready/);
@@ -54,6 +61,19 @@ export async function prepareGuest(kind) {
   } finally {
     await host.close();
   }
+}
+
+/** Puts a disc with only the kernel, and one more option for it, before the guest's own. */
+async function bootWith(host, option) {
+  const [content, disc] = [join(host.home, 'boot'), join(host.home, NAME, 'boot.iso')];
+  const config = join(content, 'isolinux/isolinux.cfg');
+  cpSync(join(LAB, 'guest/isolinux'), join(content, 'isolinux'), { recursive: true });
+  writeFileSync(config, readFileSync(config, 'utf8').replace('/dev/sr0', `/dev/sr1 ${option}`));
+  const bootable = '-b isolinux/isolinux.bin -no-emul-boot -boot-load-size 4 -boot-info-table'.split(' ');
+  await host.run('xorriso', '-as', 'mkisofs', '-quiet', '-o', disc, ...bootable, content);
+  const drive = '--storagectl IDE --device 0 --type dvddrive --port'.split(' ');
+  for (const [port, medium] of [disc, join(LAB, 'guest.iso')].entries())
+    await host.manage('storageattach', NAME, ...drive, port, '--medium', medium);
 }
 
 /** The Linux guest, running from its snapshot with VRDP on loopback. `settings` are those that a saved VM takes. */

@@ -68,7 +68,8 @@ export const ROUTES = {
   ],
   invite: [`POST ${M}/invitations`, `POST ${M}/tickets`],
   restore: [`POST ${M}/snapshots/:snapshot/restore`],
-  power: [`POST ${M}/power`],
+  control: [`POST ${M}/guest-logon`],
+  power: [`POST ${M}/disk-passwords`, `POST ${M}/power`],
   usb: [`POST ${M}/usb/links`, `WS ${M}/usb`],
   serial: [`GET ${M}/serial`, `WS ${M}/serial/:port`],
   administer: [

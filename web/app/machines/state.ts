@@ -1,4 +1,5 @@
 import type { MachineSummary } from '../../../protocol/api/machines.ts';
+import { isVm } from '../../../protocol/virtualbox/is-vm.ts';
 import { isPassing, type VmState } from '../../../protocol/virtualbox/states.ts';
 import type { Tone } from '../ui/status.tsx';
 
@@ -38,7 +39,9 @@ function toneOf(state: string): Tone {
 }
 
 /** A machine's state in a person's words. A fixed target has none, as it is never probed. */
-export function describeState({ kind, state }: MachineSummary): { label: string; tone: Tone } {
+export function describeState(machine: MachineSummary): { label: string; tone: Tone } {
+  const { kind, state } = machine;
+  if (isVm(machine) && machine.awaitsPasswords) return { label: 'Waiting for a password', tone: 'warning' };
   if (kind === 'target') return { label: 'Fixed address', tone: 'neutral' };
   return { label: LABELS[state as VmState] ?? state, tone: toneOf(state) };
 }

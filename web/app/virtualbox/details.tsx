@@ -1,5 +1,7 @@
 import type { VmDetails } from '../../../protocol/api/virtualbox.ts';
-import { isStopped } from '../../../protocol/virtualbox/states.ts';
+import { isLive, isStopped } from '../../../protocol/virtualbox/states.ts';
+import { GuestPanel } from '../guest-report/guest-panel.tsx';
+import { DISKS_LOCKED, UnlockButton } from '../passwords/unlock-button.tsx';
 import { hostHref } from '../routes.ts';
 import { Facts, Panel } from '../ui/panel.tsx';
 import { Callout } from '../ui/status.tsx';
@@ -22,7 +24,12 @@ export function DetailSections({ vm }: VmProps) {
   const { reason, nextStep, cure } = vm.console;
   return (
     <>
-      {reason && (cure || !isStopped(vm.state)) && (
+      {vm.awaitsPasswords && (
+        <Callout tone="warning" message={vm.awaitsPasswords.for === 'vm' ? reason : DISKS_LOCKED}>
+          <UnlockButton vm={vm} variant="primary" />
+        </Callout>
+      )}
+      {reason && vm.awaitsPasswords?.for !== 'vm' && (cure || !isStopped(vm.state)) && (
         <Callout message={reason} nextStep={nextStep}>
           {cure && <CureButton vm={vm} cure={cure} />}
         </Callout>
@@ -41,6 +48,7 @@ const Panels = ({ vm }: VmProps) => (
           <Panel title="General">
             <General vm={vm} details={details} />
           </Panel>
+          {isLive(vm.state) && <GuestPanel vm={vm} />}
           <Panel title="Optical drives">
             <Drives vm={vm} drives={details.drives} />
           </Panel>

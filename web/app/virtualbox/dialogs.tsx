@@ -1,6 +1,8 @@
 import { signal } from '@preact/signals';
 import { useEffect } from 'preact/hooks';
 import type { VmSummary } from '../../../protocol/api/machines.ts';
+import { LogonDialog } from '../passwords/logon.tsx';
+import { UnlockDialog } from '../passwords/unlock.tsx';
 import { route } from '../routes.ts';
 import { Dialog } from '../ui/dialog.tsx';
 import { Loaded } from '../use-request.tsx';
@@ -35,7 +37,13 @@ function DrivesDialog({ vm }: VmProps) {
   );
 }
 
-const DIALOGS = { snapshots: SnapshotsDialog, drives: DrivesDialog, teleport: TeleportDialog };
+const DIALOGS = {
+  snapshots: SnapshotsDialog,
+  drives: DrivesDialog,
+  teleport: TeleportDialog,
+  logon: LogonDialog,
+  unlock: UnlockDialog,
+};
 
 const shown = signal<{ readonly kind: keyof typeof DIALOGS; readonly id: string }>();
 

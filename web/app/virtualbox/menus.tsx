@@ -1,5 +1,6 @@
 import { Camera, Disc3, EllipsisVertical, Info, Play, Power, Send } from 'lucide-preact';
 import { isStopped, powerActionsIn } from '../../../protocol/virtualbox/states.ts';
+import { LogonItem } from '../passwords/logon.tsx';
 import { consoleHref, detailsHref } from '../routes.ts';
 import { may } from '../session.ts';
 import { IconButton } from '../ui/button.tsx';
@@ -38,6 +39,9 @@ export function CardActions({ vm }: VmProps) {
 export const ToolbarMenu = ({ vm }: VmProps) => (
   <Menu icon={Power} label="Machine" indicator={isBusy(vm) ? 'accent' : undefined}>
     <Commands vm={vm} />
+    {vm.state === 'running' && may(vm, 'control') && (
+      <LogonItem vm={vm} onSelect={() => showDialog('logon', vm)} />
+    )}
   </Menu>
 );
 

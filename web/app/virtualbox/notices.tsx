@@ -1,5 +1,6 @@
 import { Play } from 'lucide-preact';
 import { isLive, isStopped } from '../../../protocol/virtualbox/states.ts';
+import { DISKS_LOCKED, UnlockButton } from '../passwords/unlock-button.tsx';
 import { may } from '../session.ts';
 import { Button } from '../ui/button.tsx';
 import { CardWarning, CureButton } from './cures.tsx';
@@ -13,7 +14,8 @@ export function CardNotices({ vm }: VmProps) {
   const { reason, cure } = vm.console;
   return (
     <>
-      {vm.state === 'inaccessible' && <p class="muted small">{reason}</p>}
+      {vm.awaitsPasswords && <UnlockButton vm={vm} />}
+      {vm.state === 'inaccessible' && !vm.awaitsPasswords && <p class="muted small">{reason}</p>}
       {isLive(vm.state) && !vm.console.available && <CureButton vm={vm} cure={cure} />}
       <CardFailure vm={vm} />
       <CardWarning vm={vm} />
@@ -28,6 +30,11 @@ export function ConsoleBanner({ vm }: VmProps) {
     <div class="vm-banner row">
       {isBusy(vm) ? (
         <TaskProgress vm={vm} />
+      ) : vm.awaitsPasswords ? (
+        <>
+          <span class="grow">{DISKS_LOCKED}</span>
+          <UnlockButton vm={vm} variant="primary" />
+        </>
       ) : (
         <>
           <span class="grow">The VM is paused.</span>
@@ -43,6 +50,7 @@ export function ConsoleBanner({ vm }: VmProps) {
 /** Under the reason why there is no console. */
 export function Remedies({ vm }: VmProps) {
   if (isBusy(vm)) return <TaskProgress vm={vm} />;
+  if (vm.awaitsPasswords) return <UnlockButton vm={vm} variant="primary" />;
   const { cure } = vm.console;
   if (!isStopped(vm.state) || !may(vm, 'power')) return <CureButton vm={vm} cure={cure} variant="primary" />;
   const enables = startEnablesDisplay(vm);

@@ -9,6 +9,7 @@ import {
   type VmEntry,
   type VmInfo,
 } from '../../capabilities/inventory.ts';
+import { pathsOn } from '../../computer/computer.ts';
 import type { HostAnswers } from '../about.ts';
 import { listVms } from '../lists.ts';
 import type { VBoxManage } from '../program.ts';
@@ -129,7 +130,17 @@ export class Observer implements Reader {
       ['vrdeport', String((liveState && log.port) ?? -1)],
       ['ostype', await this.#host.describeOsType(values.get('ostype') ?? '')],
     ]);
-    return { ...readVmInfo(id, known, await this.#host.moduleOf(values.get('vrdeextpack') ?? '')), stamp };
+    const info = readVmInfo(id, known, await this.#host.moduleOf(values.get('vrdeextpack') ?? ''));
+    return { ...info, stamp, awaitsPasswords: liveState === 'paused' ? log.diskKeys.awaited : undefined };
+  }
+
+  /** Of a VM that is encrypted, VirtualBox says only that it is inaccessible. Its file has its name. */
+  async explainInaccessible(info: VmInfo): Promise<VmInfo> {
+    const vm = this.#vms.get(info.id);
+    await vm?.update();
+    if (vm?.keyId === undefined) return info;
+    const name = pathsOn(this.#vboxmanage.computer).basename(vm.paths[0], '.vbox');
+    return { ...info, name, awaitsPasswords: { for: 'vm', ids: [vm.keyId] } };
   }
 
   async details(id: string): Promise<VmDetails> {

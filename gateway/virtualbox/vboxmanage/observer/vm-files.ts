@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isStopped, type VmState } from '../../../../protocol/virtualbox/states.ts';
 import { coalesce } from '../../../base/scheduling.ts';
 import { type Computer, pathsOn } from '../../computer/computer.ts';
+import { parseXml } from '../../xml.ts';
 import { parseSettingsFile, type SettingsFile } from './settings-file.ts';
 import { VmLog } from './vm-log.ts';
 
@@ -23,6 +24,8 @@ export class VmFiles {
   readonly log: VmLog;
   /** Undefined where only VirtualBox can say what the file holds. */
   settings: SettingsFile | undefined;
+  /** The id of its password, if the whole VM is encrypted. */
+  keyId: string | undefined;
   /** Its process's, while it has one. */
   liveState: VmState | undefined;
   /** Differs whenever something may have changed. */
@@ -60,12 +63,18 @@ export class VmFiles {
     }
     this.liveState = await this.#findLiveState();
     this.#versions = versions;
-    this.stamp = `${versions[0]} ${this.log.events} ${this.liveState}`;
+    // An encrypted VM's log is encrypted too, and tells only that something has happened.
+    const logged = this.keyId === undefined ? [this.log.events, this.log.diskKeys.awaited?.ids] : versions[1];
+    this.stamp = `${versions[0]} ${logged} ${this.liveState}`;
   });
 
   async #readSettings(): Promise<SettingsFile | undefined> {
     const [path] = this.paths;
-    const file = parseSettingsFile(String(await this.#computer.readFile(path).catch(() => '')), path);
+    const xml = String(await this.#computer.readFile(path).catch(() => ''));
+    const file = parseSettingsFile(xml, path);
+    this.keyId = file
+      ? undefined
+      : parseXml(xml)?.all('VirtualBox', 'MachineEncrypted')[0]?.attribute('keyId');
     return file?.id === this.#id ? file : undefined;
   }
 

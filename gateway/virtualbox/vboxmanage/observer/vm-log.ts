@@ -1,6 +1,7 @@
 import type { VmState } from '../../../../protocol/virtualbox/states.ts';
 import type { Computer } from '../../computer/computer.ts';
 import { toVmState } from '../../machine-state.ts';
+import { DiskKeys } from '../disk-keys.ts';
 
 /** Holds when the log was opened, and by which process. */
 const HEAD_BYTES = 4096;
@@ -21,7 +22,8 @@ export class VmLog {
   state: VmState | undefined;
   /** Where the remote display listens, if the log says that it does. */
   port: number | undefined;
-  /** Grows with each line that could change the three above. */
+  diskKeys = new DiskKeys();
+  /** Grows with each line that could change the state or the port. */
   events = 0;
   readonly #computer: Computer;
   #opened = '';
@@ -42,6 +44,7 @@ export class VmLog {
       this.#offset = 0;
       this.pid = process && Number(process[1]);
       this.state = this.port = undefined;
+      this.diskKeys = new DiskKeys();
       this.events++;
       // The log of a VM that has long stopped has nothing to add to its settings file.
       if (this.pid && !(await this.#computer.isRunning(this.pid))) this.pid = undefined;
@@ -52,6 +55,7 @@ export class VmLog {
       // A line that is still being written waits. One that fills a chunk is of no interest.
       const end = text.lastIndexOf('\n') > 0 ? text.lastIndexOf('\n') : more ? text.length : 0;
       this.#offset += end;
+      this.diskKeys.read(Buffer.from(text.slice(0, end), 'latin1').toString());
       for (const [, state, port] of text.slice(0, end).matchAll(EVENTS)) {
         if (state) this.state = toVmState(state);
         else this.port = Number(port) || undefined;
