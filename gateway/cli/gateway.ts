@@ -54,9 +54,11 @@ import { addDisplayRoutes } from '../virtualbox/routes/display.ts';
 import { addGuestReportRoute } from '../virtualbox/routes/guest-report.ts';
 import { addPasswordRoutes } from '../virtualbox/routes/passwords.ts';
 import { addSnapshotRoutes } from '../virtualbox/routes/snapshots.ts';
+import { addStorageRoutes } from '../virtualbox/routes/storage.ts';
 import { addVmRoutes } from '../virtualbox/routes/vms.ts';
 import { equipConsoles } from './console-parts.ts';
 import { openDataFolder } from './data/open.ts';
+import { machineForgetter } from './forget-machine.ts';
 
 const SWEEP_INTERVAL_MS = 30_000;
 
@@ -173,6 +175,11 @@ export async function startGateway(settings: Settings, log: Logger) {
     addSnapshotRoutes(http, settings);
     addDisplayRoutes(http, passwords, settings);
     addClipboardRoute(http);
+    addStorageRoutes(http, {
+      hosts,
+      audit,
+      forget: machineForgetter({ changes, audit, knownServers, requests }),
+    });
     addGuestReportRoute(http);
     addPasswordRoutes(http, audit);
 

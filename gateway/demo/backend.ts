@@ -14,12 +14,13 @@ import type { Backend } from '../virtualbox/backend.ts';
 import type { Operation } from '../virtualbox/capabilities/control.ts';
 import { fitWithin, scaleDown } from '../virtualbox/display/scale.ts';
 import { demoGuestReport } from './guest-report.ts';
+import { demoNetworks } from './networks.ts';
 import { demoSpace } from './space.ts';
+import { demoStorage, ISO_SIZES_MB } from './storage.ts';
 import { type DemoVm, ON_LOOPBACK } from './vm.ts';
 
 const STEP_MS = 200;
 const STEP_PERCENT = 20;
-const ISO_SIZES_MB = { 'debian-13-netinst.iso': 754, 'ubuntu-24.04-server.iso': 3064, 'rescue.iso': 912 };
 
 const STATE_AFTER: Record<PowerAction, VmState> = {
   start: 'running',
@@ -153,6 +154,8 @@ export function demoBackend(vms: DemoVm[]): Backend {
       findUsers: async () => [],
     },
     space: demoSpace(vms),
+    storage: demoStorage({ vms, listChanged: () => listChanged.emit(), work }),
+    networks: demoNetworks(),
     connect: lacks,
     async close() {},
   };

@@ -15,3 +15,23 @@ export async function storedMachineIds(store: Store): Promise<Set<string>> {
     ...granted.flatMap(({ grants }) => Object.keys(JSON.parse(grants))),
   ]);
 }
+
+/** Deletes what would apply to another machine with this id. Resolves with the users who had a grant on it. */
+export async function forgetMachineId(store: Store, id: string): Promise<string[]> {
+  for (const table of ['machinePasswords', 'passes'] as const)
+    await store.deleteFrom(table).where('machineId', '=', id).execute();
+  await store.deleteFrom('listedMachines').where('id', '=', id).execute();
+
+  const users = await store
+    .selectFrom('users')
+    .select(['id', 'username', 'version', 'grants'])
+    .where('grants', 'like', `%${id}%`)
+    .execute();
+  const granted = users.filter(({ grants }) => Object.hasOwn(JSON.parse(grants), id));
+  for (const user of granted) {
+    const { [id]: _, ...others } = JSON.parse(user.grants);
+    const changed = { grants: JSON.stringify(others), version: user.version + 1 };
+    await store.updateTable('users').set(changed).where('id', '=', user.id).execute();
+  }
+  return granted.map(({ username }) => username);
+}

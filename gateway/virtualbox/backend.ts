@@ -5,9 +5,11 @@ import type { Discs, Power, Snapshots, Teleporter, UsbFilters } from './capabili
 import type { Display } from './capabilities/display.ts';
 import type { GuestReports } from './capabilities/guest-report.ts';
 import type { Inventory } from './capabilities/inventory.ts';
+import type { Networks } from './capabilities/networks.ts';
 import type { Passwords } from './capabilities/passwords.ts';
 import type { SerialPorts } from './capabilities/serial.ts';
 import type { Space } from './capabilities/space.ts';
+import type { Storage } from './capabilities/storage.ts';
 import type { Computer, Endpoint } from './computer/computer.ts';
 
 /** What one VirtualBox host can do. VMs are named by UUID, and every failure is a `FailureError`. */
@@ -26,6 +28,8 @@ export interface Backend {
   readonly serial?: SerialPorts;
   /** Ask for this and the like with `capabilityOf` or `editorOf`. */
   readonly space?: Space;
+  readonly storage?: Storage;
+  readonly networks?: Networks;
   /** Absent where only a web service is reached, and so neither files nor the host's own loopback. */
   readonly computer?: Computer;
   /** Begins to connect to a VM's display or serial port. */

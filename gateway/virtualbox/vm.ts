@@ -47,6 +47,8 @@ export interface VmHost extends KnownHost {
 export interface VmTask extends Pick<TaskPlan, 'kind' | 'label' | 'parameters' | 'forced' | 'cancellable'> {
   /** Another VM that it changes. */
   readonly also?: Vm;
+  /** Beside those of the VMs. */
+  readonly locks?: readonly string[];
   run(backend: Backend, operation: Operation): ReturnType<TaskPlan['run']>;
 }
 
@@ -185,7 +187,7 @@ export class Vm implements Machine {
       permission,
       machine: this,
       host: this.host.settings.id,
-      locks: vms.map(({ id }) => machineLock(id)),
+      locks: [...vms.map(({ id }) => machineLock(id)), ...(plan.locks ?? [])],
       run: (operation) => run(this.host.backend, operation).finally(() => Promise.all(vms.map(look))),
     });
   }

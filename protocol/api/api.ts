@@ -1,17 +1,20 @@
 import { accountRoutes } from './accounts.ts';
 import { auditRoutes } from './audit.ts';
+import { cloneRoutes } from './clones.ts';
 import { displayRoutes } from './display.ts';
 import { embeddingRoutes } from './embedding.ts';
 import { gatewayRoutes } from './gateway.ts';
 import { guestReportRoutes } from './guest-report.ts';
 import { machineRoutes } from './machines.ts';
 import { mediaRoutes } from './media.ts';
+import { networkRoutes } from './networks.ts';
 import { passwordRoutes } from './passwords.ts';
 import { recordingRoutes } from './recording.ts';
 import { serialRoutes } from './serial.ts';
 import { sessionRoutes } from './session.ts';
 import { sharingRoutes } from './sharing.ts';
 import { snapshotRoutes } from './snapshots.ts';
+import { storageRoutes } from './storage.ts';
 import { taskRoutes } from './tasks.ts';
 import { virtualBoxRoutes } from './virtualbox.ts';
 
@@ -31,6 +34,9 @@ export const API = {
   ...guestReportRoutes,
   ...passwordRoutes,
   ...recordingRoutes,
+  ...storageRoutes,
+  ...cloneRoutes,
+  ...networkRoutes,
   ...taskRoutes,
   ...auditRoutes,
 };

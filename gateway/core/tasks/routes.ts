@@ -17,9 +17,9 @@ export function addTaskRoutes(http: HttpServer, tasks: Tasks, machines: Catalog,
     return ({ record: { machine: id = '', host }, permission, actorId }: StoredTask) => {
       const machine = known.get(id);
       if (machine || host === undefined) return principal.can(permission, machine);
-      return actorId === principal.id
-        ? mayOnHost(principal, permission, host)
-        : principal.can(permission, onHost(host));
+      if (actorId !== principal.id) return principal.can(permission, onHost(host));
+      // The grants on a VM go with it, and whoever deleted it still needs the outcome.
+      return id !== '' || mayOnHost(principal, permission, host);
     };
   }
 

@@ -49,6 +49,11 @@ export class RecordingRequests {
     this.#write(this.#store.deleteFrom('recordingRequests').where((row) => row.and(screen)));
   }
 
+  /** Those of a machine that is gone. */
+  forget(machineId: string): void {
+    for (const key of this.#makers.keys()) this.remove({ machineId, monitor: Number.parseInt(key, 10) });
+  }
+
   async settled(): Promise<void> {
     await this.#written;
   }

@@ -5,12 +5,14 @@ import { discs } from './discs.ts';
 import { display } from './display.ts';
 import { guestReports } from './guest-report.ts';
 import { inventory } from './inventory.ts';
+import { networks } from './networks.ts';
 import { passwords } from './passwords.ts';
 import { power } from './power.ts';
 import { VBoxManage } from './program.ts';
 import { serial } from './serial.ts';
 import { snapshots } from './snapshots.ts';
 import { space } from './space.ts';
+import { storage } from './storage.ts';
 import { teleporter } from './teleporter.ts';
 import { usb } from './usb.ts';
 
@@ -24,10 +26,12 @@ export function openVBoxManage(path: string, computer: Computer): Backend {
     guestReports: guestReports(vboxmanage),
     inventory: inventory(vboxmanage),
     passwords: passwords(vboxmanage),
+    networks: networks(vboxmanage),
     power: power(vboxmanage),
     serial: serial(vboxmanage),
     snapshots: snapshots(vboxmanage),
     space: space(vboxmanage),
+    storage: storage(vboxmanage),
     teleporter: teleporter(vboxmanage),
     usb: usb(vboxmanage),
     computer,

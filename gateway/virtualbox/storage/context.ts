@@ -1,0 +1,33 @@
+import { posix } from 'node:path';
+import { noRoom } from '../../../protocol/failures/storage.ts';
+import type { Principal } from '../../core/access/principal.ts';
+import { capabilityOf } from '../capability.ts';
+import { pathsOn } from '../computer/computer.ts';
+import { spaceFor } from '../vboxmanage/space.ts';
+import type { VmHost } from '../vm.ts';
+import { MediaTree, type NameUsers } from './media-tree.ts';
+
+export const MB = 2 ** 20;
+
+export type Caller = Pick<Principal, 'can'>;
+
+export const pathsOf = ({ backend }: VmHost) => (backend.computer ? pathsOn(backend.computer) : posix);
+
+export const readMedia = async (host: VmHost): Promise<MediaTree> =>
+  new MediaTree(await capabilityOf(host, 'storage').media());
+
+export function namesFor(caller: Caller, host: VmHost): NameUsers {
+  const byUuid = new Map(host.vms.map((vm) => [vm.uuid, vm]));
+  return (uuids) =>
+    uuids.flatMap((uuid) => {
+      const vm = byUuid.get(uuid);
+      return vm && caller.can('view', vm) ? { id: vm.id, name: vm.info.name } : [];
+    });
+}
+
+/** A host's disk that fills up pauses every VM on it. */
+export async function requireRoom({ backend }: VmHost, folder: string, neededMb: number): Promise<void> {
+  const space = backend.computer && (await spaceFor(backend.computer, folder).catch(() => undefined));
+  const freeMb = Math.floor((space?.freeBytes ?? Number.POSITIVE_INFINITY) / MB);
+  if (neededMb > freeMb) throw noRoom.error({ neededMb, freeMb, folder });
+}
