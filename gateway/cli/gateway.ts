@@ -1,3 +1,4 @@
+import { addScriptRoutes } from '../services/scripts/routes.ts';
 import type { AddressInfo } from 'node:net';
 import type { Logger } from 'pino';
 import { Lifetime } from '../../protocol/events/lifetime.ts';
@@ -166,6 +167,7 @@ export async function startGateway(settings: Settings, log: Logger) {
     addMachineRoutes(http, machines);
     addMachinePasswordRoutes(http, passwords, settings);
     addConsoleRoute(http, consoles);
+    addScriptRoutes(http, { consoles, access, passwords, settings, audit });
     addSerialRoutes(http, serialConsoles, settings);
     addUsbRoutes(http, consoles, usbLinks);
     addRecordingRoutes(http, library, machines, audit);

@@ -1,23 +1,21 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { pino } from 'pino';
 import { Lifetime } from '../../protocol/events/lifetime.ts';
 import { type Failure, FailureError } from '../../protocol/failures/failure.ts';
 import { Layout } from '../../protocol/keyboard/layout.ts';
 import { isLayoutId, LAYOUT_IDS } from '../../protocol/keyboard/layout-ids.ts';
-import { type KeyCode, requireKeys, type Stroke } from '../../protocol/keyboard/scancodes.ts';
+import { type KeyCode, requireKeys } from '../../protocol/keyboard/scancodes.ts';
 import { MAX_CREDENTIAL_BYTES, MAX_MONITORS } from '../../protocol/relay/session-messages.ts';
 import type { Point, Size } from '../../protocol/screen/geometry.ts';
 import { Button } from '../../protocol/screen/guest-input.ts';
-import { TouchChannel } from '../../protocol/touch/touch-channel.ts';
-import { encodePng } from '../base/png.ts';
-import { ChordPlayer, KEY_INTERVAL_MS, type PlayOptions } from '../channels/input/chord-player.ts';
-import { GuestDevices } from '../channels/input/guest-devices.ts';
-import { parseAddress } from '../config/address.ts';
-import { RdpSource } from '../sources/rdp/rdp-source.ts';
+import { machineNamed } from '../../protocol/virtualbox/named.ts';
+import { KEY_INTERVAL_MS } from '../channels/input/chord-player.ts';
+import { WatchedScreen } from '../services/scripts/watched-screen.ts';
+import { linkDirectly } from './direct-link.ts';
 import { ConnectionError } from './error.ts';
-import type { ConnectOptions, MouseButton, SettleOptions, TypeOptions } from './options.ts';
-import { adviseScript, trustIn } from './trust.ts';
-import { WatchedScreen } from './watched-screen.ts';
+import { GatewayApi } from './gateway-api.ts';
+import { linkThrough } from './gateway-link.ts';
+import type { Link, LinkRequest } from './link.ts';
+import type { ConnectOptions, GatewayOptions, MouseButton, SettleOptions, TypeOptions } from './options.ts';
 
 const MAX_NOTCHES = 100;
 
@@ -27,9 +25,8 @@ export class Client {
   readonly closed: Promise<ConnectionError | undefined>;
   readonly #lifetime = new Lifetime();
   readonly #screen = new WatchedScreen(this.#lifetime);
-  #devices!: GuestDevices;
+  #link!: Link;
   #layout!: Layout;
-  #player: ChordPlayer | undefined;
   #loss: ConnectionError | undefined;
   #last: Promise<unknown> = Promise.resolve();
 
@@ -38,20 +35,24 @@ export class Client {
   }
 
   /** Connects to `host` or `host:port`, and resolves once the first picture is there. */
-  static async connect(address: string, options: ConnectOptions = {}): Promise<Client> {
+  static connect(address: string, options?: ConnectOptions): Promise<Client>;
+  /** Joins a machine's console at a gateway, as any viewer does, and resolves once the first picture is there. */
+  static connect(options: GatewayOptions): Promise<Client>;
+  static async connect(target: string | GatewayOptions, direct: ConnectOptions = {}): Promise<Client> {
+    const options = typeof target === 'string' ? direct : target;
     const { signal } = options;
     signal?.throwIfAborted();
     const client = new Client();
-    const abort = () => client.#hangUp();
+    const abort = () => client.#lifetime.end();
     signal?.addEventListener('abort', abort);
     client.#lifetime.add(() => signal?.removeEventListener('abort', abort));
     try {
-      await client.#open(address, options);
+      await client.#open(target, options);
       return client;
     } catch (error) {
-      client.#hangUp();
+      client.#lifetime.end();
       signal?.throwIfAborted();
-      throw error instanceof FailureError ? new ConnectionError(adviseScript(error.failure)) : error;
+      throw forScript(error);
     }
   }
 
@@ -63,13 +64,14 @@ export class Client {
 
   /** Types text, with `\n` for Enter. Rejects, with nothing typed, if the layout lacks a character. */
   async type(text: string, { slow }: TypeOptions = {}): Promise<void> {
-    return this.#play(this.#layout.spell(text), { text: true, slow });
+    const strokes = this.#layout.spell(text);
+    return this.#inTurn(() => this.#link.play(strokes, { text: true, slow }));
   }
 
   /** Presses keys together, named as in `KeyboardEvent.code`. */
   async press(...keys: KeyCode[]): Promise<void> {
     requireKeys(keys);
-    return this.#play([keys], { text: false });
+    return this.#inTurn(() => this.#link.play([keys], { text: false }));
   }
 
   /** Moves the pointer, with these buttons down and all others up. Several moves make a drag. */
@@ -83,9 +85,9 @@ export class Client {
     }
     const mask = buttons.reduce((all, button) => all | Button[button], 0);
     const position = { x: Math.floor(to.x), y: Math.floor(to.y) };
-    return this.#inTurn(() => {
-      this.#devices.pointer(this, position, mask);
-      return sleep(KEY_INTERVAL_MS);
+    return this.#inTurn(async () => {
+      await this.#link.pointer(position, mask);
+      await sleep(KEY_INTERVAL_MS);
     });
   }
 
@@ -98,7 +100,15 @@ export class Client {
     if (!Number.isInteger(notches) || Math.abs(notches) > MAX_NOTCHES) {
       throw new RangeError(`Scroll by a whole number from -${MAX_NOTCHES} to ${MAX_NOTCHES}.`);
     }
-    return this.#inTurn(() => this.#devices.wheel(notches));
+    return this.#inTurn(() => this.#link.wheel(notches));
+  }
+
+  /**
+   * Through a gateway, input is refused while someone else is in control. This takes it from them as an
+   * administrator may, or else asks them and waits. They get it back at `close`.
+   */
+  takeControl(): Promise<void> {
+    return this.#inTurn(() => this.#link.takeControl());
   }
 
   /** Waits for the screen to rest. Resolves to false if it has not in time, as with a blinking cursor. */
@@ -108,23 +118,18 @@ export class Client {
 
   /** The screen as a PNG, without the pointer. */
   screenshot(): Promise<Uint8Array> {
-    return this.#inTurn(() => {
-      const { width, height, bytes } = this.#screen.copy();
-      return encodePng(Buffer.from(bytes.buffer), { width, height });
-    });
+    return this.#inTurn(() => this.#screen.png());
   }
 
   /** Finishes the calls made so far, lets go of keys and buttons, and disconnects. */
   async close(): Promise<void> {
     await this.#last;
-    this.#hangUp();
+    this.#lifetime.end();
   }
 
-  async #open(text: string, options: ConnectOptions): Promise<void> {
+  async #open(target: string | GatewayOptions, options: ConnectOptions): Promise<void> {
     const { monitor = 1, layout = 'us' } = options;
-    const address = parseAddress(text);
     const credentials = options.credentials && { username: '', domain: '', ...options.credentials };
-    if (!address) throw new RangeError('Give the address as host, host:port or [IPv6]:port.');
     if (!isLayoutId(layout)) throw new RangeError(`The layout is one of ${LAYOUT_IDS.join(', ')}.`);
     if (!Number.isInteger(monitor) || monitor < 1 || monitor > MAX_MONITORS) {
       throw new RangeError(`The monitor must be a number from 1 to ${MAX_MONITORS}.`);
@@ -137,32 +142,29 @@ export class Client {
       );
     }
 
-    const { resized, damaged } = this.#screen;
-    const { input, unicodeInput } = await new RdpSource(trustIn(address, options)).connect(
-      { monitor, credentials, lifetime: this.#lifetime, log: pino({ enabled: false }) },
-      { resized, damaged, pointerChanged() {}, lost: (failure) => this.#lose(failure) },
-    );
-    this.#devices = new GuestDevices(input, new TouchChannel());
-    this.#layout = new Layout(layout, unicodeInput);
+    const lost = (failure: Failure) => this.#lose(failure);
+    const request = { monitor, credentials, lifetime: this.#lifetime, screen: this.#screen, lost };
+    this.#link = await (typeof target === 'string' ? linkDirectly(target, options, request) : this.#join(target, request));
+    this.#layout = new Layout(layout, this.#link.unicodeInput);
     await this.#inTurn(() => this.#screen.rest());
   }
 
-  #play(strokes: readonly Stroke[], options: PlayOptions): Promise<void> {
-    return this.#inTurn(
-      () =>
-        new Promise((resolve) => {
-          this.#player = new ChordPlayer(this.#devices, () => resolve());
-          this.#player.play(strokes, options);
-        }),
-    );
+  async #join({ gateway, token, machine, signal }: GatewayOptions, request: LinkRequest): Promise<Link> {
+    const api = new GatewayApi(gateway, token, signal);
+    const { id } = machineNamed(await api.request('GET /api/machines'), String(machine));
+    return linkThrough(api, id, request);
   }
 
   #inTurn<T>(work: () => T | Promise<T>): Promise<T> {
     const result = this.#last.then(async () => {
       this.#requireOpen();
-      const value = await work();
-      this.#requireOpen();
-      return value;
+      try {
+        return await work();
+      } catch (error) {
+        throw forScript(error);
+      } finally {
+        this.#requireOpen();
+      }
     });
     this.#last = result.catch(() => {});
     return result;
@@ -174,13 +176,8 @@ export class Client {
 
   #lose(failure: Failure): void {
     this.#loss = new ConnectionError(failure);
-    this.#hangUp();
-  }
-
-  #hangUp(): void {
-    this.#player?.stop();
-    this.#devices?.releaseButtons(this);
-    this.#devices?.close();
     this.#lifetime.end();
   }
 }
+
+const forScript = (error: unknown): unknown => (error instanceof FailureError ? new ConnectionError(error.failure) : error);

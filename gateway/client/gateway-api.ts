@@ -21,8 +21,9 @@ export class GatewayApi {
   /** Ends with a slash. */
   readonly url: URL;
   readonly token: string;
+  readonly #signal: AbortSignal | null;
 
-  constructor(address: string | URL, token: string) {
+  constructor(address: string | URL, token: string, signal?: AbortSignal) {
     const url = URL.parse(String(address));
     if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password) {
       throw new RangeError("Give the gateway's address as http://HOST:PORT or https://HOST/PATH.");
@@ -31,6 +32,7 @@ export class GatewayApi {
     if (!/^[\x20-\x7e]+$/.test(token ?? '')) throw new RangeError('A token is one line of ASCII text.');
     this.url = new URL(url.origin + url.pathname.replace(/\/?$/, '/'));
     this.token = token;
+    this.#signal = signal ?? null;
   }
 
   /** With JSON both ways. */
@@ -55,6 +57,7 @@ export class GatewayApi {
         redirect: 'manual',
         body: JSON.stringify(body),
         duplex: 'half',
+        signal: this.#signal,
         ...init,
         headers: {
           authorization: `Bearer ${this.token}`,
@@ -79,7 +82,7 @@ export class GatewayApi {
 }
 
 /** From the status and text of an answer that is no success. */
-export function refusal(status: number, text: string): FailureError {
+function refusal(status: number, text: string): FailureError {
   const failure = failureIn(parseJson(text), status);
   return new FailureError(failure.code === tokenRefused.code ? tokenRefused() : failure, status);
 }

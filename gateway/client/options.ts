@@ -15,6 +15,15 @@ export interface ConnectOptions {
   readonly signal?: AbortSignal;
 }
 
+export interface GatewayOptions extends Omit<ConnectOptions, 'fingerprint' | 'allowStandardSecurity'> {
+  /** Its address, such as `https://vrdp.example.org`. */
+  readonly gateway: string;
+  /** The gateway's own, or an API token. */
+  readonly token: string;
+  /** A name or an id. */
+  readonly machine: string;
+}
+
 export interface SettleOptions {
   /** How long the screen must rest. Default: 500. */
   readonly quietMs?: number;

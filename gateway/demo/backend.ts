@@ -136,9 +136,9 @@ export function demoBackend(vms: DemoVm[]): Backend {
     usb: { addRemoteFilter: async () => lacks() },
     display: {
       source: (id) => find(id).guest,
-      async screenshot(id, fit) {
+      async screenshot(id, { fit }) {
         const screen = find(id, isLive).guest.screenshot();
-        const size = fitWithin(screen, fit);
+        const size = fitWithin(screen, fit ?? screen);
         return encodePng(scaleDown(screen.bytes, screen, size), size);
       },
       hintMode: async (id, _, size) => find(id, isLive).guest.setScreenSize(size),

@@ -9,6 +9,7 @@ export interface AuditDetails {
   'message.refused': { message: string; needs: string };
   'console.opened': { monitor: number };
   'console.closed': { monitor: number; seconds: number };
+  'console.screenshot': { monitor: number };
   'console.refused': { monitor: number; reason: string };
   'invitation.made': {
     invitation: string;
@@ -71,6 +72,7 @@ export const AUDIT_LABELS: Record<AuditAction, string> = {
   'message.refused': 'Console message refused',
   'console.opened': 'Console opened',
   'console.closed': 'Console closed',
+  'console.screenshot': 'Screenshot taken',
   'console.refused': 'Console refused',
   'invitation.made': 'Invitation made',
   'invitation.used': 'Invitation used',

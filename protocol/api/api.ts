@@ -1,3 +1,4 @@
+import { scriptRoutes } from './scripts.ts';
 import { accountRoutes } from './accounts.ts';
 import { auditRoutes } from './audit.ts';
 import { cloneRoutes } from './clones.ts';
@@ -29,6 +30,7 @@ export const API = {
   ...machineRoutes,
   ...virtualBoxRoutes,
   ...snapshotRoutes,
+  ...scriptRoutes,
   ...displayRoutes,
   ...mediaRoutes,
   ...guestReportRoutes,

@@ -60,3 +60,55 @@ export const runsInUse = failure('wrong-state/in-use', {
   message: 'It is running, with {people} at its console, and nothing was changed.',
   nextStep: 'Shut it down first, or add --poweroff.',
 });
+
+export const socketRefused = failure('gateway-unreachable/no-websocket', {
+  message: "The console's WebSocket was answered with status {status}.",
+  nextStep: 'If there is a proxy in front of the gateway, let it pass WebSockets.',
+});
+
+export const gatewayLost = failure('gateway-unreachable/lost', {
+  message: 'The connection to the gateway has ended ({error}).',
+  nextStep: 'Check that it is running, and connect again.',
+});
+
+export const gatewayUnreadable = failure('protocol-error/gateway', {
+  message: 'The gateway sent something unreadable ({reason}).',
+  nextStep: 'Use its version of vrdp-web.',
+});
+
+/** Its parameter `code` is the console's own. */
+export const noConsole = failure('no-console', {
+  message: 'The console is not to be had ({code}). {reason}',
+  nextStep: '{advice}',
+});
+
+export const callerLeft = failure('caller-left', {
+  message: 'The request was abandoned.',
+  nextStep: 'Keep it open until its answer comes.',
+});
+
+export const badKeys = failure('bad-request/keys', {
+  status: 400,
+  message: '{reason}',
+  nextStep: 'Nothing was typed.',
+});
+
+export const outOfTurn = failure('not-in-control/held', {
+  message: '{name} is in control of this machine.',
+  nextStep: 'Wait until they leave, or use takeControl (--take-control).',
+});
+
+export const controlNotGiven = failure('not-in-control/kept', {
+  message: '{name} has kept control of this machine.',
+  nextStep: 'Ask again later.',
+});
+
+export const vmPaused = failure('input-refused/paused', {
+  message: 'The VM is paused, and may have lost some or all of the input.',
+  nextStep: 'Resume it, and look at its screen.',
+});
+
+export const inputCutShort = failure('input-refused/cut-short', {
+  message: 'Typing stopped after {done} of {total} keys: someone took control, or the connection stalled.',
+  nextStep: 'Look at the screen before you go on.',
+});

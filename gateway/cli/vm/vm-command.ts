@@ -1,3 +1,4 @@
+import { addScreenCommands } from './screen.ts';
 import { Command } from 'commander';
 import { EXIT, HELP } from './action.ts';
 import { addListCommand } from './list.ts';
@@ -16,6 +17,7 @@ export async function runVmCommand(args: readonly string[]): Promise<void> {
   addPowerCommands(vm);
   addSnapshotCommands(vm);
   addUnlockCommand(vm);
+  addScreenCommands(vm);
   // As after `| head`: the work goes on, and the status still tells its outcome.
   for (const output of [process.stdout, process.stderr]) output.on('error', () => {});
   await vm.parseAsync(args, { from: 'user' });

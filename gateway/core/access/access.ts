@@ -1,3 +1,4 @@
+import type { WebSocket } from 'ws';
 import type { IncomingMessage } from 'node:http';
 import type { FastifyRequest } from 'fastify';
 import type { AccessRule } from '../../../protocol/api/route.ts';
@@ -54,11 +55,13 @@ export class Access {
   readonly rules = new Map<string, AccessRule>();
   readonly #parts: Parts;
   readonly #limit: RequestLimit;
+  readonly #sockets: SocketGuard;
 
   constructor(parts: Parts) {
     const { http, changes, settings } = parts;
     this.#parts = parts;
     this.#limit = new RequestLimit(settings.requestsPerSecond);
+    this.#sockets = new SocketGuard(changes);
 
     http.decorateRequest('principal');
     http.decorateRequest('machine');
@@ -81,11 +84,15 @@ export class Access {
       if (request.principal.ended) throw notSignedIn.error();
       this.#authorize(request);
     });
-    const guard = new SocketGuard(changes);
     http.websocketServer.on('connection', (socket, raw) => {
       const request = upgrades.get(raw);
-      if (request?.principal) guard.watch(socket, request.principal, request.machine);
+      if (request?.principal) this.guard(socket, request);
     });
+  }
+
+  /** Ends a socket when the rights of the request that opened it do. */
+  guard(socket: WebSocket, { principal, machine }: FastifyRequest): void {
+    this.#sockets.watch(socket, principal, machine);
   }
 
   /** Who is asking, within the operator's policy. Only a public route needs to call this. */

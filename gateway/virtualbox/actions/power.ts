@@ -15,6 +15,8 @@ import { requireReachable } from '../capability.ts';
 import { hasCode } from '../error.ts';
 import { START_TASK, type Vm, type VmTask } from '../vm.ts';
 
+export const SHUTDOWN_TASK = 'power.shutdown';
+
 const POWER_OFF_RETRY_MS = 500;
 const SHUTDOWN_LOOK_MS = 500;
 /** Those that may start a stopped VM. A cure resumes the one that it has saved. */
@@ -45,7 +47,7 @@ export const powerTask = (vm: Vm, action: PowerAction, mayCure: boolean): VmTask
 
 /** Presses the power button, and lasts until the VM is off. Cancelling ends only the wait. */
 export const shutdownTask = (vm: Vm, seconds: number): VmTask => ({
-  kind: 'power.shutdown',
+  kind: SHUTDOWN_TASK,
   label: 'Shutting down',
   parameters: { timeoutSeconds: seconds },
   cancellable: true,

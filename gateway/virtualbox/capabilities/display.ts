@@ -5,8 +5,8 @@ import type { ScreenSource } from '../../sources/screen-source.ts';
 export interface Display {
   /** For a host whose screens are in the gateway's own process, so that nothing is dialled. */
   source?(id: string): ScreenSource;
-  /** A PNG of the first monitor, scaled down to fit. */
-  screenshot(id: string, fit: Size): Promise<Uint8Array>;
+  /** A PNG of a monitor, counted from 1. It is scaled down to `fit`, if that is given. */
+  screenshot(id: string, options: { monitor: number; fit?: Size }): Promise<Uint8Array>;
   /** Monitors are counted from 1. */
   hintMode(id: string, monitor: number, size: Size): Promise<void>;
   configure(id: string, change: VrdeChange): Promise<void>;

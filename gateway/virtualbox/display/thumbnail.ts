@@ -25,7 +25,7 @@ export class Thumbnail {
     const png = vm.host.screenshots.run(async () => {
       // A screenshot that waited behind a task would hold up the other VMs' too.
       vm.requireIdle();
-      return vm.host.backend.display.screenshot(vm.uuid, SIZE);
+      return vm.host.backend.display.screenshot(vm.uuid, { monitor: 1, fit: SIZE });
     });
     const latest = { png, state, expires: Number.POSITIVE_INFINITY };
     this.#latest = latest;

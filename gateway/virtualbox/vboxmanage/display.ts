@@ -17,10 +17,11 @@ import { flags, type VBoxManage } from './program.ts';
 const SHRINK_WORKER = new URL(`./shrink-worker${extname(import.meta.url)}`, import.meta.url);
 
 export const display = (vboxmanage: VBoxManage): Display => ({
-  screenshot(id, fit) {
+  screenshot(id, { monitor, fit }) {
     return withPrivateFile(vboxmanage.computer, async (file) => {
-      await vboxmanage.onVm('controlvm', id, ['screenshotpng', file]);
-      return shrinkPng(await vboxmanage.computer.readFile(file), fit);
+      await vboxmanage.onVm('controlvm', id, ['screenshotpng', file, String(monitor - 1)]);
+      const png = await vboxmanage.computer.readFile(file);
+      return fit ? shrinkPng(png, fit) : png;
     });
   },
 

@@ -9,16 +9,19 @@ import type { Ref } from './logon.ts';
 import { otherwise, withConsole } from './operations.ts';
 import type { WebService } from './service.ts';
 
+/** For a monitor that has no mode. */
+const BLANK_SCREEN = { width: 640, height: 480 };
+
 export const display = (service: WebService): Display => ({
-  screenshot(id, fit) {
+  screenshot(id, { monitor, fit }) {
     return service.withConsole(id, async (console) => {
       const display = await console.open('IDisplay', 'getDisplay');
-      const mode = await display.call('getScreenResolution', { screenId: 0 });
-      const side = (name: keyof Size) => Number(mode.text(name)) || fit[name];
-      const size = fitWithin({ width: side('width'), height: side('height') }, fit);
+      const mode = await display.call('getScreenResolution', { screenId: monitor - 1 });
+      const side = (name: keyof Size) => Number(mode.text(name)) || (fit ?? BLANK_SCREEN)[name];
+      const size = { width: side('width'), height: side('height') };
       const reply = await display.call('takeScreenShotToArray', {
-        screenId: 0,
-        ...size,
+        screenId: monitor - 1,
+        ...(fit ? fitWithin(size, fit) : size),
         bitmapFormat: 'PNG',
       });
       return Buffer.from(reply.text(), 'base64');

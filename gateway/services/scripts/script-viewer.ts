@@ -1,0 +1,126 @@
+import { inflateRawSync } from 'node:zlib';
+import { inputCutShort, vmPaused } from '../../../protocol/failures/scripts.ts';
+import {
+  MAX_CHORDS,
+  MAX_WHEEL_NOTCHES,
+  playedMessage,
+  playMessage,
+  pointerMessage,
+  unicodeOfferMessage,
+  wheelMessage,
+} from '../../../protocol/input/messages.ts';
+import type { Stroke } from '../../../protocol/keyboard/scancodes.ts';
+import { type Inflate, PictureDecoder } from '../../../protocol/picture/decoder.ts';
+import { frameMessage, shownMessage, watchMessage } from '../../../protocol/picture/messages.ts';
+import type { Payload } from '../../../protocol/relay/message.ts';
+import { openedMessage, openMessage } from '../../../protocol/relay/session-messages.ts';
+import type { Point } from '../../../protocol/screen/geometry.ts';
+import type { PlayOptions } from '../../channels/input/chord-player.ts';
+import type { ScriptSocket } from './script-socket.ts';
+import { ScriptTurn } from './script-turn.ts';
+import type { WatchedScreen } from './watched-screen.ts';
+
+type Played = Payload<typeof playedMessage>;
+
+export type Opening = Partial<Omit<Payload<typeof openMessage>, 'consent'>>;
+
+const inflate: Inflate = (deflated, maxOutputLength, dictionary) =>
+  inflateRawSync(deflated, { maxOutputLength, ...(dictionary.length > 0 && { dictionary }) });
+
+/** A viewer without a page. Make one call at a time: each resolves only once the gateway has taken its input. */
+export class ScriptViewer {
+  /** Whether the server takes characters that have no keys. */
+  unicodeInput = false;
+  readonly #socket: ScriptSocket;
+  readonly #turn: ScriptTurn;
+  #played: Played | undefined;
+
+  private constructor(socket: ScriptSocket) {
+    this.#socket = socket;
+    this.#turn = new ScriptTurn(socket);
+    socket.on(playedMessage, (played) => {
+      this.#played = played;
+    });
+    socket.on(unicodeOfferMessage, () => {
+      this.unicodeInput = true;
+    });
+  }
+
+  static async join(socket: ScriptSocket, opening: Opening): Promise<ScriptViewer> {
+    const { monitor = 1, credentials } = opening;
+    const viewer = new ScriptViewer(socket);
+    let opened = false;
+    socket.on(openedMessage, ({ permissions }) => {
+      viewer.#turn.permitted = permissions.includes('control');
+      opened = true;
+    });
+    await socket.until(() => socket.open);
+    socket.send(openMessage, { monitor, credentials, consent: undefined });
+    await socket.until(() => opened);
+    await socket.catchUp();
+    return viewer;
+  }
+
+  /** Keeps `screen` up to date, and resolves with the first frame. */
+  watch(screen: WatchedScreen): Promise<void> {
+    const socket = this.#socket;
+    const decoder = new PictureDecoder(inflate);
+    socket.on(frameMessage, (frame) => {
+      decoder.apply(frame, []);
+      if (frame.fresh) screen.resized(decoder.picture);
+      screen.damaged();
+      socket.send(shownMessage, { busyMs: 0 });
+    });
+    socket.send(watchMessage, { watching: true, quality: 'exact' });
+    return socket.until(() => screen.framebuffer === decoder.picture);
+  }
+
+  takeControl(): Promise<void> {
+    return this.#turn.claim();
+  }
+
+  async play(
+    strokes: readonly Stroke[],
+    { text, slow = false }: PlayOptions,
+    progress?: (percent: number) => void,
+  ): Promise<void> {
+    await this.#turn.require();
+    for (let done = 0; done < strokes.length; ) {
+      progress?.((100 * done) / strokes.length);
+      const chords = strokes.slice(done, done + MAX_CHORDS);
+      const { count, paused } = await this.#playBatch({ chords, text, slow, confirm: done === 0 });
+      if (paused) throw vmPaused.error();
+      done += count;
+      if (count < chords.length) throw inputCutShort.error({ done, total: strokes.length });
+    }
+    await this.#confirm(true);
+  }
+
+  async pointer(position: Point, buttons: number): Promise<void> {
+    await this.#turn.require();
+    this.#socket.send(pointerMessage, { position, buttons });
+    await this.#confirm(false);
+  }
+
+  async wheel(notches: number): Promise<void> {
+    await this.#turn.require();
+    for (let left = Math.abs(notches); left > 0; left -= MAX_WHEEL_NOTCHES) {
+      this.#socket.send(wheelMessage, { notches: Math.sign(notches) * Math.min(left, MAX_WHEEL_NOTCHES) });
+    }
+    await this.#confirm(false);
+  }
+
+  /** An empty batch is answered after all earlier input has gone to the guest. `afresh` asks VirtualBox. */
+  async #confirm(afresh: boolean): Promise<void> {
+    const { paused } = await this.#playBatch({ chords: [], text: false, slow: false, confirm: afresh });
+    if (paused) throw vmPaused.error();
+  }
+
+  /** A batch that meets a hand-over is never answered. */
+  async #playBatch(batch: Payload<typeof playMessage>): Promise<Played> {
+    this.#played = undefined;
+    this.#socket.send(playMessage, batch);
+    await this.#socket.until(() => this.#played || !this.#turn.yours);
+    return this.#played ?? { count: 0, paused: false };
+  }
+}
