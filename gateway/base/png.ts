@@ -11,6 +11,11 @@ export const encodePng = (data: Buffer, size: Size): Buffer =>
 
 /** For a whole screen: it tries one filter only, and deflates on another thread, so that consoles go on. */
 export function encodePngAside(data: Buffer, size: Size): Promise<Buffer> {
-  const png = new PNG({ colorType: COLOR_TYPE_RGB, filterType: FILTER_UP, deflateLevel: 6, deflateStrategy: 0 });
+  const png = new PNG({
+    colorType: COLOR_TYPE_RGB,
+    filterType: FILTER_UP,
+    deflateLevel: 6,
+    deflateStrategy: 0,
+  });
   return buffer(Object.assign(png, size, { data }).pack().pipe(new PassThrough()));
 }

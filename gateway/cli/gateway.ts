@@ -1,4 +1,3 @@
-import { addScriptRoutes } from '../services/scripts/routes.ts';
 import type { AddressInfo } from 'node:net';
 import type { Logger } from 'pino';
 import { Lifetime } from '../../protocol/events/lifetime.ts';
@@ -38,6 +37,7 @@ import { addMetricsRoute, authenticateScraper } from '../services/metrics/metric
 import { Library } from '../services/recording/library.ts';
 import { RecordingRequests } from '../services/recording/requests.ts';
 import { addRecordingRoutes } from '../services/recording/routes.ts';
+import { addScriptRoutes } from '../services/scripts/routes.ts';
 import { addSerialRoutes } from '../services/serial/routes.ts';
 import { SerialConsoles } from '../services/serial/serial-consoles.ts';
 import { Invitations } from '../services/sharing/invitations.ts';

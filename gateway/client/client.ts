@@ -144,7 +144,9 @@ export class Client {
 
     const lost = (failure: Failure) => this.#lose(failure);
     const request = { monitor, credentials, lifetime: this.#lifetime, screen: this.#screen, lost };
-    this.#link = await (typeof target === 'string' ? linkDirectly(target, options, request) : this.#join(target, request));
+    this.#link = await (typeof target === 'string'
+      ? linkDirectly(target, options, request)
+      : this.#join(target, request));
     this.#layout = new Layout(layout, this.#link.unicodeInput);
     await this.#inTurn(() => this.#screen.rest());
   }
@@ -180,4 +182,5 @@ export class Client {
   }
 }
 
-const forScript = (error: unknown): unknown => (error instanceof FailureError ? new ConnectionError(error.failure) : error);
+const forScript = (error: unknown): unknown =>
+  error instanceof FailureError ? new ConnectionError(error.failure) : error;

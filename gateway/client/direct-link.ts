@@ -10,7 +10,11 @@ import type { ConnectOptions } from './options.ts';
 import { adviseScript, trustIn } from './trust.ts';
 
 /** Speaks VRDP to the machine itself, as its one client. */
-export async function linkDirectly(text: string, options: ConnectOptions, request: LinkRequest): Promise<Link> {
+export async function linkDirectly(
+  text: string,
+  options: ConnectOptions,
+  request: LinkRequest,
+): Promise<Link> {
   const { monitor, credentials, lifetime, screen, lost } = request;
   const address = parseAddress(text);
   if (!address) throw new RangeError('Give the address as host, host:port or [IPv6]:port.');

@@ -11,11 +11,15 @@ const HANDSHAKE_TIMEOUT_MS = 15_000;
 const MAX_MESSAGE_BYTES = 256 * 1024 * 1024;
 
 export function consoleSocket({ url, token }: GatewayApi, id: string, lifetime: Lifetime): ScriptSocket {
-  const socket = new WebSocket(new URL(`api/machines/${encodeURIComponent(id)}/console`, url), RELAY_PROTOCOL, {
-    headers: { authorization: `Bearer ${token}` },
-    handshakeTimeout: HANDSHAKE_TIMEOUT_MS,
-    maxPayload: MAX_MESSAGE_BYTES,
-  });
+  const socket = new WebSocket(
+    new URL(`api/machines/${encodeURIComponent(id)}/console`, url),
+    RELAY_PROTOCOL,
+    {
+      headers: { authorization: `Bearer ${token}` },
+      handshakeTimeout: HANDSHAKE_TIMEOUT_MS,
+      maxPayload: MAX_MESSAGE_BYTES,
+    },
+  );
   return new ScriptSocket(socket, lifetime);
 }
 

@@ -1,4 +1,3 @@
-import { scriptRoutes } from './scripts.ts';
 import { accountRoutes } from './accounts.ts';
 import { auditRoutes } from './audit.ts';
 import { cloneRoutes } from './clones.ts';
@@ -11,6 +10,7 @@ import { mediaRoutes } from './media.ts';
 import { networkRoutes } from './networks.ts';
 import { passwordRoutes } from './passwords.ts';
 import { recordingRoutes } from './recording.ts';
+import { scriptRoutes } from './scripts.ts';
 import { serialRoutes } from './serial.ts';
 import { sessionRoutes } from './session.ts';
 import { sharingRoutes } from './sharing.ts';

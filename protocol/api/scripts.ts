@@ -11,10 +11,18 @@ import { download, machineParams, noContent, type Routes, type Shape } from './r
 const keyboardRequest = z
   .strictObject({
     text: z.string().optional().describe('A line end is Enter'),
-    keys: z.array(z.string()).min(1).max(MAX_CHORD_KEYS).optional().describe('In place of `text`: pressed together, and named as in `KeyboardEvent.code`'),
+    keys: z
+      .array(z.string())
+      .min(1)
+      .max(MAX_CHORD_KEYS)
+      .optional()
+      .describe('In place of `text`: pressed together, and named as in `KeyboardEvent.code`'),
     layout: z.enum(LAYOUT_IDS).optional().describe("The guest's keyboard layout; `us` by default"),
     slow: z.boolean().optional().describe('For a guest that loses characters'),
-    takeControl: z.boolean().optional().describe('From whoever has it: at once for an administrator, or else by asking'),
+    takeControl: z
+      .boolean()
+      .optional()
+      .describe('From whoever has it: at once for an administrator, or else by asking'),
   })
   .refine(({ text, keys }) => (text === undefined) !== (keys === undefined), 'must have either text or keys');
 
@@ -37,6 +45,13 @@ export const scriptRoutes = {
     params: machineParams,
     body: keyboardRequest,
     response: noContent,
-    failures: [...asViewer, failures.badKeys, failures.outOfTurn, failures.controlNotGiven, failures.vmPaused, failures.inputCutShort],
+    failures: [
+      ...asViewer,
+      failures.badKeys,
+      failures.outOfTurn,
+      failures.controlNotGiven,
+      failures.vmPaused,
+      failures.inputCutShort,
+    ],
   },
 } satisfies Routes;

@@ -61,17 +61,17 @@ export const runsInUse = failure('wrong-state/in-use', {
   nextStep: 'Shut it down first, or add --poweroff.',
 });
 
-export const socketRefused = failure('gateway-unreachable/no-websocket', {
+export const socketRefused = failure('gateway-unreachable/websocket-refused', {
   message: "The console's WebSocket was answered with status {status}.",
   nextStep: 'If there is a proxy in front of the gateway, let it pass WebSockets.',
 });
 
-export const gatewayLost = failure('gateway-unreachable/lost', {
+export const gatewayLost = failure('gateway-unreachable/closed', {
   message: 'The connection to the gateway has ended ({error}).',
   nextStep: 'Check that it is running, and connect again.',
 });
 
-export const gatewayUnreadable = failure('protocol-error/gateway', {
+export const gatewayUnreadable = failure('protocol-error/script', {
   message: 'The gateway sent something unreadable ({reason}).',
   nextStep: 'Use its version of vrdp-web.',
 });
@@ -103,7 +103,7 @@ export const controlNotGiven = failure('not-in-control/kept', {
   nextStep: 'Ask again later.',
 });
 
-export const vmPaused = failure('input-refused/paused', {
+export const vmPaused = failure('input-refused/vm-paused', {
   message: 'The VM is paused, and may have lost some or all of the input.',
   nextStep: 'Resume it, and look at its screen.',
 });

@@ -1,17 +1,20 @@
-import { notTheGateway } from '../../../protocol/failures/page.ts';
 import { writeFile } from 'node:fs/promises';
 import { text as readAll } from 'node:stream/consumers';
 import { type Command, Option } from 'commander';
 import type { KeyboardRequest } from '../../../protocol/api/scripts.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
+import { notTheGateway } from '../../../protocol/failures/page.ts';
 import { badUsage } from '../../../protocol/failures/scripts.ts';
 import { MAX_CHORD_KEYS } from '../../../protocol/input/messages.ts';
 import { LAYOUT_IDS } from '../../../protocol/keyboard/layout-ids.ts';
 import { MAX_MONITORS } from '../../../protocol/relay/session-messages.ts';
-import { onGateway, type Output, wholeNumber } from './action.ts';
+import { type Output, onGateway, wholeNumber } from './action.ts';
 import type { Remote } from './remote.ts';
 
-const TAKE_CONTROL = ['--take-control', 'from whoever has it: at once as an administrator, or else by asking'] as const;
+const TAKE_CONTROL = [
+  '--take-control',
+  'from whoever has it: at once as an administrator, or else by asking',
+] as const;
 
 export function addScreenCommands(vm: Command): void {
   const screenshot = vm
@@ -22,13 +25,16 @@ export function addScreenCommands(vm: Command): void {
     .option('--monitor <number>', 'counted from 1', wholeNumber(1, MAX_MONITORS));
   onGateway(screenshot, async (remote, name: string, file: string, { monitor }: { monitor?: number }) => {
     if (file === '-' && (screenshot.opts().json || process.stdout.isTTY)) {
-      throw badUsage.error({ reason: 'A picture goes to standard output only in a pipe, and without --json.' });
+      throw badUsage.error({
+        reason: 'A picture goes to standard output only in a pipe, and without --json.',
+      });
     }
     const { api } = remote;
     const { id } = await remote.machine(name);
     const answer = await api.fetch('GET /api/machines/:id/screenshot', { id, query: { monitor } });
     const png = Buffer.from(await answer.arrayBuffer().catch(api.unreachable));
-    if (answer.headers.get('content-type') !== 'image/png') throw notTheGateway.error({ status: answer.status });
+    if (answer.headers.get('content-type') !== 'image/png')
+      throw notTheGateway.error({ status: answer.status });
     if (file === '-') process.stdout.write(png);
     else await writeFile(file, png);
     return { json: { id, file, bytes: png.length } };
@@ -41,11 +47,14 @@ export function addScreenCommands(vm: Command): void {
       .argument('<vm>')
       .argument('[text]', 'without it, standard input, which keeps a password off the command line')
       .option('--enter', 'press Enter afterwards')
-      .addOption(new Option('--layout <id>', "the guest's keyboard layout, us by default").choices(LAYOUT_IDS))
+      .addOption(
+        new Option('--layout <id>', "the guest's keyboard layout, us by default").choices(LAYOUT_IDS),
+      )
       .option('--slow', 'for a guest that loses characters')
       .option(...TAKE_CONTROL),
     async (remote, name: string, given: string | undefined, options: KeyboardRequest & { enter?: true }) => {
-      if (given === undefined && process.stdin.isTTY) throw badUsage.error({ reason: 'Give the text, or pipe it in.' });
+      if (given === undefined && process.stdin.isTTY)
+        throw badUsage.error({ reason: 'Give the text, or pipe it in.' });
       const text = given ?? (await readAll(process.stdin));
       return send(remote, name, { ...options, text: options.enter ? `${text}\n` : text });
     },
@@ -59,7 +68,8 @@ export function addScreenCommands(vm: Command): void {
       .argument('<key...>', 'such as ControlLeft AltLeft Delete')
       .option(...TAKE_CONTROL),
     async (remote, name: string, keys: string[], options: KeyboardRequest) => {
-      if (keys.length > MAX_CHORD_KEYS) throw badUsage.error({ reason: `At most ${MAX_CHORD_KEYS} keys go together.` });
+      if (keys.length > MAX_CHORD_KEYS)
+        throw badUsage.error({ reason: `At most ${MAX_CHORD_KEYS} keys go together.` });
       return send(remote, name, { ...options, keys });
     },
   );

@@ -1,8 +1,8 @@
-import { addScreenCommands } from './screen.ts';
 import { Command } from 'commander';
 import { EXIT, HELP } from './action.ts';
 import { addListCommand } from './list.ts';
 import { addPowerCommands } from './power.ts';
+import { addScreenCommands } from './screen.ts';
 import { addSnapshotCommands } from './snapshots.ts';
 import { addUnlockCommand } from './unlock.ts';
 

@@ -1,6 +1,6 @@
-import type { WebSocket } from 'ws';
 import type { IncomingMessage } from 'node:http';
 import type { FastifyRequest } from 'fastify';
+import type { WebSocket } from 'ws';
 import type { AccessRule } from '../../../protocol/api/route.ts';
 import {
   noOwnAccount,

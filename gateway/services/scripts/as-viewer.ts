@@ -9,7 +9,6 @@ import { ScriptSocket } from './script-socket.ts';
 import { type Opening, ScriptViewer } from './script-viewer.ts';
 
 export { sendKeys } from './keys.ts';
-export { WatchedScreen } from './watched-screen.ts';
 
 export interface ViewerParts {
   readonly consoles: Consoles;
@@ -21,7 +20,7 @@ export async function asViewer<T>(
   { consoles, access }: ViewerParts,
   { request, raw }: FastifyReply,
   opening: Opening,
-  use: (viewer: ScriptViewer, lifetime: Lifetime) => Promise<T>,
+  use: (viewer: ScriptViewer) => Promise<T>,
 ): Promise<T> {
   const lifetime = new Lifetime();
   const near = ownSocket((far) => {
@@ -32,9 +31,7 @@ export async function asViewer<T>(
   if (raw.closed) lifetime.end();
   raw.once('close', () => lifetime.end());
   try {
-    const result = await use(await ScriptViewer.join(socket, opening), lifetime);
-    await socket.catchUp();
-    return result;
+    return await use(await ScriptViewer.join(socket, opening));
   } catch (error) {
     const { loss } = socket;
     if (loss) throw noConsole.error({ code: loss.code, reason: loss.message, advice: loss.nextStep });

@@ -23,13 +23,8 @@ export function addScriptRoutes(http: HttpServer, parts: ViewerParts & SightPart
       await requireSight(principal, machine, parts);
       png = await askVirtualBox(machine, monitor);
     } else {
-      const { asViewer, WatchedScreen } = await loadViewer();
-      png = await asViewer(parts, reply, { monitor }, async (viewer, lifetime) => {
-        const screen = new WatchedScreen(lifetime);
-        await viewer.watch(screen);
-        await screen.rest();
-        return screen.png();
-      });
+      const { asViewer } = await loadViewer();
+      png = await asViewer(parts, reply, { monitor }, (viewer) => viewer.screenshot());
     }
     parts.audit.record('console.screenshot', request, { monitor });
     return reply.type('image/png').send(png);

@@ -23,7 +23,9 @@ export class ScriptSocket {
       if (socket.readyState === socket.CONNECTING) socket.terminate();
       this.#wake();
     });
-    socket.on('unexpected-response', (_, { statusCode = 0 }) => this.#lose(failures.socketRefused({ status: statusCode })));
+    socket.on('unexpected-response', (_, { statusCode = 0 }) =>
+      this.#lose(failures.socketRefused({ status: statusCode })),
+    );
     socket.on('error', ({ message }) => this.#lose(failures.gatewayLost({ error: message })));
     socket.on('close', (code) => this.#lose(failures.gatewayLost({ error: `closed with code ${code}` })));
     socket.on('open', () => {

@@ -18,7 +18,7 @@ import type { Point } from '../../../protocol/screen/geometry.ts';
 import type { PlayOptions } from '../../channels/input/chord-player.ts';
 import type { ScriptSocket } from './script-socket.ts';
 import { ScriptTurn } from './script-turn.ts';
-import type { WatchedScreen } from './watched-screen.ts';
+import { WatchedScreen } from './watched-screen.ts';
 
 type Played = Payload<typeof playedMessage>;
 
@@ -75,6 +75,16 @@ export class ScriptViewer {
     return socket.until(() => screen.framebuffer === decoder.picture);
   }
 
+  /** For a viewer that wants one picture, and does not `watch`. */
+  async screenshot(): Promise<Buffer> {
+    const screen = new WatchedScreen(this.#socket.lifetime);
+    await this.watch(screen);
+    await screen.rest();
+    // A picture of a console that has just ended may be half drawn.
+    await this.#socket.catchUp();
+    return screen.png();
+  }
+
   takeControl(): Promise<void> {
     return this.#turn.claim();
   }
@@ -93,7 +103,10 @@ export class ScriptViewer {
       done += count;
       if (count < chords.length) throw inputCutShort.error({ done, total: strokes.length });
     }
-    await this.#confirm(true);
+    await this.#confirm(true).catch((error) => {
+      // The last key may well have ended the VM.
+      if (!this.#socket.loss) throw error;
+    });
   }
 
   async pointer(position: Point, buttons: number): Promise<void> {

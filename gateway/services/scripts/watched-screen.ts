@@ -1,7 +1,7 @@
-import { encodePngAside } from '../../base/png.ts';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { Framebuffer } from '../../../protocol/screen/framebuffer.ts';
+import { encodePngAside } from '../../base/png.ts';
 
 const POLL_MS = 20;
 /** VirtualBox clears the screen first, and no server says when a picture is whole. */
@@ -32,7 +32,7 @@ export class WatchedScreen {
   };
 
   /** A screen that has just taken a new size is not at rest until it has been drawn on. */
-  async rest({ quietMs, timeoutMs }= FIRST_PICTURE): Promise<boolean> {
+  async rest({ quietMs, timeoutMs } = FIRST_PICTURE): Promise<boolean> {
     const deadline = performance.now() + timeoutMs;
     for (this.#quietPolls = 0; !this.#drawn || this.#quietPolls * POLL_MS < quietMs; this.#quietPolls++) {
       if (this.#lifetime.ended || performance.now() >= deadline) return false;

@@ -1,11 +1,11 @@
-import type { Vm } from '../vm.ts';
-import type { Principal } from '../../core/access/principal.ts';
 import { noThumbnail, screenLocked } from '../../../protocol/failures/display.ts';
 import type { Settings } from '../../config/settings.ts';
+import type { Principal } from '../../core/access/principal.ts';
 import { route } from '../../core/http/route.ts';
 import type { HttpServer } from '../../core/http/server.ts';
 import type { MachinePasswords } from '../../store/machine-passwords.ts';
 import { asksForPassword } from '../display/diagnosis.ts';
+import type { Vm } from '../vm.ts';
 import { asVm, runTask } from './task.ts';
 
 export interface SightParts {
@@ -14,7 +14,11 @@ export interface SightParts {
 }
 
 /** VirtualBox shows a screen without asking what its remote display would. Only an administrator may go past that. */
-export async function requireSight(principal: Principal, vm: Vm, { passwords, settings }: SightParts): Promise<void> {
+export async function requireSight(
+  principal: Principal,
+  vm: Vm,
+  { passwords, settings }: SightParts,
+): Promise<void> {
   const { vrde } = vm.info;
   if (!vrde || principal.can('administer', vm)) return;
   if (vrde.disabled?.includes('Display')) throw noThumbnail.error();
