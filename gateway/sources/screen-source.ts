@@ -22,6 +22,8 @@ export interface ScreenRequest extends Channels {
   readonly credentialsStored?: boolean;
   /** The `consent` of an earlier failure, which someone entitled to has accepted. */
   readonly consent?: string | undefined;
+  /** It is only to watch, which is no reason to take another client's place. */
+  readonly watchOnly?: boolean;
   /** Ending it closes the connection, or abandons the attempt. */
   readonly lifetime: Lifetime;
   readonly log: Logger;

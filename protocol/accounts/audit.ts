@@ -7,8 +7,8 @@ export interface AuditDetails {
   'sign-out': Nothing;
   'request.refused': { request: string; needs: string };
   'message.refused': { message: string; needs: string };
-  'console.opened': { monitor: number };
-  'console.closed': { monitor: number; seconds: number };
+  'console.opened': { monitor: number; watchOnly?: boolean };
+  'console.closed': { monitor: number; watchOnly?: boolean; seconds: number };
   'console.screenshot': { monitor: number };
   'console.refused': { monitor: number; reason: string };
   'invitation.made': {

@@ -1,4 +1,4 @@
-import { bytes, flag, list, oneOf, u16, u32 } from '../relay/fields.ts';
+import { added, bytes, flag, list, oneOf, optional, record, u16, u32 } from '../relay/fields.ts';
 import { message, type Payload } from '../relay/message.ts';
 import { MAX_SCREEN_SIDE } from '../screen/framebuffer.ts';
 
@@ -10,7 +10,12 @@ export const QUALITIES = ['auto', 'exact'] as const;
 export type Quality = (typeof QUALITIES)[number];
 
 /** Viewer to gateway: frames flow only while it watches, and begin with a fresh one. */
-export const watchMessage = message(0x10, 'watch', { watching: flag, quality: oneOf(QUALITIES) });
+export const watchMessage = message(0x10, 'watch', {
+  watching: flag,
+  quality: oneOf(QUALITIES),
+  /** Asks for a few frames a second, shrunk to no more than it takes to fill this many pixels. */
+  tile: added(optional(record({ width: u16, height: u16 })), undefined),
+});
 
 /** Gateway to viewer, in answer: the likely size of that frame, to find memory for it meanwhile. */
 export const expectMessage = message(0x13, 'expect', { width: u16, height: u16 });

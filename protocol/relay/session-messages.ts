@@ -33,6 +33,8 @@ export const openMessage = message(0x00, 'open', {
   monitor: u8,
   credentials: optional(credentials),
   consent: optional(text(256)),
+  /** Gives up every permission but `view`, and any claim to control. */
+  watchOnly: added(flag, false),
 });
 
 /** Those that the first release knew, and that go by index. */

@@ -1,4 +1,4 @@
-import { flag, list, optional, record, text, u16, u32, type ValueOf } from '../relay/fields.ts';
+import { added, flag, list, optional, record, text, u16, u32, type ValueOf } from '../relay/fields.ts';
 import { message } from '../relay/message.ts';
 
 export const MAX_PEOPLE = 100;
@@ -38,6 +38,8 @@ export const presenceMessage = message(0x81, 'presence', {
   mayTake: flag,
   /** Visitors whom this viewer may let in, by the ids of the HTTP API. */
   waiting: list(record({ id: text(64), name }), MAX_PEOPLE),
+  /** Those of `people` who have nothing but a tile of this machine. */
+  onlookers: added(list(u32, MAX_PEOPLE), []),
 });
 
 /** Where the person in control has the pointer, on this monitor. */

@@ -26,7 +26,7 @@ export class FrameSink {
 }
 
 /** Makes a viewer from `openViewer` watch the picture. It acknowledges frames unless it is `stalled`. */
-export function watchPicture(viewer, quality = 'auto') {
+export function watchPicture(viewer, quality = 'auto', tile = undefined) {
   const sink = new FrameSink();
   let stalled = false;
   let owed = 0;
@@ -38,7 +38,7 @@ export function watchPicture(viewer, quality = 'auto') {
     owed++;
     acknowledge();
   });
-  viewer.send(watchMessage, { watching: true, quality });
+  viewer.send(watchMessage, { watching: true, quality, tile });
   return Object.assign(sink, {
     stall(on) {
       stalled = on;

@@ -69,3 +69,21 @@ export function desktopPicture(size, seed = 0) {
   picture.fill({ x: 0, y: height - (height >> 4), width, height: height >> 4 }, rgb(32, 32, 36));
   return picture;
 }
+
+/** Each pixel is the mean of a square of the picture's, or of what the edge leaves of one. */
+export function shrunkPicture(picture, factor) {
+  const small = new Framebuffer({
+    width: Math.ceil(picture.width / factor),
+    height: Math.ceil(picture.height / factor),
+  });
+  const sums = new Uint32Array(small.bytes.length);
+  const counts = new Uint32Array(small.pixels.length);
+  for (let at = 0; at < picture.pixels.length; at++) {
+    const [x, y] = [at % picture.width, Math.floor(at / picture.width)];
+    const to = Math.floor(y / factor) * small.width + Math.floor(x / factor);
+    counts[to]++;
+    for (let channel = 0; channel < 4; channel++) sums[4 * to + channel] += picture.bytes[4 * at + channel];
+  }
+  small.bytes.set(sums.map((sum, at) => sum / counts[at >> 2]));
+  return small;
+}

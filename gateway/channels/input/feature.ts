@@ -27,6 +27,7 @@ export const inputFeature: ConsoleFeature = ({ machine, screen, monitor, lifetim
     join(viewer, connection) {
       devices ??= connectDevices(connection);
       new ViewerInput(viewer, devices, pause, screen);
+      if (viewer.watchOnly) return;
       relayPointer(screen, viewer);
       if (connection.unicodeInput) viewer.send(unicodeOfferMessage, {});
 

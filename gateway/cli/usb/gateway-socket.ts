@@ -64,7 +64,7 @@ export function connectToGateway(
     socket.on('close', () => fail(`The connection to the gateway was lost. ${NEW_LINK}`));
     socket.on('open', () => {
       watchSocket(socket, lifetime);
-      relay.send(openMessage, { monitor: 1, credentials: undefined, consent: undefined });
+      relay.send(openMessage, { monitor: 1, credentials: undefined, consent: undefined, watchOnly: false });
     });
     socket.on('message', (bytes: Buffer) => {
       try {

@@ -74,6 +74,8 @@ export interface Viewer {
   /** It has been silent for seconds, or what comes from it now was held up so long: take no input. */
   readonly stalled: boolean;
   readonly onStall: Subscribe<void>;
+  /** It has asked to do nothing but view, as a tile does. */
+  readonly watchOnly: boolean;
   /** Whether this viewer's person is the one in control of the machine now. */
   readonly inControl: boolean;
   readonly onControlChange: Subscribe<void>;

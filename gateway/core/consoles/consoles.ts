@@ -65,10 +65,11 @@ export class Consoles {
       log,
       this.#parts.audit,
     );
-    viewer.onOpening(openMessage, ({ monitor, ...logon }) => {
+    viewer.onOpening(openMessage, ({ monitor, watchOnly, ...logon }) => {
       if (monitor < 1 || monitor > MAX_MONITORS) {
         throw new ProtocolError('open message', `monitors are numbered from 1 to ${MAX_MONITORS}`);
       }
+      viewer.watchOnly = watchOnly;
       const chosen = splitAccount(logon.credentials, monitor).monitor;
       this.#admit(viewer, machine, chosen, logon).catch((error) => {
         const failure = toFailure(error, log);
@@ -87,14 +88,14 @@ export class Consoles {
     const stored = await this.#parts.passwords.find(machine.summary.id);
     const key = keyOf(machine, monitor);
     const existing = this.#open.get(key);
+    const attempt = { ...logon, stored, watchOnly: viewer.watchOnly };
     try {
-      await (existing ?? this.#connect(key, machine, monitor, { ...logon, stored })).admit(viewer, {
-        ...logon,
-        stored,
-      });
+      await (existing ?? this.#connect(key, machine, monitor, attempt)).admit(viewer, attempt);
     } catch (error) {
       // What failed was someone else's attempt, and this viewer has brought something of its own to try.
-      const untried = existing?.lifetime.ended && (logon.credentials ?? logon.consent) !== undefined;
+      const more =
+        (logon.credentials ?? logon.consent) !== undefined || (existing?.watchOnly && !viewer.watchOnly);
+      const untried = existing?.lifetime.ended && more;
       if (untried && !viewer.lifetime.ended) return this.#admit(viewer, machine, monitor, logon);
       throw error instanceof FailureError
         ? new FailureError(this.#explain(error.failure, machine, monitor))

@@ -16,7 +16,7 @@ export const MAX_VIEWERS = 100;
 /** Long enough for a page to reload, short enough not to keep another client out. */
 const LINGER_MS = 2000;
 
-export interface Logon extends Pick<ScreenRequest, 'credentials' | 'consent'> {
+export interface Logon extends Pick<ScreenRequest, 'credentials' | 'consent' | 'watchOnly'> {
   /** The gateway's own for this machine, used when the viewer brings none. */
   readonly stored?: Credentials | undefined;
 }
@@ -24,6 +24,8 @@ export interface Logon extends Pick<ScreenRequest, 'credentials' | 'consent'> {
 /** One connection to one monitor, shared by all who view it. */
 export class SharedConsole {
   readonly lifetime: Lifetime;
+  /** Whether it was opened for someone who only watches. */
+  readonly watchOnly: boolean;
   readonly #log: Logger;
   readonly #machineId: string;
   readonly #monitor: number;
@@ -44,6 +46,7 @@ export class SharedConsole {
     const { machine, monitor, options, lifetime, log } = place;
     const screen = new ScreenState();
     this.lifetime = lifetime;
+    this.watchOnly = logon.watchOnly ?? false;
     this.#log = log;
     this.#machineId = machine.summary.id;
     this.#monitor = monitor;
@@ -58,6 +61,7 @@ export class SharedConsole {
         lifetime,
         log,
         consent: logon.consent,
+        watchOnly: this.watchOnly,
         credentials: logon.credentials ?? logon.stored ?? options.credentials,
         credentialsStored: !logon.credentials && Boolean(logon.stored ?? options.credentials),
         staticChannels: this.#parts.flatMap((part) => part.staticChannels ?? []),
@@ -102,11 +106,11 @@ export class SharedConsole {
   }
 
   #audit(viewer: ViewerSocket): void {
-    const monitor = this.#monitor;
+    const what = { monitor: this.#monitor, ...(viewer.watchOnly && { watchOnly: true }) };
     const openedAt = Date.now();
-    viewer.audit('console.opened', { monitor });
+    viewer.audit('console.opened', what);
     viewer.lifetime.add(() =>
-      viewer.audit('console.closed', { monitor, seconds: Math.round((Date.now() - openedAt) / 1000) }),
+      viewer.audit('console.closed', { ...what, seconds: Math.round((Date.now() - openedAt) / 1000) }),
     );
   }
 

@@ -32,6 +32,7 @@ export class ViewerSocket implements Viewer {
   readonly principal: Principal;
   readonly lifetime: Lifetime;
   roundTripMs = Number.POSITIVE_INFINITY;
+  watchOnly = false;
   readonly onStall: Subscribe<void>;
   readonly #stallWatch: StallWatch;
   readonly #socket: WebSocket;
@@ -93,6 +94,11 @@ export class ViewerSocket implements Viewer {
   }
 
   can(permission: Permission): boolean {
+    return (!this.watchOnly || permission === 'view') && this.isGranted(permission);
+  }
+
+  /** Whether its person has the permission, even if this viewer does without. */
+  isGranted(permission: Permission): boolean {
     return this.principal.can(permission, this.#machine);
   }
 

@@ -18,11 +18,11 @@ export class Control {
   /** Oldest first, each with the timer that grants it unanswered. A visitor's has none. */
   readonly #requests = new Map<Member, NodeJS.Timeout | undefined>();
   #returning: NodeJS.Timeout | undefined;
-  readonly #present: () => Member[];
+  readonly #attending: () => Member[];
   readonly #changed: () => void;
 
-  constructor(present: () => Member[], changed: () => void, lifetime: Lifetime) {
-    this.#present = present;
+  constructor(attending: () => Member[], changed: () => void, lifetime: Lifetime) {
+    this.#attending = attending;
     this.#changed = changed;
     lifetime.add(() => [this.#returning, ...this.#requests.values()].forEach(clearTimeout));
   }
@@ -39,7 +39,7 @@ export class Control {
     const holder = this.#holder;
     if (member === holder || !viewer.can('control')) return false;
     if (!holder) return member.controlsAlone;
-    if (!holder.present || member === this.#lender) return !member.visit;
+    if (!holder.attending || member === this.#lender) return !member.visit;
     return holder.answersTo(viewer);
   }
 
@@ -70,10 +70,11 @@ export class Control {
     for (const timer of this.#requests.values()) timer?.refresh();
   }
 
-  /** The person's last tab has closed. */
+  /** The person's last tab has closed. Once all have left, the next to come need not wait. */
   left(member: Member, mayReturn: boolean): void {
     this.#forgetRequest(member);
-    if (member === this.#holder && mayReturn) {
+    if (this.#attending().length === 0) this.#stopWaiting();
+    else if (member === this.#holder && mayReturn) {
       this.#returning = setTimeout(() => {
         this.#stopWaiting();
         this.settle();
@@ -85,16 +86,16 @@ export class Control {
   /** Fills a vacancy, unless that would mean choosing among several who have not asked, or deciding for a visitor. */
   settle(): void {
     const holder = this.#holder;
-    if (holder?.present) this.#stopWaiting();
+    if (holder?.attending) this.#stopWaiting();
     if (this.#returning || holder?.can('control')) {
       this.#changed();
       return;
     }
-    const present = this.#present().filter((member) => member.controlsAlone);
-    const able = present.filter((member) => member.can('control'));
+    const attending = this.#attending().filter((member) => member.controlsAlone);
+    const able = attending.filter((member) => member.can('control'));
     const claimant = [this.#lender, ...this.#requests.keys()].find((each) => each && able.includes(each));
     // Someone alone who may not control still gets what else is granted, such as the clipboard.
-    const only = [able, present].find((members) => members.length === 1)?.[0];
+    const only = [able, attending].find((members) => members.length === 1)?.[0];
     this.#pass(claimant ?? only, 'vacant');
   }
 
@@ -107,7 +108,7 @@ export class Control {
     this.#lender = lent ? from : undefined;
     // The next in line must not get it from someone who has had no time to act.
     this.holderActed();
-    if (to !== from && to?.can('control') && (from || this.#present().length > 1)) {
+    if (to !== from && to?.can('control') && (from || this.#attending().length > 1)) {
       const actor = how === 'handed over' && from ? from : to;
       actor.audit('control.changed', { from: from?.name ?? '', to: to.name, how });
     }

@@ -47,6 +47,11 @@ export class Member {
     return this.viewers.size > 0;
   }
 
+  /** Present with more than a tile. Only such a person has a part in control, or escorts a visitor. */
+  get attending(): boolean {
+    return [...this.viewers.keys()].some((viewer) => !viewer.watchOnly);
+  }
+
   can(permission: Permission): boolean {
     return [...this.viewers.keys()].some((viewer) => viewer.can(permission));
   }
@@ -58,7 +63,8 @@ export class Member {
 
   removableBy(viewer: ViewerSocket): boolean {
     if (viewer.principal.id === this.principalId || !this.answersTo(viewer)) return false;
-    return viewer.principal.id === OWNER.id || !(this.can('administer') || this.principalId === OWNER.id);
+    const administers = [...this.viewers.keys()].some((each) => each.isGranted('administer'));
+    return viewer.principal.id === OWNER.id || !(administers || this.principalId === OWNER.id);
   }
 
   send<T>(message: Message<T>, values: T): void {

@@ -56,6 +56,6 @@ export class Pointers {
   }
 
   #viewers(): [viewer: Viewer, monitor: number][] {
-    return this.#present().flatMap((member) => [...member.viewers]);
+    return this.#present().flatMap((member) => [...member.viewers].filter(([viewer]) => !viewer.watchOnly));
   }
 }

@@ -48,9 +48,9 @@ export class Room {
     this.#machineId = machineId;
     this.#parts = parts;
     this.#lifetime = lifetime;
-    const present = () => this.present;
-    this.control = new Control(present, () => this.#applyControl(), lifetime);
-    this.pointers = new Pointers(present, lifetime);
+    const attending = () => this.present.filter((member) => member.attending);
+    this.control = new Control(attending, () => this.#applyControl(), lifetime);
+    this.pointers = new Pointers(attending, lifetime);
     lifetime.add(() => this.#unescorted.forEach(clearTimeout));
     lifetime.add(
       parts.changes.follow(async () => {
@@ -65,7 +65,7 @@ export class Room {
   }
 
   escorts(rootId: string): boolean {
-    return this.present.some((member) => member.inPerson && member.rootId === rootId);
+    return this.present.some((member) => member.attending && member.inPerson && member.rootId === rootId);
   }
 
   /** Throws why this person may not come in. */
@@ -126,6 +126,7 @@ export class Room {
       const inControl = canControl && member === control.holder;
       return { member, id, name, canControl, inControl, requesting: control.isRequestedBy(member) };
     });
+    const onlookers = present.filter((member) => !member.attending).map(({ id }) => id);
     for (const self of present) {
       for (const viewer of self.viewers.keys()) {
         const bytes = presenceMessage.encode({
@@ -134,6 +135,7 @@ export class Room {
             you: member === self,
             removable: member.removableBy(viewer),
           })),
+          onlookers,
           mayTake: control.mayTake(self, viewer),
           waiting: this.#waiting.filter(({ makerId }) => makerId === self.principalId).slice(0, MAX_PEOPLE),
         });
@@ -157,7 +159,7 @@ export class Room {
   #leave(member: Member, viewer: ViewerSocket): void {
     member.viewers.delete(viewer);
     if (this.present.length === 0) this.#lifetime.end();
-    else if (member.present) this.control.settle();
+    else if (member.attending || viewer.watchOnly) this.control.settle();
     else this.control.left(member, viewer.can('control') && !this.#removalOf(viewer.principal));
     this.#checkEscorts();
   }
@@ -197,7 +199,7 @@ export class Room {
     const attended = holder?.can('control') && !holder.visit;
     for (const member of this.present) {
       if (attended || member === holder) this.decide(member, !attended);
-      for (const viewer of member.viewers.keys()) viewer.setInControl(member === holder);
+      for (const viewer of member.viewers.keys()) viewer.setInControl(member === holder && !viewer.watchOnly);
     }
     if (holder === this.#lastHolder) this.pointers.update();
     else this.pointers.controllerChanged();

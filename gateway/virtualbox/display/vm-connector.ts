@@ -106,10 +106,12 @@ export class VmConnector {
 
   async #connectVrdp(vrde: VrdeInfo, address: Address, request: ScreenRequest, sink: ScreenSink) {
     const before = await this.#clients();
-    const held = before.connected && vrde.secondClient === 'is-refused';
+    const yields = before.connected && vrde.secondClient === 'replaces' && request.watchOnly;
+    const held = yields || (before.connected && vrde.secondClient === 'is-refused');
     const holder = () => inUse(failures.heldByClient({ client: before.latestName }));
     // An attempt would make VirtualBox forget that name. A gateway's connection may be one that is just ending.
     if (held && before.latestName && !isGateway(before.latestName)) throw holder();
+    if (yields) throw inUse(failures.heldByUnnamedClient());
     if (vrde.authentication === 'guest' && !before.additionsRunning)
       throw failures.additionsNotRunning.error({ uuid: this.#vm.uuid });
 

@@ -119,7 +119,7 @@ function seeds() {
       [resizeFailedMessage, { reason: 'No.' }],
     ),
     session(
-      [sharing.presenceMessage, { people, waiting: [{ id: 'a', name: 'Guest' }] }],
+      [sharing.presenceMessage, { people, waiting: [{ id: 'a', name: 'Guest' }], onlookers: [1] }],
       [sharing.controlMessage, { yours: false }],
       [sharing.controllerPointerMessage, { position }],
       [sharing.pointedMessage, { person: 2, position }],

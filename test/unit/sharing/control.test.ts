@@ -8,12 +8,12 @@ useFakeClock();
 function room() {
   const members = [];
   const control = new Control(
-    () => members.filter(({ present }) => present),
+    () => members.filter(({ attending }) => attending),
     () => {},
     new Lifetime(),
   );
   const arrive = (member) => {
-    member.present = true;
+    member.attending = true;
     control.settle();
     return member;
   };
@@ -26,13 +26,13 @@ function room() {
         controlsAlone: !visit,
         audit() {},
         answersTo: () => false,
-        can: () => controls && member.present,
+        can: () => controls && member.attending,
       };
       members.push(member);
       return arrive(member);
     },
     leave(member) {
-      member.present = false;
+      member.attending = false;
       control.left(member, true);
     },
   };
