@@ -7,6 +7,7 @@ import { startServer } from '../support/server.ts';
 
 export { expect };
 
+/** In a page, or in a part of one. */
 export const screenOf = (page) => page.locator('canvas[data-screen]');
 
 export async function canvasPicture(page) {

@@ -2,7 +2,7 @@
  * The one place where features are mounted in the application. What every console shows comes with the
  * page, since fetching it would hold up the first picture. The rest is fetched when first shown.
  */
-import { Film, ScrollText, Server, UserCog, Users } from 'lucide-preact';
+import { Film, Grid3x3, ScrollText, Server, UserCog, Users } from 'lucide-preact';
 import { AccountMenu } from './accounts/account-menu.tsx';
 import { DetailsLink } from './accounts/details-link.tsx';
 import { ClipboardMenu } from './clipboard/clipboard-menu.tsx';
@@ -23,6 +23,7 @@ import { SoundMenu } from './sound/sound-menu.tsx';
 import { SoundNotices } from './sound/sound-notices.tsx';
 import { UsbMenu } from './usb/usb-menu.tsx';
 import { vmParts } from './virtualbox/mounts.tsx';
+import { WatchGroup, WatchSelection } from './wall/links.tsx';
 
 export const features: Features = {
   mainTools: [KeyboardMenu, ViewMenu],
@@ -36,7 +37,8 @@ export const features: Features = {
   cardPicture: [vmParts.thumbnail],
   cardContent: [vmParts.cardNotices],
   cardActions: [vmParts.actions, DetailsLink],
-  selectionActions: [],
+  selectionActions: [WatchSelection],
+  groupActions: [WatchGroup],
   listNotices: [vmParts.hostNotices],
   everywhere: [vmParts.dialogs],
   detailNotices: [vmParts.detailNotices],
@@ -60,6 +62,14 @@ export const features: Features = {
       listed: listsHosts,
       content: onDemand(async () => (await import('./hosts/hosts-page.tsx')).HostsPage),
       item: onDemand(async () => (await import('./hosts/host-page.tsx')).HostPage),
+    },
+    {
+      path: 'wall',
+      title: 'Wall',
+      icon: Grid3x3,
+      listed: () => false,
+      bare: true,
+      content: onDemand(async () => (await import('./wall/wall-page.tsx')).WallPage),
     },
     {
       path: 'recordings',

@@ -20,3 +20,12 @@ export interface SelectionProps {
 export interface HostProps {
   readonly host: HostSummary;
 }
+
+/** What the list gives each action on a group. */
+export interface GroupProps {
+  /** As VirtualBox writes it: `/Class/Row 1`. */
+  readonly group: string;
+  /** Its host's id, where there are several. */
+  readonly host: string | undefined;
+  readonly title: string;
+}

@@ -1,7 +1,7 @@
 import type { LucideIcon } from 'lucide-preact';
 import { type ComponentProps, type ComponentType, createContext } from 'preact';
 import { useContext } from 'preact/hooks';
-import type { ConsoleProps, HostProps, MachineProps, SelectionProps } from './props.ts';
+import type { ConsoleProps, GroupProps, HostProps, MachineProps, SelectionProps } from './props.ts';
 import type { Tab } from './ui/tabs.tsx';
 
 type Parts<Props> = readonly ComponentType<Props>[];
@@ -32,6 +32,8 @@ interface Slots {
   readonly cardActions: Parts<MachineProps>;
   /** Buttons and menus for the machines that are selected in the list, while there is at least one. */
   readonly selectionActions: Parts<SelectionProps>;
+  /** Beside the heading of a group of several machines. */
+  readonly groupActions: Parts<GroupProps>;
   /** Above the cards, for a `Callout`. */
   readonly listNotices: Parts<object>;
   /** On a machine's page, above its tabs. */
@@ -59,6 +61,8 @@ interface TopPage {
   readonly backLabel?: string;
   /** Whether the header links to it. It may read signals. */
   readonly listed?: () => boolean;
+  /** Its content has the whole window, without the header. */
+  readonly bare?: true;
   readonly content: ComponentType;
   /** Answers `#/PATH/ID` and all below instead, with a `Page` of its own. */
   readonly item?: ComponentType<{ id: string }>;

@@ -33,6 +33,8 @@ export interface ConnectOptions {
   readonly token?: string | undefined;
   /** From `POST /api/machines/ID/tickets`. A page on another origin than the gateway's needs one. */
   readonly ticket?: TicketSource | undefined;
+  /** Only watches, and never takes control. The picture shrinks with the element, and has three frames a second. */
+  readonly tile?: boolean | undefined;
 }
 
 /** The element's events, each a `CustomEvent` with this `detail`. None bubbles. */
@@ -69,6 +71,7 @@ export class VrdpConsole extends HTMLElement {
   readonly recording: Recording;
   readonly sharing: Sharing;
   readonly #connection = new Connection();
+  #tile = false;
 
   constructor() {
     super();
@@ -81,6 +84,7 @@ export class VrdpConsole extends HTMLElement {
       get session() {
         return connection.session;
       },
+      isTile: () => this.#tile,
       onDial: connection.onDial,
       onSession: connection.onSession,
       onResize: resized.subscribe,
@@ -146,16 +150,15 @@ export class VrdpConsole extends HTMLElement {
   }
 
   /** Opens the console, in place of any earlier connection. Throws if an attribute or option is invalid. */
-  connect({ credentials, consent, token, ticket }: ConnectOptions = {}): void {
+  connect({ credentials, consent, token, ticket, tile = false }: ConnectOptions = {}): void {
     const monitor = Number(this.getAttribute('monitor') ?? 1);
     if (!Number.isInteger(monitor) || monitor < 1 || monitor > MAX_MONITORS) {
       throw new RangeError(`The monitor must be a number from 1 to ${MAX_MONITORS}.`);
     }
-    this.#connection.open(destinationOf(this.#machineUrl(), token, ticket), {
-      monitor,
-      consent,
-      credentials: credentials && complete(credentials),
-    });
+    const destination = destinationOf(this.#machineUrl(), token, ticket);
+    const request = { monitor, consent, credentials: credentials && complete(credentials), watchOnly: tile };
+    this.#tile = tile;
+    this.#connection.open(destination, request);
   }
 
   /** Cuts the wait until `retryAt` short. The back-off goes on, where `connect` would start anew. */

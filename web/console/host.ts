@@ -22,6 +22,8 @@ export interface ConsoleHost {
   readonly onResize: Subscribe<Size>;
   /** Fires after pixels were drawn. */
   readonly onPaint: Subscribe<void>;
+  /** Whether it was last connected as a tile. */
+  isTile(): boolean;
   /** An address under this machine's routes, such as `thumbnail`. */
   machineUrl(path: string): URL;
   /** Adds CSS to the shadow root in a way that a strict content security policy allows. */

@@ -13,7 +13,7 @@ import { Toolbar } from './toolbar.tsx';
 import { useConnection } from './use-connection.ts';
 import './console-view.css';
 
-function createConsole(machineId: string, monitor: number): VrdpConsole {
+export function createConsole(machineId: string, monitor: number): VrdpConsole {
   const console = new VrdpConsole();
   console.setAttribute('machine', machineId);
   console.setAttribute('monitor', String(monitor));
@@ -22,19 +22,22 @@ function createConsole(machineId: string, monitor: number): VrdpConsole {
 
 export interface ConsoleViewProps extends MachineProps {
   monitor: number;
+  /** Set where it is one part of a page: that page without it. */
+  closeHref?: string | undefined;
 }
 
 export const titleOf = ({ machine, monitor }: ConsoleViewProps): string =>
   monitor === 1 ? machine.name : `${machine.name}, monitor ${monitor}`;
 
 /** One monitor of one machine with its tools, for as long as it is mounted: key it by both. A page may hold several. */
-export function ConsoleView({ machine, monitor }: ConsoleViewProps) {
+export function ConsoleView({ machine, monitor, closeHref }: ConsoleViewProps) {
   const [console] = useState(() => createConsole(machine.id, monitor));
   const live = useChanges(console, 'statechange').state === 'connected';
   const quality = alwaysExact.get(machine.id) ? 'exact' : 'auto';
   const [focus] = useState(() => new FocusKeeper(console));
   const view = useRef<HTMLDivElement>(null);
   const screen = useRef<HTMLDivElement>(null);
+  const Body = closeHref ? 'div' : 'main';
   const slice = { console, machine };
 
   useLayoutEffect(() => {
@@ -53,8 +56,13 @@ export function ConsoleView({ machine, monitor }: ConsoleViewProps) {
   return (
     <ReturnFocus.Provider value={focus.focusScreen}>
       <div ref={view} class="console-view">
-        <Toolbar title={titleOf({ machine, monitor })} connection={connection} {...slice} />
-        <main>
+        <Toolbar
+          title={titleOf({ machine, monitor })}
+          connection={connection}
+          closeHref={closeHref}
+          {...slice}
+        />
+        <Body class="console-body">
           <div class="above-screen">
             <Slot name="aboveScreen" {...slice} />
           </div>
@@ -68,7 +76,7 @@ export function ConsoleView({ machine, monitor }: ConsoleViewProps) {
             <Slot name="panes" {...slice} />
           </div>
           <Slot name="belowScreen" {...slice} />
-        </main>
+        </Body>
       </div>
     </ReturnFocus.Provider>
   );

@@ -1,4 +1,4 @@
-import { ArrowLeft, Camera, Ellipsis, Maximize, Minimize, Unplug } from 'lucide-preact';
+import { ArrowLeft, Camera, Ellipsis, Maximize, Minimize, Unplug, X } from 'lucide-preact';
 import { useContext, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { ConsoleState } from '../../console/index.ts';
 import type { ConsoleProps } from '../props.ts';
@@ -29,10 +29,11 @@ const STATES: Record<ConsoleState | 'stalled', readonly [label: string, Tone]> =
 interface ToolbarProps extends ConsoleProps {
   title: string;
   connection: Connection;
+  closeHref: string | undefined;
 }
 
 /** A row of its own above the screen, and so are its tools when a phone unfolds them: it covers nothing. */
-export function Toolbar({ title, connection, ...props }: ToolbarProps) {
+export function Toolbar({ title, connection, closeHref, ...props }: ToolbarProps) {
   const { console, machine } = props;
   const { state } = useChanges(console, 'statechange');
   const controls = useCan(console, 'control');
@@ -40,6 +41,8 @@ export function Toolbar({ title, connection, ...props }: ToolbarProps) {
   const [label, tone] = STATES[useChanges(console, 'stallchange').stall ? 'stalled' : state];
   const [unfolded, setUnfolded] = useState(false);
   const bar = useRef<HTMLElement>(null);
+  const Heading = closeHref ? 'h2' : 'h1';
+  const exit = closeHref ? `Close ${title}` : 'All machines';
   useDensity(bar);
 
   useLayoutEffect(() => {
@@ -55,14 +58,14 @@ export function Toolbar({ title, connection, ...props }: ToolbarProps) {
   return (
     <header ref={bar} class="toolbar">
       {invitationInRoute() === undefined && (
-        <a class="button ghost square" href={LIST_HREF} aria-label="All machines" title="All machines">
-          <ArrowLeft />
+        <a class="button ghost square" href={closeHref ?? LIST_HREF} aria-label={exit} title={exit}>
+          {closeHref ? <X /> : <ArrowLeft />}
         </a>
       )}
       <div class="toolbar-title">
-        <h1 class="truncate" title={title}>
+        <Heading class="truncate" title={title}>
           {title}
-        </h1>
+        </Heading>
         <div class="row">
           {hasDisplay && (
             <span class="row" role="status" aria-label="Connection">

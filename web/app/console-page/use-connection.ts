@@ -13,10 +13,14 @@ export interface Connection {
 }
 
 /** Connects whenever the machine's console becomes available, unless that needs a person's say. */
-export function useConnection(console: VrdpConsole, machine: MachineSummary): Connection {
+export function useConnection(
+  console: VrdpConsole,
+  machine: MachineSummary,
+  { tile = false } = {},
+): Connection {
   const { available } = machine.console;
   const ended = !available && machine.state !== 'unknown';
-  const connection = useMemo(() => new PageConnection(console), [console]);
+  const connection = useMemo(() => new PageConnection(console, tile), [console, tile]);
   useLayoutEffect(() => void (ended && connection.forgetRun()), [connection, ended]);
   useLayoutEffect(() => connection.setAvailable(available), [connection, available]);
   return connection;
@@ -25,10 +29,12 @@ export function useConnection(console: VrdpConsole, machine: MachineSummary): Co
 class PageConnection implements Connection {
   waitsToBeAsked = false;
   readonly #console: VrdpConsole;
+  readonly #tile: boolean;
   #credentials: ConnectOptions['credentials'];
   #available = false;
 
-  constructor(console: VrdpConsole) {
+  constructor(console: VrdpConsole, tile: boolean) {
+    this.#tile = tile;
     this.#console = console;
     console.on('credentials', () => {
       this.#credentials = undefined;
@@ -38,7 +44,7 @@ class PageConnection implements Connection {
   }
 
   connect({ credentials = this.#credentials, consent }: ConnectOptions = {}): void {
-    this.#console.connect({ credentials, consent, token: visitorPass.peek() });
+    this.#console.connect({ credentials, consent, token: visitorPass.peek(), tile: this.#tile });
     this.#credentials = credentials;
     this.waitsToBeAsked = false;
   }

@@ -16,11 +16,13 @@ export function useDensity(toolbar: RefObject<HTMLElement | null>): void {
     };
     const tools = new MutationObserver(fit);
     for (const group of bar.querySelectorAll('.tools')) tools.observe(group, { childList: true });
-    window.addEventListener('resize', fit);
+    // Not the bar itself, whose height changes as it folds.
+    const room = new ResizeObserver(fit);
+    room.observe(bar.parentElement!);
     fit();
     return () => {
       tools.disconnect();
-      window.removeEventListener('resize', fit);
+      room.disconnect();
     };
   }, [toolbar]);
 }

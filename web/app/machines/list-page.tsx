@@ -109,15 +109,20 @@ function SearchField({ found }: { found: readonly MachineSummary[] }) {
   );
 }
 
-function SectionView({ section: { path, machines }, alone }: { section: Section; alone: boolean }) {
+function SectionView({ section, alone }: { section: Section; alone: boolean }) {
+  const { path, group, host, machines } = section;
+  const name = path.join(' / ') || 'those in no group';
   return (
     <section class="stack" style={{ '--count': machines.length }}>
       {(path.length > 0 || !alone) && (
-        <h2 class="section-heading truncate" title={path.join(' / ')}>
-          <SelectBox machines={machines} name={path.join(' / ') || 'those in no group'} />
-          {path.length > 1 && <span class="muted">{path.slice(0, -1).join(' / ')} / </span>}
-          {path.at(-1) ?? 'No group'} <span class="section-count">{machines.length}</span>
-        </h2>
+        <div class="section-head row">
+          <h2 class="section-heading truncate" title={path.join(' / ')}>
+            <SelectBox machines={machines} name={name} />
+            {path.length > 1 && <span class="muted">{path.slice(0, -1).join(' / ')} / </span>}
+            {path.at(-1) ?? 'No group'} <span class="section-count">{machines.length}</span>
+          </h2>
+          {machines.length > 1 && <Slot name="groupActions" group={group} host={host} title={name} />}
+        </div>
       )}
       <ul class="cards">
         {machines.map((machine) => (

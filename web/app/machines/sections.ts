@@ -6,6 +6,8 @@ export interface Section {
   readonly key: string;
   /** The host, where there are several, and then the group's path. Empty for machines in neither. */
   readonly path: readonly string[];
+  readonly group: string;
+  readonly host: string | undefined;
   readonly machines: MachineSummary[];
 }
 
@@ -14,6 +16,10 @@ export type HostNames = ReadonlyMap<string, string>;
 
 /** Puts `web-2` before `web-10`. */
 const { compare } = new Intl.Collator(undefined, { numeric: true });
+
+export const byName = (a: MachineSummary, b: MachineSummary): number => compare(a.name, b.name);
+
+export const groupsOf = ({ groups }: MachineSummary): readonly string[] => (groups?.length ? groups : ['/']);
 
 const plain = (text: string) => text.normalize('NFD').replaceAll(/\p{M}/gu, '').toLowerCase();
 
@@ -33,20 +39,24 @@ export function search(all: readonly MachineSummary[], query: string, hosts: Hos
 /** Sorts machines under their hosts and groups. As in VirtualBox, a VM appears in each of its groups. */
 export function toSections(machines: readonly MachineSummary[], hosts: HostNames): Section[] {
   const sections = new Map<string, Section>();
-  for (const machine of machines.toSorted((a, b) => compare(a.name, b.name))) {
-    for (const path of placesOf(machine, hosts)) {
-      const key = JSON.stringify(path);
-      if (!sections.has(key)) sections.set(key, { key, path, machines: [] });
+  for (const machine of machines.toSorted(byName)) {
+    for (const place of placesOf(machine, hosts)) {
+      const key = JSON.stringify(place.path);
+      if (!sections.has(key)) sections.set(key, { ...place, key, machines: [] });
       sections.get(key)!.machines.push(machine);
     }
   }
   return [...sections.values()].sort((a, b) => comparePaths(a.path, b.path));
 }
 
-function placesOf(machine: MachineSummary, hosts: HostNames): string[][] {
-  const host = isVm(machine) && hosts.size > 1 ? [hosts.get(machine.host) ?? machine.host] : [];
-  const groups = machine.groups?.length ? machine.groups : ['/'];
-  return groups.map((group) => [...host, ...group.split('/').filter(Boolean)]);
+function placesOf(machine: MachineSummary, hosts: HostNames): Omit<Section, 'key' | 'machines'>[] {
+  const host = isVm(machine) && hosts.size > 1 ? machine.host : undefined;
+  const start = host === undefined ? [] : [hosts.get(host) ?? host];
+  return groupsOf(machine).map((group) => ({
+    group,
+    host,
+    path: [...start, ...group.split('/').filter(Boolean)],
+  }));
 }
 
 function comparePaths(a: readonly string[], b: readonly string[]): number {

@@ -1,4 +1,5 @@
 import { signal } from '@preact/signals';
+import { useRef } from 'preact/hooks';
 import type { MachineChanges, MachineSummary } from '../../../protocol/api/machines.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import type { Failure } from '../../../protocol/failures/failure.ts';
@@ -12,6 +13,15 @@ export const machines = signal<ReadonlyMap<string, MachineSummary>>();
 
 /** Why `machines` may be out of date. */
 export const outage = signal<Failure>();
+
+/** A machine that drops off the list, as all do while a gateway restarts, keeps its console. Key the caller by `id`. */
+export function useLastSeen(id: string): MachineSummary | undefined {
+  const lastSeen = useRef<MachineSummary>(undefined);
+  const listed = machines.value?.get(id);
+  lastSeen.current = listed ?? lastSeen.current;
+  const gone = { available: false, reason: 'The gateway no longer lists this machine.' };
+  return listed ?? (lastSeen.current && { ...lastSeen.current, state: 'unknown', console: gone });
+}
 
 const byId = (summaries: readonly MachineSummary[]) => summaries.map((each) => [each.id, each] as const);
 

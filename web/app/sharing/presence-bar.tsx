@@ -102,7 +102,9 @@ function PersonRow({
         <p class="whole-name">
           <bdi>{name}</bdi> {person.you && <span class="muted">(you)</span>}
         </p>
-        <p class="muted small">{describe(person)}</p>
+        <p class="muted small">
+          {sharing.onlookers.includes(id) ? 'Watches on a wall of screens' : describe(person)}
+        </p>
       </div>
       {yoursToGive && person.canControl && !person.you && (
         <Button aria-label={`Hand over to ${name}`} onClick={handOver}>

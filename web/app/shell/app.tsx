@@ -1,10 +1,9 @@
 import { Bug, CloudOff } from 'lucide-preact';
-import { useErrorBoundary, useLayoutEffect, useRef } from 'preact/hooks';
-import type { MachineSummary } from '../../../protocol/api/machines.ts';
+import { useErrorBoundary, useLayoutEffect } from 'preact/hooks';
 import { ConsolePage } from '../console-page/console-page.tsx';
 import { DetailsPage } from '../machines/details-page.tsx';
 import { ListPage } from '../machines/list-page.tsx';
-import { machines, outage, watchMachines } from '../machines/store.ts';
+import { machines, outage, useLastSeen, watchMachines } from '../machines/store.ts';
 import { onDemand } from '../on-demand.tsx';
 import { signedOut } from '../request.ts';
 import { invitationInRoute, monitorInRoute, route } from '../routes.ts';
@@ -65,6 +64,7 @@ function CurrentPage() {
 function FeaturePage({ path }: { path: string }) {
   const page = useFeatures().pages.find((each) => each.path === path);
   if (!page) return <NotFound what="page" />;
+  if (page.bare) return <page.content />;
   const id = route.value.path[1];
   if (id !== undefined && page.item) return <page.item key={id} id={id} />;
   const back = id !== undefined && page.backLabel ? { href: `#/${path}`, label: page.backLabel } : undefined;
@@ -75,17 +75,11 @@ function FeaturePage({ path }: { path: string }) {
   );
 }
 
-/** A machine that drops off the list, as all do while a gateway restarts, keeps its page. */
 function ConsoleRoute({ id }: { id: string }) {
-  const lastSeen = useRef<MachineSummary>(undefined);
-  const listed = machines.value?.get(id);
-  lastSeen.current = listed ?? lastSeen.current;
-  if (!lastSeen.current) return <NotFound what="machine" />;
-
+  const machine = useLastSeen(id);
+  if (!machine) return <NotFound what="machine" />;
   const monitor = monitorInRoute();
   if (!monitor) return <NotFound what="monitor" />;
-  const gone = { available: false, reason: 'The gateway no longer lists this machine.' };
-  const machine = listed ?? { ...lastSeen.current, state: 'unknown', console: gone };
   return <ConsolePage key={monitor} machine={machine} monitor={monitor} />;
 }
 

@@ -1,5 +1,6 @@
 import { type Size, sameSize } from '../../../protocol/screen/geometry.ts';
-import { decoderError, startDecoder } from '../threads.ts';
+import { decoderError } from '../threads.ts';
+import { type Decoder, ownDecoder } from './decoders.ts';
 import { type DecodeOrder, type DecodeReply, type Patches, patchesIn } from './patches.ts';
 
 /** What painting did to the canvas. */
@@ -12,21 +13,24 @@ export interface Painted {
 /** Shows frames, live or recorded: a worker decodes them, and the canvas gets the pixels that changed. */
 export class FramePainter {
   readonly #context: CanvasRenderingContext2D;
-  readonly #worker = startDecoder();
+  readonly #decoder: Decoder;
+  readonly #closed = new AbortController();
   readonly #waiting: { resolve(painted: Painted): void; reject(error: Error): void }[] = [];
   #failure: Error | undefined;
 
-  constructor(canvas: HTMLCanvasElement) {
+  constructor(canvas: HTMLCanvasElement, decoder = ownDecoder()) {
+    this.#decoder = decoder;
     this.#context = canvas.getContext('2d', { alpha: false })!;
-    this.#worker.addEventListener('message', ({ data }: MessageEvent<DecodeReply>) => {
+    decoder.port.onmessage = ({ data }: MessageEvent<DecodeReply>) => {
       const caller = this.#waiting.shift();
       if ('error' in data) caller?.reject(new Error(data.error));
       else caller?.resolve(this.#draw(data));
-    });
-    this.#worker.addEventListener('error', () => {
+    };
+    const fail = () => {
       this.#failure = decoderError();
       for (const caller of this.#waiting.splice(0)) caller.reject(this.#failure);
-    });
+    };
+    decoder.worker.addEventListener('error', fail, { signal: this.#closed.signal });
   }
 
   /** Has the worker get ready for a fresh frame of this size. */
@@ -41,14 +45,15 @@ export class FramePainter {
     return new Promise((resolve, reject) => this.#waiting.push({ resolve, reject }));
   }
 
-  /** Ends the worker. The canvas keeps its picture, and what is still being painted never settles. */
+  /** Ends its decoder. The canvas keeps its picture, and what is still being painted never settles. */
   close(): void {
-    this.#worker.terminate();
+    this.#closed.abort();
+    this.#decoder.close();
     this.#waiting.length = 0;
   }
 
   #order(order: DecodeOrder, memory: Transferable[]): void {
-    this.#worker.postMessage(order, memory);
+    this.#decoder.port.postMessage(order, memory);
   }
 
   #draw({ size, exact, rects, memory }: Patches): Painted {

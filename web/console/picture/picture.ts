@@ -11,8 +11,10 @@ import {
 } from '../../../protocol/picture/messages.ts';
 import type { Size } from '../../../protocol/screen/geometry.ts';
 import { type ConsoleHost, ConsolePart, type Session } from '../host.ts';
+import { ownDecoder, sharedDecoder } from './decoders.ts';
 import { FramePainter, type Painted } from './frame-painter.ts';
 import { Meter, type PictureStatistics } from './statistics.ts';
+import { TileRoom } from './tile-room.ts';
 
 export type { PictureStatistics, Quality };
 
@@ -27,6 +29,7 @@ export class Picture extends ConsolePart {
   readonly #events: PictureEvents;
   readonly #meter: Meter;
   #quality: Quality = 'auto';
+  #room: TileRoom | undefined;
 
   constructor(host: ConsoleHost, events: PictureEvents) {
     super();
@@ -36,7 +39,7 @@ export class Picture extends ConsolePart {
     // Its worker takes about as long to start as the gateway takes to connect.
     let painter: FramePainter;
     host.onDial((lifetime) => {
-      const started = new FramePainter(host.canvas);
+      const started = new FramePainter(host.canvas, host.isTile() ? sharedDecoder() : ownDecoder());
       lifetime.add(() => started.close());
       painter = started;
     });
@@ -68,6 +71,9 @@ export class Picture extends ConsolePart {
 
   #show(session: Session, painter: FramePainter): void {
     const { signal } = session;
+    this.#room = this.#host.isTile()
+      ? new TileRoom(this.#host.frame, session.lifetime, () => this.#watch())
+      : undefined;
 
     session.on(expectMessage, (size) => painter.expect(size));
     session.onEncoded(frameMessage, (message) => {
@@ -95,8 +101,8 @@ export class Picture extends ConsolePart {
     this.#watch();
   }
 
-  #watch(watching = !document.hidden): void {
-    this.#host.session?.send(watchMessage, { watching, quality: this.#quality });
+  #watch(watching = !document.hidden && (this.#room?.inSight ?? true)): void {
+    this.#host.session?.send(watchMessage, { watching, quality: this.#quality, tile: this.#room?.size });
   }
 
   #report({ resized, exact }: Painted): void {

@@ -37,7 +37,7 @@ export interface ChatLine {
 
 type Presence = Payload<typeof presenceMessage>;
 
-const NOBODY: Presence = { people: [], mayTake: false, waiting: [] };
+const NOBODY: Presence = { people: [], mayTake: false, waiting: [], onlookers: [] };
 /** Each has a contrast of at least 4.5:1 with white. */
 const COLOURS = ['#2f55d4', '#c2410c', '#0f766e', '#a21caf', '#4d7c0f', '#be123c', '#6d28d9', '#0e7490'];
 
@@ -61,6 +61,11 @@ export class Sharing extends ConsolePart {
   /** In the order of their first arrival, this person included. Empty while not connected. */
   get people(): readonly Person[] {
     return this.#presence.people;
+  }
+
+  /** The ids of those `people` who only watch this machine as a tile. */
+  get onlookers(): readonly number[] {
+    return this.#presence.onlookers;
   }
 
   /** Whether `takeControl` would succeed. */
