@@ -24,7 +24,7 @@ export function addScriptRoutes(http: HttpServer, parts: ViewerParts & SightPart
       png = await askVirtualBox(machine, monitor);
     } else {
       const { asViewer } = await loadViewer();
-      png = await asViewer(parts, reply, { monitor }, (viewer) => viewer.screenshot());
+      png = await asViewer(parts, reply, { monitor, watchOnly: true }, (viewer) => viewer.screenshot());
     }
     parts.audit.record('console.screenshot', request, { monitor });
     return reply.type('image/png').send(png);

@@ -47,7 +47,7 @@ export class ScriptViewer {
   }
 
   static async join(socket: ScriptSocket, opening: Opening): Promise<ScriptViewer> {
-    const { monitor = 1, credentials } = opening;
+    const { monitor = 1, credentials, watchOnly = false } = opening;
     const viewer = new ScriptViewer(socket);
     let opened = false;
     socket.on(openedMessage, ({ permissions }) => {
@@ -55,7 +55,7 @@ export class ScriptViewer {
       opened = true;
     });
     await socket.until(() => socket.open);
-    socket.send(openMessage, { monitor, credentials, consent: undefined });
+    socket.send(openMessage, { monitor, credentials, consent: undefined, watchOnly });
     await socket.until(() => opened);
     await socket.catchUp();
     return viewer;
@@ -71,7 +71,7 @@ export class ScriptViewer {
       screen.damaged();
       socket.send(shownMessage, { busyMs: 0 });
     });
-    socket.send(watchMessage, { watching: true, quality: 'exact' });
+    socket.send(watchMessage, { watching: true, quality: 'exact', tile: undefined });
     return socket.until(() => screen.framebuffer === decoder.picture);
   }
 
