@@ -18,6 +18,8 @@ export interface AuditDetails {
     singleUse: boolean;
     needsApproval: boolean;
     onlyWhileHere: boolean;
+    upload: boolean;
+    download: boolean;
   };
   'invitation.used': { invitation: string; inviter: string };
   'invitation.refused': { reason: string };

@@ -11,6 +11,8 @@ const termsSchema = z.object({
   singleUse: z.boolean(),
   needsApproval: z.boolean(),
   onlyWhileHere: z.boolean().describe('Whether it holds only while the inviter has the console open'),
+  upload: z.boolean().describe('Whether it gives `files-to-guest`'),
+  download: z.boolean().describe('Whether it gives `files-from-guest`'),
 });
 
 const draftSchema = z.strictObject({
@@ -19,6 +21,8 @@ const draftSchema = z.strictObject({
   singleUse: z.boolean().default(false),
   needsApproval: z.boolean().default(false),
   onlyWhileHere: termsSchema.shape.onlyWhileHere.default(false),
+  upload: termsSchema.shape.upload.default(false),
+  download: termsSchema.shape.download.default(false),
 });
 
 const summarySchema = termsSchema.extend({

@@ -14,6 +14,8 @@ export const PERMISSIONS = [
   'restore',
   'configure',
   'create',
+  'files-to-guest',
+  'files-from-guest',
 ] as const;
 
 export type Permission = (typeof PERMISSIONS)[number];

@@ -9,14 +9,26 @@ import type { Store } from '../../store/store.ts';
 
 const MAX_INVITATIONS_PER_PERSON = 100;
 
-/** The most that a link gives. Power, USB, serial and administration never pass to a visitor. */
+/** The most that a link gives, beside files. Power, USB, serial and administration never pass to a visitor. */
 const INVITED_TO: Record<InvitationTerms['access'], readonly Permission[]> = {
   view: ['view', 'sound'],
   control: ['view', 'sound', 'control', 'clipboard-to-guest', 'clipboard-from-guest', 'microphone'],
 };
 
+/** What the inviter has chosen, and so must have. */
+export const askedFor = ({ access, upload, download }: InvitationDraft): Permission[] => [
+  access,
+  ...(upload ? (['files-to-guest'] as const) : []),
+  ...(download ? (['files-from-guest'] as const) : []),
+];
+
+const gives = ({ permissions }: Pass, permission: Permission): boolean =>
+  JSON.parse(permissions).includes(permission);
+
 export const termsOf = (invitation: Pass): InvitationTerms => ({
-  access: JSON.parse(invitation.permissions).includes('control') ? 'control' : 'view',
+  access: gives(invitation, 'control') ? 'control' : 'view',
+  upload: gives(invitation, 'files-to-guest'),
+  download: gives(invitation, 'files-from-guest'),
   singleUse: Boolean(invitation.singleUse),
   needsApproval: Boolean(invitation.needsApproval),
   onlyWhileHere: Boolean(invitation.onlyWhileHere),
@@ -54,11 +66,12 @@ export class Invitations {
   make(maker: Principal, machine: Machine, draft: InvitationDraft) {
     const { passes } = this.#parts;
     passes.checkLife(draft.expiresInSeconds);
+    const offered = new Set([...INVITED_TO[draft.access], ...askedFor(draft)]);
     return passes.issue({
       kind: 'invitation',
       maker,
       machine,
-      permissions: INVITED_TO[draft.access].filter((permission) => maker.can(permission, machine)),
+      permissions: [...offered].filter((permission) => maker.can(permission, machine)),
       seconds: draft.expiresInSeconds,
       singleUse: Number(draft.singleUse),
       needsApproval: Number(draft.needsApproval),

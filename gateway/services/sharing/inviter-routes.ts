@@ -6,7 +6,7 @@ import type { Pass } from '../../core/access/passes.ts';
 import type { Audit } from '../../core/audit/audit.ts';
 import { route } from '../../core/http/route.ts';
 import type { HttpServer } from '../../core/http/server.ts';
-import { type Invitations, type Selection, termsOf } from './invitations.ts';
+import { askedFor, type Invitations, type Selection, termsOf } from './invitations.ts';
 import { identityOf, type Visitor, type Visitors } from './visitors.ts';
 
 const UNKNOWN = 'Someone who no longer has access';
@@ -50,12 +50,13 @@ export function addInviterRoutes(http: HttpServer, { invitations, visitors, dire
 
   route(http, 'POST /api/machines/:id/invitations', async (request) => {
     const { principal, machine, body } = request;
-    if (!principal.can(body.access, machine)) {
+    const missing = askedFor(body).find((permission) => !principal.can(permission, machine));
+    if (missing) {
       audit.record('request.refused', request, {
         request: `POST ${request.routeOptions.url}`,
-        needs: body.access,
+        needs: missing,
       });
-      throw failures.cannotPassOn.error({ permission: body.access });
+      throw failures.cannotPassOn.error({ permission: missing });
     }
     const { pass, secret } = await invitations.make(principal, machine, body);
     audit.record('invitation.made', request, { invitation: pass.id, ...body });

@@ -26,6 +26,8 @@ export const PERMISSION_LABELS: Record<Permission, string> = {
   restore: 'Restore snapshots',
   configure: 'Edit VMs',
   create: 'Create VMs',
+  'files-to-guest': 'Upload files',
+  'files-from-guest': 'Download files',
 };
 
 const ROLE_LABELS: Record<Role, string> = {

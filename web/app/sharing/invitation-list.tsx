@@ -56,6 +56,8 @@ function describe(invitation: InvitationSummary): string {
   const names = visitors.map(({ name, waiting }) => (waiting ? `${name} (waiting)` : name));
   const facts = [
     `By ${inviter}`,
+    invitation.upload && 'with uploads',
+    invitation.download && 'with downloads',
     onlyWhileHere && 'only in their presence',
     closed ? 'closed to newcomers' : singleUse && 'for one person',
     !closed && needsApproval && 'needs approval',

@@ -1,6 +1,7 @@
 import { UserPlus } from 'lucide-preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { InvitationTerms, NewInvitation } from '../../../protocol/api/sharing.ts';
+import { isVm } from '../../../protocol/virtualbox/is-vm.ts';
 import type { ConsoleProps, MachineProps } from '../props.ts';
 import { request } from '../request.ts';
 import { may } from '../session.ts';
@@ -57,6 +58,8 @@ function Terms({ machine, onMade }: MachineProps & { onMade(invitation: NewInvit
     singleUse: false,
     needsApproval: false,
     onlyWhileHere: true,
+    upload: false,
+    download: false,
   });
   const [seconds, setSeconds] = useState('3600');
   const { busy, alert, run } = useAttempt();
@@ -100,6 +103,16 @@ function Terms({ machine, onMade }: MachineProps & { onMade(invitation: NewInvit
         checked={terms.needsApproval}
         onChange={(needsApproval) => change({ needsApproval })}
       />
+      {isVm(machine) && may(machine, 'files-to-guest') && (
+        <Switch label="May upload files" checked={terms.upload} onChange={(upload) => change({ upload })} />
+      )}
+      {isVm(machine) && may(machine, 'files-from-guest') && (
+        <Switch
+          label="May download files"
+          checked={terms.download}
+          onChange={(download) => change({ download })}
+        />
+      )}
       {alert}
       <Button variant="primary" busy={busy} onClick={make}>
         Make a link
