@@ -5,6 +5,7 @@ import { loadConfig, type Override } from '../config/load.ts';
 import { locate, splitFolders } from '../config/paths.ts';
 import type { Config } from '../config/schema.ts';
 import type { Display } from '../config/settings.ts';
+import { isSshUrl, parseSshUrl, type SshAddress } from '../config/ssh.ts';
 
 interface Flag {
   /** As the help shows it. */
@@ -103,11 +104,13 @@ export const FLAGS: readonly Flag[] = [
   },
 ];
 
+type Target = Display | SshAddress;
+
 /** What the operator asked for, in the file and on the command line. */
 export interface Invocation {
   readonly configPath: string | undefined;
   readonly overrides: readonly Override[];
-  readonly targets: readonly Display[];
+  readonly targets: readonly Target[];
   load(): Config;
 }
 
@@ -116,12 +119,14 @@ export function withGatewayFlags(
   command: Command,
   action: (invocation: Invocation) => Promise<void>,
 ): Command {
-  command.addArgument(new Argument('[target...]', DISPLAY_FORMS).argParser(addTarget));
+  command.addArgument(
+    new Argument('[target...]', `${DISPLAY_FORMS}; ssh://user@host for all its VMs`).argParser(addTarget),
+  );
   command.option('--config <file>', 'a YAML configuration file; flags override it');
   const options = FLAGS.map((flag) => ({ key: flag.key, option: toOption(flag) }));
   for (const { option } of options) command.addOption(option);
 
-  return command.action((targets: Display[], given: Record<string, string | string[] | boolean>) => {
+  return command.action((targets: Target[], given: Record<string, string | string[] | boolean>) => {
     const overrides = options
       .filter(({ option }) => command.getOptionValueSource(option.attributeName()) === 'cli')
       .map(({ key, option }): Override => {
@@ -139,8 +144,8 @@ function toOption({ usage, help, repeats, convert = String }: Flag): Option {
   return option.required ? option.argParser((text) => convert(text)) : option;
 }
 
-function addTarget(text: string, earlier: Display[] = []): Display[] {
-  return [...earlier, asArgument(() => parseDisplay(text, path))];
+function addTarget(text: string, earlier: Target[] = []): Target[] {
+  return [...earlier, asArgument(() => (isSshUrl(text) ? parseSshUrl(text) : parseDisplay(text, path)))];
 }
 
 function asArgument<T>(read: () => T): T {

@@ -136,7 +136,7 @@ export async function startGateway(settings: Settings, log: Logger) {
     machines.add(fixedTargets(settings, knownServers));
     if (settings.demo) machines.add((await import('../demo/machine.ts')).demoMachine());
     const demoHosts = settings.demoHost ? [(await import('../demo/host.ts')).demoHost()] : [];
-    const hosts = new Hosts([...settings.virtualBoxHosts.map(openHost), ...demoHosts], {
+    const hosts = new Hosts([...(await Promise.all(settings.virtualBoxHosts.map(openHost))), ...demoHosts], {
       lifetime,
       log,
       store,

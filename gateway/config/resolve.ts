@@ -5,6 +5,7 @@ import { ConfigError } from './config-error.ts';
 import { formatDisplay } from './display.ts';
 import type { Config } from './schema.ts';
 import type { Display, HostSettings, MachineOptions, Settings, Target } from './settings.ts';
+import { type SshAddress, throughSsh } from './ssh.ts';
 import { findVBoxManage, localHost } from './vboxmanage.ts';
 
 const BUILT_IN_OPTIONS: MachineOptions = {
@@ -18,7 +19,7 @@ const BUILT_IN_OPTIONS: MachineOptions = {
 /** Fills in what the operator left open. A section that needs nothing of the kind passes through. */
 export function resolveSettings(
   config: Config,
-  addresses: readonly Display[],
+  addresses: readonly (Display | SshAddress)[],
   locate = findVBoxManage,
 ): Settings {
   const { listen, token, demo, virtualbox, targets: _, policy, defaults, vms, ...sections } = config;
@@ -29,17 +30,18 @@ export function resolveSettings(
     options.set(id, chosen);
   }
   for (const address of addresses) {
-    const base = `${address.host.replaceAll(/[^\w.-]/g, '_')}-${address.port}`;
+    if ('sshHost' in address) continue;
     // Two .rdp files may name one server, each with its own user.
     const isTaken = (id: string) => targets.has(id) && !isDeepStrictEqual(targets.get(id)!.address, address);
-    let id = base;
-    for (let count = 2; isTaken(id); count++) id = `${base}-${count}`;
+    const id = freeId(`${idFrom(address.host)}-${address.port}`, isTaken);
     if (!targets.has(id)) targets.set(id, { id, name: address.name ?? formatDisplay(address), address });
   }
 
   const remote = remoteHosts(virtualbox);
-  const nothingNamed = targets.size + remote.length === 0 && !demo;
+  const nothingNamed = targets.size + remote.length + addresses.length === 0 && !demo;
   const local = localHosts(virtualbox, nothingNamed, locate);
+  const sshAddresses = addresses.filter((address) => 'sshHost' in address);
+  addSshHosts(remote, sshAddresses, local.length > 0 ? [] : virtualbox.isoFolders);
   return {
     ...sections,
     ...listen,
@@ -79,8 +81,37 @@ function localHosts(
 }
 
 const remoteHosts = ({ hosts }: Config['virtualbox']): HostSettings[] =>
-  Object.entries(hosts).map(([id, { name = id, url, username, password, ca, address, ...rest }]) => {
-    const { hostname } = new URL(url);
-    const via = { url, username, password, ca };
-    return { id, name, via, address: address ?? parseHost(hostname) ?? hostname, ...rest };
-  });
+  Object.entries(hosts).map(
+    ([id, { name = id, url, vboxmanage, username, password, ca, address, ...rest }]) => {
+      if (typeof url !== 'string') {
+        const ssh = throughSsh(url, vboxmanage);
+        return { id, name, ...ssh, ...rest, teleportAddress: rest.teleportAddress ?? ssh.teleportAddress };
+      }
+      const { hostname } = new URL(url);
+      const via = { url, username, password, ca };
+      return { id, name, via, address: address ?? parseHost(hostname) ?? hostname, ...rest };
+    },
+  );
+
+/** Adds the hosts of the command line. Their ids follow their names, and `--iso-dir` is theirs unless it is the local host's. */
+function addSshHosts(
+  hosts: HostSettings[],
+  addresses: readonly SshAddress[],
+  isoFolders: readonly string[],
+): void {
+  for (const address of addresses) {
+    const ssh = throughSsh(address);
+    if (hosts.some(({ via }) => isDeepStrictEqual(via, ssh.via))) continue;
+    const name = address.sshHost;
+    const id = freeId(idFrom(name), (each) => each === 'local' || hosts.some(({ id }) => id === each));
+    hosts.push({ id, name: id === idFrom(name) ? name : id, ...ssh, isoFolders });
+  }
+}
+
+const idFrom = (host: string) => host.replaceAll(/[^\w.-]/g, '_');
+
+function freeId(base: string, isTaken: (id: string) => boolean): string {
+  let id = base;
+  for (let count = 2; isTaken(id); count++) id = `${base}-${count}`;
+  return id;
+}

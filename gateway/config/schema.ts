@@ -15,6 +15,7 @@ import { httpKeys } from './http.ts';
 import { splitPaths } from './paths.ts';
 import type { SerialAddress } from './settings.ts';
 import { RECORD_POLICIES } from './settings.ts';
+import { isSshUrl, parseSshUrl } from './ssh.ts';
 import {
   byteSize,
   checked,
@@ -160,10 +161,17 @@ function serialAddress(value: string, { locate }: Values): SerialAddress {
   return tcp ?? refuse('Write host:port, the path of a Unix socket, or \\\\.\\pipe\\NAME.');
 }
 
-const serviceUrl = text.refine((value) => {
-  const url = URL.parse(value);
-  return url && /^https?:$/.test(url.protocol) && !url.username && !url.password;
-}, 'Write it as http://host:18083 or https://host:18083, without a user name or password.');
+const hostUrl = text.transform(
+  checked((value) => {
+    if (isSshUrl(value)) return parseSshUrl(value);
+    const url = URL.parse(value);
+    return url && /^https?:$/.test(url.protocol) && !url.username && !url.password
+      ? value
+      : refuse(
+          'Write it as ssh://user@host, or as http://host:18083 or https://host:18083, without a user name or password.',
+        );
+  }),
+);
 
 const remoteFolder = text.refine(
   (path) => posix.isAbsolute(path) || win32.isAbsolute(path),
@@ -172,7 +180,8 @@ const remoteFolder = text.refine(
 
 const remoteHost = ({ secret, fileContent }: Values) =>
   section({
-    url: serviceUrl,
+    url: hostUrl,
+    vboxmanage: text.optional(),
     name: text.optional(),
     username: secret.default(''),
     password: secret.default(''),
@@ -183,4 +192,13 @@ const remoteHost = ({ secret, fileContent }: Values) =>
     teleportAddress: hostName.optional(),
     isoFolders: list(remoteFolder, splitPaths),
     allowedFolders: list(remoteFolder, splitPaths),
+  }).superRefine((host, context) => {
+    const [foreignKeys, message] =
+      typeof host.url === 'string'
+        ? [['vboxmanage'] as const, 'This is only for an ssh:// host. Remove it.']
+        : [
+            ['username', 'password', 'ca', 'address'] as const,
+            'This is only for vboxwebsrv. SSH uses your keys and ~/.ssh/config.',
+          ];
+    for (const key of foreignKeys) if (host[key]) context.addIssue({ code: 'custom', path: [key], message });
   });

@@ -61,8 +61,8 @@ export type SerialAddress = Address | { readonly path: string };
 export interface HostSettings {
   readonly id: string;
   readonly name: string;
-  /** The path of the local VBoxManage, or a web service. */
-  readonly via: string | WebServiceSettings;
+  /** The path of the local VBoxManage, another computer's, or a web service. */
+  readonly via: string | SshSettings | WebServiceSettings;
   /** Where the gateway reaches its VMs' VRDE ports. */
   readonly address: string;
   /** Where other hosts reach it, if not at `address`. */
@@ -73,6 +73,14 @@ export interface HostSettings {
   readonly allowedFolders?: readonly string[];
   /** The demo's simulated host. */
   readonly standIn?: true;
+}
+
+export interface SshSettings {
+  /** `host` or `user@host`, for ssh to look up in its own configuration. */
+  readonly destination: string;
+  readonly port?: number | undefined;
+  /** Its name or path there. */
+  readonly vboxmanage: string;
 }
 
 export interface WebServiceSettings {

@@ -38,6 +38,5 @@ export function serialShell(system: System, running: () => boolean): Duplex {
 
   output.print(`The serial port of ${system.name}. Try help.`);
   port.push(PROMPT);
-  queueMicrotask(() => port.emit('connect'));
   return port;
 }

@@ -1,15 +1,15 @@
-import type { Socket } from 'node:net';
 import { FailureError } from '../../protocol/failures/failure.ts';
 import { certificateChanged, securityDowngrade, weakSecurity } from '../../protocol/failures/sources.ts';
 import { isLoopback } from '../config/address.ts';
 import type { Address } from '../config/settings.ts';
+import type { Connect } from './dial.ts';
 import type { KnownServers } from './known-servers.ts';
 
 /** A server, and what may be believed of it. */
 export interface ServerOptions {
   readonly address: Address;
   /** How the address is reached, if not from this computer. */
-  readonly connect?: (address: Address) => Socket;
+  readonly connect?: Connect;
   /** What its certificate is pinned to. For a VM this is not its address, which changes. */
   readonly identity: string;
   readonly knownServers: KnownServers;

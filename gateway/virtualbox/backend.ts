@@ -1,5 +1,5 @@
-import type { Socket } from 'node:net';
 import type { HostSettings } from '../config/settings.ts';
+import type { Connect } from '../sources/dial.ts';
 import type { SharedClipboard } from './capabilities/clipboard.ts';
 import type { Discs, Power, Snapshots, Teleporter, UsbFilters } from './capabilities/control.ts';
 import type { Display } from './capabilities/display.ts';
@@ -10,7 +10,7 @@ import type { Passwords } from './capabilities/passwords.ts';
 import type { SerialPorts } from './capabilities/serial.ts';
 import type { Space } from './capabilities/space.ts';
 import type { Storage } from './capabilities/storage.ts';
-import type { Computer, Endpoint } from './computer/computer.ts';
+import type { Computer } from './computer/computer.ts';
 
 /** What one VirtualBox host can do. VMs are named by UUID, and every failure is a `FailureError`. */
 export interface Backend {
@@ -32,8 +32,8 @@ export interface Backend {
   readonly networks?: Networks;
   /** Absent where only a web service is reached, and so neither files nor the host's own loopback. */
   readonly computer?: Computer;
-  /** Begins to connect to a VM's display or serial port. */
-  connect(endpoint: Endpoint): Socket;
+  /** To a VM's display or serial port. */
+  readonly connect: Connect;
   close(): Promise<void>;
 }
 

@@ -36,7 +36,7 @@ export class Hosts implements MachineProvider {
       base,
     );
     const context = { ...base, changed, ids };
-    for (const { backend } of connections) {
+    for (const { backend } of connections.filter((each) => !each.backend.computer?.dataDir)) {
       // For VMs that are started from elsewhere.
       makeSocketFolder(backend, socketFolder(base.sources.settings.dataDir)).catch((err) =>
         base.log.warn({ err }, 'the folder for serial sockets could not be made'),

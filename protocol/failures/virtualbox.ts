@@ -1,6 +1,7 @@
 // `reason` is always VirtualBox's own words, in the host's language.
 import { failure } from './failure.ts';
 import { vmEncrypted } from './passwords.ts';
+import { SSH_FAILURES } from './ssh.ts';
 
 const unreachable = <Message extends string, Step extends string>(
   cause: string,
@@ -11,7 +12,7 @@ const unreachable = <Message extends string, Step extends string>(
 export const cannotRunVBoxManage = unreachable(
   'program',
   '{path} could not be run ({error}).',
-  'Install VirtualBox, or give the path of its VBoxManage with --vboxmanage.',
+  'Install VirtualBox, or give the path of its VBoxManage with --vboxmanage, or as the `vboxmanage` of that host.',
 );
 
 export const webServiceAway = unreachable(
@@ -309,6 +310,7 @@ export const HOST_FAILURES = [
   needsVBoxManage,
   tooOldToEdit,
   cannotRunVBoxManage,
+  ...SSH_FAILURES,
   webServiceAway,
   webServiceUntrusted,
   notWebService,

@@ -29,6 +29,7 @@ const NEEDS = [
     for: 'the tests with FreeRDP',
   },
   { programs: ['ss'], packages: ['iproute2'], for: 'the tests in the lab' },
+  { programs: ['sshd'], packages: ['openssh-server', 'openssh-client'], for: 'the tests over SSH' },
   { programs: ['nginx'], packages: ['nginx'], for: 'the tests behind a proxy' },
   { programs: ['openssl'], packages: ['openssl'], for: 'the tests of HTTPS' },
   { programs: ['qemu-system-i386'], packages: ['qemu-system-x86'], for: "the test of QEMU's VNC display" },

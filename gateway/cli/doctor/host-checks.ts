@@ -15,7 +15,7 @@ import { about, failure, ok, type Result, warning } from './result.ts';
 
 /** Asks VirtualBox, and changes nothing. No VM's port is dialled. */
 export async function* checkHost(host: HostSettings): AsyncIterable<Result> {
-  const connection = openHost(host);
+  const connection = await openHost(host);
   const { backend } = connection;
   try {
     yield* checkTransport(host);
@@ -45,7 +45,7 @@ export async function* checkHost(host: HostSettings): AsyncIterable<Result> {
 }
 
 function* checkTransport({ via }: HostSettings): Iterable<Result> {
-  if (typeof via === 'string') return;
+  if (typeof via === 'string' || !('url' in via)) return;
   const { protocol, hostname } = new URL(via.url);
   if (protocol === 'http:' && !isLoopback(parseHost(hostname) ?? hostname)) {
     yield warning(

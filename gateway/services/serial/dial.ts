@@ -1,5 +1,6 @@
 import type { Duplex } from 'node:stream';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
+import { FailureError } from '../../../protocol/failures/failure.ts';
 import {
   portClosed,
   portNotListening,
@@ -8,38 +9,25 @@ import {
 } from '../../../protocol/failures/serial.ts';
 import { formatAddress } from '../../config/address.ts';
 import type { SerialAddress } from '../../config/settings.ts';
-import { connectDirectly, DIAL_TIMEOUT_MS } from '../../sources/dial.ts';
+import { type Connect, connectDirectly, connectInTime } from '../../sources/dial.ts';
 
 /** Those that may pass by themselves. */
 export const DIAL_FAILURES = [portClosed, portNotListening, portUnreachable, socketUnopenable];
 
 /** Connects to a serial port. The connection and the lifetime then end together. Nothing is read yet. */
-export function dialPort(
+export async function dialPort(
   endpoint: SerialAddress,
   lifetime: Lifetime,
-  connect: (endpoint: SerialAddress) => Duplex = connectDirectly,
+  connect: Connect<Duplex> = connectDirectly,
 ): Promise<Duplex> {
-  return new Promise((resolve, reject) => {
-    const socket = connect(endpoint);
-    const attempt = lifetime.child();
-    const fail = (code?: string) => {
-      reject(explain(code, endpoint));
-      attempt.end();
-    };
-    const deadline = setTimeout(fail, DIAL_TIMEOUT_MS, 'ETIMEDOUT');
-    attempt.add(() => {
-      clearTimeout(deadline);
-      socket.destroy();
-      reject(portClosed.error());
-    });
-    socket.on('error', ({ code }: NodeJS.ErrnoException) => fail(code));
-    socket.once('connect', () => {
-      clearTimeout(deadline);
-      // Unwritten input must not keep a port that has ended its side.
-      socket.on('end', () => lifetime.end()).on('close', () => lifetime.end());
-      resolve(socket);
-    });
+  const socket = await connectInTime(connect, endpoint, lifetime).catch((error) => {
+    if (error instanceof FailureError) throw error;
+    throw lifetime.ended ? portClosed.error() : explain(error.code, endpoint);
   });
+  lifetime.add(() => socket.destroy());
+  if (lifetime.ended) throw portClosed.error();
+  // Unwritten input must not keep a port that has ended its side.
+  return socket.on('end', () => lifetime.end()).on('close', () => lifetime.end());
 }
 
 function explain(code: string | undefined, endpoint: SerialAddress): Error {

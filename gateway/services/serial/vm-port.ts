@@ -21,7 +21,7 @@ export async function dialVmPort(
   const { backend, problem } = vm.host;
   if (!isLive(vm.info.state)) throw new FailureError(problem ?? serialVmStopped());
   const open = backend.serial?.open;
-  if (open) return dialPort(address, lifetime, () => open(vm.uuid, number));
+  if (open) return dialPort(address, lifetime, async () => open(vm.uuid, number));
 
   const socket = await ('path' in address
     ? dialSocket(vm, number, address.path, lifetime)
@@ -39,8 +39,7 @@ async function requireRunning(vm: Vm): Promise<void> {
 async function dialSocket(vm: Vm, number: number, path: string, lifetime: Lifetime): Promise<Duplex> {
   const { backend } = vm.host;
   const sockets = vm.screen.serialSockets;
-  const dial = (at: string, until: Lifetime) =>
-    dialPort({ path: at }, until, (endpoint) => backend.connect(endpoint));
+  const dial = (at: string, until: Lifetime) => dialPort({ path: at }, until, backend.connect);
   if (!isInherited(path, vm.uuid)) {
     const attempt = lifetime.child();
     try {
@@ -75,5 +74,5 @@ async function dialTcp(
     if (serialPorts.some((port) => port.mode === 'tcpserver' && port.path === path))
       throw portShared.error({ path });
   }
-  return dialPort(address, lifetime, (endpoint) => vm.host.backend.connect(endpoint));
+  return dialPort(address, lifetime, vm.host.backend.connect);
 }

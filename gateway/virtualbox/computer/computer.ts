@@ -1,9 +1,12 @@
-import type { Socket } from 'node:net';
 import { posix, win32 } from 'node:path';
 import type { Readable, Writable } from 'node:stream';
-import type { Address } from '../../config/settings.ts';
+import { FailureError } from '../../../protocol/failures/failure.ts';
+import type { Connect } from '../../sources/dial.ts';
 
-/** The one way to run a program, touch a file or reach a port where VirtualBox runs. Failures are Node's. */
+/**
+ * The one way to run a program, touch a file or reach a port where VirtualBox runs. Failures are Node's,
+ * but for a `FailureError` when the computer itself is out of reach.
+ */
 export interface Computer {
   readonly platform: NodeJS.Platform;
   /** As its programs get it. */
@@ -41,12 +44,13 @@ export interface Computer {
   /** Lends a temporary folder that only this user can enter, and removes it afterwards. */
   withPrivateFolder<T>(use: (folder: string) => Promise<T>): Promise<T>;
 
-  /** Begins to connect, as a program on that computer would. */
-  connect(endpoint: Endpoint): Socket;
-}
+  /** As a program on that computer would. */
+  readonly connect: Connect;
 
-/** A TCP port, or the path of a Unix socket or a Windows pipe. */
-export type Endpoint = Address | { readonly path: string };
+  /** For another computer: where the gateway keeps files there, in place of its data folder. */
+  dataDir?(): Promise<string>;
+  close?(): Promise<void>;
+}
 
 export interface RunOptions {
   /** Ends the program at once, and rejects with the signal's reason. */
@@ -87,3 +91,9 @@ export const pathsOn = ({ platform }: Computer) => (platform === 'win32' ? win32
 /** Lends a path that no other user can read. */
 export const withPrivateFile = <T>(computer: Computer, use: (path: string) => Promise<T>): Promise<T> =>
   computer.withPrivateFolder((folder) => use(pathsOn(computer).join(folder, 'file')));
+
+/** For `catch`, where a file that cannot be read counts as empty. A computer that is away says nothing of its files. */
+export function asEmpty(error: unknown): Buffer {
+  if (error instanceof FailureError) throw error;
+  return Buffer.alloc(0);
+}

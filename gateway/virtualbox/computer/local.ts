@@ -18,15 +18,11 @@ import { homedir, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { isRunning } from '../../base/processes.ts';
 import { connectDirectly } from '../../sources/dial.ts';
 import type { ByteRange, Computer, Exit, FileFacts, FolderEntry, RunOptions } from './computer.ts';
-import { decodeOutput, findCodePage, withUtf8Locale } from './encoding.ts';
-
-export const MAX_OUTPUT_BYTES = 16 * 1024 * 1024;
-/** A service that the program started may inherit its pipes, and keep them open after it has ended. */
-const PIPE_GRACE_MS = 1000;
+import { findCodePage, withUtf8Locale } from './encoding.ts';
+import { supervise } from './supervise.ts';
 
 /** The computer that the gateway runs on. */
 export function localComputer(): Computer {
@@ -67,47 +63,16 @@ function run(
   options: RunOptions,
   codePage?: string,
 ): Promise<Exit> {
-  const call = new Lifetime();
-  const whenAborted = (signal: AbortSignal | undefined, act: () => void) => {
-    signal?.addEventListener('abort', act);
-    call.add(() => signal?.removeEventListener('abort', act));
-  };
-  return new Promise<Exit>((resolve, reject) => {
-    options.kill.throwIfAborted();
-    options.interrupt?.throwIfAborted();
-    const env = withUtf8Locale(process.env);
+  const env = withUtf8Locale(process.env);
+  return supervise(options, codePage, () => {
     const child = spawn(program, args, { env, stdio: ['ignore', 'pipe', 'pipe'], windowsHide: true });
-    child.on('error', reject);
-    call.add(() => {
-      child.kill('SIGKILL');
-      child.stdout?.destroy();
-      child.stderr?.destroy();
-    });
-    whenAborted(options.kill, () => reject(options.kill.reason));
-    // Windows has no signals, and would end the program while its work goes on.
-    whenAborted(options.interrupt, () => process.platform === 'win32' || child.kill('SIGINT'));
-
-    const stdout: Buffer[] = [];
-    const stderr: Buffer[] = [];
-    let size = 0;
-    const collectIn = (chunks: Buffer[]) => (chunk: Buffer) => {
-      size += chunk.length;
-      if (size > MAX_OUTPUT_BYTES) reject(Object.assign(new Error('too much output'), { code: 'ENOBUFS' }));
-      else chunks.push(chunk);
+    return {
+      child,
+      kill: () => child.kill('SIGKILL'),
+      // Windows has no signals, and would end the program while its work goes on.
+      interrupt: () => process.platform === 'win32' || child.kill('SIGINT'),
     };
-    // The pipes are missing when the system had no descriptors left for them.
-    child.stdout?.on('data', options.onStdout ?? collectIn(stdout));
-    child.stderr?.on('data', collectIn(stderr)).on('data', (chunk) => options.onStderr?.(String(chunk)));
-
-    const text = (chunks: Buffer[]) => decodeOutput(Buffer.concat(chunks), codePage);
-    const finish = (status: number | null, signal: string | null) =>
-      resolve({ status: status ?? String(signal), stdout: text(stdout), stderr: text(stderr) });
-    child.on('close', finish);
-    child.on('exit', (status, signal) => {
-      const grace = setTimeout(() => setImmediate(finish, status, signal), PIPE_GRACE_MS);
-      call.add(() => clearTimeout(grace));
-    });
-  }).finally(() => call.end());
+  });
 }
 
 /** Asked of every VM's files at each poll, where the callback costs half as much as Node's promise. */

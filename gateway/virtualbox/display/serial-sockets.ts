@@ -52,7 +52,9 @@ export class SerialSockets {
 
   /** Connects the port to a new socket, in a folder that only this user can enter. */
   async setUp(number: number): Promise<string> {
-    const path = newSocketPath(this.#uuid, number, this.#dataDir, this.#backend.computer!.platform);
+    const computer = this.#backend.computer!;
+    const dataDir = (await computer.dataDir?.()) ?? this.#dataDir;
+    const path = newSocketPath(this.#uuid, number, dataDir, computer.platform);
     await makeSocketFolder(this.#backend, posix.dirname(path));
     await this.#backend.serial!.configure(this.#uuid, { number, path });
     return path;

@@ -149,7 +149,7 @@ export class VmConnector {
     const { id, host } = this.#vm;
     return {
       address,
-      connect: (endpoint) => host.backend.connect(endpoint),
+      connect: (endpoint, signal) => host.backend.connect(endpoint, signal).catch(rethrowForConsole),
       // VMs swap ports, so a certificate is remembered by the VM and not by the address.
       identity: id,
       knownServers: host.sources.knownServers,

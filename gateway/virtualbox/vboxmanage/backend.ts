@@ -35,7 +35,10 @@ export function openVBoxManage(path: string, computer: Computer): Backend {
     teleporter: teleporter(vboxmanage),
     usb: usb(vboxmanage),
     computer,
-    connect: (endpoint) => computer.connect(endpoint),
-    close: async () => vboxmanage.close(),
+    connect: computer.connect,
+    async close() {
+      vboxmanage.close();
+      await computer.close?.();
+    },
   };
 }

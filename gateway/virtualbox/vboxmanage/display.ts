@@ -6,7 +6,7 @@ import type { Size } from '../../../protocol/screen/geometry.ts';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
 import type { Display, VrdeModule } from '../capabilities/display.ts';
 import { requireUuid, type VmInfo } from '../capabilities/inventory.ts';
-import { withPrivateFile } from '../computer/computer.ts';
+import { asEmpty, withPrivateFile } from '../computer/computer.ts';
 import { moduleDeclaring } from '../display/vrde-module.ts';
 import { describeVrde } from '../display/vrde-settings.ts';
 import { retryWhileLocked } from '../locks.ts';
@@ -79,7 +79,7 @@ export const display = (vboxmanage: VBoxManage): Display => ({
 export async function withUnshownSettings({ computer }: VBoxManage, values: Values): Promise<Values> {
   const file = values.get('CfgFile');
   if (!file) return values;
-  const xml = await computer.readFile(file).then(String, () => '');
+  const xml = String(await computer.readFile(file).catch(asEmpty));
   const saved = parseSettingsFile(xml, file)?.values ?? [];
   return new Map([
     ...values,

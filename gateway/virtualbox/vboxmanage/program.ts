@@ -1,4 +1,4 @@
-import type { FailureError } from '../../../protocol/failures/failure.ts';
+import { FailureError } from '../../../protocol/failures/failure.ts';
 import { shuttingDown } from '../../../protocol/failures/request.ts';
 import {
   cannotRunVBoxManage,
@@ -69,7 +69,7 @@ export class VBoxManage {
       const { status, stdout, stderr } = await this.computer
         .run(this.#path, args, { kill: call.signal, interrupt: signal, onStdout, onStderr })
         .catch((error) => {
-          if (call.signal.aborted || signal?.aborted) throw error;
+          if (call.signal.aborted || signal?.aborted || error instanceof FailureError) throw error;
           if (error.code === 'ENOBUFS') throw notUnderstood.error({ request: `VBoxManage ${args[0]}` });
           throw cannotRunVBoxManage.error({ path: this.#path, error: error.code });
         });

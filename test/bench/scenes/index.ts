@@ -10,6 +10,7 @@ import type { Scene } from './scene.ts';
 import { scriptSize } from './script-size.ts';
 import { slowLink } from './slow-link.ts';
 import { sound } from './sound.ts';
+import { ssh } from './ssh.ts';
 import { usb } from './usb.ts';
 import { hiddenTab, manyViewers, stalledViewer } from './viewers.ts';
 import { watching } from './watching.ts';
@@ -35,5 +36,6 @@ export const SCENES: Scene[] = [
   manyAccounts,
   auditSearch,
   watching,
+  ssh,
   scriptSize,
 ];

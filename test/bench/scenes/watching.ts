@@ -1,7 +1,5 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { LAB, startHost } from '../../lab/support/host.ts';
+import { labIsUsable, startHost } from '../../lab/support/host.ts';
 import { launchGateway } from '../../support/gateway.ts';
 import { cpuMs } from '../measure/processes.ts';
 import { atMost, figure, type Scene } from './scene.ts';
@@ -18,7 +16,7 @@ export const watching: Scene = {
   group: 'limits',
   oursOnly: true,
   async run(stage) {
-    if (!existsSync(join(LAB, 'complete')) || process.getuid?.() !== 0) {
+    if (!labIsUsable()) {
       return [figure(`Watching ${VMS} VMs (needs the lab, and root)`, Number.NaN, 'CPU s/min')];
     }
     const host = await startHost();

@@ -1,6 +1,9 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { owning } from '../../browser/fixtures.ts';
+import { startSshd } from '../../support/sshd.ts';
 import { test as base, expect } from '../fixtures.ts';
+import { startNetwork } from './network.ts';
 
 export { expect };
 
@@ -8,19 +11,29 @@ export { expect };
 export const test = base.extend({
   via: ['VBoxManage', { option: true }],
 
-  /** Starts a gateway for `host`, and resolves with calls to its API. */
+  startNetwork: owning(startNetwork),
+  startSshd: owning(startSshd),
+
+  /** Over SSH, it is in a network namespace, where nothing but `sshd` can be reached. */
+  host: async ({ via, startHost, startNetwork, startSshd }, use) => {
+    if (via !== 'ssh') return use(await startHost());
+    const network = await startNetwork();
+    const [host, address] = await Promise.all([startHost(network), network.link()]);
+    await use({ ...host, network, sshd: await startSshd({ ...network, address, env: host.env }) });
+  },
+
+  /** Starts a gateway for `host`, and resolves with calls to its API. `keys` are that host's, and `config` all others. */
   openApi: ({ host, via, launchGateway }, use) =>
-    use(async ({ args = [], env = host.env } = {}) => {
+    use(async ({ args = [], env = host.sshd ? { PATH: host.sshd.path } : host.env, keys, config } = {}) => {
       const isos = join(host.home, 'isos');
       mkdirSync(isos, { recursive: true });
       const port = via === 'vboxwebsrv' && (await host.startWebService());
-      const url = `http://127.0.0.1:${port}`;
-      const virtualbox = port
-        ? { local: false, hosts: { lab: { url, isoFolders: [isos] } } }
-        : { isoFolders: [isos] };
-      const config = join(host.home, 'gateway.yaml');
-      writeFileSync(config, JSON.stringify({ version: 1, virtualbox }), { mode: 0o600 });
-      const gateway = await launchGateway(['--config', config, ...args], { env });
+      const url = port ? `http://127.0.0.1:${port}` : host.sshd && 'ssh://server';
+      const lab = { isoFolders: [isos], ...keys };
+      const virtualbox = url ? { local: false, hosts: { lab: { url, ...lab } } } : lab;
+      const file = join(host.home, 'gateway.yaml');
+      writeFileSync(file, JSON.stringify({ version: 1, virtualbox, ...config }), { mode: 0o600 });
+      const gateway = await launchGateway(['--config', file, ...args], { env });
 
       const call = async (path, options) => {
         const response = await gateway.fetch(`/api/${path}`, options);
@@ -29,6 +42,7 @@ export const test = base.extend({
       const get = async (path) => (await call(path)).body;
       return {
         gateway,
+        hostId: url ? 'lab' : 'local',
         port,
         isos,
         call,

@@ -1,5 +1,5 @@
 import { execFile, spawn } from 'node:child_process';
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -11,6 +11,7 @@ import { freePort } from '../../support/ports.ts';
 /** Where `image/install` has put VirtualBox and the guest's disc. */
 export const LAB = process.env.VRDP_LAB ?? '/var/cache/vrdp-web-lab';
 export const VBOXMANAGE = join(LAB, 'bin/VBoxManage');
+export const labIsUsable = () => existsSync(join(LAB, 'complete')) && process.getuid?.() === 0;
 const NEW_VM = fileURLToPath(new URL('../image/new-vm', import.meta.url));
 
 /** A VirtualBox of its own, with no VMs. `prefix` runs its programs elsewhere, as `ip netns exec NAME` does. */

@@ -30,7 +30,7 @@ export class Observer implements Reader {
   readonly #vms = new Map<string, VmFiles>();
   /** The stamps that `changes` has reported. */
   readonly #reported = new WeakMap<VmFiles, string>();
-  #registryPath: Promise<string> | undefined;
+  #registryPath: string | undefined;
   #registryVersion: string | undefined;
   #registry: Registry | undefined;
   #broken: ReadonlySet<string> = new Set();
@@ -50,13 +50,13 @@ export class Observer implements Reader {
   /** Reads the registry again, and tells whether VMs have come, gone or moved. */
   async registryChanged(): Promise<boolean> {
     const { computer } = this.#vboxmanage;
-    this.#registryPath ??= locateRegistry(computer);
-    const path = await this.#registryPath;
+    this.#registryPath ??= await locateRegistry(computer);
+    const path = this.#registryPath;
     const [version] = await computer.versions([path]);
     if (version === this.#registryVersion) return false;
     const earlier = this.#registry;
-    this.#registryVersion = version;
     this.#registry = await readRegistry(computer, path);
+    this.#registryVersion = version;
     if (earlier && earlier.defaultPack !== this.#registry?.defaultPack) this.#host.forget();
     return !isDeepStrictEqual(earlier?.files, this.#registry?.files);
   }
@@ -162,7 +162,7 @@ export class Observer implements Reader {
   }
 
   async #hasMoved(id: string, { paths }: VmFiles): Promise<boolean> {
-    const registry = await readRegistry(this.#vboxmanage.computer, await this.#registryPath!);
+    const registry = await readRegistry(this.#vboxmanage.computer, this.#registryPath!);
     return registry?.files.get(id) !== paths[0];
   }
 

@@ -1,4 +1,4 @@
-import { type Computer, pathsOn } from '../../computer/computer.ts';
+import { asEmpty, type Computer, pathsOn } from '../../computer/computer.ts';
 import { parseXml } from '../../xml.ts';
 import { readImages, uuidOf } from './settings-file.ts';
 
@@ -24,7 +24,7 @@ export async function locateRegistry(computer: Computer): Promise<string> {
 }
 
 export async function readRegistry(computer: Computer, path: string): Promise<Registry | undefined> {
-  const xml = await computer.readFile(path).catch(() => '');
+  const xml = await computer.readFile(path).catch(asEmpty);
   const [global] = parseXml(String(xml))?.all('VirtualBox', 'Global') ?? [];
   if (!global) return undefined;
   const { dirname, resolve } = pathsOn(computer);

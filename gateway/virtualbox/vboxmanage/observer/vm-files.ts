@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isStopped, type VmState } from '../../../../protocol/virtualbox/states.ts';
 import { coalesce } from '../../../base/scheduling.ts';
-import { type Computer, pathsOn } from '../../computer/computer.ts';
+import { asEmpty, type Computer, pathsOn } from '../../computer/computer.ts';
 import { parseXml } from '../../xml.ts';
 import { parseSettingsFile, type SettingsFile } from './settings-file.ts';
 import { VmLog } from './vm-log.ts';
@@ -70,7 +70,7 @@ export class VmFiles {
 
   async #readSettings(): Promise<SettingsFile | undefined> {
     const [path] = this.paths;
-    const xml = String(await this.#computer.readFile(path).catch(() => ''));
+    const xml = String(await this.#computer.readFile(path).catch(asEmpty));
     const file = parseSettingsFile(xml, path);
     this.keyId = file
       ? undefined

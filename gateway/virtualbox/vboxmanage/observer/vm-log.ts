@@ -1,5 +1,5 @@
 import type { VmState } from '../../../../protocol/virtualbox/states.ts';
-import type { Computer } from '../../computer/computer.ts';
+import { asEmpty, type Computer } from '../../computer/computer.ts';
 import { toVmState } from '../../machine-state.ts';
 import { DiskKeys } from '../disk-keys.ts';
 
@@ -40,14 +40,14 @@ export class VmLog {
     const [process] = head.matchAll(PROCESS);
     const opened = head.slice(0, process?.index ?? 0);
     if (opened !== this.#opened) {
+      const pid = process && Number(process[1]);
+      // The log of a VM that has long stopped has nothing to add to its settings file.
+      this.pid = pid && (await this.#computer.isRunning(pid)) ? pid : undefined;
       this.#opened = opened;
       this.#offset = 0;
-      this.pid = process && Number(process[1]);
       this.state = this.port = undefined;
       this.diskKeys = new DiskKeys();
       this.events++;
-      // The log of a VM that has long stopped has nothing to add to its settings file.
-      if (this.pid && !(await this.#computer.isRunning(this.pid))) this.pid = undefined;
     }
     for (let more = this.pid !== undefined; more; ) {
       const text = await this.#readAt(this.#offset, CHUNK_BYTES);
@@ -65,9 +65,7 @@ export class VmLog {
   }
 
   async #readAt(start: number, length: number): Promise<string> {
-    const bytes = await this.#computer
-      .readFile(this.path, { start, end: start + length })
-      .catch(() => undefined);
-    return bytes?.toString('latin1') ?? '';
+    const range = { start, end: start + length };
+    return (await this.#computer.readFile(this.path, range).catch(asEmpty)).toString('latin1');
   }
 }
