@@ -36,6 +36,6 @@ export async function listIsos({ backend, settings }: HostConnection): Promise<I
     problems.push(tooManyIsos({ folders: MAX_ISO_FOLDERS, images: MAX_ISO_IMAGES }));
   }
   images.sort((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }));
-  const setting = backend.computer ? '--iso-dir' : 'isoFolders';
+  const setting = settings.id === 'local' ? '--iso-dir' : 'isoFolders';
   return { folders, setting, images: images.slice(0, MAX_ISO_IMAGES), problems };
 }

@@ -1,6 +1,7 @@
 import type { Snapshot } from '../../../protocol/api/virtualbox.ts';
 import { notUnderstood } from '../../../protocol/failures/virtualbox.ts';
 import { INACCESSIBLE_NAME, type Inventory, inaccessibleVm, type VmInfo } from '../capabilities/inventory.ts';
+import { asEmpty } from '../computer/computer.ts';
 import { hasCode } from '../error.ts';
 import { HostAnswers } from './about.ts';
 import { DiskKeys } from './disk-keys.ts';
@@ -76,7 +77,7 @@ async function withDates(
   settingsFile: string,
   snapshots: Snapshot[],
 ): Promise<Snapshot[]> {
-  const xml = await computer.readFile(settingsFile).catch(() => '');
+  const xml = await computer.readFile(settingsFile).catch(asEmpty);
   const stored = new Map(
     parseSettingsFile(String(xml), settingsFile)?.snapshots.map((each) => [each.id, each]),
   );
