@@ -19,3 +19,9 @@ export function encodePngAside(data: Buffer, size: Size): Promise<Buffer> {
   });
   return buffer(Object.assign(png, size, { data }).pack().pipe(new PassThrough()));
 }
+
+/** From the IHDR chunk (PNG, section 11.2.1), with nothing decoded. */
+export const sizeOfPng = (png: Buffer): Size => ({
+  width: png.readUInt32BE(16),
+  height: png.readUInt32BE(20),
+});

@@ -3,6 +3,7 @@ import { inputFeature } from '../channels/input/feature.ts';
 import type { EncoderPool } from '../channels/picture/encoder-threads.ts';
 import { pictureFeature } from '../channels/picture/feature.ts';
 import { videoFeature } from '../channels/picture/video.ts';
+import { screenTextFeature } from '../channels/screen-text/feature.ts';
 import { soundFeature } from '../channels/sound/feature.ts';
 import { microphoneFeature } from '../channels/sound/microphone.ts';
 import { usbFeature } from '../channels/usb/feature.ts';
@@ -21,6 +22,7 @@ export const equipConsoles =
       inputFeature(console),
       viewFeature(console),
       clipboardFeature(console, clipboardPresenceOf),
+      screenTextFeature(console),
       soundFeature(console),
       microphoneFeature(console),
       videoFeature(console),

@@ -15,7 +15,15 @@ import { ConnectionError } from './error.ts';
 import { GatewayApi } from './gateway-api.ts';
 import { linkThrough } from './gateway-link.ts';
 import type { Link, LinkRequest } from './link.ts';
-import type { ConnectOptions, GatewayOptions, MouseButton, SettleOptions, TypeOptions } from './options.ts';
+import type {
+  ConnectOptions,
+  GatewayOptions,
+  MouseButton,
+  SettleOptions,
+  TypeOptions,
+  WaitOptions,
+} from './options.ts';
+import { waitForText } from './wait-for-text.ts';
 
 const MAX_NOTCHES = 100;
 
@@ -119,6 +127,16 @@ export class Client {
   /** The screen as a PNG, without the pointer. */
   screenshot(): Promise<Uint8Array> {
     return this.#inTurn(() => this.#screen.png());
+  }
+
+  /** The text of a text mode or a Linux console, a line for each row. Rejects for any other screen. */
+  screenText(): Promise<string> {
+    return this.#inTurn(() => this.#link.readText());
+  }
+
+  /** Waits, through any screens that cannot be read, until the text is on the screen. Resolves with all of it. */
+  waitForText(wanted: string | RegExp, { timeoutMs = 60_000 }: WaitOptions = {}): Promise<string> {
+    return this.#inTurn(() => waitForText(() => this.#link.readText(), wanted, timeoutMs, this.#lifetime));
   }
 
   /** Finishes the calls made so far, lets go of keys and buttons, and disconnects. */

@@ -44,5 +44,6 @@ export async function linkDirectly(
     pointer: async (position, buttons) => devices.pointer(request, position, buttons),
     wheel: async (notches) => devices.wheel(notches),
     async takeControl() {},
+    readText: () => screen.text(),
   };
 }

@@ -5,7 +5,10 @@ import type { ScriptViewer } from '../services/scripts/script-viewer.ts';
 import type { WatchedScreen } from '../services/scripts/watched-screen.ts';
 
 /** A client's way to a machine's keyboard and mouse: directly, or through a gateway. */
-export type Link = Pick<ScriptViewer, 'unicodeInput' | 'play' | 'pointer' | 'wheel' | 'takeControl'>;
+export type Link = Pick<
+  ScriptViewer,
+  'unicodeInput' | 'play' | 'pointer' | 'wheel' | 'takeControl' | 'readText'
+>;
 
 export interface LinkRequest {
   readonly monitor: number;

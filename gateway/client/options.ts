@@ -31,6 +31,11 @@ export interface SettleOptions {
   readonly timeoutMs?: number;
 }
 
+export interface WaitOptions {
+  /** Default: 60,000. */
+  readonly timeoutMs?: number;
+}
+
 export type MouseButton = 'left' | 'right' | 'middle';
 
 export interface TypeOptions {

@@ -44,6 +44,7 @@ export interface AuditDetails {
   'usb.attached': { device: string };
   'clipboard.to-guest': { format: string; bytes: number };
   'clipboard.from-guest': { format: string; bytes: number };
+  'screen-text.read': { characters: number };
   'recording.started': { recording: string; monitor: number };
   'recording.stopped': { recording: string; seconds: number; bytes: number; reason: string };
   'recording.failed': { reason: string };
@@ -99,6 +100,7 @@ export const AUDIT_LABELS: Record<AuditAction, string> = {
   'usb.attached': 'USB device attached',
   'clipboard.to-guest': 'Clipboard to guest',
   'clipboard.from-guest': 'Clipboard from guest',
+  'screen-text.read': 'Text read off the screen',
   'recording.started': 'Recording started',
   'recording.stopped': 'Recording stopped',
   'recording.failed': 'Recording failed',
@@ -124,7 +126,9 @@ export const isRepetitive = (action: string): boolean =>
 
 /** What gives way when the log is full. */
 export const ROUTINE_ACTIONS = Object.keys(AUDIT_LABELS).filter(
-  (action) => isRepetitive(action) || /^(?:console|clipboard|control|serial)\.|^audit\.skipped/.test(action),
+  (action) =>
+    isRepetitive(action) ||
+    /^(?:console|clipboard|screen-text|control|serial)\.|^audit\.skipped/.test(action),
 );
 
 const UUID = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/g;

@@ -10,6 +10,7 @@ import { mediaRoutes } from './media.ts';
 import { networkRoutes } from './networks.ts';
 import { passwordRoutes } from './passwords.ts';
 import { recordingRoutes } from './recording.ts';
+import { screenTextRoutes } from './screen-text.ts';
 import { scriptRoutes } from './scripts.ts';
 import { serialRoutes } from './serial.ts';
 import { sessionRoutes } from './session.ts';
@@ -35,6 +36,7 @@ export const API = {
   ...mediaRoutes,
   ...guestReportRoutes,
   ...passwordRoutes,
+  ...screenTextRoutes,
   ...recordingRoutes,
   ...storageRoutes,
   ...cloneRoutes,

@@ -2,6 +2,7 @@
  * The one place where features are mounted in the application. What every console shows comes with the
  * page, since fetching it would hold up the first picture. The rest is fetched when first shown.
  */
+
 import { Film, Grid3x3, ScrollText, Server, UserCog, Users } from 'lucide-preact';
 import { AccountMenu } from './accounts/account-menu.tsx';
 import { DetailsLink } from './accounts/details-link.tsx';
@@ -14,6 +15,7 @@ import { KeyboardMenu } from './input/keyboard-menu.tsx';
 import { ViewMenu } from './input/view-menu.tsx';
 import { onDemand } from './on-demand.tsx';
 import { RecordButton } from './recording/record-button.tsx';
+import { ScreenTextMenu, ScreenTextPane, SelectionHint } from './screen-text/mounts.tsx';
 import { serialParts } from './serial/mounts.tsx';
 import { administers, may } from './session.ts';
 import { InviteMenu } from './sharing/invite-menu.tsx';
@@ -28,11 +30,11 @@ import { WatchGroup, WatchSelection } from './wall/links.tsx';
 export const features: Features = {
   mainTools: [KeyboardMenu, ViewMenu],
   tools: [ClipboardMenu, SoundMenu, UsbMenu, serialParts.menu, vmParts.toolbar, InviteMenu],
-  captureTools: [RecordButton],
+  captureTools: [ScreenTextMenu, RecordButton],
   aboveScreen: [sharingParts.bar, vmParts.warning],
   belowScreen: [KeyBar],
-  overlays: [SoundNotices, PasteNotice, InputHints, vmParts.banner, sharingParts.questions],
-  panes: [serialParts.pane, sharingParts.chat],
+  overlays: [SoundNotices, PasteNotice, SelectionHint, InputHints, vmParts.banner, sharingParts.questions],
+  panes: [ScreenTextPane, serialParts.pane, sharingParts.chat],
   remedies: [vmParts.remedies, serialParts.remedy],
   cardPicture: [vmParts.thumbnail],
   cardContent: [vmParts.cardNotices],

@@ -16,6 +16,7 @@ import { Keyboard } from './keyboard/keyboard.ts';
 import { Picture } from './picture/picture.ts';
 import { Pointer } from './pointer/pointer.ts';
 import { Recording } from './recording/recording.ts';
+import { ScreenText } from './screen-text/screen-text.ts';
 import { createShadowTree } from './shadow-tree.ts';
 import { Sharing } from './sharing/sharing.ts';
 import { Microphone } from './sound/microphone.ts';
@@ -65,6 +66,7 @@ export class VrdpConsole extends HTMLElement {
   readonly keyboard: Keyboard;
   readonly pointer: Pointer;
   readonly clipboard: Clipboard;
+  readonly screenText: ScreenText;
   readonly sound: Sound;
   readonly microphone: Microphone;
   readonly usb: Usb;
@@ -98,6 +100,7 @@ export class VrdpConsole extends HTMLElement {
     this.keyboard = new Keyboard(host);
     this.pointer = new Pointer(host, this.view);
     this.clipboard = new Clipboard(host);
+    this.screenText = new ScreenText(host);
     this.sound = new Sound(host);
     this.microphone = new Microphone(host);
     this.usb = new Usb(host);

@@ -42,6 +42,8 @@ export interface Session {
   /** Whether it has ended by a failure, and not on request. */
   readonly lost: boolean;
   readonly inControl: boolean;
+  /** What is granted, whoever is in control. */
+  readonly opened: { readonly permissions: readonly Permission[] } | undefined;
   /** Fires when this viewer's person has gained or lost control, and `can` with it. */
   readonly onControlChange: Subscribe<boolean>;
   can(permission: Permission): boolean;

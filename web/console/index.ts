@@ -9,6 +9,7 @@ export { FramePainter, type Painted } from './picture/frame-painter.ts';
 export type * from './picture/picture.ts';
 export type * from './pointer/pointer.ts';
 export type * from './recording/recording.ts';
+export type * from './screen-text/screen-text.ts';
 export type * from './sharing/sharing.ts';
 export type * from './sound/microphone.ts';
 export type * from './sound/sound.ts';

@@ -42,6 +42,22 @@ export function addScreenCommands(vm: Command): void {
 
   onGateway(
     vm
+      .command('text')
+      .description('print the text of a text mode or a Linux console')
+      .argument('<vm>')
+      .option('--monitor <number>', 'counted from 1', wholeNumber(1, MAX_MONITORS)),
+    async (remote, name: string, { monitor }: { monitor?: number }) => {
+      const { id } = await remote.machine(name);
+      const { text } = await remote.api.request('GET /api/machines/:id/screen-text', {
+        id,
+        query: { monitor },
+      });
+      return { json: { id, text }, text };
+    },
+  );
+
+  onGateway(
+    vm
       .command('type')
       .description('type text into a machine')
       .argument('<vm>')

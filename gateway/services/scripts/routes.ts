@@ -2,6 +2,7 @@ import { noSuchMonitor } from '../../../protocol/failures/display.ts';
 import { busy } from '../../../protocol/failures/tasks.ts';
 import { notRunning } from '../../../protocol/failures/virtualbox.ts';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
+import type { Principal } from '../../core/access/principal.ts';
 import type { Audit } from '../../core/audit/audit.ts';
 import { route } from '../../core/http/route.ts';
 import type { HttpServer } from '../../core/http/server.ts';
@@ -14,20 +15,44 @@ import type { ViewerParts } from './as-viewer.ts';
 const loadViewer = () => import('./as-viewer.ts');
 
 export function addScriptRoutes(http: HttpServer, parts: ViewerParts & SightParts & { audit: Audit }): void {
+  async function readyToSee(principal: Principal, vm: Vm): Promise<void> {
+    if (!isLive(vm.info.state) && !vm.busy && !vm.host.problem) await vm.observe();
+    await requireSight(principal, vm, parts);
+  }
+
   route(http, 'GET /api/machines/:id/screenshot', async (request, reply) => {
     const { machine, principal, query } = request;
     const { monitor } = query;
     let png: Uint8Array;
     if (machine instanceof Vm) {
-      if (!isLive(machine.info.state) && !machine.busy && !machine.host.problem) await machine.observe();
-      await requireSight(principal, machine, parts);
+      await readyToSee(principal, machine);
       png = await askVirtualBox(machine, monitor);
     } else {
       const { asViewer } = await loadViewer();
-      png = await asViewer(parts, reply, { monitor, watchOnly: true }, (viewer) => viewer.screenshot());
+      png = await asViewer(parts, reply, { monitor, watchOnly: true }, async (viewer) =>
+        (await viewer.look()).png(),
+      );
     }
     parts.audit.record('console.screenshot', request, { monitor });
     return reply.type('image/png').send(png);
+  });
+
+  route(http, 'GET /api/machines/:id/screen-text', async (request, reply) => {
+    const { machine, principal, query } = request;
+    const { monitor } = query;
+    let text: string;
+    if (machine instanceof Vm) {
+      await readyToSee(principal, machine);
+      const { readScreenshots } = await import('./screen-text.ts');
+      text = await readScreenshots(() => askVirtualBox(machine, monitor));
+    } else {
+      const { asViewer } = await loadViewer();
+      text = await asViewer(parts, reply, { monitor, watchOnly: true }, async (viewer) =>
+        (await viewer.look()).text(),
+      );
+    }
+    parts.audit.record('screen-text.read', request, { characters: text.length });
+    return { text };
   });
 
   /** Two texts at once would be shuffled into each other. */

@@ -1,4 +1,6 @@
 import { inflateRawSync } from 'node:zlib';
+import { permissionMissing } from '../../../protocol/failures/access.ts';
+import { READ_PROBLEMS } from '../../../protocol/failures/screen-text.ts';
 import { inputCutShort, vmPaused } from '../../../protocol/failures/scripts.ts';
 import {
   MAX_CHORDS,
@@ -15,6 +17,7 @@ import { frameMessage, shownMessage, watchMessage } from '../../../protocol/pict
 import type { Payload } from '../../../protocol/relay/message.ts';
 import { openedMessage, openMessage } from '../../../protocol/relay/session-messages.ts';
 import type { Point } from '../../../protocol/screen/geometry.ts';
+import { readTextMessage, screenTextMessage } from '../../../protocol/screen-text/messages.ts';
 import type { PlayOptions } from '../../channels/input/chord-player.ts';
 import type { ScriptSocket } from './script-socket.ts';
 import { ScriptTurn } from './script-turn.ts';
@@ -34,12 +37,17 @@ export class ScriptViewer {
   readonly #socket: ScriptSocket;
   readonly #turn: ScriptTurn;
   #played: Played | undefined;
+  #read: Payload<typeof screenTextMessage> | undefined;
+  #mayCopy = false;
 
   private constructor(socket: ScriptSocket) {
     this.#socket = socket;
     this.#turn = new ScriptTurn(socket);
     socket.on(playedMessage, (played) => {
       this.#played = played;
+    });
+    socket.on(screenTextMessage, (read) => {
+      this.#read = read;
     });
     socket.on(unicodeOfferMessage, () => {
       this.unicodeInput = true;
@@ -52,6 +60,7 @@ export class ScriptViewer {
     let opened = false;
     socket.on(openedMessage, ({ permissions }) => {
       viewer.#turn.permitted = permissions.includes('control');
+      viewer.#mayCopy = permissions.includes('clipboard-from-guest');
       opened = true;
     });
     await socket.until(() => socket.open);
@@ -76,13 +85,24 @@ export class ScriptViewer {
   }
 
   /** For a viewer that wants one picture, and does not `watch`. */
-  async screenshot(): Promise<Buffer> {
+  async look(): Promise<WatchedScreen> {
     const screen = new WatchedScreen(this.#socket.lifetime);
     await this.watch(screen);
     await screen.rest();
     // A picture of a console that has just ended may be half drawn.
     await this.#socket.catchUp();
-    return screen.png();
+    return screen;
+  }
+
+  /** The gateway reads it, so that its switch and its audit log apply. */
+  async readText(): Promise<string> {
+    if (!this.#mayCopy) throw permissionMissing.error({ permission: 'clipboard-from-guest' });
+    const id = (this.#read?.id ?? 0) + 1;
+    this.#socket.send(readTextMessage, { id, region: undefined });
+    await this.#socket.until(() => this.#read?.id === id);
+    const { problem, text } = this.#read!;
+    if (problem) throw READ_PROBLEMS[problem].error();
+    return text;
   }
 
   takeControl(): Promise<void> {

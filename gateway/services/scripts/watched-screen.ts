@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { Framebuffer } from '../../../protocol/screen/framebuffer.ts';
 import { encodePngAside } from '../../base/png.ts';
+import { readLiveText } from '../../channels/screen-text/live.ts';
 
 const POLL_MS = 20;
 /** VirtualBox clears the screen first, and no server says when a picture is whole. */
@@ -39,6 +40,13 @@ export class WatchedScreen {
       await sleep(POLL_MS);
     }
     return true;
+  }
+
+  text(): Promise<string> {
+    return readLiveText(() => {
+      this.#catchUp?.();
+      return this.framebuffer;
+    });
   }
 
   png(): Promise<Buffer> {

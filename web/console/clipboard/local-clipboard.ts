@@ -37,6 +37,7 @@ function contentsOf(data: DataTransfer): ClipboardContents | undefined {
 export async function writeLocally(
   formats: readonly ClipboardFormat[],
   contents: Promise<ClipboardContents>,
+  otherwise = "Take the guest's copy from the clipboard panel.",
 ): Promise<void> {
   const blob = async (format: ClipboardFormat) =>
     new Blob([(await contents)[format] ?? ''], { type: MEDIA_TYPES[format] });
@@ -46,8 +47,7 @@ export async function writeLocally(
     await navigator.clipboard.write([new ClipboardItem(Object.fromEntries(blobs))]);
   } catch (cause) {
     if (copyByCommand(await contents)) return;
-    const message = "The browser did not let the page copy. Take the guest's copy from the clipboard panel.";
-    throw new Error(message, { cause });
+    throw new Error(`The browser did not let the page copy. ${otherwise}`, { cause });
   }
 }
 

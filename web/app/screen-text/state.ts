@@ -1,0 +1,3 @@
+import { perConsole } from '../per-console.ts';
+
+export const textShown = perConsole(false);
