@@ -38,14 +38,18 @@ export function readPage(picture: Framebuffer): Page | undefined {
   const cells = textMode
     ? widths.flatMap((width) => [16, 14, 8].map((height) => ({ width, height })))
     : [{ width: 8, height: 16 }];
+  let best: { page: Page; unread: number } | undefined;
   for (const cell of cells) {
     const page = readGrid(picture, cell, textMode);
     const shown = page.characters.filter((character) => character !== ' ' && character !== CURSOR);
     const unread = shown.filter((character) => character === UNREAD).length;
-    const isText = shown.some((character) => character !== UNREAD && !SHAPES.test(character));
-    if (isText ? unread <= shown.length * MAX_UNREAD_SHARE : textMode && unread === 0) return page;
+    const hasText = shown.some((character) => character !== UNREAD && !SHAPES.test(character));
+    // A text mode may be empty, and its cursor may spoil one character.
+    const fits = (hasText && unread <= shown.length * MAX_UNREAD_SHARE) || (textMode && unread <= 1);
+    if (fits && unread === 0) return page;
+    if (fits && (!best || unread < best.unread)) best = { page, unread };
   }
-  return undefined;
+  return best?.page;
 }
 
 function readGrid(picture: Framebuffer, size: Size, textMode: boolean): Page {

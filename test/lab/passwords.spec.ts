@@ -36,57 +36,63 @@ const unlockByCommand = (gateway, password, ...args) =>
     ).stdin.end(`${password}\n`);
   });
 
-test('a VM that waits for its disks says so, and only the right passwords let it go on', async ({
-  page,
-  host,
-  openApi,
-}) => {
-  const [system, data] = ['-système "1"', 'data'];
-  const password = ' pä$$ "word" ';
-  const vm = await host.newVm('vault', { settings: vrdpOn(await freePort()) });
-  await addEncryptedDisk(host, vm, 0, system, password);
-  await addEncryptedDisk(host, vm, 1, data, 'second secret');
-  const { gateway, call, get, shows } = await openApi();
-  const unlock = (json) => call(`machines/${vm}/disk-passwords`, { json });
-  const log = () => readFileSync(join(host.home, 'vault/Logs/VBox.log'), 'utf8');
-  expect((await unlock({ id: data, password })).body.params.cause).toBe('not-running');
+test.describe('over SSH', () => {
+  test.use({ via: 'ssh' });
 
-  await host.manage('startvm', vm, '--type', 'headless');
-  await shows(vm, { state: 'paused', awaitsPasswords: { for: 'disks', ids: [system, data] } });
-  expect((await unlock({ id: 'other', password })).status).toBe(404);
-  expect((await unlock({ id: system, password: `${password}\tmore` })).status).toBe(400);
-  expect(await unlockByCommand(gateway, password, 'vault')).toMatchObject({ status: 2 });
-  // VirtualBox keeps this one, and would try it in place of every later one.
-  await expect(
-    host.manage('controlvm', vm, 'addencpassword', data, passwordFile(host, 'typo')),
-  ).rejects.toThrow();
-  expect(await unlockByCommand(gateway, 'second secret', 'vault', '--id', data)).toMatchObject({ status: 0 });
-  await shows(vm, { awaitsPasswords: { for: 'disks' } });
+  test('a VM that waits for its disks says so, and only the right passwords let it go on', async ({
+    page,
+    host,
+    openApi,
+  }) => {
+    const [system, data] = ['-système "1"', 'data'];
+    const password = ' pä$$ "word" ';
+    const vm = await host.newVm('vault', { settings: vrdpOn(await freePort()) });
+    await addEncryptedDisk(host, vm, 0, system, password);
+    await addEncryptedDisk(host, vm, 1, data, 'second secret');
+    const { gateway, call, get, shows } = await openApi();
+    const unlock = (json) => call(`machines/${vm}/disk-passwords`, { json });
+    const log = () => readFileSync(join(host.home, 'vault/Logs/VBox.log'), 'utf8');
+    expect((await unlock({ id: data, password })).body.params.cause).toBe('not-running');
 
-  await page.goto(gateway.link);
-  await page.goto(`${gateway.origin}/#/`);
-  await expect(page.getByRole('listitem')).toContainText('Waiting for a password');
-  await page.getByRole('link', { name: 'vault', exact: true }).click();
-  await expect(page.getByText('The VM waits for the password of an encrypted disk.')).toBeVisible();
-  await button(page, 'Unlock…').click();
-  await page.getByLabel(`Password “${data}”`).fill('second secret');
-  await page.getByLabel(`Password “${system}”`).fill(password.trim());
-  await button(page, 'Unlock').click();
-  await expect(page.getByRole('alert')).toContainText('That password is wrong');
-  expect(log()).not.toContain('deciphered');
-  await page.getByLabel(`Password “${system}”`).fill(password);
-  await button(page, 'Unlock').click();
-  await expect(page.getByRole('dialog')).toHaveCount(0);
-  await expect.poll(log).toContain('Guest Log: deciphered');
+    await host.manage('startvm', vm, '--type', 'headless');
+    await shows(vm, { state: 'paused', awaitsPasswords: { for: 'disks', ids: [system, data] } });
+    expect((await unlock({ id: 'other', password })).status).toBe(404);
+    expect((await unlock({ id: system, password: `${password}\tmore` })).status).toBe(400);
+    expect(await unlockByCommand(gateway, password, 'vault')).toMatchObject({ status: 2 });
+    // VirtualBox keeps this one, and would try it in place of every later one.
+    await expect(
+      host.manage('controlvm', vm, 'addencpassword', data, passwordFile(host, 'typo')),
+    ).rejects.toThrow();
+    expect(await unlockByCommand(gateway, 'second secret', 'vault', '--id', data)).toMatchObject({
+      status: 0,
+    });
+    await shows(vm, { awaitsPasswords: { for: 'disks' } });
 
-  // VirtualBox would take it, and encrypt twice from then on.
-  expect((await unlock({ id: system, password })).body.code).toBe('already-unlocked');
-  await host.manage('controlvm', vm, 'pause');
-  await shows(vm, { state: 'paused' });
-  expect((await get(`machines/${vm}`)).awaitsPasswords).toBeUndefined();
-  const audit = JSON.stringify(await get('audit'));
-  expect(audit).toMatch(/machine\.unlocked.*unlock\.refused/);
-  expect(audit + gateway.log()).not.toMatch(/second secret|pä\$\$/);
+    await page.goto(gateway.link);
+    await page.goto(`${gateway.origin}/#/`);
+    await expect(page.getByRole('listitem')).toContainText('Waiting for a password');
+    await page.getByRole('link', { name: 'vault', exact: true }).click();
+    await expect(page.getByText('The VM waits for the password of an encrypted disk.')).toBeVisible();
+    await button(page, 'Unlock…').click();
+    await page.getByLabel(`Password “${data}”`).fill('second secret');
+    await page.getByLabel(`Password “${system}”`).fill(password.trim());
+    await button(page, 'Unlock').click();
+    await expect(page.getByRole('alert')).toContainText('That password is wrong');
+    expect(log()).not.toContain('deciphered');
+    await page.getByLabel(`Password “${system}”`).fill(password);
+    await button(page, 'Unlock').click();
+    await expect(page.getByRole('dialog')).toHaveCount(0);
+    await expect.poll(log).toContain('Guest Log: deciphered');
+
+    // VirtualBox would take it, and encrypt twice from then on.
+    expect((await unlock({ id: system, password })).body.code).toBe('already-unlocked');
+    await host.manage('controlvm', vm, 'pause');
+    await shows(vm, { state: 'paused' });
+    expect((await get(`machines/${vm}`)).awaitsPasswords).toBeUndefined();
+    const audit = JSON.stringify(await get('audit'));
+    expect(audit).toMatch(/machine\.unlocked.*unlock\.refused/);
+    expect(audit + gateway.log()).not.toMatch(/second secret|pä\$\$/);
+  });
 });
 
 test('an encrypted VM whose password is forgotten keeps its name, asks for it, and starts', async ({

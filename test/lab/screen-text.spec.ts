@@ -85,35 +85,39 @@ function lastInkedRow({ pixels, width }, { cell }) {
   return Math.floor(pixels.findLastIndex((pixel) => pixel !== pixels.at(-1)) / width / cell.height);
 }
 
-for (const [kind, width] of [
-  ['console', 1280],
-  ['textMode', 720],
+for (const [kind, width, via] of [
+  ['console', 1280, 'VBoxManage'],
+  ['textMode', 720, 'ssh'],
 ]) {
-  test(`every character of Linux's console is read, ${width} pixels wide`, async ({ host, openApi }) => {
-    const [guest, { gateway, get, shows }] = await Promise.all([startGuest(host, kind), openApi()]);
-    await shows(guest.id, { console: { available: true } });
-    const client = await connect({ gateway: gateway.origin, token: gateway.token, machine: guest.name });
-    const sample = [ASCII.slice(0, 47), ASCII.slice(47), '0O1l| äöüéñß£½°±µ ┌─┬┐╔═╗░▒▓'];
-    const styles = ['0', '1;33;44', '0;7', '0;31;47'];
-    await guest.run(
-      `echo ${Buffer.from(`${sample.join('\n')}\n`).toString('base64')} | base64 -d >/tmp/sample`,
-    );
-    await guest.run(
-      `(printf '\\033[H\\033[J'; for s in '${styles.join("' '")}'; do printf "\\033[$s"m; cat /tmp/sample; done; printf '\\033[0m') >/dev/tty1`,
-    );
-    const text = styles.flatMap(() => sample).join('\n');
-    expect(await client.waitForText(text, { timeoutMs: 90_000 })).toBe(text);
-    expect(client.size.width).toBe(width);
+  test.describe(`through ${via}`, () => {
+    test.use({ via });
 
-    // With the cursor on a character, whichever way it blinks.
-    await client.type('echo $((6 * 7))\n');
-    await client.waitForText(/^42\n\/ #$/m, { timeoutMs: 90_000 });
-    await client.type('gy');
-    await client.press('ArrowLeft');
-    const typed = await client.waitForText('/ # gy', { timeoutMs: 90_000 });
-    for (let look = 0; look < 4; look++) expect(await client.screenText()).toBe(typed);
-    await expect.poll(() => get(`machines/${guest.id}/screen-text`)).toEqual({ text: typed });
-    await client.close();
+    test(`every character of Linux's console is read, ${width} pixels wide`, async ({ host, openApi }) => {
+      const [guest, { gateway, get, shows }] = await Promise.all([startGuest(host, kind), openApi()]);
+      await shows(guest.id, { console: { available: true } });
+      const client = await connect({ gateway: gateway.origin, token: gateway.token, machine: guest.name });
+      const sample = [ASCII.slice(0, 47), ASCII.slice(47), '0O1l| äöüéñß£½°±µ ┌─┬┐╔═╗░▒▓'];
+      const styles = ['0', '1;33;44', '0;7', '0;31;47'];
+      await guest.run(
+        `echo ${Buffer.from(`${sample.join('\n')}\n`).toString('base64')} | base64 -d >/tmp/sample`,
+      );
+      await guest.run(
+        `(printf '\\033[H\\033[J'; for s in '${styles.join("' '")}'; do printf "\\033[$s"m; cat /tmp/sample; done; printf '\\033[0m') >/dev/tty1`,
+      );
+      const text = styles.flatMap(() => sample).join('\n');
+      expect(await client.waitForText(text, { timeoutMs: 90_000 })).toBe(text);
+      expect(client.size.width).toBe(width);
+
+      // With the cursor on a character, whichever way it blinks.
+      await client.type('echo $((6 * 7))\n');
+      await client.waitForText(/^42\n\/ #$/m, { timeoutMs: 90_000 });
+      await client.type('gy');
+      await client.press('ArrowLeft');
+      const typed = await client.waitForText('/ # gy', { timeoutMs: 90_000 });
+      for (let look = 0; look < 4; look++) expect(await client.screenText()).toBe(typed);
+      await expect.poll(() => get(`machines/${guest.id}/screen-text`)).toEqual({ text: typed });
+      await client.close();
+    });
   });
 }
 
