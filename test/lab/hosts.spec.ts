@@ -161,7 +161,7 @@ for (const via of ['VBoxManage', 'vboxwebsrv']) {
         { id: base, name: '--base "1"', description: IMITATION, current: false },
         { id: left, parent: base, name: 'left', description: '', current: false },
         { id: live, parent: base, name: 'live', description: '', current: true },
-      ];
+      ].map((each) => ({ ...each, live: each.id === live, takenAt: expect.any(String) }));
       expect((await get(`machines/${vm}/details`)).snapshots).toEqual(tree);
 
       expect(await act(vm, `snapshots/${left}/restore`)).toMatchObject({ params: { cause: 'not-stopped' } });

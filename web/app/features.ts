@@ -39,7 +39,7 @@ export const features: Features = {
   cardPicture: [vmParts.thumbnail],
   cardContent: [vmParts.cardNotices],
   cardActions: [vmParts.actions, DetailsLink],
-  selectionActions: [WatchSelection],
+  selectionActions: [WatchSelection, vmParts.selectionMenu],
   groupActions: [WatchGroup],
   listNotices: [vmParts.hostNotices],
   everywhere: [vmParts.dialogs],

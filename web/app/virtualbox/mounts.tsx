@@ -5,6 +5,7 @@ import { isVm } from '../../../protocol/virtualbox/is-vm.ts';
 import { machines } from '../machines/store.ts';
 import { onDemand } from '../on-demand.tsx';
 import type { MachineProps } from '../props.ts';
+import { may } from '../session.ts';
 import type { Tab } from '../ui/tabs.tsx';
 import type { VmProps } from './vm-props.ts';
 
@@ -48,6 +49,10 @@ export const vmParts = {
   dialogs: onDemand(
     async () => (await import('./parts.ts')).Dialogs,
     () => [...(machines.value?.values() ?? [])].some(isVm),
+  ),
+  selectionMenu: onDemand(
+    async () => (await import('./selection/menu.tsx')).SelectionMenu,
+    ({ machines }) => machines.some((each) => isVm(each) && (may(each, 'power') || may(each, 'restore'))),
   ),
   hostNotices: onDemand(async () => (await import('./hosts.tsx')).HostNotices),
 };

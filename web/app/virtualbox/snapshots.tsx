@@ -1,14 +1,14 @@
-import { Camera, History, Trash2 } from 'lucide-preact';
+import { Camera, History, Pencil, Trash2 } from 'lucide-preact';
 import { useState } from 'preact/hooks';
 import type { VmSummary } from '../../../protocol/api/machines.ts';
 import type { Snapshot } from '../../../protocol/api/virtualbox.ts';
-import { MAX_SNAPSHOT_DESCRIPTION, MAX_SNAPSHOT_NAME } from '../../../protocol/virtualbox/limits.ts';
-import { isLive } from '../../../protocol/virtualbox/states.ts';
 import { may } from '../session.ts';
+import { formatMoment } from '../times.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
-import { TextArea, TextField } from '../ui/fields.tsx';
 import { Badge } from '../ui/status.tsx';
+import { RestoreDialog } from './restore.tsx';
+import { SnapshotForm, type SnapshotTexts } from './snapshot-form.tsx';
 import { isBusy, run } from './tasks.ts';
 import type { VmProps } from './vm-props.ts';
 
@@ -28,7 +28,13 @@ export function Snapshots({ vm, snapshots }: TreeProps) {
         </div>
       )}
       {taking ? (
-        <TakeForm vm={vm} snapshots={snapshots} onClose={() => setTaking(false)} />
+        <SnapshotForm
+          initial={{ name: suggestName(snapshots), description: '' }}
+          action="Take snapshot"
+          busy={isBusy(vm)}
+          save={(body) => run(vm, 'POST /api/machines/:id/snapshots', { body })}
+          onClose={() => setTaking(false)}
+        />
       ) : (
         <div class="row">
           <Button
@@ -66,40 +72,69 @@ function Branches({ vm, snapshots, parent }: TreeProps & { parent?: string }) {
 }
 
 function SnapshotRow({ vm, snapshot }: VmProps & { snapshot: Snapshot }) {
-  const { name, description, current } = snapshot;
-  const mayRestore = may(vm, 'restore') && (!isLive(vm.state) || may(vm, 'power'));
+  const { name, description, current, live, takenAt } = snapshot;
+  /** As it was when the form was opened. */
+  const [editing, setEditing] = useState<Snapshot>();
+  const [restoring, setRestoring] = useState(false);
+  const busy = isBusy(vm);
   return (
     <div class={current ? 'snapshot current' : 'snapshot'}>
-      <div class="grow">
-        <strong>{name}</strong> {current && <Badge tone="accent">Current</Badge>}
-        {description && <p class="muted small vm-text">{description}</p>}
+      {editing ? (
+        <div class="grow">
+          <SnapshotForm
+            initial={editing}
+            action="Save"
+            busy={busy}
+            save={(texts) => edit(vm, editing, texts)}
+            onClose={() => setEditing(undefined)}
+          />
+        </div>
+      ) : (
+        <div class="grow">
+          <strong>{name}</strong> {current && <Badge tone="accent">Current</Badge>}
+          {takenAt && (
+            <p class="muted small">
+              <time dateTime={takenAt}>{formatMoment(takenAt)}</time> ·{' '}
+              {live ? 'Live, with its memory' : 'Powered off'}
+            </p>
+          )}
+          {description && <p class="muted small vm-text">{description}</p>}
+        </div>
+      )}
+      <div class="snapshot-actions" hidden={Boolean(editing)}>
+        <IconButton
+          icon={History}
+          label={`Restore ${name}`}
+          disabled={busy || !may(vm, 'restore')}
+          onClick={() => setRestoring(true)}
+        />
+        {may(vm, 'administer') && (
+          <>
+            <IconButton
+              icon={Pencil}
+              label={`Edit ${name}`}
+              disabled={busy}
+              onClick={() => setEditing(snapshot)}
+            />
+            <IconButton
+              icon={Trash2}
+              label={`Delete ${name}`}
+              disabled={busy}
+              onClick={() => remove(vm, snapshot)}
+            />
+          </>
+        )}
       </div>
-      <IconButton
-        icon={History}
-        label={`Restore ${name}`}
-        disabled={isBusy(vm) || !mayRestore}
-        onClick={() => restore(vm, snapshot)}
-      />
-      <IconButton
-        icon={Trash2}
-        label={`Delete ${name}`}
-        disabled={isBusy(vm) || !may(vm, 'administer')}
-        onClick={() => remove(vm, snapshot)}
-      />
+      {restoring && <RestoreDialog vm={vm} snapshot={snapshot} onClose={() => setRestoring(false)} />}
     </div>
   );
 }
 
-async function restore(vm: VmSummary, { id, name }: Snapshot): Promise<void> {
-  const live = isLive(vm.state);
-  const agreed = await confirm({
-    title: `Restore “${vm.name}” to “${name}”?`,
-    message: `${live ? 'The VM is powered off first. ' : ''}Its present state, with every change to its disks since its current snapshot, is lost. To keep that, take a snapshot first.`,
-    action: live ? 'Power off and restore' : 'Restore',
-    danger: true,
-  });
-  const query = live ? ({ poweroff: 'true' } as const) : {};
-  if (agreed) await run(vm, 'POST /api/machines/:id/snapshots/:snapshot/restore', { snapshot: id, query });
+/** Sends only what was changed, so that it undoes nothing that someone else has changed meanwhile. */
+async function edit(vm: VmSummary, before: Snapshot, texts: SnapshotTexts): Promise<boolean> {
+  const changes = Object.entries(texts).filter(([key, text]) => text !== before[key as keyof SnapshotTexts]);
+  const input = { snapshot: before.id, body: Object.fromEntries(changes) };
+  return changes.length === 0 || run(vm, 'PATCH /api/machines/:id/snapshots/:snapshot', input);
 }
 
 async function remove(vm: VmSummary, { id, name }: Snapshot): Promise<void> {
@@ -113,45 +148,7 @@ async function remove(vm: VmSummary, { id, name }: Snapshot): Promise<void> {
   if (agreed) await run(vm, 'DELETE /api/machines/:id/snapshots/:snapshot', { snapshot: id });
 }
 
-const focus = (form: HTMLFormElement | null) => form?.querySelector('input')?.select();
-
 function suggestName(snapshots: readonly Snapshot[]): string {
   const numbers = snapshots.map(({ name }) => Number(/^Snapshot (\d{1,9})$/.exec(name)?.[1] ?? 0));
   return `Snapshot ${Math.max(snapshots.length, ...numbers) + 1}`;
-}
-
-/** It stays open after a failure, with what was typed. */
-function TakeForm({ vm, snapshots, onClose }: TreeProps & { onClose(): void }) {
-  const [name, setName] = useState(() => suggestName(snapshots));
-  const [description, setDescription] = useState('');
-  const submit = async (event: Event) => {
-    event.preventDefault();
-    if (!isBusy(vm) && (await run(vm, 'POST /api/machines/:id/snapshots', { body: { name, description } })))
-      onClose();
-  };
-  return (
-    <form class="stack" ref={focus} onSubmit={submit}>
-      <TextField
-        label="Name"
-        value={name}
-        onChange={setName}
-        required
-        pattern=".*\S.*"
-        maxLength={MAX_SNAPSHOT_NAME}
-      />
-      <TextArea
-        label="Description"
-        rows={2}
-        value={description}
-        onChange={setDescription}
-        maxLength={MAX_SNAPSHOT_DESCRIPTION}
-      />
-      <div class="row">
-        <Button type="submit" variant="primary" busy={isBusy(vm)}>
-          Take snapshot
-        </Button>
-        <Button onClick={onClose}>Cancel</Button>
-      </div>
-    </form>
-  );
 }

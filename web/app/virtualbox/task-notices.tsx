@@ -25,7 +25,7 @@ export function TaskProgress({ vm }: VmProps) {
         </span>
         <Progress label={task.label} percent={task.percent} />
       </div>
-      {task.cancellable && may(vm, 'administer') && (
+      {task.cancellable && may(vm, task.kind.startsWith('power.') ? 'power' : 'administer') && (
         <Button variant="ghost" aria-label={`Cancel: ${task.label}`} onClick={cancel}>
           Cancel
         </Button>
