@@ -12,7 +12,8 @@ test('a teacher snapshots and resets a class, and a student may only reset their
   openApi,
 }) => {
   const settings = ['--groups', '/Class'];
-  const one = await host.newVm('one', { settings: [...settings, ...vrdpOn(await freePort())] });
+  const one = await host.newVm('one', { settings });
+  await host.manage('modifyvm', one, ...vrdpOn(await freePort()));
   const two = await host.newVm('two', { settings });
   await host.manage('startvm', one, '--type', 'headless');
   const { gateway, call, shows } = await openApi();
@@ -46,7 +47,8 @@ test('a teacher snapshots and resets a class, and a student may only reset their
 
   // One fails, and the other is reset all the same.
   await host.manage('snapshot', one, 'take', 'Mess');
-  await openViewer({ ...gateway, headers: asStudent }, { machine: one });
+  const viewer = await openViewer({ ...gateway, headers: asStudent }, { machine: one });
+  expect(viewer.failure).toBeUndefined();
   await choose('Restore a snapshot…');
   await expect(dialog.getByLabel('Snapshot', { exact: true })).toHaveValue('Baseline');
   await expect(dialog.getByRole('listitem').filter({ hasText: /^one/ })).toContainText(

@@ -6,7 +6,7 @@ export const vmCommand =
   ({ origin, token }) =>
   (args, { input = '' } = {}) =>
     new Promise((resolve) => {
-      const env = { ...process.env, VRDP_WEB_URL: origin, VRDP_WEB_TOKEN: token };
+      const env = { VRDP_WEB_URL: origin, VRDP_WEB_TOKEN: token };
       const child = execFile(
         process.execPath,
         [BUILT_COMMAND, 'vm', ...args],
