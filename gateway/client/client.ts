@@ -169,10 +169,11 @@ export class Client {
     await this.#inTurn(() => this.#screen.rest());
   }
 
-  async #join({ gateway, token, machine, signal }: GatewayOptions, request: LinkRequest): Promise<Link> {
+  async #join(options: GatewayOptions, request: LinkRequest): Promise<Link> {
+    const { gateway, token, machine, watchOnly = false, signal } = options;
     const api = new GatewayApi(gateway, token, signal);
     const { id } = machineNamed(await api.request('GET /api/machines'), String(machine));
-    return linkThrough(api, id, request);
+    return linkThrough(api, id, { ...request, watchOnly });
   }
 
   #inTurn<T>(work: () => T | Promise<T>): Promise<T> {

@@ -13,6 +13,7 @@ export type Link = Pick<
 export interface LinkRequest {
   readonly monitor: number;
   readonly credentials: Credentials | undefined;
+  readonly watchOnly?: boolean;
   /** Its end lets go of keys and buttons, and disconnects. */
   readonly lifetime: Lifetime;
   readonly screen: WatchedScreen;

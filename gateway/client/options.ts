@@ -22,6 +22,8 @@ export interface GatewayOptions extends Omit<ConnectOptions, 'fingerprint' | 'al
   readonly token: string;
   /** A name or an id. */
   readonly machine: string;
+  /** Never has control, and so keeps it from nobody. */
+  readonly watchOnly?: boolean;
 }
 
 export interface SettleOptions {

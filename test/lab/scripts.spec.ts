@@ -53,7 +53,7 @@ test('a script types into a guest that someone watches, and waits until it is of
   expect(gateway.log()).not.toContain('/tmp/typed');
 });
 
-for (const via of ['VBoxManage', 'vboxwebsrv']) {
+for (const via of ['ssh', 'vboxwebsrv']) {
   test.describe(via, () => {
     test.use({ via });
 

@@ -1,6 +1,7 @@
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
 import { decodeText, detectUnicode } from '../../base/decode-text.ts';
+import { readStandardInput } from '../standard-input.ts';
 
 const MAX_INPUT_BYTES = 8192;
 
@@ -32,11 +33,7 @@ async function ask(twice: boolean): Promise<string> {
 }
 
 async function readPipe(): Promise<string> {
-  let bytes = Buffer.alloc(0);
-  for await (const chunk of process.stdin) {
-    bytes = Buffer.concat([bytes, chunk]);
-    if (bytes.length > MAX_INPUT_BYTES) break;
-  }
+  const bytes = await readStandardInput(MAX_INPUT_BYTES);
   const encoding = detectUnicode(bytes);
   if (!encoding) throw new Error('The password is neither UTF-8 nor UTF-16. Convert it, or use a terminal.');
   const password = decodeText(bytes, encoding).replace(/[\r\n]+$/, '');

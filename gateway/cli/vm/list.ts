@@ -10,8 +10,11 @@ export function addListCommand(vm: Command): void {
       .command('list')
       .description('list the machines')
       .option('--group <path>', 'only those in this group, or below it'),
-    async ({ api }, { group }: { group?: string }) => {
-      const all = await api.request('GET /api/machines');
+    async (remote, { group }: { group?: string }) => {
+      const all = await remote.api.request('GET /api/machines');
+      for (const { name, problem } of await remote.api.request('GET /api/hosts')) {
+        if (problem) remote.warn(`${name}: ${problem.message} ${problem.nextStep}`);
+      }
       const machines = group === undefined ? all : inGroup(all, group);
       const rows = machines.map((each) => {
         const { name, state, groups = [], id } = each;

@@ -1,5 +1,4 @@
 import { writeFile } from 'node:fs/promises';
-import { text as readAll } from 'node:stream/consumers';
 import { type Command, Option } from 'commander';
 import type { KeyboardRequest } from '../../../protocol/api/scripts.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
@@ -8,8 +7,13 @@ import { badUsage } from '../../../protocol/failures/scripts.ts';
 import { MAX_CHORD_KEYS } from '../../../protocol/input/messages.ts';
 import { LAYOUT_IDS } from '../../../protocol/keyboard/layout-ids.ts';
 import { MAX_MONITORS } from '../../../protocol/relay/session-messages.ts';
+import { decodeText, detectUnicode } from '../../base/decode-text.ts';
+import { readStandardInput } from '../standard-input.ts';
 import { type Output, onGateway, wholeNumber } from './action.ts';
 import type { Remote } from './remote.ts';
+
+/** Far more than can be typed. */
+const MAX_INPUT_BYTES = 1024 * 1024;
 
 const TAKE_CONTROL = [
   '--take-control',
@@ -71,7 +75,7 @@ export function addScreenCommands(vm: Command): void {
     async (remote, name: string, given: string | undefined, options: KeyboardRequest & { enter?: true }) => {
       if (given === undefined && process.stdin.isTTY)
         throw badUsage.error({ reason: 'Give the text, or pipe it in.' });
-      const text = given ?? (await readAll(process.stdin));
+      const text = given ?? (await readInput());
       return send(remote, name, { ...options, text: options.enter ? `${text}\n` : text });
     },
   );
@@ -89,6 +93,13 @@ export function addScreenCommands(vm: Command): void {
       return send(remote, name, { ...options, keys });
     },
   );
+}
+
+async function readInput(): Promise<string> {
+  const bytes = await readStandardInput(MAX_INPUT_BYTES);
+  const encoding = detectUnicode(bytes);
+  if (encoding && bytes.length <= MAX_INPUT_BYTES) return decodeText(bytes, encoding);
+  throw badUsage.error({ reason: 'Standard input is too long, or is neither UTF-8 nor UTF-16.' });
 }
 
 /** As a viewer, since a long text takes longer than a request may. */

@@ -18,6 +18,8 @@ export class ScriptTurn {
   /** Whether its grants let it control at all. */
   permitted = false;
   yours = true;
+  /** How often control has come or gone. */
+  changes = 0;
   readonly #socket: ScriptSocket;
   #presence: Payload<typeof presenceMessage> | undefined;
 
@@ -25,6 +27,7 @@ export class ScriptTurn {
     this.#socket = socket;
     socket.on(controlMessage, ({ yours }) => {
       this.yours = yours;
+      this.changes++;
     });
     socket.on(presenceMessage, (presence) => {
       this.#presence = presence;

@@ -1,5 +1,6 @@
 import { inflateRawSync } from 'node:zlib';
 import { permissionMissing } from '../../../protocol/failures/access.ts';
+import { inputWhileStalled } from '../../../protocol/failures/element.ts';
 import { READ_PROBLEMS } from '../../../protocol/failures/screen-text.ts';
 import { inputCutShort, vmPaused } from '../../../protocol/failures/scripts.ts';
 import {
@@ -18,6 +19,7 @@ import type { Payload } from '../../../protocol/relay/message.ts';
 import { openedMessage, openMessage } from '../../../protocol/relay/session-messages.ts';
 import type { Point } from '../../../protocol/screen/geometry.ts';
 import { readTextMessage, screenTextMessage } from '../../../protocol/screen-text/messages.ts';
+import { serverStalledMessage } from '../../../protocol/view/messages.ts';
 import type { PlayOptions } from '../../channels/input/chord-player.ts';
 import type { ScriptSocket } from './script-socket.ts';
 import { ScriptTurn } from './script-turn.ts';
@@ -37,6 +39,7 @@ export class ScriptViewer {
   readonly #socket: ScriptSocket;
   readonly #turn: ScriptTurn;
   #played: Played | undefined;
+  #serverStalled = false;
   #read: Payload<typeof screenTextMessage> | undefined;
   #mayCopy = false;
 
@@ -48,6 +51,9 @@ export class ScriptViewer {
     });
     socket.on(screenTextMessage, (read) => {
       this.#read = read;
+    });
+    socket.on(serverStalledMessage, ({ stalled }) => {
+      this.#serverStalled = stalled;
     });
     socket.on(unicodeOfferMessage, () => {
       this.unicodeInput = true;
@@ -129,18 +135,24 @@ export class ScriptViewer {
     });
   }
 
-  async pointer(position: Point, buttons: number): Promise<void> {
-    await this.#turn.require();
-    this.#socket.send(pointerMessage, { position, buttons });
-    await this.#confirm(false);
+  pointer(position: Point, buttons: number): Promise<void> {
+    return this.#point(() => this.#socket.send(pointerMessage, { position, buttons }));
   }
 
-  async wheel(notches: number): Promise<void> {
+  wheel(notches: number): Promise<void> {
+    return this.#point(() => {
+      for (let left = Math.abs(notches); left > 0; left -= MAX_WHEEL_NOTCHES) {
+        this.#socket.send(wheelMessage, { notches: Math.sign(notches) * Math.min(left, MAX_WHEEL_NOTCHES) });
+      }
+    });
+  }
+
+  async #point(send: () => void): Promise<void> {
     await this.#turn.require();
-    for (let left = Math.abs(notches); left > 0; left -= MAX_WHEEL_NOTCHES) {
-      this.#socket.send(wheelMessage, { notches: Math.sign(notches) * Math.min(left, MAX_WHEEL_NOTCHES) });
-    }
+    send();
     await this.#confirm(false);
+    if (this.#serverStalled) throw inputWhileStalled.error();
+    if (!this.#turn.yours) await this.#turn.require();
   }
 
   /** An empty batch is answered after all earlier input has gone to the guest. `afresh` asks VirtualBox. */
@@ -151,9 +163,10 @@ export class ScriptViewer {
 
   /** A batch that meets a hand-over is never answered. */
   async #playBatch(batch: Payload<typeof playMessage>): Promise<Played> {
+    const { changes } = this.#turn;
     this.#played = undefined;
     this.#socket.send(playMessage, batch);
-    await this.#socket.until(() => this.#played || !this.#turn.yours);
+    await this.#socket.until(() => this.#played || !this.#turn.yours || this.#turn.changes !== changes);
     return this.#played ?? { count: 0, paused: false };
   }
 }

@@ -44,7 +44,8 @@ it('lets the client for Node share a console, and take turns at it', async () =>
   await vm.close();
   await expect.poll(() => inControl(ann)).toBe(true);
 
-  const lost = await connect(options);
+  const lost = await connect({ ...options, watchOnly: true });
+  await expect(lost.takeControl()).rejects.toMatchObject({ code: 'not-allowed' });
   await server.close();
   expect(await lost.closed).toBeInstanceOf(ConnectionError);
 });

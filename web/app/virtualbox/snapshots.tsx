@@ -91,11 +91,11 @@ function SnapshotRow({ vm, snapshot }: VmProps & { snapshot: Snapshot }) {
         </div>
       ) : (
         <div class="grow">
-          <strong>{name}</strong> {current && <Badge tone="accent">Current</Badge>}
+          <strong>{name}</strong> {current && <Badge tone="accent">Current</Badge>}{' '}
+          {live && <Badge>Live</Badge>}
           {takenAt && (
             <p class="muted small">
-              <time dateTime={takenAt}>{formatMoment(takenAt)}</time> ·{' '}
-              {live ? 'Live, with its memory' : 'Powered off'}
+              <time dateTime={takenAt}>{formatMoment(takenAt)}</time>
             </p>
           )}
           {description && <p class="muted small vm-text">{description}</p>}

@@ -27,7 +27,7 @@ const Row = ({ vm, status, children }: RowProps) => (
 
 const LEFT_OUT = ['neutral', 'Left out'] as const;
 
-/** What would be done with each VM, and who would be cut off. */
+/** What would be done with each VM. Those at which someone would be cut off come first. */
 export function Plan({
   steps,
   warnings,
@@ -35,10 +35,12 @@ export function Plan({
   steps: readonly Step[];
   warnings?: ReadonlyMap<string, string | undefined> | undefined;
 }) {
+  const warningOf = ({ vm, run }: Step) => run && warnings?.get(vm.id);
   return (
     <ul class="vm-steps" aria-label="VMs">
-      {steps.map(({ vm, note, run }) => {
-        const warning = run && warnings?.get(vm.id);
+      {[...steps.filter(warningOf), ...steps.filter((step) => !warningOf(step))].map((step) => {
+        const { vm, note, run } = step;
+        const warning = warningOf(step);
         return (
           <Row key={vm.id} vm={vm} status={run ? undefined : LEFT_OUT}>
             {note && <p class="small muted">{note}</p>}
