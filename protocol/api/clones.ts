@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import * as failures from '../failures/storage.ts';
 import { NAME_FAILURES, noSuchSnapshot, snapshotRefused } from '../failures/virtualbox.ts';
-import { MAX_CLONES } from '../virtualbox/limits.ts';
+import { MAX_CLONE_NUMBER, MAX_CLONES } from '../virtualbox/limits.ts';
 import type { Routes, Shape } from './route.ts';
 import { taskRoute } from './tasks.ts';
 import { vmNameSchema } from './virtualbox.ts';
@@ -15,7 +15,7 @@ const cloneRequest = z
       .optional()
       .describe('Without it, the present state; a linked clone takes a snapshot of that'),
     count: z.int().min(1).max(MAX_CLONES).optional().describe('Makes NAME-01, NAME-02 and so on'),
-    from: z.int().min(0).max(99_999).optional().describe('The first number, 1 by default'),
+    from: z.int().min(0).max(MAX_CLONE_NUMBER).optional().describe('The first number, 1 by default'),
   })
   .refine(({ count, from }) => from === undefined || count !== undefined, '`from` needs a `count`');
 

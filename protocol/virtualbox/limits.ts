@@ -6,4 +6,5 @@ export const MAX_SHUTDOWN_SECONDS = 86_400;
 /** Of a selection or a group. A host gets through a few starts at once sooner than through thirty. */
 export const VMS_AT_ONCE = 4;
 export const MAX_CLONES = 100;
+export const MAX_CLONE_NUMBER = 99_999;
 export const DISK_MB = { min: 4, max: 16 * 2 ** 20 };

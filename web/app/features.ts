@@ -23,6 +23,7 @@ import { sharingParts } from './sharing/mounts.tsx';
 import type { Features } from './slots.tsx';
 import { SoundMenu } from './sound/sound-menu.tsx';
 import { SoundNotices } from './sound/sound-notices.tsx';
+import { storageParts } from './storage/mounts.ts';
 import { UsbMenu } from './usb/usb-menu.tsx';
 import { vmParts } from './virtualbox/mounts.tsx';
 import { WatchGroup, WatchSelection } from './wall/links.tsx';
@@ -39,7 +40,7 @@ export const features: Features = {
   cardPicture: [vmParts.thumbnail],
   cardContent: [vmParts.cardNotices],
   cardActions: [vmParts.actions, DetailsLink],
-  selectionActions: [WatchSelection, vmParts.selectionMenu],
+  selectionActions: [WatchSelection, vmParts.selectionMenu, storageParts.selection],
   groupActions: [WatchGroup],
   listNotices: [vmParts.hostNotices],
   everywhere: [vmParts.dialogs],
@@ -51,10 +52,10 @@ export const features: Features = {
       ({ machine }) => may(machine, 'administer'),
     ),
   ],
-  machineTabs: [],
+  machineTabs: [storageParts.tab],
   hostActions: [],
   hostSections: [],
-  hostTabs: [],
+  hostTabs: [storageParts.media, storageParts.networks],
   headerTools: [AccountMenu],
   pages: [
     {

@@ -1,9 +1,12 @@
 import { Command } from 'commander';
 import { EXIT, HELP } from './action.ts';
+import { addCloneCommands, addDeleteCommands } from './clones.ts';
 import { addListCommand } from './list.ts';
+import { addNetworkCommands } from './networks.ts';
 import { addPowerCommands } from './power.ts';
 import { addScreenCommands } from './screen.ts';
 import { addSnapshotCommands } from './snapshots.ts';
+import { addStorageCommands } from './storage.ts';
 import { addUnlockCommand } from './unlock.ts';
 
 /** `vrdp-web vm …`. Each feature adds its subcommands from a file of its own. */
@@ -18,6 +21,10 @@ export async function runVmCommand(args: readonly string[]): Promise<void> {
   addSnapshotCommands(vm);
   addUnlockCommand(vm);
   addScreenCommands(vm);
+  addCloneCommands(vm);
+  addDeleteCommands(vm);
+  addStorageCommands(vm);
+  addNetworkCommands(vm);
   // As after `| head`: the work goes on, and the status still tells its outcome.
   for (const output of [process.stdout, process.stderr]) output.on('error', () => {});
   await vm.parseAsync(args, { from: 'user' });

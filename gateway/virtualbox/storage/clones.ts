@@ -19,7 +19,7 @@ import { editorOf } from '../capability.ts';
 import { equipNewVm } from '../display/equip.ts';
 import { nameLock, requireFreeName } from '../names.ts';
 import type { Vm, VmHost, VmTask } from '../vm.ts';
-import { type Caller, pathsOf, readMedia, requireRoom } from './context.ts';
+import { type Caller, entriesIn, pathsOf, readMedia, requireRoom } from './context.ts';
 
 /** Throws before anything is made, unless every one of the clones can be. */
 export async function cloneTask(vm: Vm, request: CloneRequest, caller: Caller): Promise<VmTask> {
@@ -77,11 +77,7 @@ async function requireFreeNames(host: VmHost, names: readonly string[], group: s
   const [first = '', ...others] = names;
   const folder = pathsOf(host).dirname(await requireFreeName(host, first, { group }));
   if (others.length === 0) return folder;
-  const { inventory, computer } = host.backend;
-  const known = [
-    ...(await inventory.list()),
-    ...((await computer?.listFolder(folder).catch(() => [])) ?? []),
-  ];
+  const known = [...(await host.backend.inventory.list()), ...(await entriesIn(host, folder))];
   const suspects = new Set(known.map(({ name }) => gistOf(name)));
   for (const name of others) if (suspects.has(gistOf(name))) await requireFreeName(host, name, { group });
   return folder;

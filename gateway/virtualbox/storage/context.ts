@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import { noRoom } from '../../../protocol/failures/storage.ts';
 import type { Principal } from '../../core/access/principal.ts';
 import { capabilityOf } from '../capability.ts';
-import { pathsOn } from '../computer/computer.ts';
+import { asEmpty, type FolderEntry, pathsOn } from '../computer/computer.ts';
 import { spaceFor } from '../vboxmanage/space.ts';
 import type { VmHost } from '../vm.ts';
 import { MediaTree, type NameUsers } from './media-tree.ts';
@@ -12,6 +12,10 @@ export const MB = 2 ** 20;
 export type Caller = Pick<Principal, 'can'>;
 
 export const pathsOf = ({ backend }: VmHost) => (backend.computer ? pathsOn(backend.computer) : posix);
+
+/** None where there is no such folder. */
+export const entriesIn = async ({ backend }: VmHost, folder: string): Promise<FolderEntry[]> =>
+  (await backend.computer?.listFolder(folder).catch((error) => void asEmpty(error))) ?? [];
 
 export const readMedia = async (host: VmHost): Promise<MediaTree> =>
   new MediaTree(await capabilityOf(host, 'storage').media());

@@ -2,7 +2,7 @@ import type { Deletion } from '../../../protocol/api/storage.ts';
 import type { Layout, Medium } from '../capabilities/storage.ts';
 import { capabilityOf } from '../capability.ts';
 import type { Vm } from '../vm.ts';
-import { MB, pathsOf, readMedia } from './context.ts';
+import { entriesIn, MB, pathsOf, readMedia } from './context.ts';
 import type { MediaTree } from './media-tree.ts';
 
 type File = Deletion['deleted'][number];
@@ -34,8 +34,7 @@ export async function readVmFiles(vm: Vm): Promise<VmFiles> {
   const layout = await capabilityOf(host, 'storage').layout(uuid);
   const media = await readMedia(host);
   const filesIn = async (folder: string) => {
-    const entries = (await host.backend.computer?.listFolder(folder).catch(() => [])) ?? [];
-    return entries
+    return (await entriesIn(host, folder))
       .filter(({ kind }) => kind === 'file')
       .map(({ name, bytes }) => ({ name, path: join(folder, name), sizeMb: Math.ceil(bytes / MB) }));
   };

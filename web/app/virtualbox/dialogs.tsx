@@ -1,6 +1,7 @@
 import { signal } from '@preact/signals';
 import { useEffect } from 'preact/hooks';
 import type { VmSummary } from '../../../protocol/api/machines.ts';
+import { onDemand } from '../on-demand.tsx';
 import { LogonDialog } from '../passwords/logon.tsx';
 import { UnlockDialog } from '../passwords/unlock.tsx';
 import { route } from '../routes.ts';
@@ -41,6 +42,8 @@ const DIALOGS = {
   snapshots: SnapshotsDialog,
   drives: DrivesDialog,
   teleport: TeleportDialog,
+  clone: onDemand(async () => (await import('../storage/clone-dialog.tsx')).CloneDialog),
+  delete: onDemand(async () => (await import('../storage/delete-dialog.tsx')).DeleteDialog),
   logon: LogonDialog,
   unlock: UnlockDialog,
 };

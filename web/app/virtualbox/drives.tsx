@@ -1,4 +1,5 @@
 import { Disc3 } from 'lucide-preact';
+import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Drive, IsoImage, IsoLibrary } from '../../../protocol/api/virtualbox.ts';
 import type { Failure } from '../../../protocol/failures/failure.ts';
@@ -17,19 +18,24 @@ import type { VmProps } from './vm-props.ts';
 const MIB = 1024 * 1024;
 const LIBRARY_REFRESH_MS = 3000;
 
-type DrivesProps = VmProps & { drives: readonly Drive[] };
+interface DrivesProps extends VmProps {
+  readonly drives: readonly Drive[];
+  /** More buttons for a drive, by its id. */
+  readonly actionsOf?: ((id: string) => ComponentChildren) | undefined;
+}
 
-export function Drives({ vm, drives }: DrivesProps) {
+export function Drives({ vm, drives, actionsOf }: DrivesProps) {
   if (drives.length === 0) {
-    return <p class="muted">It has no optical drive. Add one in its VirtualBox settings, under Storage.</p>;
+    return <p class="muted">It has no optical drive. One is added on its page, under Storage.</p>;
   }
   const mayChange = may(vm, 'administer');
-  if (mayChange && !isSaved(vm.state)) return <DriveRows vm={vm} drives={drives} />;
+  if (mayChange && !isSaved(vm.state)) return <DriveRows vm={vm} drives={drives} actionsOf={actionsOf} />;
   return (
     <>
       {drives.map((drive) => (
         <div key={drive.id} class="vm-drive row">
           <Disc drive={drive} />
+          {actionsOf?.(drive.id)}
         </div>
       ))}
       {mayChange ? (
@@ -46,12 +52,18 @@ export function Drives({ vm, drives }: DrivesProps) {
   );
 }
 
-function DriveRows({ vm, drives }: DrivesProps) {
+function DriveRows({ vm, drives, actionsOf }: DrivesProps) {
   const library = useRequest('GET /api/machines/:id/isos', { id: vm.id }, useTick(LIBRARY_REFRESH_MS));
   return (
     <>
       {drives.map((drive) => (
-        <DriveRow key={drive.id} vm={vm} drive={drive} images={library.value?.images ?? []} />
+        <DriveRow
+          key={drive.id}
+          vm={vm}
+          drive={drive}
+          images={library.value?.images ?? []}
+          actions={actionsOf?.(drive.id)}
+        />
       ))}
       <Loaded answer={library}>{(value) => <LibraryNotes {...value} />}</Loaded>
     </>
@@ -81,7 +93,8 @@ function labelOf(image: IsoImage, images: readonly IsoImage[]): string {
   return `${ambiguous ? image.path : image.name} (${Math.ceil(image.bytes / MIB).toLocaleString()} MB)`;
 }
 
-const placeOf = ({ controller, port, device }: Drive) => `${controller}, port ${port}, device ${device}`;
+export const placeOf = ({ controller, port, device }: Omit<Drive, 'medium'>): string =>
+  `${controller}, port ${port}, device ${device}`;
 
 const Disc = ({ drive }: { drive: Drive }) => (
   <>
@@ -93,7 +106,13 @@ const Disc = ({ drive }: { drive: Drive }) => (
   </>
 );
 
-function DriveRow({ vm, drive, images }: VmProps & { drive: Drive; images: readonly IsoImage[] }) {
+interface RowProps extends VmProps {
+  readonly drive: Drive;
+  readonly images: readonly IsoImage[];
+  readonly actions: ComponentChildren;
+}
+
+function DriveRow({ vm, drive, images, actions }: RowProps) {
   const [chosen, setChosen] = useState<string>();
   const [problem, setProblem] = useState<Failure>();
   const path = (images.find((image) => image.path === chosen) ?? images[0])?.path;
@@ -124,6 +143,7 @@ function DriveRow({ vm, drive, images }: VmProps & { drive: Drive; images: reado
             Eject
           </Button>
         )}
+        {actions}
       </div>
       {path !== undefined && (
         <div class="vm-insert">

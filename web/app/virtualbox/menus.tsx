@@ -1,8 +1,9 @@
-import { Camera, Disc3, EllipsisVertical, Info, Play, Power, Send } from 'lucide-preact';
+import { Camera, Copy, Disc3, EllipsisVertical, Info, Play, Power, Send, Trash2 } from 'lucide-preact';
 import { isStopped, powerActionsIn } from '../../../protocol/virtualbox/states.ts';
 import { LogonItem } from '../passwords/logon.tsx';
 import { consoleHref, detailsHref } from '../routes.ts';
 import { may } from '../session.ts';
+import { mayCloneOrDelete } from '../storage/access.ts';
 import { IconButton } from '../ui/button.tsx';
 import { Menu, MenuItem, MenuNote, MenuSeparator } from '../ui/menu.tsx';
 import { showDialog } from './dialogs.tsx';
@@ -31,6 +32,19 @@ export function CardActions({ vm }: VmProps) {
         <MenuItem icon={Info} onSelect={() => location.assign(detailsHref(vm.id))}>
           Details
         </MenuItem>
+        {mayCloneOrDelete(vm) && vm.state !== 'unknown' && (
+          <>
+            <MenuSeparator />
+            {vm.state !== 'inaccessible' && (
+              <MenuItem icon={Copy} disabled={isBusy(vm)} onSelect={() => showDialog('clone', vm)}>
+                Clone…
+              </MenuItem>
+            )}
+            <MenuItem icon={Trash2} danger disabled={isBusy(vm)} onSelect={() => showDialog('delete', vm)}>
+              Delete…
+            </MenuItem>
+          </>
+        )}
       </Menu>
     </>
   );
