@@ -54,6 +54,7 @@ import { addClipboardRoute } from '../virtualbox/routes/clipboard.ts';
 import { addDisplayRoutes } from '../virtualbox/routes/display.ts';
 import { addGuestReportRoute } from '../virtualbox/routes/guest-report.ts';
 import { addPasswordRoutes } from '../virtualbox/routes/passwords.ts';
+import { addSettingsRoutes } from '../virtualbox/routes/settings.ts';
 import { addSnapshotRoutes } from '../virtualbox/routes/snapshots.ts';
 import { addStorageRoutes } from '../virtualbox/routes/storage.ts';
 import { addVmRoutes } from '../virtualbox/routes/vms.ts';
@@ -175,6 +176,7 @@ export async function startGateway(settings: Settings, log: Logger) {
     addTaskRoutes(http, tasks, machines, audit);
     addVmRoutes(http, hosts, audit);
     addSnapshotRoutes(http, settings);
+    addSettingsRoutes(http, audit, accounts.widensAccess);
     addDisplayRoutes(http, passwords, settings);
     addClipboardRoute(http);
     addStorageRoutes(http, {

@@ -15,6 +15,7 @@ import type { Operation } from '../virtualbox/capabilities/control.ts';
 import { fitWithin, scaleDown } from '../virtualbox/display/scale.ts';
 import { demoGuestReport } from './guest-report.ts';
 import { demoNetworks } from './networks.ts';
+import { demoHostUsb, demoSettings } from './settings.ts';
 import { demoSpace } from './space.ts';
 import { demoStorage, ISO_SIZES_MB } from './storage.ts';
 import { type DemoVm, ON_LOOPBACK } from './vm.ts';
@@ -133,6 +134,8 @@ export function demoBackend(vms: DemoVm[]): Backend {
       },
     },
     guestReports: { read: async (id) => demoGuestReport(find(id)) },
+    settings: demoSettings(find),
+    hostUsb: demoHostUsb(),
     usb: { addRemoteFilter: async () => lacks() },
     display: {
       source: (id) => find(id).guest,

@@ -22,6 +22,8 @@ export class DemoVm {
   guest: DemoGuest;
   vrde: VrdeInfo | undefined;
   drive: Drive = driveAt('IDE', 1, 0);
+  /** What its settings have changed. */
+  edited: { info?: Partial<VmInfo>; details?: Partial<VmDetails> } = {};
   readonly #draft: VmDraft;
   #state: VmState;
   #snapshots: Omit<Snapshot, 'current'>[] = [];
@@ -37,7 +39,14 @@ export class DemoVm {
   get info(): VmInfo {
     const state = this.#state;
     const vrde = this.vrde && { ...this.vrde, port: isLive(state) ? this.vrde.port : -1 };
-    return { ...this.#draft, state, vrde, monitors: 1, stamp: JSON.stringify([state, this.details]) };
+    return {
+      ...this.#draft,
+      state,
+      vrde,
+      monitors: 1,
+      ...this.edited.info,
+      stamp: JSON.stringify([state, this.details]),
+    };
   }
 
   get details(): VmDetails {
@@ -50,8 +59,9 @@ export class DemoVm {
         current: each.id === this.#current,
       })),
       drives: [this.drive],
-      usb: { controllers: [], remoteFilter: false },
+      usb: { controllers: ['xhci'], remoteFilter: false },
       serialPorts: [{ number: 1, mode: 'server', path: 'memory' }],
+      ...this.edited.details,
     };
   }
 

@@ -8,6 +8,7 @@ import type { Inventory } from './capabilities/inventory.ts';
 import type { Networks } from './capabilities/networks.ts';
 import type { Passwords } from './capabilities/passwords.ts';
 import type { SerialPorts } from './capabilities/serial.ts';
+import type { HostUsb, SettingsEditor } from './capabilities/settings.ts';
 import type { Space } from './capabilities/space.ts';
 import type { Storage } from './capabilities/storage.ts';
 import type { Computer } from './computer/computer.ts';
@@ -22,6 +23,8 @@ export interface Backend {
   readonly usb: UsbFilters;
   readonly clipboard?: SharedClipboard;
   readonly guestReports?: GuestReports;
+  readonly settings?: SettingsEditor;
+  readonly hostUsb?: HostUsb;
   readonly passwords?: Passwords;
   readonly display: Display;
   /** Absent where the host's sockets are out of reach. */

@@ -3,7 +3,7 @@ import { noAllowedFolders, pathNotAllowed, pathNotFull } from '../../protocol/fa
 import { onHost } from '../core/access/hosts.ts';
 import type { Principal } from '../core/access/principal.ts';
 import type { HostConnection } from './backend.ts';
-import { type Computer, pathsOn } from './computer/computer.ts';
+import { asMissing, type Computer, pathsOn } from './computer/computer.ts';
 
 /** Whether someone has `administer` on the whole host, and not only on some of its VMs. */
 export function administersHost(principal: Pick<Principal, 'can'>, { settings }: HostConnection): boolean {
@@ -32,7 +32,7 @@ export async function requireHostPath(
     const way = folder === undefined ? '..' : paths.relative(folder, candidate);
     return way.split(paths.sep)[0] !== '..' && !paths.isAbsolute(way);
   };
-  const resolve = (each: string) => (computer ? withoutLinks(computer, each).catch(() => undefined) : each);
+  const resolve = (each: string) => (computer ? withoutLinks(computer, each).catch(asMissing) : each);
   const wanted = paths.normalize(path);
   const realFolders = await Promise.all(folders.map(resolve));
   // What is plainly outside is not even looked at: Windows would log on to another computer's share for it.

@@ -14,6 +14,7 @@ import { screenTextRoutes } from './screen-text.ts';
 import { scriptRoutes } from './scripts.ts';
 import { serialRoutes } from './serial.ts';
 import { sessionRoutes } from './session.ts';
+import { settingsRoutes } from './settings.ts';
 import { sharingRoutes } from './sharing.ts';
 import { snapshotRoutes } from './snapshots.ts';
 import { storageRoutes } from './storage.ts';
@@ -32,6 +33,7 @@ export const API = {
   ...virtualBoxRoutes,
   ...snapshotRoutes,
   ...scriptRoutes,
+  ...settingsRoutes,
   ...displayRoutes,
   ...mediaRoutes,
   ...guestReportRoutes,

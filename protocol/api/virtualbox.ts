@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import * as failures from '../failures/virtualbox.ts';
 import { PERMISSIONS } from '../relay/permission.ts';
-import { DEFAULT_TELEPORT_PORT, MAX_SHUTDOWN_SECONDS } from '../virtualbox/limits.ts';
+import { DEFAULT_TELEPORT_PORT, MAX_SHUTDOWN_SECONDS, UNSTORABLE } from '../virtualbox/limits.ts';
 import { problemWithGroup, problemWithName } from '../virtualbox/names.ts';
 import { POWER_ACTIONS } from '../virtualbox/states.ts';
 import { vmSchema } from './machines.ts';
@@ -100,8 +100,6 @@ const powerRequest = z
     'only a shutdown has a time-out',
   );
 
-/** Neither a process's arguments nor VirtualBox's XML files can hold these. */
-const UNSTORABLE = /(?![\t\n\r])[\p{Cc}\p{Cs}\uFFFE\uFFFF]/u;
 export const storableText = (maxLength: number) =>
   z
     .string()

@@ -8,3 +8,6 @@ export const VMS_AT_ONCE = 4;
 export const MAX_CLONES = 100;
 export const MAX_CLONE_NUMBER = 99_999;
 export const DISK_MB = { min: 4, max: 16 * 2 ** 20 };
+
+/** Neither a process's arguments nor VirtualBox's XML files can hold these. */
+export const UNSTORABLE = /(?![\t\n\r])[\p{Cc}\p{Cs}\uFFFE\uFFFF]/u;

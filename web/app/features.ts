@@ -25,7 +25,7 @@ import { SoundMenu } from './sound/sound-menu.tsx';
 import { SoundNotices } from './sound/sound-notices.tsx';
 import { storageParts } from './storage/mounts.ts';
 import { UsbMenu } from './usb/usb-menu.tsx';
-import { vmParts } from './virtualbox/mounts.tsx';
+import { vmParts, vmTab } from './virtualbox/mounts.tsx';
 import { WatchGroup, WatchSelection } from './wall/links.tsx';
 
 export const features: Features = {
@@ -52,7 +52,15 @@ export const features: Features = {
       ({ machine }) => may(machine, 'administer'),
     ),
   ],
-  machineTabs: [storageParts.tab],
+  machineTabs: [
+    vmTab(
+      'settings',
+      'Settings',
+      async () => (await import('./settings/settings-tab.tsx')).SettingsTab,
+      (vm) => may(vm, 'configure'),
+    ),
+    storageParts.tab,
+  ],
   hostActions: [],
   hostSections: [],
   hostTabs: [storageParts.media, storageParts.networks],

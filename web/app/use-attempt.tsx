@@ -20,5 +20,5 @@ export function useAttempt() {
   }
 
   const alert = error && <Callout tone="danger" message={error.message} nextStep={error.nextStep} />;
-  return { busy, error, alert, run };
+  return { busy, error, alert, run, reset: () => setError(undefined) };
 }

@@ -5,6 +5,7 @@ import { addListCommand } from './list.ts';
 import { addNetworkCommands } from './networks.ts';
 import { addPowerCommands } from './power.ts';
 import { addScreenCommands } from './screen.ts';
+import { addSettingsCommands } from './settings.ts';
 import { addSnapshotCommands } from './snapshots.ts';
 import { addStorageCommands } from './storage.ts';
 import { addUnlockCommand } from './unlock.ts';
@@ -25,6 +26,7 @@ export async function runVmCommand(args: readonly string[]): Promise<void> {
   addDeleteCommands(vm);
   addStorageCommands(vm);
   addNetworkCommands(vm);
+  addSettingsCommands(vm);
   // As after `| head`: the work goes on, and the status still tells its outcome.
   for (const output of [process.stdout, process.stderr]) output.on('error', () => {});
   await vm.parseAsync(args, { from: 'user' });

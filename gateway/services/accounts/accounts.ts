@@ -1,13 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import {
+  allows,
   changedGrants,
   describeGrants,
   type Grants,
   mergeGrants,
   type RightsByScope,
+  type Scoped,
 } from '../../../protocol/accounts/grants.ts';
 import type { AccountChange } from '../../../protocol/api/accounts.ts';
 import * as failures from '../../../protocol/failures/accounts.ts';
+import { PERMISSIONS } from '../../../protocol/relay/permission.ts';
 import type { AccessChanges } from '../../core/access/changes.ts';
 import type { Audit, AuditSubject } from '../../core/audit/audit.ts';
 import type { Store } from '../../store/store.ts';
@@ -61,6 +64,22 @@ export class Accounts {
   /** Its own, and those of its groups at the provider. */
   grantsOf(account: Pick<Account, 'groups' | 'grants'>): Grants {
     return mergeGrants(JSON.parse(account.grants), this.groupGrantsOf(account));
+  }
+
+  /** Whether an account, or one yet to be made for a group at the provider, may do more with `after` than `before`. */
+  async widensAccess(before: Scoped, after: Scoped): Promise<boolean> {
+    const rows = await this.#parts.store
+      .selectFrom('users')
+      .select(['grants', 'groups'])
+      .distinct()
+      .execute();
+    const holders = [
+      ...rows.map((row) => this.grantsOf(row)),
+      ...Object.values(this.#parts.groups).map((rights) => mergeGrants(rights)),
+    ];
+    return holders.some((grants) =>
+      PERMISSIONS.some((each) => allows(grants, each, after) && !allows(grants, each, before)),
+    );
   }
 
   /** Without a password, the account serves only for API tokens. */

@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import type { Scoped } from '../../../protocol/accounts/grants.ts';
 import { sameSecret } from '../../base/secrets.ts';
 import type { Settings } from '../../config/settings.ts';
 import type { Access, Authenticator } from '../../core/access/access.ts';
@@ -64,6 +65,7 @@ export async function accountService({ store, changes, vault, audit, log, catalo
     directory,
     byToken,
     byCookie,
+    widensAccess: (before: Scoped, after: Scoped) => accounts.widensAccess(before, after),
     sweep: () => sessions.sweep().then(() => throttle.sweep()),
     async addRoutes(http: HttpServer, access: Access): Promise<void> {
       addSessionRoutes(http, { access, sessions, passwordCheck, summaries, audit, catalog, settings });

@@ -93,7 +93,9 @@ export const withPrivateFile = <T>(computer: Computer, use: (path: string) => Pr
   computer.withPrivateFolder((folder) => use(pathsOn(computer).join(folder, 'file')));
 
 /** For `catch`, where a file that cannot be read counts as empty. A computer that is away says nothing of its files. */
-export function asEmpty(error: unknown): Buffer {
+export const asEmpty = (error: unknown): Buffer => asMissing(error) ?? Buffer.alloc(0);
+
+/** The same, for a path that cannot be looked at. */
+export function asMissing(error: unknown): undefined {
   if (error instanceof FailureError) throw error;
-  return Buffer.alloc(0);
 }

@@ -4,12 +4,14 @@ import { clipboard } from './clipboard.ts';
 import { discs } from './discs.ts';
 import { display } from './display.ts';
 import { guestReports } from './guest-report.ts';
+import { hostUsb } from './host-usb.ts';
 import { inventory } from './inventory.ts';
 import { networks } from './networks.ts';
 import { passwords } from './passwords.ts';
 import { power } from './power.ts';
 import { VBoxManage } from './program.ts';
 import { serial } from './serial.ts';
+import { settingsEditor } from './settings/editor.ts';
 import { snapshots } from './snapshots.ts';
 import { space } from './space.ts';
 import { storage } from './storage.ts';
@@ -24,11 +26,13 @@ export function openVBoxManage(path: string, computer: Computer): Backend {
     discs: discs(vboxmanage),
     display: display(vboxmanage),
     guestReports: guestReports(vboxmanage),
+    hostUsb: hostUsb(vboxmanage),
     inventory: inventory(vboxmanage),
     passwords: passwords(vboxmanage),
     networks: networks(vboxmanage),
     power: power(vboxmanage),
     serial: serial(vboxmanage),
+    settings: settingsEditor(vboxmanage),
     snapshots: snapshots(vboxmanage),
     space: space(vboxmanage),
     storage: storage(vboxmanage),

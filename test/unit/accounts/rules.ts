@@ -85,6 +85,11 @@ export const ROUTES = {
     `POST ${M}/clones`,
     `GET ${M}/deletion`,
     `DELETE ${M}`,
+    `GET ${M}/settings`,
+    `PATCH ${M}/settings`,
+    `GET ${M}/host-usb`,
+    `PUT ${M}/host-usb/:device`,
+    `DELETE ${M}/host-usb/:device`,
   ],
   administer: [
     'GET /metrics',
