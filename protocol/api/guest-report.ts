@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { busy } from '../failures/tasks.ts';
 import { HOST_FAILURES } from '../failures/virtualbox.ts';
 import { machineParams, type Routes, type Shape } from './route.ts';
 
@@ -28,6 +29,6 @@ export const guestReportRoutes = {
     access: 'view',
     params: machineParams,
     response: { 200: guestReportSchema },
-    failures: HOST_FAILURES,
+    failures: [...HOST_FAILURES, busy],
   },
 } satisfies Routes;

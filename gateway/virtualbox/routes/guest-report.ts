@@ -14,5 +14,10 @@ export async function guestReportOf({ host, info, uuid }: Vm): Promise<GuestRepo
 }
 
 export function addGuestReportRoute(http: HttpServer): void {
-  route(http, 'GET /api/machines/:id/guest-report', ({ machine }) => guestReportOf(asVm(machine)));
+  route(http, 'GET /api/machines/:id/guest-report', ({ machine }) => {
+    const vm = asVm(machine);
+    // Pages ask over and over, and would fill the VM's queue behind a long task.
+    vm.requireIdle();
+    return guestReportOf(vm);
+  });
 }

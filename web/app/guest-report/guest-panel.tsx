@@ -2,8 +2,10 @@ import { Copy } from 'lucide-preact';
 import type { GuestReport } from '../../../protocol/api/guest-report.ts';
 import { IconButton } from '../ui/button.tsx';
 import { Facts, Panel } from '../ui/panel.tsx';
+import { Progress } from '../ui/progress.tsx';
 import { toast } from '../ui/toast.tsx';
-import { Loaded, useRequest } from '../use-request.tsx';
+import { useRequest } from '../use-request.tsx';
+import { isBusy } from '../virtualbox/tasks.ts';
 import { useTick } from '../virtualbox/use-tick.ts';
 import type { VmProps } from '../virtualbox/vm-props.ts';
 import './guest-panel.css';
@@ -14,12 +16,18 @@ const STALE_MS = 60_000;
 
 /** For a VM that runs. */
 export function GuestPanel({ vm }: VmProps) {
-  const version = `${vm.state} ${useTick(INTERVAL_MS)}`;
-  const answer = useRequest('GET /api/machines/:id/guest-report', { id: vm.id }, version);
-  if (answer.error?.code === 'not-supported') return null;
+  const version = `${vm.state} ${isBusy(vm)} ${useTick(INTERVAL_MS)}`;
+  const { value, error } = useRequest('GET /api/machines/:id/guest-report', { id: vm.id }, version);
+  if (error?.code === 'not-supported') return null;
   return (
     <Panel title="What the guest reports">
-      <Loaded answer={answer}>{(report) => <Report {...report} />}</Loaded>
+      {error ? (
+        <p class="muted">{error.message}</p>
+      ) : value ? (
+        <Report {...value} />
+      ) : (
+        <Progress label="Loading" />
+      )}
     </Panel>
   );
 }
