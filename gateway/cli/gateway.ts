@@ -48,7 +48,9 @@ import { addVisitorRoutes } from '../services/sharing/visitor-routes.ts';
 import { Visitors } from '../services/sharing/visitors.ts';
 import { KnownServers } from '../sources/known-servers.ts';
 import { MachinePasswords } from '../store/machine-passwords.ts';
+import { addCreationRoutes } from '../virtualbox/creation/routes.ts';
 import { Hosts } from '../virtualbox/hosts.ts';
+import { addLibraryRoutes } from '../virtualbox/library/routes.ts';
 import { openHost } from '../virtualbox/open-host.ts';
 import { addClipboardRoute } from '../virtualbox/routes/clipboard.ts';
 import { addDisplayRoutes } from '../virtualbox/routes/display.ts';
@@ -177,6 +179,8 @@ export async function startGateway(settings: Settings, log: Logger) {
     addVmRoutes(http, hosts, audit);
     addSnapshotRoutes(http, settings);
     addSettingsRoutes(http, audit, accounts.widensAccess);
+    addCreationRoutes(http, hosts, audit);
+    await addLibraryRoutes(http, hosts, audit);
     addDisplayRoutes(http, passwords, settings);
     addClipboardRoute(http);
     addStorageRoutes(http, {

@@ -13,6 +13,7 @@ import { encodePng } from '../base/png.ts';
 import type { Backend } from '../virtualbox/backend.ts';
 import type { Operation } from '../virtualbox/capabilities/control.ts';
 import { fitWithin, scaleDown } from '../virtualbox/display/scale.ts';
+import { APPLIANCE_FILE, demoCreation } from './creation.ts';
 import { demoGuestReport } from './guest-report.ts';
 import { demoNetworks } from './networks.ts';
 import { demoHostUsb, demoSettings } from './settings.ts';
@@ -111,8 +112,14 @@ export function demoBackend(vms: DemoVm[]): Backend {
       },
     },
     discs: {
-      listFolder: async () =>
-        Object.entries(ISO_SIZES_MB).map(([name, size]) => ({ name, kind: 'file', bytes: size * 2 ** 20 })),
+      listFolder: async () => [
+        ...Object.entries(ISO_SIZES_MB).map(([name, size]) => ({
+          name,
+          kind: 'file' as const,
+          bytes: size * 2 ** 20,
+        })),
+        APPLIANCE_FILE,
+      ],
       async mount(id, drive, iso) {
         find(id).drive = { ...drive, medium: iso === null ? undefined : posix.basename(iso) };
       },
@@ -157,6 +164,7 @@ export function demoBackend(vms: DemoVm[]): Backend {
       findUsers: async () => [],
     },
     space: demoSpace(vms),
+    ...demoCreation({ vms, listChanged: () => listChanged.emit(), work }),
     storage: demoStorage({ vms, listChanged: () => listChanged.emit(), work }),
     networks: demoNetworks(),
     connect: lacks,

@@ -18,4 +18,5 @@ export const demoSpace = (vms: readonly DemoVm[]): Space => ({
   machineFolder: async () => MACHINE_FOLDER,
   folderFor: async (name, group) => ({ folder: posix.join(MACHINE_FOLDER, group, name) }),
   onlyEmulates: async () => false,
+  async emulate() {},
 });

@@ -2,6 +2,7 @@ import type { HostSettings } from '../config/settings.ts';
 import type { Connect } from '../sources/dial.ts';
 import type { SharedClipboard } from './capabilities/clipboard.ts';
 import type { Discs, Power, Snapshots, Teleporter, UsbFilters } from './capabilities/control.ts';
+import type { Appliances, Creation, Exports } from './capabilities/creation.ts';
 import type { Display } from './capabilities/display.ts';
 import type { GuestReports } from './capabilities/guest-report.ts';
 import type { Inventory } from './capabilities/inventory.ts';
@@ -31,6 +32,9 @@ export interface Backend {
   readonly serial?: SerialPorts;
   /** Ask for this and the like with `capabilityOf` or `editorOf`. */
   readonly space?: Space;
+  readonly creation?: Creation;
+  readonly appliances?: Appliances;
+  readonly exports?: Exports;
   readonly storage?: Storage;
   readonly networks?: Networks;
   /** Absent where only a web service is reached, and so neither files nor the host's own loopback. */

@@ -40,8 +40,11 @@ export function editorOf<Name extends keyof Backend>(
 export const whyNotManaged = ({ backend, settings }: HostConnection): Failure | undefined =>
   backend.computer || settings.standIn ? undefined : needsVBoxManage({ host: settings.name });
 
+/** False while the version is not known. */
+export const isOlderThan = ({ facts: { version } }: KnownHost, wanted: string): boolean =>
+  version !== undefined && version.localeCompare(wanted, 'en', { numeric: true }) < 0;
+
 export function whyNotEditable(host: KnownHost): Failure | undefined {
-  const { version } = host.facts;
-  const tooOld = version && version.localeCompare(FIRST_VERSION_TO_EDIT, 'en', { numeric: true }) < 0;
-  return whyNotManaged(host) ?? (tooOld ? tooOldToEdit({ host: host.settings.name, version }) : undefined);
+  if (!isOlderThan(host, FIRST_VERSION_TO_EDIT)) return whyNotManaged(host);
+  return whyNotManaged(host) ?? tooOldToEdit({ host: host.settings.name, version: host.facts.version! });
 }

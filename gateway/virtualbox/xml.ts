@@ -5,7 +5,7 @@ const MAX_DEPTH = 600;
 
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
-const unescapeText = (text: string) =>
+export const unescapeText = (text: string) =>
   text.replaceAll(/&(?:#(x[\da-f]{1,6}|\d{1,7})|([a-z]+));/gi, (whole, number?: string, name?: string) => {
     if (name) return Object.hasOwn(ENTITIES, name) ? ENTITIES[name]! : whole;
     const code = Number(`0${number}`);

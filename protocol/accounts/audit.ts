@@ -41,6 +41,11 @@ export interface AuditDetails {
   'task.done': { task: string };
   'task.failed': { task: string; code: string; reason: string };
   'task.cancelled': { task: string };
+  'upload.begun': { host: string; path: string; bytes: number };
+  'upload.finished': { host: string; path: string; bytes: number };
+  'upload.removed': { host: string; path: string; reason: string };
+  'export.downloaded': { bytes: number };
+  'export.deleted': Nothing;
   'usb.attached': { device: string };
   'clipboard.to-guest': { format: string; bytes: number };
   'clipboard.from-guest': { format: string; bytes: number };
@@ -97,6 +102,11 @@ export const AUDIT_LABELS: Record<AuditAction, string> = {
   'task.done': 'Task done',
   'task.failed': 'Task failed',
   'task.cancelled': 'Task asked to stop',
+  'upload.begun': 'Upload begun',
+  'upload.finished': 'Upload finished',
+  'upload.removed': 'Upload removed',
+  'export.downloaded': 'Appliance downloaded',
+  'export.deleted': 'Export deleted',
   'usb.attached': 'USB device attached',
   'clipboard.to-guest': 'Clipboard to guest',
   'clipboard.from-guest': 'Clipboard from guest',

@@ -1,6 +1,8 @@
 import { accountRoutes } from './accounts.ts';
+import { applianceRoutes } from './appliances.ts';
 import { auditRoutes } from './audit.ts';
 import { cloneRoutes } from './clones.ts';
+import { creationRoutes } from './creation.ts';
 import { displayRoutes } from './display.ts';
 import { embeddingRoutes } from './embedding.ts';
 import { gatewayRoutes } from './gateway.ts';
@@ -19,6 +21,7 @@ import { sharingRoutes } from './sharing.ts';
 import { snapshotRoutes } from './snapshots.ts';
 import { storageRoutes } from './storage.ts';
 import { taskRoutes } from './tasks.ts';
+import { uploadRoutes } from './uploads.ts';
 import { virtualBoxRoutes } from './virtualbox.ts';
 
 /** Every route of the HTTP API. The gateway serves and describes it; the page imports only its type. */
@@ -34,6 +37,9 @@ export const API = {
   ...snapshotRoutes,
   ...scriptRoutes,
   ...settingsRoutes,
+  ...creationRoutes,
+  ...uploadRoutes,
+  ...applianceRoutes,
   ...displayRoutes,
   ...mediaRoutes,
   ...guestReportRoutes,

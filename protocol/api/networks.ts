@@ -20,7 +20,7 @@ const networkSchema = z
   .meta({ id: 'Network' });
 
 const names = z.array(z.string());
-const namesSchema = z.object({ nat: names, hostOnly: names, bridged: names, internal: names });
+export const networkNamesSchema = z.object({ nat: names, hostOnly: names, bridged: names, internal: names });
 
 const addresses = {
   subnet: z.string().refine((text) => Subnet.parse(text)?.usable, SUBNET_ADVICE),
@@ -34,7 +34,7 @@ const networkRequest = z.discriminatedUnion('kind', [
 
 export type Network = Shape<typeof networkSchema>;
 export type NetworkKind = Shape<typeof kindSchema>;
-export type NetworkNames = Shape<typeof namesSchema>;
+export type NetworkNames = Shape<typeof networkNamesSchema>;
 export type NetworkRequest = Shape<typeof networkRequest>;
 
 export const networkRoutes = {
@@ -42,7 +42,7 @@ export const networkRoutes = {
     summary: "List the networks that a VM's adapters can be attached to",
     access: 'configure',
     params: machineParams,
-    response: { 200: namesSchema },
+    response: { 200: networkNamesSchema },
     failures: HOST_FAILURES,
   },
   'GET /api/hosts/:host/networks': {

@@ -56,7 +56,10 @@ export const taskRoutes = {
   'GET /api/tasks': {
     summary: 'List the latest tasks that the caller could have begun, newest first',
     access: 'signed-in',
-    querystring: z.object({ machine: z.string().optional().describe("Only this machine's") }),
+    querystring: z.object({
+      machine: z.string().optional().describe("Only this machine's"),
+      kinds: z.string().optional().describe('Only these, with commas between'),
+    }),
     response: { 200: z.array(recordSchema) },
   },
   'GET /api/tasks/:task': {

@@ -16,13 +16,19 @@ const RULES: readonly (readonly [breaks: (name: string) => boolean, problem: str
   [(name) => /[/\\]/.test(name), 'must not hold a slash or a backslash'],
   [(name) => /^[-.]/.test(name), 'must not begin with a dash or a dot'],
   [(name) => /^\{?[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}\}?$/i.test(name), 'must not look like a UUID'],
-  [(name) => name.length > MAX_VM_NAME, `must have at most ${MAX_VM_NAME} characters`],
   [(name) => utf8Length(name) > MAX_NAME_BYTES, `must have at most ${MAX_NAME_BYTES} bytes in UTF-8`],
 ];
 
+/** Why an uploaded file cannot have this name. */
+export const problemWithFileName = (name: string): string | undefined =>
+  RULES.find(([breaks]) => breaks(name))?.[1] ??
+  (/[:*?"<>|]/.test(name) ? 'must not hold any of : * ? " < > |' : undefined);
+
 /** Why a VM cannot be given this name, as the end of a sentence that begins "The name". */
 export const problemWithName = (name: string): string | undefined =>
-  RULES.find(([breaks]) => breaks(name))?.[1];
+  name.length > MAX_VM_NAME
+    ? `must have at most ${MAX_VM_NAME} characters`
+    : RULES.find(([breaks]) => breaks(name))?.[1];
 
 /** The same for a group's path, whose steps become folders too. */
 export function problemWithGroup(path: string): string | undefined {

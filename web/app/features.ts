@@ -8,6 +8,7 @@ import { AccountMenu } from './accounts/account-menu.tsx';
 import { DetailsLink } from './accounts/details-link.tsx';
 import { ClipboardMenu } from './clipboard/clipboard-menu.tsx';
 import { PasteNotice } from './clipboard/paste-notice.tsx';
+import { creationParts } from './creation/mounts.ts';
 import { listsHosts } from './hosts/mounts.ts';
 import { InputHints } from './input/hints.tsx';
 import { KeyBar } from './input/key-bar.tsx';
@@ -42,8 +43,9 @@ export const features: Features = {
   cardActions: [vmParts.actions, DetailsLink],
   selectionActions: [WatchSelection, vmParts.selectionMenu, storageParts.selection],
   groupActions: [WatchGroup],
-  listNotices: [vmParts.hostNotices],
-  everywhere: [vmParts.dialogs],
+  listActions: [creationParts.listActions],
+  listNotices: [creationParts.tasks, vmParts.hostNotices],
+  everywhere: [creationParts.dialogs, vmParts.dialogs],
   detailNotices: [vmParts.detailNotices],
   detailSections: [
     vmParts.details,
@@ -61,7 +63,7 @@ export const features: Features = {
     ),
     storageParts.tab,
   ],
-  hostActions: [],
+  hostActions: [creationParts.hostActions],
   hostSections: [],
   hostTabs: [storageParts.media, storageParts.networks],
   headerTools: [AccountMenu],

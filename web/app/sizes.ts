@@ -10,3 +10,5 @@ export function formatMb(mb: number): string {
   const amount = mb / MB_PER_GB ** power;
   return `${amount.toLocaleString([], { maximumFractionDigits: amount < 100 ? 1 : 0 })} ${UNITS[power]}`;
 }
+
+export const formatBytes = (bytes: number): string => formatMb(bytes / MB_PER_GB ** 2);

@@ -34,6 +34,8 @@ interface Slots {
   readonly selectionActions: Parts<SelectionProps>;
   /** Beside the heading of a group of several machines. */
   readonly groupActions: Parts<GroupProps>;
+  /** Buttons beside the list's title, or in place of its cards while there are none. */
+  readonly listActions: Parts<object>;
   /** Above the cards, for a `Callout`. */
   readonly listNotices: Parts<object>;
   /** On a machine's page, above its tabs. */

@@ -1,6 +1,8 @@
 import { Command } from 'commander';
 import { EXIT, HELP } from './action.ts';
+import { addApplianceCommands } from './appliances.ts';
 import { addCloneCommands, addDeleteCommands } from './clones.ts';
+import { addCreateCommands } from './create.ts';
 import { addListCommand } from './list.ts';
 import { addNetworkCommands } from './networks.ts';
 import { addPowerCommands } from './power.ts';
@@ -20,6 +22,8 @@ export async function runVmCommand(args: readonly string[]): Promise<void> {
   addListCommand(vm);
   addPowerCommands(vm);
   addSnapshotCommands(vm);
+  addCreateCommands(vm);
+  addApplianceCommands(vm);
   addUnlockCommand(vm);
   addScreenCommands(vm);
   addCloneCommands(vm);

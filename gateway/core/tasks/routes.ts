@@ -30,7 +30,10 @@ export function addTaskRoutes(http: HttpServer, tasks: Tasks, machines: Catalog,
   }
 
   route(http, 'GET /api/tasks', async ({ principal, query }) =>
-    (await tasks.list(query.machine)).filter(visibleTo(principal)).map(({ record }) => record),
+    (await tasks.list(query.machine))
+      .filter(({ record }) => query.kinds?.split(',').includes(record.kind) ?? true)
+      .filter(visibleTo(principal))
+      .map(({ record }) => record),
   );
   route(http, 'GET /api/tasks/:task', ({ principal, params }) => find(principal, params.task));
   route(http, 'POST /api/tasks/:task/cancel', async ({ principal, params }) => {

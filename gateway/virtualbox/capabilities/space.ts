@@ -9,4 +9,6 @@ export interface Space {
   folderFor(name: string, group: string): Promise<{ folder: string; leftOver?: string | undefined }>;
   /** Whether this VirtualBox runs without a kernel driver, and so can only emulate a processor. */
   onlyEmulates(): Promise<boolean>;
+  /** Lets a stopped VM start on such a host. */
+  emulate(id: string): Promise<void>;
 }

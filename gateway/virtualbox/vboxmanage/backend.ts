@@ -1,8 +1,11 @@
 import type { Backend } from '../backend.ts';
 import type { Computer } from '../computer/computer.ts';
+import { appliances } from './appliances.ts';
 import { clipboard } from './clipboard.ts';
+import { creation } from './creation.ts';
 import { discs } from './discs.ts';
 import { display } from './display.ts';
+import { vmExports } from './exports.ts';
 import { guestReports } from './guest-report.ts';
 import { hostUsb } from './host-usb.ts';
 import { inventory } from './inventory.ts';
@@ -36,6 +39,9 @@ export function openVBoxManage(path: string, computer: Computer): Backend {
     snapshots: snapshots(vboxmanage),
     space: space(vboxmanage),
     storage: storage(vboxmanage),
+    creation: creation(vboxmanage),
+    appliances: appliances(vboxmanage),
+    exports: vmExports(vboxmanage),
     teleporter: teleporter(vboxmanage),
     usb: usb(vboxmanage),
     computer,

@@ -46,6 +46,8 @@ export function space(vboxmanage: VBoxManage): Space {
     // Where the script that starts VBoxManage misses the driver, no VM starts at all until it is loaded.
     onlyEmulates: async () =>
       computer.platform === 'linux' && !vboxmanage.lacksDriver && !(await computer.stat('/dev/vboxdrv')),
+    emulate: async (id) =>
+      void (await vboxmanage.onVm('modifyvm', id, ['--vm-execution-engine', 'recompiler'])),
   };
 }
 

@@ -11,6 +11,7 @@ import { scriptSize } from './script-size.ts';
 import { slowLink } from './slow-link.ts';
 import { sound } from './sound.ts';
 import { ssh } from './ssh.ts';
+import { upload } from './upload.ts';
 import { usb } from './usb.ts';
 import { hiddenTab, manyViewers, stalledViewer } from './viewers.ts';
 import { watching } from './watching.ts';
@@ -37,5 +38,6 @@ export const SCENES: Scene[] = [
   auditSearch,
   watching,
   ssh,
+  upload,
   scriptSize,
 ];

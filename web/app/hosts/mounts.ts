@@ -1,4 +1,4 @@
-import { signal } from '@preact/signals';
+import { computed, signal } from '@preact/signals';
 import type { ComponentType } from 'preact';
 import type { HostSummary } from '../../../protocol/api/virtualbox.ts';
 import { isVm } from '../../../protocol/virtualbox/is-vm.ts';
@@ -8,11 +8,16 @@ import type { HostProps } from '../props.ts';
 import { administers } from '../session.ts';
 import type { Tab } from '../ui/tabs.tsx';
 
-/** Whether the gateway has named a host. One without VMs shows in no list of machines. */
-export const hostSeen = signal(false);
+/** As the gateway last named them. One without VMs shows in no list of machines. */
+export const knownHosts = signal<readonly HostSummary[]>([]);
+
+export const mayCreateOn = ({ permissions, createsIn }: HostSummary): boolean =>
+  Boolean(permissions?.includes('create') || createsIn?.length);
+
+export const mayCreate = computed(() => knownHosts.value.some(mayCreateOn));
 
 export const listsHosts = (): boolean =>
-  administers() && (hostSeen.value || [...(machines.value?.values() ?? [])].some(isVm));
+  administers() && (knownHosts.value.length > 0 || [...(machines.value?.values() ?? [])].some(isVm));
 
 export const hostTab = (
   path: string,

@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'preact/hooks';
 import { useRequest } from '../use-request.tsx';
 import { useTick } from '../virtualbox/use-tick.ts';
-import { hostSeen } from './mounts.ts';
+import { knownHosts } from './mounts.ts';
 
 /** The gateway answers from memory. A host without VMs shows in no event. */
 const REFRESH_MS = 3000;
@@ -12,8 +12,8 @@ export function useHosts() {
   const answer = useRequest('GET /api/hosts', {}, useTick(worthAsking ? REFRESH_MS : undefined));
   useEffect(() => {
     if (!answer.value) return;
-    hostSeen.value = answer.value.length > 0;
-    setWorthAsking(hostSeen.value);
+    knownHosts.value = answer.value;
+    setWorthAsking(answer.value.length > 0);
   }, [answer.value]);
   return answer;
 }

@@ -1,7 +1,8 @@
 import { signal } from '@preact/signals';
-import { MonitorOff, Search, SearchX } from 'lucide-preact';
+import { MonitorOff, MonitorUp, Search, SearchX } from 'lucide-preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { MachineSummary } from '../../../protocol/api/machines.ts';
+import { mayCreate } from '../hosts/mounts.ts';
 import { consoleHref } from '../routes.ts';
 import { administers, session } from '../session.ts';
 import { Page } from '../shell/page.tsx';
@@ -40,10 +41,11 @@ export function ListPage() {
       title="Machines"
       summary={<span aria-live="polite">{count(all, found)}</span>}
       actions={
-        all.length > 1 && (
+        all.length > 0 && (
           <>
-            <SearchField found={found} />
-            <SelectButton />
+            {all.length > 1 && <SearchField found={found} />}
+            {all.length > 1 && <SelectButton />}
+            <Slot name="listActions" />
           </>
         )
       }
@@ -134,7 +136,15 @@ function SectionView({ section, alone }: { section: Section; alone: boolean }) {
 }
 
 const NoMachines = () =>
-  session.value?.caller?.kind === 'account' && !administers() ? (
+  mayCreate.value ? (
+    <EmptyState
+      icon={MonitorUp}
+      title="No machines yet"
+      message="Make the first one: a name and an ISO image are enough."
+    >
+      <Slot name="listActions" />
+    </EmptyState>
+  ) : session.value?.caller?.kind === 'account' && !administers() ? (
     <EmptyState
       icon={MonitorOff}
       title="No machines for you yet"

@@ -1,4 +1,4 @@
-import type { ComponentChildren, ComponentProps } from 'preact';
+import type { ComponentChildren, ComponentProps, Ref } from 'preact';
 import { useId } from 'preact/hooks';
 import './fields.css';
 
@@ -37,13 +37,17 @@ function Labelled({ label, hint, children }: LabelledProps) {
 }
 
 type TextFieldProps = FieldProps<string> &
-  Omit<Native<'input'>, 'type' | 'list'> & { type?: 'text' | 'password' | 'number' | 'search' | 'date' };
+  Omit<Native<'input'>, 'type' | 'list'> & {
+    type?: 'text' | 'password' | 'number' | 'search' | 'date';
+    inputRef?: Ref<HTMLInputElement>;
+  };
 
-export function TextField({ label, hint, onChange, type, ...rest }: TextFieldProps) {
+export function TextField({ label, hint, onChange, type, inputRef = null, ...rest }: TextFieldProps) {
   return (
     <Labelled label={label} hint={hint}>
       {(attributes) => (
         <input
+          ref={inputRef}
           class="input"
           // Preact's types want to know which one, to work out the roles that it may have.
           type={type as 'text'}

@@ -46,6 +46,7 @@ const DIALOGS = {
   delete: onDemand(async () => (await import('../storage/delete-dialog.tsx')).DeleteDialog),
   logon: LogonDialog,
   unlock: UnlockDialog,
+  export: onDemand(async () => (await import('../creation/export-dialog.tsx')).ExportDialog),
 };
 
 const shown = signal<{ readonly kind: keyof typeof DIALOGS; readonly id: string }>();

@@ -1,4 +1,15 @@
-import { Camera, Copy, Disc3, EllipsisVertical, Info, Play, Power, Send, Trash2 } from 'lucide-preact';
+import {
+  Camera,
+  Copy,
+  Disc3,
+  EllipsisVertical,
+  Info,
+  Package,
+  Play,
+  Power,
+  Send,
+  Trash2,
+} from 'lucide-preact';
 import { isStopped, powerActionsIn } from '../../../protocol/virtualbox/states.ts';
 import { LogonItem } from '../passwords/logon.tsx';
 import { consoleHref, detailsHref } from '../routes.ts';
@@ -29,6 +40,11 @@ export function CardActions({ vm }: VmProps) {
       )}
       <Menu icon={EllipsisVertical} label={`Actions for ${vm.name}`} caption="never">
         <Commands vm={vm} />
+        {may(vm, 'configure') && vm.state !== 'unknown' && vm.state !== 'inaccessible' && (
+          <MenuItem icon={Package} onSelect={() => showDialog('export', vm)}>
+            Export…
+          </MenuItem>
+        )}
         <MenuItem icon={Info} onSelect={() => location.assign(detailsHref(vm.id))}>
           Details
         </MenuItem>

@@ -1,6 +1,7 @@
 import { signal } from '@preact/signals';
 import { Trash2, TriangleAlert } from 'lucide-preact';
 import type { VmSummary } from '../../../protocol/api/machines.ts';
+import type { Task } from '../../../protocol/api/tasks.ts';
 import { isSaved, isStopped } from '../../../protocol/virtualbox/states.ts';
 import { request } from '../request.ts';
 import { detailsHref } from '../routes.ts';
@@ -13,9 +14,17 @@ import { power } from './power.ts';
 import { isBusy, wasCancelled } from './tasks.ts';
 import type { VmProps } from './vm-props.ts';
 
-export function TaskProgress({ vm }: VmProps) {
-  const { task } = vm;
-  if (task?.status !== 'running') return null;
+export const TaskProgress = ({ vm }: VmProps) =>
+  vm.task?.status === 'running' && (
+    <TaskBar
+      task={vm.task}
+      mayCancel={
+        vm.task.kind.startsWith('power.') ? may(vm, 'power') : may(vm, 'administer') || may(vm, 'configure')
+      }
+    />
+  );
+
+export function TaskBar({ task, mayCancel }: { task: Task; mayCancel: boolean }) {
   const cancel = () => request('POST /api/tasks/:task/cancel', { task: task.id }).catch(toastError);
   return (
     <div class="row vm-task">
@@ -25,7 +34,7 @@ export function TaskProgress({ vm }: VmProps) {
         </span>
         <Progress label={task.label} percent={task.percent} />
       </div>
-      {task.cancellable && may(vm, task.kind.startsWith('power.') ? 'power' : 'administer') && (
+      {task.cancellable && mayCancel && (
         <Button variant="ghost" aria-label={`Cancel: ${task.label}`} onClick={cancel}>
           Cancel
         </Button>

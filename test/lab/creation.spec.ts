@@ -1,0 +1,294 @@
+import { spawnSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { BUILT_COMMAND } from '../support/gateway.ts';
+import { auditLog, PASSWORD } from '../support/people.ts';
+import { expectScreenshot } from './fixtures.ts';
+import { expect, stateOf, test } from './support/back-ends.ts';
+
+const MB = 2 ** 20;
+const ODD_NAME = 'Büro "2" $HOME';
+const button = (within, name) => within.getByRole('button', { name, exact: true });
+const field = (within, name) => within.getByLabel(name, { exact: true });
+const registered = async (host) =>
+  [...(await host.manage('list', 'vms')).matchAll(/^"(.*)" \{/gm)].map(([, name]) => name);
+
+/** An image that VirtualBox takes for Debian's installer. Booted, it prints a word. */
+async function makeInstaller(host, path, paddingBytes = 0) {
+  const print = [...'INSTALLER'].flatMap((letter) => [0xb8, letter.charCodeAt(0), 0x0e, 0xcd, 0x10]);
+  const menu =
+    'default install\nlabel install\n  kernel /install.amd/vmlinuz\n  append initrd=/install.amd/initrd.gz --- quiet\n';
+  const files = {
+    '.disk/info': 'Debian GNU/Linux 12.5.0 "Bookworm" - Official amd64 NETINST with firmware 20240210-11:27',
+    'isolinux/isolinux.cfg': 'timeout 0\ninclude txt.cfg\n',
+    'isolinux/txt.cfg': menu,
+    boot: Buffer.concat([Buffer.from([...print, 0xf4, 0xeb, 0xfd])], 2048),
+    padding: randomBytes(paddingBytes),
+  };
+  const root = join(host.home, 'installer');
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(root, name)), { recursive: true });
+    writeFileSync(join(root, name), content);
+  }
+  await host.run(...'xorriso -as mkisofs -quiet -R -J -b boot -no-emul-boot -o'.split(' '), path, root);
+  return path;
+}
+
+/** Runs `vrdp-web vm … --json`. */
+const commandFor =
+  (gateway, token = gateway.token) =>
+  (args, input) => {
+    const env = { ...process.env, VRDP_WEB_URL: gateway.origin, VRDP_WEB_TOKEN: token };
+    return JSON.parse(
+      spawnSync(process.execPath, [BUILT_COMMAND, 'vm', ...args, '--json'], { env, input }).stdout,
+    );
+  };
+
+test('from an empty host to an installer, with an upload that outlasts a cut, a reload and a restart', async ({
+  page,
+  host,
+  launchGateway,
+}) => {
+  const iso = await makeInstaller(host, join(host.home, 'netinst.iso'), 70 * MB);
+  const uploaded = join(host.home, '@uploads/netinst.iso');
+  const dialog = page.getByRole('dialog');
+  async function openDialog() {
+    const gateway = await launchGateway([], { env: host.env });
+    await page.goto(gateway.link);
+    await expect(page.getByText('Make the first one')).toBeVisible();
+    await button(page, 'New VM').click();
+    return gateway;
+  }
+
+  const first = await openDialog();
+  await dialog
+    .locator('[type=file]')
+    .setInputFiles({ name: 'page.iso', mimeType: 'text/html', buffer: Buffer.from('<html>Not found') });
+  await expect(dialog.getByRole('alert')).toContainText('page.iso is not an ISO image: it is a web page');
+
+  const offsets = [];
+  await page.route('**/uploads/*', (route) => {
+    if (route.request().method() !== 'PATCH') return route.continue();
+    // The second part is lost once, and the third until the gateway has been replaced.
+    const offset = Number(route.request().headers()['upload-offset']) / MB;
+    const lost =
+      offset === 32 ? !offsets.includes(32) : offset === 64 && route.request().url().startsWith(first.origin);
+    if (!lost || offset === 32) offsets.push(offset);
+    return lost ? route.abort() : route.continue();
+  });
+  await dialog.locator('[type=file]').setInputFiles(iso);
+  await expect(dialog.getByText(/64 MB of 70.*Interrupted/)).toBeVisible();
+  expect(existsSync(uploaded)).toBe(false);
+  await first.close();
+
+  const gateway = await openDialog();
+  await expect(dialog.getByText('netinst.iso is unfinished, at 64 MB')).toBeVisible();
+  await dialog.locator('[type=file]').setInputFiles(iso);
+  await expect(dialog.getByText('Detected: Debian')).toBeVisible();
+  expect(offsets).toEqual([0, 32, 32, 64]);
+  expect(readFileSync(uploaded).equals(readFileSync(iso))).toBe(true);
+
+  await expect(field(dialog, 'Memory (MB)')).toHaveValue('2048');
+  await field(dialog, 'Memory (MB)').fill('64');
+  await field(dialog, 'Name').fill(ODD_NAME);
+  await button(dialog, 'Create and start').click();
+  await expect(page.locator('canvas[data-screen]')).toBeVisible();
+  const [{ id }] = await (await gateway.fetch('/api/machines')).json();
+  await expect
+    .poll(async () => (await (await gateway.fetch(`/api/machines/${id}/screen-text`)).json()).text)
+    .toContain('INSTALLER');
+  await expectScreenshot(page, host, id);
+  expect(await registered(host)).toEqual([ODD_NAME]);
+  const info = await host.info(id);
+  expect(info).toMatchObject({
+    memory: '64',
+    graphicscontroller: 'vmsvga',
+    nic1: 'nat',
+    vrdeaddress: '127.0.0.1',
+    'IDE-0-0': uploaded,
+  });
+  expect(await host.manage('showmediuminfo', info['SATA-0-0'])).toMatch(/Capacity: +20480 MB/);
+  expect((await auditLog(gateway)).map(({ action }) => action)).toEqual(
+    expect.arrayContaining(['upload.finished', 'task.done']),
+  );
+});
+
+test('an appliance goes out and comes back through the page, and a .vbox is registered', async ({
+  page,
+  host,
+  openApi,
+}) => {
+  const vm = await host.newVm('wiki', { settings: ['--groups', '/A,/B', '--nic1', 'nat'] });
+  const [disk, content] = [join(host.home, 'wiki.vdi'), randomBytes(MB)];
+  writeFileSync(`${disk}.raw`, content);
+  await host.manage('convertfromraw', `${disk}.raw`, disk);
+  await host.manage(
+    'storageattach',
+    vm,
+    ...'--storagectl IDE --port 1 --device 0 --type hdd --medium'.split(' '),
+    disk,
+  );
+  const { gateway } = await openApi();
+  const dialog = page.getByRole('dialog');
+  const choose = async (menu, item) => {
+    await page.goto(`${gateway.origin}/#/`);
+    await button(page, menu).first().click();
+    await page.getByRole('menuitem', { name: item }).click();
+  };
+  await page.goto(gateway.link);
+
+  await choose('Actions for wiki', 'Export…');
+  await button(dialog, 'Export').click();
+  const [download] = await Promise.all([
+    page.waitForEvent('download'),
+    dialog.getByRole('link', { name: 'Download' }).click(),
+  ]);
+  const ova = join(host.home, download.suggestedFilename());
+  await download.saveAs(ova);
+  await button(dialog, 'Delete from the host').click();
+  await expect.poll(() => readdirSync(join(host.home, '@exports'))).toEqual([]);
+  await page.keyboard.press('Escape');
+
+  await choose('Other ways to add a VM', 'Import an appliance…');
+  await dialog.locator('[type=file]').setInputFiles(ova);
+  await expect(dialog.getByText('The name is taken on this host.')).toBeVisible();
+  await expect(dialog.getByText('32 MB')).toBeVisible();
+  await field(dialog, 'Name').fill('copy');
+  await field(dialog, 'Group').fill('C');
+  await button(dialog, 'Import').click();
+  await expect(page.getByRole('heading', { name: 'copy' })).toBeVisible();
+  const copy = await host.info('copy');
+  expect(copy).toMatchObject({ groups: '/C', vrde: 'on', vrdeaddress: '127.0.0.1', localhostReachable: '0' });
+  expect(copy.macaddress1).not.toBe((await host.info(vm)).macaddress1);
+  await host.manage('clonemedium', copy['IDE-1-0'], `${disk}.back`, '--format', 'RAW');
+  expect(readFileSync(`${disk}.back`).equals(content)).toBe(true);
+
+  await host.manage('unregistervm', 'copy');
+  await choose('Other ways to add a VM', 'Register a .vbox file…');
+  await field(dialog, 'Settings file').fill(ova);
+  await button(dialog, 'Register').click();
+  await expect(dialog.getByRole('alert')).toContainText("is not a VM's settings file");
+  await field(dialog, 'Settings file').fill(copy.CfgFile);
+  await button(dialog, 'Register').click();
+  await expect(page.getByRole('heading', { name: 'copy' })).toBeVisible();
+  expect((await host.info('copy')).UUID).toBe(copy.UUID);
+});
+
+test('bad names, failures and a creator with few rights leave the host as it was', async ({
+  host,
+  openApi,
+}) => {
+  const { gateway, isos, call } = await openApi();
+  const iso = await makeInstaller(host, join(isos, 'debian.iso'));
+  const post = async (path, json, token = gateway.token) =>
+    (await call(`hosts/local/${path}?wait=true`, { json, headers: { authorization: `Bearer ${token}` } }))
+      .body;
+  const codeOf = async (...request) => {
+    const { code, params } = await post(...request);
+    return `${code} ${params?.cause ?? ''}`.trim();
+  };
+
+  await host.newVm('Taken');
+  mkdirSync(join(host.home, 'old'));
+  writeFileSync(join(host.home, 'old/old.vdi'), 'precious');
+  for (const name of ['../x', '--help']) expect(await codeOf('machines', { name })).toBe('bad-request');
+  expect(await codeOf('machines', { name: 'taken' })).toBe('name-taken vm');
+  expect(await codeOf('machines', { name: 'old' })).toBe('name-taken folder');
+  expect(readFileSync(join(host.home, 'old/old.vdi'), 'utf8')).toBe('precious');
+
+  // The lab has no image of the Additions, so the very last step fails.
+  const unattended = { user: 'ann', password: PASSWORD, additions: true };
+  expect((await post('machines', { name: 'late', iso, unattended })).message).toContain('Guest Additions');
+  const { body: task } = await call('hosts/local/machines', { json: { name: 'halted' } });
+  await call(`tasks/${task.id}/cancel`, { method: 'POST' });
+  await expect.poll(async () => (await call(`tasks/${task.id}`)).body.error?.code).toBe('task-cancelled');
+  expect(await registered(host)).toEqual(['Taken']);
+  expect(await host.manage('list', 'hdds')).toBe('');
+  expect(['late', 'halted'].filter((name) => existsSync(join(host.home, name)))).toEqual([]);
+
+  await host.manage('setextradata', 'Taken', 'VBoxInternal/Devices/pcbios/0/Config/BiosRom', '/srv/rom');
+  await host.manage('export', 'Taken', '--output', join(isos, 'rom.ova'));
+  const grants = { '/Class': ['create'] };
+  const { body: user } = await call('users', { json: { username: 'ann', password: PASSWORD, grants } });
+  const { secret } = (
+    await call(`users/${user.id}/tokens`, { json: { name: 'test', permissions: ['create', 'power'] } })
+  ).body;
+  const reaching = { ova: 'rom.ova', names: ['rom'] };
+  expect(await codeOf('imports', reaching)).toBe('not-allowed appliance');
+  expect(await codeOf('imports', { ...reaching, trust: true }, secret)).toBe('not-allowed appliance');
+  expect(await codeOf('registrations', { path: join(host.home, 'Taken/Taken.vbox') }, secret)).toBe(
+    'not-allowed register',
+  );
+  expect(await codeOf('machines', { name: 'a', group: '/Staff' }, secret)).toBe('not-allowed group');
+  expect(await codeOf('machines', { name: 'a', iso: join(host.home, 'elsewhere.iso') }, secret)).toBe(
+    'not-allowed library',
+  );
+  const { result } = await post('machines', { name: 'mine', diskMb: 0 }, secret);
+  expect((await host.info(result.id)).groups).toBe('/Class');
+  expect(commandFor(gateway, secret)(['start', 'mine'])).toMatchObject([{ error: { code: 'not-allowed' } }]);
+  expect(await post('imports', { ...reaching, trust: true })).toMatchObject({ status: 'done' });
+
+  const begin = (bytes) =>
+    gateway.fetch('/api/hosts/local/uploads', {
+      method: 'POST',
+      headers: {
+        'tus-resumable': '1.0.0',
+        'upload-length': `${bytes}`,
+        'upload-metadata': `filename ${btoa('a.iso')}`,
+      },
+    });
+  expect(await (await begin(2 ** 50)).json()).toMatchObject({ code: 'no-room', params: { folder: isos } });
+  // Root may write anywhere but below a file.
+  rmSync(isos, { recursive: true });
+  writeFileSync(isos, '');
+  expect(await (await begin(MB)).json()).toMatchObject({
+    code: 'folder-not-writable',
+    params: { folder: isos },
+  });
+});
+
+test.describe('over SSH', () => {
+  test.use({ via: 'ssh' });
+
+  test('the command uploads, installs unattended, exports and imports', async ({ host, openApi }) => {
+    const { gateway, isos } = await openApi({ args: ['--log-level', 'debug'] });
+    const vm = commandFor(gateway);
+    const iso = await makeInstaller(host, join(host.home, 'netinst.iso'), 3 * MB);
+    const hardware = '--memory 64 --disk 100 --hostname web.example.org'.split(' ');
+    const { id } = vm(['create', ODD_NAME, '--upload', iso, '--unattended', 'ann', ...hardware], PASSWORD);
+    expect(readFileSync(join(isos, 'netinst.iso')).equals(readFileSync(iso))).toBe(true);
+    const info = await host.info(id);
+    expect(info['IDE-0-0']).toMatch(/Unattended-.*\.viso$/);
+    const folder = dirname(info.CfgFile);
+    const answers = readFileSync(
+      join(
+        folder,
+        readdirSync(folder).find((name) => name.endsWith('preseed.cfg')),
+      ),
+      'utf8',
+    );
+    for (const text of ['username string ann', 'hostname string web']) expect(answers).toContain(text);
+    const [hash, salt] = /\$6\$([^$]+)\$\S+/.exec(answers);
+    expect(await host.run('openssl', 'passwd', '-6', '-salt', salt, PASSWORD)).toBe(`${hash}\n`);
+    const logs = [
+      gateway.log(),
+      JSON.stringify(await auditLog(gateway)),
+      readFileSync(join(host.home, 'VBoxSVC.log')),
+    ];
+    expect(logs.join()).not.toContain(PASSWORD);
+    expect(vm(['library', '--remove', 'missing.iso']).error.code).toBe('not-found');
+
+    const ova = join(host.home, 'out.ova');
+    expect(vm(['export', id, ova]).bytes).toBe(readFileSync(ova).length);
+    expect(vm(['import', ova, '--upload', '--preview'])).toMatchObject({
+      hostAccess: [],
+      systems: [{ name: ODD_NAME, memoryMb: 64, disksMb: [100] }],
+    });
+    const { ids } = vm(['import', 'out.ova', '--name', 'second']);
+    expect(vm(['start', 'second'])).toMatchObject([{ status: 'done' }]);
+    expect(await stateOf(host, ids[0])).toBe('running');
+    expect((await host.info(ids[0])).vrdeports).not.toBe(info.vrdeports);
+    expect(vm(['library', '--remove', 'out.ova']).files).toMatchObject([{ name: 'netinst.iso' }]);
+  });
+});
