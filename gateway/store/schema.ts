@@ -3,7 +3,12 @@ import { type AccountTables, createAccountTables, extendAccountTables } from './
 import { type AuditTables, createAuditTables, indexAuditLog } from './tables/audit.ts';
 import { type ClockTables, createClockTables } from './tables/clock.ts';
 import { createKnownServerTables, type KnownServerTables } from './tables/known-servers.ts';
-import { createInvitationTables, type PassTables, turnInvitationsIntoPasses } from './tables/passes.ts';
+import {
+  addInvitationNotes,
+  createInvitationTables,
+  type PassTables,
+  turnInvitationsIntoPasses,
+} from './tables/passes.ts';
 import { createPasswordTables, type PasswordTables } from './tables/passwords.ts';
 import { createRecordingTables, type RecordingTables } from './tables/recordings.ts';
 import { createTaskTables, type TaskTables } from './tables/tasks.ts';
@@ -28,4 +33,5 @@ export const MIGRATIONS: readonly (readonly MigrationStep[])[] = [
   [createTaskTables],
   [createKnownServerTables, createClockTables, indexAuditLog],
   [extendAccountTables, turnInvitationsIntoPasses],
+  [addInvitationNotes],
 ];

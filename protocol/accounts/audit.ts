@@ -20,10 +20,11 @@ export interface AuditDetails {
     onlyWhileHere: boolean;
     upload: boolean;
     download: boolean;
+    note?: string;
   };
-  'invitation.used': { invitation: string; inviter: string };
+  'invitation.used': { invitation: string; inviter: string; note?: string };
   'invitation.refused': { reason: string };
-  'invitation.revoked': { invitation: string; inviter: string };
+  'invitation.revoked': { invitation: string; inviter: string; note?: string };
   'guest.approved': { person: string };
   'guest.declined': { person: string };
   'person.removed': { person: string };

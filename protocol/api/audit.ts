@@ -16,6 +16,7 @@ export const auditFilter = z.object({
   person: part.describe('Part of a name, a user name or an address'),
   account: part.describe('A whole user name: what that account and its tokens did'),
   machine: part.describe("Part of a machine's name or id"),
+  note: part.describe("Part of an invitation's note"),
   since: time.describe('The first moment'),
   until: time.describe('The moment after the last'),
   before: z.coerce.number<number>().int().optional().describe('Only entries with a lower id'),

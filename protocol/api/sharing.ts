@@ -1,10 +1,16 @@
 import { z } from 'zod';
 import * as failures from '../failures/sharing.ts';
-import { MAX_INVITATION_SECONDS, MAX_VISITOR_NAME_LENGTH } from '../sharing/invitations.ts';
+import { MAX_INVITATION_SECONDS, MAX_NOTE_LENGTH, MAX_VISITOR_NAME_LENGTH } from '../sharing/invitations.ts';
 import { machineParams, noContent, pageQuery, type Routes, type Shape } from './route.ts';
 
 const secret = z.string().max(128).describe('The last part of the link');
 const moment = z.number().describe('Milliseconds since 1970');
+
+const note = z
+  .string()
+  .max(MAX_NOTE_LENGTH)
+  .optional()
+  .describe('One line for the audit log, such as a ticket number. Visitors do not see it.');
 
 const termsSchema = z.object({
   access: z.enum(['view', 'control']),
@@ -23,12 +29,14 @@ const draftSchema = z.strictObject({
   onlyWhileHere: termsSchema.shape.onlyWhileHere.default(false),
   upload: termsSchema.shape.upload.default(false),
   download: termsSchema.shape.download.default(false),
+  note,
 });
 
 const summarySchema = termsSchema.extend({
   id: z.string(),
   inviter: z.string(),
   expiresAt: moment,
+  note,
   closed: z.boolean().describe('Whether it lets nobody else in'),
   guests: z
     .array(z.object({ id: z.string(), name: z.string(), waiting: z.boolean() }))

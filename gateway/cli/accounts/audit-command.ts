@@ -11,6 +11,7 @@ export const auditCommand = new Command('audit')
   .option('--person <text>', 'part of a name, a user name or an address')
   .option('--account <user>', 'a whole user name: what that account and its tokens did')
   .option('--machine <text>', "part of a machine's name or id")
+  .option('--note <text>', "part of an invitation's note")
   .option('--since <time>', 'such as 2026-03-14 or 2026-03-14T09:26:53Z')
   .option('--until <time>', 'the moment after the last');
 

@@ -1,4 +1,4 @@
-import type { Selectable } from 'kysely';
+import { type Selectable, sql } from 'kysely';
 import type { AuditEntry, AuditFilter } from '../../../protocol/api/audit.ts';
 import type { Store } from '../../store/store.ts';
 import type { AuditTables, NamedColumn } from '../../store/tables/audit.ts';
@@ -41,7 +41,7 @@ export async function* searchAudit(
       query.where(({ eb, or, fn, val }) =>
         or(condition.map(({ field, values }) => eb(fn.coalesce(field, val('')), 'in', values))),
       ),
-    inPeriod(store, filter),
+    filter.note ? inPeriod(store, filter).where(noteHolds(filter.note)) : inPeriod(store, filter),
   );
 
   let left = limit;
@@ -57,6 +57,13 @@ export async function* searchAudit(
     yield await toEntries(store, rows, machineNames);
     await new Promise(setImmediate);
   }
+}
+
+/** A note is the last of its entry's details. */
+function noteHolds(text: string) {
+  const asStored = JSON.stringify(text.trim()).slice(1, -1);
+  const pattern = `%"note":"%${asStored.replace(/[!%_]/g, '!$&')}%"}`;
+  return sql<boolean>`lower(details) like lower(${pattern}) escape '!'`;
 }
 
 /** Of the step that ends at `end`. */
@@ -132,11 +139,13 @@ async function conditionsOf(store: Store, filter: AuditFilter): Promise<Conditio
   };
 
   const [action, account] = [fold(filter.action ?? ''), fold(filter.account ?? '')];
-  const pattern = action.startsWith('*.') ? `%${action.slice(1)}` : `${action}.%`;
-  const ofAction = (names: Names) =>
-    names.where((row) => row('value', '=', action).or('value', 'like', pattern));
+  const ofAction = (name: string) => (names: Names) => {
+    const pattern = name.startsWith('*.') ? `%${name.slice(1)}` : `${name}.%`;
+    return names.where((row) => row('value', '=', name).or('value', 'like', pattern));
+  };
   return [
-    ...(action ? [await condition(['action'], ofAction)] : []),
+    ...(action ? [await condition(['action'], ofAction(action))] : []),
+    ...(filter.note ? [await condition(['action'], ofAction('invitation'))] : []),
     ...(account ? [await condition(['actorId'], (names) => names.where('folded', '=', account))] : []),
     ...(await mentioning(['actor', 'actorId', 'address'], filter.person)),
     ...(await mentioning(['machineId'], filter.machine)),

@@ -1,4 +1,5 @@
 import type { InvitationDraft, InvitationTerms } from '../../../protocol/api/sharing.ts';
+import { plainLine } from '../../../protocol/bytes/text.ts';
 import { tooManyInvitations } from '../../../protocol/failures/sharing.ts';
 import type { Permission } from '../../../protocol/relay/permission.ts';
 import type { AccessChanges } from '../../core/access/changes.ts';
@@ -33,6 +34,9 @@ export const termsOf = (invitation: Pass): InvitationTerms => ({
   needsApproval: Boolean(invitation.needsApproval),
   onlyWhileHere: Boolean(invitation.onlyWhileHere),
 });
+
+/** For the inviter, administrators and the audit log, but never for a visitor. */
+export const noteOf = ({ note }: Pass): { note?: string } => (note === null ? {} : { note });
 
 /** A machine's invitations: all of them, or one maker's. */
 export interface Selection {
@@ -76,6 +80,7 @@ export class Invitations {
       singleUse: Number(draft.singleUse),
       needsApproval: Number(draft.needsApproval),
       onlyWhileHere: Number(draft.onlyWhileHere),
+      note: plainLine(draft.note ?? '') || null,
       // To give control with a link that works in one's absence is a decision too.
       controlsAlone: Number(draft.access === 'control' && !draft.onlyWhileHere),
       makeRoom(others) {

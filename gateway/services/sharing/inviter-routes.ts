@@ -6,7 +6,7 @@ import type { Pass } from '../../core/access/passes.ts';
 import type { Audit } from '../../core/audit/audit.ts';
 import { route } from '../../core/http/route.ts';
 import type { HttpServer } from '../../core/http/server.ts';
-import { askedFor, type Invitations, type Selection, termsOf } from './invitations.ts';
+import { askedFor, type Invitations, noteOf, type Selection, termsOf } from './invitations.ts';
 import { identityOf, type Visitor, type Visitors } from './visitors.ts';
 
 const UNKNOWN = 'Someone who no longer has access';
@@ -19,6 +19,7 @@ const managedBy = ({ principal, machine }: FastifyRequest): Selection => ({
 
 const summarise = (invitation: Pass, inviter: string, visitors: readonly Visitor[]): InvitationSummary => ({
   ...termsOf(invitation),
+  ...noteOf(invitation),
   id: invitation.id,
   inviter,
   expiresAt: invitation.expiresAt,
@@ -59,7 +60,8 @@ export function addInviterRoutes(http: HttpServer, { invitations, visitors, dire
       throw failures.cannotPassOn.error({ permission: missing });
     }
     const { pass, secret } = await invitations.make(principal, machine, body);
-    audit.record('invitation.made', request, { invitation: pass.id, ...body });
+    const { note: _, ...terms } = body;
+    audit.record('invitation.made', request, { invitation: pass.id, ...terms, ...noteOf(pass) });
     return { ...summarise(pass, principal.name, []), link: `#/join/${pass.id}/${secret}` };
   });
 
@@ -67,7 +69,7 @@ export function addInviterRoutes(http: HttpServer, { invitations, visitors, dire
     const revoked = await invitations.revoke(request.params.invitation, managedBy(request));
     if (!revoked) throw failures.noSuchInvitation.error();
     const inviter = (await directory.namesOf([revoked.makerId])).get(revoked.makerId) ?? UNKNOWN;
-    audit.record('invitation.revoked', request, { invitation: revoked.id, inviter });
+    audit.record('invitation.revoked', request, { invitation: revoked.id, inviter, ...noteOf(revoked) });
   });
 
   route(http, 'PUT /api/machines/:id/guests/:guest', async (request) => {

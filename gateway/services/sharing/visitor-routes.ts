@@ -7,7 +7,7 @@ import { bearerToken } from '../../core/http/bearer-token.ts';
 import { route } from '../../core/http/route.ts';
 import type { HttpServer } from '../../core/http/server.ts';
 import type { Catalog } from '../../core/machines/catalog.ts';
-import { termsOf } from './invitations.ts';
+import { noteOf, termsOf } from './invitations.ts';
 import type { Rooms } from './rooms.ts';
 import { identityOf, type Visitors } from './visitors.ts';
 
@@ -52,7 +52,11 @@ export function addVisitorRoutes(
     const { invitation, inviter, machine } = await open(request, request.body.secret);
     const { visitor, pass } = await visitors.accept(invitation, name);
     const subject = { principal: { ...identityOf(visitor), address: request.ip }, machine };
-    audit.record('invitation.used', subject, { invitation: invitation.id, inviter: inviter.name });
+    audit.record('invitation.used', subject, {
+      invitation: invitation.id,
+      inviter: inviter.name,
+      ...noteOf(invitation),
+    });
     return { pass };
   });
 

@@ -27,6 +27,7 @@ export interface PassTables {
     controlsAlone: Generated<number>;
     /** Since when it lets nobody else in. */
     closedAt: number | null;
+    note: string | null;
 
     // Of a ticket.
     /** Whom it is for. Without a name, its holder is the maker in person. */
@@ -140,4 +141,8 @@ export const turnInvitationsIntoPasses: MigrationStep = async (store) => {
   }
   await schema.dropTable('guests').execute();
   await schema.dropTable('invitations').execute();
+};
+
+export const addInvitationNotes: MigrationStep = async ({ schema }) => {
+  await schema.alterTable('passes').addColumn('note', 'text').execute();
 };

@@ -7,6 +7,7 @@ import { MAX_WAITING_PER_INVITATION } from '../../../gateway/services/sharing/vi
 import { removePersonMessage } from '../../../protocol/sharing/messages.ts';
 import { runGateway } from '../../support/in-process.ts';
 import { auditLog, person, signIn } from '../../support/people.ts';
+import { upgradedGateway } from '../../support/released-data.ts';
 import { skipAhead, start, status } from '../accounts/rig.ts';
 import { accept, attend, invite, knock } from './rig.ts';
 
@@ -167,4 +168,28 @@ test('links, passes and their use outlast a restart, and no secret is on the dis
   expect(await status(after.as(headers), '/api/machines/web')).toBe(200);
   const answers = await Promise.all([used, unused, revoked].map((each) => knock(after, each)));
   expect(answers.map((each) => each.status)).toEqual([410, 201, 404]);
+});
+
+test("a note is one line for the inviter and the audit log, beside the first release's invitations", async () => {
+  const gateway = await upgradedGateway();
+  const path = '/api/machines/web/invitations';
+  expect(await status(gateway, path, { json: { note: 'x'.repeat(201) } })).toBe(400);
+  const invitation = await invite(gateway, { note: ' INC-4711\n\u202eprinter ' });
+  const listed = await (await gateway.fetch(path)).json();
+  expect(listed.length).toBeGreaterThan(1);
+  expect(listed.flatMap(({ note }) => note ?? [])).toEqual(['INC-4711 printer']);
+
+  const preview = await gateway.as({}).fetch('/api/visit/preview', { json: { secret: invitation.secret } });
+  const visit = await (await accept(gateway, invitation)).fetch('/api/visit');
+  expect([preview.status, visit.status]).toEqual([200, 200]);
+  expect((await preview.text()) + (await visit.text())).not.toContain('INC');
+
+  await gateway.fetch(`${path}/${invitation.id}`, DELETE);
+  for (const note of ['INC_4711', '%', 'view']) expect(await auditLog(gateway, { note })).toEqual([]);
+  const found = await auditLog(gateway, { note: 'inc-47' });
+  expect(found.map(({ action }) => action)).toEqual([
+    'invitation.revoked',
+    'invitation.used',
+    'invitation.made',
+  ]);
 });

@@ -50,7 +50,7 @@ function midnight(day: string, daysLater = 0): string | undefined {
   return time.toJSON() ?? undefined;
 }
 
-const FIELDS = ['action', 'person', 'account', 'machine', 'from', 'to'] as const;
+const FIELDS = ['action', 'person', 'account', 'machine', 'note', 'from', 'to'] as const;
 type Fields = Record<(typeof FIELDS)[number], string>;
 
 const filled = (fields: Partial<Fields>) =>
@@ -95,6 +95,7 @@ function Log() {
         <Select label="Action" options={ACTIONS} {...field('action')} />
         <TextField label="Person or address" type="search" {...field('person')} />
         <TextField label="Machine" type="search" {...field('machine')} />
+        <TextField label="Invitation's note" type="search" {...field('note')} />
         <TextField label="From" type="date" {...field('from')} />
         <TextField label="To" type="date" {...field('to')} />
         <Button icon={RefreshCw} onClick={answer.retry}>

@@ -40,6 +40,7 @@ export function InvitationList({
                 {invitation.access === 'view' ? 'View' : 'Control'}, until{' '}
                 {formatExpiry(invitation.expiresAt)}
               </p>
+              {invitation.note && <p dir="auto">{invitation.note}</p>}
               <p class="muted small">{describe(invitation)}</p>
             </div>
             <Button onClick={() => revoke(invitation.id)}>Revoke</Button>

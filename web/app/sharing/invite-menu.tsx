@@ -2,13 +2,14 @@ import { UserPlus } from 'lucide-preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { InvitationTerms, NewInvitation } from '../../../protocol/api/sharing.ts';
 import { isVm } from '../../../protocol/virtualbox/is-vm.ts';
+import { MAX_NOTE_LENGTH } from '../../../protocol/sharing/invitations.ts';
 import type { ConsoleProps, MachineProps } from '../props.ts';
 import { request } from '../request.ts';
 import { may } from '../session.ts';
 import { formatExpiry } from '../times.ts';
 import { Button } from '../ui/button.tsx';
 import { CopyButton } from '../ui/copy-button.tsx';
-import { Select, Switch } from '../ui/fields.tsx';
+import { Select, Switch, TextField } from '../ui/fields.tsx';
 import { Panel } from '../ui/popover.tsx';
 import { Callout } from '../ui/status.tsx';
 import { useAttempt } from '../use-attempt.tsx';
@@ -62,12 +63,13 @@ function Terms({ machine, onMade }: MachineProps & { onMade(invitation: NewInvit
     download: false,
   });
   const [seconds, setSeconds] = useState('3600');
+  const [note, setNote] = useState('');
   const { busy, alert, run } = useAttempt();
   const hours = useRequest('GET /api/session', {}).value?.caller?.maxLinkHours ?? Infinity;
   const lifetimes = LIFETIMES.filter(({ value }) => Number(value) <= hours * 3600);
   const change = (some: Partial<InvitationTerms>) => setTerms({ ...terms, ...some });
 
-  const body = { ...terms, expiresInSeconds: Number(seconds) };
+  const body = { ...terms, expiresInSeconds: Number(seconds), note };
   const make = () =>
     run(() => request('POST /api/machines/:id/invitations', { id: machine.id, body }).then(onMade));
 
@@ -113,6 +115,13 @@ function Terms({ machine, onMade }: MachineProps & { onMade(invitation: NewInvit
           onChange={(download) => change({ download })}
         />
       )}
+      <TextField
+        label="Note for the audit log"
+        placeholder="Optional, such as a ticket number"
+        maxLength={MAX_NOTE_LENGTH}
+        value={note}
+        onChange={setNote}
+      />
       {alert}
       <Button variant="primary" busy={busy} onClick={make}>
         Make a link
