@@ -35,6 +35,7 @@ export const DEFAULTS = {
   linkRoundTripMs: 80,
   consoles: 100,
   viewers: 50,
+  tiles: 30,
   /** Whether Guacamole's WebSocket is compressed, which wins back most of what Base64 costs it. */
   guacamoleDeflate: false,
 };

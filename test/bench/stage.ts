@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Browser } from '@playwright/test';
+import type { Browser, Page } from '@playwright/test';
 import { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Framebuffer } from '../../protocol/screen/framebuffer.ts';
+import type { Size } from '../../protocol/screen/geometry.ts';
 import type { VrdpServer } from '../support/vrdp-server/vrdp-server.ts';
 import type { Studio } from './artwork/studio.ts';
 import { Link, type Shape } from './measure/link.ts';
@@ -51,14 +52,18 @@ export class Stage {
     return { servers, product: await this.#product.start(this.#lifetime, ports, size) };
   }
 
-  /** Opens the console in a new browser profile, and waits until it shows `picture`. */
-  async open(product: Running, picture: Framebuffer, shape?: Shape): Promise<{ tab: Tab; shownAt: number }> {
-    const viewport = { width: picture.width, height: picture.height + PAGE_CHROME_HEIGHT };
+  async newPage(viewport: Size): Promise<Page> {
     const page = await this.#browser.newPage({ viewport });
     this.defer(() => page.close());
     await stopInspectingNetwork(page);
     // A new browser window keeps both cores busy for a while, which is neither product's doing.
     await sleep(SETTLE_MS);
+    return page;
+  }
+
+  /** Opens the console in a new browser profile, and waits until it shows `picture`. */
+  async open(product: Running, picture: Framebuffer, shape?: Shape): Promise<{ tab: Tab; shownAt: number }> {
+    const page = await this.newPage({ width: picture.width, height: picture.height + PAGE_CHROME_HEIGHT });
     const tab = new Tab(page, await Link.open(this.#lifetime, product, shape));
     const shownAt = await tab.load(`http://127.0.0.1:${tab.link.port}${product.path}`, picture);
     await sleep(SETTLE_MS);

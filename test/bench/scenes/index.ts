@@ -14,6 +14,7 @@ import { ssh } from './ssh.ts';
 import { upload } from './upload.ts';
 import { usb } from './usb.ts';
 import { hiddenTab, manyViewers, stalledViewer } from './viewers.ts';
+import { wall } from './wall.ts';
 import { watching } from './watching.ts';
 
 /** In the order of the table. A new scene is a file in this folder and a line here. */
@@ -29,6 +30,7 @@ export const SCENES: Scene[] = [
   hiddenTab,
   manyViewers,
   manyConsoles,
+  wall,
   largeScreen,
   usb,
   seeking,
