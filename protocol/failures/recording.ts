@@ -40,3 +40,23 @@ export const recordingTooNew = failure('unplayable/too-new', {
   message: 'The recording has format version {version}, and this vrdp-web reads up to {latest}.',
   nextStep: 'Upgrade vrdp-web.',
 });
+
+export const badVideoPart = failure('no-video/bad-part', {
+  message: 'That is not a part of this recording.',
+  nextStep: 'Give two times from 0:00 to {whole}, the earlier one first.',
+});
+
+export const noVideoEncoder = failure('no-video/no-encoder', {
+  message: 'This browser cannot make a video.',
+  nextStep: 'Use a current Chrome, Edge, Firefox or Safari.',
+});
+
+export const videoTooLarge = failure('no-video/too-large', {
+  message: 'The video would be larger than {limit} GB.',
+  nextStep: 'Choose a shorter part, or a higher speed.',
+});
+
+export const videoFailed = failure('no-video/failed', {
+  message: 'The video could not be made: {reason}',
+  nextStep: 'Try another part, or another browser.',
+});

@@ -1,5 +1,3 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { playMessage } from '../../protocol/input/messages.ts';
 import { presenceMessage, sayMessage } from '../../protocol/sharing/messages.ts';
 import { canvasPicture } from '../browser/fixtures.ts';
@@ -11,43 +9,17 @@ import { openViewer } from '../support/viewer.ts';
 import { passwordHash, start, stop, test } from './display-fixtures.ts';
 import { expect } from './fixtures.ts';
 import { vrdpOn } from './support/host.ts';
-
-/** A boot sector that hides the cursor, prints `>`, and then each key. */
-const TYPEWRITER = 'b401 b90020 cd10 b03e b40e cd10 31c0 cd16 ebf6'.replaceAll(' ', '');
-
-async function typewriter(host, name) {
-  const floppy = Buffer.alloc(1440 * 1024);
-  floppy.write(TYPEWRITER, 'hex');
-  floppy.write('55aa', 510, 'hex');
-  const path = join(host.home, `${name}.img`);
-  writeFileSync(path, floppy);
-  const id = await host.newVm(name, { settings: ['--groups', '/Class'] });
-  await host.manage('modifyvm', id, ...vrdpOn(await freePort()));
-  await host.manage('storagectl', id, '--name', 'Floppy', '--add', 'floppy');
-  await host.manage(
-    'storageattach',
-    id,
-    '--storagectl',
-    'Floppy',
-    '--device',
-    0,
-    '--type',
-    'fdd',
-    '--medium',
-    path,
-  );
-  await start(host, id);
-  const typed = async () => /^>(\w*)/m.exec(await host.manage('debugvm', id, 'info', 'vgatext'))?.[1];
-  await expect.poll(typed).toBe('');
-  return { id, typed };
-}
+import { startTypewriter } from './support/typewriter.ts';
 
 test('a teacher watches a class without taking control, and works in two machines side by side', async ({
   page,
   host,
   launchGateway,
 }) => {
-  const [one, two] = [await typewriter(host, 'pc-1'), await typewriter(host, 'pc-2')];
+  const [one, two] = [
+    await startTypewriter(host, 'pc-1', '/Class'),
+    await startTypewriter(host, 'pc-2', '/Class'),
+  ];
   await host.newVm('pc-3', { settings: ['--groups', '/Class'] });
   await host.newVm('server');
   const gateway = await launchGateway([], { env: host.env });

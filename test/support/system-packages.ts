@@ -30,6 +30,7 @@ const NEEDS = [
   },
   { programs: ['ss'], packages: ['iproute2'], for: 'the tests in the lab' },
   { programs: ['sshd'], packages: ['openssh-server', 'openssh-client'], for: 'the tests over SSH' },
+  { programs: ['ffprobe'], packages: ['ffmpeg'], for: 'the test of exported videos' },
   { programs: ['nginx'], packages: ['nginx'], for: 'the tests behind a proxy' },
   { programs: ['openssl'], packages: ['openssl'], for: 'the tests of HTTPS' },
   { programs: ['qemu-system-i386'], packages: ['qemu-system-x86'], for: "the test of QEMU's VNC display" },

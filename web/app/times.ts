@@ -8,6 +8,9 @@ export const formatDay = formatter({ dateStyle: 'medium' });
 export const formatClock = formatter({ timeStyle: 'short' });
 export const formatMoment = formatter({ dateStyle: 'medium', timeStyle: 'medium' });
 
+/** For files, in any language. Swedish happens to write the local time in ISO order. */
+export const formatSortable = (time: Time): string => new Date(time).toLocaleString('sv');
+
 const formatDayAndClock = formatter({ dateStyle: 'medium', timeStyle: 'short' });
 
 export const formatExpiry = (time: Time): string =>

@@ -6,6 +6,12 @@ export function formatDuration(ms: number): string {
   return `${hours > 0 ? `${hours}:${padded(minutes)}` : minutes}:${padded(seconds % 60)}`;
 }
 
+/** The reverse, which also takes plain seconds. NaN for any other text. */
+export const parseDuration = (text: string): number =>
+  /^\d+(:[0-5]?\d){0,2}$/.test(text.trim())
+    ? 1000 * text.split(':').reduce((seconds, part) => 60 * seconds + Number(part), 0)
+    : Number.NaN;
+
 const UNITS = ['kB', 'MB', 'GB', 'TB'];
 
 export function formatSize(bytes: number): string {

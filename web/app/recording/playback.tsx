@@ -1,8 +1,10 @@
-import { Download, ImageOff } from 'lucide-preact';
+import { Clapperboard, Download, ImageOff } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
-import { useMemo } from 'preact/hooks';
+import { useMemo, useState } from 'preact/hooks';
 import type { RecordingSummary } from '../../../protocol/api/recording.ts';
+import { onDemand } from '../on-demand.tsx';
 import { formatMoment } from '../times.ts';
+import { Button } from '../ui/button.tsx';
 import { EmptyState } from '../ui/empty-state.tsx';
 import { Badge } from '../ui/status.tsx';
 import { Loaded, useRequest } from '../use-request.tsx';
@@ -12,6 +14,8 @@ import { PlayerView } from './player-view.tsx';
 import { fileHref, storedSource } from './sources.ts';
 
 export const RECORDINGS_HREF = '#/recordings';
+
+const ExportForm = onDemand(async () => (await import('./video/export-form.tsx')).ExportForm);
 
 export function StateBadge({ state }: Pick<RecordingSummary, 'state'>) {
   if (state === 'finished') return null;
@@ -32,6 +36,8 @@ export interface PlaybackProps {
 /** One recording: what it is, and its player. */
 export function Playback({ recording, source, children }: PlaybackProps) {
   const { startedAt, startedBy, state } = recording;
+  const [exporting, setExporting] = useState(false);
+  const hasPicture = source.keyFrames.length > 0;
   return (
     <div class="stack">
       <div class="recordings-bar">
@@ -44,10 +50,26 @@ export function Playback({ recording, source, children }: PlaybackProps) {
             {formatMoment(startedAt)}, by <bdi>{startedBy ?? 'policy'}</bdi>
           </p>
         </div>
+        {hasPicture && (
+          <Button icon={Clapperboard} aria-pressed={exporting} onClick={() => setExporting(!exporting)}>
+            Export video
+          </Button>
+        )}
         {children}
       </div>
-      {source.keyFrames.length > 0 ? (
-        <PlayerView key={source} source={source} startedAt={startedAt} />
+      {hasPicture ? (
+        <PlayerView key={source} source={source} startedAt={startedAt}>
+          {(player) =>
+            exporting && (
+              <ExportForm
+                player={player}
+                source={source}
+                name={screenName(recording)}
+                startedAt={startedAt}
+              />
+            )
+          }
+        </PlayerView>
       ) : (
         <EmptyState
           icon={ImageOff}

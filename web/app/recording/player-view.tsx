@@ -1,4 +1,5 @@
 import { MousePointer2 } from 'lucide-preact';
+import type { ComponentChildren } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Size } from '../../../protocol/screen/geometry.ts';
 import { FramePainter } from '../../console/index.ts';
@@ -11,8 +12,15 @@ import { Player, type PlayerSource } from './player.ts';
 /** A tab that comes back into sight goes on where it was. */
 const LONGEST_STEP_MS = 250;
 
+interface PlayerViewProps {
+  source: PlayerSource;
+  startedAt: number;
+  /** Under the controls. */
+  children(player: Player): ComponentChildren;
+}
+
 /** Plays one recording for as long as it is mounted: key it by that. */
-export function PlayerView({ source, startedAt }: { source: PlayerSource; startedAt: number }) {
+export function PlayerView({ source, startedAt, children }: PlayerViewProps) {
   const frame = useRef<HTMLDivElement>(null);
   const canvas = useRef<HTMLCanvasElement>(null);
   const [player, setPlayer] = useState<Player>();
@@ -54,6 +62,7 @@ export function PlayerView({ source, startedAt }: { source: PlayerSource; starte
         <Controls player={player} durationMs={source.durationMs} startedAt={startedAt} frame={frame} />
       )}
       {player && <Trouble player={player} />}
+      {player && children(player)}
     </div>
   );
 }

@@ -1,4 +1,4 @@
-import { MessageSquare, SendHorizontal, X } from 'lucide-preact';
+import { Download, MessageSquare, SendHorizontal, X } from 'lucide-preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { MAX_CHAT_LENGTH } from '../../../protocol/sharing/messages.ts';
 import type { VrdpConsole } from '../../console/index.ts';
@@ -6,9 +6,11 @@ import { Pane } from '../console-page/pane.tsx';
 import type { ConsoleProps } from '../props.ts';
 import { formatClock } from '../times.ts';
 import { IconButton } from '../ui/button.tsx';
+import { download } from '../ui/download.ts';
 import { toast } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 import { Avatar } from './avatar.tsx';
+import { chatText } from './chat-text.ts';
 import { chatOpen } from './state.ts';
 import '../ui/fields.css';
 
@@ -48,7 +50,7 @@ export function ChatButton({ console }: { console: VrdpConsole }) {
 /** Mounted while closed too, so that opening waits for no code and loses no key that is typed at once. */
 export const Chat = (props: ConsoleProps) => (chatOpen(props.console).value ? <ChatPane {...props} /> : null);
 
-function ChatPane({ console }: ConsoleProps) {
+function ChatPane({ console, machine }: ConsoleProps) {
   const sharing = useChanges(console.sharing);
   const connected = sharing.people.length > 0;
   const [draft, setDraft] = useState('');
@@ -69,6 +71,8 @@ function ChatPane({ console }: ConsoleProps) {
     chatOpen(console).value = false;
     console.focus();
   };
+  const save = () =>
+    download(new Blob([chatText(machine.name, sharing.chat)]), `${machine.name} chat`, 'txt');
   const send = (event: Event) => {
     event.preventDefault();
     if (!connected) return;
@@ -81,6 +85,12 @@ function ChatPane({ console }: ConsoleProps) {
     <Pane label="Chat" place="beside">
       <div class="chat-head row">
         <h2 class="grow">Chat</h2>
+        <IconButton
+          icon={Download}
+          label="Save the chat as text"
+          disabled={sharing.chat.length === 0}
+          onClick={save}
+        />
         <IconButton icon={X} label="Close the chat" onClick={close} />
       </div>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, by keyboard too. */}

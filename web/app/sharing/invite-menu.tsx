@@ -1,8 +1,8 @@
 import { UserPlus } from 'lucide-preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { InvitationTerms, NewInvitation } from '../../../protocol/api/sharing.ts';
-import { isVm } from '../../../protocol/virtualbox/is-vm.ts';
 import { MAX_NOTE_LENGTH } from '../../../protocol/sharing/invitations.ts';
+import { isVm } from '../../../protocol/virtualbox/is-vm.ts';
 import type { ConsoleProps, MachineProps } from '../props.ts';
 import { request } from '../request.ts';
 import { may } from '../session.ts';

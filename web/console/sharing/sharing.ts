@@ -1,7 +1,6 @@
 import type { Message, Payload } from '../../../protocol/relay/message.ts';
 import type { Point } from '../../../protocol/screen/geometry.ts';
 import {
-  CHAT_HISTORY_LINES,
   controllerPointerMessage,
   declineRequestMessage,
   handOverMessage,
@@ -37,6 +36,8 @@ export interface ChatLine {
 
 type Presence = Payload<typeof presenceMessage>;
 
+/** More than the gateway repeats after a reload, so that a long talk can be saved whole. */
+const MAX_CHAT_LINES = 2000;
 const NOBODY: Presence = { people: [], mayTake: false, waiting: [], onlookers: [] };
 /** Each has a contrast of at least 4.5:1 with white. */
 const COLOURS = ['#2f55d4', '#c2410c', '#0f766e', '#a21caf', '#4d7c0f', '#be123c', '#6d28d9', '#0e7490'];
@@ -153,7 +154,7 @@ export class Sharing extends ConsolePart {
     );
     session.on(saidMessage, ({ secondsAgo, ...said }) => {
       const line = { ...said, at: Date.now() - 1000 * (secondsAgo ?? 0), earlier: secondsAgo !== undefined };
-      this.#chat = [...this.#chat, line].slice(-CHAT_HISTORY_LINES);
+      this.#chat = [...this.#chat, line].slice(-MAX_CHAT_LINES);
       this.changed();
     });
     session.on(sharingRefusedMessage, ({ reason }) => this.#host.notify({ level: 'info', message: reason }));
