@@ -46,11 +46,17 @@ import { addPeopleRoute } from '../services/sharing/people-route.ts';
 import { Rooms } from '../services/sharing/rooms.ts';
 import { addVisitorRoutes } from '../services/sharing/visitor-routes.ts';
 import { Visitors } from '../services/sharing/visitors.ts';
+import { queueForWebhooks } from '../services/webhooks/outbox.ts';
+import { addWebhookRoutes } from '../services/webhooks/routes.ts';
+import { WebhookSender } from '../services/webhooks/sender.ts';
 import { KnownServers } from '../sources/known-servers.ts';
 import { MachinePasswords } from '../store/machine-passwords.ts';
 import { addCreationRoutes } from '../virtualbox/creation/routes.ts';
+import { monitorHosts } from '../virtualbox/events/monitor.ts';
+import { addEventRoutes } from '../virtualbox/events/routes.ts';
 import { Hosts } from '../virtualbox/hosts.ts';
 import { addLibraryRoutes } from '../virtualbox/library/routes.ts';
+import { addLogRoutes } from '../virtualbox/logs/routes.ts';
 import { openHost } from '../virtualbox/open-host.ts';
 import { addClipboardRoute } from '../virtualbox/routes/clipboard.ts';
 import { addDisplayRoutes } from '../virtualbox/routes/display.ts';
@@ -60,6 +66,7 @@ import { addSettingsRoutes } from '../virtualbox/routes/settings.ts';
 import { addSnapshotRoutes } from '../virtualbox/routes/snapshots.ts';
 import { addStorageRoutes } from '../virtualbox/routes/storage.ts';
 import { addVmRoutes } from '../virtualbox/routes/vms.ts';
+import { addUsageRoutes } from '../virtualbox/usage/routes.ts';
 import { equipConsoles } from './console-parts.ts';
 import { openDataFolder } from './data/open.ts';
 import { machineForgetter } from './forget-machine.ts';
@@ -150,10 +157,24 @@ export async function startGateway(settings: Settings, log: Logger) {
     keepListedMachines(store, machines, lifetime, log);
     http.addHook('preClose', () => tasks.close().then(() => hosts.close()));
 
+    // What happens to them, and who hears of it.
+    const monitor = await monitorHosts(hosts, {
+      store,
+      log,
+      lifetime,
+      policy: settings,
+      forward: queueForWebhooks,
+    });
+    const sender = new WebhookSender({ store, vault, log, lifetime, page: settings.publicUrl });
+    monitor.history.onAdded(({ event, stored }) =>
+      stored ? sender.sendWaiting() : sender.sendUnstored(event),
+    );
+    http.addHook('onClose', () => Promise.all([monitor.settled(), sender.settled()]));
+
     // These see only the routes that are added after them.
     limitCallers(http, settings.socketsPerCaller);
     logRequests(http, log);
-    addMetricsRoute(http, { audit, consoles, machines, certificate });
+    addMetricsRoute(http, { audit, consoles, machines, hosts, certificate, settings });
     await describeApi(http);
 
     // Routes.
@@ -183,6 +204,10 @@ export async function startGateway(settings: Settings, log: Logger) {
     await addLibraryRoutes(http, hosts, audit);
     addDisplayRoutes(http, passwords, settings);
     addClipboardRoute(http);
+    addEventRoutes(http, hosts, monitor, audit);
+    addWebhookRoutes(http, { store, vault, audit, sender });
+    addLogRoutes(http);
+    addUsageRoutes(http, hosts, lifetime);
     addStorageRoutes(http, {
       hosts,
       audit,

@@ -41,7 +41,7 @@ export const configSchema = (values: Values) =>
     dataDir: values.path.default(envPaths('vrdp-web', { suffix: '' }).data),
     token: values.ownSecret.pipe(token).optional(),
     logLevel: choice(['error', 'warn', 'info', 'debug']).default('info'),
-    metrics: section({ token: values.ownSecret.pipe(token).optional() }),
+    metrics: section({ token: values.ownSecret.pipe(token).optional(), names: yesOrNo.optional() }),
     demo: yesOrNo.optional(),
     virtualbox: section({
       local: yesOrNo.optional(),

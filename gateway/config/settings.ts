@@ -15,7 +15,7 @@ export interface Settings extends HttpSettings {
   readonly token: string;
   /** Made at this start, since the operator chose none. */
   readonly tokenIsRandom: boolean;
-  readonly metrics: { readonly token?: string | undefined };
+  readonly metrics: { readonly token?: string | undefined; readonly names?: boolean | undefined };
   readonly targets: readonly Target[];
   readonly virtualBoxHosts: readonly HostSettings[];
   readonly demo: boolean;

@@ -15,10 +15,12 @@ import type { Operation } from '../virtualbox/capabilities/control.ts';
 import { fitWithin, scaleDown } from '../virtualbox/display/scale.ts';
 import { APPLIANCE_FILE, demoCreation } from './creation.ts';
 import { demoGuestReport } from './guest-report.ts';
+import { demoLog } from './logs.ts';
 import { demoNetworks } from './networks.ts';
 import { demoHostUsb, demoSettings } from './settings.ts';
 import { demoSpace } from './space.ts';
 import { demoStorage, ISO_SIZES_MB } from './storage.ts';
+import { demoUsage } from './usage.ts';
 import { type DemoVm, ON_LOOPBACK } from './vm.ts';
 
 const STEP_MS = 200;
@@ -165,6 +167,8 @@ export function demoBackend(vms: DemoVm[]): Backend {
     },
     space: demoSpace(vms),
     ...demoCreation({ vms, listChanged: () => listChanged.emit(), work }),
+    logs: { open: async (id, index) => (index === 0 ? demoLog(find(id)) : undefined) },
+    usage: demoUsage,
     storage: demoStorage({ vms, listChanged: () => listChanged.emit(), work }),
     networks: demoNetworks(),
     connect: lacks,

@@ -18,8 +18,9 @@ export async function storedMachineIds(store: Store): Promise<Set<string>> {
 
 /** Deletes what would apply to another machine with this id. Resolves with the users who had a grant on it. */
 export async function forgetMachineId(store: Store, id: string): Promise<string[]> {
-  for (const table of ['machinePasswords', 'passes'] as const)
+  for (const table of ['machinePasswords', 'passes', 'events', 'restartPolicies', 'vmsToBringBack'] as const)
     await store.deleteFrom(table).where('machineId', '=', id).execute();
+  await store.deleteFrom('knownStates').where('subject', '=', id).execute();
   await store.deleteFrom('listedMachines').where('id', '=', id).execute();
 
   const users = await store

@@ -3,6 +3,7 @@ import { unseal, type Vault } from './vault.ts';
 
 export const passwordPurpose = (machineId: string): string => `password of ${machineId}`;
 export const codesPurpose = (userId: string): string => `one-time codes of ${userId}`;
+export const webhookPurpose = (id: string): string => `webhook ${id}`;
 
 /** Every secret that the store holds sealed, and how to replace it unless it has changed. */
 async function sealedSecrets(store: Store) {
@@ -12,7 +13,15 @@ async function sealedSecrets(store: Store) {
     .select(['id', 'totpSecret'])
     .where('totpSecret', 'is not', null)
     .execute();
+  // A store that is only checked or restored has not been upgraded.
+  const hasWebhooks = (await store.introspection.getTables()).some(({ name }) => name === 'webhooks');
+  const webhooks = hasWebhooks ? await store.selectFrom('webhooks').select(['id', 'sealed']).execute() : [];
   return [
+    ...webhooks.map(({ id, sealed }) => ({
+      sealed,
+      purpose: webhookPurpose(id),
+      replace: (by: string) => store.updateTable('webhooks').set({ sealed: by }).where('id', '=', id),
+    })),
     ...passwords.map(({ machineId, sealed }) => ({
       sealed,
       purpose: passwordPurpose(machineId),
@@ -66,9 +75,9 @@ export async function keyProblem(
   const cause = `${vault.isConfigured ? 'accounts.key' : vault.keyPath} ${state}`;
   if (lost.length > 0) {
     return {
-      message: `${cause}, so ${lost.length} of ${secrets.length} stored machine passwords and one-time code secrets cannot be read.`,
+      message: `${cause}, so ${lost.length} of ${secrets.length} stored machine passwords, webhooks and one-time code secrets cannot be read.`,
       nextStep:
-        'Put the right key back, or give it as accounts.oldKey. If it is lost, store those passwords again and turn those codes off.',
+        'Put the right key back, or give it as accounts.oldKey. If it is lost, store those passwords and webhooks again and turn those codes off.',
     };
   }
   return keys[0] === ''

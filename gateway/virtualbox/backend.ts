@@ -6,12 +6,14 @@ import type { Appliances, Creation, Exports } from './capabilities/creation.ts';
 import type { Display } from './capabilities/display.ts';
 import type { GuestReports } from './capabilities/guest-report.ts';
 import type { Inventory } from './capabilities/inventory.ts';
+import type { Logs } from './capabilities/logs.ts';
 import type { Networks } from './capabilities/networks.ts';
 import type { Passwords } from './capabilities/passwords.ts';
 import type { SerialPorts } from './capabilities/serial.ts';
 import type { HostUsb, SettingsEditor } from './capabilities/settings.ts';
 import type { Space } from './capabilities/space.ts';
 import type { Storage } from './capabilities/storage.ts';
+import type { Usage } from './capabilities/usage.ts';
 import type { Computer } from './computer/computer.ts';
 
 /** What one VirtualBox host can do. VMs are named by UUID, and every failure is a `FailureError`. */
@@ -35,6 +37,8 @@ export interface Backend {
   readonly creation?: Creation;
   readonly appliances?: Appliances;
   readonly exports?: Exports;
+  readonly logs?: Logs;
+  readonly usage?: Usage;
   readonly storage?: Storage;
   readonly networks?: Networks;
   /** Absent where only a web service is reached, and so neither files nor the host's own loopback. */

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { HostSummary } from '../../protocol/api/virtualbox.ts';
+import { Emitter } from '../../protocol/events/emitter.ts';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Failure } from '../../protocol/failures/failure.ts';
 import { hostSilent } from '../../protocol/failures/virtualbox.ts';
@@ -51,6 +52,9 @@ export class Host implements VmHost {
   readonly screenshots = new Limiter(MAX_PARALLEL_SCREENSHOTS);
   /** Resolves when the first list is complete, or the host has been given up on for now. */
   readonly loaded: Promise<void>;
+  readonly #learnt = new Emitter<Vm>();
+  /** At once, and so while the task that has changed the VM still runs. */
+  readonly onLearnt = this.#learnt.subscribe;
   readonly #context: HostContext;
   readonly #vms = new Map<string, Vm>();
   readonly #shown = new WeakSet<Vm>();
@@ -108,6 +112,11 @@ export class Host implements VmHost {
       await pause(LISTING.intervalMs, lifetime);
     }
     throw hostSilent.error({ source: "VirtualBox's list of VMs", seconds: LISTING.timeoutMs / 1000 });
+  }
+
+  learnt(vm: Vm): void {
+    this.#learnt.emit(vm);
+    this.changed();
   }
 
   /** Refreshes in the background, a few VMs at a time. */

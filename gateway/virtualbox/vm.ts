@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import type { VmEvent } from '../../protocol/api/events.ts';
 import type { VmSummary } from '../../protocol/api/machines.ts';
 import type { Task } from '../../protocol/api/tasks.ts';
 import type { VmDetails } from '../../protocol/api/virtualbox.ts';
@@ -41,6 +42,8 @@ export interface VmHost extends KnownHost {
   /** Resolves with a VM that has just been registered, once it is in the list. */
   whenListed(uuid: string): Promise<Vm>;
   changed(): void;
+  /** VirtualBox has been asked about this VM. */
+  learnt(vm: Vm): void;
   refreshInTurn(vm: Vm): Promise<void>;
 }
 
@@ -62,6 +65,8 @@ export class Vm implements Machine {
   readonly screen: VmScreen = new VmScreen(this);
   /** False for an entry of the list that VirtualBox then does not know. */
   exists = true;
+  /** Its latest change of state, if nobody planned that. */
+  incident: VmEvent | undefined;
   #info: VmInfo;
   #problem: Failure | undefined;
   #stamp: string | undefined;
@@ -120,6 +125,7 @@ export class Vm implements Machine {
       groups,
       osType,
       awaitsPasswords: state === 'unknown' ? undefined : info.awaitsPasswords,
+      incident: this.#incidentIn(state),
       task: task && withoutRecord(task),
       revision: this.#revision,
     };
@@ -206,6 +212,13 @@ export class Vm implements Machine {
     }
   }
 
+  /** The state is known sooner than its cause. */
+  #incidentIn(state: string): VmSummary['incident'] {
+    if (!this.incident) return undefined;
+    const { kind, at, late, detail, state: then = '' } = this.incident;
+    return then === state || (isStopped(then) && isStopped(state)) ? { kind, at, late, detail } : undefined;
+  }
+
   /** Only one way of asking is `stamped`: the stamps of two would always differ. */
   async #learn(describe: () => Promise<VmInfo>, stamped: boolean): Promise<void> {
     if (this.lifetime.ended) return;
@@ -233,7 +246,7 @@ export class Vm implements Machine {
         Math.min(FOLLOW_UP_MS * 2 ** Math.max(this.#failures - 1, 0), LONGEST_RETRY_MS),
       );
     }
-    this.host.changed();
+    this.host.learnt(this);
   }
 }
 

@@ -58,6 +58,7 @@ export interface AuditDetails {
   'recording.downloaded': { recording: string };
   'recording.deleted': { recording: string; reason: string };
   'account.changed': { account: string; change: string };
+  'webhook.changed': { webhook: string; change: 'added' | 'tested' | 'removed' };
   'ticket.made': { id: string; for: string; allows: string };
   'ticket.revoked': { id: string; for: string };
   'server.forgotten': { server: string };
@@ -119,6 +120,7 @@ export const AUDIT_LABELS: Record<AuditAction, string> = {
   'recording.downloaded': 'Recording downloaded',
   'recording.deleted': 'Recording deleted',
   'account.changed': 'Account changed',
+  'webhook.changed': 'Webhook added, tested or removed',
   'ticket.made': 'Ticket made',
   'ticket.revoked': 'Ticket revoked',
   'server.forgotten': 'Pinned certificate forgotten',

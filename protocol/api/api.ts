@@ -5,8 +5,10 @@ import { cloneRoutes } from './clones.ts';
 import { creationRoutes } from './creation.ts';
 import { displayRoutes } from './display.ts';
 import { embeddingRoutes } from './embedding.ts';
+import { eventRoutes } from './events.ts';
 import { gatewayRoutes } from './gateway.ts';
 import { guestReportRoutes } from './guest-report.ts';
+import { logRoutes } from './logs.ts';
 import { machineRoutes } from './machines.ts';
 import { mediaRoutes } from './media.ts';
 import { networkRoutes } from './networks.ts';
@@ -22,7 +24,9 @@ import { snapshotRoutes } from './snapshots.ts';
 import { storageRoutes } from './storage.ts';
 import { taskRoutes } from './tasks.ts';
 import { uploadRoutes } from './uploads.ts';
+import { usageRoutes } from './usage.ts';
 import { virtualBoxRoutes } from './virtualbox.ts';
+import { webhookRoutes } from './webhooks.ts';
 
 /** Every route of the HTTP API. The gateway serves and describes it; the page imports only its type. */
 export const API = {
@@ -49,6 +53,10 @@ export const API = {
   ...storageRoutes,
   ...cloneRoutes,
   ...networkRoutes,
+  ...eventRoutes,
+  ...logRoutes,
+  ...usageRoutes,
+  ...webhookRoutes,
   ...taskRoutes,
   ...auditRoutes,
 };

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { PERMISSIONS } from '../relay/permission.ts';
 import { VM_STATES } from '../virtualbox/states.ts';
 import { displayFields } from './display.ts';
+import { eventSchema } from './events.ts';
 import { machineParams, type Routes, type Shape } from './route.ts';
 import { taskSchema } from './tasks.ts';
 
@@ -32,6 +33,10 @@ export const vmSchema = machineSchema
       .object({ for: z.enum(['disks', 'vm']), ids: z.array(z.string()) })
       .optional()
       .describe('Set while it is paused at an encrypted disk, or is itself encrypted and so inaccessible'),
+    incident: eventSchema
+      .pick({ kind: true, at: true, late: true, detail: true })
+      .optional()
+      .describe('What led to this state, if nobody planned it'),
     task: taskSchema.optional().describe('The running task, or else the latest'),
     revision: z.int().describe('Changes when the details have'),
   })

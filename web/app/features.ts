@@ -9,6 +9,7 @@ import { DetailsLink } from './accounts/details-link.tsx';
 import { ClipboardMenu } from './clipboard/clipboard-menu.tsx';
 import { PasteNotice } from './clipboard/paste-notice.tsx';
 import { creationParts } from './creation/mounts.ts';
+import { monitoringParts } from './events/mounts.ts';
 import { listsHosts } from './hosts/mounts.ts';
 import { InputHints } from './input/hints.tsx';
 import { KeyBar } from './input/key-bar.tsx';
@@ -46,7 +47,7 @@ export const features: Features = {
   listActions: [creationParts.listActions],
   listNotices: [creationParts.tasks, vmParts.hostNotices],
   everywhere: [creationParts.dialogs, vmParts.dialogs],
-  detailNotices: [vmParts.detailNotices],
+  detailNotices: [vmParts.detailNotices, monitoringParts.incident],
   detailSections: [
     vmParts.details,
     onDemand(
@@ -62,10 +63,11 @@ export const features: Features = {
       (vm) => may(vm, 'configure'),
     ),
     storageParts.tab,
+    ...monitoringParts.machineTabs,
   ],
   hostActions: [creationParts.hostActions],
-  hostSections: [],
-  hostTabs: [storageParts.media, storageParts.networks],
+  hostSections: [...monitoringParts.hostSections],
+  hostTabs: [storageParts.media, storageParts.networks, monitoringParts.hostTab],
   headerTools: [AccountMenu],
   pages: [
     {

@@ -6,6 +6,7 @@ const formatter = (options: Intl.DateTimeFormatOptions) => (time: Time) =>
 
 export const formatDay = formatter({ dateStyle: 'medium' });
 export const formatClock = formatter({ timeStyle: 'short' });
+export const formatTime = formatter({ timeStyle: 'medium' });
 export const formatMoment = formatter({ dateStyle: 'medium', timeStyle: 'medium' });
 
 /** For files, in any language. Swedish happens to write the local time in ISO order. */

@@ -51,7 +51,7 @@ export function onGateway<Args extends unknown[]>(
     let output: Output | undefined;
     let remote: Remote | undefined;
     try {
-      remote = new Remote(apiFromEnvironment());
+      remote = new Remote(apiFromEnvironment);
       output = await work(remote, ...(args as Args));
       remote.progress.clear();
     } catch (thrown) {

@@ -18,15 +18,22 @@ const PATIENCE_MS = 10_000;
 
 /** The gateway, as a subcommand works with it. */
 export class Remote {
-  readonly api: GatewayApi;
   readonly progress = new Progress(process.stderr);
   readonly #interrupt = new AbortController();
   /** Aborts at a Ctrl+C during `finish`. At any other time, or a second time, Ctrl+C ends the process. */
   readonly interrupted = this.#interrupt.signal;
   #following = 0;
+  readonly #open: () => GatewayApi;
+  #api: GatewayApi | undefined;
 
-  constructor(api: GatewayApi) {
-    this.api = api;
+  constructor(open: () => GatewayApi) {
+    this.#open = open;
+  }
+
+  /** A subcommand that does without it needs no token. */
+  get api(): GatewayApi {
+    this.#api ??= this.#open();
+    return this.#api;
   }
 
   /** By name or id. It may be a fixed target. */

@@ -4,8 +4,10 @@ import { addApplianceCommands } from './appliances.ts';
 import { addCloneCommands, addDeleteCommands } from './clones.ts';
 import { addCreateCommands } from './create.ts';
 import { addListCommand } from './list.ts';
+import { addMonitoringCommands } from './monitoring.ts';
 import { addNetworkCommands } from './networks.ts';
 import { addPowerCommands } from './power.ts';
+import { addRebootCommands } from './reboot.ts';
 import { addScreenCommands } from './screen.ts';
 import { addSettingsCommands } from './settings.ts';
 import { addSnapshotCommands } from './snapshots.ts';
@@ -31,6 +33,8 @@ export async function runVmCommand(args: readonly string[]): Promise<void> {
   addStorageCommands(vm);
   addNetworkCommands(vm);
   addSettingsCommands(vm);
+  addMonitoringCommands(vm);
+  addRebootCommands(vm);
   // As after `| head`: the work goes on, and the status still tells its outcome.
   for (const output of [process.stdout, process.stderr]) output.on('error', () => {});
   await vm.parseAsync(args, { from: 'user' });

@@ -2,7 +2,9 @@ import type { Socket } from 'node:net';
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import { sameSecret } from '../../base/secrets.ts';
 import { VERSION } from '../../base/version.ts';
+import type { Settings } from '../../config/settings.ts';
 import type { Authenticator } from '../../core/access/access.ts';
+import { policyAllows } from '../../core/access/policy.ts';
 import type { Principal } from '../../core/access/principal.ts';
 import type { Audit } from '../../core/audit/audit.ts';
 import type { Consoles } from '../../core/consoles/consoles.ts';
@@ -10,6 +12,7 @@ import { bearerToken } from '../../core/http/bearer-token.ts';
 import type { ServerCertificate } from '../../core/http/certificate.ts';
 import type { HttpServer } from '../../core/http/server.ts';
 import type { Catalog } from '../../core/machines/catalog.ts';
+import type { Hosts } from '../../virtualbox/hosts.ts';
 
 const ROUTE = '/metrics';
 const DURATION_BUCKETS = [0.005, 0.025, 0.1, 0.5, 2.5, 10];
@@ -44,10 +47,12 @@ interface Parts {
   readonly audit: Audit;
   readonly consoles: Consoles;
   readonly machines: Catalog;
+  readonly hosts: Hosts;
+  readonly settings: Settings;
   readonly certificate: ServerCertificate | undefined;
 }
 
-/** Every label comes from a fixed set: none names a person or a machine, and a caller cannot add one. */
+/** No label names a person, and a caller cannot add one. */
 export function addMetricsRoute(http: HttpServer, parts: Parts): void {
   const registry = new Registry();
   measureRequests(http, parts.audit, registry);
@@ -110,7 +115,7 @@ function measureTraffic(http: HttpServer, registry: Registry): void {
 
 function measureState(
   http: HttpServer,
-  { consoles, machines, certificate }: Parts,
+  { consoles, machines, hosts, certificate, settings }: Parts,
   registry: Registry,
 ): void {
   const gauge = (name: string, help: string, labelNames: string[], collect: (gauge: Gauge) => void) => {
@@ -119,7 +124,10 @@ function measureState(
       help,
       labelNames,
       registers: [registry],
-      collect: () => collect(made),
+      collect() {
+        made.reset();
+        collect(made);
+      },
     });
   };
   gauge('build_info', 'The version that runs.', ['version'], (each) => each.set({ version: VERSION }, 1));
@@ -127,9 +135,28 @@ function measureState(
   gauge('viewers', 'Viewers of those consoles.', [], (each) => each.set(consoles.viewerCount));
   gauge('websockets', 'Open WebSockets.', [], (each) => each.set(http.websocketServer.clients.size));
   gauge('machines', 'Machines in the list.', ['state'], (each) => {
-    each.reset();
     for (const { summary } of machines.list()) each.inc({ state: summary.state });
   });
+  if (settings.metrics.names !== false) {
+    const vms = () =>
+      hosts.machines().flatMap((vm) => (policyAllows(settings, 'view', vm) ? vm.summary : []));
+    gauge('machine_state', "1 for each VM's state.", ['id', 'name', 'host', 'state'], (each) => {
+      for (const { id, name, host, state } of vms()) each.set({ id, name, host, state }, 1);
+    });
+    gauge(
+      'machine_incident',
+      '1 while a VM is in a state that nobody planned.',
+      ['id', 'name', 'host', 'kind'],
+      (each) => {
+        for (const { id, name, host, incident } of vms())
+          if (incident) each.set({ id, name, host, kind: incident.kind }, 1);
+      },
+    );
+    gauge('host_up', 'Whether a VirtualBox host answers.', ['host', 'name'], (each) => {
+      for (const { summary } of hosts.all)
+        each.set({ host: summary.id, name: summary.name }, Number(summary.status === 'online'));
+    });
+  }
   if (!certificate) return;
   gauge('certificate_expiry_timestamp_seconds', 'When the certificate in use expires.', [], (each) =>
     each.set(Date.parse(certificate.current.leaf.validTo) / 1000),

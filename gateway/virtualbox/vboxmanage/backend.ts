@@ -9,6 +9,7 @@ import { vmExports } from './exports.ts';
 import { guestReports } from './guest-report.ts';
 import { hostUsb } from './host-usb.ts';
 import { inventory } from './inventory.ts';
+import { logs } from './logs.ts';
 import { networks } from './networks.ts';
 import { passwords } from './passwords.ts';
 import { power } from './power.ts';
@@ -19,6 +20,7 @@ import { snapshots } from './snapshots.ts';
 import { space } from './space.ts';
 import { storage } from './storage.ts';
 import { teleporter } from './teleporter.ts';
+import { usage } from './usage.ts';
 import { usb } from './usb.ts';
 
 /** The VirtualBox of one computer and user. */
@@ -38,6 +40,8 @@ export function openVBoxManage(path: string, computer: Computer): Backend {
     settings: settingsEditor(vboxmanage),
     snapshots: snapshots(vboxmanage),
     space: space(vboxmanage),
+    logs: logs(vboxmanage),
+    usage: usage(vboxmanage),
     storage: storage(vboxmanage),
     creation: creation(vboxmanage),
     appliances: appliances(vboxmanage),

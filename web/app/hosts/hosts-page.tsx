@@ -1,12 +1,21 @@
 import { ServerOff } from 'lucide-preact';
 import { hostHref } from '../routes.ts';
+import { administers } from '../session.ts';
 import { EmptyState } from '../ui/empty-state.tsx';
 import { Panel } from '../ui/panel.tsx';
 import { Loaded } from '../use-request.tsx';
+import { Webhooks } from '../webhooks/webhooks.tsx';
 import { HostState } from './host-state.tsx';
 import { useHosts } from './use-hosts.ts';
 
 export const HostsPage = () => (
+  <>
+    <HostList />
+    {administers() && <Webhooks />}
+  </>
+);
+
+const HostList = () => (
   <Loaded answer={useHosts()}>
     {(hosts) =>
       hosts.length === 0 ? (

@@ -23,6 +23,8 @@ interface CalloutProps {
   alert?: boolean;
   message: ComponentChildren;
   nextStep?: ComponentChildren;
+  /** Under both. */
+  evidence?: ComponentChildren;
   /** Buttons. */
   children?: ComponentChildren;
 }
@@ -33,6 +35,7 @@ export function Callout({
   alert = tone === 'danger',
   message,
   nextStep,
+  evidence,
   children,
 }: CalloutProps) {
   const Icon = CALLOUT_ICONS[tone];
@@ -42,6 +45,7 @@ export function Callout({
       <div class="callout-body">
         <div class="callout-text" role={alert ? 'alert' : undefined}>
           <Advice message={message} nextStep={nextStep} />
+          {evidence}
         </div>
         {children && <div class="row">{children}</div>}
       </div>

@@ -1,5 +1,7 @@
 import { Play } from 'lucide-preact';
+import { labelOf } from '../../../protocol/virtualbox/events.ts';
 import { isLive, isStopped } from '../../../protocol/virtualbox/states.ts';
+import { CardIncident } from '../events/incident.tsx';
 import { DISKS_LOCKED, UnlockButton } from '../passwords/unlock-button.tsx';
 import { may } from '../session.ts';
 import { Button } from '../ui/button.tsx';
@@ -17,6 +19,7 @@ export function CardNotices({ vm }: VmProps) {
       {vm.awaitsPasswords && <UnlockButton vm={vm} />}
       {vm.state === 'inaccessible' && !vm.awaitsPasswords && <p class="muted small">{reason}</p>}
       {isLive(vm.state) && !vm.console.available && <CureButton vm={vm} cure={cure} />}
+      {vm.state !== 'inaccessible' && <CardIncident vm={vm} />}
       <CardFailure vm={vm} />
       <CardWarning vm={vm} />
     </>
@@ -37,7 +40,7 @@ export function ConsoleBanner({ vm }: VmProps) {
         </>
       ) : (
         <>
-          <span class="grow">The VM is paused.</span>
+          <span class="grow">{vm.incident ? `${labelOf(vm.incident.kind)}.` : 'The VM is paused.'}</span>
           <Button icon={Play} disabled={!may(vm, 'power')} onClick={() => power(vm, 'resume')}>
             Resume
           </Button>

@@ -3,6 +3,7 @@ import { Trash2, TriangleAlert } from 'lucide-preact';
 import type { VmSummary } from '../../../protocol/api/machines.ts';
 import type { Task } from '../../../protocol/api/tasks.ts';
 import { isSaved, isStopped } from '../../../protocol/virtualbox/states.ts';
+import { FailureLine, SettingLink } from '../logs/failed-start.tsx';
 import { request } from '../request.ts';
 import { detailsHref } from '../routes.ts';
 import { may } from '../session.ts';
@@ -66,8 +67,16 @@ export function TaskFailure({ vm }: VmProps) {
   const dismiss = () => {
     dismissed.value = [...dismissed.value, task.id];
   };
+  const start = task.kind === 'power.start';
+  const evidence = start && may(vm, 'administer') && <FailureLine vm={vm} task={task} />;
   return (
-    <Callout tone="danger" message={`${task.label} failed. ${message}`} nextStep={nextStep}>
+    <Callout
+      tone="danger"
+      message={`${task.label} failed. ${message}`}
+      nextStep={nextStep}
+      evidence={evidence}
+    >
+      {start && <SettingLink vm={vm} task={task} />}
       {code === 'saved-state' && <DiscardButton vm={vm} />}
       <Button variant="ghost" onClick={dismiss}>
         Dismiss

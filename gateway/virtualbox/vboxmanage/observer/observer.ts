@@ -14,6 +14,7 @@ import type { HostAnswers } from '../about.ts';
 import { listVms } from '../lists.ts';
 import type { VBoxManage } from '../program.ts';
 import { readDetails, readVmInfo, stampOf } from '../vm-info.ts';
+import { FullDisks } from './full-disks.ts';
 import { locateRegistry, type Registry, readRegistry } from './registry.ts';
 import { VmFiles } from './vm-files.ts';
 
@@ -27,6 +28,7 @@ export class Observer implements Reader {
   readonly #vboxmanage: VBoxManage;
   readonly #host: HostAnswers;
   readonly #exact: Reader;
+  readonly #fullDisks: FullDisks;
   readonly #vms = new Map<string, VmFiles>();
   /** The stamps that `changes` has reported. */
   readonly #reported = new WeakMap<VmFiles, string>();
@@ -40,6 +42,7 @@ export class Observer implements Reader {
     this.#vboxmanage = vboxmanage;
     this.#host = host;
     this.#exact = exact;
+    this.#fullDisks = new FullDisks(vboxmanage.computer);
   }
 
   /** Whether the files are those of the VMs that VBoxManage lists, so that it need not be run to watch them. */
@@ -110,7 +113,8 @@ export class Observer implements Reader {
       this.#reported.set(vm, vm.stamp);
       changed.push(id);
     }
-    return changed;
+    const doubted = await this.#fullDisks.look(vms.flatMap(([, vm]) => (vm.liveState ? vm : [])));
+    return [...changed, ...vms.flatMap(([id, vm]) => (doubted.includes(vm) ? id : []))];
   }
 
   async describe(id: string): Promise<VmInfo> {
@@ -121,7 +125,11 @@ export class Observer implements Reader {
     const stamp = stampOf([readDetails(values), rest]);
     // Why a display does not listen is not in the log.
     const unexplained = liveState && isLive(liveState) && values.get('vrde') === 'on' && !log.port;
-    if (unexplained) return { ...(await this.#exact.describe(id)), stamp };
+    if (unexplained || (liveState && this.#fullDisks.doubts(vm))) {
+      const exact = await this.#exact.describe(id);
+      if (exact.state === liveState) this.#fullDisks.confirm(vm);
+      return { ...exact, stamp };
+    }
 
     const stopped = values.get('VMState')!;
     const known = new Map([

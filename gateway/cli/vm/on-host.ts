@@ -1,0 +1,72 @@
+import { resolve } from 'node:path';
+import { Lifetime } from '../../../protocol/events/lifetime.ts';
+import { unknownHost } from '../../../protocol/failures/scripts.ts';
+import { createLog } from '../../base/log.ts';
+import { pause } from '../../base/scheduling.ts';
+import { loadConfig } from '../../config/load.ts';
+import { resolveSettings } from '../../config/resolve.ts';
+import { policyAllows } from '../../core/access/policy.ts';
+import { Tasks } from '../../core/tasks/tasks.ts';
+import { queueForWebhooks } from '../../services/webhooks/outbox.ts';
+import { KnownServers } from '../../sources/known-servers.ts';
+import { Pins } from '../../store/pins.ts';
+import { openStore } from '../../store/store.ts';
+import { requireReachable } from '../../virtualbox/capability.ts';
+import { monitorHosts } from '../../virtualbox/events/monitor.ts';
+import type { Actor, Reboot } from '../../virtualbox/events/reboot.ts';
+import type { Host } from '../../virtualbox/host.ts';
+import { Hosts } from '../../virtualbox/hosts.ts';
+import { openHost } from '../../virtualbox/open-host.ts';
+import type { HostTask } from '../../virtualbox/routes/task.ts';
+import { commandAudit, commandLineUser, requireOwner } from '../data/folder.ts';
+import { prepareDataFolder } from '../preflight.ts';
+
+/** For a host, or a network, that is itself only coming up. */
+const ONLINE = { waitMs: 60_000, lookMs: 200 };
+
+/**
+ * Runs a host's task in this process: while a computer goes down or comes up, its gateway may be doing the same.
+ * One that runs shares the store, and with it the locks, the events and the audit log.
+ */
+export async function onHostItself(
+  configFile: string,
+  hostId: string | undefined,
+  plan: (reboot: Reboot, host: Host, by: Actor) => HostTask,
+) {
+  const settings = resolveSettings(loadConfig(resolve(configFile), []), []);
+  const ids = settings.virtualBoxHosts.map(({ id }) => id);
+  const [id, other] = ids.filter((each) => hostId === undefined || each === hostId);
+  if (!id || other) throw unknownHost.error({ hosts: ids.join(', ') || 'none' });
+  requireOwner(settings.dataDir);
+  prepareDataFolder(settings.dataDir);
+
+  const [lifetime, log, store] = [new Lifetime(), createLog('error'), await openStore(settings.dataDir)];
+  const audit = commandAudit(store);
+  const tasks = new Tasks({ store, audit, log, lifetime });
+  const sources = { settings, knownServers: new KnownServers({ pins: new Pins(store), log }) };
+  // All of them, since a VM's id depends on the others.
+  const connections = await Promise.all(settings.virtualBoxHosts.map(openHost));
+  const hosts = new Hosts(connections, { lifetime, log, store, sources, tasks });
+  try {
+    const host = hosts.get(id);
+    const deadline = performance.now() + ONLINE.waitMs;
+    while (host.summary.status !== 'online' && performance.now() < deadline)
+      await pause(ONLINE.lookMs, lifetime);
+    requireReachable(host);
+    const parts = { store, log, lifetime, policy: settings, forward: queueForWebhooks };
+    const monitor = await monitorHosts({ all: [host], onChange: hosts.onChange }, parts);
+    const by = { ...commandLineUser().principal, can: (...what) => policyAllows(settings, ...what) } as Actor;
+    const { finished } = await tasks.start({
+      ...plan(monitor.reboot, host, by),
+      by,
+      permission: 'power',
+      host: id,
+    });
+    return (await finished.finally(monitor.settled)).result;
+  } finally {
+    lifetime.end();
+    await hosts.close();
+    await audit.close();
+    await store.destroy();
+  }
+}

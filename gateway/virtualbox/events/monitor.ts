@@ -1,0 +1,54 @@
+import type { VmEvent } from '../../../protocol/api/events.ts';
+import { weightOf } from '../../../protocol/virtualbox/events.ts';
+import type { Policy } from '../../core/access/policy.ts';
+import type { Host } from '../host.ts';
+import type { Hosts } from '../hosts.ts';
+import { History, type HistoryParts } from './history.ts';
+import { Reboot } from './reboot.ts';
+import { Recorder } from './recorder.ts';
+import { Restarts } from './restarts.ts';
+
+export type Monitor = Awaited<ReturnType<typeof monitorHosts>>;
+
+/** Records what happens on these hosts, and acts on it. */
+export async function monitorHosts(
+  hosts: Pick<Hosts, 'all' | 'onChange'>,
+  parts: HistoryParts & { policy: Policy },
+) {
+  const { store, log, lifetime, policy } = parts;
+  const history = new History(parts);
+  const restarts = new Restarts(store, history, policy);
+  const reboot = new Reboot(store);
+  const known = hosts.all.length > 0 ? await history.knownStates() : new Map();
+
+  async function react(event: VmEvent): Promise<void> {
+    const { kind, at, host: named, machine, detail } = event;
+    if (weightOf(kind) === 'incident') log.warn({ host: named?.id, machine, detail }, kind);
+    const host = hosts.all.find(({ settings }) => settings.id === named?.id)!;
+    const vm = host.vms.find(({ id }) => id === machine?.id);
+    if (!vm) return;
+    if (kind === 'started') await reboot.forgetStarted(vm, Date.parse(at));
+    // One that is to be brought back has crashed as its host went down.
+    if ((kind === 'crashed' || kind === 'guru-meditation') && !(await reboot.waiting(host)).has(vm))
+      await restarts.afterCrash(vm, event);
+  }
+  lifetime.add(
+    history.onAdded(({ event }) =>
+      react(event).catch((err) => lifetime.ended || log.error({ err }, 'an event could not be acted on')),
+    ),
+  );
+
+  async function follow(host: Host): Promise<Recorder> {
+    const { id, standIn } = host.settings;
+    // The demo's VMs begin anew with each gateway.
+    if (standIn) await history.forgetHost(id).catch(() => {});
+    const recorder = new Recorder(host, history, standIn ? new Map() : known, lifetime);
+    const look = () => recorder.lookAtHost(async () => (await reboot.waiting(host)).size > 0);
+    lifetime.add(hosts.onChange(look));
+    look();
+    return recorder;
+  }
+  const recorders = await Promise.all(hosts.all.map(follow));
+
+  return { history, restarts, reboot, settled: () => Promise.all(recorders.map((each) => each.settled())) };
+}
