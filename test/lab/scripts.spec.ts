@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { connect } from '../../gateway/client/index.ts';
+import { ConnectionError, connect } from '../../gateway/client/index.ts';
 import { decodePng, wrongPixels } from '../support/pictures.ts';
 import { expectScreenshot } from './fixtures.ts';
 import { expect, stateOf, test } from './support/back-ends.ts';
@@ -18,26 +18,32 @@ test('a script types into a guest that someone watches, and waits until it is of
   const typed = async () => (await guest.run('cat /tmp/typed 2>/dev/null; true')).trim().split(/\r?\n/);
   await shows(guest.id, { console: { available: true } });
 
-  expect(await vm(['type', 'linux', '--enter'], { input: 'echo "One $((1+1))" >/tmp/typed' })).toMatchObject({
+  expect(
+    await vm(['type', 'linux', '--enter', '--slow'], { input: 'echo "One $((1+1))" >/tmp/typed' }),
+  ).toMatchObject({
     status: 0,
   });
   await expect.poll(typed).toEqual(['One 2']);
   await page.goto(gateway.link);
   await page.goto(`${gateway.origin}/?open=${guest.id}`);
   await expectScreenshot(page, host, guest.id);
-  const json = { text: 'echo route >>/tmp/typed\n' };
+  const json = { text: 'echo route >>/tmp/typed\n', slow: true };
   expect((await gateway.fetch(`/api/machines/${guest.id}/keyboard`, { json })).status).toBe(204);
   const client = await connect({ gateway: gateway.origin, token: gateway.token, machine: 'linux' });
-  await client.type('echo client >>/tmp/typed\n');
+  await client.type('echo client >>/tmp/typed\n', { slow: true });
   await expect.poll(typed).toEqual(['One 2', 'route', 'client']);
+  const shown = async () => decodePng(await client.screenshot());
+  await expect
+    .poll(async () => wrongPixels(await shown(), await host.screenshot(guest.id)), { intervals: [100, 250] })
+    .toBe(0);
 
   await host.manage('controlvm', guest.id, 'pause');
+  await shows(guest.id, { state: 'paused' });
   await expect(client.type('x')).rejects.toMatchObject({ code: 'input-refused' });
   const truth = await host.screenshot(guest.id);
   const file = join(host.home, 'shot.png');
   expect(await vm(['screenshot', 'linux', file])).toMatchObject({ status: 0 });
   expect(wrongPixels(decodePng(readFileSync(file)), truth)).toBe(0);
-  await expect.poll(async () => wrongPixels(decodePng(await client.screenshot()), truth)).toBe(0);
   expect(await vm(['start', 'linux'])).toMatchObject({
     status: 1,
     stderr: expect.stringContaining('but paused'),
@@ -49,7 +55,7 @@ test('a script types into a guest that someone watches, and waits until it is of
     stdout: 'linux: shut down\n',
   });
   expect(await stateOf(host, guest.id)).toBe('poweroff');
-  expect((await client.closed).code).toBeDefined();
+  expect(await client.closed).toBeInstanceOf(ConnectionError);
   expect(gateway.log()).not.toContain('/tmp/typed');
 });
 

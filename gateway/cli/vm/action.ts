@@ -136,7 +136,8 @@ const failureOf = (thrown: unknown): Failure =>
 
 /** Of several failures, a certain one decides the status. */
 function complain({ code, message, nextStep }: Failure, prefix = ''): void {
-  console.error(plainLine(`error: ${prefix}${message} ${nextStep}`));
+  // Another program's words may lack their full stop.
+  console.error(plainLine(`error: ${prefix}${message.replace(/[^.?!]$/, '$&.')} ${nextStep}`));
   const status = EXIT_BY_CODE.get(code) ?? EXIT.failed;
   process.exitCode = process.exitCode && process.exitCode !== status ? EXIT.failed : status;
 }

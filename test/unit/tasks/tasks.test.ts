@@ -110,6 +110,34 @@ it('needs `power` as well as `restore` to power off and restore', async () => {
   ).toMatchObject({ status: 'done' });
 });
 
+it('starts after a restore unless `power` is denied, and says which half has failed', async () => {
+  const reset = async ({ vm, act }) =>
+    act(`snapshots/${(await vm.details()).snapshots[0].id}/restore?poweroff=true&start=true&wait=true`, {});
+  expect(await reset(await start({ policy: { deny: ['power'] } }))).toMatchObject({ http: 403 });
+
+  const rig = await start();
+  const { apply } = rig.backend.power;
+  vi.spyOn(rig.backend.snapshots, 'restore').mockResolvedValue();
+  vi.spyOn(rig.backend.power, 'apply').mockImplementation((id, action) =>
+    action === 'start' ? Promise.reject(accessDenied.error({ reason: 'No.' })) : apply(id, action),
+  );
+  expect(await reset(rig)).toMatchObject({
+    message: 'The snapshot was restored, but the VM did not start. No.',
+  });
+});
+
+it('takes no crash for a shutdown', async () => {
+  const { act, backend } = await start();
+  const { describe } = backend.inventory;
+  vi.spyOn(backend.inventory, 'describe').mockImplementation(async (id) => ({
+    ...(await describe(id)),
+    state: 'aborted',
+  }));
+  expect(await act('power?wait=true', { action: 'shutdown', timeoutSeconds: 60 })).toMatchObject({
+    params: { cause: 'not-shut-down' },
+  });
+});
+
 it('shares its locks with another gateway on the same store, which can cancel it', async () => {
   const dataDir = scratchFolder();
   const [first, second] = [await start({ dataDir }), await start({ dataDir })];
