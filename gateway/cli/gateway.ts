@@ -54,6 +54,8 @@ import { MachinePasswords } from '../store/machine-passwords.ts';
 import { addCreationRoutes } from '../virtualbox/creation/routes.ts';
 import { monitorHosts } from '../virtualbox/events/monitor.ts';
 import { addEventRoutes } from '../virtualbox/events/routes.ts';
+import { addFileRoutes } from '../virtualbox/files/routes.ts';
+import { Staging } from '../virtualbox/files/staging.ts';
 import { Hosts } from '../virtualbox/hosts.ts';
 import { addLibraryRoutes } from '../virtualbox/library/routes.ts';
 import { addLogRoutes } from '../virtualbox/logs/routes.ts';
@@ -155,6 +157,8 @@ export async function startGateway(settings: Settings, log: Logger) {
     });
     machines.add(hosts);
     keepListedMachines(store, machines, lifetime, log);
+    const staging = new Staging({ store, hosts, log, lifetime });
+    http.addHook('preClose', () => staging.close());
     http.addHook('preClose', () => tasks.close().then(() => hosts.close()));
 
     // What happens to them, and who hears of it.
@@ -214,6 +218,7 @@ export async function startGateway(settings: Settings, log: Logger) {
       forget: machineForgetter({ changes, audit, knownServers, requests }),
     });
     addGuestReportRoute(http);
+    addFileRoutes(http, { staging, presence, audit, log });
     addPasswordRoutes(http, audit);
 
     await addPageRoutes(http);

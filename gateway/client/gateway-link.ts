@@ -10,9 +10,17 @@ const HANDSHAKE_TIMEOUT_MS = 15_000;
 /** The most that a gateway queues for a viewer. */
 const MAX_MESSAGE_BYTES = 256 * 1024 * 1024;
 
-export function consoleSocket({ url, token }: GatewayApi, id: string, lifetime: Lifetime): ScriptSocket {
+export const consoleSocket = (api: GatewayApi, id: string, lifetime: Lifetime): ScriptSocket =>
+  machineSocket(api, id, 'console', lifetime);
+
+export function machineSocket(
+  { url, token }: GatewayApi,
+  id: string,
+  path: string,
+  lifetime: Lifetime,
+): ScriptSocket {
   const socket = new WebSocket(
-    new URL(`api/machines/${encodeURIComponent(id)}/console`, url),
+    new URL(`api/machines/${encodeURIComponent(id)}/${path}`, url),
     RELAY_PROTOCOL,
     {
       headers: { authorization: `Bearer ${token}` },

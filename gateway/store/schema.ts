@@ -12,6 +12,7 @@ import {
 } from './tables/passes.ts';
 import { createPasswordTables, type PasswordTables } from './tables/passwords.ts';
 import { createRecordingTables, type RecordingTables } from './tables/recordings.ts';
+import { createStagingTables, type StagingTables } from './tables/staging.ts';
 import { createTaskTables, type TaskTables } from './tables/tasks.ts';
 import { createVmIdTables, type VmIdTables } from './tables/vm-ids.ts';
 
@@ -21,6 +22,7 @@ export type Tables = { migrations: { version: number } } & AccountTables &
   PassTables &
   VmIdTables &
   TaskTables &
+  StagingTables &
   RecordingTables &
   KnownServerTables &
   ClockTables &
@@ -37,4 +39,5 @@ export const MIGRATIONS: readonly (readonly MigrationStep[])[] = [
   [extendAccountTables, turnInvitationsIntoPasses],
   [addInvitationNotes],
   [createEventTables],
+  [createStagingTables],
 ];

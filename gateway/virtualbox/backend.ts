@@ -4,6 +4,7 @@ import type { SharedClipboard } from './capabilities/clipboard.ts';
 import type { Discs, Power, Snapshots, Teleporter, UsbFilters } from './capabilities/control.ts';
 import type { Appliances, Creation, Exports } from './capabilities/creation.ts';
 import type { Display } from './capabilities/display.ts';
+import type { Files } from './capabilities/files.ts';
 import type { GuestReports } from './capabilities/guest-report.ts';
 import type { Inventory } from './capabilities/inventory.ts';
 import type { Logs } from './capabilities/logs.ts';
@@ -25,6 +26,7 @@ export interface Backend {
   readonly teleporter: Teleporter;
   readonly usb: UsbFilters;
   readonly clipboard?: SharedClipboard;
+  readonly files?: Files;
   readonly guestReports?: GuestReports;
   readonly settings?: SettingsEditor;
   readonly hostUsb?: HostUsb;

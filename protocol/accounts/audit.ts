@@ -51,6 +51,13 @@ export interface AuditDetails {
   'clipboard.to-guest': { format: string; bytes: number };
   'clipboard.from-guest': { format: string; bytes: number };
   'screen-text.read': { characters: number };
+  'file.uploaded': { path: string; bytes: number; way: 'guest control' | 'disc' };
+  'file.folder-made': { path: string; way: 'guest control' | 'disc' };
+  'file.downloaded': { path: string; bytes: number };
+  'file.renamed': { path: string; name: string };
+  'file.deleted': { path: string };
+  'file.failed': { direction: 'upload' | 'download'; reason: string };
+  'file.refused': Nothing;
   'recording.started': { recording: string; monitor: number };
   'recording.stopped': { recording: string; seconds: number; bytes: number; reason: string };
   'recording.failed': { reason: string };
@@ -113,6 +120,13 @@ export const AUDIT_LABELS: Record<AuditAction, string> = {
   'clipboard.to-guest': 'Clipboard to guest',
   'clipboard.from-guest': 'Clipboard from guest',
   'screen-text.read': 'Text read off the screen',
+  'file.uploaded': 'File uploaded',
+  'file.folder-made': 'Folder uploaded',
+  'file.downloaded': 'File downloaded',
+  'file.renamed': 'File renamed',
+  'file.deleted': 'File deleted',
+  'file.failed': 'File transfer failed',
+  'file.refused': "Logon to the guest's files refused",
   'recording.started': 'Recording started',
   'recording.stopped': 'Recording stopped',
   'recording.failed': 'Recording failed',
@@ -141,7 +155,7 @@ export const isRepetitive = (action: string): boolean =>
 export const ROUTINE_ACTIONS = Object.keys(AUDIT_LABELS).filter(
   (action) =>
     isRepetitive(action) ||
-    /^(?:console|clipboard|screen-text|control|serial)\.|^audit\.skipped/.test(action),
+    /^(?:console|clipboard|screen-text|control|file|serial)\.|^audit\.skipped/.test(action),
 );
 
 const UUID = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/g;

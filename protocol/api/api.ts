@@ -6,6 +6,7 @@ import { creationRoutes } from './creation.ts';
 import { displayRoutes } from './display.ts';
 import { embeddingRoutes } from './embedding.ts';
 import { eventRoutes } from './events.ts';
+import { fileRoutes } from './files.ts';
 import { gatewayRoutes } from './gateway.ts';
 import { guestReportRoutes } from './guest-report.ts';
 import { logRoutes } from './logs.ts';
@@ -46,6 +47,7 @@ export const API = {
   ...applianceRoutes,
   ...displayRoutes,
   ...mediaRoutes,
+  ...fileRoutes,
   ...guestReportRoutes,
   ...passwordRoutes,
   ...screenTextRoutes,

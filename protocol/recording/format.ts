@@ -1,7 +1,18 @@
 import { Reader } from '../bytes/reader.ts';
 import { toUtf8 } from '../bytes/text.ts';
 import { Writer } from '../bytes/writer.ts';
-import { type Field, list, optional, record, text, u8, u16, u32, type ValueOf } from '../relay/fields.ts';
+import {
+  type Field,
+  list,
+  optional,
+  record,
+  text,
+  u8,
+  u16,
+  u32,
+  u64,
+  type ValueOf,
+} from '../relay/fields.ts';
 import { crc32 } from './crc32.ts';
 
 // A file is the signature, the version and then entries, which are only ever appended. So any beginning
@@ -44,11 +55,6 @@ const MAX_KEY_FRAMES = 1_000_000;
 
 const name = text(MAX_NAME_LENGTH * 3);
 const named = record({ id: name, name });
-
-const u64: Field<number> = {
-  read: (reader) => reader.u32() + reader.u32() * 2 ** 32,
-  write: (writer, value) => writer.u32(value % 2 ** 32).u32(Math.floor(value / 2 ** 32)),
-};
 
 export const aboutField = record({
   /** Milliseconds since 1970. */

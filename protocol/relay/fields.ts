@@ -29,6 +29,11 @@ export const u32: Field<number> = {
   read: (reader) => reader.u32(),
   write: (writer, value) => writer.u32(value),
 };
+/** Up to 2^53. */
+export const u64: Field<number> = {
+  read: (reader) => reader.u32() + reader.u32() * 2 ** 32,
+  write: (writer, value) => writer.u32(value % 2 ** 32).u32(Math.floor(value / 2 ** 32)),
+};
 
 export const flag: Field<boolean> = {
   read: (reader) => reader.u8() !== 0,

@@ -28,7 +28,7 @@ export type Payload<M> = M extends Message<infer T> ? T : never;
 /**
  * Declares a message. Each feature has sixteen types: 0x00 session, 0x10 picture, 0x20 input,
  * 0x30 clipboard, 0x40 sound and microphone, 0x50 USB, 0x60 guest size, 0x70 serial, 0x80 sharing,
- * 0x90 recording, 0xb0 screen text.
+ * 0x90 recording, 0xb0 screen text, 0xc0 files.
  */
 export function message<F extends Fields>(type: number, name: string, fields: F): Message<ValuesOf<F>> {
   const body = record(fields);

@@ -1,5 +1,5 @@
 /** The messages of `api/machines/{id}/serial/{port}`. The session's `failed` and `echo` are used too. */
-import { added, bytes, type Field, flag, optional, record, text, u32 } from '../relay/fields.ts';
+import { added, bytes, flag, optional, record, text, u32, u64 } from '../relay/fields.ts';
 import { message } from '../relay/message.ts';
 import { failureParams } from '../relay/session-messages.ts';
 
@@ -10,10 +10,7 @@ export const OUTPUT_WINDOW_BYTES = 128 * 1024;
 export const INPUT_WINDOW_BYTES = 16 * 1024;
 
 /** Bytes since a stream began, which a flood takes past 32 bits. */
-const position: Field<number> = {
-  read: (reader) => reader.u32() + reader.u32() * 2 ** 32,
-  write: (writer, value) => writer.u32(value % 2 ** 32).u32(Math.floor(value / 2 ** 32)),
-};
+const position = u64;
 
 /** Viewer to gateway, first and once. With `resume`, what it already has is not sent again. */
 export const attachMessage = message(0x70, 'serial attach', {

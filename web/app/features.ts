@@ -10,6 +10,7 @@ import { ClipboardMenu } from './clipboard/clipboard-menu.tsx';
 import { PasteNotice } from './clipboard/paste-notice.tsx';
 import { creationParts } from './creation/mounts.ts';
 import { monitoringParts } from './events/mounts.ts';
+import { fileParts } from './files/mounts.tsx';
 import { listsHosts } from './hosts/mounts.ts';
 import { InputHints } from './input/hints.tsx';
 import { KeyBar } from './input/key-bar.tsx';
@@ -32,12 +33,20 @@ import { WatchGroup, WatchSelection } from './wall/links.tsx';
 
 export const features: Features = {
   mainTools: [KeyboardMenu, ViewMenu],
-  tools: [ClipboardMenu, SoundMenu, UsbMenu, serialParts.menu, vmParts.toolbar, InviteMenu],
+  tools: [ClipboardMenu, SoundMenu, UsbMenu, fileParts.button, serialParts.menu, vmParts.toolbar, InviteMenu],
   captureTools: [ScreenTextMenu, RecordButton],
   aboveScreen: [sharingParts.bar, vmParts.warning],
   belowScreen: [KeyBar],
-  overlays: [SoundNotices, PasteNotice, SelectionHint, InputHints, vmParts.banner, sharingParts.questions],
-  panes: [ScreenTextPane, serialParts.pane, sharingParts.chat],
+  overlays: [
+    SoundNotices,
+    PasteNotice,
+    SelectionHint,
+    InputHints,
+    vmParts.banner,
+    sharingParts.questions,
+    fileParts.dropTarget,
+  ],
+  panes: [ScreenTextPane, serialParts.pane, fileParts.pane, sharingParts.chat],
   remedies: [vmParts.remedies, serialParts.remedy],
   cardPicture: [vmParts.thumbnail],
   cardContent: [vmParts.cardNotices],

@@ -11,4 +11,8 @@ export function formatMb(mb: number): string {
   return `${amount.toLocaleString([], { maximumFractionDigits: amount < 100 ? 1 : 0 })} ${UNITS[power]}`;
 }
 
-export const formatBytes = (bytes: number): string => formatMb(bytes / MB_PER_GB ** 2);
+export function formatBytes(bytes: number): string {
+  const kb = Math.round(bytes / 1024);
+  if (kb >= 1000) return formatMb(bytes / 1024 ** 2);
+  return bytes < 1000 ? `${bytes} B` : `${kb} KB`;
+}

@@ -3,6 +3,7 @@ import { EXIT, HELP } from './action.ts';
 import { addApplianceCommands } from './appliances.ts';
 import { addCloneCommands, addDeleteCommands } from './clones.ts';
 import { addCreateCommands } from './create.ts';
+import { addFileCommands } from './files.ts';
 import { addListCommand } from './list.ts';
 import { addMonitoringCommands } from './monitoring.ts';
 import { addNetworkCommands } from './networks.ts';
@@ -35,6 +36,7 @@ export async function runVmCommand(args: readonly string[]): Promise<void> {
   addSettingsCommands(vm);
   addMonitoringCommands(vm);
   addRebootCommands(vm);
+  addFileCommands(vm);
   // As after `| head`: the work goes on, and the status still tells its outcome.
   for (const output of [process.stdout, process.stderr]) output.on('error', () => {});
   await vm.parseAsync(args, { from: 'user' });

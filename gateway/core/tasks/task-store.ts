@@ -21,7 +21,7 @@ export interface StoredTask {
 type Row = Selectable<TaskTables['tasks']>;
 
 /** The last part tells this process from an earlier one with its id, as in a container that was restarted. */
-const RUNNER = `${process.pid} ${hostname()} ${randomUUID()}`;
+export const RUNNER = `${process.pid} ${hostname()} ${randomUUID()}`;
 
 const fromRow = ({ record, permission, actorId }: Row): StoredTask => ({
   record: JSON.parse(record),
@@ -40,7 +40,7 @@ const toRow = ({ record, permission, actorId }: StoredTask) => ({
   seenAt: Date.now(),
 });
 
-function isAbandoned({ runner, seenAt }: Row): boolean {
+export function isAbandoned({ runner, seenAt }: Pick<Row, 'runner' | 'seenAt'>): boolean {
   const [pid, computer] = runner!.split(' ');
   if (Math.abs(Date.now() - seenAt) > LEASE_MS) return true;
   if (computer !== hostname()) return false;

@@ -19,8 +19,8 @@ const ASKED_PRECISION_MS = 30_000;
 /** Tells a visitor's pass from other bearer tokens. Browsers have stored passes that begin so. */
 const PASS_PREFIX = 'guest_';
 
-/** All that the console element calls. A VM's details and snapshots are no part of an invitation. */
-const VISITOR_ROUTES = ['/api/machines/:id', '/api/machines/:id/console'];
+/** What the console element calls, and files. A VM's details and snapshots are no part of an invitation. */
+const VISITOR_ROUTES = /^\/api\/machines\/:id(?:\/console|\/files(?:\/\w+)?)?$/;
 
 export type Visitor = PassTables['visitors'];
 
@@ -58,7 +58,7 @@ export class Visitors {
       refresh: visit.refresh,
     });
     if (!principal) throw visitEnded.error();
-    if (!VISITOR_ROUTES.includes(request.routeOptions.url ?? '')) throw onlyOneConsole.error();
+    if (!VISITOR_ROUTES.test(request.routeOptions.url ?? '')) throw onlyOneConsole.error();
     return principal;
   };
 

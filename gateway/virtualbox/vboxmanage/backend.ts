@@ -6,6 +6,7 @@ import { creation } from './creation.ts';
 import { discs } from './discs.ts';
 import { display } from './display.ts';
 import { vmExports } from './exports.ts';
+import { files } from './files.ts';
 import { guestReports } from './guest-report.ts';
 import { hostUsb } from './host-usb.ts';
 import { inventory } from './inventory.ts';
@@ -30,6 +31,7 @@ export function openVBoxManage(path: string, computer: Computer): Backend {
     clipboard: clipboard(vboxmanage),
     discs: discs(vboxmanage),
     display: display(vboxmanage),
+    files: files(vboxmanage),
     guestReports: guestReports(vboxmanage),
     hostUsb: hostUsb(vboxmanage),
     inventory: inventory(vboxmanage),

@@ -8,7 +8,7 @@ import {
 } from '../../../protocol/failures/virtualbox.ts';
 import { type Operation, TASK_TIMEOUT_MS } from '../capabilities/control.ts';
 import { requireUuid } from '../capabilities/inventory.ts';
-import { type Computer, type RunOptions, withPrivateFile } from '../computer/computer.ts';
+import { type Computer, type Exit, type RunOptions, withPrivateFile } from '../computer/computer.ts';
 import { reported } from '../error.ts';
 import { retryWhileLocked, VmTurns } from '../locks.ts';
 import { parseMachineReadable, type Values } from './machine-readable.ts';
@@ -18,7 +18,7 @@ const QUERY_TIMEOUT_MS = 20_000;
 /** On Linux a script starts VBoxManage, and may first print these, with their lines indented or empty. */
 const WRAPPER_WARNINGS = /^(?:WARNING: .*\n(?:(?:(?:\t| {4}).*)?\n)*)*/;
 
-export interface CallOptions extends Operation, Pick<RunOptions, 'onStdout'> {
+export interface CallOptions extends Operation, Pick<RunOptions, 'onStdout' | 'onStderr'> {
   /** Counted from the last progress. */
   readonly timeoutMs?: number;
 }
@@ -49,6 +49,15 @@ export class VBoxManage {
 
   /** Resolves to standard output, which may hold passwords and so goes into no error and no log. */
   async run(args: readonly string[], options: CallOptions = {}): Promise<string> {
+    const { status, stdout, stderr } = await this.execute(args, options);
+    const [warnings] = WRAPPER_WARNINGS.exec(stdout)!;
+    this.lacksDriver = warnings.includes('vboxdrv');
+    if (status === 0) return stdout.slice(warnings.length);
+    throw parseError(stderr, `VBoxManage ${args[0]} ended with status ${status}.`);
+  }
+
+  /** For a command whose status does not tell whether it worked. */
+  async execute(args: readonly string[], options: CallOptions = {}): Promise<Exit> {
     const { timeoutMs = QUERY_TIMEOUT_MS, progress, signal, onStdout } = options;
     if (this.#closed) throw shuttingDown.error();
     // Killing VBoxManage leaves its operation to finish, which is safer than cancelling it unasked.
@@ -58,6 +67,7 @@ export class VBoxManage {
     }, timeoutMs);
     let recent = '';
     const onStderr = (text: string) => {
+      options.onStderr?.(text);
       recent = (recent + text).slice(-64);
       const percent = progress && latestPercent(recent);
       if (percent === undefined) return;
@@ -66,17 +76,13 @@ export class VBoxManage {
     };
     this.#calls.add(call);
     try {
-      const { status, stdout, stderr } = await this.computer
+      return await this.computer
         .run(this.#path, args, { kill: call.signal, interrupt: signal, onStdout, onStderr })
         .catch((error) => {
           if (call.signal.aborted || signal?.aborted || error instanceof FailureError) throw error;
           if (error.code === 'ENOBUFS') throw notUnderstood.error({ request: `VBoxManage ${args[0]}` });
           throw cannotRunVBoxManage.error({ path: this.#path, error: error.code });
         });
-      const [warnings] = WRAPPER_WARNINGS.exec(stdout)!;
-      this.lacksDriver = warnings.includes('vboxdrv');
-      if (status === 0) return stdout.slice(warnings.length);
-      throw parseError(stderr, `VBoxManage ${args[0]} ended with status ${status}.`);
     } finally {
       clearTimeout(timer);
       this.#calls.delete(call);

@@ -1,6 +1,7 @@
 import { manyAccounts } from './accounts.ts';
 import { auditSearch } from './audit-search.ts';
 import { manyConsoles, memory } from './consoles.ts';
+import { files } from './files.ts';
 import { firstPicture } from './first-picture.ts';
 import { largeScreen } from './large-screen.ts';
 import { latency } from './latency.ts';
@@ -41,5 +42,6 @@ export const SCENES: Scene[] = [
   watching,
   ssh,
   upload,
+  files,
   scriptSize,
 ];

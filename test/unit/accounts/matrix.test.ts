@@ -22,6 +22,7 @@ import {
   ROUTES,
   SERIAL_MESSAGES,
   SESSION_MESSAGES,
+  TRANSFER_MESSAGES,
   VISITOR_ROUTES,
 } from './rules.ts';
 
@@ -82,9 +83,14 @@ beforeAll(async () => {
   );
   const narrow = await withToken(gateway, administrator, { permissions: ['viewer'] });
   add("an administrator's token for viewing", narrow, 'token', implied([]), implied([]));
-  const visitor = async (access) => accept(gateway, await invite(gateway, { access }));
+  const visitor = async (access, terms) => accept(gateway, await invite(gateway, { access, ...terms }));
   add('a visitor who views', await visitor('view'), 'visitor', ['view', 'sound']);
   add('a visitor who controls', await visitor('control'), 'visitor', [...ROLES.operator, 'microphone']);
+  add('a visitor who uploads', await visitor('view', { upload: true }), 'visitor', [
+    'view',
+    'sound',
+    'files-to-guest',
+  ]);
   for (const only of PERMISSIONS) await account(`only ${only}`, { web: [only] }, implied([only]));
 }, 120_000);
 afterAll(() => Promise.all([gateway, ...servers].map((each) => each.close())));
@@ -106,8 +112,8 @@ describe('every route', () => {
     const rule = ruleOf(route);
     if (rule === 'public') return 'in';
     if (kind === 'stranger') return 401;
-    if (kind === 'visitor')
-      return VISITOR_ROUTES.some((each) => [each, each.replace(/^\w+/, 'HEAD')].includes(route)) ? 'in' : 403;
+    const forVisitors = VISITOR_ROUTES.some((each) => [each, each.replace(/^\w+/, 'HEAD')].includes(route));
+    if (kind === 'visitor' && !forVisitors) return 403;
     if (rule === 'signed-in') return 'in';
     if (rule === 'own-account') return kind === 'account' ? 'in' : 403;
     return (route.includes('/api/machines/:id') ? here : overall).includes(rule) ? 'in' : 403;
@@ -165,7 +171,7 @@ describe('every message', () => {
 
   it('has a rule', () => {
     const guarded = [...flatten(CONSOLE_MESSAGES), ...flatten(SERIAL_MESSAGES)].map(([name]) => name);
-    const listed = [...guarded, ...SESSION_MESSAGES, ...IGNORED_MESSAGES];
+    const listed = [...guarded, ...SESSION_MESSAGES, ...TRANSFER_MESSAGES, ...IGNORED_MESSAGES];
     expect(declared.map(({ name }) => name).sort(), ADD_A_LINE).toEqual(listed.sort());
   });
 

@@ -24,6 +24,7 @@ export const ROUTES = {
     'POST /api/visit/preview',
     'POST /api/visit',
     'GET /api/visit',
+    'GET /api/downloads/:link',
   ],
   'signed-in': [
     'DELETE /api/session',
@@ -62,6 +63,7 @@ export const ROUTES = {
     `GET ${M}/people`,
     `GET ${M}/screenshot`,
     `GET ${M}/guest-report`,
+    `GET ${M}/files`,
     `POST ${M}/refresh`,
     `WS ${M}/console`,
     `DELETE ${M}/tickets/:ticket`,
@@ -117,6 +119,14 @@ export const ROUTES = {
     'POST /api/hosts/:host/imports',
     'POST /api/hosts/:host/registrations',
   ],
+  'files-to-guest': [
+    `WS ${M}/files/upload`,
+    `POST ${M}/files/rename`,
+    `POST ${M}/files/delete`,
+    `DELETE ${M}/files/disc`,
+    `POST ${M}/files/additions`,
+  ],
+  'files-from-guest': [`POST ${M}/files/list`, `WS ${M}/files/download`],
   administer: [
     'GET /metrics',
     'GET /api/users',
@@ -162,8 +172,14 @@ export const ROUTES = {
   ],
 };
 
-/** All that a visitor's pass opens. */
-export const VISITOR_ROUTES = [`GET ${M}`, `WS ${M}/console`];
+/** All that a visitor's pass opens, as far as its invitation has the permission. */
+export const VISITOR_ROUTES = [
+  `GET ${M}`,
+  `WS ${M}/console`,
+  `GET ${M}/files`,
+  ...ROUTES['files-to-guest'],
+  ...ROUTES['files-from-guest'],
+];
 
 /** What a viewer who is alone on a console may send, by the permissions that it needs. */
 export const CONSOLE_MESSAGES = {
@@ -213,6 +229,16 @@ export const SERIAL_MESSAGES = {
 /** Open to whoever the socket's route has let in. */
 export const SESSION_MESSAGES = ['open', 'echo', 'serial attach'];
 
+/** Each has a socket of its own, whose route needs the permission. */
+export const TRANSFER_MESSAGES = [
+  'upload',
+  'upload entry',
+  'upload choice',
+  'upload piece',
+  'download',
+  'cancel transfer',
+];
+
 /** Sent by the gateway, or carried inside another message. From a viewer they are ignored. */
 export const IGNORED_MESSAGES = [
   'opened',
@@ -255,4 +281,10 @@ export const IGNORED_MESSAGES = [
   'pointed',
   'said',
   'sharing refused',
+  'transfer open',
+  'names taken',
+  'piece wanted',
+  'transfer progress',
+  'transfer done',
+  'download ready',
 ];
