@@ -114,7 +114,9 @@ for (const [kind, width, via] of [
       await client.type('gy');
       await client.press('ArrowLeft');
       const typed = await client.waitForText('/ # gy', { timeoutMs: 90_000 });
-      for (let look = 0; look < 4; look++) expect(await client.screenText()).toBe(typed);
+      // A text mode's cursor hides its character for as long as a slow VM leaves it there.
+      const allowed = kind === 'textMode' ? [typed, typed.replace(/y$/, '\ufffd')] : [typed];
+      for (let look = 0; look < 4; look++) expect(allowed).toContain(await client.screenText());
       await expect.poll(() => get(`machines/${guest.id}/screen-text`)).toEqual({ text: typed });
       await client.close();
     });
