@@ -36,6 +36,9 @@ export const DEFAULTS = {
   consoles: 100,
   viewers: 50,
   tiles: 30,
+  /** The window that scrolls in each of them. */
+  tileScrollWidth: 960,
+  tileScrollHeight: 540,
   /** Whether Guacamole's WebSocket is compressed, which wins back most of what Base64 costs it. */
   guacamoleDeflate: false,
 };

@@ -129,7 +129,7 @@ test('a part of a file becomes a video with its times, colours, sizes and pointe
   const file = {
     name: 'web.vrdprec',
     mimeType: 'application/octet-stream',
-    buffer: Buffer.from(fileOf(camera.entries, 14_500)),
+    buffer: Buffer.from(fileOf(camera.entries, 600_500)),
   };
   const gateway = await launchGateway(['--demo', '--allow-host', PLAIN_HOST]);
 
@@ -151,9 +151,9 @@ test('a part of a file becomes a video with its times, colours, sizes and pointe
   const MIDDLE = { x: 170, y: 150, width: 100, height: 40 };
   const CORNER = { x: 0, y: 0, width: 100, height: 100 };
 
-  await choosePart(gateway.link, '0:03', '0:15');
+  await choosePart(gateway.link, '0:03', '10:01');
   await button(page, 'Save the video').click();
-  await expect(page.getByRole('alert')).toContainText('from 0:00 to 0:14');
+  await expect(page.getByRole('alert')).toContainText('from 0:00 to 10:00');
   await page.getByLabel('Position').fill('11000');
   await button(page, 'End at this moment').click();
   await expectAccessible(page);
@@ -176,7 +176,13 @@ test('a part of a file becomes a video with its times, colours, sizes and pointe
   await page.getByLabel('Video speed').selectOption('4');
   expect(inspect(await save(page, 'Save the video')).seconds).toBe(2);
 
-  await choosePart(gateway.link.replace(/\/\/[^:]+/, `//${PLAIN_HOST}`), '3', '6');
+  await choosePart(gateway.link.replace(/\/\/[^:]+/, `//${PLAIN_HOST}`), '3', '600');
+  await button(page, 'Save the video').click();
+  await expect(page.getByText('On plain HTTP this takes as long')).toBeVisible();
+  await button(page, 'Cancel').click();
+  await expect(page.getByRole('progressbar')).toBeHidden();
+  await expect(page.getByRole('alert')).toBeHidden();
+  await page.getByLabel('To', { exact: true }).fill('6');
   const filmed = await save(page, 'Save the video');
   expectColour(inspect(filmed).frameAt(0), MIDDLE, COLOURS[0], 24);
 });

@@ -10,6 +10,12 @@ export const viewFeature: ConsoleFeature = (console) => {
 
   return {
     join(viewer, connection) {
+      const reportStall = (stalled: boolean) => viewer.send(serverStalledMessage, { stalled });
+      viewer.lifetime.add(console.screen.onStallChange(reportStall));
+      if (console.screen.stalled) reportStall(true);
+      // Looking for sleep decodes the screen once a second, and a tile could not wake it.
+      if (viewer.watchOnly) return;
+
       sleep ??= new SleepWatch(console.screen, console.lifetime);
       requests ??= new SizeRequests(console, connection);
       viewer.on(resizeMessage, 'control', (size) => requests?.add(size, viewer));
@@ -17,10 +23,6 @@ export const viewFeature: ConsoleFeature = (console) => {
       const report = () => viewer.send(asleepMessage, { asleep: sleep?.asleep === true });
       viewer.lifetime.add(sleep.onChange(report));
       if (sleep.asleep) report();
-
-      const reportStall = (stalled: boolean) => viewer.send(serverStalledMessage, { stalled });
-      viewer.lifetime.add(console.screen.onStallChange(reportStall));
-      if (console.screen.stalled) reportStall(true);
     },
   };
 };

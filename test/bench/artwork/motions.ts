@@ -1,6 +1,7 @@
 import { type Framebuffer, MAX_SCREEN_SIDE, rgb } from '../../../protocol/screen/framebuffer.ts';
 import { contains, enclose, isEmpty, type Rect, type Size } from '../../../protocol/screen/geometry.ts';
 import type { Animation } from '../../support/vrdp-server/vrdp-server.ts';
+import type { Parameters } from '../parameters.ts';
 import { FILM_MARGIN, film } from './photo.ts';
 import type { Studio } from './studio.ts';
 
@@ -46,8 +47,9 @@ function motion(
   return { opening, pictures, steps, area };
 }
 
-export async function scrolling(studio: Studio): Promise<Motion> {
-  const { scrollWidth: width, scrollHeight: height, scrollBy, stepMs, seconds, offset } = studio.parameters;
+export async function scrolling(studio: Studio, changes: Partial<Parameters> = {}): Promise<Motion> {
+  const parameters = { ...studio.parameters, ...changes };
+  const { scrollWidth: width, scrollHeight: height, scrollBy, stepMs, seconds, offset } = parameters;
   const count = Math.floor((seconds * 1000) / stepMs);
   const desktop = await studio.desktop();
   const to = centred(desktop, { width, height }, offset);

@@ -8,7 +8,7 @@ import { startServer } from '../server.ts';
 import { atLeast, atMost, figure, type Scene } from './scene.ts';
 
 const WINDOW = { width: 1920, height: 1080 };
-/** What VirtualBox sends while it has no input. */
+/** How often VirtualBox sends while it has no input. */
 const FLUSH_MS = 100;
 const REST_MS = 3000;
 
@@ -28,13 +28,18 @@ export const wall: Scene = {
   group: 'limits',
   oursOnly: true,
   async run(stage) {
-    const { tiles, width, height } = stage.studio.parameters;
-    const motion = await scrolling(stage.studio);
+    const {
+      tiles,
+      width,
+      height,
+      tileScrollWidth: scrollWidth,
+      tileScrollHeight: scrollHeight,
+    } = stage.studio.parameters;
+    const motion = await scrolling(stage.studio, { scrollWidth, scrollHeight, stepMs: FLUSH_MS });
     const server = await startServer({ monitors: [{ width, height }], connections: 'multi' });
     stage.defer(() => server.close());
     server.paint(motion.opening);
-    const steps = motion.steps.filter(({ at }) => at % FLUSH_MS < stage.studio.parameters.stepMs);
-    const animation = await server.prepare({ ...motion, steps });
+    const animation = await server.prepare(motion);
 
     const scratch = scratchFolder();
     const targets = Array.from({ length: tiles }, (_, index) => [`pc-${index}`, `127.0.0.1:${server.port}`]);
@@ -59,11 +64,12 @@ export const wall: Scene = {
     const idle = await during(() => sleep(REST_MS));
     const megabytes = memoryMegabytes([gateway.pid]);
     const busy = await during(() => animation.play());
+    const title = `${tiles} tiles scrolling ${scrollWidth}x${scrollHeight}`;
     return [
       figure(`${tiles} idle tiles: gateway CPU`, idle.load, '% of a core', atMost(10)),
       figure(`${tiles} idle tiles: memory`, megabytes, 'MB'),
-      figure(`${tiles} scrolling tiles: frames of the slowest`, busy.slowest, '/s', atLeast(2)),
-      figure(`${tiles} scrolling tiles: gateway CPU`, busy.load, '% of a core'),
+      figure(`${title}: frames of the slowest`, busy.slowest, '/s', atLeast(2)),
+      figure(`${title}: gateway CPU`, busy.load, '% of a core'),
     ];
   },
 };

@@ -84,9 +84,8 @@ export function Tile({ machine, isOpen, href, besideHref }: TileProps) {
 /** Why the picture is not live. */
 function useObstacle({ console, machine }: ConsoleProps): string | undefined {
   const { state, failure, stall } = useChanges(console, 'stallchange');
-  const { asleep } = useChanges(console.view);
   const { available, reason } = machine.console;
-  if (state === 'connected') return stall?.message ?? (asleep ? 'The screen is black.' : undefined);
+  if (state === 'connected') return stall?.message;
   if (!available) return isLive(machine.state) ? reason : describeState(machine).label;
   if (failure?.code === 'logon-refused') return 'It asks for a password. Open it to log on.';
   return failure?.message ?? 'Connecting';
