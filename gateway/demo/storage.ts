@@ -90,6 +90,7 @@ export function demoStorage({ vms, listChanged, work }: Parts): Storage {
         ],
       };
     },
+    settingsFiles: async () => vms.map((vm) => fileOf(vm, '.vbox')),
 
     async createDisk({ path, sizeMb, fixed }, operation) {
       await work(operation);

@@ -21,6 +21,7 @@ export async function forgetMachineId(store: Store, id: string): Promise<string[
   for (const table of ['machinePasswords', 'passes', 'events', 'restartPolicies', 'vmsToBringBack'] as const)
     await store.deleteFrom(table).where('machineId', '=', id).execute();
   await store.deleteFrom('knownStates').where('subject', '=', id).execute();
+  await store.deleteFrom('tasks').where('machineId', '=', id).where('runner', 'is', null).execute();
   await store.deleteFrom('listedMachines').where('id', '=', id).execute();
 
   const users = await store

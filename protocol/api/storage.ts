@@ -68,6 +68,13 @@ const deletionSchema = z
   })
   .meta({ id: 'Deletion' });
 
+const leftoverSchema = z.object({
+  folder: z.string(),
+  settingsFile: z.string().optional().describe('Registering it brings the VM back'),
+  files: z.array(fileSchema),
+  inUse: z.boolean().describe('A VM needs one of its disks'),
+});
+
 const path = z.string().min(1).max(MAX_PATH);
 const sizeMb = z.int().min(DISK_MB.min).max(DISK_MB.max);
 const controller = z.string().max(MAX_PATH).optional().describe('Without it, one that suits');
@@ -91,6 +98,7 @@ const diskRequest = z
 export type MediumSummary = Shape<typeof mediumSchema>;
 export type VmStorage = Shape<typeof storageSchema>;
 export type Deletion = Shape<typeof deletionSchema>;
+export type Leftover = Shape<typeof leftoverSchema>;
 export type DiskRequest = Shape<typeof diskRequest>;
 export type UsedBy = Shape<typeof usedBySchema>;
 
@@ -194,6 +202,20 @@ export const storageRoutes = {
     summary: 'Take a medium that nothing uses out of the library. Needs `configure` on the host too',
     access: 'administer',
     querystring: taskRoute.querystring.extend({ path, files }),
+    failures: [...hostTaskRoute.failures, failures.noSuchMedium, failures.mediumInUse],
+  },
+  'GET /api/hosts/:host/leftovers': {
+    summary: "List the folders among a host's VMs whose files belong to no VM",
+    access: 'administer',
+    params: hostParams,
+    response: { 200: z.array(leftoverSchema) },
+    failures: [...HOST_FAILURES, noSuchHost],
+  },
+  'DELETE /api/hosts/:host/leftovers': {
+    ...hostTaskRoute,
+    summary: 'Delete the listed files of such a folder. Needs `configure` on the host too',
+    access: 'administer',
+    querystring: taskRoute.querystring.extend({ folder: path }),
     failures: [...hostTaskRoute.failures, failures.noSuchMedium, failures.mediumInUse],
   },
 } satisfies Routes;

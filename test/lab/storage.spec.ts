@@ -347,8 +347,14 @@ test.describe('over SSH, in a network namespace', () => {
     expect(await command('delete', '--files', 'delete', 'full', ...made)).not.toContain('error');
     expect(readdirSync(host.home).filter((name) => /^many|^full/.test(name))).toEqual([]);
     expect(filesIn(join(host.home, 'vm'))).toEqual(before);
+    expect(JSON.parse(await command('media', 'leftovers', '--json'))).toMatchObject(
+      expect.arrayContaining([expect.objectContaining({ settingsFile: join(host.home, 'vm/vm.vbox') })]),
+    );
     await host.manage('registervm', join(host.home, 'vm/vm.vbox'));
     expect(await stateOf(host, vm)).toBe('poweroff');
+    expect(await command('media', 'delete-leftover', join(host.home, 'vm'))).toContain('The library has no');
+    await command('media', 'delete-leftover', join(host.home, 'pc-07'));
+    expect(existsSync(join(host.home, 'pc-07'))).toBe(false);
   });
 
   test('networks are created and removed', async ({ page, host, openApi }) => {

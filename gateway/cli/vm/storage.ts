@@ -26,7 +26,7 @@ export async function outcome(
   return { json: result, text: plainLine(`${subject}: ${say(result)}`) };
 }
 
-const cellsOf = (medium: MediumSummary | undefined) =>
+export const cellsOf = (medium: MediumSummary | undefined): string[] =>
   medium
     ? [medium.missing ? 'missing' : `${medium.capacityMb}`, `${medium.sizeMb}`, medium.path]
     : ['', '', ''];
@@ -43,7 +43,6 @@ async function findDisk(remote: Remote, vm: string, named: string) {
 export function addStorageCommands(vm: Command): void {
   addDiskCommands(vm.command('disk').description('list, add, attach, grow and detach disks'));
   addDriveCommands(vm.command('drive').description('add and remove optical drives, and change their discs'));
-  addMediaCommands(vm.command('media').description("list and remove a host's disks and disc images"));
 }
 
 function addDiskCommands(disk: Command): void {
@@ -167,33 +166,4 @@ function addDriveCommands(drives: Command): void {
     (remote, name: string, drive: string, { force }: { force?: true }) =>
       change(remote, name, drive, null, force),
   );
-}
-
-function addMediaCommands(media: Command): void {
-  const command = (name: string, description: string) =>
-    media.command(name).description(description).addOption(hostOption());
-
-  onGateway(command('list', 'list them, with what uses each'), async (remote, { host }: OnHost) => {
-    const all = await remote.api.request('GET /api/hosts/:host/media', {
-      host: (await remote.host(host)).id,
-    });
-    const rows = all.map((each) => [
-      each.kind,
-      ...cellsOf(each),
-      each.usedBy.map(({ name }) => name).join(', '),
-    ]);
-    return { json: all, text: table(['KIND', 'MB', 'TAKES', 'PATH', 'USED BY'], rows) };
-  });
-  for (const [verb, files, description, done] of [
-    ['forget', 'keep', 'take one that nothing uses out of the library', 'forgotten'],
-    ['delete', 'delete', 'the same, and delete its file', 'deleted'],
-  ] as const) {
-    onGateway(
-      command(verb, description).argument('<path>'),
-      async (remote, path: string, { host }: OnHost) => {
-        const input = { host: (await remote.host(host)).id, query: { path, files } };
-        return outcome(remote, path, remote.api.request('DELETE /api/hosts/:host/media', input), () => done);
-      },
-    );
-  }
 }

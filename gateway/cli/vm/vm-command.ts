@@ -5,6 +5,7 @@ import { addCloneCommands, addDeleteCommands } from './clones.ts';
 import { addCreateCommands } from './create.ts';
 import { addFileCommands } from './files.ts';
 import { addListCommand } from './list.ts';
+import { addMediaCommands } from './media.ts';
 import { addMonitoringCommands } from './monitoring.ts';
 import { addNetworkCommands } from './networks.ts';
 import { addPowerCommands } from './power.ts';
@@ -32,6 +33,7 @@ export async function runVmCommand(args: readonly string[]): Promise<void> {
   addCloneCommands(vm);
   addDeleteCommands(vm);
   addStorageCommands(vm);
+  addMediaCommands(vm);
   addNetworkCommands(vm);
   addSettingsCommands(vm);
   addMonitoringCommands(vm);

@@ -65,6 +65,8 @@ export interface Storage {
   /** Parents come before their children. */
   media(): Promise<Medium[]>;
   layout(id: string): Promise<Layout>;
+  /** Of every registered VM, inaccessible ones too. It may name other files besides. */
+  settingsFiles(): Promise<string[]>;
 
   createDisk(disk: NewDisk, operation?: Operation): Promise<void>;
   /** Registers a file as a disk, and resolves with its id. VirtualBox takes its format from its content. */

@@ -13,6 +13,7 @@ import { addNetwork, listNetworks, removeNetwork } from '../networks.ts';
 import { cloneTask } from '../storage/clones.ts';
 import { deleteTask, previewDeletion } from '../storage/deletion.ts';
 import { describeStorage, StorageEditor } from '../storage/disks.ts';
+import { deleteLeftover, listLeftovers } from '../storage/leftovers.ts';
 import { listLibrary, removeMedium } from '../storage/library.ts';
 import { asVm, runHostTask, runTask } from './task.ts';
 
@@ -105,6 +106,11 @@ export function addStorageRoutes(http: HttpServer, { hosts, audit, forget }: Par
       host,
       await removeMedium(host, request.query.path, request.query.files),
     );
+  });
+  route(http, 'GET /api/hosts/:host/leftovers', ({ params }) => listLeftovers(hosts.get(params.host)));
+  route(http, 'DELETE /api/hosts/:host/leftovers', async (request, reply) => {
+    const host = hostToChange(request, request.params.host);
+    return runHostTask(request, reply, host, await deleteLeftover(host, request.query.folder));
   });
 
   route(http, 'GET /api/machines/:id/networks', ({ machine }) =>

@@ -17,6 +17,17 @@ export const pathsOf = ({ backend }: VmHost) => (backend.computer ? pathsOn(back
 export const entriesIn = async ({ backend }: VmHost, folder: string): Promise<FolderEntry[]> =>
   (await backend.computer?.listFolder(folder).catch((error) => void asEmpty(error))) ?? [];
 
+/** Those of these folders that are empty when their turn comes. */
+export async function removeEmpty(
+  { backend: { computer } }: VmHost,
+  folders: readonly string[],
+): Promise<void> {
+  for (const folder of folders) {
+    const entries = await computer?.listFolder(folder).catch(() => undefined);
+    if (entries?.length === 0) await computer?.remove(folder).catch(() => {});
+  }
+}
+
 export const readMedia = async (host: VmHost): Promise<MediaTree> =>
   new MediaTree(await capabilityOf(host, 'storage').media());
 

@@ -6,7 +6,7 @@ import type { Operation } from '../capabilities/control.ts';
 import { editorOf } from '../capability.ts';
 import { onceUnlocked } from '../locks.ts';
 import type { Vm, VmHost, VmTask } from '../vm.ts';
-import { type Caller, namesFor, readMedia } from './context.ts';
+import { type Caller, namesFor, readMedia, removeEmpty } from './context.ts';
 import { readVmFiles, type VmFiles } from './vm-files.ts';
 
 /** Which of two VMs takes their common disk with it depends on the order. */
@@ -82,9 +82,6 @@ async function sweep(host: VmHost, { disks, others, folders }: VmFiles): Promise
     await closed.then(() => remove(disk.path)).catch(() => remaining.push(disk.path));
   }
   for (const { path } of others) await remove(path).catch(() => remaining.push(path));
-  for (const folder of folders) {
-    const entries = await computer?.listFolder(folder).catch(() => undefined);
-    if (entries?.length === 0) await computer?.remove(folder).catch(() => {});
-  }
+  await removeEmpty(host, folders);
   return remaining;
 }

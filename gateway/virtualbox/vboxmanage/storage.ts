@@ -45,6 +45,10 @@ export function storage(vboxmanage: VBoxManage): Storage {
   return {
     media: async () => (await Promise.all([list('disk', 'hdds'), list('disc', 'dvds')])).flat(),
     layout: async (id) => readLayout(await vboxmanage.showVmInfo(id)),
+    async settingsFiles() {
+      const vms = await vboxmanage.run(['list', '--long', 'vms'], { timeoutMs: LIST_TIMEOUT_MS });
+      return [...vms.matchAll(/^[^:\n]+: +(.+\.(?:vbox|xml))$/gim)].map(([, path]) => path!);
+    },
 
     async createDisk({ path, sizeMb, fixed }, operation) {
       const options = { '--filename': path, '--size': sizeMb, '--variant': fixed ? 'Fixed' : 'Standard' };

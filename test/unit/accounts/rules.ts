@@ -153,6 +153,8 @@ export const ROUTES = {
     `PUT ${M}/restart-policy`,
     'GET /api/hosts/:host/media',
     'DELETE /api/hosts/:host/media',
+    'GET /api/hosts/:host/leftovers',
+    'DELETE /api/hosts/:host/leftovers',
     'GET /api/hosts/:host/networks',
     'POST /api/hosts/:host/networks',
     'DELETE /api/hosts/:host/networks/:kind/:name',

@@ -7,7 +7,6 @@ import { isStopped } from '../../../protocol/virtualbox/states.ts';
 import type { SelectionProps } from '../props.ts';
 import { type ApiError, request } from '../request.ts';
 import { LIST_HREF, route } from '../routes.ts';
-import { formatMb } from '../sizes.ts';
 import { Button } from '../ui/button.tsx';
 import { Switch } from '../ui/fields.tsx';
 import { Callout } from '../ui/status.tsx';
@@ -16,7 +15,7 @@ import { type Answer, Loaded } from '../use-request.tsx';
 import { attempt, findVm, toastFailure } from '../virtualbox/tasks.ts';
 import type { VmProps } from '../virtualbox/vm-props.ts';
 import { mayCloneOrDelete } from './access.ts';
-import { TaskDialog } from './parts.tsx';
+import { FileList, TaskDialog } from './parts.tsx';
 
 const REASONS = {
   'in-use': 'Another disk rests on it',
@@ -146,31 +145,5 @@ function Files({ vms, deleted, kept }: Deletion & { vms: readonly VmSummary[] })
         files={once.filter((file) => !goesLast(file)).map((file) => ({ ...file, note: why(file) }))}
       />
     </>
-  );
-}
-
-function FileList({
-  title,
-  files,
-}: {
-  title: string;
-  files: readonly (Deletion['deleted'][number] & { note?: string })[];
-}) {
-  if (files.length === 0) return null;
-  return (
-    <section class="stack" aria-label={title}>
-      <h3>
-        {title}: {files.length === 1 ? '1 file' : `${files.length} files`}
-      </h3>
-      <ul class="file-list">
-        {files.map(({ path, sizeMb, note }) => (
-          <li key={path}>
-            <span>{path}</span>
-            <span class="muted">{sizeMb > 1 && formatMb(sizeMb)}</span>
-            {note && <p class="muted">{note}</p>}
-          </li>
-        ))}
-      </ul>
-    </section>
   );
 }

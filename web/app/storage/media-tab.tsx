@@ -8,6 +8,7 @@ import { Switch, TextField } from '../ui/fields.tsx';
 import { Panel } from '../ui/panel.tsx';
 import { Loaded, useRequest } from '../use-request.tsx';
 import { mayChangeHost } from './access.ts';
+import { Leftovers } from './leftovers.tsx';
 import { MediumEntry, TaskDialog, VmLinks } from './parts.tsx';
 
 const TITLES = { disk: 'Disks', disc: 'Disc images' } as const;
@@ -60,6 +61,7 @@ export function MediaTab({ host }: HostProps) {
               );
             })}
           </div>
+          <Leftovers host={host} onChange={answer.retry} />
           {removing && (
             <RemoveDialog
               host={host}

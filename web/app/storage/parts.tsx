@@ -1,6 +1,6 @@
 import { Disc3, HardDrive, type LucideIcon } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
-import type { MediumSummary, UsedBy } from '../../../protocol/api/storage.ts';
+import type { Deletion, MediumSummary, UsedBy } from '../../../protocol/api/storage.ts';
 import type { Failure } from '../../../protocol/failures/failure.ts';
 import { detailsHref } from '../routes.ts';
 import { formatMb } from '../sizes.ts';
@@ -105,5 +105,31 @@ export function TaskDialog({
       {attempt.busy && progress}
       {attempt.alert}
     </Dialog>
+  );
+}
+
+export function FileList({
+  title,
+  files,
+}: {
+  title: string;
+  files: readonly (Deletion['deleted'][number] & { note?: string })[];
+}) {
+  if (files.length === 0) return null;
+  return (
+    <section class="stack" aria-label={title}>
+      <h3>
+        {title}: {files.length === 1 ? '1 file' : `${files.length} files`}
+      </h3>
+      <ul class="file-list">
+        {files.map(({ path, sizeMb, note }) => (
+          <li key={path}>
+            <span>{path}</span>
+            <span class="muted">{sizeMb > 1 && formatMb(sizeMb)}</span>
+            {note && <p class="muted">{note}</p>}
+          </li>
+        ))}
+      </ul>
+    </section>
   );
 }
