@@ -198,7 +198,7 @@ export async function startGateway(settings: Settings, log: Logger) {
     addScriptRoutes(http, { consoles, access, passwords, settings, audit });
     addSerialRoutes(http, serialConsoles, settings);
     addUsbRoutes(http, consoles, usbLinks);
-    addRecordingRoutes(http, library, machines, audit);
+    addRecordingRoutes(http, library, machines, audit, store);
 
     addTaskRoutes(http, tasks, machines, audit);
     addVmRoutes(http, hosts, audit);

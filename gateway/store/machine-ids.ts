@@ -22,7 +22,9 @@ export async function forgetMachineId(store: Store, id: string): Promise<string[
     await store.deleteFrom(table).where('machineId', '=', id).execute();
   await store.deleteFrom('knownStates').where('subject', '=', id).execute();
   await store.deleteFrom('tasks').where('machineId', '=', id).where('runner', 'is', null).execute();
-  await store.deleteFrom('listedMachines').where('id', '=', id).execute();
+  for (const table of ['listedMachines', 'deletedMachines'] as const)
+    await store.deleteFrom(table).where('id', '=', id).execute();
+  await store.insertInto('deletedMachines').values({ id, deletedAt: Date.now() }).execute();
 
   const users = await store
     .selectFrom('users')
@@ -36,4 +38,9 @@ export async function forgetMachineId(store: Store, id: string): Promise<string[
     await store.updateTable('users').set(changed).where('id', '=', user.id).execute();
   }
   return granted.map(({ username }) => username);
+}
+
+export async function deletionTimes(store: Store): Promise<Map<string, number>> {
+  const rows = await store.selectFrom('deletedMachines').selectAll().execute();
+  return new Map(rows.map(({ id, deletedAt }) => [id, deletedAt]));
 }

@@ -2,6 +2,7 @@ import type { MigrationStep } from './migration.ts';
 import { type AccountTables, createAccountTables, extendAccountTables } from './tables/accounts.ts';
 import { type AuditTables, createAuditTables, indexAuditLog } from './tables/audit.ts';
 import { type ClockTables, createClockTables } from './tables/clock.ts';
+import { createDeletedMachineTables, type DeletedMachineTables } from './tables/deleted-machines.ts';
 import { createEventTables, type EventTables } from './tables/events.ts';
 import { createKnownServerTables, type KnownServerTables } from './tables/known-servers.ts';
 import {
@@ -27,6 +28,7 @@ export type Tables = { migrations: { version: number } } & AccountTables &
   KnownServerTables &
   ClockTables &
   EventTables &
+  DeletedMachineTables &
   PasswordTables;
 
 /** A store's version is how many of these it has had. One that has been released never changes. */
@@ -40,4 +42,5 @@ export const MIGRATIONS: readonly (readonly MigrationStep[])[] = [
   [addInvitationNotes],
   [createEventTables],
   [createStagingTables],
+  [createDeletedMachineTables],
 ];

@@ -3,6 +3,12 @@ import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync }
 import { dirname, join } from 'node:path';
 import { BUILT_COMMAND } from '../support/gateway.ts';
 import { expect, makeIso, stateOf, test } from './support/back-ends.ts';
+import { VBOXMANAGE } from './support/host.ts';
+
+/** Only the two steps that need the kernel driver. VirtualBox does the rest. */
+const IN_PLACE_OF_DRIVER = `
+  'hostonlyif create') ip link add vboxnet1 type veth peer name other1 && echo "Interface 'vboxnet1' was successfully created";;
+  'hostonlyif remove') ip link delete "$3";;`;
 
 const button = (within, name) => within.getByRole('button', { name, exact: true });
 const filesIn = (folder) =>
@@ -169,10 +175,12 @@ test('linked clones run side by side, and outlive their original', async ({ page
   writeFileSync(join(folder, 'notes.txt'), 'mine');
   await button(page, 'Actions for vm').click();
   await page.getByRole('menuitem', { name: 'Delete…' }).click();
-  await expect(page.getByRole('region', { name: 'Kept' })).toContainText('Needed by Büro "2" $HOME-01, Büro');
+  await expect(page.getByRole('region', { name: 'Will stay' })).toContainText(
+    'Needed by Büro "2" $HOME-01, Büro',
+  );
   const listed = (name) =>
     page.getByRole('region', { name, exact: true }).locator('li > :first-child').allTextContents();
-  const [deleted, kept] = [await listed('Deleted'), await listed('Kept')];
+  const [deleted, kept] = [await listed('Will be deleted'), await listed('Will stay')];
   expect([...deleted, ...kept].sort()).toEqual(filesIn(folder));
   await submit(page, 'Delete');
   await expect(page.getByText('Deleted “vm”.')).toBeVisible();
@@ -364,7 +372,13 @@ test.describe('over SSH, in a network namespace', () => {
     const vm = await host.newVm('vm', {
       settings: ['--nic1', 'hostonly', '--host-only-adapter1', 'vboxnet0'],
     });
-    const { gateway } = await openApi();
+    const vboxmanage = join(host.home, 'VBoxManage');
+    const wrap = (cases) =>
+      writeFileSync(vboxmanage, `#!/bin/sh\ncase "$1 $2" in ${cases} *) exec ${VBOXMANAGE} "$@";; esac\n`, {
+        mode: 0o700,
+      });
+    wrap('');
+    const { gateway } = await openApi({ keys: { vboxmanage } });
     await page.goto(gateway.link);
     await page.goto(`${gateway.origin}/#/hosts/lab/networks`);
     await expect(page.getByRole('listitem', { name: 'vboxnet0' })).toContainText(
@@ -378,7 +392,22 @@ test.describe('over SSH, in a network namespace', () => {
     await page.getByLabel('Addresses', { exact: true }).fill('192.168.57.0/24');
     await button(page.getByRole('dialog'), 'Create').click();
     await expect(page.getByRole('alert')).toContainText('vboxnetadp');
-    await button(page, 'Cancel').click();
+    wrap(IN_PLACE_OF_DRIVER);
+    await page.getByLabel('Addresses', { exact: true }).fill('10.1.0.0/24');
+    await button(page.getByRole('dialog'), 'Create').click();
+    await expect(page.getByRole('alert')).toContainText('/etc/vbox/networks.conf');
+    expect(await host.run('ip', 'link')).not.toContain('vboxnet1');
+    await page.getByLabel('Addresses', { exact: true }).fill('192.168.57.0/24');
+    await submit(page, 'Create');
+    expect(await host.run('ip', 'address', 'show', 'vboxnet1')).toContain('inet 192.168.57.1/24');
+    expect(await host.manage('list', 'dhcpservers')).toMatch(
+      /vboxnet1\n.* 192.168.57.2\n.* 192.168.57.3\n.* 192.168.57.254\n/,
+    );
+    await button(page, 'Remove vboxnet1').click();
+    await submit(page, 'Remove');
+    expect(
+      (await host.manage('list', 'dhcpservers')) + (await host.manage('list', 'hostonlyifs')),
+    ).not.toContain('vboxnet1');
 
     const name = 'Büro "2" $HOME';
     await button(page, 'Create a NAT network').click();

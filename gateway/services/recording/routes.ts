@@ -6,6 +6,8 @@ import type { Audit } from '../../core/audit/audit.ts';
 import { route } from '../../core/http/route.ts';
 import type { HttpServer } from '../../core/http/server.ts';
 import type { Catalog } from '../../core/machines/catalog.ts';
+import { deletionTimes } from '../../store/machine-ids.ts';
+import type { Store } from '../../store/store.ts';
 import { fileNameOf, type Library, type Recording, subjectOf } from './library.ts';
 
 /** A player reads a file in many parts. One person's reading is audited once in this time. */
@@ -22,6 +24,7 @@ export function addRecordingRoutes(
   library: Library,
   machines: Catalog,
   audit: Audit,
+  store: Store,
 ): void {
   const recentReads = new Set<string>();
 
@@ -29,8 +32,10 @@ export function addRecordingRoutes(
   async function visibleTo(principal: Principal): Promise<(recording: Recording) => boolean> {
     await Promise.all([library.loaded, machines.loaded()]);
     const byId = new Map(machines.list().map((machine) => [machine.summary.id, machine]));
+    const deleted = await deletionTimes(store);
     return ({ outline: { about } }) => {
-      const machine = byId.get(about.machine.id);
+      const { id } = about.machine;
+      const machine = about.startedAt > (deleted.get(id) ?? 0) ? byId.get(id) : undefined;
       if (principal.can('administer', machine)) return true;
       return about.startedBy?.id === principal.id && machine !== undefined && principal.can('view', machine);
     };

@@ -1,7 +1,7 @@
-import { asEmpty } from '../computer/computer.ts';
 import type { Leftover } from '../../../protocol/api/storage.ts';
 import { mediumInUse, noSuchMedium } from '../../../protocol/failures/storage.ts';
 import { capabilityOf, editorOf } from '../capability.ts';
+import { asEmpty } from '../computer/computer.ts';
 import { nameLock } from '../names.ts';
 import type { HostTask } from '../routes/task.ts';
 import type { VmHost } from '../vm.ts';
@@ -69,7 +69,10 @@ export async function listLeftovers(host: VmHost): Promise<Leftover[]> {
 async function knownAs(host: VmHost, path: string, known: readonly string[]): Promise<string | undefined> {
   if (known.includes(path)) return path;
   const { basename } = pathsOf(host);
-  const real = (each: string) => capabilityOf(host, 'computer').realPath(each).catch((error) => void asEmpty(error));
+  const real = (each: string) =>
+    capabilityOf(host, 'computer')
+      .realPath(each)
+      .catch((error) => void asEmpty(error));
   for (const other of known.filter((each) => basename(each) === basename(path)))
     if ((await real(other)) === (await real(path))) return other;
   return undefined;

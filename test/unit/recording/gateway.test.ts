@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { RETRY_MS, STARTS } from '../../../gateway/services/recording/console-recording.ts';
+import { forgetMachineId } from '../../../gateway/store/machine-ids.ts';
 import { keyDownMessage, pointerMessage } from '../../../protocol/input/messages.ts';
 import { entriesIn, Kind, PREAMBLE } from '../../../protocol/recording/format.ts';
 import { KeyFrameRule } from '../../../protocol/recording/key-frames.ts';
@@ -259,4 +260,13 @@ test.each([
   });
   const sink = watchPicture(viewer);
   await expect.poll(() => wrongPixels(sink.picture, picture)).toBe(0);
+});
+
+test("a deleted machine's recordings do not fall to the next with its id", async () => {
+  const { gateway, picture } = await start();
+  (await join(gateway)).record(true);
+  const id = await recorded(gateway, picture);
+  await forgetMachineId(gateway.parts.store, 'web');
+  expect(await idsOf(await person(gateway, 'alice', { web: ['administrator'] }))).toEqual([]);
+  expect(await idsOf(gateway)).toEqual([id]);
 });

@@ -138,10 +138,10 @@ function Files({ vms, deleted, kept }: Deletion & { vms: readonly VmSummary[] })
     usedBy.length > 0 ? `Needed by ${usedBy.map(({ name }) => name).join(', ')}` : REASONS[reason];
   return (
     <>
-      <FileList title="Deleted" files={deleted} />
-      <FileList title="Deleted too, unless something else still needs them" files={once.filter(goesLast)} />
+      <FileList title="Will be deleted" files={deleted} />
+      <FileList title="Will go too, unless something else still needs them" files={once.filter(goesLast)} />
       <FileList
-        title="Kept"
+        title="Will stay"
         files={once.filter((file) => !goesLast(file)).map((file) => ({ ...file, note: why(file) }))}
       />
     </>

@@ -45,7 +45,7 @@ export function Leftovers({ host, onChange }: HostProps & { onChange(): void }) 
           run={() => remove(chosen)}
           onClose={() => setChosen(undefined)}
         >
-          <FileList title="Deleted" files={chosen.files} />
+          <FileList title="Will be deleted" files={chosen.files} />
         </TaskDialog>
       )}
     </Panel>
