@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import * as failures from '../failures/storage.ts';
-import { NAME_FAILURES, noSuchSnapshot, snapshotRefused } from '../failures/virtualbox.ts';
+import { fileMissing, NAME_FAILURES, noSuchSnapshot, snapshotRefused } from '../failures/virtualbox.ts';
 import { MAX_CLONE_NUMBER, MAX_CLONES } from '../virtualbox/limits.ts';
 import type { Routes, Shape } from './route.ts';
 import { taskRoute } from './tasks.ts';
@@ -31,6 +31,7 @@ export const cloneRoutes = {
     failures: [
       ...taskRoute.failures,
       ...NAME_FAILURES,
+      fileMissing,
       noSuchSnapshot,
       snapshotRefused,
       failures.mayNotCreateThere,

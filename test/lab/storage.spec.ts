@@ -105,6 +105,10 @@ test('disks and drives are managed in the page, and the library says what uses e
   expect((await host.info(vm))['SATA-0-0']).toBe(changes);
   expect(await act(vm, 'disks/SATA-0-0?files=delete', undefined, 'DELETE')).toMatchObject({ code: 'in-use' });
 
+  renameSync(path, `${path}.away`);
+  expect((await act(vm, 'clones', { name: 'copy' })).message).toContain(`needs the file ${path}`);
+  renameSync(`${path}.away`, path);
+
   await act(vm, 'power', { action: 'start' });
   const { result } = await act(vm, 'disks', { sizeMb: 8, fixed: true });
   expect(result).toEqual({ disk: 'SATA-1-0', path: join(host.home, 'vm/vm-2.vdi') });

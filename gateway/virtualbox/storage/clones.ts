@@ -7,14 +7,14 @@ import {
   someClonesMade,
   stopToClone,
 } from '../../../protocol/failures/storage.ts';
-import { inaccessible } from '../../../protocol/failures/virtualbox.ts';
+import { fileMissing, inaccessible } from '../../../protocol/failures/virtualbox.ts';
 import { cloneNames } from '../../../protocol/virtualbox/clone-names.ts';
 import { problemWithName } from '../../../protocol/virtualbox/names.ts';
 import { isLive, isSaved } from '../../../protocol/virtualbox/states.ts';
 import { onHost } from '../../core/access/hosts.ts';
 import { findSnapshot, takeSnapshot } from '../actions/snapshots.ts';
 import type { Operation } from '../capabilities/control.ts';
-import type { Clone } from '../capabilities/storage.ts';
+import type { Clone, Medium } from '../capabilities/storage.ts';
 import { editorOf } from '../capability.ts';
 import { equipNewVm } from '../display/equip.ts';
 import { nameLock, requireFreeName } from '../names.ts';
@@ -38,7 +38,13 @@ export async function cloneTask(vm: Vm, request: CloneRequest, caller: Caller): 
   const names = cloneNames(request);
   const group = groups[0] ?? '/';
   const folder = await requireFreeNames(host, names, group);
-  if (!linked) await requireRoom(host, folder, names.length * (await leastSizeMb(vm)));
+  const chains = await diskChainsOf(vm);
+  // VirtualBox would only say that it failed. A snapshot may well be from before that disk.
+  const missing = chosen ? undefined : chains.flat().find((disk) => disk.missing);
+  if (missing) throw fileMissing.error({ path: missing.path });
+  // A copy of a disk is no smaller than the base that it began as.
+  const leastMb = chains.reduce((sum, chain) => sum + chain.at(-1)!.sizeMb, 0);
+  if (!linked) await requireRoom(host, folder, names.length * leastMb);
 
   return {
     kind: 'machine.clone',
@@ -90,12 +96,11 @@ const gistOf = (name: string) =>
     .toLowerCase()
     .replace(/[^a-z\d]/g, '');
 
-/** A copy of a disk is no smaller than the base that it began as. */
-async function leastSizeMb({ host, uuid }: Vm): Promise<number> {
+async function diskChainsOf({ host, uuid }: Vm): Promise<Medium[][]> {
   const { attachments } = await editorOf(host, 'storage').layout(uuid);
   const media = await readMedia(host);
   const disks = attachments.flatMap(({ kind, medium }) => (kind === 'disk' && media.get(medium)) || []);
-  return disks.reduce((sum, disk) => sum + media.chainOf(disk).at(-1)!.sizeMb, 0);
+  return disks.map((disk) => media.chainOf(disk));
 }
 
 /** Only a disk that no longer changes can be shared. */
