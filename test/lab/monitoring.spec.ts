@@ -198,7 +198,8 @@ test.describe('over SSH', () => {
     host,
     openApi,
   }) => {
-    const vm = await host.newVm('vm', { settings: ['--nic1=bridged', '--bridgeadapter1=gone0'] });
+    const vm = await newBootingVm(host, 'vm', BOOT_SECTORS.readDisk);
+    await host.manage('modifyvm', vm, '--nic1=bridged', '--bridgeadapter1=gone0');
     const { gateway, get, act, isos } = await openApi();
     const env = { VRDP_WEB_URL: gateway.origin, VRDP_WEB_TOKEN: gateway.token };
     const log = await logOf(host, vm);
@@ -245,13 +246,16 @@ test.describe('over SSH', () => {
       expect(page.getByRole('img', { name: /^(Processor|Memory|Disk|Network): at most/ })).toHaveCount(4),
       command(env, 'usage', '--json'),
     ]);
+    await expect
+      .poll(async () => (await get(`machines/${vm}/usage`)).samples.find(({ diskRead }) => diskRead > 0))
+      .toMatchObject({ diskWritten: 0 });
     const usage = JSON.parse(ofHost.output);
     expect(usage).toMatchObject({ memoryMb: Math.floor(totalmem() / 2 ** 20), machineFolder: host.home });
     // The SSH connection itself.
     for (const name of ['memoryBytes', 'freeDiskMb', 'received', 'sent'])
       expect(usage[name], name).toBeGreaterThan(0);
 
-    // Firmware ignores its power button.
+    // This guest ignores its power button.
     expect(await command(env, 'stop-all', '--shutdown', '--timeout', '1')).toEqual({
       status: 0,
       output: '1 saved\n',

@@ -3,7 +3,7 @@ import { text } from 'node:stream/consumers';
 import type { VmEvent } from '../../../protocol/api/events.ts';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { weightOf } from '../../../protocol/virtualbox/events.ts';
-import { isSettled, isStopped } from '../../../protocol/virtualbox/states.ts';
+import { isLive, isSettled, isStopped } from '../../../protocol/virtualbox/states.ts';
 import { pause } from '../../base/scheduling.ts';
 import { machineLock } from '../../core/tasks/tasks.ts';
 import type { Host } from '../host.ts';
@@ -51,7 +51,7 @@ export class Recorder {
     await Promise.all([...this.#seen.values()].map(({ recorded }) => recorded));
   }
 
-  /** `planned` tells whether the host is expected to go. */
+  /** `planned` tells whether its VMs were stopped for a reboot. */
   lookAtHost(planned: () => Promise<boolean>): void {
     const { status, problem } = this.#host.summary;
     if (status === 'online') {
@@ -61,8 +61,11 @@ export class Recorder {
     } else if (status === 'unreachable' && !this.#lossTimer) {
       this.#watched = new WeakSet();
       const at = Date.now();
+      const anyOn = this.#host.vms.some(({ id }) => isLive(this.#known.get(id)?.state ?? ''));
       const cause = async (): Promise<Cause> =>
-        (await planned()) ? { kind: 'host-stopped' } : { kind: 'host-lost', detail: problem?.message };
+        !anyOn && (await planned())
+          ? { kind: 'host-stopped' }
+          : { kind: 'host-lost', detail: problem?.message };
       this.#lossTimer = setTimeout(() => this.#noteHost(status, cause, at), LOST_AFTER_MS);
     }
   }

@@ -12,7 +12,7 @@ import { eventOf } from './recorder.ts';
 const HOUR_MS = 3_600_000;
 /** Before a restart, for each one of the last hour and once more. */
 const DELAY_MS = 2000;
-const BY = { id: 'restart-policy', name: 'Restart after a crash' };
+const BY = { id: 'restart-policy', name: 'Restart policy' };
 
 /** Starts VMs again that have crashed, as often as each one's limit allows. */
 export class Restarts {

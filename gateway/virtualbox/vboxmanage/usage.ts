@@ -18,7 +18,7 @@ export function usage(vboxmanage: VBoxManage): Usage {
     vboxmanage.run(['metrics', ...verb, id ? requireUuid(id) : 'host', names.join()]);
   return {
     begin: async (id) =>
-      void (await metrics(['setup', '--period', `${PERIOD_SECONDS}`, '--samples', '1'], id, GROUPS)),
+      void (await metrics(['setup', '--period', `${PERIOD_SECONDS}`, '--samples', '2'], id, GROUPS)),
     end: async (id) => void (await metrics(['disable'], id, GROUPS)),
     levels: async (id) =>
       parseLevels(
@@ -30,16 +30,15 @@ export function usage(vboxmanage: VBoxManage): Usage {
       ),
     async totals(id) {
       if (!id) return hostTotals(vboxmanage.computer);
-      return parseStatistics(
-        await vboxmanage.onVm('debugvm', id, ['statistics', '--pattern', '/Public/*Bytes*']),
-      );
+      return parseStatistics(await vboxmanage.onVm('debugvm', id, ['statistics', '--pattern', '/Public/*']));
     },
   };
 }
 
-export function parseLevels(text: string): Levels {
+/** The later of two samples: the first one of a process's load is its mean since the host started. */
+function parseLevels(text: string): Levels {
   const values = new Map(
-    [...text.matchAll(/ ([\w/]+) +(\d+(?:\.\d+)?)(?:%| kB)\s*$/gm)].map(([, name, value]) => [
+    [...text.matchAll(/ ([\w/]+) +[\d.]+(?:%| kB), ([\d.]+)(?:%| kB)\s*$/gm)].map(([, name, value]) => [
       name,
       Number(value),
     ]),
@@ -58,7 +57,7 @@ const sum = (numbers: readonly number[]) => numbers.reduce((all, each) => all + 
 
 function parseStatistics(xml: string): Totals {
   const counters = [...xml.matchAll(/<Counter c="(\d+)"[^>]* name="\/Public\/[^"]*\/(\w+)"/g)];
-  // A counter that is still 0 may be left out. Before 6.1 there are none.
+  // One of bytes may be left out while it is 0. Before 6.1 there are none.
   if (counters.length === 0) return {};
   const total = (name: string) =>
     sum(counters.filter((each) => each[2] === name).map((each) => Number(each[1])));

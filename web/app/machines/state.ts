@@ -6,7 +6,7 @@ import type { Tone } from '../ui/status.tsx';
 const LABELS: Record<VmState, string> = {
   running: 'Running',
   paused: 'Paused',
-  gurumeditation: 'Crashed',
+  gurumeditation: 'Guru meditation',
   teleporting: 'Teleporting',
   teleportingpausedvm: 'Teleporting',
   livesnapshotting: 'Taking a snapshot',
