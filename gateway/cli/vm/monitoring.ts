@@ -4,9 +4,10 @@ import type { UsageSample } from '../../../protocol/api/usage.ts';
 import { plainLine } from '../../../protocol/bytes/text.ts';
 import { notRunning } from '../../../protocol/failures/virtualbox.ts';
 import { labelOf, MAX_RESTARTS_PER_HOUR } from '../../../protocol/virtualbox/events.ts';
+import { formatBytes, formatMb } from '../../../protocol/virtualbox/sizes.ts';
 import { settingAtFault } from '../../../protocol/virtualbox/start-failure.ts';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
-import { formatBytes, SAMPLE_INTERVAL_MS } from '../../../protocol/virtualbox/usage.ts';
+import { SAMPLE_INTERVAL_MS } from '../../../protocol/virtualbox/usage.ts';
 import { table } from '../table.ts';
 import { onGateway, wholeNumber } from './action.ts';
 import type { Remote } from './remote.ts';
@@ -121,7 +122,7 @@ async function hostUsage(remote: Remote, id: string | undefined) {
   const host = (await remote.host(id)).id;
   const space = await remote.api.request('GET /api/hosts/:host/space', { host });
   const sample = await freshSample(() => remote.api.request('GET /api/hosts/:host/usage', { host }));
-  const free = (mb: number, ofMb: number) => `${formatBytes(mb * 2 ** 20)} of ${formatBytes(ofMb * 2 ** 20)}`;
+  const free = (mb: number, ofMb: number) => `${formatMb(mb)} of ${formatMb(ofMb)}`;
   const rows = [
     ...rowsOf(sample),
     ['Free memory', free(space.freeMemoryMb, space.memoryMb)],

@@ -1,4 +1,5 @@
 import { noLog } from '../../../protocol/failures/events.ts';
+import { attachment } from '../../core/http/attachment.ts';
 import { route } from '../../core/http/route.ts';
 import type { HttpServer } from '../../core/http/server.ts';
 import { capabilityOf } from '../capability.ts';
@@ -20,7 +21,7 @@ export function addLogRoutes(http: HttpServer): void {
     if (!log) throw noLog.error();
     reply
       .type('text/plain; charset=utf-8')
-      .header('content-disposition', `attachment; filename="VBox.log${file ? `.${file}` : ''}"`);
+      .header('content-disposition', attachment(file ? `VBox.log.${file}` : 'VBox.log'));
     return log.bytes;
   });
 }

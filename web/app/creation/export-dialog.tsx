@@ -1,7 +1,7 @@
 import { Download } from 'lucide-preact';
+import { formatBytes } from '../../../protocol/virtualbox/sizes.ts';
 import { isStopped } from '../../../protocol/virtualbox/states.ts';
 import { request, urlOf } from '../request.ts';
-import { formatBytes } from '../sizes.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { Callout } from '../ui/status.tsx';

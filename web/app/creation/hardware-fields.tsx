@@ -1,6 +1,6 @@
 import type { Hardware, NewVmChoices, NewVmRequest } from '../../../protocol/api/creation.ts';
 import { NETWORK_LISTS, NEW_VM_LIMITS } from '../../../protocol/virtualbox/new-vm.ts';
-import { formatMb, MB_PER_GB } from '../sizes.ts';
+import { formatMb, MB_PER_GB } from '../../../protocol/virtualbox/sizes.ts';
 import { Select, TextField } from '../ui/fields.tsx';
 
 /** What has been typed. The rest follows the recommendation. */

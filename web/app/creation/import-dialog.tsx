@@ -1,10 +1,10 @@
 import { Fragment } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Appliance } from '../../../protocol/api/appliances.ts';
+import { formatMb } from '../../../protocol/virtualbox/sizes.ts';
 import type { HostProps } from '../props.ts';
 import { request } from '../request.ts';
 import { detailsHref } from '../routes.ts';
-import { formatMb } from '../sizes.ts';
 import { Switch, TextArea } from '../ui/fields.tsx';
 import { Facts } from '../ui/panel.tsx';
 import { Progress } from '../ui/progress.tsx';

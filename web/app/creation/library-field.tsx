@@ -1,8 +1,8 @@
 import { Trash2, Upload as UploadIcon } from 'lucide-preact';
 import { useRef } from 'preact/hooks';
 import type { Upload } from '../../../protocol/api/uploads.ts';
+import { formatBytes } from '../../../protocol/virtualbox/sizes.ts';
 import { request } from '../request.ts';
-import { formatBytes } from '../sizes.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
 import { Select } from '../ui/fields.tsx';

@@ -3,7 +3,7 @@ import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import type { GuestEntry, GuestFolder } from '../../../protocol/api/files.ts';
 import { plainLine } from '../../../protocol/bytes/text.ts';
 import { isWindowsPath, joinPath, parentOf, ROOT, showPath } from '../../../protocol/files/paths.ts';
-import { formatBytes } from '../sizes.ts';
+import { formatBytes } from '../../../protocol/virtualbox/sizes.ts';
 import { formatMoment } from '../times.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';

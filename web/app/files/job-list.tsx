@@ -3,7 +3,7 @@ import { useLayoutEffect, useRef } from 'preact/hooks';
 import { plainLine } from '../../../protocol/bytes/text.ts';
 import { transferCancelled } from '../../../protocol/failures/files.ts';
 import { nameOf, showPath } from '../../../protocol/files/paths.ts';
-import { formatBytes } from '../sizes.ts';
+import { formatBytes } from '../../../protocol/virtualbox/sizes.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { Progress } from '../ui/progress.tsx';
 import { Callout } from '../ui/status.tsx';

@@ -1,7 +1,7 @@
 import { Download, RefreshCw } from 'lucide-preact';
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { LogExcerpt, LogLine } from '../../../protocol/api/logs.ts';
-import { formatBytes } from '../../../protocol/virtualbox/usage.ts';
+import { formatBytes } from '../../../protocol/virtualbox/sizes.ts';
 import { urlOf } from '../request.ts';
 import { route } from '../routes.ts';
 import { Button } from '../ui/button.tsx';

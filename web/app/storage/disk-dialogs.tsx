@@ -1,7 +1,7 @@
 import { useState } from 'preact/hooks';
 import type { VmStorage } from '../../../protocol/api/storage.ts';
 import { DISK_MB } from '../../../protocol/virtualbox/limits.ts';
-import { formatMb, MB_PER_GB } from '../sizes.ts';
+import { formatMb, MB_PER_GB } from '../../../protocol/virtualbox/sizes.ts';
 import { Select, Switch, TextField, VERBATIM } from '../ui/fields.tsx';
 import { TaskProgress } from '../virtualbox/task-notices.tsx';
 import { attempt } from '../virtualbox/tasks.ts';

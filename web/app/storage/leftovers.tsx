@@ -1,9 +1,9 @@
 import { FolderX, Trash2 } from 'lucide-preact';
 import { useState } from 'preact/hooks';
 import type { Leftover } from '../../../protocol/api/storage.ts';
+import { formatMb } from '../../../protocol/virtualbox/sizes.ts';
 import type { HostProps } from '../props.ts';
 import { request } from '../request.ts';
-import { formatMb } from '../sizes.ts';
 import { IconButton } from '../ui/button.tsx';
 import { Panel } from '../ui/panel.tsx';
 import { useRequest } from '../use-request.tsx';

@@ -1,8 +1,9 @@
 import { Activity } from 'lucide-preact';
 import type { ComponentChildren } from 'preact';
 import type { UsageSample } from '../../../protocol/api/usage.ts';
+import { formatBytes, formatMb } from '../../../protocol/virtualbox/sizes.ts';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
-import { formatBytes, SAMPLE_INTERVAL_MS } from '../../../protocol/virtualbox/usage.ts';
+import { SAMPLE_INTERVAL_MS } from '../../../protocol/virtualbox/usage.ts';
 import type { HostProps } from '../props.ts';
 import { EmptyState } from '../ui/empty-state.tsx';
 import { Facts, Panel } from '../ui/panel.tsx';
@@ -84,7 +85,7 @@ export const HostUsage = ({ host }: HostProps) =>
 function ManagedHostUsage({ host: { id: host } }: HostProps) {
   const space = useRequest('GET /api/hosts/:host/space', { host }, useTick(SPACE_INTERVAL_MS));
   const usage = useRequest('GET /api/hosts/:host/usage', { host }, useTick(SAMPLE_INTERVAL_MS));
-  const free = (mb: number, ofMb: number) => `${formatBytes(mb * MB)} of ${formatBytes(ofMb * MB)}`;
+  const free = (mb: number, ofMb: number) => `${formatMb(mb)} of ${formatMb(ofMb)}`;
   return (
     <>
       <Panel title="Room for VMs">
