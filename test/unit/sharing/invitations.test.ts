@@ -129,6 +129,7 @@ test('a removed visitor comes back neither by the pass nor by the link, and the 
   await expect
     .poll(() => removed.failure)
     .toMatchObject({ code: 'removed', message: expect.stringContaining('Owner removed you') });
+  await expect.poll(() => status(gil, '/api/visit')).toBe(410);
   await expect(attend(gil)).rejects.toThrow('403');
   expect((await knock(gateway, invitation)).status).toBe(410);
   expect((await attend(hal)).opened).toBeDefined();
