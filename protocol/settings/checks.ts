@@ -75,10 +75,10 @@ export function problemWith(field: Field, value: Value, before: Value = []): str
   const names = (items as Entry[]).map(({ name }) => name);
   if (field.byName && new Set(names).size < names.length) return 'must not have two entries of one name';
   for (const entry of added as Entry[]) {
+    const which = `${field.noun} ${items.indexOf(entry) + 1}`;
     for (const [name, column] of Object.entries(field.columns)) {
       const problem = problemWith(column, entry[name]!);
-      if (problem)
-        return `has the ${field.noun} "${entry.name}", whose ${column.label.toLowerCase()} ${problem}`;
+      if (problem) return `(${which}): the ${column.label.toLowerCase()} ${problem}`;
     }
   }
   return undefined;

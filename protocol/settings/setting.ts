@@ -109,6 +109,9 @@ export const matching = (pattern: RegExp, problem: string) => ({
   problem: (value: string) => (pattern.test(value) ? undefined : problem),
 });
 
+export const NO_COMMAND = 'VBoxManage has no command for that';
+export const ONLY_STOPPED = { when: 'saved', why: NO_COMMAND } as const;
+
 export const MAX_PATH = 1024;
 export const PORT = number(1, 65535);
 

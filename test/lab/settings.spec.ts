@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { SETTINGS } from '../../protocol/settings/table.ts';
+import { expectAccessible } from '../support/accessibility.ts';
 import { BUILT_COMMAND } from '../support/gateway.ts';
 import { auditLog, cookieOf, PASSWORD } from '../support/people.ts';
 import { freePort } from '../support/ports.ts';
@@ -121,10 +122,17 @@ test("the form keeps a shell's changes, and a moved VM its certificate", async (
   await field(page, 'Host port').fill(`${port}`);
   await field(page, 'Guest port').fill('22');
   await expect(page.getByText(`This would open TCP port ${port} on 127.0.0.1`)).toBeVisible();
+  await expectAccessible(page);
 
-  await host.manage('modifyvm', vm, '--vram', '12', '--cpu-execution-cap', '90');
+  const shellComesFirst = async (route) => {
+    if (route.request().method() === 'PATCH')
+      await host.manage('modifyvm', vm, '--vram', '12', '--cpu-execution-cap', '90');
+    await route.continue();
+  };
+  await page.route('**/settings', shellComesFirst);
   await button(page, 'Save').click();
   await expect(page.getByText('Someone else has changed Video memory (MB) meanwhile.')).toBeVisible();
+  await page.unroute('**/settings');
   await button(page, 'Save').click();
   await expect(page.getByText('The settings are saved.')).toBeVisible();
   const folder = join(host.home, 'Lab/Web/Büro "2" $HOME');
@@ -196,6 +204,7 @@ test.describe('over SSH', () => {
       [owner, { groups: ['/Other'] }, 'inside the folder of the VM Other'],
       [owner, { osType: 'Debain_64' }, 'list ostypes'],
       [owner, { 'adapter1.attachment': 'bridged', 'adapter1.network': 'nope0' }, 'one that the host has'],
+      [owner, { 'serial1.mode': 'file', 'serial1.path': share }, 'must not be a folder'],
       [owner, { autostart: true }, 'not set up to start VMs'],
       [owner, { memoryMb: 64, 'adapter1.forwards': [rule('a'), rule('b')] }, 'until then was put back'],
       [owner, { memoryMb: 64, ...folder(share), groups: ['/a:b'] }, 'until then was put back'],

@@ -116,7 +116,7 @@ function Entries({
       {hint && <p class="field-hint">{hint}</p>}
       {value.map((entry, at) => (
         <fieldset key={at} class="settings-entry" aria-label={`${field.noun} ${at + 1}`}>
-          <div class="settings-columns grow">
+          <div class="settings-columns grow" data-noun={field.noun}>
             {columns
               .filter(([name, { rare }]) => !rare || used.has(name))
               .map(([name, column]) => (

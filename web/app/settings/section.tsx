@@ -31,6 +31,7 @@ const NEW_DEVICES: Partial<Record<Section, { noun: string; connection: string }>
   serial: { noun: 'a serial port', connection: 'disconnected' },
 };
 
+const MAX_NAMED = 3;
 const listed = new Intl.ListFormat('en-GB');
 
 export function SectionFields(props: SectionProps) {
@@ -52,7 +53,10 @@ export function SectionFields(props: SectionProps) {
       {fixed.size > 0 && (
         <Callout
           message={[...fixed]
-            .map(([reason, labels]) => `${listed.format(labels)} cannot be changed ${reason}.`)
+            .map(
+              ([reason, labels]) =>
+                `${labels.size > MAX_NAMED ? 'Most of these settings' : listed.format(labels)} cannot be changed ${reason}.`,
+            )
             .join(' ')}
           nextStep={howToUnfix(vm.state)}
         />
@@ -113,7 +117,7 @@ function Fields({ settings, ...props }: SectionProps & { settings: readonly Sett
               onChange={(value) => draft.edit({ [setting.key]: value, ...companions(setting, value, props) })}
             />
             {draft.problems.has(setting) && (
-              <p class="setting-problem small">
+              <p class="setting-problem small" role="alert">
                 {setting.label} {draft.problems.get(setting)}.
               </p>
             )}
