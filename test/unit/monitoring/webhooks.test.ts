@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { messageFor } from '../../../gateway/services/webhooks/message.ts';
 import { runGateway } from '../../support/in-process.ts';
+import { person } from '../../support/people.ts';
 import { scratchFolder } from '../../support/processes.ts';
 import { isSigned, startReceiver } from '../../support/receiver.ts';
 import { fillDisk } from '../../support/store-faults.ts';
@@ -51,7 +52,7 @@ it('sends in order what a receiver missed, after a restart with another key, and
   }
 }, 90_000);
 
-it('sends an event once although the store is on the full disk, and stores it afterwards', async () => {
+it('sends an event once although the store is on the full disk, and later shows a viewer all but who did it', async () => {
   const [receiver, { gateway, vm, call, power }] = await Promise.all([startReceiver(), start()]);
   onTestFinished(() => Promise.all([receiver.close(), gateway.close()]));
   await call('webhooks', { name: 'pager', url: receiver.origin, events: 'all' });
@@ -63,6 +64,13 @@ it('sends an event once although the store is on the full disk, and stores it af
   await power('resume');
   await expect.poll(receiver.events, soon).toMatchObject([{ kind: 'paused' }, { kind: 'resumed' }]);
   expect(await gateway.parts.store.selectFrom('events').select('id').execute()).toHaveLength(2);
+
+  const viewer = await person(gateway, 'viewer', { [vm.id]: ['view'] });
+  const seen = await (await viewer.fetch(`/api/machines/${vm.id}/events`)).json();
+  expect(seen.map(({ kind, by }) => [kind, by])).toEqual([
+    ['resumed', undefined],
+    ['paused', undefined],
+  ]);
 });
 
 it("keeps a VM's name text, for Slack and for ntfy", () => {
