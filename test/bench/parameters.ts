@@ -23,6 +23,7 @@ export const DEFAULTS = {
   stepMs: 20,
   scrollWidth: 1600,
   scrollHeight: 896,
+  /** On average. */
   scrollBy: 16,
   dragWidth: 700,
   dragHeight: 400,

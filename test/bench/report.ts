@@ -28,28 +28,24 @@ function verdict({ side, bound, relative }: Target, value: number, ratio: number
   return (side === 'at most' ? judged <= bound : judged >= bound) ? 'met' : 'MISSED';
 }
 
-/** A Markdown table of medians, with the range of the runs in brackets. */
-export function table(ours: Results, theirs: Results): string {
-  const rows = [...new Map(ours.map((figure) => [figure.label, figure])).values()].map(
+/** A Markdown table of medians, with the range of the runs in brackets. Ratios are to the second product's. */
+export function table(names: string[], results: Results[]): string {
+  const compared = results.length > 1;
+  const rows = [...new Map(results[0].map((figure) => [figure.label, figure])).values()].map(
     ({ label, unit, target }) => {
-      const [our, their] = [valuesOf(ours, label), valuesOf(theirs, label)];
-      const ratio = median(their) > 0 ? median(our) / median(their) : Number.NaN;
+      const values = results.map((figures) => valuesOf(figures, label));
+      const [ours, theirs = Number.NaN] = values.map(median);
+      const ratio = theirs > 0 ? ours / theirs : Number.NaN;
       return [
         label,
-        cell(our, unit),
-        ...(theirs.length > 0 ? [cell(their, unit), Number.isFinite(ratio) ? `${format(ratio)}x` : ''] : []),
+        ...values.map((each) => cell(each, unit)),
+        ...(compared ? [Number.isFinite(ratio) ? `${format(ratio)}x` : ''] : []),
         target ? `${target.side} ${format(target.bound)}${target.relative ? 'x Guacamole' : ` ${unit}`}` : '',
-        target ? verdict(target, median(our), ratio) : '',
+        target ? verdict(target, ours, ratio) : '',
       ];
     },
   );
-  const head = [
-    'Figure',
-    'vrdp-web',
-    ...(theirs.length > 0 ? ['Guacamole', 'Ratio'] : []),
-    'Target',
-    'Result',
-  ];
+  const head = ['Figure', ...names, ...(compared ? ['Ratio'] : []), 'Target', 'Result'];
   const widths = head.map((_, column) => Math.max(...[head, ...rows].map((row) => row[column].length)));
   return [head, widths.map((width) => '-'.repeat(width)), ...rows]
     .map((row) => `| ${row.map((text, column) => text.padEnd(widths[column])).join(' | ')} |`)

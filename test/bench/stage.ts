@@ -3,12 +3,15 @@ import type { Browser, Page } from '@playwright/test';
 import { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Framebuffer } from '../../protocol/screen/framebuffer.ts';
 import type { Size } from '../../protocol/screen/geometry.ts';
+import { startServer } from '../support/server.ts';
 import type { VrdpServer } from '../support/vrdp-server/vrdp-server.ts';
+import type { Motion } from './artwork/motions.ts';
 import type { Studio } from './artwork/studio.ts';
+import type { Guest } from './guest/guest.ts';
+import type { Guests } from './guest/guests.ts';
 import { Link, type Shape } from './measure/link.ts';
 import { Tab } from './measure/tab.ts';
 import type { Product, Running } from './products/product.ts';
-import { startServer } from './server.ts';
 
 /** Room for a page's own bars, so that neither product has to scale the picture. */
 const PAGE_CHROME_HEIGHT = 160;
@@ -27,17 +30,26 @@ const stopInspectingNetwork = (page) =>
 export class Stage {
   readonly studio: Studio;
   readonly #browser: Browser;
+  readonly #guests: Guests;
   readonly #product: Product;
   #lifetime = new Lifetime();
   readonly #closings: (() => unknown)[] = [];
 
-  constructor(browser: Browser, studio: Studio, product: Product) {
+  constructor(browser: Browser, studio: Studio, guests: Guests, product: Product) {
+    this.#guests = guests;
     this.#browser = browser;
     this.studio = studio;
     this.#product = product;
   }
 
-  /** A server for each of `count` guests that show `picture`, and the product in front of them. */
+  /** A guest that is ready to play `motion`, in the lab if it can be, and the product in front of it. */
+  async startGuest(motion: Motion): Promise<{ guest: Guest; product: Running }> {
+    const { guest, release } = await this.#guests.lend(motion);
+    this.defer(release);
+    return { guest, product: await this.#product.start(this.#lifetime, [guest.port], motion.opening.bounds) };
+  }
+
+  /** A simulated server for each of `count` guests that show `picture`, and the product in front of them. */
   async start(picture: Framebuffer, count = 1): Promise<{ servers: VrdpServer[]; product: Running }> {
     const size = { width: picture.width, height: picture.height };
     const servers: VrdpServer[] = [];
@@ -62,12 +74,12 @@ export class Stage {
   }
 
   /** Opens the console in a new browser profile, and waits until it shows `picture`. */
-  async open(product: Running, picture: Framebuffer, shape?: Shape): Promise<{ tab: Tab; shownAt: number }> {
+  async open(product: Running, picture: Framebuffer, shape?: Shape): Promise<{ tab: Tab; openedAt: number; shownAt: number }> {
     const page = await this.newPage({ width: picture.width, height: picture.height + PAGE_CHROME_HEIGHT });
     const tab = new Tab(page, await Link.open(this.#lifetime, product, shape));
-    const shownAt = await tab.load(`http://127.0.0.1:${tab.link.port}${product.path}`, picture);
+    const { openedAt, shownAt } = await tab.load(`http://127.0.0.1:${tab.link.port}${product.path}`, picture);
     await sleep(SETTLE_MS);
-    return { tab, shownAt };
+    return { tab, openedAt, shownAt };
   }
 
   /** For whatever else a scene starts: `close` runs when the stage is cleared, even after a failure. */

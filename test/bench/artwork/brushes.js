@@ -19,14 +19,14 @@ function* wrapped(context, paragraphs, width) {
 }
 
 globalThis.brushes = {
-  text({ size, top, paragraphs, font, lineHeight, paper, inks }) {
+  text({ size, paragraphs, font, lineHeight, paper, inks }) {
     const margin = 6;
     const context = sheet(size);
     context.fillStyle = paper;
     context.fillRect(0, 0, size.width, size.height);
     context.font = font;
     context.textBaseline = 'middle';
-    let y = -top;
+    let y = 0;
     for (const line of wrapped(context, paragraphs, size.width - 2 * margin)) {
       let x = margin;
       // As in a rendered manual, what stands in backquotes has a colour of its own.
@@ -36,6 +36,38 @@ globalThis.brushes = {
         x += context.measureText(run).width;
       }
       y += lineHeight;
+      if (y >= size.height) return context.canvas.toDataURL();
+    }
+    throw new Error('The text ran out.');
+  },
+
+  /** Leaves a `column` free at the right. */
+  page({ size, top, paragraphs, column }) {
+    const margin = 24;
+    const styles = [
+      { font: 'bold 28px sans-serif', lineHeight: 44, ink: '#1a3050', words: 7 },
+      { font: '16px serif', lineHeight: 23, ink: '#202020' },
+      { font: '14px sans-serif', lineHeight: 19, ink: '#303030' },
+      { font: '16px serif', lineHeight: 23, ink: '#202020' },
+      { font: '12px monospace', lineHeight: 16, ink: '#a02040' },
+    ];
+    const context = sheet(size);
+    context.fillStyle = 'white';
+    context.fillRect(0, 0, size.width, size.height);
+    context.textBaseline = 'top';
+    let y = -top;
+    for (const [index, paragraph] of paragraphs.entries()) {
+      const { font, lineHeight, ink, words } = styles[index % styles.length];
+      Object.assign(context, { font, fillStyle: ink });
+      for (const line of wrapped(
+        context,
+        [paragraph.split(' ', words).join(' ')],
+        size.width - column - margin,
+      )) {
+        context.fillText(line, margin, y);
+        y += lineHeight;
+      }
+      y += 12;
       if (y >= size.height) return context.canvas.toDataURL();
     }
     throw new Error('The text ran out. Scroll less far.');

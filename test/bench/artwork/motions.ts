@@ -1,7 +1,7 @@
 import { type Framebuffer, MAX_SCREEN_SIDE, rgb } from '../../../protocol/screen/framebuffer.ts';
 import { contains, enclose, isEmpty, type Rect, type Size } from '../../../protocol/screen/geometry.ts';
+import { seededRandom } from '../../support/pictures.ts';
 import type { Animation } from '../../support/vrdp-server/vrdp-server.ts';
-import type { Parameters } from '../parameters.ts';
 import { FILM_MARGIN, film } from './photo.ts';
 import type { Studio } from './studio.ts';
 
@@ -47,27 +47,42 @@ function motion(
   return { opening, pictures, steps, area };
 }
 
-export async function scrolling(studio: Studio, changes: Partial<Parameters> = {}): Promise<Motion> {
-  const parameters = { ...studio.parameters, ...changes };
-  const { scrollWidth: width, scrollHeight: height, scrollBy, stepMs, seconds, offset } = parameters;
-  const count = Math.floor((seconds * 1000) / stepMs);
+/** Each studio's is made once, so that a VM can go on from run to run. */
+function once(create: (studio: Studio) => Promise<Motion>) {
+  const made = new WeakMap<Studio, Promise<Motion>>();
+  return (studio: Studio) => made.get(studio) ?? made.set(studio, create(studio)).get(studio)!;
+}
+
+export const resting = once(async (studio) => {
+  const opening = await studio.desktop();
+  return { opening, pictures: [], steps: [], area: opening.bounds };
+});
+
+/** A page in a window, by uneven steps, as a touchpad gives them. */
+export const scrolling = once(async (studio) => {
+  const {
+    scrollWidth: width,
+    scrollHeight: height,
+    scrollBy,
+    stepMs,
+    seconds,
+    offset,
+    seed,
+  } = studio.parameters;
   const desktop = await studio.desktop();
   const to = centred(desktop, { width, height }, offset);
-  // A picture's height is limited, so a long text lies on several sheets that overlap.
-  const stepsPerSheet = Math.floor((MAX_SCREEN_SIDE - height) / scrollBy) + 1;
+  const random = seededRandom(seed);
+  const tops = [0];
+  while (tops.length <= (seconds * 1000) / stepMs) tops.push(tops.at(-1)! + 1 + random(2 * scrollBy - 1));
+  // A picture's height is limited, so a long page lies on several sheets that overlap.
+  const travel = MAX_SCREEN_SIDE - height;
   const sheets: Framebuffer[] = [];
-  for (let first = 0; first <= count; first += stepsPerSheet) {
-    const travel = Math.min(stepsPerSheet - 1, count - first) * scrollBy;
-    sheets.push(await studio.text({ width, height: height + travel }, 2, first * scrollBy));
-  }
-  return motion(desktop, sheets, count, stepMs, (step) => [
-    {
-      picture: Math.floor(step / stepsPerSheet),
-      from: { x: 0, y: (step % stepsPerSheet) * scrollBy, width, height },
-      to,
-    },
+  for (let top = 0; top <= tops.at(-1)!; top += travel)
+    sheets.push(await studio.page({ width, height: height + Math.min(travel, tops.at(-1)! - top) }, top));
+  return motion(desktop, sheets, tops.length - 1, stepMs, (step) => [
+    { picture: Math.floor(tops[step] / travel), from: { x: 0, y: tops[step] % travel, width, height }, to },
   ]);
-}
+});
 
 /** Goes from 0 to `limit` and back, again and again. */
 const bounce = (distance: number, limit: number) =>
@@ -83,9 +98,10 @@ function uncovered(before: Rect, after: Rect): Rect[] {
   ].filter((strip) => !isEmpty(strip));
 }
 
-export async function dragging(studio: Studio): Promise<Motion> {
+/** A window over a photograph. */
+export const dragging = once(async (studio) => {
   const { dragWidth: width, dragHeight: height, dragX, dragY, stepMs, seconds, offset } = studio.parameters;
-  const desktop = await studio.desktop();
+  const desktop = await studio.varied({ wallpaper: true }).desktop();
   const window = (await studio.text({ width, height }, 1)).crop();
   window.fill({ x: 0, y: 0, width, height: TITLE_BAR_HEIGHT }, rgb(70, 90, 140));
   const start = onScreen(desktop, { x: 100 + offset, y: 100 + offset, width, height });
@@ -98,10 +114,10 @@ export async function dragging(studio: Studio): Promise<Motion> {
     ...uncovered(place(Math.max(step - 1, 0)), place(step)).map((from) => ({ picture: 0, from, to: from })),
     { picture: 1, from: window.bounds, to: place(step) },
   ]);
-}
+});
 
 /** Every frame is new: a loop would measure a cache. */
-export async function playingVideo(studio: Studio): Promise<Motion> {
+export const playingVideo = once(async (studio) => {
   const { videoWidth: width, videoHeight: height, videoRate, seconds, offset } = studio.parameters;
   const desktop = await studio.desktop();
   const to = centred(desktop, { width, height }, offset);
@@ -114,4 +130,4 @@ export async function playingVideo(studio: Studio): Promise<Motion> {
   return motion(desktop, frames, count, 1000 / videoRate, (step) => [
     { picture: step, from: frames[step].bounds, to },
   ]);
-}
+});

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import type { Browser } from '@playwright/test';
 import { type Framebuffer, rgb } from '../../../protocol/screen/framebuffer.ts';
-import type { Size } from '../../../protocol/screen/geometry.ts';
+import { intersect, isEmpty, type Size } from '../../../protocol/screen/geometry.ts';
 import { decodePng, drawn, seededRandom } from '../../support/pictures.ts';
 import type { Parameters } from '../parameters.ts';
 import { addTexture, deadLeaves } from './photo.ts';
@@ -14,6 +14,9 @@ const THEMES = {
 const PHOTO_WINDOW = { width: 640, height: 400 };
 const TEXT_WINDOW = { width: 720, height: 480 };
 const TASK_BAR_HEIGHT = 32;
+const FIGURE = { width: 400, height: 260 };
+const FIGURE_SPACING = 900;
+const ALBUM = { width: 4 * FIGURE.width, height: 4 * FIGURE.height };
 
 /** Real prose and code, which the lock file keeps the same from run to run: Node's documented typings. */
 function readParagraphs(kind: string): string[] {
@@ -42,21 +45,40 @@ export class Studio {
     return new Studio(this.#browser, { ...this.parameters, ...changes });
   }
 
-  /** Anti-aliased text. Each `passage` starts elsewhere in it, and is shown from `top` pixels down. */
-  text(size: Size, passage: number, top = 0): Promise<Framebuffer> {
+  /** Anti-aliased text. Each `passage` starts elsewhere in it. */
+  text(size: Size, passage: number): Promise<Framebuffer> {
     const { text, seed, font, fontSize, lineHeight, theme } = this.parameters;
-    return this.#once(['text', size, passage, top], () => {
+    return this.#once(['text', size, passage], () => {
       const all = readParagraphs(text);
       const start = (seededRandom(seed)(all.length) + passage * (all.length >> 3)) % all.length;
       const paragraphs = [...all.slice(start), ...all.slice(0, start)];
       return this.#draw('text', {
         size,
-        top,
         paragraphs,
         font: `${fontSize}px ${font}`,
         lineHeight,
         ...THEMES[theme],
       });
+    });
+  }
+
+  /** An article, from `top` pixels down: headings, anti-aliased text in three sizes, and photographs beside it. */
+  page(size: Size, top: number): Promise<Framebuffer> {
+    return this.#once(['page', size, top], async () => {
+      const photo = await this.photo(ALBUM);
+      const page = await this.#draw('page', {
+        size,
+        top,
+        paragraphs: readParagraphs('prose'),
+        column: FIGURE.width + 40,
+      });
+      // Each shows another part of the album.
+      for (let count = 0, y = FIGURE_SPACING / 3 - top; y < size.height; count++, y += FIGURE_SPACING) {
+        const shown = intersect({ ...FIGURE, x: size.width - FIGURE.width - 20, y }, page.bounds);
+        const from = { x: (count % 4) * FIGURE.width, y: ((count >> 2) % 4) * FIGURE.height + shown.y - y };
+        if (!isEmpty(shown)) page.draw(photo, { ...shown, ...from }, shown);
+      }
+      return page;
     });
   }
 

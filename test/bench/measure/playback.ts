@@ -1,13 +1,16 @@
 import type { VrdpServer } from '../../support/vrdp-server/vrdp-server.ts';
 import type { Motion } from '../artwork/motions.ts';
+import type { Guest } from '../guest/guest.ts';
 import type { Running } from '../products/product.ts';
 import { framesShown, latticeOver } from './lattice.ts';
 import { cpuMs } from './processes.ts';
 import type { Tab } from './tab.ts';
 
-/** Readies a motion on the server, and returns a function that plays it once to a tab. */
-export async function preparePlayback(server: VrdpServer, motion: Motion) {
-  const animation = await server.prepare(motion);
+/** Readies a motion on a simulated server, and returns a function that plays it once to a tab. */
+export const preparePlayback = async (server: VrdpServer, motion: Motion) =>
+  playback(await server.prepare(motion), motion);
+
+export function playback(animation: Pick<Guest, 'play'>, motion: Motion) {
   const lattice = latticeOver(motion.area);
 
   return async (tab: Tab, product: Running) => {

@@ -39,7 +39,7 @@ export function cpuMs(pids: number[], { withChildren = false } = {}): number {
 }
 
 /** Resident memory, or NaN. `Pss` counts once what forked processes share, and `Rss` for each. */
-export function memoryMegabytes(pids: number[], kind: 'Pss' | 'Rss' = 'Pss'): number {
+export function memoryMegabytes(pids: number[], kind: 'Pss' | 'Rss' | 'Private_Dirty' = 'Pss'): number {
   const line = new RegExp(`^${kind}:\\s+(\\d+)`, 'm');
   const kibibytes = pids.flatMap((pid) => line.exec(procFile(pid, 'smaps_rollup'))?.[1] ?? []);
   return (total(kibibytes.map(Number)) * 1024) / 1e6;

@@ -22,20 +22,26 @@ export class Tab {
     this.link = link;
   }
 
-  /** Opens the page, and resolves with the moment when its canvas first held all of `picture`. */
-  async load(url: string, picture: Framebuffer): Promise<number> {
+  /** Opens the page, and resolves with when it began to, and when its canvas first held all of `picture`. */
+  async load(url: string, picture: Framebuffer): Promise<{ openedAt: number; shownAt: number }> {
     const observer = await readFile(new URL('observer.js', import.meta.url), 'utf8');
     await this.page.addInitScript(
       `${observer};${call('watch', 'whole', latticeOver(picture.bounds), 'frame')}`,
     );
     await this.page.goto(url, { waitUntil: 'commit' });
-    return this.#sighted(picture);
+    const shownAt = await this.#sighted(picture);
+    return { openedAt: await this.page.evaluate('performance.timeOrigin'), shownAt };
   }
 
   /** Resolves with the moment when the canvas holds all of `picture`. */
   async shows(picture: Framebuffer): Promise<number> {
     await this.watch('whole', latticeOver(picture.bounds), 'frame');
     return this.#sighted(picture);
+  }
+
+  /** Gives the console the keyboard, without the pointer's having moved. */
+  async focus(): Promise<void> {
+    await this.page.evaluate("document.querySelector('vrdp-console')?.focus()");
   }
 
   /** Clicks into the console, as someone does who is about to work in it. */

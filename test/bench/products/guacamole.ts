@@ -32,9 +32,8 @@ function wholeInstructions(text: string): number {
   return whole;
 }
 
-/** What Guacamole's web application does between a WebSocket and guacd, with every setting at its default. */
-function tunnel(socket: WebSocket, guacd: Address, port: number, { width, height }: Size): void {
-  const settings = { hostname: '127.0.0.1', port, 'ignore-cert': 'true' };
+/** What Guacamole's web application does between a WebSocket and guacd. Settings that are not given have their defaults. */
+function tunnel(socket: WebSocket, guacd: Address, settings: object, { width, height }: Size): void {
   const daemon = connect({ ...guacd, noDelay: true }).setEncoding('utf8');
   let pending = '';
   let greeted = false;
@@ -101,10 +100,14 @@ async function checkDaemon(guacd: Address): Promise<void> {
 }
 
 /** Only guacd's time and memory count; the tunnel, which is Java in a real installation, is free. */
-export async function guacamole(guacd: Address, { guacamoleDeflate }: Parameters): Promise<Product> {
+export async function guacamole(
+  guacd: Address,
+  { guacamoleDeflate }: Parameters,
+  lossless: boolean,
+): Promise<Product> {
   await checkDaemon(guacd);
   return {
-    name: 'Guacamole',
+    name: lossless ? 'Guacamole, lossless' : 'Guacamole',
     async start(lifetime, ports, size) {
       // guacd forks for each connection, and those of an earlier run may still be ending.
       const { parents, children: earlier } = processFamily('guacd');
@@ -119,7 +122,9 @@ export async function guacamole(guacd: Address, { guacamoleDeflate }: Parameters
         'connection',
         (socket, request) => {
           lifetime.add(() => socket.terminate());
-          tunnel(socket, guacd, ports[Number.parseInt(request.url.slice(1), 10)], size);
+          const port = ports[Number.parseInt(request.url.slice(1), 10)];
+          const settings = { hostname: '127.0.0.1', port, 'ignore-cert': 'true', 'force-lossless': lossless };
+          tunnel(socket, guacd, settings, size);
         },
       );
       lifetime.add(() => web.close());

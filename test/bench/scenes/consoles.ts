@@ -1,4 +1,6 @@
+import { spawn } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { resting } from '../artwork/motions.ts';
 import { cpuMs, memoryMegabytes } from '../measure/processes.ts';
 import type { BlindViewer, Running } from '../products/product.ts';
 import { atLeast, atMost, figure, type Scene, timesGuacamole } from './scene.ts';
@@ -6,6 +8,7 @@ import { atLeast, atMost, figure, type Scene, timesGuacamole } from './scene.ts'
 const FURTHER_CONSOLES = 10;
 const REST_MS = 3000;
 const GROWTH = 10;
+const SMALL = { width: 800, height: 600 };
 
 /** Opens consoles one after another until there are `count`, lets them come to rest, and takes the totals. */
 async function openUpTo(count: number, product: Running, viewers: BlindViewer[]) {
@@ -21,8 +24,42 @@ async function idleLoad(product: Running): Promise<number> {
   return (100 * (cpuMs(product.pids()) - before)) / REST_MS;
 }
 
+/** With a browser at the console, which has seen the desktop. */
 export const memory: Scene = {
   name: 'memory',
+  group: 'compare',
+  async run(stage) {
+    const motion = await resting(stage.studio);
+    const { product } = await stage.startGuest(motion);
+    await stage.open(product, motion.opening);
+    await sleep(REST_MS);
+    return [
+      figure('Memory with one console', memoryMegabytes(product.pids()), 'MB', timesGuacamole(atMost(1.8))),
+    ];
+  },
+};
+
+/** Pages that are the process's alone and written to, which do not depend on what else runs. */
+export const privateMemory: Scene = {
+  name: 'private-memory',
+  group: 'limits',
+  oursOnly: true,
+  async run(stage) {
+    const idle = spawn(process.execPath, ['--eval', 'setInterval(() => {}, 1000)']);
+    stage.defer(() => idle.kill());
+    const { product } = await stage.start(await stage.studio.varied(SMALL).desktop());
+    await openUpTo(1, product, []);
+    const [ours, nodes] = [product.pids(), [idle.pid!]].map((pids) => memoryMegabytes(pids, 'Private_Dirty'));
+    const title = `Private memory with one console of ${SMALL.width}x${SMALL.height}`;
+    return [
+      figure(title, ours, 'MB'),
+      figure(`${title}, against an idle Node`, ours / nodes, 'x', atMost(10)),
+    ];
+  },
+};
+
+export const furtherConsoles: Scene = {
+  name: 'further-consoles',
   group: 'compare',
   async run(stage) {
     const { product } = await stage.start(await stage.studio.desktop(), 1 + FURTHER_CONSOLES);
@@ -36,11 +73,7 @@ export const memory: Scene = {
         'MB',
         timesGuacamole(atMost(0.35)),
       );
-    return [
-      figure('Memory with one console', one.megabytes, 'MB'),
-      perConsole('RSS', all.resident - one.resident),
-      perConsole('PSS', all.megabytes - one.megabytes),
-    ];
+    return [perConsole('RSS', all.resident - one.resident), perConsole('PSS', all.megabytes - one.megabytes)];
   },
 };
 

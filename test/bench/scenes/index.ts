@@ -1,6 +1,6 @@
 import { manyAccounts } from './accounts.ts';
 import { auditSearch } from './audit-search.ts';
-import { manyConsoles, memory } from './consoles.ts';
+import { furtherConsoles, manyConsoles, memory, privateMemory } from './consoles.ts';
 import { files } from './files.ts';
 import { firstPicture } from './first-picture.ts';
 import { largeScreen } from './large-screen.ts';
@@ -26,6 +26,8 @@ export const SCENES: Scene[] = [
   drag,
   video,
   memory,
+  furtherConsoles,
+  privateMemory,
   slowLink,
   stalledViewer,
   hiddenTab,

@@ -2,26 +2,24 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { wrongPixels } from '../../support/pictures.ts';
 import { dragging, type Motion, playingVideo, scrolling } from '../artwork/motions.ts';
 import type { Studio } from '../artwork/studio.ts';
-import { preparePlayback } from '../measure/playback.ts';
+import { playback } from '../measure/playback.ts';
 import { median } from '../measure/statistics.ts';
 import { atLeast, atMost, figure, type Scene, type Target, timesGuacamole } from './scene.ts';
 
 interface Targets {
   readonly frames: Target;
-  readonly bytes: Target;
+  readonly bytes?: Target;
   readonly cpu?: Target;
 }
 
 function motionScene(title: string, create: (studio: Studio) => Promise<Motion>, targets: Targets): Scene {
-  let prepared: Promise<Motion> | undefined;
   return {
     name: title.toLowerCase(),
     group: 'compare',
     async run(stage) {
-      prepared ??= create(stage.studio);
-      const motion = await prepared;
-      const { servers, product } = await stage.start(motion.opening);
-      const play = await preparePlayback(servers[0], motion);
+      const motion = await create(stage.studio);
+      const { guest, product } = await stage.startGuest(motion);
+      const play = playback(guest, motion);
       const { tab } = await stage.open(product, motion.opening);
       await tab.enter();
 
@@ -33,7 +31,7 @@ function motionScene(title: string, create: (studio: Studio) => Promise<Motion>,
       }
       const bytes = tab.link.bytes(start);
       const { frames, framesPerSecond, ages } = await judge();
-      const truth = await servers[0].screenshot();
+      const truth = await guest.screenshot();
       const wrong = async (develop) => (100 * wrongPixels(await develop(), truth)) / truth.pixels.length;
       return [
         figure(`${title}: frames`, framesPerSecond, '/s', targets.frames),
@@ -48,14 +46,13 @@ function motionScene(title: string, create: (studio: Studio) => Promise<Motion>,
 }
 
 export const scroll = motionScene('Scroll', scrolling, {
-  frames: timesGuacamole(atLeast(3)),
-  bytes: timesGuacamole(atMost(0.35)),
-  cpu: timesGuacamole(atMost(0.33)),
+  frames: timesGuacamole(atLeast(6)),
+  bytes: timesGuacamole(atMost(0.25)),
+  cpu: timesGuacamole(atMost(0.12)),
 });
 
 export const drag = motionScene('Drag', dragging, {
-  frames: timesGuacamole(atLeast(2)),
-  bytes: timesGuacamole(atMost(0.25)),
+  frames: timesGuacamole(atLeast(3.3)),
 });
 
 export const video = motionScene('Video', playingVideo, {

@@ -1,6 +1,7 @@
 import { scrolling } from '../artwork/motions.ts';
+import type { Studio } from '../artwork/studio.ts';
 import { echoDelays, MEAN_PAUSE_MS } from '../measure/echo.ts';
-import { preparePlayback } from '../measure/playback.ts';
+import { playback } from '../measure/playback.ts';
 import { growth, median, quantile } from '../measure/statistics.ts';
 import { atMost, figure, type Scene } from './scene.ts';
 
@@ -12,16 +13,19 @@ const ALLOWED_GROWTH_MS = 20;
 /** The typing has to end before the scrolling does. */
 const TYPING_SHARE = 0.85;
 
+let longer: Studio | undefined;
+
 /** Typing while the guest scrolls. */
 export const slowLink: Scene = {
   name: 'slow-link',
   group: 'limits',
+  oursOnly: true,
   async run(stage) {
     const { linkMegabits, linkRoundTripMs, seed } = stage.studio.parameters;
     const seconds = stage.studio.parameters.seconds * TIMES_AS_LONG;
-    const motion = await scrolling(stage.studio.varied({ seconds }));
-    const { servers, product } = await stage.start(motion.opening);
-    const play = await preparePlayback(servers[0], motion);
+    longer ??= stage.studio.varied({ seconds });
+    const motion = await scrolling(longer);
+    const { guest, product } = await stage.startGuest(motion);
     const { tab } = await stage.open(product, motion.opening, {
       bitsPerSecond: linkMegabits * 1e6,
       roundTripMs: linkRoundTripMs,
@@ -29,11 +33,11 @@ export const slowLink: Scene = {
     await tab.enter();
 
     const keys = Math.floor((TYPING_SHARE * seconds * 1000) / MEAN_PAUSE_MS);
-    const [playback, delays] = await Promise.all([
-      play(tab, product),
-      echoDelays(servers[0], tab, 'key', keys, seed),
+    const [played, delays] = await Promise.all([
+      playback(guest, motion)(tab, product),
+      echoDelays(guest, tab, 'key', keys, seed),
     ]);
-    const { framesPerSecond, ages } = await playback.judge();
+    const { framesPerSecond, ages } = await played.judge();
     const title = `${linkMegabits} Mbit/s, ${linkRoundTripMs} ms, scrolling`;
     return [
       figure(

@@ -58,18 +58,17 @@ export const hiddenTab: Scene = {
   oursOnly: true,
   async run(stage) {
     const motion = await scrolling(stage.studio);
-    const { servers, product } = await stage.start(motion.opening);
-    const animation = await servers[0].prepare(motion);
+    const { guest, product } = await stage.startGuest(motion);
     const { tab } = await stage.open(product, motion.opening);
     await tab.enter();
     await tab.setHidden(true);
     await sleep(SETTLE_MS);
 
     const [start, cpuBefore] = [Date.now(), cpuMs(product.pids())];
-    await animation.play();
+    await guest.play();
     const load = (100 * (cpuMs(product.pids()) - cpuBefore)) / (Date.now() - start);
     const bytes = tab.link.bytes(start);
-    const truth = await servers[0].screenshot();
+    const truth = await guest.screenshot();
 
     const returnedAt = Date.now();
     const [shownAt] = await Promise.all([tab.shows(truth), tab.setHidden(false)]);
@@ -77,7 +76,7 @@ export const hiddenTab: Scene = {
     const develop = await tab.photograph(truth);
     return [
       figure('Hidden tab, scrolling: bytes', bytes / 1000, 'kB', atMost(HIDDEN_KILOBYTES)),
-      figure('Hidden tab, scrolling: gateway CPU', load, '% of a core'),
+      figure('Hidden tab, scrolling: gateway CPU', load, '% of a core', atMost(3)),
       figure('Hidden tab: reconnections', tab.link.openings.length - 1, '', atMost(0)),
       figure('Hidden tab: return to current picture', shownAt - returnedAt, 'ms'),
       figure('Hidden tab: pixels wrong 1 s after return', wrongPixels(await develop(), truth), '', atMost(0)),
