@@ -5,4 +5,6 @@ const manifest = ['../../package.json', '../../../package.json']
   .map((path) => new URL(path, import.meta.url))
   .find(existsSync)!;
 
+export const inPackage = (path: string): URL => new URL(path, manifest);
+
 export const VERSION: string = JSON.parse(readFileSync(manifest, 'utf8')).version;

@@ -1,3 +1,6 @@
+import type { Size } from '../screen/geometry.ts';
+import type { Surface } from './graphics/surface.ts';
+
 /** What the RDP client needs of its surroundings. Each hash is of its parts, joined. */
 export interface Platform {
   randomBytes(count: number): Uint8Array;
@@ -7,4 +10,6 @@ export interface Platform {
   hmacMd5(key: Uint8Array, ...parts: Uint8Array[]): Uint8Array;
   /** Milliseconds since 1970. */
   now(): number;
+  /** In place of a plain one. */
+  readonly newSurface?: (size: Size) => Surface;
 }

@@ -9,6 +9,11 @@ export const rgb = (red: number, green: number, blue: number): number =>
 
 export const BLACK = rgb(0, 0, 0);
 
+export function checkScreenSize({ width, height }: Size): void {
+  if (!(width >= 1 && height >= 1 && width <= MAX_SCREEN_SIDE && height <= MAX_SCREEN_SIDE))
+    throw new ProtocolError('screen', `${width}x${height} is outside 1 to ${MAX_SCREEN_SIDE} pixels a side`);
+}
+
 /** Up to here a loop is quicker than making a view to copy from. */
 const LONGEST_LOOPED_ROW = 64;
 
@@ -26,12 +31,7 @@ export class Framebuffer implements Size {
 
   /** Black, unless it is laid over existing `memory`. */
   constructor({ width, height }: Size, memory?: ArrayBufferLike, offset = 0) {
-    if (!(width >= 1 && height >= 1 && width <= MAX_SCREEN_SIDE && height <= MAX_SCREEN_SIDE)) {
-      throw new ProtocolError(
-        'screen',
-        `${width}x${height} is outside 1 to ${MAX_SCREEN_SIDE} pixels a side`,
-      );
-    }
+    checkScreenSize({ width, height });
     this.width = width;
     this.height = height;
     this.bounds = { x: 0, y: 0, width, height };

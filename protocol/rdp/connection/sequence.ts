@@ -67,5 +67,6 @@ export function* connectionSequence(
     transport,
     new Map(channels.map((channel, i) => [server.channelIds[i]!, channel])),
     host,
+    platform.newSurface,
   );
 }

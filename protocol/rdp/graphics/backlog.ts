@@ -1,6 +1,6 @@
-import type { Framebuffer } from '../../screen/framebuffer.ts';
 import { type Bitmap, drawBitmap } from './bitmaps.ts';
 import type { Colours } from './colours.ts';
+import type { Surface } from './surface.ts';
 
 /** Waiting bitmaps may weigh this many screens, where a byte and a pixel count alike. */
 const MAX_SCREENS = 8;
@@ -15,20 +15,20 @@ const weightOf = ({ data, tile }: Bitmap) =>
  * bitmap that is covered again before anyone looks never needs it.
  */
 export class Backlog {
-  readonly #screen: Framebuffer;
+  readonly #surface: Surface;
   readonly #colours: Colours;
   #bitmaps: Bitmap[] = [];
   #weight = 0;
 
-  constructor(screen: Framebuffer, colours: Colours) {
-    this.#screen = screen;
+  constructor(surface: Surface, colours: Colours) {
+    this.#surface = surface;
     this.#colours = colours;
   }
 
   add(bitmap: Bitmap): void {
     this.#bitmaps.push(bitmap);
     this.#weight += weightOf(bitmap);
-    const limit = MAX_SCREENS * this.#screen.pixels.length;
+    const limit = MAX_SCREENS * this.#surface.framebuffer.pixels.length;
     if (this.#weight <= limit) return;
     this.#dropCovered();
     if (this.#weight > limit / 2) this.draw();
@@ -38,7 +38,7 @@ export class Backlog {
     if (this.#bitmaps.length === 0) return;
     this.#dropCovered();
     this.#weight = 0;
-    for (const bitmap of this.#bitmaps.splice(0)) drawBitmap(bitmap, this.#screen, this.#colours);
+    for (const bitmap of this.#bitmaps.splice(0)) drawBitmap(bitmap, this.#surface, this.#colours);
   }
 
   /** An area that is painted again is cut into the same columns, though not always into the same rows. */

@@ -4,6 +4,7 @@ import { intersect, type Rect, type Size, sameSize } from '../../screen/geometry
 import { bytesPerPixel, type Colours, pixelAt } from './colours.ts';
 import { decodePlanar } from './planar.ts';
 import { decodeRle } from './rle.ts';
+import type { Surface } from './surface.ts';
 
 /** Far above any server's tiles. It bounds the work that a few bytes of runs can ask for. */
 export const MAX_BITMAP_PIXELS = 1 << 20;
@@ -40,12 +41,13 @@ export function readBitmap(update: Reader, screen: Rect): Bitmap {
 
 export function drawBitmap(
   { tile, visible, depth, flags, data }: Bitmap,
-  screen: Framebuffer,
+  { framebuffer: screen, drawRle }: Surface,
   colours: Colours,
 ): void {
   // Most tiles fit as they are, and need no copy.
   if (depth >= 24 && sameSize(tile, visible)) {
-    decode(data, flags, depth, screen, tile);
+    const isRle24 = depth === 24 && flags & Flag.compressed;
+    if (!(isRle24 && drawRle?.(streamOf(data, flags), tile))) decode(data, flags, depth, screen, tile);
     return;
   }
   const whole = scratchFor(tile);
@@ -61,9 +63,12 @@ function scratchFor(size: Size): Framebuffer {
   return new Framebuffer(size, scratch);
 }
 
+const streamOf = (data: Uint8Array, flags: number) =>
+  flags & Flag.noCompressionHeader ? data : data.subarray(COMPRESSION_HEADER_BYTES);
+
 function decode(data: Uint8Array, flags: number, depth: number, target: Framebuffer, rect: Rect): void {
   const pixelBytes = bytesPerPixel(depth);
-  const stream = flags & Flag.noCompressionHeader ? data : data.subarray(COMPRESSION_HEADER_BYTES);
+  const stream = streamOf(data, flags);
   if (!(flags & Flag.compressed)) decodeRaw(data, pixelBytes, target, rect);
   else if (depth === 32) decodePlanar(stream, target, rect);
   else decodeRle(stream, pixelBytes, target, rect);

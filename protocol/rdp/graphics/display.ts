@@ -1,5 +1,5 @@
 import type { Reader } from '../../bytes/reader.ts';
-import { Framebuffer } from '../../screen/framebuffer.ts';
+import type { Framebuffer } from '../../screen/framebuffer.ts';
 import { isEmpty, type Rect, type Size, sameSize } from '../../screen/geometry.ts';
 import type { PointerShape } from '../../screen/pointer-shape.ts';
 import { Workload } from '../../screen/workload.ts';
@@ -11,6 +11,7 @@ import { Orders } from './orders.ts';
 import { Passes } from './passes.ts';
 import { DEFAULT_POINTER, HIDDEN_POINTER, Pointers } from './pointers.ts';
 import { SizeEvidence } from './size-evidence.ts';
+import { plainSurface } from './surface.ts';
 
 /** MS-RDPBCGR 2.2.9.1.2.1. The slow path numbers its first three updates alike. */
 const Update = {
@@ -57,13 +58,15 @@ interface Screen {
 export class Display {
   readonly workload = new Workload();
   readonly #listener: DisplayListener;
+  readonly #newSurface: typeof plainSurface;
   readonly #colours = new Colours();
   /** Unlike the history of orders, cached pointers outlive an activation. */
   readonly #pointers = new Pointers(this.#colours);
   readonly #fastPath = new FastPathUpdates((code, update) => this.#apply(code, update));
   #screen: Screen | undefined;
 
-  constructor(listener: DisplayListener) {
+  constructor(listener: DisplayListener, newSurface = plainSurface) {
+    this.#newSurface = newSurface;
     this.#listener = listener;
   }
 
@@ -74,9 +77,10 @@ export class Display {
 
   activate(size: Size, depth: number): void {
     const kept = this.#screen && sameSize(this.#screen.framebuffer, size) ? this.#screen : undefined;
-    const framebuffer = kept?.framebuffer ?? new Framebuffer(size);
+    const surface = kept ?? this.#newSurface(size);
+    const { framebuffer } = surface;
     if (!kept) this.workload.add(size);
-    const backlog = kept?.backlog ?? new Backlog(framebuffer, this.#colours);
+    const backlog = kept?.backlog ?? new Backlog(surface, this.#colours);
     const orders = new Orders(framebuffer, depth, this.#colours);
     this.#screen = {
       framebuffer,
