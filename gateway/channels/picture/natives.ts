@@ -5,10 +5,12 @@ import { jpeg } from './jpeg.ts';
 /** Above this, a quicker search saves more time than its extra bytes cost. */
 const LARGE_BYTES = 64 * 1024;
 
+const asBuffer = ({ buffer, byteOffset, length }: Uint8Array) => Buffer.from(buffer, byteOffset, length);
+
 export const natives: Natives = {
   // The C library compares with vector instructions, four times as fast as a loop here.
   compare(now, before) {
-    const [a, b] = [Buffer.from(now.bytes.buffer), Buffer.from(before.bytes.buffer)];
+    const [a, b] = [asBuffer(now.bytes), asBuffer(before.bytes)];
     return (start, end, shift) =>
       a.compare(b, (start - shift) * 4, (end - shift) * 4, start * 4, end * 4) === 0;
   },

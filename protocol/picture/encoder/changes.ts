@@ -33,6 +33,15 @@ export class Box {
     );
   }
 
+  clip(other: Box): this {
+    return this.set(
+      Math.max(this.left, other.left),
+      Math.max(this.top, other.top),
+      Math.min(this.right, other.right),
+      Math.min(this.bottom, other.bottom),
+    );
+  }
+
   /** Shrinks to the pixels of `now` that differ from those `shift` places earlier in `before`. */
   shrinkToDifference(now: Framebuffer, before: Framebuffer, shift: number): this {
     const a = now.pixels;
@@ -64,7 +73,8 @@ export class Box {
   }
 }
 
-function sameRow(a: Int32Array, b: Int32Array, start: number, end: number, shift: number): boolean {
+/** As `SamePixels`, for rows too short to be worth its call. */
+export function sameRow(a: Int32Array, b: Int32Array, start: number, end: number, shift: number): boolean {
   let at = start;
   for (; at + 4 <= end; at += 4) {
     const from = at - shift;

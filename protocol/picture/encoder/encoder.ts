@@ -3,7 +3,7 @@ import type { Framebuffer } from '../../screen/framebuffer.ts';
 import { extendDictionary } from '../format/dictionary.ts';
 import type { Frame, Quality } from '../messages.ts';
 import { useCache } from './cache.ts';
-import { Box, Changes, wholeCell } from './changes.ts';
+import { Box, Changes } from './changes.ts';
 import { classify } from './content.ts';
 import type { Draft, SamePixels } from './draft.ts';
 import { sendExact } from './exact.ts';
@@ -40,6 +40,9 @@ export interface FrameResult {
   readonly refineAt: number | undefined;
 }
 
+/** For fewer, a call costs more than it saves. */
+const MIN_HALVED_CELLS = 4;
+
 const commands = new Writer();
 const residuals = new Writer();
 const box = new Box();
@@ -65,10 +68,8 @@ export function encodeFrame(
     jpegs: [],
   };
 
-  for (let cell = 0; cell < grid.count; cell++) {
-    if (damage[cell]) changes.set(cell, wholeCell(grid, cell, box).shrinkToDifference(screen, picture, 0));
-  }
-  useCache(draft, sendMoves(draft));
+  grid.forEachRun(damage, (first, last) => findChanges(draft, first, last));
+  useCache(draft, sendMoves(draft, damage));
 
   // The rest has to be sent as pixels. From here on the reference holds the whole new picture.
   grid.forEachRun(changes.pending, (first, last) => picture.draw(screen, grid.span(first, last)));
@@ -84,6 +85,27 @@ export function encodeFrame(
   const frame =
     commands.length > 0 || reference.fresh ? pack(draft, refineAt === undefined, natives) : undefined;
   return { frame, refineAt };
+}
+
+/** Most of a server's damage is no change, and long rows compare far quicker than cell after cell. */
+function findChanges(draft: Draft, first: number, last: number, top = draft.reference.grid.top(first)): void {
+  const { screen, reference, sameAsReference, changes } = draft;
+  const { grid, picture } = reference;
+  const [left, right, bottom] = [grid.left(first), grid.right(last), grid.bottom(first)];
+  let y = top;
+  while (y < bottom && sameAsReference(y * grid.width + left, y * grid.width + right, 0)) y++;
+  if (y === bottom) return;
+  if (last - first >= MIN_HALVED_CELLS) {
+    const middle = (first + last) >> 1;
+    findChanges(draft, first, middle, y);
+    findChanges(draft, middle + 1, last, y);
+    return;
+  }
+  for (let cell = first; cell <= last; cell++)
+    changes.set(
+      cell,
+      box.set(grid.left(cell), y, grid.right(cell), bottom).shrinkToDifference(screen, picture, 0),
+    );
 }
 
 function pack({ reference, commands, residuals, jpegs }: Draft, exact: boolean, natives: Natives): Frame {

@@ -1,10 +1,10 @@
 import type { Point } from '../../screen/geometry.ts';
 import { CELL } from '../cell-grid.ts';
-import { Command, writeRect } from '../format/commands.ts';
-import { Box, wholeCell } from './changes.ts';
+import { Box } from './changes.ts';
 import type { Draft } from './draft.ts';
 import { findMoves } from './find-moves.ts';
-import { NEVER, type Reference } from './reference.ts';
+import { followLossy, sendMove } from './move.ts';
+import { sendScroll } from './scroll.ts';
 
 /** A smaller change is cheaper to send than to search. */
 const MIN_SEARCHED_AREA = 4 * CELL * CELL;
@@ -13,7 +13,7 @@ const MIN_SAVING = 2 * CELL;
 const RECENT_MOVES = 4;
 
 /** Has the viewer copy whatever has only scrolled or moved. Returns 1 for each cell that this touched. */
-export function sendMoves(draft: Draft): Uint8Array {
+export function sendMoves(draft: Draft, damage: Uint8Array): Uint8Array {
   const { reference, changes } = draft;
   const touched = new Uint8Array(reference.grid.count);
   const changed = changes.area;
@@ -22,8 +22,9 @@ export function sendMoves(draft: Draft): Uint8Array {
   // A wrong move would wreck what the right one needs as its source, so each is sampled first.
   let main = reference.recentMoves.find((move) => explainedShare(draft, move) > 0.7);
   if (main) applyMove(draft, main, touched);
+  else sendScroll(draft, damage, touched);
 
-  if (changes.area >= Math.max(MIN_SEARCHED_AREA, changed / 8)) {
+  if (changes.area >= Math.max(MIN_SEARCHED_AREA, changed / 3)) {
     const candidates = findMoves(draft).map((move) => ({ move, share: explainedShare(draft, move) }));
     for (const { move } of candidates.sort((a, b) => b.share - a.share)) {
       if (changes.area < MIN_SEARCHED_AREA || explainedShare(draft, move) < 0.05) continue;
@@ -32,7 +33,8 @@ export function sendMoves(draft: Draft): Uint8Array {
     }
   }
   const others = reference.recentMoves.filter((move) => move !== main);
-  reference.recentMoves = main ? [main, ...others].slice(0, RECENT_MOVES) : [];
+  // A scroll that began unseen is left to `sendScroll` from here on.
+  reference.recentMoves = main?.x ? [main, ...others].slice(0, RECENT_MOVES) : [];
   return touched;
 }
 
@@ -99,7 +101,8 @@ function findUnexplainedRows({ sameAsReference, reference: { grid } }: Draft, mo
 }
 
 /** If moving this cell's part of the stretch helps, leaves that part in `target` and books the result. */
-function claimCell({ screen, reference, changes, now }: Draft, cell: number, move: Point): boolean {
+function claimCell(draft: Draft, cell: number, move: Point): boolean {
+  const { screen, reference, changes } = draft;
   const { picture, grid } = reference;
   const left = Math.max(stretch.left, grid.left(cell));
   const right = Math.min(stretch.right, grid.right(cell));
@@ -117,16 +120,12 @@ function claimCell({ screen, reference, changes, now }: Draft, cell: number, mov
   if (rest.area > 0 && rest.area > area - MIN_SAVING) return false;
 
   changes.set(cell, rest);
-  if (hasLossySource(reference, target, move)) reference.lossyAt[cell] = now;
-  else if (target.area === wholeCell(grid, cell, box).area) reference.lossyAt[cell] = NEVER;
+  followLossy(draft, cell, target, move);
   return true;
 }
 
-function flush({ reference, commands }: Draft, move: Point): void {
-  if (moved.area === 0) return;
-  const to = moved.toRect();
-  reference.picture.move({ ...to, x: to.x - move.x, y: to.y - move.y }, to);
-  writeRect(commands, Command.move, to).u16(move.x).u16(move.y);
+function flush(draft: Draft, move: Point): void {
+  if (moved.area > 0) sendMove(draft, moved, move);
   moved.set(0, 0, 0, 0);
 }
 
@@ -137,19 +136,5 @@ function clipToSource(area: Box, move: Point, { width, height }: { width: number
     Math.max(area.top, move.y),
     Math.min(area.right, width + move.x),
     Math.min(area.bottom, height + move.y),
-  );
-}
-
-/** The area is no larger than a cell, so its source's corners find every cell that it comes from. */
-function hasLossySource({ grid, lossyAt }: Reference, area: Box, move: Point): boolean {
-  const left = area.left - move.x;
-  const top = area.top - move.y;
-  const right = area.right - 1 - move.x;
-  const bottom = area.bottom - 1 - move.y;
-  return (
-    lossyAt[grid.cellAt(left, top)] !== NEVER ||
-    lossyAt[grid.cellAt(right, top)] !== NEVER ||
-    lossyAt[grid.cellAt(left, bottom)] !== NEVER ||
-    lossyAt[grid.cellAt(right, bottom)] !== NEVER
   );
 }

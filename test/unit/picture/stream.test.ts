@@ -1,7 +1,9 @@
 import fc from 'fast-check';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { natives } from '../../../gateway/channels/picture/natives.ts';
 import { PictureStream } from '../../../gateway/channels/picture/picture-stream.ts';
 import { References } from '../../../gateway/channels/picture/references.ts';
+import { IndexedEncoder } from '../../../protocol/picture/format/indexed.ts';
 import { frameMessage } from '../../../protocol/picture/messages.ts';
 import { Framebuffer, rgb } from '../../../protocol/screen/framebuffer.ts';
 import { intersect, isEmpty } from '../../../protocol/screen/geometry.ts';
@@ -113,6 +115,7 @@ const actions = fc.array(
   fc.oneof(
     action('paint', 8, { source: fc.nat(SOURCES.length - 1), rect }),
     action('move', 6, { rect, dx: offset, dy: offset }),
+    action('tear', 6, { rect, seed: fc.nat(), up: fc.boolean() }),
     action('step', 6),
     action('frame', 12),
     action('wait', 2, { ms: fc.nat(500) }),
@@ -126,12 +129,24 @@ const actions = fc.array(
   { minLength: 20, maxLength: 60, size: 'max' },
 );
 
+/** Scrolls `page` in a window as VirtualBox shows it: further on in each tile than in the one above. */
+function tear(rig, page, window, seed, way) {
+  const random = seededRandom(seed);
+  for (let x = 0; x < rig.screen.width; x += 128) {
+    for (let y = 0, by = 4 + random(8); y < rig.screen.height; y += 83, by += random(5)) {
+      const tile = intersect({ x, y, width: 128, height: 83 }, window);
+      if (!isEmpty(tile)) rig.paint(page, { ...tile, y: tile.y + way * by }, tile);
+    }
+  }
+}
+
 function perform(rig, { name, who = 0, ...values }) {
   const watcher = rig.watchers[who % rig.watchers.length];
   const { rect, dx, dy } = values;
   ({
     paint: () => rig.paint(SOURCES[values.source], rect),
     move: () => rig.paint(rig.screen.crop(), rect, { x: rect.x + dx, y: rect.y + dy }),
+    tear: () => tear(rig, rig.screen.crop(), rect, values.seed, values.up ? 1 : -1),
     step: () => rig.step(),
     frame: () => rig.frame(),
     wait: () => Object.assign(rig, { now: rig.now + values.ms }),
@@ -201,6 +216,39 @@ describe('a picture stream', () => {
     expect(straggler.frames).toHaveLength(3);
     expect(others.map((watcher) => watcher.frames.length)).toEqual([5, 5]);
     expect(wrongPixels(straggler.picture, rig.screen)).toBe(0);
+  });
+
+  it.each([1, -1])(
+    'sends little more than the new rows of a scroll that is torn, beside what stands still',
+    (way) => {
+      const page = textPicture({ width: 320, height: 400 }, 5);
+      const window = { x: 21, y: 27, width: 270, height: 200 };
+      const rig = new Rig();
+      const watcher = rig.join();
+      rig.paint(SOURCES[0], rig.screen.bounds);
+      rig.paint(page, window);
+      rig.settle();
+      const shown = rig.screen.crop();
+      tear(rig, page, window, 3, way);
+      // The server reports whole rows.
+      rig.stream.damaged(rig.screen.bounds, rig.now);
+      const sent = vi.spyOn(IndexedEncoder.prototype, 'encode');
+      onTestFinished(() => sent.mockRestore());
+      rig.frame();
+
+      expect(wrongPixels(watcher.picture, rig.screen)).toBe(0);
+      expect(wrongPixels(shown, rig.screen)).toBeGreaterThan(window.width * 100);
+      // No tile has scrolled by more than 19 rows.
+      const pixels = sent.mock.calls.reduce((sum, [, rect]) => sum + rect.width * rect.height, 0);
+      expect(pixels).toBeLessThan(window.width * 28);
+    },
+  );
+
+  it('compares pictures that lie anywhere in their memory', () => {
+    const size = { width: 4, height: 1 };
+    const memory = Int32Array.of(9, 9, 1, 2, 3, 4, 1, 2, 3, 5).buffer;
+    const same = natives.compare(new Framebuffer(size, memory, 8), new Framebuffer(size, memory, 24));
+    expect([same(0, 3, 0), same(0, 4, 0), same(1, 3, 1)]).toEqual([true, false, false]);
   });
 
   /** The bytes of the frame that follows a change, once `before` is on the screen. */
