@@ -37,7 +37,7 @@ export interface ScreenSink {
   resized(framebuffer: Framebuffer, catchUp?: () => void): void;
   /** What has been reported so far is a whole frame. Where a source cannot tell, pauses decide. */
   frameEnded?(): void;
-  /** The damage just reported wiped the whole screen, and a repaint follows. */
+  /** The whole screen was wiped, or is stale, and a repaint follows. */
   blanked?(): void;
   /** Pixels were drawn, inside the framebuffer's bounds; they need not differ from before. */
   damaged(rect: Rect): void;
@@ -57,6 +57,8 @@ export interface ScreenConnection {
   readonly isVirtualBox: boolean;
   /** While on, gets changes sooner from a server that batches them, without disturbing the guest. */
   setFastUpdates(on: boolean): void;
+  /** While it is not, a server may stop sending, and the framebuffer go stale. It is reported `blanked` afterwards. */
+  setPictureNeeded?(needed: boolean): void;
   /** Asks the guest to take this size, which it may ignore. Rejects with a `FailureError`. */
   requestSize(size: Size): Promise<void>;
 }

@@ -74,7 +74,11 @@ export class Stage {
   }
 
   /** Opens the console in a new browser profile, and waits until it shows `picture`. */
-  async open(product: Running, picture: Framebuffer, shape?: Shape): Promise<{ tab: Tab; openedAt: number; shownAt: number }> {
+  async open(
+    product: Running,
+    picture: Framebuffer,
+    shape?: Shape,
+  ): Promise<{ tab: Tab; openedAt: number; shownAt: number }> {
     const page = await this.newPage({ width: picture.width, height: picture.height + PAGE_CHROME_HEIGHT });
     const tab = new Tab(page, await Link.open(this.#lifetime, product, shape));
     const { openedAt, shownAt } = await tab.load(`http://127.0.0.1:${tab.link.port}${product.path}`, picture);

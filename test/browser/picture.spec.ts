@@ -2,7 +2,7 @@ import { frameMessage } from '../../protocol/picture/messages.ts';
 import { PLAIN_HOST } from '../support/browser.ts';
 import { desktopPicture, photoPicture, seededRandom, textPicture, wrongPixels } from '../support/pictures.ts';
 import { collect } from '../support/server.ts';
-import { canvasPicture, expect, expectPicture, test } from './fixtures.ts';
+import { canvasPicture, expect, expectPicture, setHidden, test } from './fixtures.ts';
 
 /** Every frame that the page receives from now on. */
 function tapFrames(page) {
@@ -16,16 +16,6 @@ function tapFrames(page) {
   });
   return frames;
 }
-
-const setHidden = (page, hidden) =>
-  page.evaluate((value) => {
-    Object.defineProperty(document, 'hidden', { value, configurable: true });
-    Object.defineProperty(document, 'visibilityState', {
-      value: value ? 'hidden' : 'visible',
-      configurable: true,
-    });
-    document.dispatchEvent(new Event('visibilitychange'));
-  }, hidden);
 
 async function playVideo(server) {
   const size = { width: 400, height: 300 };

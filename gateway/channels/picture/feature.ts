@@ -10,11 +10,15 @@ import {
 import type { Size } from '../../../protocol/screen/geometry.ts';
 import { shrinkFactor } from '../../../protocol/screen/shrink.ts';
 import type { ConsoleContext, ConsolePart, Screen, Viewer } from '../../core/consoles/console-feature.ts';
+import type { ScreenConnection } from '../../sources/screen-source.ts';
 import type { EncoderPool } from './encoder-threads.ts';
 import { FrameScheduler } from './frame-scheduler.ts';
 import { Pacer } from './pacer.ts';
 import type { Watcher } from './picture-stream.ts';
 import { shrunkScreen } from './shrunk-screen.ts';
+
+/** A glance at another tab is not worth a repaint. */
+const UNWATCHED_MS = 700;
 
 /** The picture at one size, and those who watch it. */
 interface Feed {
@@ -33,7 +37,19 @@ export function pictureFeature(
     const scheduler = new FrameScheduler({ ...console, screen, lifetime }, encoders.leastBusy, () => {
       for (const viewer of [...viewers]) viewer.fail(internalError());
     });
+    scheduler.stream.onWatchersChange(tellDemand);
     return { scheduler, viewers, lifetime };
+  }
+
+  let source: ScreenConnection | undefined;
+  let unwatched: NodeJS.Timeout | undefined;
+  console.lifetime.add(() => clearTimeout(unwatched));
+  function tellDemand(): void {
+    clearTimeout(unwatched);
+    if (console.lifetime.ended) return;
+    const isWatched = [whole, ...shrunk.values()].some(({ scheduler }) => scheduler.stream.isWatched);
+    if (isWatched) source?.setPictureNeeded?.(true);
+    else unwatched = setTimeout(() => source?.setPictureNeeded?.(false), UNWATCHED_MS);
   }
 
   const whole = openFeed(console.screen, console.lifetime);
@@ -57,6 +73,8 @@ export function pictureFeature(
   return {
     scheduler: whole.scheduler,
     join(viewer, connection) {
+      source = connection;
+      tellDemand();
       const watcher = new PacedWatcher(viewer);
       let tile: Size | undefined;
       let feed: Feed | undefined;

@@ -1,3 +1,4 @@
+import { Emitter } from '../../../protocol/events/emitter.ts';
 import { CellGrid } from '../../../protocol/picture/cell-grid.ts';
 import { holdsPhotograph } from '../../../protocol/picture/encoder/lossy.ts';
 import type { Quality } from '../../../protocol/picture/messages.ts';
@@ -37,6 +38,8 @@ let lastReference = 0;
 export class PictureStream {
   readonly #forget: (reference: number) => void;
   readonly #tracks = new Set<Track>();
+  readonly #watchersChanged = new Emitter();
+  readonly onWatchersChange = this.#watchersChanged.subscribe;
   #grid: CellGrid;
   /** For each step of the running job, who gets its frame and where they are now. */
   #deliveries: { watchers: Watcher[]; track: Track }[] = [];
@@ -46,11 +49,16 @@ export class PictureStream {
     this.#forget = forget;
   }
 
+  get isWatched(): boolean {
+    return this.#tracks.size > 0;
+  }
+
   add(watcher: Watcher): void {
     const damage = new Uint8Array(this.#grid.count).fill(1);
     const newcomers = [...this.#tracks].find((track) => track.reference === undefined);
     if (newcomers) newcomers.watchers.add(watcher);
     else this.#tracks.add({ reference: undefined, watchers: new Set([watcher]), damage });
+    this.#watchersChanged.emit();
   }
 
   remove(watcher: Watcher): void {
@@ -59,6 +67,7 @@ export class PictureStream {
       this.#tracks.delete(track);
       if (track.reference !== undefined) this.#forget(track.reference);
     }
+    this.#watchersChanged.emit();
   }
 
   damaged(rect: Rect, now: number): void {

@@ -55,6 +55,7 @@ export class RdpConnection implements ScreenConnection {
   readonly #sizeWatch: SizeWatch;
   #current!: OpenedSocket;
   #reconnecting = Promise.resolve();
+  #suppressed = false;
 
   static async open(server: string, request: ScreenRequest, sink: ScreenSink, openSocket: OpenSocket) {
     const connection = new RdpConnection(server, request, sink, openSocket);
@@ -66,7 +67,7 @@ export class RdpConnection implements ScreenConnection {
     this.#request = request;
     this.#sink = sink;
     this.#openSocket = openSocket;
-    this.#fastFlush = new FastFlush(server, request.lifetime, () => this.#current.session.input.nudge());
+    this.#fastFlush = new FastFlush(server, request.lifetime, () => this.#current.session.input);
     this.#sizeWatch = new SizeWatch(request.lifetime, () => this.#learnSize());
   }
 
@@ -84,6 +85,21 @@ export class RdpConnection implements ScreenConnection {
 
   setFastUpdates(on: boolean): void {
     this.#fastFlush.wanted = on && this.#current.session.isVirtualBox;
+  }
+
+  setPictureNeeded(needed: boolean): void {
+    const { session } = this.#current;
+    const { painting, announced } = session.sizeEvidence!;
+    if (needed && this.#suppressed) {
+      session.resumeOutput(announced);
+      this.#fastFlush.wiped();
+      this.#sink.blanked?.();
+      this.#suppressed = false;
+    } else if (!needed && session.isVirtualBox && painting) {
+      // To resume would also lift `Client/DisableDisplay`, under which nothing is ever painted.
+      session.suppressOutput();
+      this.#suppressed = true;
+    }
   }
 
   async requestSize(size: Size): Promise<void> {
@@ -113,8 +129,20 @@ export class RdpConnection implements ScreenConnection {
       size,
       staticChannels,
       dynamicChannels: [...dynamicChannels, this.#displayControl],
-      sink: this.#sink,
+      sink: {
+        ...this.#sink,
+        blanked: () => {
+          this.#fastFlush.wiped();
+          this.#sink.blanked?.();
+        },
+        damaged: (rect) => {
+          this.#fastFlush.drew();
+          this.#sink.damaged(rect);
+        },
+      },
     });
+    this.#fastFlush.wiped();
+    this.#suppressed = false;
     this.#sizeWatch.session = this.#current.session;
   }
 

@@ -145,6 +145,7 @@ export class VmScreen implements ScreenSource {
       input: connection.input,
       isVirtualBox: connection.isVirtualBox,
       setFastUpdates: (on) => connection.setFastUpdates(on),
+      setPictureNeeded: (needed) => connection.setPictureNeeded?.(needed),
       requestSize: async (size) => {
         try {
           vm.requireIdle();

@@ -68,8 +68,13 @@ export class RdpInput implements GuestInput {
   }
 
   /** A mouse event without flags. VirtualBox counts it as input, and repeats the last position to the guest. */
-  nudge(): void {
+  nudgeMouse(): void {
     this.#mouse(0);
+  }
+
+  /** The release of a key that does not exist. VirtualBox counts it as input, and both its keyboards drop it. */
+  nudgeKeyboard(): void {
+    this.key(0, false);
   }
 
   #mouse(flags: number): void {

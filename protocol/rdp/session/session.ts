@@ -1,6 +1,6 @@
 import { Reader } from '../../bytes/reader.ts';
 import { Writer } from '../../bytes/writer.ts';
-import type { Rect } from '../../screen/geometry.ts';
+import type { Rect, Size } from '../../screen/geometry.ts';
 import type { StaticChannel } from '../channels/channel.ts';
 import { StaticChannels } from '../channels/static-channels.ts';
 import type { Transport } from '../connection/transport.ts';
@@ -8,6 +8,7 @@ import { Ending } from '../ending.ts';
 import { TPKT_VERSION } from '../framing.ts';
 import { Display, type DisplayListener } from '../graphics/display.ts';
 import type { SizeEvidence } from '../graphics/size-evidence.ts';
+import type { Platform } from '../platform.ts';
 import { confirmActive, readDemandActive } from './capabilities.ts';
 import { RdpInput } from './input.ts';
 import { CONTROL_HEADER_BYTES, Data, Pdu, SERVER_CHANNEL, Share } from './share.ts';
@@ -18,6 +19,15 @@ const SYNCHRONIZE = new Writer().u16(1).u16(SERVER_CHANNEL).finish();
 const FONT_LIST = new Writer().u16(0).u16(0).u16(3).u16(50).finish();
 const FLOW_PDU = 0x8000;
 const COMPRESSED = 0x20;
+
+const oneArea = ({ x, y, width, height }: Rect) =>
+  new Writer()
+    .u32(1)
+    .u16(x)
+    .u16(y)
+    .u16(x + width - 1)
+    .u16(y + height - 1)
+    .finish();
 
 export interface SessionListener extends DisplayListener {
   /** Pictures and input can flow. It comes again whenever the server starts over, as at a resize. */
@@ -38,11 +48,16 @@ export class Session {
   readonly #channels: StaticChannels;
   readonly #listener: SessionListener;
 
-  constructor(transport: Transport, channels: ReadonlyMap<number, StaticChannel>, listener: SessionListener) {
+  constructor(
+    transport: Transport,
+    channels: ReadonlyMap<number, StaticChannel>,
+    listener: SessionListener,
+    newSurface?: Platform['newSurface'],
+  ) {
     this.#transport = transport;
     this.#listener = listener;
     this.#share = new Share(transport);
-    this.#display = new Display(listener);
+    this.#display = new Display(listener, newSurface);
     this.#channels = new StaticChannels(channels, (id, chunk) => transport.send(chunk, id));
     this.input = new RdpInput(this.#share);
   }
@@ -77,15 +92,18 @@ export class Session {
   }
 
   /** MS-RDPBCGR 2.2.11.2: has the server paint an area again. */
-  refresh({ x, y, width, height }: Rect): void {
-    const area = new Writer().u32(1).u16(x).u16(y);
-    this.#share.sendData(
-      Data.refreshRect,
-      area
-        .u16(x + width - 1)
-        .u16(y + height - 1)
-        .finish(),
-    );
+  refresh(area: Rect): void {
+    this.#share.sendData(Data.refreshRect, oneArea(area));
+  }
+
+  /** MS-RDPBCGR 2.2.11.3: has the server stop sending pictures. */
+  suppressOutput(): void {
+    this.#share.sendData(Data.suppressOutput, new Writer().u32(0).finish());
+  }
+
+  /** It begins with a repaint. */
+  resumeOutput(size: Size): void {
+    this.#share.sendData(Data.suppressOutput, oneArea({ ...size, x: 0, y: 0 }));
   }
 
   /** Says goodbye. The socket is the host's to close. */

@@ -52,8 +52,9 @@ export async function labGuest(motion: Motion): Promise<Guest & { rewind(): Prom
     await host.run('cc', ...COMPILE.split(' '), LINK, '-o', join(folder, 'guest'), SOURCE);
     await host.run('xorriso', '-as', 'mkisofs', ...BOOT.split(' '), '-o', disc, join(folder, '..'));
 
+    // guacd holds on to the connection of an earlier run for a while.
     const hardware =
-      '--graphicscontroller vboxvga --audio-enabled off --usb-xhci off --clipboard-mode disabled';
+      '--graphicscontroller vboxvga --audio-enabled off --usb-xhci off --clipboard-mode disabled --vrde-reuse-con on';
     const settings = [...vrdpOn(port), ...hardware.split(' '), '--uart-mode1', 'server', serial];
     const vm = await host.newVm('bench', { disc, settings });
     await host.manage('startvm', vm, '--type', 'headless');

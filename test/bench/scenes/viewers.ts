@@ -12,6 +12,8 @@ const UNCHANGED = 0.9;
 /** Room for the echoes that keep a connection alive, and for nothing else. */
 const HIDDEN_KILOBYTES = 1;
 const RETURN_MS = 1000;
+/** V8 tidies its heap once after a start, which is not the hidden tab's doing. */
+const AT_REST_MS = 20_000;
 
 /** A console that is ready to scroll, with one person in it. */
 async function scrollingConsole(stage: Stage) {
@@ -62,7 +64,7 @@ export const hiddenTab: Scene = {
     const { tab } = await stage.open(product, motion.opening);
     await tab.enter();
     await tab.setHidden(true);
-    await sleep(SETTLE_MS);
+    await sleep(AT_REST_MS);
 
     const [start, cpuBefore] = [Date.now(), cpuMs(product.pids())];
     await guest.play();

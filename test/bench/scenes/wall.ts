@@ -2,9 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { shownMessage } from '../../../protocol/picture/messages.ts';
 import { launchGateway } from '../../support/gateway.ts';
 import { scratchFolder } from '../../support/scratch.ts';
+import { startServer } from '../../support/server.ts';
 import { scrolling } from '../artwork/motions.ts';
 import { cpuMs, memoryMegabytes } from '../measure/processes.ts';
-import { startServer } from '../server.ts';
 import { atLeast, atMost, figure, type Scene } from './scene.ts';
 
 const WINDOW = { width: 1920, height: 1080 };
@@ -35,7 +35,7 @@ export const wall: Scene = {
       tileScrollWidth: scrollWidth,
       tileScrollHeight: scrollHeight,
     } = stage.studio.parameters;
-    const motion = await scrolling(stage.studio, { scrollWidth, scrollHeight, stepMs: FLUSH_MS });
+    const motion = await scrolling(stage.studio.varied({ scrollWidth, scrollHeight, stepMs: FLUSH_MS }));
     const server = await startServer({ monitors: [{ width, height }], connections: 'multi' });
     stage.defer(() => server.close());
     server.paint(motion.opening);

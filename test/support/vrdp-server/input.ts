@@ -49,6 +49,7 @@ export class InputDevices {
 
   #key(flags: number, code: number): void {
     this.#onActivity();
+    if (code === 0) return;
     const key = (flags & KeyFlag.e0) | code;
     if (flags & KeyFlag.release) this.#modifiers.delete(key);
     else if (MODIFIER_CODES.includes(code)) this.#modifiers.add(key);

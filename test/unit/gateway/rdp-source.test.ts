@@ -66,7 +66,7 @@ describe('a connection', () => {
       (await open(server)).connection,
       (await open(server, { monitor: 2 })).connection,
     ];
-    fakeTimers('setInterval', 'clearInterval');
+    fakeTimers('setTimeout', 'clearTimeout');
     // Unlike `expect.poll`, this leaves the fake clock alone.
     const keysArrive = async (count) => {
       while (keys.length < count) await once(server, 'key');
