@@ -65,6 +65,8 @@ export interface Storage {
   /** Parents come before their children. */
   media(): Promise<Medium[]>;
   layout(id: string): Promise<Layout>;
+  /** Present where that locks the VM, and so fails other programs' commands. For a page that is merely open. */
+  observeLayout?(id: string): Promise<Layout>;
   /** Of every registered VM, inaccessible ones too. It may name other files besides. */
   settingsFiles(): Promise<string[]>;
 

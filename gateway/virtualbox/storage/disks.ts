@@ -19,7 +19,8 @@ const isDeletable = (medium: Medium, media: MediaTree, { uuid }: Vm) =>
 
 export async function describeStorage(vm: Vm, caller: Caller): Promise<VmStorage> {
   const { host } = vm;
-  const layout = await capabilityOf(host, 'storage').layout(vm.uuid);
+  const storage = capabilityOf(host, 'storage');
+  const layout = await (storage.observeLayout ?? storage.layout)(vm.uuid);
   const media = await readMedia(host);
   const names = namesFor(caller, host);
   const summarize = (medium: Medium) => media.summarize(medium, names, media.chainOf(medium));

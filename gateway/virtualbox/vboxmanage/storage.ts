@@ -1,25 +1,15 @@
-import { inaccessible } from '../../../protocol/failures/virtualbox.ts';
-import { driveAt, requireUuid } from '../capabilities/inventory.ts';
-import type { Attachment, Controller, Layout, Medium, Slot, Storage } from '../capabilities/storage.ts';
-import { integer, type Values } from './machine-readable.ts';
+import { isFailure } from '../../../protocol/failures/failure.ts';
+import { reportedFailure } from '../../../protocol/failures/virtualbox.ts';
+import { requireUuid } from '../capabilities/inventory.ts';
+import type { Layout, Medium, Slot, Storage } from '../capabilities/storage.ts';
+import { readLayout, readStoredLayout } from './layout.ts';
 import { parseMedia } from './media-list.ts';
 import { asLongCall, flags, type VBoxManage } from './program.ts';
-import { readDetails } from './vm-info.ts';
 
 /** Each medium's file is opened for a list, and may be on a slow or sleeping disk. */
 const LIST_TIMEOUT_MS = 120_000;
 /** Those beyond the first can be filled while the VM runs. */
 const NEW_SATA_PORTS = 4;
-
-const BUSES: Record<string, Controller['bus'] | 'floppy'> = {
-  PIIX3: 'ide',
-  PIIX4: 'ide',
-  ICH6: 'ide',
-  IntelAhci: 'sata',
-  NVMe: 'nvme',
-  USB: 'usb',
-  I82078: 'floppy',
-};
 
 export function storage(vboxmanage: VBoxManage): Storage {
   async function list(kind: Medium['kind'], what: string): Promise<Medium[]> {
@@ -42,9 +32,19 @@ export function storage(vboxmanage: VBoxManage): Storage {
     await vboxmanage.onVm('storageattach', id, [...place, ...flags({ '--type': type, '--medium': medium })]);
   }
 
+  async function layout(id: string): Promise<Layout> {
+    const values = await vboxmanage.showVmInfo(id).catch((error) => {
+      // It shares the session of another program that reads the VM, and fails if that one ends first.
+      if (isFailure(error, reportedFailure)) return vboxmanage.showVmInfo(id);
+      throw error;
+    });
+    return readLayout(values);
+  }
+
   return {
     media: async () => (await Promise.all([list('disk', 'hdds'), list('disc', 'dvds')])).flat(),
-    layout: async (id) => readLayout(await vboxmanage.showVmInfo(id)),
+    layout,
+    observeLayout: async (id) => (await readStoredLayout(vboxmanage.computer, id)) ?? layout(id),
     async settingsFiles() {
       const vms = await vboxmanage.run(['list', '--long', 'vms'], { timeoutMs: LIST_TIMEOUT_MS });
       return [...vms.matchAll(/^[^:\n]+: +(.+\.(?:vbox|xml))$/gim)].map(([, path]) => path!);
@@ -93,32 +93,4 @@ export function storage(vboxmanage: VBoxManage): Storage {
       );
     },
   };
-}
-
-function readLayout(values: Values): Layout {
-  const settingsFile = values.get('CfgFile');
-  if (!settingsFile || !values.has('VMState')) throw inaccessible.error();
-  const controllers: Controller[] = [];
-  for (let index = 0; values.has(`storagecontrollername${index}`); index++) {
-    const value = (key: string) => values.get(`storagecontroller${key}${index}`) ?? '';
-    const bus = BUSES[value('type')] ?? 'scsi';
-    const [ports, maxPorts] = [integer(value('portcount'), 1), integer(value('maxportcount'), 1)];
-    if (bus !== 'floppy') controllers.push({ name: value('name'), bus, ports, maxPorts });
-  }
-  const optical = new Set(readDetails(values).drives.map(({ id }) => id));
-  const attachments = [...values].flatMap(([key, value]): Attachment[] => {
-    const [, name = '', port, device] = /^(.*)-(\d+)-(\d+)$/s.exec(key) ?? [];
-    const controller = controllers.find((each) => each.name === name);
-    if (!controller || value === 'none') return [];
-    const fact = (what: string) => values.get(`${name}-${what}-${port}-${device}`);
-    return [
-      {
-        ...driveAt(name, Number(port), Number(device), fact('ImageUUID')),
-        kind: optical.has(key) ? 'disc' : 'disk',
-        hotPluggable: controller.bus === 'usb' || fact('hot-pluggable') === 'on',
-      },
-    ];
-  });
-  const [snapshotFolder = '', logFolder = ''] = [values.get('SnapFldr'), values.get('LogFldr')];
-  return { settingsFile, snapshotFolder, logFolder, controllers, attachments };
 }
