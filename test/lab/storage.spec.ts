@@ -45,7 +45,8 @@ const attach = (host, vm, path, device = 0) =>
 /** The next command starts it again, and it reads its files anew. */
 async function restartService(host) {
   const pids = host.services();
-  for (const pid of pids) process.kill(pid, 'SIGKILL');
+  // It may have just ended by itself.
+  await host.run('sh', '-c', 'kill -9 "$@" || true', 'sh', ...pids);
   await expect.poll(() => host.services().filter((pid) => pids.includes(pid))).toEqual([]);
 }
 

@@ -66,6 +66,7 @@ export async function cloneTask(vm: Vm, request: CloneRequest, caller: Caller): 
           throw someClonesMade.error({ ...counts, name, reason, nextStep });
         });
         made.push(clone.id);
+        report(0);
       }
       const ids: string[] = [];
       for (const uuid of made) ids.push((await host.whenListed(uuid)).id);
@@ -120,7 +121,8 @@ async function makeClone(vm: Vm, clone: Clone, operation: Operation): Promise<vo
   const storage = editorOf(host, 'storage');
   operation.signal?.throwIfAborted();
   try {
-    await storage.clone(vm.uuid, clone, operation);
+    // A linked one takes an instant, in which an interrupt could only keep it from being registered.
+    await storage.clone(vm.uuid, clone, clone.linked ? {} : operation);
     // A saved guest would wake with the original's MAC addresses.
     if (isSaved((await inventory.describe(clone.id)).state)) await power.apply(clone.id, 'discard');
     await equipNewVm(host, clone.id);
