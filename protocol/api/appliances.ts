@@ -76,6 +76,7 @@ export const applianceRoutes = {
       failures.reachesHost,
       failures.licenseNotAccepted,
       failures.wrongNames,
+      failures.ovaDamaged,
       failures.notEnoughSpace,
     ],
   },
@@ -99,7 +100,12 @@ export const applianceRoutes = {
     ...taskRoute,
     summary: 'Export a stopped VM as an OVA, which waits on its host for a day',
     access: 'configure',
-    failures: [...taskRoute.failures, ...exportRoute.failures, failures.mustBeOffToExport],
+    failures: [
+      ...taskRoute.failures,
+      ...exportRoute.failures,
+      failures.mustBeOffToExport,
+      failures.nameUnfitToExport,
+    ],
   },
   'GET /api/machines/:id/export': {
     ...exportRoute,

@@ -105,6 +105,18 @@ export const mustBeOffToExport = failure('wrong-state/export', {
   nextStep: 'Shut it down first.',
 });
 
+export const nameUnfitToExport = failure('not-supported/export-name', {
+  message:
+    'VirtualBox names the disks in an appliance after the VM, and cannot import them with {sign} in that name.',
+  nextStep: 'Rename the VM, and export it then.',
+});
+
+export const ovaDamaged = failure('bad-file/damaged', {
+  status: 422,
+  message: 'The appliance is damaged. {reason}',
+  nextStep: 'Download it again, or export it anew.',
+});
+
 export const noExport = failure('not-found/export', {
   status: 404,
   message: 'This VM has no export waiting.',

@@ -122,14 +122,14 @@ test('an appliance goes out and comes back through the page, and a .vbox is regi
   const vm = await host.newVm('wiki', { settings: ['--groups', '/A,/B', '--nic1', 'nat'] });
   const [disk, content] = [join(host.home, 'wiki.vdi'), randomBytes(MB)];
   writeFileSync(`${disk}.raw`, content);
-  await host.manage('convertfromraw', `${disk}.raw`, disk);
+  for (const file of [disk, `${disk}.2.vdi`]) await host.manage('convertfromraw', `${disk}.raw`, file);
   await host.manage(
     'storageattach',
     vm,
     ...'--storagectl IDE --port 1 --device 0 --type hdd --medium'.split(' '),
     disk,
   );
-  const { gateway } = await openApi();
+  const { gateway, call } = await openApi();
   const dialog = page.getByRole('dialog');
   const choose = async (menu, item) => {
     await page.goto(`${gateway.origin}/#/`);
@@ -163,6 +163,22 @@ test('an appliance goes out and comes back through the page, and a .vbox is regi
   expect(copy.macaddress1).not.toBe((await host.info(vm)).macaddress1);
   await host.manage('clonemedium', copy['IDE-1-0'], `${disk}.back`, '--format', 'RAW');
   expect(readFileSync(`${disk}.back`).equals(content)).toBe(true);
+
+  const twoDisks = join(host.home, 'damaged.ova');
+  await host.manage(
+    'storageattach',
+    vm,
+    ...'--storagectl IDE --port 1 --device 1 --type hdd --medium'.split(' '),
+    `${disk}.2.vdi`,
+  );
+  await host.manage('export', vm, '--output', twoDisks, '--manifest');
+  const damaged = readFileSync(twoDisks);
+  writeFileSync(twoDisks, damaged.fill(0, damaged.length - MB / 2, damaged.length - MB / 4));
+  const { body } = await call('hosts/local/imports?wait=true', {
+    json: { ova: twoDisks, names: ['damaged'] },
+  });
+  expect(body.params.cause).toBe('damaged');
+  expect(existsSync(join(host.home, 'damaged'))).toBe(false);
 
   await host.manage('unregistervm', 'copy');
   await choose('Other ways to add a VM', 'Register a .vbox file…');
@@ -280,15 +296,19 @@ test.describe('over SSH', () => {
     expect(vm(['library', '--remove', 'missing.iso']).error.code).toBe('not-found');
 
     const ova = join(host.home, 'out.ova');
+    expect(vm(['export', id, ova]).error.message).toContain('cannot import them with "');
+    await host.manage('modifyvm', id, '--name', 'Büro $HOME');
     expect(vm(['export', id, ova]).bytes).toBe(readFileSync(ova).length);
     expect(vm(['import', ova, '--upload', '--preview'])).toMatchObject({
       hostAccess: [],
-      systems: [{ name: ODD_NAME, memoryMb: 64, disksMb: [100] }],
+      systems: [{ name: 'Büro $HOME', memoryMb: 64, disksMb: [100] }],
     });
     const { ids } = vm(['import', 'out.ova', '--name', 'second']);
     expect(vm(['start', 'second'])).toMatchObject([{ status: 'done' }]);
     expect(await stateOf(host, ids[0])).toBe('running');
-    expect((await host.info(ids[0])).vrdeports).not.toBe(info.vrdeports);
+    const second = await host.info(ids[0]);
+    expect(second.vrdeports).not.toBe(info.vrdeports);
+    expect(second['IDE-0-0']).toBe('emptydrive');
     expect(vm(['library', '--remove', 'out.ova']).files).toMatchObject([{ name: 'netinst.iso' }]);
   });
 });

@@ -7,6 +7,7 @@ import type { Upload } from '../../../protocol/api/uploads.ts';
 import * as failures from '../../../protocol/failures/creation.ts';
 import { isFailure } from '../../../protocol/failures/failure.ts';
 import { problemWithFileName } from '../../../protocol/virtualbox/names.ts';
+import { collectWhileReading } from '../../base/young-garbage.ts';
 import { type Principal, rootOf } from '../../core/access/principal.ts';
 import type { Audit } from '../../core/audit/audit.ts';
 import { capabilityOf } from '../capability.ts';
@@ -114,7 +115,9 @@ export class Uploads {
   async append(upload: Upload, bytes: Readable): Promise<number> {
     if (upload.received === upload.bytes) return upload.received;
     const part = this.#pathOf(upload.id, 'part');
-    await pipeline(bytes, this.#computer.writeStream(part, 'append')).catch(unwritable(this.#folder));
+    const written = pipeline(bytes, this.#computer.writeStream(part, 'append'));
+    collectWhileReading(bytes);
+    await written.catch(unwritable(this.#folder));
     const received = (await this.#computer.stat(part))?.bytes;
     if (received === undefined) throw failures.noSuchUpload.error();
     await this.#check(upload, received);

@@ -1,15 +1,22 @@
-import { notASettingsFile } from '../../../protocol/failures/creation.ts';
-import { notUnderstood } from '../../../protocol/failures/virtualbox.ts';
+import { notASettingsFile, ovaDamaged } from '../../../protocol/failures/creation.ts';
+import { isFailure } from '../../../protocol/failures/failure.ts';
+import { shuttingDown } from '../../../protocol/failures/request.ts';
+import { notUnderstood, reportedFailure } from '../../../protocol/failures/virtualbox.ts';
 import { decodeText, detectUnicode } from '../../base/decode-text.ts';
 import type { Appliances, Place } from '../capabilities/creation.ts';
+import { driveAt } from '../capabilities/inventory.ts';
+import { pathsOn } from '../computer/computer.ts';
+import { isHostLost } from '../error.ts';
 import { openHostFile } from '../library/host-file.ts';
 import { parseXml } from '../xml.ts';
-import { discardNewVm, removeIfEmpty } from './creation.ts';
+import { clearNewFolder, discardNewVm } from './creation.ts';
+import { discs } from './discs.ts';
 import { listVms } from './lists.ts';
 import { asLongCall, flags, type VBoxManage } from './program.ts';
 import { space } from './space.ts';
 
 const MAX_SETTINGS_BYTES = 16 * 1024 * 1024;
+const DAMAGE = /VERR_(VD|ZIP|TAR|MANIFEST)_|VERR_EOF|VERR_NOT_EQUAL/;
 
 export function appliances(vboxmanage: VBoxManage): Appliances {
   const { computer } = vboxmanage;
@@ -33,12 +40,17 @@ export function appliances(vboxmanage: VBoxManage): Appliances {
           '--eula': 'accept',
         }),
       );
+      // Reading the descriptor counts up to 100 too.
+      const progress = (percent: number) => percent < 100 && operation.progress?.(percent);
       try {
-        await vboxmanage.run(['import', ova, ...options], asLongCall(operation));
+        await vboxmanage.run(['import', ova, ...options], asLongCall({ ...operation, progress }));
       } catch (error) {
-        // VirtualBox takes back all but the folders.
-        for (const { folder } of places) await removeIfEmpty(computer, folder);
-        throw error;
+        // VirtualBox may be carrying on.
+        if (isHostLost(error) || isFailure(error, shuttingDown)) throw error;
+        // It takes back the VMs, but not all the disks that it has finished.
+        for (const { folder } of places) await clearNewFolder(computer, folder).catch(() => {});
+        const damaged = isFailure(error, reportedFailure) && DAMAGE.test(error.message);
+        throw damaged ? ovaDamaged.error({ reason: error.failure.message }) : error;
       }
 
       const added = (await listVms(vboxmanage, 'vms')).filter(({ id }) => !before.some((vm) => vm.id === id));
@@ -71,16 +83,23 @@ export function appliances(vboxmanage: VBoxManage): Appliances {
   };
 }
 
-/**
- * `--group` replaces only the first of an appliance's groups. And VirtualBox exports every NAT adapter as one that
- * reaches the host's loopback, where the other VMs' displays are.
- */
-async function confine(vboxmanage: VBoxManage, { id, group }: Place & { id: string }): Promise<void> {
-  const natAdapters = [...(await vboxmanage.showVmInfo(id))].flatMap(([key, mode]) =>
+/** Takes from an imported VM what is not its own. */
+async function confine(vboxmanage: VBoxManage, { id, group, folder }: Place & { id: string }): Promise<void> {
+  const values = [...(await vboxmanage.showVmInfo(id))];
+  // `--group` has replaced only the first of its groups. And VirtualBox exports every NAT adapter as one that
+  // reaches the host's loopback, where the other VMs' displays are.
+  const natAdapters = values.flatMap(([key, mode]) =>
     mode === 'nat' ? (/^nic(\d+)$/.exec(key)?.[1] ?? []) : [],
   );
   await vboxmanage.onVm('modifyvm', id, [
     ...['--groups', group],
     ...natAdapters.flatMap((number) => [`--nat-localhostreachable${number}`, 'off']),
   ]);
+  // On the host that it came from, it has the original's discs, such as the answers of an unattended installation.
+  for (const [key, path] of values) {
+    const [, controller, port, device] = /^(.+)-(\d+)-(\d+)$/.exec(key) ?? [];
+    if (!controller || !/\.v?iso$/i.test(path) || pathsOn(vboxmanage.computer).dirname(path) === folder)
+      continue;
+    await discs(vboxmanage).mount(id, driveAt(controller, Number(port), Number(device)), null, false);
+  }
 }

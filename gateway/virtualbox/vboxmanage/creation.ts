@@ -189,15 +189,17 @@ export async function discardNewVm(
       async () => void (await vboxmanage.onVm('unregistervm', id, ['--delete'], asLongCall())),
     );
     if (disk && (await computer.stat(disk))) await vboxmanage.run(['closemedium', 'disk', disk, '--delete']);
-    for (const { name, kind } of await computer.listFolder(folder)) {
-      if (kind === 'file') await computer.remove(pathsOn(computer).join(folder, name));
-    }
-    await removeIfEmpty(computer, folder);
+    await clearNewFolder(computer, folder);
   } catch {
     // The failure that led here is the one to report.
   }
 }
 
-export async function removeIfEmpty(computer: Computer, folder: string): Promise<void> {
-  if ((await computer.listFolder(folder).catch(() => undefined))?.length === 0) await computer.remove(folder);
+/** Of a VM that has come to nothing. A folder with a settings file is someone's VM after all, and one inside is a group's. */
+export async function clearNewFolder(computer: Computer, folder: string): Promise<void> {
+  const entries = await computer.listFolder(folder);
+  if (entries.some(({ name }) => name.endsWith('.vbox'))) return;
+  const files = entries.filter(({ kind }) => kind === 'file');
+  if (files.length === entries.length) return computer.remove(folder);
+  for (const { name } of files) await computer.remove(pathsOn(computer).join(folder, name));
 }

@@ -1,3 +1,4 @@
+import { nameUnfitToExport } from '../../../protocol/failures/creation.ts';
 import type { Exports } from '../capabilities/creation.ts';
 import { requireUuid } from '../capabilities/inventory.ts';
 import { pathsOn } from '../computer/computer.ts';
@@ -34,12 +35,14 @@ export function vmExports(vboxmanage: VBoxManage): Exports {
 
   return {
     async make({ id, name }, operation) {
+      const sign = /["/\\]/.exec(name)?.[0];
+      if (sign) throw nameUnfitToExport.error({ sign });
       const { folder, ova, part } = await remove(id);
       await computer
         .makePrivateFolder(folder)
         .then(() => computer.makeFolder(part))
         .catch(unwritable(folder));
-      // The files inside are named after this one, and tar has 100 bytes for a name.
+      // The descriptor is named after this one, and tar has 100 bytes for a name.
       const file = join(part, `${name.replace(/[^\w-]+/g, '_').slice(0, 60)}.ova`);
       try {
         await vboxmanage.run(
