@@ -146,7 +146,7 @@ test('an appliance goes out and comes back through the page, and a .vbox is regi
   ]);
   const ova = join(host.home, download.suggestedFilename());
   await download.saveAs(ova);
-  await button(dialog, 'Delete from the host').click();
+  await button(dialog, 'Delete').click();
   await expect.poll(() => readdirSync(join(host.home, '@exports'))).toEqual([]);
   await page.keyboard.press('Escape');
 
@@ -216,12 +216,9 @@ test('bad names, failures and a creator with few rights leave the host as it was
   // The lab has no image of the Additions, so the very last step fails.
   const unattended = { user: 'ann', password: PASSWORD, additions: true };
   expect((await post('machines', { name: 'late', iso, unattended })).message).toContain('Guest Additions');
-  const { body: task } = await call('hosts/local/machines', { json: { name: 'halted' } });
-  await call(`tasks/${task.id}/cancel`, { method: 'POST' });
-  await expect.poll(async () => (await call(`tasks/${task.id}`)).body.error?.code).toBe('task-cancelled');
   expect(await registered(host)).toEqual(['Taken']);
   expect(await host.manage('list', 'hdds')).toBe('');
-  expect(['late', 'halted'].filter((name) => existsSync(join(host.home, name)))).toEqual([]);
+  expect(existsSync(join(host.home, 'late'))).toBe(false);
 
   await host.manage('setextradata', 'Taken', 'VBoxInternal/Devices/pcbios/0/Config/BiosRom', '/srv/rom');
   await host.manage('export', 'Taken', '--output', join(isos, 'rom.ova'));
@@ -262,6 +259,51 @@ test('bad names, failures and a creator with few rights leave the host as it was
     code: 'folder-not-writable',
     params: { folder: isos },
   });
+});
+
+test('a cancelled task leaves nothing, and what a killed gateway leaves is shown', async ({
+  page,
+  host,
+  launchGateway,
+}) => {
+  // A VBoxManage that makes a disk only when it is let.
+  const [program, held, dataDir] = ['VBoxManage', 'held', 'data'].map((name) => join(host.home, name));
+  const wait = `touch ${held}; while [ -e ${held} ]; do sleep 0.1; done`;
+  writeFileSync(program, `#!/bin/sh\n[ "$1" != createmedium ] || { ${wait}; }\nexec VBoxManage "$@"`, {
+    mode: 0o755,
+  });
+  const launch = () => launchGateway(['--vboxmanage', program], { env: host.env, dataDir });
+  const gateway = await launch();
+  async function beginAndHold(name) {
+    const task = await (await gateway.fetch('/api/hosts/local/machines', { json: { name } })).json();
+    await expect.poll(() => existsSync(held)).toBe(true);
+    return task.id;
+  }
+
+  const task = await beginAndHold('cancelled');
+  await page.goto(gateway.link);
+  await page.goto(`${gateway.origin}/#/`);
+  await Promise.all([
+    page.waitForResponse(/cancel$/),
+    button(page, 'Cancel: Creating the VM “cancelled”').click(),
+  ]);
+  rmSync(held);
+  await expect
+    .poll(async () => (await (await gateway.fetch(`/api/tasks/${task}`)).json()).error?.code)
+    .toBe('task-cancelled');
+  expect([
+    await host.manage('list', 'vms'),
+    await host.manage('list', 'hdds'),
+    existsSync(join(host.home, 'cancelled')),
+  ]).toEqual(['', '', false]);
+
+  await beginAndHold('halted');
+  await gateway.close('SIGKILL');
+  const next = await launch();
+  await page.goto(next.link);
+  await page.goto(`${next.origin}/#/`);
+  await expect(page.getByRole('alert')).toContainText('Creating the VM “halted” was interrupted');
+  await expect(button(page, 'Actions for halted')).toBeVisible();
 });
 
 test.describe('over SSH', () => {
@@ -308,6 +350,7 @@ test.describe('over SSH', () => {
     expect(await stateOf(host, ids[0])).toBe('running');
     const second = await host.info(ids[0]);
     expect(second.vrdeports).not.toBe(info.vrdeports);
+    expect(dirname(second.NvramFile)).toBe(dirname(second.CfgFile));
     expect(second['IDE-0-0']).toBe('emptydrive');
     expect(vm(['library', '--remove', 'out.ova']).files).toMatchObject([{ name: 'netinst.iso' }]);
   });

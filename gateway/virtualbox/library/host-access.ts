@@ -6,6 +6,8 @@ type Rule = (element: OvfElement) => string | false;
 
 /** By its name, so that one which a later VirtualBox adds is found too. */
 const PATH_ATTRIBUTE = /(path|(?<!pro)file|folder|location|library|prefix|dir)$/i;
+/** The first that was seen to. The export of a VM that was renamed has the full path. */
+const DROPS_NVRAM_PATH_SINCE = '7.2.22';
 const PLAIN_NAME = /^[^/\\:.][^/\\:]*$/;
 
 const said = (element: OvfElement, attribute: string) => element.values(attribute).join(' ');
@@ -60,9 +62,13 @@ const pathsIn = (element: OvfElement): string[] =>
     .filter(([name, path]) => PATH_ATTRIBUTE.test(name) && path !== '' && !isHarmless(element, name, path))
     .map(([, path]) => `${PATH_NAMES.get(element.name) ?? 'the path'} ${path}`);
 
-/** What in the appliance's settings would reach into the host, in words. */
-export function findHostAccess(envelope: OvfElement): string[] {
-  const settings = envelope.find('Machine').flatMap((machine) => [machine, ...machine.find()]);
+/** What in the appliance's settings would reach into a host with this VirtualBox, in words. */
+export function findHostAccess(envelope: OvfElement, version = '0'): string[] {
+  const dropsNvram = version.localeCompare(DROPS_NVRAM_PATH_SINCE, 'en', { numeric: true }) >= 0;
+  const settings = envelope
+    .find('Machine')
+    .flatMap((machine) => [machine, ...machine.find()])
+    .filter(({ name }) => name !== 'NVRAM' || !dropsNvram);
   const ownDisks = envelope.find('Disk').flatMap((disk) => disk.values('uuid'));
   const otherDisks = settings
     .filter((element) => element.name === 'AttachedDevice' && said(element, 'type') !== 'DVD')

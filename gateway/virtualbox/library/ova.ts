@@ -18,7 +18,7 @@ interface Member {
 }
 
 /** Reads only the headers and the descriptor, however large the disks are. Throws unless all is there. */
-export async function readOva(file: HostFile): Promise<Appliance> {
+export async function readOva(file: HostFile, version?: string): Promise<Appliance> {
   const refuse = (reason: string) => notAnOva.error({ name: file.name, reason });
   const [descriptor, ...others] = await listMembers(file);
   if (!descriptor) throw refuse(lookalike(await file.read(0, BLOCK_BYTES)) ?? 'it is no tar archive');
@@ -37,7 +37,11 @@ export async function readOva(file: HostFile): Promise<Appliance> {
   const systems = describeSystems(envelope);
   if (systems.length === 0) throw refuse('it holds no VM');
   if (systems.length > MAX_VMS_PER_APPLIANCE) throw refuse(`it holds over ${MAX_VMS_PER_APPLIANCE} VMs`);
-  return { bytes: file.bytes, systems, hostAccess: findHostAccess(envelope).slice(0, MAX_HOST_ACCESSES) };
+  return {
+    bytes: file.bytes,
+    systems,
+    hostAccess: findHostAccess(envelope, version).slice(0, MAX_HOST_ACCESSES),
+  };
 }
 
 /** The files of a tar archive. Libraries read through them, which over SSH would fetch every disk. */

@@ -6,6 +6,7 @@ import { decodeText, detectUnicode } from '../../base/decode-text.ts';
 import type { Appliances, Place } from '../capabilities/creation.ts';
 import { driveAt } from '../capabilities/inventory.ts';
 import { pathsOn } from '../computer/computer.ts';
+import { parseVersion } from '../display/vrde-module.ts';
 import { isHostLost } from '../error.ts';
 import { openHostFile } from '../library/host-file.ts';
 import { parseXml } from '../xml.ts';
@@ -23,7 +24,7 @@ export function appliances(vboxmanage: VBoxManage): Appliances {
   return {
     async read(ova) {
       const { readOva } = await import('../library/ova.ts');
-      return readOva(await openHostFile(computer, ova));
+      return readOva(await openHostFile(computer, ova), parseVersion(await vboxmanage.run(['--version'])));
     },
 
     async import(ova, places, finish, operation) {

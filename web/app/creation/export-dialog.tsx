@@ -22,7 +22,7 @@ export function ExportDialog({ vm, onClose }: VmProps & { onClose(): void }) {
   });
   const remove = (
     <Button variant="ghost" onClick={thenLook(() => request('DELETE /api/machines/:id/export', { id }))}>
-      Delete from the host
+      Delete
     </Button>
   );
 

@@ -38,7 +38,11 @@ export function CreationNotices() {
   useEffect(() => setFollowing(running.length > 0), [running.length]);
   if (hidden) return null;
 
-  const failed = tasks.filter(
+  // Only the latest attempt at a name counts.
+  const latest = tasks.filter(
+    (task) => tasks.find((each) => each.parameters.name === task.parameters.name) === task,
+  );
+  const failed = latest.filter(
     ({ id, error, endedAt = '' }) =>
       error &&
       !wasCancelled(error) &&
