@@ -21,7 +21,7 @@ export const guestNotRunning = failure('wrong-state/guest-not-running', {
 export const guestSilent = failure('guest-silent', {
   status: 504,
   message: 'The Guest Additions do not answer.',
-  nextStep: 'Wait until the guest has started, or install them there.',
+  nextStep: 'Wait until the guest has started. If it has, restart it, or install them there.',
 });
 
 export const badGuestPath = failure('bad-request/guest-path', {

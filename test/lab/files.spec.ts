@@ -1,7 +1,7 @@
 // Each call into the emulated guest takes seconds, so these walks make few.
 import { execFile } from 'node:child_process';
 import { createHash, randomBytes } from 'node:crypto';
-import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { GatewayApi } from '../../gateway/client/gateway-api.ts';
 import { transfer } from '../../gateway/client/transfer.ts';
@@ -24,6 +24,15 @@ function write(folder, contents) {
     if (content !== null) writeFileSync(join(folder, path), content);
   }
   return [...new Set(Object.keys(contents).map((path) => join(folder, path.split('/')[0])))];
+}
+
+/** Waits for the Additions to have woken, and spares each call the PAM modules that take a third of its time. */
+async function prepare(host, guest) {
+  const log = join(host.home, guest.name, 'Logs/VBox.log');
+  await expect.poll(() => readFileSync(log, 'utf8')).toContain('GUEST_MSG_REPORT_FEATURES');
+  await guest.run(
+    `mount -t tmpfs none /etc/pam.d; printf '%s required pam_unix.so\\n' auth account >/etc/pam.d/iprt-as-user`,
+  );
 }
 
 /** As the system does it, which alone can drop a folder. */
@@ -69,6 +78,7 @@ test('what is dropped on the console arrives as it is, and the panel fetches, re
     await panel.getByLabel('Guest password').fill(password);
     await button('Log on').click();
   };
+  await prepare(host, guest);
   const before = await inGuest();
 
   await test.step('a wrong logon is refused, and the files wait for the right one', async () => {
@@ -79,9 +89,9 @@ test('what is dropped on the console arrives as it is, and the panel fetches, re
     await logOn('root');
     await expect(panel.getByRole('progressbar', { name: 'Copying into the guest' })).toBeVisible();
     await page.locator('vrdp-console').focus();
-    await page.keyboard.type('>/tmp/typed\n');
+    await page.keyboard.type('mkdir /tmp/typed\n');
     await expect(panel.getByText('Copied to /root through the Guest Additions.')).toBeVisible();
-    await guest.run('test -e /tmp/typed && test -d /root/B*/empty');
+    await guest.run('ls -d /tmp/typed /root/B*/empty');
     const files = Object.entries(contents).filter(([, content]) => content !== null);
     const arrived = (await inGuest()).filter((line) => !before.includes(line));
     expect(arrived).toEqual(files.map(([path, content]) => `${md5(content)}./${path}`).sort());
@@ -92,7 +102,6 @@ test('what is dropped on the console arrives as it is, and the panel fetches, re
     await drop(page, write(join(host.home, 'other'), { '--help': 'new' }));
     await expect(panel.getByRole('alert')).toContainText('The guest already has --help.');
     await expect(button('Replace')).toBeVisible();
-    await page.screenshot({ path: test.info().outputPath('panel.png') });
     await button('Cancel --help').click();
     await expect(panel.getByText('Cancelled.')).toBeVisible();
   });
@@ -139,6 +148,7 @@ test.describe(() => {
     openApi,
   }) => {
     const [guest, { gateway, act, shows }] = await Promise.all([startGuest(host, 'console'), openApi()]);
+    await prepare(host, guest);
     await shows(guest.id, { state: 'running' });
     const api = new GatewayApi(gateway.origin, gateway.token);
     const env = {
@@ -260,14 +270,14 @@ withHome(
       expect(await host.manage('list', 'dvds')).toBe('');
     });
 
-    await test.step('a killed gateway leaves it to the next, and a snapshot keeps an empty one', async () => {
+    await test.step('a killed gateway leaves it to the next, and a snapshot keeps none of the files', async () => {
       await insert();
       await host.manage('snapshot', id, 'take', 'with the disc');
       await gateway.close('SIGKILL');
       await openApi({ args: ['--port', String(gateway.port)] });
-      await expect
-        .poll(() => readdirSync(join(host.home, staged(host)[0])))
-        .toEqual([expect.stringMatching(/\.viso$/)]);
+      const content = join(host.home, staged(host)[0], 'files');
+      await expect.poll(() => existsSync(join(content, 'Removed.txt'))).toBe(true);
+      expect(readdirSync(content)).toEqual(['Removed.txt']);
       expect(await inDrive()).toBe('emptydrive');
     });
 
@@ -285,6 +295,8 @@ withHome(
     });
 
     await host.manage('controlvm', id, 'poweroff');
+    // VirtualBox's service can crash at a restore while the VM's process is ending.
+    await expect.poll(async () => (await host.info(id)).SessionName).toBeUndefined();
     await host.manage('snapshot', id, 'restore', 'with the disc');
     await host.manage('startvm', id, '--type', 'headless');
   },

@@ -16,10 +16,8 @@ export const holdsUploads = ({ medium = '' }: Drive): boolean => /^uploaded-file
 export const holdsDiscOf = (folder: StagedFolder) => (drive: Drive) => drive.medium === nameOf(folder);
 
 /** Only Joliet: VirtualBox's Rock Ridge cuts long names short. */
-const recipe = (id: string, ...content: string[]) =>
-  ['--iprt-iso-maker-file-marker-bourne-sh', id, '--volume-id=Files', '--no-rock-ridge', ...content].join(
-    ' ',
-  );
+const recipe = ({ id }: StagedFolder) =>
+  `--iprt-iso-maker-file-marker-bourne-sh ${id} --volume-id=Files --no-rock-ridge /=${DISC_CONTENT}`;
 
 /** Another disc is never pushed out: the guest may be running from it. */
 export async function emptyDriveOf(vm: Vm): Promise<Drive> {
@@ -30,7 +28,7 @@ export async function emptyDriveOf(vm: Vm): Promise<Drive> {
 
 export async function insertDisc(vm: Vm, folder: StagedFolder): Promise<void> {
   const image = folder.path(nameOf(folder));
-  await folder.computer.writeFile(image, recipe(folder.id, `/=${DISC_CONTENT}`));
+  await folder.computer.writeFile(image, recipe(folder));
   await requireRunning(vm);
   await vm.host.backend.discs.mount(vm.uuid, await emptyDriveOf(vm), image, false);
 }
@@ -47,8 +45,12 @@ export async function withdrawDisc({ backend }: HostConnection, uuid: string, fo
     if (!hasCode(error, 'not-found')) throw error;
   }
   if (await backend.files?.forgetDisc(image)) return true;
-  // A snapshot or a clone has it, and would not start without. It keeps an empty disc.
-  await folder.computer.writeFile(image, recipe(folder.id));
+  // A snapshot or a clone has it, and would not start without, or with an empty one.
   await folder.computer.remove(folder.path(DISC_CONTENT));
+  await folder.computer.makeFolder(folder.path(DISC_CONTENT));
+  await folder.computer.writeFile(
+    folder.path(DISC_CONTENT, 'Removed.txt'),
+    'The files have been removed.\r\n',
+  );
   return false;
 }

@@ -6,6 +6,7 @@ import { doneMessage, downloadMessage, readyMessage } from '../../../protocol/fi
 import { guestPath, nameOf, parentOf } from '../../../protocol/files/paths.ts';
 import { repeat } from '../../base/repeat.ts';
 import { newSecret } from '../../base/secrets.ts';
+import { attachment } from '../../core/http/attachment.ts';
 import type { Vm } from '../vm.ts';
 import { logOn } from './guest.ts';
 import type { Staging } from './staging.ts';
@@ -66,12 +67,8 @@ export class Downloads {
     const offer = this.#offers.get(link);
     if (!offer || reply.request.method !== 'GET') throw downloadGone.error();
     this.#offers.delete(link);
-    const name = encodeURIComponent(offer.name).replace(
-      /['()*]/g,
-      (sign) => `%${sign.charCodeAt(0).toString(16)}`,
-    );
     reply.type('application/octet-stream').headers({
-      'content-disposition': `attachment; filename*=UTF-8''${name}`,
+      'content-disposition': attachment(offer.name),
       'content-length': offer.bytes,
     });
     return offer.take(reply);

@@ -109,7 +109,7 @@ function guestFiles(control: GuestControl, computer: Computer): GuestFiles {
         : control.call('mv', ['--', ...paths, joinPath(folder, '')], folder),
 
     // `rmdir` would empty the folder behind a link, and `rm` never fails.
-    remove: (path) => control.call('run', ['--', 'vbox_rm', '-r', '--', path], path),
+    remove: (path) => control.run(['vbox_rm', '-r', '--', path], path),
 
     copyIn: (hostFolder, folder, operation) =>
       control.copy('copyto', ['--recursive', hostFolder, folder], parentOf(folder), operation),

@@ -18,9 +18,15 @@ const QUERY_TIMEOUT_MS = 20_000;
 /** On Linux a script starts VBoxManage, and may first print these, with their lines indented or empty. */
 const WRAPPER_WARNINGS = /^(?:WARNING: .*\n(?:(?:(?:\t| {4}).*)?\n)*)*/;
 
+/** What Node calls a pipe is a socket, except on Windows. This puts real ones between, and keeps the status. */
+const THROUGH_PIPES =
+  'exec 4>&1; exit $({ { { "$@" 2>&1 >&3 3>&- 4>&- 5>&-; echo $? >&5; } | cat >&2; } 3>&1 | cat >&4; } 5>&1)';
+
 export interface CallOptions extends Operation, Pick<RunOptions, 'onStdout' | 'onStderr'> {
   /** Counted from the last progress. */
   readonly timeoutMs?: number;
+  /** For a guest program's output, which VBoxManage will not write to a socket. It then cannot be interrupted. */
+  readonly throughPipes?: boolean;
 }
 
 export const asLongCall = (operation?: Operation): CallOptions => ({
@@ -74,10 +80,16 @@ export class VBoxManage {
       timer.refresh();
       progress?.(percent);
     };
+    const shell = options.throughPipes && this.computer.platform !== 'win32';
+    const [program = '', ...all] = [
+      ...(shell ? ['/bin/sh', '-c', THROUGH_PIPES, 'sh'] : []),
+      this.#path,
+      ...args,
+    ];
     this.#calls.add(call);
     try {
       return await this.computer
-        .run(this.#path, args, { kill: call.signal, interrupt: signal, onStdout, onStderr })
+        .run(program, all, { kill: call.signal, interrupt: signal, onStdout, onStderr })
         .catch((error) => {
           if (call.signal.aborted || signal?.aborted || error instanceof FailureError) throw error;
           if (error.code === 'ENOBUFS') throw notUnderstood.error({ request: `VBoxManage ${args[0]}` });

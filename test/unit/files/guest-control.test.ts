@@ -12,7 +12,7 @@ const UUID = '11111111-2222-3333-4444-555555555555';
 function guestThatPrints(output, exit = { status: 33, stderr: '' }) {
   const calls = [];
   const run = async (_, args, { onStdout }) => {
-    calls.push({ args, inFile: readFileSync(args[0].slice(1), 'utf8') });
+    calls.push({ args, inFile: readFileSync(args.at(-1).slice(1), 'utf8') });
     onStdout?.(Buffer.from(output));
     return { stdout: '', ...exit };
   };
@@ -28,7 +28,7 @@ describe('a Windows guest', () => {
   it('is asked for its desktop, with no logon on a command line', async () => {
     const { guest, calls } = guestThatPrints(Buffer.from('C:\\Users\\Jörg\\Desktop\r\n', 'utf16le'));
     expect(await guest.startFolder(true)).toBe('C:/Users/Jörg/Desktop');
-    expect(calls[0].args).toEqual([expect.stringMatching(/^@/)]);
+    expect(calls[0].args.join()).not.toMatch(/secret|CORP/);
     expect(calls[0].inFile).toContain(`'--username' 'jo' '--password' 'it'\\''s secret' '--domain' 'CORP'`);
   });
 
