@@ -1,10 +1,6 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 
-/** This file runs from `gateway/base/` in development, and from `dist/gateway/base/` once built. */
-const manifest = ['../../package.json', '../../../package.json']
-  .map((path) => new URL(path, import.meta.url))
-  .find(existsSync)!;
+/** This file is two folders down both in `gateway/base/` and, once built, in `dist/gateway/`. */
+export const inPackage = (path: string): URL => new URL(`../../${path}`, import.meta.url);
 
-export const inPackage = (path: string): URL => new URL(path, manifest);
-
-export const VERSION: string = JSON.parse(readFileSync(manifest, 'utf8')).version;
+export const VERSION: string = JSON.parse(readFileSync(inPackage('package.json'), 'utf8')).version;

@@ -1,8 +1,7 @@
 import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type * as kysely from 'kysely';
+import { Kysely, SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from 'kysely';
 import { ConfigError, refuse } from '../config/config-error.ts';
 import { KEY_FILE, PINS_FILE, STORE_FILE, sizeOf } from './data-folder.ts';
 import { SqliteDriver } from './driver.ts';
@@ -10,16 +9,11 @@ import { explainStoreError } from './explain.ts';
 import { MIGRATIONS, type Tables } from './schema.ts';
 import { type Mode, peekVersion, prepareFile } from './sqlite.ts';
 
-/** Its hundreds of files load about a third faster as CommonJS, and every start waits for them. */
-const { Kysely, SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler }: typeof kysely = createRequire(
-  import.meta.url,
-)('kysely');
-
 /** Another process that is making the store has written its header by then. */
 const CREATION_MS = 500;
 
 /** Only `sqlite.ts` and `driver.ts` know the engine. Queries keep to what PostgreSQL understands too. */
-export type Store = kysely.Kysely<Tables>;
+export type Store = Kysely<Tables>;
 
 /** Opens the data folder's store and brings it up to date. Several processes may hold it at once. */
 export async function openStore(dataDir: string, migrations = MIGRATIONS): Promise<Store> {

@@ -3,7 +3,7 @@ import { EventEmitter, on } from 'node:events';
 import { Session } from 'node:inspector/promises';
 import { createServer, Socket } from 'node:net';
 import { BroadcastChannel, isMainThread, Worker } from 'node:worker_threads';
-import { Lifetime } from '../../dist/protocol/events/lifetime.js';
+import { Lifetime } from '../../dist/gateway/lifetime.js';
 
 const MEGABYTE = 1024 * 1024;
 const threads = new BroadcastChannel('soak');

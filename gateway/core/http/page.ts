@@ -1,9 +1,10 @@
 import { fileURLToPath } from 'node:url';
 import fastifyStatic from '@fastify/static';
+import { inPackage } from '../../base/version.ts';
 import { route } from './route.ts';
 import type { HttpServer } from './server.ts';
 
-const PAGE_FOLDER = fileURLToPath(new URL('../../../web', import.meta.url));
+const PAGE_FOLDER = fileURLToPath(inPackage('dist/web'));
 
 /** The built page, which holds no secret and so is public. */
 export async function addPageRoutes(http: HttpServer): Promise<void> {

@@ -1,0 +1,33 @@
+import { defineConfig } from 'vite';
+
+/** Loaded as two thousand files, the gateway and its libraries take twice as long, and 15 MB more. */
+export default defineConfig({
+  ssr: {
+    noExternal: true,
+    // These have a binary for each platform.
+    external: ['libsql', 'libsql/promise', '@node-rs/argon2', 'usb'],
+  },
+  build: {
+    ssr: true,
+    outDir: 'dist/gateway',
+    target: 'node20',
+    license: { fileName: 'LICENSES.md' },
+    rolldownOptions: {
+      input: {
+        main: 'gateway/main.ts',
+        client: 'gateway/client/index.ts',
+        'encoder-thread-main': 'gateway/channels/picture/encoder-thread-main.ts',
+        'shrink-worker': 'gateway/virtualbox/vboxmanage/shrink-worker.ts',
+        // For the soak run to count them.
+        lifetime: 'protocol/events/lifetime.ts',
+      },
+      output: {
+        // Beside the threads' files, which they find by their own address.
+        chunkFileNames: '[name]-[hash].js',
+        // Names stay, for stack traces.
+        minify: { mangle: false, compress: false },
+        comments: false,
+      },
+    },
+  },
+});
