@@ -35,7 +35,8 @@ const flag = z.enum(['true', 'false']).optional();
 export const snapshotRoutes = {
   'POST /api/machines/:id/snapshots': {
     ...taskRoute,
-    summary: "Take a snapshot. Its id is the task's `result.snapshot`",
+    summary: 'Take a snapshot',
+    description: "Its id is the task's `result.snapshot`.",
     access: 'administer',
     body: snapshotRequest,
     failures: [...taskRoute.failures, failures.snapshotRefused],

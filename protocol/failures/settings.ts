@@ -22,7 +22,7 @@ export const reachesHost = failure('not-allowed/host', {
   nextStep: 'Leave that out, or ask someone who has "administer" on the host.',
 });
 
-export const moveWidensAccess = failure('not-allowed/group', {
+export const moveWidensAccess = failure('not-allowed/move', {
   status: 403,
   message: 'In {groups}, someone would be allowed more on this VM than now.',
   nextStep: 'Choose another group, or ask someone who manages accounts to move it.',

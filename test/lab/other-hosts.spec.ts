@@ -18,19 +18,21 @@ const hostsOf = async (gateway) =>
 
 const tcpSerial = (port) => ['--uart1', '0x3F8', 4, '--uart-mode1', 'tcpserver', port];
 
-const doctor = (args) =>
-  new Promise((resolve) =>
-    execFile(process.execPath, [BUILT_COMMAND, 'doctor', ...args], (_, out) => resolve(out)),
-  );
+function doctor(args, { prefix = [] } = {}) {
+  const [program, ...rest] = [...prefix, process.execPath, BUILT_COMMAND, 'doctor', ...args];
+  return new Promise((resolve) => execFile(program, rest, (_, out) => resolve(out)));
+}
 
 test('a host across the network is reached with TLS and a password, and is never opened up', async ({
   page,
   computer,
   scratch,
   launchGateway,
+  startNetwork,
 }) => {
   const { host, network } = computer;
-  const address = await network.link();
+  const outside = await startNetwork();
+  const address = await network.link(outside);
   const pem = scratch.path('service.pem');
   openssl(
     ...['req', '-x509', '-nodes', '-newkey', 'rsa:2048', '-subj', '/CN=lab'],
@@ -52,7 +54,8 @@ test('a host across the network is reached with TLS and a password, and is never
   const everywhere = [...vrdpOn(5000), '--vrde-property', 'TCP/Address=', ...tcpSerial(2023)];
   const ids = [await host.newVm('open', { settings: everywhere }), await host.newVm('off')];
   await start(host, ids[0]);
-  const gateway = await launchGateway(config('secret'));
+  const gateway = await launchGateway(config('secret'), outside);
+  await outside.tunnel(gateway.port);
   const [open, off] = ids.map((id) => vmAt(gateway, id));
 
   await open.expect({ warning: { params: { cause: 'no-password-elsewhere', address: 'all interfaces' } } });
@@ -89,8 +92,8 @@ test('a host across the network is reached with TLS and a password, and is never
   });
 
   const data = ['--data-dir', scratch.path('data'), '--port', '0'];
-  expect(await doctor([...config('secret'), ...data])).toMatch(/open.*no authentication/);
-  expect(await doctor([...config('guess'), ...data])).toMatch(/user name and password/);
+  expect(await doctor([...config('secret'), ...data], outside)).toMatch(/open.*no authentication/);
+  expect(await doctor([...config('guess'), ...data], outside)).toMatch(/user name and password/);
 });
 
 test("a tunnelled host's VM is never taken for a local one with its port, nor for its own copy", async ({

@@ -11,7 +11,13 @@ import { findProgram } from './programs.ts';
  * Debian's sshd, for this user with a home of its own. With `path` as their `PATH`, programs reach it as
  * `server`, through the system's ssh and a configuration that stands in for `~/.ssh/config`.
  */
-export async function startSshd({ prefix = [], address = '127.0.0.1', env = {}, settings = [] } = {}) {
+export async function startSshd({
+  prefix = [],
+  clientPrefix = [],
+  address = '127.0.0.1',
+  env = {},
+  settings = [],
+} = {}) {
   const home = mkdtempSync(join(tmpdir(), 'vrdp-ssh-'));
   const file = (name) => join(home, name);
   const newKey = (name) => {
@@ -42,7 +48,10 @@ export async function startSshd({ prefix = [], address = '127.0.0.1', env = {}, 
     'IdentityAgent none',
   ]);
   mkdirSync(file('bin'));
-  write('bin/ssh', ['#!/bin/sh', `exec ${findProgram('ssh')} -F ${file('config')} "$@"`]);
+  write('bin/ssh', [
+    '#!/bin/sh',
+    `exec ${[...clientPrefix, findProgram('ssh')].join(' ')} -F ${file('config')} "$@"`,
+  ]);
   // As root it wants this folder, which its service would have made.
   if (process.getuid() === 0) mkdirSync('/run/sshd', { recursive: true });
 

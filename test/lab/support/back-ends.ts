@@ -17,9 +17,15 @@ export const test = base.extend({
   /** Over SSH, it is in a network namespace, where nothing but `sshd` can be reached. */
   host: async ({ via, startHost, startNetwork, startSshd }, use) => {
     if (via !== 'ssh') return use(await startHost());
-    const network = await startNetwork();
-    const [host, address] = await Promise.all([startHost(network), network.link()]);
-    await use({ ...host, network, sshd: await startSshd({ ...network, address, env: host.env }) });
+    const [network, outside] = [await startNetwork(), await startNetwork()];
+    const [host, address] = await Promise.all([startHost(network), network.link(outside)]);
+    const sshd = await startSshd({
+      prefix: network.prefix,
+      clientPrefix: outside.prefix,
+      address,
+      env: host.env,
+    });
+    await use({ ...host, network, sshd });
   },
 
   /** Starts a gateway for `host`, and resolves with calls to its API. `keys` are that host's, and `config` all others. */

@@ -29,16 +29,19 @@ export async function startNetwork() {
       return [...table.matchAll(/^(?:\S+ +){3}(\S+)/gm)].map(([, address]) => address).sort();
     },
 
-    /** Joins it to this computer alone by a cable. Resolves with its address, from the range for benchmarks. */
-    async link() {
-      const subnet = `198.${18 + ((number >> 14) & 1)}.${(number >> 6) & 255}`;
-      const [here, there] = [1, 2].map((end) => `${subnet}.${((number & 63) << 2) + end}`);
-      await ip(`link add ${name} type veth peer name eth0 netns ${name}`);
-      await ip(`address add ${here}/30 dev ${name}`);
-      await ip(`-n ${name} address add ${there}/30 dev eth0`);
-      await ip(`link set ${name} up`);
-      await ip(`-n ${name} link set eth0 up`);
-      return there;
+    name,
+
+    /**
+     * Joins it to another by a cable, and resolves with its address there, from the range for benchmarks.
+     * Never to this computer, where a new address makes every Chromium drop its requests.
+     */
+    async link(other) {
+      await ip(`-n ${name} link add eth0 type veth peer name eth0 netns ${other.name}`);
+      for (const [index, end] of [name, other.name].entries()) {
+        await ip(`-n ${end} address add 198.18.0.${index + 1}/30 dev eth0`);
+        await ip(`-n ${end} link set eth0 up`);
+      }
+      return '198.18.0.1';
     },
 
     /** Makes a port of its loopback answer on ours too, or on another network's, as `ssh -L` does. */
