@@ -36,7 +36,6 @@ export const snapshotRoutes = {
   'POST /api/machines/:id/snapshots': {
     ...taskRoute,
     summary: 'Take a snapshot',
-    description: "Its id is the task's `result.snapshot`.",
     access: 'administer',
     body: snapshotRequest,
     failures: [...taskRoute.failures, failures.snapshotRefused],
