@@ -1,6 +1,6 @@
 import { failure } from './failure.ts';
 
-export const groupNotAllowed = failure('not-allowed/group', {
+export const groupNotAllowed = failure('not-allowed/create-in', {
   status: 403,
   message: 'You may not create VMs in {group}.',
   nextStep: 'Choose one of these groups, or one below it: {groups}.',

@@ -233,7 +233,7 @@ test('bad names, failures and a creator with few rights leave the host as it was
   expect(await codeOf('registrations', { path: join(host.home, 'Taken/Taken.vbox') }, secret)).toBe(
     'not-allowed register',
   );
-  expect(await codeOf('machines', { name: 'a', group: '/Staff' }, secret)).toBe('not-allowed group');
+  expect(await codeOf('machines', { name: 'a', group: '/Staff' }, secret)).toBe('not-allowed create-in');
   expect(await codeOf('machines', { name: 'a', iso: join(host.home, 'elsewhere.iso') }, secret)).toBe(
     'not-allowed library',
   );
