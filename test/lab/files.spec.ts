@@ -94,7 +94,7 @@ test('what is dropped on the console arrives as it is, and the panel fetches, re
     await guest.run('ls -d /tmp/typed /root/B*/empty');
     const files = Object.entries(contents).filter(([, content]) => content !== null);
     const arrived = (await inGuest()).filter((line) => !before.includes(line));
-    expect(arrived).toEqual(files.map(([path, content]) => `${md5(content)}./${path}`).sort());
+    expect(arrived).toEqual(files.map(([path, content]) => `${md5(content)}/${path}`).sort());
   });
 
   await test.step('nothing is replaced unasked', async () => {
@@ -110,7 +110,7 @@ test('what is dropped on the console arrives as it is, and the panel fetches, re
     const saving = page.waitForEvent('download');
     await button(`Download ${html}`).click();
     const download = await saving;
-    expect(download.suggestedFilename()).toBe("it's _a_ _html.html");
+    expect(download.suggestedFilename()).toBe("it's _a_ _page_.html");
     expect(readFileSync(await download.path(), 'utf8')).toBe(contents[html]);
     expect((await fetch(download.url())).status).toBe(404);
   });

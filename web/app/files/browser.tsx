@@ -117,8 +117,8 @@ function Entries({ session, mayChange, listing }: BrowserProps & { listing: Gues
               >
                 <Icon />
                 <bdi class="grow truncate">{name}</bdi>
-                {kind === 'file' && <span class="muted small">{formatBytes(bytes)}</span>}
               </button>
+              {kind === 'file' && <span class="muted small">{formatBytes(bytes)}</span>}
               {mayChange && !isDrive(entry.name) && (
                 <>
                   <IconButton

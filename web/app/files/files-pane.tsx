@@ -35,6 +35,10 @@ export function FilesPane(props: ConsoleProps) {
   const running = machine.state === 'running';
   const unsettled = running && (!state?.additions || state.disc);
 
+  // Additions that start later must not take the keyboard from someone who is typing in the guest.
+  const startedLater = useRef(false);
+  startedLater.current ||= state?.additions === false;
+
   useEffect(() => void session.look(), [session, machine.state]);
   useEffect(() => {
     const timer = unsettled ? setInterval(() => document.hidden || session.look(), LOOK_MS) : undefined;
@@ -64,7 +68,9 @@ export function FilesPane(props: ConsoleProps) {
             <Button onClick={session.takeOutDisc}>Take it out</Button>
           </Callout>
         )}
-        {running && way === 'logon' && <LogonForm session={session} mayUpload={mayUpload} />}
+        {running && way === 'logon' && (
+          <LogonForm session={session} mayUpload={mayUpload} unasked={startedLater.current} />
+        )}
         {running && way === 'disc' && <DiscAdvice session={session} mayUpload={mayUpload} />}
         {running && way === 'guest control' && mayBrowse && (
           <Browser session={session} mayChange={mayUpload} />
@@ -128,11 +134,13 @@ function Actions({ session, mayUpload }: PartProps) {
   );
 }
 
-function LogonForm({ session, mayUpload }: PartProps) {
+function LogonForm({ session, mayUpload, unasked }: PartProps & { unasked: boolean }) {
   const [user, setUser] = useState(session.lastUser);
   const [password, setPassword] = useState('');
   const form = useRef<HTMLFormElement>(null);
-  useEffect(() => form.current!.querySelectorAll('input')[user ? 1 : 0]!.focus(), []);
+  useEffect(() => {
+    if (user || !unasked) form.current!.querySelectorAll('input')[user ? 1 : 0]!.focus();
+  }, []);
   const submit = (event: Event) => {
     event.preventDefault();
     session.logOn({ user, password });
