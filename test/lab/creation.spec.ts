@@ -1,6 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { once } from 'node:events';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
 import { dirname, join } from 'node:path';
 import { BUILT_COMMAND } from '../support/gateway.ts';
 import { auditLog, PASSWORD } from '../support/people.ts';
@@ -35,6 +37,26 @@ async function makeInstaller(host, path, paddingBytes = 0) {
   return path;
 }
 
+/** Passes connections on to the port `target`, and cuts each upload that sends more than is left of `allowance`. */
+async function startLink() {
+  const link = { allowance: Number.POSITIVE_INFINITY };
+  const server = createServer((browser) => {
+    const gateway = connect(link.target, '127.0.0.1');
+    let uploading = false;
+    browser.on('data', (bytes) => {
+      const method = /^([A-Z]{3,6}) \/\S* HTTP/.exec(bytes.toString('latin1', 0, 200))?.[1];
+      if (method) uploading = method === 'PATCH';
+      if (uploading && bytes.length > link.allowance) return browser.destroy();
+      if (uploading) link.allowance -= bytes.length;
+      gateway.write(bytes);
+    });
+    browser.on('error', () => {}).on('close', () => gateway.end().resume());
+    gateway.on('error', () => browser.destroy()).pipe(browser);
+  });
+  await once(server.listen(0, '127.0.0.1').unref(), 'listening');
+  return Object.assign(link, { port: server.address().port });
+}
+
 /** Runs `vrdp-web vm … --json`. */
 const commandFor =
   (gateway, token = gateway.token) =>
@@ -50,12 +72,15 @@ test('from an empty host to an installer, with an upload that outlasts a cut, a 
   host,
   launchGateway,
 }) => {
-  const iso = await makeInstaller(host, join(host.home, 'netinst.iso'), 70 * MB);
+  const iso = await makeInstaller(host, join(host.home, 'netinst.iso'), 12 * MB);
   const uploaded = join(host.home, '@uploads/netinst.iso');
   const dialog = page.getByRole('dialog');
+  const link = await startLink();
   async function openDialog() {
+    await page.goto('about:blank');
     const gateway = await launchGateway([], { env: host.env });
-    await page.goto(gateway.link);
+    link.target = gateway.port;
+    await page.goto(gateway.link.replace(`:${gateway.port}`, `:${link.port}`));
     await expect(page.getByText('Make the first one')).toBeVisible();
     await button(page, 'New VM').click();
     return gateway;
@@ -67,26 +92,29 @@ test('from an empty host to an installer, with an upload that outlasts a cut, a 
     .setInputFiles({ name: 'page.iso', mimeType: 'text/html', buffer: Buffer.from('<html>Not found') });
   await expect(dialog.getByRole('alert')).toContainText('page.iso is not an ISO image: it is a web page');
 
-  const offsets = [];
-  await page.route('**/uploads/*', (route) => {
-    if (route.request().method() !== 'PATCH') return route.continue();
-    // The second part is lost once, and the third until the gateway has been replaced.
-    const offset = Number(route.request().headers()['upload-offset']) / MB;
-    const lost =
-      offset === 32 ? !offsets.includes(32) : offset === 64 && route.request().url().startsWith(first.origin);
-    if (!lost || offset === 32) offsets.push(offset);
-    return lost ? route.abort() : route.continue();
-  });
+  const received = () => {
+    const parts = join(host.home, '@uploads/.uploads');
+    return statSync(
+      join(
+        parts,
+        readdirSync(parts).find((name) => name.endsWith('.part')),
+      ),
+    ).size;
+  };
+  link.allowance = 4 * MB;
   await dialog.locator('[type=file]').setInputFiles(iso);
-  await expect(dialog.getByText(/64 MB of 70.*Interrupted/)).toBeVisible();
+  await expect(dialog.getByText('Interrupted; trying again')).toBeVisible();
+  link.allowance = 4 * MB;
+  await expect.poll(received).toBeGreaterThan(5 * MB);
   expect(existsSync(uploaded)).toBe(false);
   await first.close();
 
   const gateway = await openDialog();
-  await expect(dialog.getByText('netinst.iso is unfinished, at 64 MB')).toBeVisible();
+  await expect(dialog.getByText('netinst.iso is unfinished')).toBeVisible();
+  // Too little to begin again.
+  link.allowance = 8 * MB;
   await dialog.locator('[type=file]').setInputFiles(iso);
   await expect(dialog.getByText('Detected: Debian')).toBeVisible();
-  expect(offsets).toEqual([0, 32, 32, 64]);
   expect(readFileSync(uploaded).equals(readFileSync(iso))).toBe(true);
 
   await expect(field(dialog, 'Memory (MB)')).toHaveValue('2048');
