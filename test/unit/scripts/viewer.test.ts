@@ -21,7 +21,11 @@ async function keyboard(caller, json, signal?) {
 }
 
 it('lets the client for Node share a console, and take turns at it', async () => {
-  const { server, gateway } = await start({ server: { connections: 'single' } });
+  const { server, gateway } = await start({
+    server: { connections: 'single' },
+    // Otherwise the gateway repeats a held button, to hold the server at its fast flush.
+    defaults: { fastUpdates: false },
+  });
   server.paint(desktopPicture(SIZE));
   const [keys, mouse] = [collect(server, 'key'), collect(server, 'mouse')];
   const options = { gateway: gateway.origin, token: gateway.token, machine: 'web' };

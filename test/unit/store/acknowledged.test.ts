@@ -210,9 +210,12 @@ const CHANGES = {
     const { id, state } = machines.find(
       ({ kind, state }) => kind === 'virtualbox' && /running|paused/.test(state),
     );
-    const json = { action: state === 'running' ? 'pause' : 'resume' };
+    const [first, second] = state === 'running' ? ['pause', 'resume'] : ['resume', 'pause'];
+    const power = (action) => gateway.fetch(`/api/machines/${id}/power?wait=true`, { json: { action } });
+    // This stores the events that an earlier fault has held up, or each trial would have more statements.
+    await body(power(first));
     return [
-      () => gateway.fetch(`/api/machines/${id}/power?wait=true`, { json }),
+      () => power(second),
       async (at, answer) => [answer && (await body(at.fetch(`/api/tasks/${answer.id}`))).status === 'done'],
     ];
   },
