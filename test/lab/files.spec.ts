@@ -26,14 +26,16 @@ function write(folder, contents) {
   return [...new Set(Object.keys(contents).map((path) => join(folder, path.split('/')[0])))];
 }
 
-/** Waits for the Additions to have woken, and spares each call the PAM modules that take a third of its time. */
+/** A call that is waiting when the Additions wake would break them. */
 async function prepare(host, guest) {
   const log = join(host.home, guest.name, 'Logs/VBox.log');
   await expect.poll(() => readFileSync(log, 'utf8')).toContain('GUEST_MSG_REPORT_FEATURES');
-  await guest.run(
-    `mount -t tmpfs none /etc/pam.d; printf '%s required pam_unix.so\\n' auth account >/etc/pam.d/iprt-as-user`,
-  );
+  await guest.run('mount -t tmpfs none /etc/pam.d');
 }
+
+/** The usual PAM modules take most of a call's time, and VBoxManage gives a logon only 30 s. */
+const logOnThrough = (guest, module) =>
+  guest.run(`(cd /etc/pam.d; printf '%s required ${module}.so\\n' auth account >new; mv new iprt-as-user)`);
 
 /** As the system does it, which alone can drop a folder. */
 async function drop(page, files) {
@@ -79,6 +81,7 @@ test('what is dropped on the console arrives as it is, and the panel fetches, re
     await button('Log on').click();
   };
   await prepare(host, guest);
+  await logOnThrough(guest, 'pam_unix');
   const before = await inGuest();
 
   await test.step('a wrong logon is refused, and the files wait for the right one', async () => {
@@ -87,7 +90,9 @@ test('what is dropped on the console arrives as it is, and the panel fetches, re
     await logOn('not-the-password');
     await expect(panel.getByRole('alert')).toContainText('The guest refused the logon');
     await logOn('root');
-    await expect(panel.getByRole('progressbar', { name: 'Copying into the guest' })).toBeVisible();
+    await expect(panel.getByLabel('Folder', { exact: true })).toHaveValue('/root');
+    await logOnThrough(guest, 'pam_permit');
+    await expect(panel.getByText(/Copying into the guest|Copied to/)).toBeVisible();
     await page.locator('vrdp-console').focus();
     await page.keyboard.type('mkdir /tmp/typed\n');
     await expect(panel.getByText('Copied to /root through the Guest Additions.')).toBeVisible();
@@ -149,6 +154,7 @@ test.describe(() => {
   }) => {
     const [guest, { gateway, act, shows }] = await Promise.all([startGuest(host, 'console'), openApi()]);
     await prepare(host, guest);
+    await logOnThrough(guest, 'pam_permit');
     await shows(guest.id, { state: 'running' });
     const api = new GatewayApi(gateway.origin, gateway.token);
     const env = {
