@@ -103,8 +103,9 @@ export class GuestControl {
       return await vboxmanage.withSecretFile(line, (file) => {
         let read = false;
         // A long call should not leave the logon on the disk, where a killed gateway would forget it.
-        const onStderr = () => {
-          if (read) return;
+        // Only progress shows that VBoxManage has read it: ssh and the host's shell may warn before it starts.
+        const onStderr = (text: string) => {
+          if (read || !text.includes('%')) return;
           read = true;
           vboxmanage.computer.remove(file).catch(() => {});
           begun?.();

@@ -1,6 +1,6 @@
 // What the lab cannot show: a Windows guest, scripted after VirtualBox's source, and a guest that fails halfway.
 import { readFileSync } from 'node:fs';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { localComputer } from '../../../gateway/virtualbox/computer/local.ts';
 import { deliver } from '../../../gateway/virtualbox/files/deliver.ts';
 import { files } from '../../../gateway/virtualbox/vboxmanage/files.ts';
@@ -56,6 +56,22 @@ it('a move fails if any file did, though VBoxManage ends well', async () => {
   await expect(guestThatPrints('', { status: 0, stderr }).guest.move(['/a', '/b'], '/c')).rejects.toThrow(
     'already has',
   );
+});
+
+it("a copy's logon is removed once VBoxManage has read it, and not at a warning of ssh's", async () => {
+  const computer = localComputer();
+  const remove = vi.fn(computer.remove);
+  const removals = [];
+  const run = async (_program, _args, { onStderr }) => {
+    for (const text of ['mux_client_request_session: session request failed\n', '0%...', '10%...']) {
+      onStderr(text);
+      removals.push(remove.mock.calls.length);
+    }
+    return { status: 0, stdout: '', stderr: '' };
+  };
+  const vboxmanage = new VBoxManage('VBoxManage', { ...computer, remove, run });
+  await files(vboxmanage).logOn(UUID, { user: 'jo', password: 'secret' }).copyIn('/stage', '/d/new', {});
+  expect(removals).toEqual([0, 1, 1]);
 });
 
 describe('a replacement that fails', () => {
