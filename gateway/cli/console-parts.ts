@@ -22,7 +22,7 @@ export const equipConsoles =
       inputFeature(console),
       viewFeature(console),
       clipboardFeature(console, clipboardPresenceOf),
-      screenTextFeature(console),
+      screenTextFeature(console, picture.demand),
       soundFeature(console),
       microphoneFeature(console),
       videoFeature(console),

@@ -10,15 +10,12 @@ import {
 import type { Size } from '../../../protocol/screen/geometry.ts';
 import { shrinkFactor } from '../../../protocol/screen/shrink.ts';
 import type { ConsoleContext, ConsolePart, Screen, Viewer } from '../../core/consoles/console-feature.ts';
-import type { ScreenConnection } from '../../sources/screen-source.ts';
+import { PictureDemand } from './demand.ts';
 import type { EncoderPool } from './encoder-threads.ts';
 import { FrameScheduler } from './frame-scheduler.ts';
 import { Pacer } from './pacer.ts';
 import type { Watcher } from './picture-stream.ts';
 import { shrunkScreen } from './shrunk-screen.ts';
-
-/** A glance at another tab is not worth a repaint. */
-const UNWATCHED_MS = 700;
 
 /** The picture at one size, and those who watch it. */
 interface Feed {
@@ -31,27 +28,19 @@ interface Feed {
 export function pictureFeature(
   console: ConsoleContext,
   encoders: EncoderPool,
-): ConsolePart & { scheduler: FrameScheduler } {
+): ConsolePart & { scheduler: FrameScheduler; demand: PictureDemand } {
   function openFeed(screen: Screen, lifetime: Lifetime): Feed {
     const viewers = new Set<Viewer>();
     const scheduler = new FrameScheduler({ ...console, screen, lifetime }, encoders.leastBusy, () => {
       for (const viewer of [...viewers]) viewer.fail(internalError());
     });
-    scheduler.stream.onWatchersChange(tellDemand);
+    scheduler.stream.onWatchersChange(() => demand.tell());
     return { scheduler, viewers, lifetime };
   }
 
-  let source: ScreenConnection | undefined;
-  let unwatched: NodeJS.Timeout | undefined;
-  console.lifetime.add(() => clearTimeout(unwatched));
-  function tellDemand(): void {
-    clearTimeout(unwatched);
-    if (console.lifetime.ended) return;
-    const isWatched = [whole, ...shrunk.values()].some(({ scheduler }) => scheduler.stream.isWatched);
-    if (isWatched) source?.setPictureNeeded?.(true);
-    else unwatched = setTimeout(() => source?.setPictureNeeded?.(false), UNWATCHED_MS);
-  }
-
+  const demand = new PictureDemand(console, () =>
+    [whole, ...shrunk.values()].some(({ scheduler }) => scheduler.stream.isWatched),
+  );
   const whole = openFeed(console.screen, console.lifetime);
   /** By factor, while a tile watches. */
   const shrunk = new Map<number, Feed>();
@@ -72,9 +61,9 @@ export function pictureFeature(
 
   return {
     scheduler: whole.scheduler,
+    demand,
     join(viewer, connection) {
-      source = connection;
-      tellDemand();
+      demand.source = connection;
       const watcher = new PacedWatcher(viewer);
       let tile: Size | undefined;
       let feed: Feed | undefined;

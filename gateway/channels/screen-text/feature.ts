@@ -7,11 +7,16 @@ import {
 } from '../../../protocol/screen-text/messages.ts';
 import { toFailure } from '../../base/failures.ts';
 import { Limiter } from '../../base/scheduling.ts';
-import type { ConsoleFeature } from '../../core/consoles/console-feature.ts';
+import type { ConsoleContext, ConsolePart } from '../../core/consoles/console-feature.ts';
 import { readLiveText } from './live.ts';
 
+interface Demand {
+  /** The server may have stopped sending a picture that nobody watches. */
+  whileFresh(read: () => Promise<string>): Promise<string>;
+}
+
 /** Reads text from the gateway's own picture, which is exact. That disturbs nobody, and so needs no control. */
-export const screenTextFeature: ConsoleFeature = ({ screen, log }) => {
+export function screenTextFeature({ screen, log }: ConsoleContext, demand: Demand): ConsolePart {
   const reads = new Limiter(1);
   return {
     join(viewer) {
@@ -25,7 +30,9 @@ export const screenTextFeature: ConsoleFeature = ({ screen, log }) => {
             return viewer.send(screenTextMessage, { id, problem: 'busy', text: '' });
           open++;
           try {
-            const text = await reads.run(() => readLiveText(() => screen.framebuffer, region));
+            const text = await reads.run(() =>
+              demand.whileFresh(() => readLiveText(() => screen.framebuffer, region)),
+            );
             // A screen reader or a script asks for the whole of it over and over.
             if (region || !following) viewer.audit('screen-text.read', { characters: text.length });
             following ||= !region;
@@ -41,4 +48,4 @@ export const screenTextFeature: ConsoleFeature = ({ screen, log }) => {
       );
     },
   };
-};
+}

@@ -1,8 +1,16 @@
-import { expect, it } from 'vitest';
+import { once } from 'node:events';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { keyDownMessage } from '../../../protocol/input/messages.ts';
+import { watchMessage } from '../../../protocol/picture/messages.ts';
+import { Session } from '../../../protocol/rdp/session/session.ts';
 import { Framebuffer, rgb } from '../../../protocol/screen/framebuffer.ts';
+import { readTextMessage, screenTextMessage } from '../../../protocol/screen-text/messages.ts';
 import { readScreenText } from '../../../protocol/screen-text/read.ts';
 import { newsBetween } from '../../../web/app/screen-text/news.ts';
+import { watchPicture } from '../../support/picture-viewer.ts';
 import { desktopPicture } from '../../support/pictures.ts';
+import { openViewer } from '../../support/viewer.ts';
+import { start } from '../accounts/rig.ts';
 
 const GREY = rgb(170, 170, 170);
 const TEXT_MODE = { width: 720, height: 400 };
@@ -53,6 +61,26 @@ it.each([
     const on = painted(TEXT_MODE, ...plusAt(0), [9 * column, top, 9, height]);
     expect([await read(on, off), await read(off, on), await read(on, on, on, off)]).toEqual(['+', '+', '+']);
   }
+});
+
+it('reads what the guest shows now, though nobody watches and the server rests', async () => {
+  const rested = vi.spyOn(Session.prototype, 'suppressOutput');
+  onTestFinished(() => rested.mockRestore());
+  const { server, gateway } = await start({ server: { monitors: [TEXT_MODE] } });
+  server.paint(painted(TEXT_MODE, ...plusAt(0)));
+  const viewer = await openViewer(gateway);
+  const sink = watchPicture(viewer);
+  await expect.poll(() => sink.frames.length > 0 && sink.picture.pixels.includes(GREY)).toBe(true);
+  viewer.send(watchMessage, { watching: false, quality: 'auto' });
+  rested.mockClear();
+  await expect.poll(() => rested.mock.calls.length).toBe(1);
+  // The server has heard of it when the next key arrives.
+  viewer.send(keyDownMessage, { key: 'ShiftLeft' });
+  await once(server, 'key');
+
+  server.paint(painted(TEXT_MODE, ...plusAt(1)));
+  viewer.send(readTextMessage, { id: 1 });
+  await expect.poll(() => viewer.received(screenTextMessage)).toMatchObject([{ text: ' +' }]);
 });
 
 it('tells a screen reader only what is new', () => {
