@@ -202,7 +202,7 @@ export async function startGateway(settings: Settings, log: Logger) {
 
     addTaskRoutes(http, tasks, machines, audit);
     addVmRoutes(http, hosts, audit);
-    addSnapshotRoutes(http, settings);
+    addSnapshotRoutes(http);
     addSettingsRoutes(http, audit, accounts.widensAccess);
     addCreationRoutes(http, hosts, audit);
     await addLibraryRoutes(http, hosts, audit);

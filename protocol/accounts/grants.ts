@@ -37,8 +37,12 @@ export type RightsByScope = Readonly<Record<string, readonly Right[]>>;
 export const spellOut = (rights: readonly Right[]): Term[] =>
   rights.flatMap((right) => ROLES[right as Role] ?? right);
 
-/** A permission that was split off stays with the grants that had it. */
-export function holds(terms: readonly Term[], permission: Permission): boolean {
+/** Nobody is granted `reset`. It is what a restore needs beside `restore`, in order to stop and start its VM. */
+export type Ability = Permission | 'reset';
+
+/** A permission that was split off stays with the grants that had it, and brings them nothing new. */
+export function holds(terms: readonly Term[], permission: Ability): boolean {
+  if (permission === 'reset') return terms.includes('restore') || terms.includes('power');
   if (permission === 'invite') return !terms.includes(NO_INVITE);
   return terms.includes(permission) || (permission === 'restore' && terms.includes('administer'));
 }
@@ -91,7 +95,7 @@ function scopesOf(machine: Scoped): string[] {
 }
 
 /** Without a machine: for the gateway as a whole. */
-export function allows(grants: Grants, permission: Permission, machine?: Scoped): boolean {
+export function allows(grants: Grants, permission: Ability, machine?: Scoped): boolean {
   const scopes = machine ? scopesOf(machine) : [EVERYWHERE];
   return scopes.some((scope) => Object.hasOwn(grants, scope) && holds(grants[scope]!, permission));
 }

@@ -55,7 +55,9 @@ export const snapshotRoutes = {
     params,
     querystring: taskRoute.querystring.extend({
       poweroff: flag.describe('First power it off, if it runs. Without `start`, this needs `power`'),
-      start: flag.describe('Start it afterwards'),
+      start: flag.describe(
+        'Start it afterwards. Where `restore` comes only with `administer`, this needs `power`',
+      ),
     }),
     failures: [
       ...taskRoute.failures,

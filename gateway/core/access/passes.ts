@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Insertable, Selectable } from 'kysely';
+import { type Ability, holds } from '../../../protocol/accounts/grants.ts';
 import { notSignedIn } from '../../../protocol/failures/access.ts';
 import { linkTooLong } from '../../../protocol/failures/sharing.ts';
 import type { Permission } from '../../../protocol/relay/permission.ts';
@@ -116,9 +117,9 @@ export class Passes {
     const permissions: Permission[] = JSON.parse(pass.permissions);
     const mayInvite = (machine: Subject) =>
       maker.can('invite', machine) && policyAllows(settings, 'invite', machine);
-    const allows = (permission: Permission, machine?: Subject) =>
+    const allows = (permission: Ability, machine?: Subject) =>
       machine?.summary.id === pass.machineId &&
-      permissions.includes(permission) &&
+      (permission === 'reset' ? holds(permissions, permission) : permissions.includes(permission)) &&
       (!isForOthers(pass) || mayInvite(machine));
     return derive(derive(maker, { allows }), limits);
   }

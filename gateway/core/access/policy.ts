@@ -1,3 +1,4 @@
+import type { Ability } from '../../../protocol/accounts/grants.ts';
 import type { Permission } from '../../../protocol/relay/permission.ts';
 import type { Settings } from '../../config/settings.ts';
 import type { Subject } from './principal.ts';
@@ -8,7 +9,8 @@ export type Policy = Pick<Settings, 'deny' | 'optionsFor'>;
 const DENIED_WITH_ADMINISTER: readonly Permission[] = ['restore', 'configure', 'create'];
 
 /** Whether the configuration's `deny` lists leave anyone this permission. */
-export function policyAllows(policy: Policy, permission: Permission, machine: Subject | undefined): boolean {
+export function policyAllows(policy: Policy, permission: Ability, machine: Subject | undefined): boolean {
+  if (permission === 'reset') return policyAllows(policy, 'power', machine);
   const here = machine ? policy.optionsFor(machine.summary.id).deny : [];
   const denies = (each: Permission) => policy.deny.includes(each) || here.includes(each);
   if (denies(permission) || here.includes('view')) return false;

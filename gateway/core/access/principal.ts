@@ -1,5 +1,4 @@
-import type { Scoped } from '../../../protocol/accounts/grants.ts';
-import type { Permission } from '../../../protocol/relay/permission.ts';
+import type { Ability, Scoped } from '../../../protocol/accounts/grants.ts';
 
 /** What a permission counts on: a machine, or `onHost`. */
 export interface Subject {
@@ -31,7 +30,7 @@ export interface Principal {
   /** Where the request came from. */
   readonly address?: string | undefined;
   /** Without a machine: whether it holds for the gateway as a whole. */
-  can(permission: Permission, machine?: Subject): boolean;
+  can(permission: Ability, machine?: Subject): boolean;
   /** Reads the store again. */
   refresh?(): Promise<void>;
 }
@@ -58,7 +57,7 @@ export interface Limits
   extends Partial<
     Pick<Principal, 'id' | 'name' | 'invitedBy' | 'visit' | 'session' | 'accountId' | 'address' | 'refresh'>
   > {
-  allows?(permission: Permission, machine?: Subject): boolean;
+  allows?(permission: Ability, machine?: Subject): boolean;
   /** Asked several times a second while a socket is open, so it answers from memory. */
   ended?(): boolean;
 }

@@ -1,7 +1,6 @@
 import { permissionMissing } from '../../../protocol/failures/access.ts';
 import { mustBeStopped } from '../../../protocol/failures/virtualbox.ts';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
-import { type Policy, policyAllows } from '../../core/access/policy.ts';
 import { route } from '../../core/http/route.ts';
 import type { HttpServer } from '../../core/http/server.ts';
 import {
@@ -13,7 +12,7 @@ import {
 } from '../actions/snapshots.ts';
 import { asVm, runTask } from './task.ts';
 
-export function addSnapshotRoutes(http: HttpServer, policy: Policy): void {
+export function addSnapshotRoutes(http: HttpServer): void {
   route(http, 'POST /api/machines/:id/snapshots', (request, reply) =>
     runTask(request, reply, takeSnapshot(asVm(request.machine), request.body)),
   );
@@ -25,11 +24,8 @@ export function addSnapshotRoutes(http: HttpServer, policy: Policy): void {
   route(http, 'POST /api/machines/:id/snapshots/:snapshot/restore', async (request, reply) => {
     const vm = asVm(request.machine);
     const [poweroff, start] = [request.query.poweroff === 'true', request.query.start === 'true'];
-    // To reset one's VM is what `restore` is for, unless the operator lets nobody stop or start it.
-    const allowed = start
-      ? policyAllows(policy, 'power', vm)
-      : !poweroff || request.principal.can('power', vm);
-    if (!allowed) throw permissionMissing.error({ permission: 'power' });
+    if ((poweroff || start) && !request.principal.can(start ? 'reset' : 'power', vm))
+      throw permissionMissing.error({ permission: 'power' });
     const snapshot = await findSnapshot(vm, request.params.snapshot);
     await vm.observe();
     if (!poweroff && isLive(vm.info.state)) throw mustBeStopped.error({ name: vm.info.name });
