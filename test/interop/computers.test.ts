@@ -164,7 +164,7 @@ describe.each([
 
   it('connects to a port or a socket, or says that nothing listens', async () => {
     const greet = (socket) => socket.end('hello');
-    const path = join(scratchFolder(), 'a:b c');
+    const path = join(scratchFolder(), 'a:b 5%h%');
     const server = createServer(greet).listen(path);
     onTestFinished(() => server.close());
     for (const endpoint of [{ host: '127.0.0.1', port: await listen(greet) }, { path }])

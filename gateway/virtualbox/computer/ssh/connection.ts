@@ -89,7 +89,8 @@ export class SshConnection {
   }
 
   async connect(endpoint: Endpoint, signal: AbortSignal): Promise<Socket> {
-    const there = 'path' in endpoint ? `[${endpoint.path}]` : `[${endpoint.host}]:${endpoint.port}`;
+    const there =
+      'path' in endpoint ? `[${endpoint.path.replaceAll('%', '%%')}]` : `[${endpoint.host}]:${endpoint.port}`;
     // ssh would read these as the field's end, or as a variable.
     if (/\].*\]|\$\{/s.test(there)) throw Object.assign(new Error('ssh cannot name it'), { code: 'EINVAL' });
     const path = join(this.#folder, String(++this.#forwards));
