@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { someVmsFailed } from '../failures/events.ts';
 import { notAVm } from '../failures/virtualbox.ts';
-import { DEFAULT_SHUTDOWN_SECONDS, EVENT_KINDS, MAX_RESTARTS_PER_HOUR } from '../virtualbox/events.ts';
+import { EVENT_KINDS, MAX_RESTARTS_PER_HOUR } from '../virtualbox/events.ts';
+import { DEFAULT_SHUTDOWN_SECONDS } from '../virtualbox/limits.ts';
 import { hostParams, machineParams, type Routes, type Shape } from './route.ts';
 import { hostTaskRoute } from './tasks.ts';
 

@@ -30,4 +30,3 @@ export const labelOf = (kind: EventKind): string => KINDS[kind].label;
 export const weightOf = (kind: EventKind) => KINDS[kind].weight;
 
 export const MAX_RESTARTS_PER_HOUR = 20;
-export const DEFAULT_SHUTDOWN_SECONDS = 120;

@@ -188,6 +188,13 @@ test("the systemd unit's commands work whether or not the gateway runs", async (
     by: 'Command line (root)',
   });
   expect((await ask(`machines/${taken}/events`))[0]).toMatchObject({ kind: 'crashed', late: true });
+
+  // The command is first to notice this crash, and has nothing else to wait for.
+  await again.fetch(`/api/machines/${running}/restart-policy`, { method: 'PUT', json: { perHour: 1 } });
+  await again.close();
+  await host.crash();
+  expect(await exec('ExecStart')).toEqual({ status: 0, output: 'Nothing to do.\n' });
+  expect(await stateOf(host, running)).toBe('running');
 });
 
 test.describe('over SSH', () => {

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import type { StopAllRequest } from '../../../protocol/api/events.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { unknownHost } from '../../../protocol/failures/scripts.ts';
 import { createLog } from '../../base/log.ts';
@@ -13,11 +14,9 @@ import { Pins } from '../../store/pins.ts';
 import { openStore } from '../../store/store.ts';
 import { requireReachable } from '../../virtualbox/capability.ts';
 import { monitorHosts } from '../../virtualbox/events/monitor.ts';
-import type { Actor, Reboot } from '../../virtualbox/events/reboot.ts';
-import type { Host } from '../../virtualbox/host.ts';
+import type { Actor } from '../../virtualbox/events/reboot.ts';
 import { Hosts } from '../../virtualbox/hosts.ts';
 import { openHost } from '../../virtualbox/open-host.ts';
-import type { HostTask } from '../../virtualbox/routes/task.ts';
 import { commandAudit, commandLineUser, requireOwner } from '../data/folder.ts';
 import { prepareDataFolder } from '../preflight.ts';
 
@@ -25,13 +24,13 @@ import { prepareDataFolder } from '../preflight.ts';
 const ONLINE = { waitMs: 60_000, lookMs: 200 };
 
 /**
- * Runs a host's task in this process: while a computer goes down or comes up, its gateway may be doing the same.
- * One that runs shares the store, and with it the locks, the events and the audit log.
+ * Stops a host's VMs, or else brings them back, in this process: while a computer goes down or comes up, its
+ * gateway may be doing the same. One that runs shares the store, and with it the locks, events and audit log.
  */
 export async function onHostItself(
   configFile: string,
   hostId: string | undefined,
-  plan: (reboot: Reboot, host: Host, by: Actor) => HostTask,
+  stop: StopAllRequest | undefined,
 ) {
   const settings = resolveSettings(loadConfig(resolve(configFile), []), []);
   const ids = settings.virtualBoxHosts.map(({ id }) => id);
@@ -53,16 +52,18 @@ export async function onHostItself(
     while (host.summary.status !== 'online' && performance.now() < deadline)
       await pause(ONLINE.lookMs, lifetime);
     requireReachable(host);
-    const parts = { store, log, lifetime, policy: settings, forward: queueForWebhooks };
-    const monitor = await monitorHosts({ all: [host], onChange: hosts.onChange }, parts);
+    // A host that goes down restarts nothing.
+    const policy = stop ? { ...settings, deny: ['power' as const] } : settings;
+    const parts = { store, log, lifetime, policy, forward: queueForWebhooks };
+    const { reboot, actedOn } = await monitorHosts({ all: [host], onChange: hosts.onChange }, parts);
     const by = { ...commandLineUser().principal, can: (...what) => policyAllows(settings, ...what) } as Actor;
     const { finished } = await tasks.start({
-      ...plan(monitor.reboot, host, by),
+      ...(stop ? reboot.stopAll(host, stop, by) : reboot.bringBack(host, by)),
       by,
       permission: 'power',
       host: id,
     });
-    return (await finished.finally(monitor.settled)).result;
+    return (await finished.finally(actedOn)).result;
   } finally {
     lifetime.end();
     await hosts.close();

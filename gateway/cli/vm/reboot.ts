@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { StopAllRequest } from '../../../protocol/api/events.ts';
 import type { TaskValues } from '../../../protocol/api/tasks.ts';
-import { DEFAULT_SHUTDOWN_SECONDS } from '../../../protocol/virtualbox/events.ts';
+import { DEFAULT_SHUTDOWN_SECONDS } from '../../../protocol/virtualbox/limits.ts';
 import { onGateway, wholeNumber } from './action.ts';
 import type { Remote } from './remote.ts';
 
@@ -60,7 +60,5 @@ async function throughGateway(
 
 async function withoutGateway(_: Remote, { config, host }: Options, stop?: StopAllRequest) {
   const { onHostItself } = await import('./on-host.ts');
-  return onHostItself(config!, host, (reboot, host, by) =>
-    stop ? reboot.stopAll(host, stop, by) : reboot.bringBack(host, by),
-  );
+  return onHostItself(config!, host, stop);
 }

@@ -108,7 +108,8 @@ export async function explain(change: Change, { task, readLog }: Evidence): Prom
     if (isSaved(state) === isSaved(before.state)) return undefined;
     return { kind: isSaved(state) ? 'saved' : 'discarded', ...asked };
   }
-  if (task?.kind === 'power.poweroff') return { kind: 'powered-off', ...asked };
+  if (task?.kind === 'power.poweroff' || (aborted && task?.parameters.poweroff))
+    return { kind: 'powered-off', ...asked };
   if (aborted) return CRASH;
   if (state === 'saved' || state === 'teleported') return { kind: state, ...asked };
 

@@ -32,10 +32,14 @@ export async function monitorHosts(
     if ((kind === 'crashed' || kind === 'guru-meditation') && !(await reboot.waiting(host)).has(vm))
       await restarts.afterCrash(vm, event);
   }
+  const reactions = new Set<Promise<unknown>>();
   lifetime.add(
-    history.onAdded(({ event }) =>
-      react(event).catch((err) => lifetime.ended || log.error({ err }, 'an event could not be acted on')),
-    ),
+    history.onAdded(({ event }) => {
+      const reaction = react(event)
+        .catch((err) => lifetime.ended || log.error({ err }, 'an event could not be acted on'))
+        .finally(() => reactions.delete(reaction));
+      reactions.add(reaction);
+    }),
   );
 
   async function follow(host: Host): Promise<Recorder> {
@@ -50,5 +54,13 @@ export async function monitorHosts(
   }
   const recorders = await Promise.all(hosts.all.map(follow));
 
-  return { history, restarts, reboot, settled: () => Promise.all(recorders.map((each) => each.settled())) };
+  const settled = () => Promise.all(recorders.map((each) => each.settled()));
+  /** Only the process that was first to notice an event acts on it, so a command must see that through. */
+  async function actedOn(): Promise<void> {
+    await Promise.all(hosts.all.flatMap(({ vms }) => vms.map((vm) => vm.observe())));
+    await settled();
+    while (reactions.size > 0) await Promise.all(reactions).then(settled);
+  }
+
+  return { history, restarts, reboot, settled, actedOn };
 }

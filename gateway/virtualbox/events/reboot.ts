@@ -2,6 +2,7 @@ import type { StopAllRequest } from '../../../protocol/api/events.ts';
 import type { TaskValues } from '../../../protocol/api/tasks.ts';
 import { permissionMissing } from '../../../protocol/failures/access.ts';
 import { someVmsFailed } from '../../../protocol/failures/events.ts';
+import { VMS_AT_ONCE } from '../../../protocol/virtualbox/limits.ts';
 import { isLive, isSettled, isStopped, type PowerAction } from '../../../protocol/virtualbox/states.ts';
 import { toFailure } from '../../base/failures.ts';
 import { Limiter, pause } from '../../base/scheduling.ts';
@@ -13,8 +14,6 @@ import type { Host } from '../host.ts';
 import type { HostTask } from '../routes/task.ts';
 import type { Vm, VmTask } from '../vm.ts';
 
-/** More would only make the disk seek. */
-const VMS_AT_ONCE = 4;
 const BUSY = { waitMs: 120_000, lookMs: 500 };
 
 export type Actor = Pick<Principal, 'id' | 'name' | 'address' | 'can'>;
@@ -45,10 +44,12 @@ export class Reboot {
           const { state } = vm.info;
           if (isStopped(state)) return 'stopped';
           if (state === 'gurumeditation') return run(vm, 'poweroff', by).then(() => 'poweredOff');
+          // One that cannot be read, as when the link is lost, may be off: only stopping it shows that it ran.
+          const seen = state !== 'unknown';
           // A store that fails is reported, but only once the VM is safe.
-          await this.#remember(vm, state, null).catch(() => {});
+          if (seen) await this.#remember(vm, state, null).catch(() => {});
           const outcome = await stop(vm, request, by, limiter);
-          await this.#remember(vm, state, Date.now());
+          if (seen || outcome !== 'stopped') await this.#remember(vm, state, Date.now());
           return outcome;
         });
       },

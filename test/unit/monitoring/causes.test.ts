@@ -26,6 +26,13 @@ it.each([
   ['running', 'poweroff', task('power.poweroff', 90, 101), OFF, 'powered-off'],
   ['running', 'poweroff', undefined, [`VMMDev: Guest Log: ${entered('PoweredOff')}`], 'crashed'],
   ['running', 'aborted', task('power.poweroff', 199), [], 'powered-off by Ann'],
+  [
+    'running',
+    'aborted',
+    { ...task('snapshot.restore', 199), parameters: { poweroff: true } },
+    [],
+    'powered-off by Ann',
+  ],
   ['running', 'aborted', task('snapshot.take', 199), [], 'crashed'],
   ['running', 'saved', task('power.save', 150, 160, 'failed'), [], 'saved'],
   ['saved', 'aborted-saved', task('power.start', 199), [], undefined],

@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { hostname } from 'node:os';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { ALLOW_SEVERAL_CLIENTS } from '../../../gateway/virtualbox/display/cures.ts';
+import { sshAway } from '../../../protocol/failures/ssh.ts';
 import { accessDenied, betweenSessions } from '../../../protocol/failures/virtualbox.ts';
 import { runGateway } from '../../support/in-process.ts';
 import { auditLog, person } from '../../support/people.ts';
@@ -110,6 +111,28 @@ it('needs `power` as well as `restore` to power off and restore', async () => {
   ).toMatchObject({ status: 'done' });
 });
 
+it('lets `administer` stop and start a VM by a restore only with `power`, through any token', async () => {
+  const { gateway, vm, call, backend } = await start();
+  const [{ id }] = (await vm.details()).snapshots;
+  vi.spyOn(backend.power, 'apply').mockRejectedValue(accessDenied.error({ reason: 'It was tried.' }));
+  const path = `machines/${vm.id}/snapshots/${id}/restore?poweroff=true&start=true&wait=true`;
+  const account = await person(gateway, 'one');
+  for (const [index, [grants, permissions, allowed]] of [
+    [{ '*': ['administer'] }, ['administrator'], false],
+    [{ '*': ['administer'] }, ['restore'], false],
+    [{ '*': ['administrator'] }, ['administer'], false],
+    [{ '*': ['administrator'] }, ['restore'], true],
+    [{ '*': ['restore'] }, ['administrator'], true],
+    [{ '*': ['administer'], [vm.id]: ['restore'] }, ['administrator'], true],
+    [{ '*': ['administer'], [vm.id]: ['power'] }, ['administrator'], true],
+  ].entries()) {
+    await account.change({ grants });
+    const { secret } = await call(`users/${account.id}/tokens`, { name: `${index}`, permissions });
+    const { message } = await call(path, {}, gateway.as({ authorization: `Bearer ${secret}` }));
+    expect(message, `case ${index}`).toMatch(allowed ? 'It was tried.' : 'power');
+  }
+});
+
 it('starts after a restore unless `power` is denied, and says which half has failed', async () => {
   const reset = async ({ vm, act }) =>
     act(`snapshots/${(await vm.details()).snapshots[0].id}/restore?poweroff=true&start=true&wait=true`, {});
@@ -124,6 +147,16 @@ it('starts after a restore unless `power` is denied, and says which half has fai
   expect(await reset(rig)).toMatchObject({
     message: 'The snapshot was restored, but the VM did not start. No.',
   });
+});
+
+it('keeps no VM to bring back that was neither seen to run nor stopped', async () => {
+  const { vm, call, backend } = await start();
+  const lost = sshAway.error({ host: 'server', reason: 'cut', command: 'ssh server' });
+  vi.spyOn(backend.inventory, 'describe').mockRejectedValue(lost);
+  vi.spyOn(backend.power, 'apply').mockRejectedValue(lost);
+  const host = `hosts/${vm.host.settings.id}`;
+  expect((await call(`${host}/stop-all?wait=true`, {})).message).toContain('cannot be reached over SSH');
+  expect(await call(`${host}/bring-back`)).toEqual({ http: 200 });
 });
 
 it('takes no crash for a shutdown', async () => {
