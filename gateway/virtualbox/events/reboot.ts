@@ -35,6 +35,8 @@ export class Reboot {
       run: async ({ progress }) => {
         await host.loaded;
         await Promise.all(host.vms.map((vm) => host.refreshInTurn(vm)));
+        // A slow host's answer can outlast its turn.
+        await Promise.all(host.vms.map((vm) => vm.info.state === 'unknown' && !vm.busy && vm.observe()));
         const vms = host.vms.filter(
           ({ summary: { state } }) => !isStopped(state) && state !== 'inaccessible',
         );
