@@ -239,8 +239,10 @@ export class Vm implements Machine {
       if (!hasCode(error, 'locked')) this.#failures++;
     }
     clearTimeout(this.#followUp);
-    if (this.exists && !this.lifetime.ended && (this.#problem || !isSettled(this.#info.state))) {
-      const again = () => void (this.host.problem ?? this.host.refreshInTurn(this));
+    if (!this.lifetime.ended && (this.#problem || !isSettled(this.#info.state))) {
+      // One that is registered again before the list has missed it is no news there, and its files tell nothing.
+      const again = () =>
+        void (this.host.problem ?? (this.exists ? this.host.refreshInTurn(this) : this.refresh()));
       this.#followUp = setTimeout(
         again,
         Math.min(FOLLOW_UP_MS * 2 ** Math.max(this.#failures - 1, 0), LONGEST_RETRY_MS),
