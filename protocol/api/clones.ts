@@ -25,7 +25,7 @@ export const cloneRoutes = {
   'POST /api/machines/:id/clones': {
     ...taskRoute,
     summary:
-      "Clone a VM. Needs `create` in its groups too. The result's `machines` has the ids, and `machine` the first",
+      "Clone a VM. Needs `create` in its groups too. The task's result has their `ids`, and the first one's `id`",
     access: 'configure',
     body: cloneRequest,
     failures: [

@@ -38,7 +38,7 @@ export function addCloneCommands(vm: Command): void {
         await remote.api.request('POST /api/machines/:id/clones', { id, body }),
         original,
       );
-      const ids = String(result?.machines).split(',');
+      const ids = String(result?.ids).split(' ');
       const clones = cloneNames(body).map((each, index) => ({ id: ids[index]!, name: each }));
       return {
         json: clones,

@@ -53,6 +53,8 @@ export async function cloneTask(vm: Vm, request: CloneRequest, caller: Caller): 
     locks: names.map((name) => nameLock(host, name)),
     cancellable: true,
     async run(_, { signal, progress }) {
+      // Only now are the names locked.
+      await requireFreeNames(host, names, group);
       const snapshot = chosen?.id ?? (linked ? await takeBase(vm, request.name, signal) : undefined);
       const made: string[] = [];
       for (const name of names) {
@@ -70,7 +72,7 @@ export async function cloneTask(vm: Vm, request: CloneRequest, caller: Caller): 
       }
       const ids: string[] = [];
       for (const uuid of made) ids.push((await host.whenListed(uuid)).id);
-      return { machine: ids[0]!, machines: ids.join() };
+      return { id: ids[0]!, ids: ids.join(' ') };
     },
   };
 }
