@@ -5,7 +5,7 @@ export interface AuditDetails {
   'sign-in': { method: SignInMethod };
   'sign-in.refused': { method: SignInMethod; reason: string };
   'sign-out': Nothing;
-  'request.refused': { request: string; needs: string };
+  'request.refused': { request: string; needs: string; reason?: string };
   'message.refused': { message: string; needs: string };
   'console.opened': { monitor: number; watchOnly?: boolean };
   'console.closed': { monitor: number; watchOnly?: boolean; seconds: number };

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import * as failures from '../failures/creation.ts';
+import { reachesHost } from '../failures/settings.ts';
 import { badImage, HOST_FAILURES, NAME_FAILURES, noSuchHost } from '../failures/virtualbox.ts';
 import { GUEST_USER_PATTERN, NETWORK_MODES, NEW_VM_LIMITS } from '../virtualbox/new-vm.ts';
 import { networkNamesSchema } from './networks.ts';
@@ -118,6 +119,7 @@ export const creationRoutes = {
       ...NAME_FAILURES,
       ...failures.IMAGE_FAILURES,
       badImage,
+      reachesHost,
       failures.groupNotAllowed,
       failures.unknownOsType,
       failures.noSuchHostNetwork,

@@ -5,6 +5,10 @@ const LOOPBACK = /^(127(\.\d+){3}|::1|localhost)$/;
 /** A bridge and a host-only interface are internal networks of such a name, which any adapter can join. */
 const HOSTS_NETWORK = /^HostInterfaceNetworking-/i;
 
+/** Whether an adapter that is attached like this is on one of the host's own interfaces. */
+export const isOnHostInterface = (attachment: string, network: string): boolean =>
+  attachment === 'bridged' || attachment === 'hostonly' || HOSTS_NETWORK.test(network);
+
 /**
  * What a change would newly let a VM reach of its host, or open on it, apart from paths. Each completes
  * "This would". `vnc` is whether the display's module may be VNC, which can listen everywhere whatever its address.
@@ -18,7 +22,7 @@ export function newReach(before: VmSettings, after: VmSettings, vnc: boolean): s
 function* network(values: VmSettings): Iterable<string> {
   for (const number of ADAPTER_NUMBERS) {
     const [attachment, name] = [values[`adapter${number}.attachment`], values[`adapter${number}.network`]];
-    if (attachment === 'bridged' || attachment === 'hostonly' || HOSTS_NETWORK.test(name)) {
+    if (isOnHostInterface(attachment, name)) {
       yield `put the VM on the host's interface ${name}`;
       if (values[`adapter${number}.promiscuous`] !== 'deny')
         yield `show the VM other VMs' traffic on ${name}`;

@@ -249,6 +249,7 @@ test('bad names, failures and a creator with few rights leave the host as it was
   expect(existsSync(join(host.home, 'late'))).toBe(false);
 
   await host.manage('setextradata', 'Taken', 'VBoxInternal/Devices/pcbios/0/Config/BiosRom', '/srv/rom');
+  await host.manage('modifyvm', 'Taken', '--nic1', 'bridged', '--bridge-adapter1', 'eth9');
   await host.manage('export', 'Taken', '--output', join(isos, 'rom.ova'));
   const grants = { '/Class': ['create'] };
   const { body: user } = await call('users', { json: { username: 'ann', password: PASSWORD, grants } });
@@ -256,7 +257,7 @@ test('bad names, failures and a creator with few rights leave the host as it was
     await call(`users/${user.id}/tokens`, { json: { name: 'test', permissions: ['create', 'power'] } })
   ).body;
   const reaching = { ova: 'rom.ova', names: ['rom'] };
-  expect(await codeOf('imports', reaching)).toBe('not-allowed appliance');
+  expect((await post('imports', reaching)).message).toMatch(/BiosRom; the host's interface eth9/);
   expect(await codeOf('imports', { ...reaching, trust: true }, secret)).toBe('not-allowed appliance');
   expect(await codeOf('registrations', { path: join(host.home, 'Taken/Taken.vbox') }, secret)).toBe(
     'not-allowed register',
@@ -265,7 +266,17 @@ test('bad names, failures and a creator with few rights leave the host as it was
   expect(await codeOf('machines', { name: 'a', iso: join(host.home, 'elsewhere.iso') }, secret)).toBe(
     'not-allowed library',
   );
-  const { result } = await post('machines', { name: 'mine', diskMb: 0 }, secret);
+  const network = { mode: 'intnet', name: 'HostInterfaceNetworking-eth0' };
+  expect(await codeOf('machines', { name: 'a', network }, secret)).toBe('not-allowed host');
+  expect(await auditLog(gateway, { action: 'request.refused', account: 'ann' })).toHaveLength(5);
+  // VirtualBox still knows the disk of an earlier VM of this name, whose folder has gone.
+  const gone = join(host.home, 'Class/mine/mine.vdi');
+  await host.manage('createmedium', 'disk', '--filename', gone, '--size', 8);
+  const slot = '--storagectl IDE --port 1 --device 0 --type hdd --medium'.split(' ');
+  await host.manage('storageattach', 'Taken', ...slot, gone);
+  rmSync(dirname(gone), { recursive: true });
+  const { result } = await post('machines', { name: 'mine' }, secret);
+  expect(existsSync(gone)).toBe(false);
   expect((await host.info(result.id)).groups).toBe('/Class');
   expect(commandFor(gateway, secret)(['start', 'mine'])).toMatchObject([{ error: { code: 'not-allowed' } }]);
   expect(await post('imports', { ...reaching, trust: true })).toMatchObject({ status: 'done' });

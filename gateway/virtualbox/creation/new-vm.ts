@@ -1,8 +1,11 @@
 import type { NewVmRequest, Recommendation } from '../../../protocol/api/creation.ts';
 import * as failures from '../../../protocol/failures/creation.ts';
+import { reachesHost } from '../../../protocol/failures/settings.ts';
+import { isOnHostInterface } from '../../../protocol/settings/reach.ts';
 import { NETWORK_LISTS, NEW_VM_TASKS } from '../../../protocol/virtualbox/new-vm.ts';
 import type { Principal } from '../../core/access/principal.ts';
 import { capabilityOf, editorOf } from '../capability.ts';
+import { administersHost } from '../host-paths.ts';
 import { findInLibrary } from '../library/find.ts';
 import { nameLock } from '../names.ts';
 import type { HostTask } from '../routes/task.ts';
@@ -51,7 +54,7 @@ export async function newVmTask(
     recommend(host, iso, request.osType),
     capabilityOf(host, 'space').measure(),
     findPlace(host, name, group),
-    checkNetwork(host, network),
+    checkNetwork(principal, host, network),
   ]);
   const {
     memoryMb = advice.memoryMb,
@@ -87,9 +90,15 @@ export async function newVmTask(
 }
 
 /** An internal network is made by naming it. */
-async function checkNetwork(host: VmHost, network: NewVmRequest['network']): Promise<void> {
+async function checkNetwork(
+  principal: Principal,
+  host: VmHost,
+  network: NewVmRequest['network'],
+): Promise<void> {
   if (!network || network.mode === 'nat' || network.mode === 'none') return;
   const { mode, name = '' } = network;
+  if (isOnHostInterface(mode, name) && !administersHost(principal, host))
+    throw reachesHost.error({ reach: `put the VM on the host's interface ${name}` });
   if (mode === 'intnet' && name) return;
   const names = (await capabilityOf(host, 'networks').names())[NETWORK_LISTS[mode]];
   if (!names.includes(name))

@@ -5,22 +5,27 @@ import { attachment } from '../../core/http/attachment.ts';
 import { route } from '../../core/http/route.ts';
 import type { HttpServer } from '../../core/http/server.ts';
 import { capabilityOf, editorOf } from '../capability.ts';
+import { administersHost } from '../host-paths.ts';
 import type { Hosts } from '../hosts.ts';
 import { findInLibrary } from '../library/find.ts';
+import { auditedRefusals } from '../routes/refusals.ts';
 import { asVm, runHostTask, runTask } from '../routes/task.ts';
 import { exportTask, importTask, registerTask } from './appliances.ts';
 import { newVmTask, recommend } from './new-vm.ts';
 import { mustEmulate } from './place.ts';
 
 export function addCreationRoutes(http: HttpServer, hosts: Hosts, audit: Audit): void {
-  route(http, 'GET /api/hosts/:host/choices', async ({ params }) => {
+  const { audited } = auditedRefusals(audit);
+
+  route(http, 'GET /api/hosts/:host/choices', async ({ params, principal }) => {
     const host = hosts.get(params.host);
-    const [types, networks, space] = await Promise.all([
+    const [types, all, space] = await Promise.all([
       editorOf(host, 'creation').osTypes(),
       capabilityOf(host, 'networks').names(),
       capabilityOf(host, 'space').measure(),
     ]);
     const osTypes = [...types].map(([id, description]) => ({ id, description }));
+    const networks = administersHost(principal, host) ? all : { ...all, bridged: [], hostOnly: [] };
     return { space, osTypes, networks, emulates: await mustEmulate(host) };
   });
   route(
@@ -33,7 +38,8 @@ export function addCreationRoutes(http: HttpServer, hosts: Hosts, audit: Audit):
   );
   route(http, 'POST /api/hosts/:host/machines', async (request, reply) => {
     const host = hosts.get(request.params.host);
-    return runHostTask(request, reply, host, await newVmTask(request.principal, host, request.body));
+    const plan = newVmTask(request.principal, host, request.body);
+    return runHostTask(request, reply, host, await audited(request, 'administer', plan));
   });
 
   route(http, 'GET /api/hosts/:host/appliance', async ({ params, principal, query }) => {
@@ -42,11 +48,13 @@ export function addCreationRoutes(http: HttpServer, hosts: Hosts, audit: Audit):
   });
   route(http, 'POST /api/hosts/:host/imports', async (request, reply) => {
     const host = hosts.get(request.params.host);
-    return runHostTask(request, reply, host, await importTask(request.principal, host, request.body));
+    const plan = importTask(request.principal, host, request.body);
+    return runHostTask(request, reply, host, await audited(request, 'administer', plan));
   });
   route(http, 'POST /api/hosts/:host/registrations', async (request, reply) => {
     const host = hosts.get(request.params.host);
-    return runHostTask(request, reply, host, await registerTask(request.principal, host, request.body.path));
+    const plan = registerTask(request.principal, host, request.body.path);
+    return runHostTask(request, reply, host, await audited(request, 'administer', plan));
   });
 
   route(http, 'POST /api/machines/:id/export', (request, reply) =>

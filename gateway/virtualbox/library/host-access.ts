@@ -1,4 +1,5 @@
 // An appliance made by VirtualBox carries its VM's whole settings, and VirtualBox imports nearly all of them.
+import { isOnHostInterface } from '../../../protocol/settings/reach.ts';
 import { isGatewayPath } from '../display/serial-sockets.ts';
 import type { OvfElement } from './ovf.ts';
 
@@ -9,6 +10,14 @@ const PATH_ATTRIBUTE = /(path|(?<!pro)file|folder|location|library|prefix|dir)$/
 /** The first that was seen to. The export of a VM that was renamed has the full path. */
 const DROPS_NVRAM_PATH_SINCE = '7.2.22';
 const PLAIN_NAME = /^[^/\\:.][^/\\:]*$/;
+const ATTACHMENTS = new Map([
+  ['BridgedInterface', 'bridged'],
+  ['HostInterface', 'bridged'],
+  ['HostOnlyInterface', 'hostonly'],
+  ['HostOnlyNetwork', 'hostonly'],
+]);
+/** Every resource type that VirtualBox could read as 10, a network adapter. */
+const MAYBE_ADAPTER = /^(10|(?![1-9]\d{0,4}$).*)$/s;
 
 const said = (element: OvfElement, attribute: string) => element.values(attribute).join(' ');
 const isOn = (element: OvfElement) => !/^(false|0|)$/.test(said(element, 'enabled'));
@@ -16,6 +25,14 @@ const isOn = (element: OvfElement) => !/^(false|0|)$/.test(said(element, 'enable
 /** What reaches the host without naming a path. */
 const RULES = new Map<string, Rule>(
   Object.entries<Rule>({
+    Adapter(element) {
+      const end = element.children.find((each) =>
+        ['', ...each.values('name')].some((name) =>
+          isOnHostInterface(ATTACHMENTS.get(each.name) ?? '', name),
+        ),
+      );
+      return isOn(element) && end !== undefined && `the host's interface ${said(end, 'name')}`;
+    },
     Autostart: (element) => isOn(element) && 'starting with the host',
     Device: (element) => said(element, 'host') !== '' && "a PCI device of the host's",
     DeviceFilter: (element) => !/^(true|yes|1)$/.test(said(element, 'remote')) && "the host's USB devices",
@@ -62,6 +79,24 @@ const pathsIn = (element: OvfElement): string[] =>
     .filter(([name, path]) => PATH_ATTRIBUTE.test(name) && path !== '' && !isHarmless(element, name, path))
     .map(([, path]) => `${PATH_NAMES.get(element.name) ?? 'the path'} ${path}`);
 
+/** Of a VM that comes without VirtualBox's settings: a network of any other name becomes a bridge. */
+function bridgesOf(system: OvfElement): string[] {
+  if (system.children.some(({ tag }) => tag === 'vbox:Machine')) return [];
+  return system
+    .find()
+    .filter(({ children }) =>
+      children.some(({ name, text }) => name === 'ResourceType' && MAYBE_ADAPTER.test(text)),
+    )
+    .map(({ children }) =>
+      children
+        .filter(({ name }) => name === 'Connection')
+        .map(({ text }) => text)
+        .join(),
+    )
+    .filter((network) => !/^(nat|null|internal)$/i.test(network))
+    .map((network) => `the host's interface, for the network ${network}`);
+}
+
 /** What in the appliance's settings would reach into a host with this VirtualBox, in words. */
 export function findHostAccess(envelope: OvfElement, version = '0'): string[] {
   const dropsNvram = version.localeCompare(DROPS_NVRAM_PATH_SINCE, 'en', { numeric: true }) >= 0;
@@ -78,5 +113,5 @@ export function findHostAccess(envelope: OvfElement, version = '0'): string[] {
   const found = settings.flatMap((element) =>
     [RULES.get(element.name)?.(element) || [], pathsIn(element)].flat(),
   );
-  return [...new Set([...found, ...otherDisks])];
+  return [...new Set([...found, ...otherDisks, ...envelope.find('VirtualSystem').flatMap(bridgesOf)])];
 }

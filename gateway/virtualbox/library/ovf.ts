@@ -16,25 +16,28 @@ type Parsed = Record<string, unknown>;
 /** Unlike `XmlElement`, it can be searched whole, and keeps attributes apart that differ only in their prefix. */
 export class OvfElement {
   readonly name: string;
+  /** Its name with the prefix. */
+  readonly tag: string;
   readonly attributes: readonly (readonly [name: string, value: string])[];
   readonly text: string;
-  readonly #children: readonly OvfElement[];
+  readonly children: readonly OvfElement[];
 
   constructor({ ':@': attributes = {}, ...element }: Parsed) {
     const [name, content] = Object.entries(element)[0] as [string, Parsed[]];
     const local = (qualified: string) => qualified.replace(/^.*:/, '');
     this.name = local(name);
+    this.tag = name;
     this.attributes = Object.entries(attributes as Parsed).map(([key, value]) => [
       local(key),
       unescapeText(String(value)),
     ]);
     this.text = unescapeText(content.map((node) => node['#text'] ?? '').join('')).trim();
-    this.#children = content.filter((node) => !('#text' in node)).map((node) => new OvfElement(node));
+    this.children = content.filter((node) => !('#text' in node)).map((node) => new OvfElement(node));
   }
 
   /** Those below it, at any depth: all, or those of one name. */
   find(name?: string): OvfElement[] {
-    return this.#children.flatMap((child) => [
+    return this.children.flatMap((child) => [
       ...((name ?? child.name) === child.name ? [child] : []),
       ...child.find(name),
     ]);

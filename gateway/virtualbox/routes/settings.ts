@@ -1,7 +1,5 @@
 import type { FastifyRequest } from 'fastify';
 import type { HostUsbDevice } from '../../../protocol/api/settings.ts';
-import { permissionMissing } from '../../../protocol/failures/access.ts';
-import { FailureError } from '../../../protocol/failures/failure.ts';
 import { noSuchUsbDevice, noUsbController, reachesHost } from '../../../protocol/failures/settings.ts';
 import { notRunning } from '../../../protocol/failures/virtualbox.ts';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
@@ -13,26 +11,15 @@ import { administersHost } from '../host-paths.ts';
 import { nameLock } from '../names.ts';
 import { applyChange } from '../settings/apply.ts';
 import { type Changer, mayUseVnc, planChange } from '../settings/plan.ts';
+import { auditedRefusals } from './refusals.ts';
 import { asVm, runTask } from './task.ts';
-
-const FORBIDDEN = 403;
 
 export function addSettingsRoutes(
   http: HttpServer,
   audit: Audit,
   widensAccess: Changer['widensAccess'],
 ): void {
-  function refuse(request: FastifyRequest, error: unknown): never {
-    if (error instanceof FailureError && error.status === FORBIDDEN) {
-      const details = {
-        request: `${request.method} ${request.routeOptions.url}`,
-        needs: 'administer',
-        reason: error.failure.message,
-      };
-      audit.record('request.refused', request, details);
-    }
-    throw error;
-  }
+  const { refuse, audited, requireAlso } = auditedRefusals(audit);
 
   route(http, 'GET /api/machines/:id/settings', async ({ machine, principal }) => {
     const vm = asVm(machine);
@@ -54,8 +41,7 @@ export function addSettingsRoutes(
   route(http, 'PATCH /api/machines/:id/settings', async (request, reply) => {
     const vm = asVm(request.machine);
     const { body, principal } = request;
-    const plan = () =>
-      planChange(vm, body, { principal, widensAccess }).catch((error) => refuse(request, error));
+    const plan = () => audited(request, 'administer', planChange(vm, body, { principal, widensAccess }));
     vm.requireIdle();
     // Once so that a refusal is no failed task for all to see, and again while no other task can interfere.
     await plan();
@@ -99,8 +85,8 @@ export function addSettingsRoutes(
   route(http, 'PUT /api/machines/:id/host-usb/:device', async (request, reply) => {
     const vm = asVm(request.machine);
     if (!administersHost(request.principal, vm.host))
-      refuse(request, reachesHost.error({ reach: 'give the VM a USB device of the host' }));
-    if (!request.principal.can('usb', vm)) throw permissionMissing.error({ permission: 'usb' });
+      refuse(request, 'administer', reachesHost.error({ reach: 'give the VM a USB device of the host' }));
+    requireAlso(request, 'usb', vm);
     const device = await findUsbDevice(request, request.params.device);
     if ((await vm.details()).usb.controllers.length === 0) throw noUsbController.error();
     return runTask(request, reply, {

@@ -1,9 +1,5 @@
 import type { FastifyRequest } from 'fastify';
-import { permissionMissing } from '../../../protocol/failures/access.ts';
-import { FailureError } from '../../../protocol/failures/failure.ts';
-import type { Permission } from '../../../protocol/relay/permission.ts';
 import { onHost } from '../../core/access/hosts.ts';
-import type { Subject } from '../../core/access/principal.ts';
 import type { Audit } from '../../core/audit/audit.ts';
 import { route } from '../../core/http/route.ts';
 import type { HttpServer } from '../../core/http/server.ts';
@@ -15,9 +11,8 @@ import { deleteTask, previewDeletion } from '../storage/deletion.ts';
 import { describeStorage, StorageEditor } from '../storage/disks.ts';
 import { deleteLeftover, listLeftovers } from '../storage/leftovers.ts';
 import { listLibrary, removeMedium } from '../storage/library.ts';
+import { auditedRefusals } from './refusals.ts';
 import { asVm, runHostTask, runTask } from './task.ts';
-
-const FORBIDDEN = 403;
 
 interface Parts {
   readonly hosts: Hosts;
@@ -28,25 +23,7 @@ interface Parts {
 
 /** Disks, clones, deleting, and a host's library and networks. */
 export function addStorageRoutes(http: HttpServer, { hosts, audit, forget }: Parts): void {
-  const recordRefusal = (request: FastifyRequest, needs: string) =>
-    audit.record('request.refused', request, {
-      request: `${request.method} ${request.routeOptions.url}`,
-      needs,
-    });
-
-  function requireAlso(request: FastifyRequest, permission: Permission, subject: Subject): void {
-    if (request.principal.can(permission, subject)) return;
-    recordRefusal(request, permission);
-    throw permissionMissing.error({ permission });
-  }
-
-  /** For a plan that may turn out to reach beyond the caller's access. */
-  const audited = <Plan>(request: FastifyRequest, needs: string, plan: Promise<Plan>) =>
-    plan.catch((error) => {
-      if (error instanceof FailureError && error.status === FORBIDDEN) recordRefusal(request, needs);
-      throw error;
-    });
-
+  const { audited, requireAlso } = auditedRefusals(audit);
   const editor = ({ machine, principal }: FastifyRequest) => StorageEditor.open(asVm(machine), principal);
 
   /** The released role of administrator does not change a host. */
@@ -62,7 +39,7 @@ export function addStorageRoutes(http: HttpServer, { hosts, audit, forget }: Par
     const { sizeMb, path = '', controller } = request.body;
     const storage = await editor(request);
     const plan = sizeMb ? storage.addDisk({ ...request.body, sizeMb }) : storage.attachDisk(path, controller);
-    return runTask(request, reply, await audited(request, `access to ${path}`, plan));
+    return runTask(request, reply, await audited(request, 'administer', plan));
   });
   route(http, 'PATCH /api/machines/:id/disks/:disk', async (request, reply) => {
     const plan = (await editor(request)).growDisk(request.params.disk, request.body.sizeMb);

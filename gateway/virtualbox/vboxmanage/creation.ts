@@ -68,7 +68,7 @@ export function creation(vboxmanage: VBoxManage): Creation {
 
     async create(vm, finish, { signal, progress }) {
       const id = randomUUID();
-      const disk = pathsOn(computer).join(vm.folder, `${fileNameFor(vm.name)}.vdi`);
+      const disk = await diskPathFor(vboxmanage, vm, id);
       const steps = [
         () => vboxmanage.onVm('modifyvm', id, hardwareOptions(vm)),
         () => addDrives(vboxmanage, id, vm, disk),
@@ -95,6 +95,13 @@ export function creation(vboxmanage: VBoxManage): Creation {
       }
     },
   };
+}
+
+/** VirtualBox may still know an earlier VM's disk whose file has gone, and takes no second one at its path. */
+async function diskPathFor(vboxmanage: VBoxManage, { folder, name }: NewVm, id: string): Promise<string> {
+  const stem = pathsOn(vboxmanage.computer).join(folder, fileNameFor(name));
+  const known = await vboxmanage.run(['list', 'hdds'], asLongCall());
+  return known.includes(`${stem}.vdi`) ? `${stem}-${id.slice(0, 8)}.vdi` : `${stem}.vdi`;
 }
 
 function readDetected(values: Values): DetectedSystem | undefined {
