@@ -81,7 +81,7 @@ export type RunningGateway = Awaited<ReturnType<typeof startGateway>>;
 export async function startGateway(settings: Settings, log: Logger) {
   const lifetime = new Lifetime();
   const certificate = settings.tls && new ServerCertificate(settings.tls, log);
-  const { store, vault, pins } = await openDataFolder(settings, log);
+  const { store, vault, pins, coordination } = await openDataFolder(settings, log);
   const audit = new Audit(store, log);
   const http = await createHttpServer(settings, log, certificate);
   const departure = new Departure(http);
@@ -94,6 +94,7 @@ export async function startGateway(settings: Settings, log: Logger) {
     await socketsClosed;
     await Promise.all([http.close(), encoders.close()]);
     await audit.close();
+    await coordination.close();
     await store.destroy();
   };
 

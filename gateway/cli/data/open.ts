@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import { ConfigError } from '../../config/config-error.ts';
 import type { Settings } from '../../config/settings.ts';
+import { type Coordination, SoleGateway } from '../../store/coordination.ts';
 import { recordingsWithoutStore } from '../../store/data-folder.ts';
 import { Pins } from '../../store/pins.ts';
 import { keyProblem, reseal } from '../../store/sealed.ts';
@@ -22,7 +23,8 @@ export async function openDataFolder(
 
     const vault = new Vault(dataDir, accounts.key);
     await checkKey(store, vault, accounts.oldKey, log);
-    return { store, vault, pins };
+    const coordination: Coordination = new SoleGateway();
+    return { store, vault, pins, coordination };
   } catch (error) {
     await store.destroy();
     throw error;
