@@ -12,6 +12,7 @@ import { Passes } from '../core/access/passes.ts';
 import { Audit } from '../core/audit/audit.ts';
 import { keepPruningAudit, reportingClock } from '../core/audit/retention.ts';
 import { addAuditRoutes } from '../core/audit/routes.ts';
+import { ALONE } from '../core/cluster/cluster.ts';
 import { Consoles } from '../core/consoles/consoles.ts';
 import { addConsoleRoute } from '../core/consoles/routes.ts';
 import { ServerCertificate } from '../core/http/certificate.ts';
@@ -105,6 +106,8 @@ export async function startGateway(settings: Settings, log: Logger) {
     const passwords = new MachinePasswords(store, vault);
     const knownServers = new KnownServers({ pins, log });
     const machines = new Catalog();
+
+    const cluster = ALONE;
 
     // Who may come in.
     const changes = new AccessChanges(store, log);
@@ -231,7 +234,7 @@ export async function startGateway(settings: Settings, log: Logger) {
       close,
       /** Spares the first console the wait for its encoder. */
       warmUp: () => void encoders.leastBusy.start(),
-      parts: { encoders, http, store, audit, access, sweep, machines, consoles },
+      parts: { encoders, http, store, audit, access, sweep, machines, consoles, cluster },
     };
   } catch (error) {
     await close();

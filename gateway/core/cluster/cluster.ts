@@ -1,0 +1,31 @@
+import type { FastifyRequest } from 'fastify';
+import type { Lifetime } from '../../../protocol/events/lifetime.ts';
+
+/** Names the lease whose holder answers a request, or none if any gateway can. Nobody has signed in yet. */
+export type Placement = (request: FastifyRequest) => string | undefined | Promise<string | undefined>;
+
+/** Puts a question to every gateway, this one included. One that does not answer in time is left out. */
+export type AskAll<Question, Answer> = (question: Question) => Promise<Answer[]>;
+
+/** The gateways on one store. What only one of them can hold stays there, and requests travel to it. */
+export interface Cluster {
+  /**
+   * The first placement that names a lease decides. The request waits for a holder that serves it. With
+   * `onDemand`, the gateway that finds the lease free takes it, and gives it up when nobody uses it.
+   */
+  place(placement: Placement, options?: { onDemand: boolean }): void;
+  /** This gateway has taken a lease, and is ready for its requests. Their WebSockets end with it. */
+  serve(name: string, lease: Lifetime): void;
+  /** Says how this gateway answers a question. Questions and answers travel as JSON. */
+  poll<Question, Answer>(
+    topic: string,
+    answer: (question: Question) => Answer | Promise<Answer>,
+  ): AskAll<Question, Answer>;
+}
+
+/** With SQLite. */
+export const ALONE: Cluster = {
+  place() {},
+  serve() {},
+  poll: (_topic, answer) => async (question) => [await answer(question)],
+};
