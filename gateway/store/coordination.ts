@@ -19,6 +19,10 @@ export interface Coordination {
   readonly id: string;
   /** False if there can be no other gateway. */
   readonly shared: boolean;
+  /** Whether the store answered when it was last asked, which is twice a second. */
+  readonly reachable: boolean;
+  /** It has been away for longer than `store.outageSeconds`. */
+  readonly cutOff: boolean;
 
   /** The live ones as last read, this one included. */
   readonly gateways: readonly Peer[];
@@ -27,7 +31,10 @@ export interface Coordination {
   /** Only who can read the store sees it. */
   announce(link: string | null): Promise<void>;
 
-  /** Tells the other gateways, in order, in at most 7,000 bytes. It may be lost, and never throws. */
+  /**
+   * Tells the other gateways, in order, in at most 7,000 bytes, and never throws. A notice may be lost, and
+   * any user of the database can hear or forge one: it is a hint, and holds no secret.
+   */
   publish(topic: string, message?: string): void;
   subscribe(topic: string, listener: (message: string, from: string) => void): () => void;
   /** The store is back after a break in which notices may have been lost, either way: read it again. */
@@ -35,12 +42,12 @@ export interface Coordination {
 
   /**
    * Takes a lease, unless it is held, even by this gateway. Ending the result or `within` gives it up. It
-   * also ends when it is lost: the others took this gateway for dead, or the store has been away too long.
+   * also ends when it is lost: the others took this gateway for dead, or it is cut off.
    */
   take(name: string, within: Lifetime): Promise<Lifetime | undefined>;
   /** Asks the store. */
   holder(name: string): Promise<Peer | undefined>;
-  /** A lease may have become free. */
+  /** Another gateway's lease may have become free. */
   readonly onReleased: Subscribe<void>;
 
   /** Gives up all leases, and leaves. */
@@ -70,6 +77,8 @@ const never = () => () => {};
 export class SoleGateway implements Coordination {
   readonly id = randomUUID();
   readonly shared = false;
+  readonly reachable = true;
+  readonly cutOff = false;
   readonly gateways: readonly Peer[] = [{ id: this.id, name: hostname(), link: null }];
   readonly onGateways = never;
   readonly onMissed = never;

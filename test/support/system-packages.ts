@@ -32,6 +32,7 @@ const NEEDS = [
   { programs: ['sshd'], packages: ['openssh-server', 'openssh-client'], for: 'the tests over SSH' },
   { programs: ['ffprobe'], packages: ['ffmpeg'], for: 'the test of exported videos' },
   { programs: ['nginx'], packages: ['nginx'], for: 'the tests behind a proxy' },
+  { programs: ['initdb'], packages: ['postgresql'], for: 'the tests on PostgreSQL' },
   { programs: ['openssl'], packages: ['openssl'], for: 'the tests of HTTPS' },
   { programs: ['qemu-system-i386'], packages: ['qemu-system-x86'], for: "the test of QEMU's VNC display" },
 ];
