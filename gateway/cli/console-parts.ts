@@ -14,12 +14,12 @@ import { clipboardPresenceOf } from '../virtualbox/routes/clipboard.ts';
 
 /** What each console is made of. A viewer joins the parts in this order. */
 export const equipConsoles =
-  (encoders: EncoderPool, recording: RecordingParts): EquipConsole =>
+  (encoders: EncoderPool, recording: RecordingParts, isOrphan: (machineId: string) => boolean): EquipConsole =>
   (console) => {
     const picture = pictureFeature(console, encoders);
     return [
       picture,
-      inputFeature(console),
+      inputFeature(console, isOrphan),
       viewFeature(console),
       clipboardFeature(console, clipboardPresenceOf),
       screenTextFeature(console, picture.demand),

@@ -51,6 +51,7 @@ export const FLAGS: readonly Flag[] = [
     repeats: true,
   },
   { usage: '--public-url <url>', key: 'listen.publicUrl', help: "the page's address as browsers see it" },
+  { usage: '--link <address>', key: 'listen.link', help: 'where other gateways on the store reach this one' },
   {
     usage: '--embed-origin <origin>',
     key: 'embedding.origins',

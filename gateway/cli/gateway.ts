@@ -12,7 +12,7 @@ import { Passes } from '../core/access/passes.ts';
 import { Audit } from '../core/audit/audit.ts';
 import { keepPruningAudit, reportingClock } from '../core/audit/retention.ts';
 import { addAuditRoutes } from '../core/audit/routes.ts';
-import { ALONE } from '../core/cluster/cluster.ts';
+import { holdOnDemand, orphanTest } from '../core/cluster/machines.ts';
 import { Consoles } from '../core/consoles/consoles.ts';
 import { addConsoleRoute } from '../core/consoles/routes.ts';
 import { ServerCertificate } from '../core/http/certificate.ts';
@@ -20,6 +20,7 @@ import { Departure } from '../core/http/departure.ts';
 import { limitCallers } from '../core/http/limits.ts';
 import { describeApi } from '../core/http/openapi.ts';
 import { addPageRoutes } from '../core/http/page.ts';
+import { addReadinessRoute } from '../core/http/readiness.ts';
 import { logRequests } from '../core/http/request-log.ts';
 import { createHttpServer } from '../core/http/server.ts';
 import { Catalog } from '../core/machines/catalog.ts';
@@ -73,6 +74,7 @@ import { addUsageRoutes } from '../virtualbox/usage/routes.ts';
 import { equipConsoles } from './console-parts.ts';
 import { openDataFolder } from './data/open.ts';
 import { machineForgetter } from './forget-machine.ts';
+import { joinCluster } from './join-cluster.ts';
 
 const SWEEP_INTERVAL_MS = 30_000;
 
@@ -107,7 +109,7 @@ export async function startGateway(settings: Settings, log: Logger) {
     const knownServers = new KnownServers({ pins, log });
     const machines = new Catalog();
 
-    const cluster = ALONE;
+    const cluster = await joinCluster({ http, coordination, departure, lifetime, log }, settings);
 
     // Who may come in.
     const changes = new AccessChanges(store, log);
@@ -138,11 +140,11 @@ export async function startGateway(settings: Settings, log: Logger) {
     const library = new Library({ log, audit, clock, lifetime, settings });
     library.keepSweeping();
     http.addHook('onClose', () => library.settled());
-    const requests = new RecordingRequests(store, log);
+    const requests = new RecordingRequests(store, log, coordination);
     await requests.load();
     http.addHook('onClose', () => requests.settled());
     const presence = new Rooms({ invitations, visitors, changes, log });
-    const equip = equipConsoles(encoders, { library, requests, audit });
+    const equip = equipConsoles(encoders, { library, requests, audit }, orphanTest(cluster));
     const consoles = new Consoles({ lifetime, log, audit, passwords, settings, presence, equip });
     const serialConsoles = new SerialConsoles({ machines, audit, lifetime, log, settings });
 
@@ -151,6 +153,7 @@ export async function startGateway(settings: Settings, log: Logger) {
     await tasks.recover();
     machines.add(fixedTargets(settings, knownServers));
     if (settings.demo) machines.add((await import('../demo/machine.ts')).demoMachine());
+    holdOnDemand(cluster, machines);
     const demoHosts = settings.demoHost ? [(await import('../demo/host.ts')).demoHost()] : [];
     const hosts = new Hosts([...(await Promise.all(settings.virtualBoxHosts.map(openHost))), ...demoHosts], {
       lifetime,
@@ -190,7 +193,7 @@ export async function startGateway(settings: Settings, log: Logger) {
     addAuditRoutes(http, audit, store, machines);
 
     addInviterRoutes(http, { invitations, visitors, directory, audit });
-    addVisitorRoutes(http, { passes, visitors, rooms: presence, machines, audit });
+    addVisitorRoutes(http, { passes, visitors, rooms: presence, machines, audit, cluster });
     addPeopleRoute(http, presence);
     addTicketRoutes(http, tickets, audit);
     addRdpWebRoute(http, { tickets, machines, settings });
@@ -225,13 +228,17 @@ export async function startGateway(settings: Settings, log: Logger) {
     addFileRoutes(http, { staging, presence, audit, log });
     addPasswordRoutes(http, audit);
 
+    addReadinessRoute(http, departure, coordination);
     await addPageRoutes(http);
 
+    await http.ready();
+    if (settings.link) await cluster.listen(settings.link);
     await http.listen({ host: settings.host, port: settings.port });
     const { port } = http.server.address() as AddressInfo;
     return {
       port,
       close,
+      drain: (seconds: number) => departure.drain(seconds),
       /** Spares the first console the wait for its encoder. */
       warmUp: () => void encoders.leastBusy.start(),
       parts: { encoders, http, store, audit, access, sweep, machines, consoles, cluster },

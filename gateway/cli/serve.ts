@@ -10,6 +10,8 @@ import { settleHeap } from './heap.ts';
 import { killAfter } from './last-resort.ts';
 import { explainListenError, prepareDataFolder } from './preflight.ts';
 
+/** Among several gateways, unless the operator chooses. */
+const DRAIN_SECONDS = 5;
 const SHUTDOWN_TIMEOUT_MS = 5000;
 const KILL_TIMEOUT_MS = 6000;
 
@@ -27,7 +29,7 @@ export async function serve({ load, targets, overrides }: Invocation): Promise<v
   const gateway = await startGateway(settings, log).catch((error) => {
     throw explainListenError(error, settings);
   });
-  stopCleanly(gateway, log);
+  stopCleanly(gateway, log, settings.drainSeconds ?? (settings.link && DRAIN_SECONDS));
   gateway.warmUp();
   settleHeap();
 
@@ -48,10 +50,11 @@ export async function serve({ load, targets, overrides }: Invocation): Promise<v
 }
 
 /** The first signal closes consoles and logs off from hosts. A second one does not wait for that. */
-function stopCleanly(gateway: RunningGateway, log: Logger): void {
+function stopCleanly(gateway: RunningGateway, log: Logger, drainSeconds: number | undefined): void {
   let stopping = false;
-  const stop = async () => {
+  const stop = async (signal?: NodeJS.Signals) => {
     stopping = true;
+    if (signal === 'SIGTERM' && drainSeconds !== undefined) await gateway.drain(drainSeconds);
     // Unreferenced: the process normally ends by itself, once its last bytes have left.
     setTimeout(() => {
       log.warn('stopped without waiting any longer for connections to close');
@@ -66,7 +69,7 @@ function stopCleanly(gateway: RunningGateway, log: Logger): void {
     if (stopping && signal === 'SIGHUP') return;
     if (stopping) process.exit(1);
     log.info({ signal }, 'stopping');
-    void stop();
+    void stop(signal);
   };
   process.on('SIGINT', onSignal).on('SIGTERM', onSignal).on('SIGHUP', onSignal);
   // Node would print the error with all its properties, and leave held keys down in the guests.

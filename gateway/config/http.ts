@@ -1,5 +1,6 @@
 import { isIP } from 'node:net';
 import type { z } from 'zod';
+import { type Address, checkHost, parseAddress } from './address.ts';
 import { refuse } from './config-error.ts';
 import { checked, integer, list, optionalSection, text, type Values } from './values.ts';
 
@@ -24,11 +25,25 @@ function parsePublicUrl(value: string): URL {
   return url;
 }
 
-/** The keys of `listen` that concern HTTPS, proxies and limits. */
+const LINK_PORT = 8390;
+
+/** The port 0 picks a free one: the others learn it from the store. */
+function parseLink(value: string): Address {
+  const anyPort = /(?:^[^:]+|\]):0$/.test(value);
+  const { host, port } =
+    parseAddress(anyPort ? value.slice(0, -2) : value, LINK_PORT) ??
+    refuse('Write it as host, host:port or [v6]:port.');
+  if (/^[0.:]+$/.test(host)) refuse('Give the one address at which the other gateways reach this computer.');
+  return { host: checkHost(host), port: anyPort ? 0 : port };
+}
+
+/** The keys of `listen` that concern HTTPS, proxies, other gateways and limits. */
 export const httpKeys = (values: Values) => ({
   tls: tls(values),
   trustedProxies: list(subnet),
   publicUrl: text.transform(checked(parsePublicUrl)).optional(),
+  link: text.transform(checked(parseLink)).optional(),
+  drainSeconds: integer(0, 3600).optional(),
   connectionsPerAddress: integer(1, 1_000_000).default(1024),
   socketsPerCaller: integer(1, 1_000_000).default(128),
   requestsPerSecond: integer(1, 1_000_000).default(100),

@@ -7,6 +7,11 @@ export const gatewayRoutes = {
     access: 'public',
     response: { 200: z.object({ status: z.string() }) },
   },
+  'GET /readyz': {
+    summary: 'Check that the gateway wants requests: it reaches its store, and is not stopping',
+    access: 'public',
+    response: { 200: z.object({ status: z.string() }) },
+  },
   'GET /api/openapi.json': {
     summary: 'Get this description',
     access: 'signed-in',

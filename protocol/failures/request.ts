@@ -13,6 +13,24 @@ export const shuttingDown = failure('gateway-unreachable/shutting-down', {
   nextStep: 'Machines keep running. Wait for the gateway to come back.',
 });
 
+export const holderAway = failure('gateway-unreachable/holder-away', {
+  status: 503,
+  message: 'Another gateway has to answer this, and none did within {waited} seconds.',
+  nextStep: "Try again. If it lasts, check that the gateways reach each other's link addresses.",
+});
+
+export const holderUnlinked = failure('gateway-unreachable/holder-unlinked', {
+  status: 503,
+  message: 'Another gateway on the same database has to answer this, and it has no link.',
+  nextStep: 'Start every gateway with --link and its own address.',
+});
+
+export const holderLost = failure('gateway-unreachable/holder-lost', {
+  status: 502,
+  message: 'The gateway that was answering this has gone.',
+  nextStep: 'Check whether it took effect, and try again if not.',
+});
+
 /** It is answered with the status that fits the reason, such as 413 for a body that is too large. */
 export const badRequest = failure('bad-request', {
   status: 400,

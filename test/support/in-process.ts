@@ -16,7 +16,7 @@ export async function runGateway(config = {}) {
   });
   const settings = resolveSettings(loadConfig(configPath, []), []);
   const lines = [];
-  const { port, parts, close } = await startGateway(
+  const { port, parts, drain, close } = await startGateway(
     settings,
     createLog(config.logLevel ?? 'info', { write: (line) => lines.push(line) }),
   );
@@ -38,6 +38,7 @@ export async function runGateway(config = {}) {
     ...as({ authorization: `Bearer ${settings.token}` }),
     as,
     parts,
+    drain,
     port,
     dataDir,
     token: settings.token,

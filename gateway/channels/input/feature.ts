@@ -1,14 +1,20 @@
 import { touchOfferMessage, unicodeOfferMessage } from '../../../protocol/input/messages.ts';
 import { TouchChannel } from '../../../protocol/touch/touch-channel.ts';
-import type { ConsoleFeature } from '../../core/consoles/console-feature.ts';
+import type { ConsoleContext, ConsolePart } from '../../core/consoles/console-feature.ts';
 import type { ScreenConnection } from '../../sources/screen-source.ts';
 import { GuestDevices } from './guest-devices.ts';
 import { PauseWatch } from './pause-watch.ts';
 import { relayPointer } from './pointer-relay.ts';
 import { ViewerInput } from './viewer-input.ts';
 
-/** Keys, mouse and touch to the guest, and its pointer's shape back. */
-export const inputFeature: ConsoleFeature = ({ machine, screen, monitor, lifetime }) => {
+/**
+ * Keys, mouse and touch to the guest, and its pointer's shape back. An orphan's last console may have died
+ * with its gateway, and the record of what was down with it.
+ */
+export function inputFeature(
+  { machine, screen, monitor, lifetime }: ConsoleContext,
+  isOrphan?: (machineId: string) => boolean,
+): ConsolePart {
   const touchScreen = new TouchChannel();
   const pause = new PauseWatch(machine, lifetime);
   let devices: GuestDevices | undefined;
@@ -17,6 +23,7 @@ export const inputFeature: ConsoleFeature = ({ machine, screen, monitor, lifetim
     const connected = new GuestDevices(input, touchScreen, (position) => screen.pointerMoved(position));
     pause.onChange((paused) => paused || connected.repeatReleases());
     lifetime.add(() => connected.close());
+    if (isOrphan?.(machine.summary.id)) connected.releaseEveryKey();
     return connected;
   }
 
@@ -36,4 +43,4 @@ export const inputFeature: ConsoleFeature = ({ machine, screen, monitor, lifetim
       if (touchScreen.ready) offerTouch();
     },
   };
-};
+}

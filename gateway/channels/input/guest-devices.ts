@@ -144,6 +144,11 @@ export class GuestDevices {
     this.releaseLeftovers(this.#pressed.buttons);
   }
 
+  /** For when nobody knows what is down. */
+  releaseEveryKey(): void {
+    for (const key of Object.keys(SCANCODES) as KeyCode[]) this.keyUp(this, key);
+  }
+
   wheel(notches: number): void {
     this.#queue.add({ send: () => this.#input.wheel(notches) });
   }

@@ -1,3 +1,4 @@
+import type { FastifyReply } from 'fastify';
 import type { WebSocket } from 'ws';
 import type { Failure } from '../../../protocol/failures/failure.ts';
 import { RELAY_PROTOCOL } from '../../../protocol/relay/message.ts';
@@ -15,4 +16,12 @@ export function dismiss(socket: WebSocket, status: keyof typeof CLOSE_CODES, fai
   if (socket.protocol === RELAY_PROTOCOL) socket.send(failedMessage.encode(failure));
   socket.close(CLOSE_CODES[status], failure.code);
   setTimeout(() => socket.terminate(), CLOSE_GRACE_MS).unref();
+}
+
+/** A browser hides the answer to a refused upgrade, so the reason goes over the socket. */
+export function refuseUpgrade(reply: FastifyReply, failure: Failure): void {
+  const { raw, server } = reply.hijack().request;
+  server.websocketServer.handleUpgrade(raw, raw.socket, Buffer.alloc(0), (socket) =>
+    dismiss(socket, 'try again later', failure),
+  );
 }

@@ -3,12 +3,12 @@ import { tooManySockets } from '../../../protocol/failures/consoles.ts';
 import { noSocketHere } from '../../../protocol/failures/request.ts';
 import { MAX_VIEWER_MESSAGE_BYTES } from '../../../protocol/relay/message.ts';
 import { OWNER } from '../access/owner.ts';
-import { dismiss } from './dismiss.ts';
+import { refuseUpgrade } from './dismiss.ts';
 import { Quota } from './quota.ts';
 import type { HttpServer } from './server.ts';
 
 /** How long an answer may wait for a caller who does not read it. */
-const STALL_TIMEOUT_MS = 60_000;
+export const STALL_TIMEOUT_MS = 60_000;
 
 /** For a caller who may send neither the clipboard nor USB data, which alone need more. */
 export const MAX_SMALL_MESSAGE_BYTES = 256 * 1024;
@@ -36,12 +36,7 @@ function limitSockets(http: HttpServer, limit: number): void {
     if (!socketRoutes.has(routeOptions.url)) throw noSocketHere.error();
     if (raw.socket.destroyed) return void reply.hijack();
     if (principal?.id === OWNER.id || quota.take(principal?.id ?? ip, raw.socket)) return;
-
-    // A browser hides the answer to a refused upgrade, so the reason goes over the socket.
-    reply.hijack();
-    http.websocketServer.handleUpgrade(raw, raw.socket, Buffer.alloc(0), (socket) =>
-      dismiss(socket, 'try again later', tooManySockets({ limit })),
-    );
+    refuseUpgrade(reply, tooManySockets({ limit }));
   });
 }
 

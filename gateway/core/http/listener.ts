@@ -4,7 +4,7 @@ import type { ServerCertificate } from './certificate.ts';
 
 export const HEADERS_TIMEOUT_MS = 10_000;
 export const REQUEST_TIMEOUT_MS = 30_000;
-const MAX_CONNECTIONS = 16_384;
+export const MAX_CONNECTIONS = 16_384;
 
 const LIMITS = {
   maxHeaderSize: 16 * 1024,

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { About } from '../../../protocol/recording/format.ts';
+import type { Coordination } from '../../store/coordination.ts';
 import type { Store } from '../../store/store.ts';
 
 export type Maker = NonNullable<About['startedBy']>;
@@ -9,24 +10,35 @@ interface Screen {
   readonly monitor: number;
 }
 
+const TOPIC = 'recording-requests';
+
 const keyOf = ({ machineId, monitor }: Screen) => `${monitor}/${machineId}`;
 
 /** The recordings that someone has started and nobody has stopped. They outlive their consoles, and the gateway. */
 export class RecordingRequests {
   readonly #store: Store;
   readonly #log: Logger;
-  readonly #makers = new Map<string, Maker>();
+  readonly #coordination: Coordination;
+  #makers = new Map<string, Maker>();
   #written: Promise<unknown> = Promise.resolve();
 
-  constructor(store: Store, log: Logger) {
+  constructor(store: Store, log: Logger, coordination: Coordination) {
     this.#store = store;
     this.#log = log;
+    this.#coordination = coordination;
+    const reload = () => this.load().catch((err) => log.warn({ err }, 'what to record could not be read'));
+    coordination.subscribe(TOPIC, reload);
+    coordination.onMissed(reload);
+    // One that died may not have told of its last change.
+    coordination.onGateways(reload);
   }
 
   async load(): Promise<void> {
-    for (const row of await this.#store.selectFrom('recordingRequests').selectAll().execute()) {
-      this.#makers.set(keyOf(row), { id: row.makerId, name: row.makerName });
-    }
+    const written = this.#written;
+    await written;
+    const rows = await this.#store.selectFrom('recordingRequests').selectAll().execute();
+    if (written !== this.#written) return this.load();
+    this.#makers = new Map(rows.map((row) => [keyOf(row), { id: row.makerId, name: row.makerName }]));
   }
 
   makerOf(screen: Screen): Maker | undefined {
@@ -62,6 +74,7 @@ export class RecordingRequests {
   #write(query: { execute(): Promise<unknown> }): void {
     this.#written = this.#written
       .then(() => query.execute())
+      .then(() => this.#coordination.publish(TOPIC))
       .catch((err) => this.#log.error({ err }, 'the start or stop of a recording could not be stored'));
   }
 }

@@ -3,6 +3,7 @@ import { plainLine } from '../../../protocol/bytes/text.ts';
 import * as failures from '../../../protocol/failures/sharing.ts';
 import type { Pass, Passes } from '../../core/access/passes.ts';
 import type { Audit } from '../../core/audit/audit.ts';
+import type { Cluster } from '../../core/cluster/cluster.ts';
 import { bearerToken } from '../../core/http/bearer-token.ts';
 import { route } from '../../core/http/route.ts';
 import type { HttpServer } from '../../core/http/server.ts';
@@ -17,13 +18,16 @@ interface Parts {
   readonly rooms: Pick<Rooms, 'escorts'>;
   readonly machines: Catalog;
   readonly audit: Audit;
+  readonly cluster: Pick<Cluster, 'poll'>;
 }
 
 /** The way from a link to a console. */
 export function addVisitorRoutes(
   http: HttpServer,
-  { passes, visitors, rooms, machines, audit }: Parts,
+  { passes, visitors, rooms, machines, audit, cluster }: Parts,
 ): void {
+  const askRooms = cluster.poll('escorts', (asked: Parameters<Rooms['escorts']>) => rooms.escorts(...asked));
+
   async function partiesTo(invitation: Pass) {
     const inviter = await passes.holderOf(invitation);
     const machine = await machines.find(invitation.machineId);
@@ -66,7 +70,7 @@ export function addVisitorRoutes(
     if (!parties) throw failures.visitOver.error();
     const { visitor, invitation } = visit;
     await visitors.heard(visitor);
-    const away = invitation.onlyWhileHere && !rooms.escorts(invitation.machineId, invitation.rootId);
+    const away = invitation.onlyWhileHere && !(await askRooms([invitation.machineId, invitation.rootId])).includes(true);
     return {
       inviter: parties.inviter.name,
       expiresAt: invitation.expiresAt,

@@ -9,6 +9,7 @@ export const ROUTES = {
     'GET /',
     'GET /assets/*',
     'GET /healthz',
+    'GET /readyz',
     'GET /embed/frame',
     'GET /embed/frame.js',
     'GET /embed/vrdp-console.js',

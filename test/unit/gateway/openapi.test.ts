@@ -15,7 +15,7 @@ afterAll(() => gateway.close());
 
 test('describes every JSON route: what it does, who may, its parameters and its answers', () => {
   const isJson = ({ url, method, websocket }) =>
-    /^\/(api\/|healthz)/.test(url) && !['HEAD', 'OPTIONS'].includes(method) && !websocket;
+    /^\/(api\/|healthz|readyz)/.test(url) && !['HEAD', 'OPTIONS'].includes(method) && !websocket;
   expect(routes.filter(isJson).length).toBeGreaterThan(15);
   for (const { url, method, config, schema } of routes.filter(isJson)) {
     const name = `${method} ${url}`;
