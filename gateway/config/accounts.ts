@@ -42,6 +42,7 @@ const oidc = ({ secret, literal }: Values) =>
     name: text.default('single sign-on'),
     scopes: list(text).transform((words) => words.join(' ') || 'openid profile email'),
     groupsClaim: text.default('groups'),
+    groupsSeparator: z.string().min(1, 'Give what stands between two groups, such as ",".').optional(),
     groups: entries(text, grants),
   });
 

@@ -1,5 +1,8 @@
 import {
   accountDisabled,
+  groupsMissing,
+  groupsUnreadable,
+  groupsWithheld,
   noRole,
   providerDeclined,
   providerFailed,
@@ -17,6 +20,9 @@ export const SIGN_IN_PROBLEMS = {
   declined: providerDeclined,
   failed: providerFailed,
   'no-role': noRole,
+  'groups-missing': groupsMissing,
+  'groups-withheld': groupsWithheld,
+  'groups-unreadable': groupsUnreadable,
   disabled: accountDisabled,
 };
 

@@ -69,6 +69,11 @@ export const sessionRoutes = {
     access: 'public',
     body: z.object({ page: z.url({ protocol: /^https?$/ }).max(1024) }),
     response: { 200: z.object({ url: z.string() }) },
-    failures: [failures.pageElsewhere, failures.providerUnreachable],
+    failures: [
+      failures.pageElsewhere,
+      failures.providerUnreachable,
+      failures.notAProvider,
+      failures.otherIssuer,
+    ],
   },
 } satisfies Routes;

@@ -91,6 +91,18 @@ export const providerUnreachable = failure('provider-unreachable', {
   nextStep: "Try again. The gateway's log has the details.",
 });
 
+export const notAProvider = failure('provider-unreachable/discovery', {
+  status: 502,
+  message: "The provider's address answers, but not as an OpenID Connect provider.",
+  nextStep: "Ask the gateway's administrator to check accounts.oidc.issuer.",
+});
+
+export const otherIssuer = failure('provider-unreachable/issuer', {
+  status: 502,
+  message: 'The provider names another issuer than the gateway expects.',
+  nextStep: "Ask the gateway's administrator to correct accounts.oidc.issuer. The log has the provider's.",
+});
+
 export const providerTooSlow = failure('sign-in-refused/expired', {
   message: 'The sign-in took too long, or began in another browser.',
   nextStep: 'Try again.',
@@ -109,6 +121,21 @@ export const providerFailed = failure('sign-in-refused/failed', {
 export const noRole = failure('sign-in-refused/no-role', {
   message: 'None of your groups has a role here.',
   nextStep: "Ask the gateway's administrator for access.",
+});
+
+export const groupsMissing = failure('sign-in-refused/groups-missing', {
+  message: 'The provider sent no groups for you.',
+  nextStep: "You may be in none, or it is not set to send them. Ask the gateway's administrator.",
+});
+
+export const groupsWithheld = failure('sign-in-refused/groups-withheld', {
+  message: 'The provider left your groups out, as it does when there are too many.',
+  nextStep: 'Ask its administrator to send only the groups that are assigned to this application.',
+});
+
+export const groupsUnreadable = failure('sign-in-refused/groups-unreadable', {
+  message: 'The provider sent your groups in a form that the gateway cannot read.',
+  nextStep: "Ask the gateway's administrator to check accounts.oidc.groupsClaim.",
 });
 
 // Changing accounts.

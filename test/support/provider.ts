@@ -6,19 +6,28 @@ import Provider from 'oidc-provider';
 
 const key = generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({ format: 'jwk' });
 
+/** Access tokens become JWTs, which UserInfo does not take. */
+const RESOURCE = 'urn:example:api';
+const AS_JWT = {
+  defaultResource: () => RESOURCE,
+  useGrantedResource: () => true,
+  getResourceServerInfo: () => ({ scope: 'profile', accessTokenFormat: 'jwt' }),
+};
+
 /**
  * A real OpenID Connect provider on loopback, under another host name than the gateway's, as a second site.
  * `people` holds claims by subject. Its sign-in page has a link for each, and one that declines.
  */
-export async function startProvider(people) {
+export async function startProvider(people, { path = '' } = {}) {
   let serve = (_request, response) => response.writeHead(503).end();
   const server = createServer((request, response) => serve(request, response));
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  const issuer = `http://localhost:${server.address().port}`;
+  const issuer = `http://localhost:${server.address().port}${path}`;
+  const mount = path.replace(/\/$/, '');
   const client = { issuer, clientId: 'vrdp-web', clientSecret: 'a secret: with+signs' };
 
   /** Until this is called, it is down. */
-  function register(page, { inIdToken = false, userInfo = true } = {}) {
+  function register(page, { inIdToken = false, userInfo = true, inAccessToken } = {}) {
     const provider = new Provider(issuer, {
       clients: [
         {
@@ -29,14 +38,21 @@ export async function startProvider(people) {
       ],
       jwks: { keys: [key] },
       cookies: { keys: ['test'] },
-      claims: { profile: ['name', 'preferred_username', 'groups', 'realm_access'], email: ['email', 'upn'] },
+      claims: {
+        profile: ['name', 'preferred_username', 'groups', 'realm_access', 'hasgroups'],
+        email: ['email', 'upn'],
+      },
       conformIdTokenClaims: !inIdToken,
-      features: { devInteractions: { enabled: false } },
+      features: { devInteractions: { enabled: false }, ...(inAccessToken && { resourceIndicators: AS_JWT }) },
+      extraTokenClaims: () => inAccessToken,
       ttl: { AccessToken: 60, Grant: 60, IdToken: 60, Interaction: 600, Session: 600 },
       findAccount: (_context, sub) => ({ accountId: sub, claims: () => ({ sub, ...people[sub] }) }),
     });
     const callback = provider.callback();
     serve = (request, response) => {
+      // As a framework would mount it.
+      request.originalUrl = request.url;
+      if (request.url.startsWith(mount)) request.url = request.url.slice(mount.length);
       if (request.url.startsWith('/interaction/')) interact(provider, request, response);
       else if (request.url === '/me' && !userInfo) response.writeHead(401).end();
       else callback(request, response);
@@ -53,6 +69,7 @@ export async function startProvider(people) {
       return provider.interactionFinished(request, response, { error: 'access_denied' });
     const grant = new provider.Grant({ accountId, clientId: client.clientId });
     grant.addOIDCScope('openid profile email');
+    grant.addResourceScope(RESOURCE, 'profile');
     const result = { login: { accountId }, consent: { grantId: await grant.save() } };
     return provider.interactionFinished(request, response, result);
   }

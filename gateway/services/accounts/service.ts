@@ -33,7 +33,7 @@ interface Parts {
   readonly catalog: Catalog;
   readonly settings: Pick<
     Settings,
-    'token' | 'tokenIsRandom' | 'accounts' | 'maxLinkHours' | 'targets' | 'virtualBoxHosts'
+    'token' | 'tokenIsRandom' | 'accounts' | 'maxLinkHours' | 'targets' | 'virtualBoxHosts' | 'publicUrl'
   >;
 }
 
@@ -74,7 +74,18 @@ export async function accountService({ store, changes, vault, audit, log, catalo
       if (!oidc) return;
       void machines().then((listed) => warnOfNames(oidc.groups, listed, log));
       const { addProviderRoutes } = await import('./oidc/routes.ts');
-      addProviderRoutes(http, oidc, { accounts, changes, machines, sessions, vault, audit, log, cookieName });
+      const { publicUrl } = settings;
+      addProviderRoutes(http, oidc, {
+        accounts,
+        changes,
+        machines,
+        sessions,
+        vault,
+        audit,
+        log,
+        cookieName,
+        publicUrl,
+      });
     },
   };
 }

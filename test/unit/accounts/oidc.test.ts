@@ -80,11 +80,60 @@ describe('OpenID Connect', () => {
     expect([eli.landing.href, await status(eli, '/api/users')]).toEqual([page, 200]);
   });
 
+  it('begins at the public address, whatever host the proxy names', async () => {
+    const provider = await startProvider({});
+    onTestFinished(provider.close);
+    const listen = { port: 0, publicUrl: 'https://vm.example.org/' };
+    const { gateway } = await start({ listen, accounts: { oidc: provider.client } });
+    provider.register(listen.publicUrl);
+    expect((await begin(gateway, listen.publicUrl)).status).toBe(200);
+  });
+
   it('does without UserInfo, which AD FS refuses, unless the groups depend on it', async () => {
     const { gateway, provider } = await startBoth({ 1: { upn: 'fay@example.org', groups: 'admins' }, 2: {} });
     provider.register(gateway.origin, { inIdToken: true, userInfo: false });
     expect((await accountOf(await signInAs(gateway, '1'))).username).toBe('sso:fay@example.org');
     expect((await signInAs(gateway, '2')).problem).toBe('failed');
+  });
+
+  it('finds roles that only the access token has, as with Keycloak', async () => {
+    const { gateway, provider } = await startBoth({ 1: {} }, { groupsClaim: 'realm_access.roles' });
+    provider.register(gateway.origin, { inAccessToken: { realm_access: { roles: ['admins'] } } });
+    expect(await status(await signInAs(gateway, '1'), '/api/users')).toBe(200);
+  });
+
+  it('says why it has no groups, and takes them away only if there are none', async () => {
+    const people = { 1: { groups: 'staff;admins' } };
+    const { gateway, provider } = await startBoth(people, { groupsSeparator: ';' });
+    provider.register(gateway.origin, { inIdToken: true });
+    const earlier = await signInAs(gateway, '1');
+    const { id } = await accountOf(earlier);
+    async function signInWith(claims) {
+      people[1] = claims;
+      return [(await signInAs(gateway, '1')).problem, await status(earlier, '/api/users')];
+    }
+    expect(await signInWith({ hasgroups: true })).toEqual(['groups-withheld', 200]);
+    expect(await signInWith({ groups: [{ title: 'admins' }] })).toEqual(['groups-unreadable', 200]);
+    expect(await signInWith({ realm_access: { roles: ['admins'] } })).toEqual(['groups-missing', 403]);
+    expect(gateway.log()).toMatch(/"claims":\[[^\]]*"realm_access".*sent no such claim/);
+
+    await gateway.fetch(`/api/users/${id}`, { method: 'PATCH', json: { grants: { web: ['view'] } } });
+    expect(await signInWith({ hasgroups: true })).toEqual([null, 403]);
+  });
+
+  it.each([
+    ['/realm', '/realm/', null],
+    ['/realm/', '/realm', null],
+    ['/realm', '/other', 'discovery'],
+    ['/realm', '', 'issuer'],
+  ])('with the issuer at %j and configured as %j, the problem is %s', async (path, configured, problem) => {
+    const provider = await startProvider({ 1: { groups: ['admins'] } }, { path });
+    onTestFinished(provider.close);
+    const issuer = new URL(provider.client.issuer).origin + configured;
+    const { gateway } = await start({ accounts: { oidc: { ...provider.client, issuer, groups } } });
+    provider.register(gateway.origin);
+    const { params } = await (await begin(gateway)).json();
+    expect(params?.cause ?? (await signInAs(gateway, '1')).problem).toBe(problem);
   });
 
   it('tells people apart by subject, whatever name they claim', async () => {

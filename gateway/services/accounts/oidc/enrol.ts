@@ -16,13 +16,19 @@ export interface EnrolParts {
   machines(): Promise<readonly KnownMachine[]>;
 }
 
+const isEmpty = (grants: object) => Object.keys(grants).length === 0;
+
 /** Finds the account of someone whom the provider vouches for, or makes it if a group of theirs has a role. */
 export async function enrol(identity: Identity, parts: EnrolParts): Promise<Account | SignInProblem> {
   const { accounts, changes } = parts;
-  const { subject } = identity;
+  const { subject, groups } = identity;
   const name = tidyName(identity.name) || 'Unnamed';
-  const fields = { name, foldedName: fold(name), groups: JSON.stringify(identity.groups) };
-  const hasRole = Object.keys(accounts.groupGrantsOf(fields)).length > 0;
+  const fields = {
+    name,
+    foldedName: fold(name),
+    ...(groups.names && { groups: JSON.stringify(groups.names) }),
+  };
+  const hasRole = ({ groups = '[]' }: { groups?: string }) => !isEmpty(accounts.groupGrantsOf({ groups }));
   const machines = await parts.machines();
 
   // Groups are stored even for someone who is then refused, so that their sessions and tokens lose the roles too.
@@ -30,7 +36,7 @@ export async function enrol(identity: Identity, parts: EnrolParts): Promise<Acco
     const update = store.updateTable('users').set(fields).where('subject', '=', subject);
     const known = await update.returningAll().executeTakeFirst();
     if (known) await revokeUngranted(store, known.id, accounts.grantsOf(known), machines);
-    if (known || !hasRole) return known;
+    if (known || !hasRole(fields)) return known;
 
     const wanted = USERNAME_PREFIX + tidyName(fold(identity.username));
     const taken = await store
@@ -42,6 +48,9 @@ export async function enrol(identity: Identity, parts: EnrolParts): Promise<Acco
     return insertAccount(store, { ...fields, username, subject });
   });
 
-  if (!account || Object.keys(accounts.grantsOf(account)).length === 0) return 'no-role';
+  const refusal = groups.state === 'listed' ? 'no-role' : (`groups-${groups.state}` as const);
+  if (!account || isEmpty(accounts.grantsOf(account))) return refusal;
+  // Groups that the provider has not confirmed are kept, but open no new session.
+  if (!groups.names && hasRole(account)) return refusal;
   return account.disabledAt === null ? account : 'disabled';
 }

@@ -1,5 +1,6 @@
 import * as client from 'openid-client';
 import type { OidcSettings } from '../../../config/accounts.ts';
+import { type Claims, type Groups, readGroups } from './groups.ts';
 
 const TIMEOUT_SECONDS = 10;
 
@@ -16,10 +17,25 @@ export interface Identity {
   readonly subject: string;
   readonly username: string;
   readonly name: string;
-  readonly groups: readonly string[];
+  readonly groups: Groups;
+  /** Without their values, for an administrator who looks for the one with the groups. */
+  readonly claimNames: readonly string[];
 }
 
 export const wasDeclined = (error: unknown): boolean => error instanceof client.AuthorizationResponseError;
+
+/** The issuer that the provider gives as its own, if discovery failed because that is another. */
+export function issuerNamedIn(error: unknown): string | undefined {
+  const { attribute, body } = Object(Object(error).cause);
+  return attribute === 'issuer' ? String(body.issuer) : undefined;
+}
+
+/** Whether something answered at the issuer's address, and was no provider. A server's fault may pass. */
+export function foundNoProvider(error: unknown): boolean {
+  if (!(error instanceof client.ClientError)) return false;
+  if (error.cause instanceof Response) return error.cause.status < 500 && error.cause.status !== 429;
+  return error.code === 'OAUTH_PARSE_ERROR' || error.code === 'OAUTH_INVALID_RESPONSE';
+}
 
 /** An OpenID Connect provider: the authorization code flow, with PKCE. */
 export class Provider {
@@ -56,26 +72,28 @@ export class Provider {
       },
     );
     const signed = tokens.claims()!;
-    const { groupsClaim } = this.#settings;
+    const accessClaims = claimsOf(tokens.access_token, signed);
+    const groupsWith = (asked: Claims) => readGroups([signed, asked, accessClaims], this.#settings);
     // Some providers put everything into the ID token, and others nothing but the subject.
-    const hasGroups = claimAt(signed, groupsClaim) !== undefined;
+    const isComplete = signed.name !== undefined && readGroups([signed], this.#settings).state === 'listed';
     const asked =
-      (hasGroups && signed.name !== undefined) || !configuration.serverMetadata().userinfo_endpoint
+      isComplete || !configuration.serverMetadata().userinfo_endpoint
         ? {}
         : await client.fetchUserInfo(configuration, tokens.access_token, signed.sub).catch((error) => {
             // AD FS refuses its own access tokens here. A name can be done without, but the groups cannot.
-            if (!hasGroups) throw error;
+            if (groupsWith({}).state === 'missing') throw error;
             return {};
           });
 
-    const claims: Record<string, unknown> = { ...asked, ...signed };
+    const claims: Claims = { ...asked, ...signed };
     const [username = signed.sub] = texts([claims.preferred_username, claims.email, claims.upn]);
     const [name = username] = texts(claims.name);
     return {
       subject: `${signed.iss} ${signed.sub}`,
       username,
       name,
-      groups: texts(claimAt(claims, groupsClaim)),
+      groups: groupsWith(asked),
+      claimNames: Object.keys({ ...claims, ...accessClaims }),
     };
   }
 
@@ -98,11 +116,20 @@ function discover({ issuer, clientId, clientSecret }: OidcSettings): Promise<cli
   };
   // The configuration allows plain HTTP on loopback only.
   const plain = url.protocol === 'http:' ? [client.allowInsecureRequests] : [];
-  return client.discovery(url, clientId, undefined, authenticate, {
-    timeout: TIMEOUT_SECONDS,
-    execute: plain,
+  const discoverAt = (address: URL) =>
+    client.discovery(address, clientId, undefined, authenticate, {
+      timeout: TIMEOUT_SECONDS,
+      execute: plain,
+    });
+  return discoverAt(url).catch((error) => {
+    // With or without a final slash it is the same document, and the provider knows its own spelling.
+    const named = URL.parse(issuerNamedIn(error) ?? '');
+    if (!named || withoutFinalSlash(named) !== withoutFinalSlash(url)) throw error;
+    return discoverAt(named);
   });
 }
+
+const withoutFinalSlash = ({ href }: URL) => href.replace(/\/$/, '');
 
 /**
  * `client_secret_basic` (RFC 6749 2.3.1). The library's own also escapes `-`, `.` and `_`, and providers that do
@@ -116,6 +143,15 @@ const secretInHeader =
 const texts = (value: unknown): string[] =>
   [value].flat().filter((each): each is string => typeof each === 'string' && each !== '');
 
-/** A claim's name may have dots in it, as a URL does, or be a path such as `realm_access.roles`. */
-const claimAt = (claims: Record<string, unknown>, name: string): unknown =>
-  claims[name] ?? name.split('.').reduce<unknown>((within, key) => Object(within)[key], claims);
+/**
+ * Keycloak puts roles only into the access token, unless told otherwise. Like the ID token, it came
+ * straight from the provider, which stands in for checking its signature (OpenID Connect Core 3.1.3.7).
+ */
+function claimsOf(accessToken: string, { iss, sub }: client.IDToken): Claims {
+  try {
+    const claims = JSON.parse(Buffer.from(accessToken.split('.')[1] ?? '', 'base64url').toString());
+    return claims.iss === iss && claims.sub === sub ? claims : {};
+  } catch {
+    return {};
+  }
+}
