@@ -58,7 +58,7 @@ export const badProxyHeader = failure('bad-proxy-header', {
 
 export const unknownHostName = failure('unknown-host-name', {
   status: 403,
-  message: 'The gateway does not answer to this host name.',
+  message: 'The gateway does not answer to the host name "{name}".',
   nextStep: 'Use its IP address, or start it with --allow-host and this name.',
 });
 

@@ -2,12 +2,12 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { WebSocket } from 'ws';
 import { issueCertificate } from '../support/certificates.ts';
-import { startNginx } from '../support/nginx.ts';
 import { PASSWORD } from '../support/people.ts';
 import { desktopPicture } from '../support/pictures.ts';
 import { freePort } from '../support/processes.ts';
 import { lacks } from '../support/programs.ts';
 import { startProvider } from '../support/provider.ts';
+import { startProxy } from '../support/proxies.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { collect } from '../support/server.ts';
 import { test as base, expect, expectPicture, owning, screenOf, stopClock } from './fixtures.ts';
@@ -54,7 +54,7 @@ test('behind nginx, with TLS and under a sub-path', async ({
   const changes = {
     '60s;': `${READ_TIMEOUT}; location /mute { proxy_pass http://127.0.0.1:${mute.port}; }`,
   };
-  const nginx = await own(startNginx({ port, gatewayPort, changes }));
+  const nginx = await own(startProxy('nginx', { port, gatewayPort, changes }));
   provider.register(home);
   const newPage = async () => (await own(browser.newContext({ ignoreHTTPSErrors: true }))).newPage();
 

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
-import { findProgram } from './programs.ts';
+import { CONDA_FOLDER, findProgram } from './programs.ts';
 
-/** Real programs that tests run, and the Debian packages that bring them. */
+/** Real programs that tests run, and the packages that bring them: Debian's, or else conda-forge's. */
 const NEEDS = [
   {
     programs: ['chromium', 'chromium-browser', 'google-chrome'],
@@ -31,7 +31,11 @@ const NEEDS = [
   { programs: ['ss'], packages: ['iproute2'], for: 'the tests in the lab' },
   { programs: ['sshd'], packages: ['openssh-server', 'openssh-client'], for: 'the tests over SSH' },
   { programs: ['ffprobe'], packages: ['ffmpeg'], for: 'the test of exported videos' },
-  { programs: ['nginx'], packages: ['nginx'], for: 'the tests behind a proxy' },
+  { programs: ['nginx'], packages: ['nginx'], for: 'the tests behind nginx' },
+  { programs: ['apache2'], packages: ['apache2-bin'], for: 'the test behind Apache' },
+  { programs: ['caddy'], packages: ['caddy'], for: 'the test behind Caddy' },
+  { programs: ['traefik'], conda: ['traefik'], for: 'the test behind Traefik' },
+  { programs: ['firefox-esr', 'firefox'], packages: ['firefox-esr'], for: 'the test in Firefox' },
   { programs: ['initdb'], packages: ['postgresql'], for: 'the tests on PostgreSQL' },
   { programs: ['openssl'], packages: ['openssl'], for: 'the tests of HTTPS' },
   { programs: ['qemu-system-i386'], packages: ['qemu-system-x86'], for: "the test of QEMU's VNC display" },
@@ -51,13 +55,35 @@ function apt(...args) {
 const available = (choices) =>
   choices.split('|').find((name) => apt('install', '--simulate', name).status === 0) ?? [];
 
-/** Installs what is missing where it may (as root, with apt), and names the tests that cannot run. */
+function installFromDebian() {
+  const wanted = missing().flatMap((need) => need.packages ?? []);
+  if (wanted.length === 0 || process.getuid?.() !== 0 || !findProgram('apt-get')) return;
+  apt('update');
+  const packages = wanted.flatMap(available);
+  console.log(`Installing ${packages.join(', ')}`);
+  apt('install', '--yes', '--no-install-recommends', ...packages);
+}
+
+function installFromConda() {
+  if (!missing().some((need) => need.conda) || !findProgram('micromamba')) return;
+  // All of them, since `create` replaces the folder.
+  const packages = NEEDS.flatMap((need) => need.conda ?? []);
+  console.log(`Installing ${packages.join(', ')} in ${CONDA_FOLDER}`);
+  const options = [
+    '--yes',
+    '--quiet',
+    '--prefix',
+    CONDA_FOLDER,
+    '--override-channels',
+    '--channel',
+    'conda-forge',
+  ];
+  spawnSync('micromamba', ['create', ...options, ...packages], { stdio: ['ignore', 'ignore', 'inherit'] });
+}
+
+/** Installs what is missing where it may (as root with apt, or with micromamba), and names the tests that cannot run. */
 export function provideSystemPackages() {
-  if (missing().length > 0 && process.getuid?.() === 0 && findProgram('apt-get')) {
-    apt('update');
-    const packages = missing().flatMap((need) => need.packages.flatMap(available));
-    console.log(`Installing ${packages.join(', ')}`);
-    apt('install', '--yes', '--no-install-recommends', ...packages);
-  }
+  installFromDebian();
+  installFromConda();
   return missing().flatMap((need) => (need.for ? `${need.for} (${need.programs[0]} is not installed)` : []));
 }

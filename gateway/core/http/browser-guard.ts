@@ -34,7 +34,7 @@ export function guardBrowsers({ allowedHosts, publicUrl, embedding }: Settings) 
     for (const host of [request.headers.host, request.host]) {
       const name = URL.parse(`http://${host ?? ''}`)?.hostname ?? '';
       if (allowed.has(name) || isIP(name.replace(/^\[|\]$/g, ''))) continue;
-      throw unknownHostName.error();
+      throw unknownHostName.error({ name });
     }
     const { origin } = request.headers;
     if (origin !== undefined && origin !== publicUrl?.origin && !isOwnOrigin(origin, request)) {

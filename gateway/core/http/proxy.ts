@@ -1,7 +1,8 @@
 import { BlockList, isIP, isIPv6 } from 'node:net';
-import type { FastifyInstance } from 'fastify';
+import { errorCodes, type FastifyInstance } from 'fastify';
 import type { Logger } from 'pino';
 import { badProxyHeader } from '../../../protocol/failures/request.ts';
+import { type IsProxy, readForwarded } from './forwarded.ts';
 
 declare module 'fastify' {
   interface FastifyRequest {
@@ -10,11 +11,11 @@ declare module 'fastify' {
   }
 }
 
-export type IsProxy = (address: string | undefined) => boolean;
+const SIGNS_OF_A_PROXY = ['x-forwarded-for', 'x-forwarded-proto', 'forwarded', 'x-real-ip'];
 
 const familyOf = (address: string) => (isIPv6(address) ? 'ipv6' : 'ipv4');
 
-/** Only these peers' `X-Forwarded-` headers shape `request.ip`, `.protocol` and `.host`. */
+/** Only these peers' forwarded headers shape `request.ip`, `.protocol` and `.host`. */
 export function proxyTest(subnets: readonly string[]): IsProxy {
   const trusted = new BlockList();
   for (const [address = '', bits] of subnets.map((subnet) => subnet.split('/'))) {
@@ -27,6 +28,23 @@ export function proxyTest(subnets: readonly string[]): IsProxy {
 export function withoutBasePath(url: string, publicUrl: URL | undefined): string {
   const base = publicUrl?.pathname ?? '/';
   return url.startsWith(base) ? url.slice(base.length - 1) : url;
+}
+
+/** Has to come before whatever reads `request.ip`, `.protocol` or `.host`. */
+export function normalizeForwarded(http: FastifyInstance, isProxy: IsProxy): void {
+  http.addHook('onRequest', ({ raw: { headers }, socket: { remoteAddress: peer } }, _reply, done) => {
+    const forwarded = peer && isProxy(peer) ? readForwarded(headers, peer, isProxy) : {};
+    for (const [name, value] of Object.entries<string | undefined>(forwarded))
+      if (value) headers[name] = value;
+    done();
+  });
+}
+
+/** A proxy that is spoken to in HTTP/2 or 3 may pass on a request without a body as an empty, chunked one. */
+export function acceptEmptyBodies(http: FastifyInstance): void {
+  http.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) =>
+    done(body.length > 0 ? new errorCodes.FST_ERR_CTP_INVALID_MEDIA_TYPE() : null),
+  );
 }
 
 export function serveBehindProxy(
@@ -48,9 +66,9 @@ export function serveBehindProxy(
     const peer = request.socket.remoteAddress;
     if (isProxy(peer)) {
       // Throttles and the audit log rely on these.
-      if (!isIP(request.ip)) throw badHeader('X-Forwarded-For', 'IP addresses without ports');
+      if (!isIP(request.ip)) throw badHeader('X-Forwarded-For', 'IP addresses');
       if (!/^https?$/.test(request.protocol)) throw badHeader('X-Forwarded-Proto', 'http or https');
-    } else if (!warned && (request.headers['x-forwarded-for'] ?? request.headers['x-forwarded-proto'])) {
+    } else if (!warned && SIGNS_OF_A_PROXY.some((name) => name in request.headers)) {
       warned = true;
       log.warn({ peer }, 'forwarded headers ignored; if this is your proxy, name it with --trust-proxy');
     }

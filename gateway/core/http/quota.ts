@@ -1,7 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import type { Server } from 'node:http';
 import type { Socket } from 'node:net';
-import type { IsProxy } from './proxy.ts';
+import type { IsProxy } from './forwarded.ts';
 
 /** Counts open sockets by whoever holds them. */
 export class Quota {

@@ -8,7 +8,13 @@ import { guardBrowsers } from './browser-guard.ts';
 import type { ServerCertificate } from './certificate.ts';
 import { answerErrors } from './errors.ts';
 import { createListener } from './listener.ts';
-import { proxyTest, serveBehindProxy, withoutBasePath } from './proxy.ts';
+import {
+  acceptEmptyBodies,
+  normalizeForwarded,
+  proxyTest,
+  serveBehindProxy,
+  withoutBasePath,
+} from './proxy.ts';
 import { limitConnections } from './quota.ts';
 
 const MAX_BODY_BYTES = 64 * 1024;
@@ -38,6 +44,8 @@ export async function createHttpServer(
       handleProtocols: (offered) => offered.has(RELAY_PROTOCOL) && RELAY_PROTOCOL,
     },
   });
+  acceptEmptyBodies(http);
+  normalizeForwarded(http, isProxy);
   http.addHook('onRequest', guardBrowsers(settings));
   serveBehindProxy(http, settings.publicUrl, isProxy, log);
   answerErrors(http, log);

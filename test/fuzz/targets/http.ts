@@ -9,10 +9,11 @@ const REQUESTS = [
   ['/healthz', 'origin: http://localhost', 'cookie: a=b; c="d"'],
   ['/api/session', 'authorization: Bearer vrdp_wrong'],
   ['/api/machines', 'x-forwarded-for: 192.0.2.1', 'x-forwarded-proto: https', 'x-forwarded-host: localhost'],
+  ['/healthz', 'x-forwarded-for: [2001:db8::1]:80, unknown', 'forwarded: for=_a;proto=wss;host="localhost"'],
 ];
 
 /** Those that the gateway reads, with the characters that Node's own parser lets through. */
-const HEADER = /^(host|origin|cookie|authorization|x-forwarded-\w+): ?([\t -~\x80-\xff]*)/;
+const HEADER = /^(host|origin|cookie|authorization|forwarded|x-forwarded-\w+): ?([\t -~\x80-\xff]*)/;
 const MAX_LINE_BYTES = 1024;
 
 let peers = 0;
