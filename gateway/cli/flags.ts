@@ -65,6 +65,7 @@ export const FLAGS: readonly Flag[] = [
     repeats: true,
   },
   { usage: '--data-dir <folder>', key: 'dataDir', help: 'where state is kept', convert: path },
+  { usage: '--store <url>', key: 'store', help: 'a postgres:// database, in place of the SQLite file' },
   { usage: '--token <text>', key: 'token', help: "the owner's token; random by default" },
   { usage: '--log-level <level>', key: 'logLevel', help: 'error, warn, info (the default) or debug' },
   { usage: '--demo', key: 'demo', help: 'serve the demo machine and a few simulated VMs' },

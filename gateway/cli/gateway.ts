@@ -134,7 +134,7 @@ export async function startGateway(settings: Settings, log: Logger) {
       // Last, so that a tab with a proof of its own is not taken for whoever is signed in with that browser.
       accounts.byCookie,
     ];
-    const access = new Access({ http, machines, audit, changes, settings, authenticators });
+    const access = new Access({ http, machines, audit, changes, coordination, settings, authenticators });
 
     // Consoles.
     const library = new Library({ log, audit, clock, lifetime, settings });
@@ -241,7 +241,7 @@ export async function startGateway(settings: Settings, log: Logger) {
       drain: (seconds: number) => departure.drain(seconds),
       /** Spares the first console the wait for its encoder. */
       warmUp: () => void encoders.leastBusy.start(),
-      parts: { encoders, http, store, audit, access, sweep, machines, consoles, cluster },
+      parts: { encoders, http, store, audit, access, sweep, passwords, machines, consoles, cluster },
     };
   } catch (error) {
     await close();

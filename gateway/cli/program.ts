@@ -6,6 +6,7 @@ import { credentialsCommand } from './accounts/credentials-command.ts';
 import { tokenCommand } from './accounts/token-command.ts';
 import { userCommand } from './accounts/user-command.ts';
 import { backupCommand, restoreCommand } from './data/backup-commands.ts';
+import { moveCommand } from './data/move-command.ts';
 import { pinCommand, trustClockCommand } from './data/store-commands.ts';
 import { doctor } from './doctor/doctor.ts';
 import { withGatewayFlags } from './flags.ts';
@@ -25,6 +26,7 @@ export async function runCommandLine(argv: string[]): Promise<void> {
     .addCommand(pinCommand)
     .addCommand(backupCommand)
     .addCommand(restoreCommand)
+    .addCommand(moveCommand)
     .addCommand(trustClockCommand)
     .addCommand(usbCommand)
     // Only for the help: `main.ts` runs it.

@@ -32,7 +32,7 @@ export function loadConfig(
 
   const locate = (path: KeyPath) => {
     const name = path.filter((step) => typeof step === 'string').join('.');
-    const flag = overrides.find(({ key }) => key === name)?.flag;
+    const flag = overrides.find(({ key }) => key === name || name.startsWith(`${key}.`))?.flag;
     return flag ?? (file ? `${file.placeOf(path)}: ${name}` : name);
   };
   const problems = result.error.issues.flatMap((issue) => {

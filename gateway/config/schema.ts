@@ -16,6 +16,7 @@ import { splitPaths } from './paths.ts';
 import type { SerialAddress } from './settings.ts';
 import { RECORD_POLICIES } from './settings.ts';
 import { isSshUrl, parseSshUrl } from './ssh.ts';
+import { storeSection } from './store.ts';
 import {
   byteSize,
   checked,
@@ -39,6 +40,7 @@ export const configSchema = (values: Values) =>
     version: z.literal(CONFIG_VERSION).optional(),
     listen: listen(values),
     dataDir: values.path.default(envPaths('vrdp-web', { suffix: '' }).data),
+    store: storeSection(values),
     token: values.ownSecret.pipe(token).optional(),
     logLevel: choice(['error', 'warn', 'info', 'debug']).default('info'),
     metrics: section({ token: values.ownSecret.pipe(token).optional(), names: yesOrNo.optional() }),

@@ -4,6 +4,7 @@ import type { AccountSettings } from './accounts.ts';
 import type { Address } from './address.ts';
 import type { EmbeddingSettings } from './embedding.ts';
 import type { HttpSettings } from './http.ts';
+import type { DatabaseSettings } from './store.ts';
 
 /** Everything that the operator has chosen, with the defaults filled in. */
 export interface Settings extends HttpSettings {
@@ -12,6 +13,8 @@ export interface Settings extends HttpSettings {
   /** Names under which the gateway may be reached, beside `localhost` and plain IP addresses. */
   readonly allowedHosts: readonly string[];
   readonly dataDir: string;
+  /** Without it, the store is a file in the data folder. */
+  readonly store?: DatabaseSettings | undefined;
   readonly token: string;
   /** Made at this start, since the operator chose none. */
   readonly tokenIsRandom: boolean;

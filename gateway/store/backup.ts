@@ -8,16 +8,25 @@ import { createTarDecoder, createTarPacker, type TarPackController } from 'moder
 import { z } from 'zod';
 import { VERSION } from '../base/version.ts';
 import { refuse } from '../config/config-error.ts';
-import { KEY_FILE, PINS_FILE, RECORDING_FILE, recordingFilesIn, STORE_FILE } from './data-folder.ts';
+import {
+  KEY_FILE,
+  OTHER_KEYS_FILE,
+  PINS_FILE,
+  RECORDING_FILE,
+  recordingFilesIn,
+  STORE_FILE,
+} from './data-folder.ts';
+import type { StorePlace } from './engines.ts';
 import { snapshot } from './sqlite.ts';
 
-// A backup is a gzipped tar file of the data folder, so that `tar` can open it too.
+// A backup is a gzipped tar file of the data folder, so that `tar` can open it too. A store in PostgreSQL
+// goes into it as an SQLite file, so a backup suits both engines and needs none of PostgreSQL's programs.
 
 const FORMAT = 1;
 export const MANIFEST_FILE = 'backup.json';
 const RECORDINGS = 'recordings/';
 /** In the order in which they are read: a key is made before the first secret that it seals is stored. */
-export const DATA_FILES = [STORE_FILE, KEY_FILE, PINS_FILE];
+export const DATA_FILES = [STORE_FILE, KEY_FILE, OTHER_KEYS_FILE, PINS_FILE];
 
 const manifestSchema = z.object({ format: z.int(), madeAt: z.iso.datetime() });
 
@@ -29,12 +38,17 @@ export function readManifest(text: string, file: string): { madeAt: string } {
 }
 
 /** Writes the file whole or not at all, for this user alone. Resolves with the names that it holds. */
-export async function writeBackup(file: string, dataDir: string, recordings?: string): Promise<string[]> {
+export async function writeBackup(
+  file: string,
+  { dataDir, store }: StorePlace,
+  recordings?: string,
+): Promise<string[]> {
   const work = await mkdtemp(join(dirname(file), `.${basename(file)}-`));
   try {
     const manifest = { format: FORMAT, version: VERSION, madeAt: new Date().toISOString() };
     await pipeline([JSON.stringify(manifest)], createWriteStream(join(work, MANIFEST_FILE)));
-    snapshot(join(dataDir, STORE_FILE), join(work, STORE_FILE));
+    if (store) await (await import('./postgres/transfer.ts')).exportDatabase(store, work);
+    else snapshot(join(dataDir, STORE_FILE), join(work, STORE_FILE));
     const paths = new Map([
       [MANIFEST_FILE, join(work, MANIFEST_FILE)],
       ...DATA_FILES.map((name) => [name, join(name === STORE_FILE ? work : dataDir, name)] as const),

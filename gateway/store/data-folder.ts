@@ -3,7 +3,10 @@ import { join } from 'node:path';
 import { FILE_EXTENSION } from '../../protocol/recording/format.ts';
 
 export const STORE_FILE = 'store.sqlite';
+export const STORE_FILES = [STORE_FILE, `${STORE_FILE}-wal`, `${STORE_FILE}-shm`];
 export const KEY_FILE = 'store.key';
+/** What other gateways on the same database have sealed with, if not with that. */
+export const OTHER_KEYS_FILE = 'other.keys';
 export const PINS_FILE = 'known-servers.json';
 
 /** Its first part is the recording's id. */

@@ -8,6 +8,9 @@ import { LOCK_TIMEOUT_MS, type Mode, SqliteConnection } from './sqlite.ts';
 
 const LONGEST_PAUSE_MS = 50;
 
+export const onlyReads = ({ sql, query }: CompiledQuery): boolean =>
+  query.kind === 'SelectQueryNode' || /^\s*(select|explain)\b/i.test(sql);
+
 /**
  * Kysely's way to the file. Changes take turns on one connection, and reads have another, so they go on
  * while a change waits. All of it runs on the event loop: a thread would cost 10 MB and 50 ms at each start,
@@ -64,9 +67,10 @@ class Session implements DatabaseConnection {
     this.#file = file;
   }
 
-  async executeQuery<Row>({ sql, parameters, query }: CompiledQuery): Promise<QueryResult<Row>> {
+  async executeQuery<Row>(query: CompiledQuery): Promise<QueryResult<Row>> {
+    const { sql, parameters } = query;
     if (this.#endTurn) return this.#write(sql, parameters);
-    if (query.kind === 'SelectQueryNode' || /^\s*(select|explain)\b/i.test(sql)) {
+    if (onlyReads(query)) {
       return whenUnlocked(() => this.#file.reader.run<Row>(sql, parameters)).catch(this.#fail);
     }
     // Even one statement gets a transaction, so that no change is acknowledged without a commit.

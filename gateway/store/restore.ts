@@ -2,7 +2,8 @@ import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSy
 import { join } from 'node:path';
 import { ConfigError, refuse, systemReason } from '../config/config-error.ts';
 import { DATA_FILES, MANIFEST_FILE, readManifest, unpackBackup } from './backup.ts';
-import { STORE_FILE, sizeOf } from './data-folder.ts';
+import { STORE_FILE, STORE_FILES, sizeOf } from './data-folder.ts';
+import type { StorePlace } from './engines.ts';
 import { MIGRATIONS } from './schema.ts';
 import { checkIntegrity, isInUse, peekVersion } from './sqlite.ts';
 
@@ -16,7 +17,7 @@ interface Restored {
 /** Touches nothing until the backup has proved sound, and deletes nothing. Only `force` replaces a sound store. */
 export async function restoreBackup(
   file: string,
-  { dataDir, recordings, force }: { dataDir: string; recordings: string; force: boolean },
+  { dataDir, store: database, recordings, force }: StorePlace & { recordings: string; force: boolean },
 ): Promise<Restored> {
   const store = join(dataDir, STORE_FILE);
   const refuseIfInUse = () => {
@@ -43,11 +44,16 @@ export async function restoreBackup(
       .catch((error) => refuse(`${explain(file, error)} Nothing was changed.`));
     refuseIfInUse();
 
-    const present = [...DATA_FILES, `${STORE_FILE}-wal`, `${STORE_FILE}-shm`].filter((name) =>
-      existsSync(join(dataDir, name)),
-    );
-    const setAside = present.length > 0 ? mkdtempSync(join(dataDir, 'before-restore-')) : undefined;
-    for (const name of present) renameSync(join(dataDir, name), join(setAside!, name));
+    let setAside: string | undefined;
+    const aside = () => (setAside ??= mkdtempSync(join(dataDir, 'before-restore-')));
+    if (database) {
+      const { importDatabase } = await import('./postgres/transfer.ts');
+      await importDatabase(database, { folder: staged, force, aside });
+    }
+    const files = database ? DATA_FILES.filter((name) => name !== STORE_FILE) : DATA_FILES;
+    for (const name of database ? files : [...files, ...STORE_FILES]) {
+      if (existsSync(join(dataDir, name))) renameSync(join(dataDir, name), join(aside(), name));
+    }
 
     const names = stagedRecordings ? readdirSync(stagedRecordings) : [];
     for (const name of names) {
@@ -56,7 +62,7 @@ export async function restoreBackup(
       if ((sizeOf(to) ?? -1) < sizeOf(from)!) renameSync(from, to);
     }
     // The store last: a restore that is cut short then stops the next start.
-    for (const name of DATA_FILES.toReversed()) {
+    for (const name of files.toReversed()) {
       if (existsSync(join(staged, name))) renameSync(join(staged, name), join(dataDir, name));
     }
     return { madeAt, recordings: names.length, setAside };

@@ -4,6 +4,7 @@ import { type AuditTables, createAuditTables, indexAuditLog } from './tables/aud
 import { type ClockTables, createClockTables } from './tables/clock.ts';
 import { createDeletedMachineTables, type DeletedMachineTables } from './tables/deleted-machines.ts';
 import { createEventTables, type EventTables } from './tables/events.ts';
+import { createCoordinationTables } from './tables/gateways.ts';
 import { createKnownServerTables, type KnownServerTables } from './tables/known-servers.ts';
 import {
   addInvitationNotes,
@@ -43,4 +44,5 @@ export const MIGRATIONS: readonly (readonly MigrationStep[])[] = [
   [createEventTables],
   [createStagingTables],
   [createDeletedMachineTables],
+  [createCoordinationTables],
 ];

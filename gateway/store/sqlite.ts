@@ -61,6 +61,11 @@ export function snapshot(path: string, copy: string): void {
   execute(path, 'ro', `vacuum into ${quote(copy)}`);
 }
 
+/** Afterwards the file is whole without its side files. */
+export function foldInLog(path: string): void {
+  execute(path, 'rw', 'pragma wal_checkpoint(truncate)');
+}
+
 /** Reads every page, and throws SQLITE_CORRUPT at the first that is unsound. */
 export function checkIntegrity(path: string): void {
   const verdict = String(peek(path, 'pragma store.quick_check(1)'));

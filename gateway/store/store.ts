@@ -12,7 +12,7 @@ import { type Mode, peekVersion, prepareFile } from './sqlite.ts';
 /** Another process that is making the store has written its header by then. */
 const CREATION_MS = 500;
 
-/** Only `sqlite.ts` and `driver.ts` know the engine. Queries keep to what PostgreSQL understands too. */
+/** Queries keep to what both SQLite and PostgreSQL understand. On both, changes take turns. */
 export type Store = Kysely<Tables>;
 
 /** Opens the data folder's store and brings it up to date. Several processes may hold it at once. */
@@ -56,7 +56,7 @@ export async function checkStore(dataDir: string, migrations = MIGRATIONS): Prom
   }
   if (version === 0 && remains.length > 0) {
     refuse(
-      `${path} is missing or empty, but the folder has ${remains.join(' and ')}, so this is no first start. ${restore}, or move ${remains.join(' and ')} away to begin anew.`,
+      `${path} is missing or empty, but the folder has ${remains.join(' and ')}, so this is no first start. If the store is in PostgreSQL, add --store. ${restore}, or move ${remains.join(' and ')} away to begin anew.`,
     );
   }
   return version;
@@ -80,7 +80,7 @@ export function connect(dataDir: string, mode: Mode): Store {
 }
 
 /** In one transaction. Kysely's own migrator uses none on SQLite, so a crash would leave half a schema. */
-async function migrate(store: Store, migrations: typeof MIGRATIONS): Promise<void> {
+export async function migrate(store: Store, migrations: typeof MIGRATIONS): Promise<void> {
   await store.schema
     .createTable('migrations')
     .ifNotExists()

@@ -1,18 +1,26 @@
 import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from 'node:crypto';
-import { existsSync, linkSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, linkSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { keyEmpty } from '../../protocol/failures/request.ts';
 import { decodeText, detectUnicode } from '../base/decode-text.ts';
 import { readBounded } from '../config/text-file.ts';
-import { KEY_FILE } from './data-folder.ts';
+import { KEY_FILE, OTHER_KEYS_FILE } from './data-folder.ts';
 import { explainStoreError } from './explain.ts';
 
 const FORMAT = 'v1';
 const CIPHER = 'aes-256-gcm';
 const TAG = { authTagLength: 16 };
+const PRIVATE = { mode: 0o600, flush: true };
 
 const keyFor = (purpose: string, key: string) =>
   Buffer.from(hkdfSync('sha256', key, 'vrdp-web', purpose, 32));
+
+export function seal(secret: string, purpose: string, key: string): string {
+  const nonce = randomBytes(12);
+  const cipher = createCipheriv(CIPHER, keyFor(purpose, key), nonce, TAG);
+  const body = Buffer.concat([cipher.update(secret, 'utf8'), cipher.final()]);
+  return [FORMAT, ...[nonce, body, cipher.getAuthTag()].map((part) => part.toString('base64url'))].join('.');
+}
 
 /** Undefined unless one of the keys sealed it, for this purpose. */
 export function unseal(
@@ -36,23 +44,36 @@ export function unseal(
 /** Encrypts the secrets that the gateway must be able to read again. The key is never in the store. */
 export class Vault {
   readonly keyPath: string;
+  readonly #othersPath: string;
   readonly #configuredKey: string | undefined;
 
   constructor(dataDir: string, configuredKey?: string) {
     this.keyPath = join(dataDir, KEY_FILE);
+    this.#othersPath = join(dataDir, OTHER_KEYS_FILE);
     this.#configuredKey = configuredKey;
   }
 
   /** The result opens only for the same `purpose`, so it is useless in another row. */
   seal(secret: string, purpose: string): string {
-    const key = this.#configuredKey ?? this.#keysInFile()[0] ?? this.#makeKey();
+    const key = this.provideKey();
     if (!key) throw keyEmpty.error();
-    const nonce = randomBytes(12);
-    const cipher = createCipheriv(CIPHER, keyFor(purpose, key), nonce, TAG);
-    const body = Buffer.concat([cipher.update(secret, 'utf8'), cipher.final()]);
-    return [FORMAT, ...[nonce, body, cipher.getAuthTag()].map((part) => part.toString('base64url'))].join(
-      '.',
+    return seal(secret, purpose, key);
+  }
+
+  /** The key that seals, which is made if there is none. */
+  provideKey(): string {
+    return (
+      this.#configuredKey ?? this.#keysInFile()[0] ?? this.#saveKey(randomBytes(32).toString('base64url'))
     );
+  }
+
+  /** Keeps other gateways' keys. The first becomes this one's own, if it has none. */
+  learn(keys: readonly string[]): void {
+    for (const key of keys) {
+      if (this.keys().length === 0) this.#saveKey(key);
+      if (this.keys().includes(key)) continue;
+      appendFileSync(this.#othersPath, `\n${Buffer.from(key).toString('base64url')}`, PRIVATE);
+    }
   }
 
   /** Undefined if the key is missing, or is not the one that sealed it. */
@@ -62,7 +83,8 @@ export class Vault {
 
   /** The first one seals. What was sealed before a key was configured stays readable. */
   keys(): string[] {
-    return [this.#configuredKey, ...this.#keysInFile()].filter((key) => key !== undefined);
+    const all = [this.#configuredKey, ...this.#keysInFile(), ...this.#otherKeys()];
+    return [...new Set(all)].filter((key) => key !== undefined);
   }
 
   get isConfigured(): boolean {
@@ -76,11 +98,16 @@ export class Vault {
     return [decodeText(bytes, detectUnicode(bytes) ?? 'utf-8').trim(), bytes.toString().trim()];
   }
 
+  #otherKeys(): string[] {
+    const lines = existsSync(this.#othersPath) ? readBounded(this.#othersPath).toString().split('\n') : [];
+    return lines.filter(Boolean).map((line) => Buffer.from(line, 'base64url').toString());
+  }
+
   /** Linked into place when complete: a crash leaves no half key, and of two processes one wins. */
-  #makeKey(): string {
+  #saveKey(key: string): string {
     const draft = `${this.keyPath}.${process.pid}`;
     try {
-      writeFileSync(draft, `${randomBytes(32).toString('base64url')}\n`, { mode: 0o600, flush: true });
+      writeFileSync(draft, `${key}\n`, PRIVATE);
       linkSync(draft, this.keyPath);
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw explainStoreError(error, draft);

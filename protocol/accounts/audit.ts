@@ -71,6 +71,7 @@ export interface AuditDetails {
   'server.forgotten': { server: string };
   'backup.made': { file: string; recordings: number };
   'backup.restored': { file: string; madeAt: string };
+  'store.moved': { to: string; rows: number };
   'clock.jumped': { from: string; to: string };
   'clock.trusted': { days: number };
   'audit.pruned': { entries: number; from: string; to: string; reason: string };
@@ -140,6 +141,7 @@ export const AUDIT_LABELS: Record<AuditAction, string> = {
   'server.forgotten': 'Pinned certificate forgotten',
   'backup.made': 'Backup made',
   'backup.restored': 'Backup restored',
+  'store.moved': 'Store moved',
   'clock.jumped': 'Clock jumped',
   'clock.trusted': 'Clock confirmed',
   'audit.pruned': 'Old entries deleted',

@@ -110,6 +110,18 @@ export const storeUnwell = failure('internal-error/store-io', {
   nextStep: "Check the disk, this user's quota and the system's log.",
 });
 
+export const databaseAway = failure('internal-error/store-away', {
+  status: 503,
+  message: 'The gateway cannot reach its database.',
+  nextStep: 'Try again shortly. If it lasts, tell whoever runs the gateway.',
+});
+
+export const databaseRefuses = failure('internal-error/store-refuses', {
+  status: 503,
+  message: "The gateway's database is too busy, is full, or refuses to do this.",
+  nextStep: "Try again. The gateway's log has the database's reason.",
+});
+
 export const keyEmpty = failure('internal-error/key-empty', {
   status: 503,
   message: "The gateway's store.key is empty, so it cannot keep a secret.",

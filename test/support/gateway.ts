@@ -5,6 +5,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { withStore } from './engines.ts';
 
 export const BUILT_COMMAND = fileURLToPath(new URL('../../dist/gateway/main.js', import.meta.url));
 
@@ -22,7 +23,8 @@ export async function launchGateway(
 ) {
   const dataDir = kept ?? mkdtempSync(join(tmpdir(), 'vrdp-web-'));
   const [program, ...before] = [...prefix, process.execPath];
-  const child = spawn(program, [...before, command, '--port', '0', '--data-dir', dataDir, ...args], {
+  const flags = await withStore(['--port', '0', '--data-dir', dataDir, ...args]);
+  const child = spawn(program, [...before, command, ...flags], {
     env: { ...process.env, ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
   });

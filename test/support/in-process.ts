@@ -5,13 +5,15 @@ import { createLog } from '../../gateway/base/log.ts';
 import { startGateway } from '../../gateway/cli/gateway.ts';
 import { loadConfig } from '../../gateway/config/load.ts';
 import { resolveSettings } from '../../gateway/config/resolve.ts';
+import { storeOf } from './engines.ts';
 import { expectFailuresDescribed } from './gateway.ts';
 
 /** A gateway inside the test's process, from the keys of a configuration file. It needs no build. */
-export async function runGateway(config = {}) {
+export async function runGateway({ engine, ...config } = {}) {
   const dataDir = config.dataDir ?? mkdtempSync(join(tmpdir(), 'vrdp-web-'));
   const configPath = join(dataDir, 'config.yaml');
-  writeFileSync(configPath, JSON.stringify({ version: 1, listen: { port: 0 }, dataDir, ...config }), {
+  const store = config.store ?? (await storeOf(dataDir, engine));
+  writeFileSync(configPath, JSON.stringify({ version: 1, listen: { port: 0 }, dataDir, store, ...config }), {
     mode: 0o600,
   });
   const settings = resolveSettings(loadConfig(configPath, []), []);

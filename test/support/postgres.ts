@@ -1,6 +1,6 @@
 import { execFile, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chownSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
+import { chownSync, mkdtempSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
@@ -23,7 +23,7 @@ const SETTINGS = {
 /** Stops the server and removes its folder when its input closes, which it does even if the test is killed. */
 const JANITOR = 'read _; "$0" stop -D "$1/data" -m immediate; rm -rf "$1"';
 
-export const postgresProgram = (name) => join(dirname(findProgram('initdb')), name);
+export const postgresProgram = (name) => join(dirname(realpathSync(findProgram('initdb'))), name);
 
 /** PostgreSQL refuses to run as root. */
 function serverUser() {

@@ -1,12 +1,25 @@
 import Database from 'libsql';
 import AsyncDatabase from 'libsql/promise';
+import pg from 'pg';
 import { onTestFinished, vi } from 'vitest';
+import { ENGINE } from './engines.ts';
 
 export const sqliteError = (code) => Object.assign(new Error(code), { code });
 
+function failDatabaseCommits() {
+  const { query } = pg.Client.prototype;
+  const full = Object.assign(new pg.DatabaseError('No space left on device', 0, 'error'), { code: '53100' });
+  return vi.spyOn(pg.Client.prototype, 'query').mockImplementation(function (sql, ...rest) {
+    return sql === 'commit' ? Promise.reject(full) : query.call(this, sql, ...rest);
+  });
+}
+
 /** No commit in this process succeeds, until the test ends or the result is restored. */
-export function fillDisk() {
-  const disk = vi.spyOn(AsyncDatabase.prototype, 'exec').mockRejectedValue(sqliteError('SQLITE_FULL'));
+export function fillDisk(engine = ENGINE) {
+  const disk =
+    engine === 'postgres'
+      ? failDatabaseCommits()
+      : vi.spyOn(AsyncDatabase.prototype, 'exec').mockRejectedValue(sqliteError('SQLITE_FULL'));
   onTestFinished(() => disk.mockRestore());
   return disk;
 }
@@ -75,6 +88,33 @@ export function statementFaults(path) {
       const reached = left < 0;
       if (locked) exec.call(other, 'rollback');
       [left, locked] = [Infinity, false];
+      return reached;
+    },
+  };
+}
+
+/** The same for PostgreSQL, where each fault is a connection that breaks: before the statement or, if `late`, after a commit. */
+export function connectionFaults() {
+  const { query } = pg.Client.prototype;
+  let [left, kind] = [Infinity, ''];
+  const spy = vi.spyOn(pg.Client.prototype, 'query').mockImplementation(function (sql, ...rest) {
+    const run = () => query.call(this, sql, ...rest);
+    const isOfPool = this.connectionParameters.application_name === 'vrdp-web';
+    if (!isOfPool || sql === 'rollback' || left-- !== 0) return run();
+    const { stream } = this.connection;
+    if (kind === 'late' && sql === 'commit')
+      stream.removeAllListeners('data').once('data', () => stream.destroy());
+    else stream.destroy();
+    return run();
+  });
+  onTestFinished(() => spy.mockRestore());
+  return {
+    arm(after, fault) {
+      [left, kind] = [after, fault];
+    },
+    disarm() {
+      const reached = left < 0;
+      left = Infinity;
       return reached;
     },
   };

@@ -27,11 +27,16 @@ onStore(
     .option('--domain <name>', 'the domain'),
   async (context, typed: string, { username, domain }: { username?: string; domain?: string }) => {
     const id = findMachine(typed, context.machines);
+    if (!context.canSeal) {
+      throw new Error(
+        `${context.dataDir} has no key to encrypt it with. Give the --data-dir of a gateway that has run, or a --config with accounts.key.`,
+      );
+    }
     const { data, error } = credentialsSchema.safeParse({ username, domain, password: await readPassword() });
     if (error) throw new Error(error.issues.map(({ path, message }) => `${path}: ${message}`).join('\n'));
     await context.passwords.set(id, data);
     report(context, id, "Store a machine's password");
-    return `Stored the password of ${describeScope(context.machines)(id)} in ${context.dataDir}.`;
+    return `Stored the password of ${describeScope(context.machines)(id)} in ${context.place}.`;
   },
   { creates: true },
 );

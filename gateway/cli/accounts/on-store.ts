@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { refuse } from '../../config/config-error.ts';
 import type { Config } from '../../config/schema.ts';
 import { AccessChanges } from '../../core/access/changes.ts';
 import type { Audit, AuditSubject } from '../../core/audit/audit.ts';
@@ -7,15 +8,27 @@ import { readListedMachines } from '../../services/accounts/listed-machines.ts';
 import type { KnownMachine } from '../../services/accounts/scopes.ts';
 import { Summaries } from '../../services/accounts/summaries.ts';
 import { Tokens } from '../../services/accounts/tokens.ts';
+import { checkStoreAt, openStoreAt } from '../../store/engines.ts';
 import { MachinePasswords } from '../../store/machine-passwords.ts';
-import { openStore, type Store } from '../../store/store.ts';
+import type { Store } from '../../store/store.ts';
 import { Vault } from '../../store/vault.ts';
-import { commandAudit, commandLineUser, configOf, requireOwner, withFolderFlags } from '../data/folder.ts';
+import {
+  commandAudit,
+  commandLineUser,
+  configOf,
+  placeOf,
+  requireOwner,
+  withFolderFlags,
+} from '../data/folder.ts';
 import { prepareDataFolder } from '../preflight.ts';
 
 /** What a subcommand works with. A gateway that runs on the same folder notices each change by itself. */
 export interface StoreContext {
   readonly dataDir: string;
+  /** Where the store is, for messages. */
+  readonly place: string;
+  /** False if a secret would be sealed with a new key, which the database's gateways do not have. */
+  readonly canSeal: boolean;
   readonly store: Store;
   readonly audit: Audit;
   readonly accounts: Accounts;
@@ -36,7 +49,11 @@ export function onStore<Args extends unknown[]>(
   { creates = false } = {},
 ): void {
   withFolderFlags(command).action(async (...args) => {
-    const context = await open(configOf(command, { needsStore: !creates }));
+    const config = configOf(command, { needsStore: !creates });
+    if (config.store && !creates && (await checkStoreAt(config)) === 0) {
+      refuse(`There is no store in ${placeOf(config)}. Give the gateway's own --store or --config.`);
+    }
+    const context = await open(config);
     try {
       const output = await work(context, ...(args as Args));
       await context.audit.close();
@@ -52,7 +69,7 @@ async function open(config: Config): Promise<StoreContext> {
   requireOwner(dataDir);
   prepareDataFolder(dataDir);
 
-  const store = await openStore(dataDir);
+  const store = await openStoreAt(config);
   const vault = new Vault(dataDir, config.accounts.key);
   const audit = commandAudit(store);
   const machines = (await readListedMachines(store)).filter(({ id }) => !Object.hasOwn(config.targets, id));
@@ -64,6 +81,8 @@ async function open(config: Config): Promise<StoreContext> {
   const accounts = new Accounts({ store, changes, audit, groups, machines: async () => machines });
   return {
     dataDir,
+    place: placeOf(config),
+    canSeal: !config.store || vault.keys().length > 0,
     store,
     audit,
     accounts,
@@ -76,7 +95,7 @@ async function open(config: Config): Promise<StoreContext> {
     async named(username) {
       const account = await accounts.named(username);
       if (!account)
-        throw new Error(`There is no account "${username}" in ${dataDir}. See "vrdp-web user list".`);
+        throw new Error(`There is no account "${username}" in ${placeOf(config)}. See "vrdp-web user list".`);
       return account;
     },
   };

@@ -92,7 +92,7 @@ onStore(
     const grants = flags.role && { [scopeOf(context, flags.on)]: [flags.role] };
     const password = flags.password ? await readPassword() : undefined;
     const account = await context.accounts.add(username, { name: flags.name, password, grants }, context.by);
-    return `Added ${account.username} in ${context.dataDir}, with ${describeAccess(context, account)}.`;
+    return `Added ${account.username} in ${context.place}, with ${describeAccess(context, account)}.`;
   },
   { creates: true },
 );

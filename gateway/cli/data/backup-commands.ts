@@ -1,17 +1,13 @@
 import { existsSync, lstatSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Command } from 'commander';
-import { refuse, systemReason } from '../../config/config-error.ts';
-import type { Config } from '../../config/schema.ts';
-import type { Audit } from '../../core/audit/audit.ts';
+import { ConfigError, refuse, systemReason } from '../../config/config-error.ts';
 import { KEY_FILE, recordingsFolder, STORE_FILE } from '../../store/data-folder.ts';
+import { checkStoreAt, connectAt, openStoreAt } from '../../store/engines.ts';
 import { MIGRATIONS } from '../../store/schema.ts';
-import { keyProblem } from '../../store/sealed.ts';
-import { checkStore, connect, openStore, type Store } from '../../store/store.ts';
-import { Vault } from '../../store/vault.ts';
 import { path } from '../flags.ts';
 import { prepareDataFolder } from '../preflight.ts';
-import { commandAudit, commandLineUser, configOf, requireOwner, withFolderFlags } from './folder.ts';
+import { commandLineUser, configOf, finish, placeOf, requireOwner, withFolderFlags } from './folder.ts';
 
 const count = (recordings: number) => `${recordings} recording${recordings === 1 ? '' : 's'}`;
 
@@ -32,26 +28,30 @@ export const backupCommand = withFolderFlags(new Command('backup'))
     if (present && !flags.force) refuse(`${file} exists. Choose another name, or add --force.`);
     if (!existsSync(dirname(file))) refuse(`There is no folder ${dirname(file)}.`);
     // It does not migrate: a backup from before an upgrade must suit the older release.
-    const version = await checkStore(dataDir);
-    if (version === 0) refuse(`The store in ${dataDir} holds nothing yet.`);
+    const version = await checkStoreAt(config);
+    if (version === 0) refuse(`The store in ${placeOf(config)} holds nothing yet.`);
 
     const { writeBackup } = await import('../../store/backup.ts');
-    const names = await writeBackup(file, dataDir, flags.recordings && recordingsFolder(config)).catch(
-      (error) =>
-        refuse(`The backup was not made: ${systemReason(error)}${error.path ? ` (${error.path})` : ''}.`),
+    const names = await writeBackup(file, config, flags.recordings && recordingsFolder(config)).catch(
+      (error) => {
+        if (error instanceof ConfigError) throw error;
+        return refuse(
+          `The backup was not made: ${systemReason(error)}${error.path ? ` (${error.path})` : ''}.`,
+        );
+      },
     );
     const recordings = names.filter((name) => name.includes('/')).length;
     console.log(
       `${file} holds the store${names.includes(KEY_FILE) ? ', its key' : ''} and ${flags.recordings ? count(recordings) : 'no recordings (add --recordings for them)'}. Keep it private.`,
     );
     if (config.accounts.key) console.log('The key in accounts.key is not in it. Keep a copy of that too.');
-    await finish(connect(dataDir, 'rw'), config, (audit) => {
+    await finish(await connectAt(config), config, (audit) => {
       if (version === MIGRATIONS.length) audit.record('backup.made', commandLineUser(), { file, recordings });
     });
   });
 
 export const restoreCommand = withFolderFlags(new Command('restore'))
-  .description('put a backup into the data folder; stop the gateway first')
+  .description('put a backup into the data folder, and the database if there is one; stop the gateway first')
   .argument('<file>', 'made by "vrdp-web backup"', path)
   .option('--force', 'replace a store that works; its files are kept')
   .action(async (file: string, flags: { force?: true }, command: Command) => {
@@ -61,25 +61,12 @@ export const restoreCommand = withFolderFlags(new Command('restore'))
     prepareDataFolder(dataDir);
 
     const { restoreBackup } = await import('../../store/restore.ts');
-    const places = { dataDir, recordings: recordingsFolder(config), force: flags.force ?? false };
+    const places = { ...config, recordings: recordingsFolder(config), force: flags.force ?? false };
     const { madeAt, recordings, setAside } = await restoreBackup(file, places);
-    console.log(`${dataDir} now has the store of ${madeAt}, with ${count(recordings)}.`);
+    console.log(`The store in ${placeOf(config)} is now that of ${madeAt}, with ${count(recordings)}.`);
     if (setAside) console.log(`The files that were there are in ${setAside}.`);
     console.log('Whatever was revoked or removed after that time works again. Revoke it again.');
-    await finish(await openStore(dataDir), config, (audit) =>
+    await finish(await openStoreAt(config), config, (audit) =>
       audit.record('backup.restored', commandLineUser(), { file, madeAt }),
     );
   });
-
-/** Tells the audit log, and warns if the key does not fit the store. */
-async function finish(store: Store, { dataDir, accounts }: Config, record: (audit: Audit) => void) {
-  try {
-    const audit = commandAudit(store);
-    record(audit);
-    await audit.close();
-    const problem = await keyProblem(store, new Vault(dataDir, accounts.key), accounts.oldKey);
-    if (problem) console.error(`warning: ${problem.message} ${problem.nextStep}`);
-  } finally {
-    await store.destroy();
-  }
-}

@@ -8,7 +8,7 @@ import { freeBytes, LEAST_ROOM_BYTES } from '../../store/explain.ts';
 import { MIGRATIONS } from '../../store/schema.ts';
 import { keyProblem } from '../../store/sealed.ts';
 import { checkIntegrity } from '../../store/sqlite.ts';
-import { cannotOpen, checkStore, connect } from '../../store/store.ts';
+import { cannotOpen, checkStore, connect, type Store } from '../../store/store.ts';
 import { Vault } from '../../store/vault.ts';
 import { prepareDataFolder } from '../preflight.ts';
 import { failure, ok, type Result, warning } from './result.ts';
@@ -29,7 +29,7 @@ export async function* checkData(settings: Settings): AsyncIterable<Result> {
       'Free some space, or lower recordings.keepFree.',
     );
   }
-  const orphans = recordingsWithoutStore(settings);
+  const orphans = !settings.store && recordingsWithoutStore(settings);
   if (orphans)
     yield warning(orphans, 'Restore a backup with "vrdp-web restore", unless a new store is meant.');
   try {
@@ -37,8 +37,14 @@ export async function* checkData(settings: Settings): AsyncIterable<Result> {
   } catch (error) {
     yield failure((error as Error).message);
   }
+  if (settings.store) {
+    const { checkDatabase } = await import('./database-checks.ts');
+    return yield* await checkDatabase(settings.store, (store, isCurrent) =>
+      checkContents(store, isCurrent, settings),
+    );
+  }
   try {
-    yield* checkContents(settings);
+    yield* checkFile(settings);
   } catch (error) {
     yield failure(cannotOpen(join(dataDir, STORE_FILE), error).message);
   }
@@ -59,7 +65,8 @@ function checkFolder(folder: string): Result {
     : ok(`The data folder ${folder} can be written.`);
 }
 
-async function* checkContents({ dataDir, accounts }: Settings): AsyncIterable<Result> {
+async function* checkFile(settings: Settings): AsyncIterable<Result> {
+  const { dataDir } = settings;
   const version = await checkStore(dataDir);
   if (version === 0) return yield ok('There is no store yet. The first start makes one.');
   checkIntegrity(join(dataDir, STORE_FILE));
@@ -68,16 +75,29 @@ async function* checkContents({ dataDir, accounts }: Settings): AsyncIterable<Re
 
   const store = connect(dataDir, 'ro');
   try {
-    const problem = await keyProblem(store, new Vault(dataDir, accounts.key), accounts.oldKey);
-    yield problem ? failure(problem.message, problem.nextStep) : ok('Every stored secret can be read.');
-    const days = isCurrent ? await new RetentionClock(store).doubtedDays() : 0;
-    if (days !== 0) {
-      yield warning(
-        `The clock is ${Math.abs(days)} days ${days > 0 ? 'ahead of' : 'behind'} the time that retention believes.`,
-        'Set the clock. If it is right, and the gateway was only off, run "vrdp-web trust-clock".',
-      );
-    }
+    yield* checkContents(store, isCurrent, settings);
   } finally {
     await store.destroy();
+  }
+}
+
+async function* checkContents(store: Store, isCurrent: boolean, settings: Settings): AsyncIterable<Result> {
+  const { dataDir, accounts } = settings;
+  const vault = new Vault(dataDir, accounts.key);
+  const problem = await keyProblem(store, vault, accounts.oldKey);
+  if (problem && settings.store && vault.keys().length === 0) {
+    yield warning(
+      problem.message,
+      'A running gateway hands its key over at the start, unless it has accounts.key.',
+    );
+  } else {
+    yield problem ? failure(problem.message, problem.nextStep) : ok('Every stored secret can be read.');
+  }
+  const days = isCurrent ? await new RetentionClock(store).doubtedDays() : 0;
+  if (days !== 0) {
+    yield warning(
+      `The clock is ${Math.abs(days)} days ${days > 0 ? 'ahead of' : 'behind'} the time that retention believes.`,
+      'Set the clock. If it is right, and the gateway was only off, run "vrdp-web trust-clock".',
+    );
   }
 }

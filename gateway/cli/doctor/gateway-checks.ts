@@ -50,10 +50,11 @@ export async function* checkGateway(
 
 /** By a value's whole path: `listen.tls.key` only names a file. */
 const SECRET_KEY = /(token|password|passphrase|secret|^\.accounts\.(?:old)?key)$/i;
+const PASSWORD_IN_URL = /^\w+:\/\/(?:[^/@:]*:[^/]+@|.*[?&]password=)/;
 
 const holdsSecret = (node: unknown, path = ''): boolean =>
   typeof node === 'string'
-    ? SECRET_KEY.test(path)
+    ? SECRET_KEY.test(path) || PASSWORD_IN_URL.test(node)
     : Object.entries(node ?? {}).some(([key, value]) => holdsSecret(value, `${path}.${key}`));
 
 function checkConfigFile(path: string): Result {

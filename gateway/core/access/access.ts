@@ -10,6 +10,7 @@ import {
 } from '../../../protocol/failures/access.ts';
 import type { Permission } from '../../../protocol/relay/permission.ts';
 import type { Settings } from '../../config/settings.ts';
+import type { Coordination } from '../../store/coordination.ts';
 import type { Audit } from '../audit/audit.ts';
 import { bearerToken } from '../http/bearer-token.ts';
 import type { HttpServer } from '../http/server.ts';
@@ -44,6 +45,7 @@ interface Parts {
   readonly machines: Catalog;
   readonly audit: Audit;
   readonly changes: AccessChanges;
+  readonly coordination: Pick<Coordination, 'cutOff'>;
   readonly settings: Policy & Pick<Settings, 'requestsPerSecond'>;
   /** Asked in this order. */
   readonly authenticators: readonly Authenticator[];
@@ -61,7 +63,7 @@ export class Access {
     const { http, changes, settings } = parts;
     this.#parts = parts;
     this.#limit = new RequestLimit(settings.requestsPerSecond);
-    this.#sockets = new SocketGuard(changes);
+    this.#sockets = new SocketGuard(changes, parts.coordination);
 
     http.decorateRequest('principal');
     http.decorateRequest('machine');

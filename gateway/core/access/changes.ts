@@ -1,8 +1,10 @@
 import type { Logger } from 'pino';
-import { coalesce } from '../../base/scheduling.ts';
+import { coalesce, Limiter } from '../../base/scheduling.ts';
 import type { Store } from '../../store/store.ts';
 
 const POLL_INTERVAL_MS = 250;
+/** One after another, hundreds of sockets would wait for a database across a network. */
+const REREADS_AT_ONCE = 6;
 
 interface Follower {
   readonly reread: () => Promise<void>;
@@ -18,6 +20,7 @@ export class AccessChanges {
   readonly #log: Pick<Logger, 'error'>;
   readonly #followers = new Set<Follower>();
   readonly #poll = coalesce(() => this.#catchUp());
+  readonly #rereads = new Limiter(REREADS_AT_ONCE);
   #timer: NodeJS.Timeout | undefined;
   #failing = false;
 
@@ -60,11 +63,14 @@ export class AccessChanges {
     try {
       const state = this.#store.selectFrom('accessState').select('revision');
       const { revision } = await state.executeTakeFirstOrThrow();
-      for (const follower of this.#followers) {
-        if (follower.revision === revision) continue;
-        await follower.reread();
-        follower.revision = revision;
-      }
+      const behind = [...this.#followers].filter((follower) => follower.revision !== revision);
+      const outcomes = await Promise.allSettled(
+        behind.map(async (follower) => {
+          await this.#rereads.run(follower.reread);
+          follower.revision = revision;
+        }),
+      );
+      for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
       this.#failing = false;
     } catch (err) {
       if (!this.#failing) this.#log.error({ err }, 'changes of access could not be read');

@@ -1,6 +1,8 @@
 import type { WebSocket } from 'ws';
 import { accessChanged, accessEnded, visitorAccessEnded } from '../../../protocol/failures/consoles.ts';
+import { databaseAway } from '../../../protocol/failures/request.ts';
 import { PERMISSIONS } from '../../../protocol/relay/permission.ts';
+import type { Coordination } from '../../store/coordination.ts';
 import { dismiss } from '../http/dismiss.ts';
 import type { Machine } from '../machines/machine.ts';
 import type { AccessChanges } from './changes.ts';
@@ -12,10 +14,12 @@ const CHECK_INTERVAL_MS = 250;
 export class SocketGuard {
   readonly #checks = new Set<() => void>();
   readonly #changes: Pick<AccessChanges, 'follow'>;
+  readonly #store: Pick<Coordination, 'cutOff'>;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(changes: Pick<AccessChanges, 'follow'>) {
+  constructor(changes: Pick<AccessChanges, 'follow'>, store: Pick<Coordination, 'cutOff'>) {
     this.#changes = changes;
+    this.#store = store;
   }
 
   watch(socket: WebSocket, principal: Principal, machine: Machine | undefined): void {
@@ -24,6 +28,11 @@ export class SocketGuard {
       machine ? PERMISSIONS.filter((each) => principal.can(each, machine)).join() : principal.grantsVersion;
     const atFirst = rights();
     const check = () => {
+      // Another gateway may have revoked it unheard.
+      if (this.#store.cutOff) {
+        this.#checks.delete(check);
+        return dismiss(socket, 'try again later', databaseAway());
+      }
       const now = rights();
       const ended = principal.ended || (machine && !now);
       if (!ended && now === atFirst) return;

@@ -7,6 +7,8 @@ import { ACCOUNT_PREFIX, TOKEN_PREFIX } from '../access/principal.ts';
 export type Row = Insertable<AuditTables['audit']>;
 
 const ENTRIES_PER_STEP = 2000;
+/** With a value of 512 characters, it fits the 2,704 bytes of an index's entry in PostgreSQL. */
+const MAX_NAME_LENGTH = 360;
 
 export const NAMED_COLUMNS = ['action', 'actor', 'actorId', 'address', 'machineId'] as const;
 
@@ -30,7 +32,9 @@ export async function noteNames(transaction: Store): Promise<void> {
   const names = new Map<string, AuditTables['auditNames']>();
   const note = (field: NamedColumn, value: string | null, name = value, text = name) => {
     const key = `${field} ${value} ${name}`;
-    if (value && name && text && !names.has(key)) names.set(key, { field, value, name, folded: fold(text) });
+    if (!value || !name || !text || names.has(key)) return;
+    const folded = fold(text).slice(0, MAX_NAME_LENGTH);
+    names.set(key, { field, value, name: name.slice(0, MAX_NAME_LENGTH), folded });
   };
   for (const row of rows) {
     for (const field of ['action', 'actor', 'address'] as const) note(field, row[field]);

@@ -63,7 +63,9 @@ export async function* searchAudit(
 function noteHolds(text: string) {
   const asStored = JSON.stringify(text.trim()).slice(1, -1);
   const pattern = `%"note":"%${asStored.replace(/[!%_]/g, '!$&')}%"}`;
-  return sql<boolean>`lower(details) like lower(${pattern}) escape '!'`;
+  // As SQL lowers the column.
+  const lowered = pattern.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+  return sql<boolean>`lower(details) like ${lowered} escape '!'`;
 }
 
 /** Of the step that ends at `end`. */

@@ -1,4 +1,4 @@
-import { shuttingDown, storeUnwell } from '../../../protocol/failures/request.ts';
+import { databaseAway, shuttingDown } from '../../../protocol/failures/request.ts';
 import type { Coordination } from '../../store/coordination.ts';
 import type { Departure } from './departure.ts';
 import { route } from './route.ts';
@@ -12,7 +12,7 @@ export function addReadinessRoute(
 ): void {
   route(http, 'GET /readyz', () => {
     if (departure.begun) throw shuttingDown.error();
-    if (!coordination.reachable) throw storeUnwell.error({ reason: 'no answer' });
+    if (!coordination.reachable) throw databaseAway.error();
     return { status: 'ready' };
   });
 }

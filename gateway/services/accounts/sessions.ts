@@ -2,7 +2,8 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from 'pino';
 import type { SignInMethod } from '../../../protocol/accounts/audit.ts';
 import * as failures from '../../../protocol/failures/accounts.ts';
-import type { Failure } from '../../../protocol/failures/failure.ts';
+import { type Failure, isFailure } from '../../../protocol/failures/failure.ts';
+import { databaseAway } from '../../../protocol/failures/request.ts';
 import { digestOf, newSecret } from '../../base/secrets.ts';
 import type { Settings } from '../../config/settings.ts';
 import type { AccessChanges } from '../../core/access/changes.ts';
@@ -74,7 +75,8 @@ export class Sessions {
     try {
       if (!stays) await this.#start(request, this.#ownerSession(secret), MAX_OWNER_SESSIONS);
     } catch (err) {
-      if (this.#unstored.size >= MAX_OWNER_SESSIONS) throw err;
+      // No other gateway would know such a session.
+      if (isFailure(err, databaseAway) || this.#unstored.size >= MAX_OWNER_SESSIONS) throw err;
       this.#parts.log.warn({ err }, "the owner's sign-in could not be stored, and ends with this process");
       this.#unstored.add(digestOf(secret));
     }

@@ -77,7 +77,7 @@ describe('open sockets end', () => {
     onTestFinished(() => vi.useRealTimers());
     const socket = { on: vi.fn(), once: vi.fn(), close: vi.fn(), terminate: vi.fn() };
     const principal = { id: 'owner', ended: false };
-    new SocketGuard({ follow: () => () => {} }).watch(socket, principal);
+    new SocketGuard({ follow: () => () => {} }, { cutOff: false }).watch(socket, principal);
     await vi.advanceTimersByTimeAsync(1001);
     expect(socket.close).not.toHaveBeenCalled();
     principal.ended = true;

@@ -4,11 +4,13 @@ import fc from 'fast-check';
 import Database from 'libsql';
 import { TOTP } from 'otpauth';
 import { expect, it, onTestFinished, vi } from 'vitest';
+import { exportDatabase } from '../../../gateway/store/postgres/transfer.ts';
 import { snapshot } from '../../../gateway/store/sqlite.ts';
+import { databaseSettings, ENGINE, storeOf } from '../../support/engines.ts';
 import { runGateway } from '../../support/in-process.ts';
 import { cookieOf, PASSWORD, person, signIn } from '../../support/people.ts';
 import { scratchFolder } from '../../support/processes.ts';
-import { statementFaults } from '../../support/store-faults.ts';
+import { connectionFaults, statementFaults } from '../../support/store-faults.ts';
 
 // Neither a hash's cost nor the wait for the disk bears on what is committed, and there are hundreds of each.
 vi.mock('@node-rs/argon2', async (original) => {
@@ -224,9 +226,11 @@ const CHANGES = {
 /** A gateway on what is committed now, as after `kill -9`: the first one gets no chance to make anything good. */
 async function restart({ dataDir }, config) {
   const copy = scratchFolder();
-  snapshot(join(dataDir, 'store.sqlite'), join(copy, 'store.sqlite'));
+  const url = await storeOf(dataDir);
+  if (url) await exportDatabase(await databaseSettings(url), copy);
+  else snapshot(join(dataDir, 'store.sqlite'), join(copy, 'store.sqlite'));
   if (existsSync(join(dataDir, 'store.key'))) cpSync(join(dataDir, 'store.key'), join(copy, 'store.key'));
-  const gateway = await runGateway({ ...config, dataDir: copy });
+  const gateway = await runGateway({ ...config, dataDir: copy, engine: 'sqlite' });
   onTestFinished(gateway.close);
   return gateway;
 }
@@ -242,7 +246,8 @@ it.each(Object.keys(CHANGES))(
     const gateway = await runGateway(config);
     onTestFinished(gateway.close);
     const { audit, store } = gateway.parts;
-    const faults = statementFaults(join(gateway.dataDir, 'store.sqlite'));
+    const faults =
+      ENGINE === 'postgres' ? connectionFaults() : statementFaults(join(gateway.dataDir, 'store.sqlite'));
     const kinds = fc.sample(fc.constantFrom('full', 'io', 'lock', 'late'), {
       seed: SEED + title.length,
       numRuns: MAX_STATEMENTS,

@@ -5,14 +5,14 @@ import { KnownServers } from '../../../gateway/sources/known-servers.ts';
 import { checkCertificate } from '../../../gateway/sources/trust.ts';
 import { PINS_FILE } from '../../../gateway/store/data-folder.ts';
 import { Pins } from '../../../gateway/store/pins.ts';
-import { openStore } from '../../../gateway/store/store.ts';
+import { openStoreOf } from '../../support/engines.ts';
 import { scratchFolder } from '../../support/processes.ts';
 import { copyReleasedData } from '../../support/released-data.ts';
 import { serverAt, silentLog } from '../../support/screen.ts';
 import { fillDisk } from '../../support/store-faults.ts';
 
 async function open(dataDir) {
-  const store = await openStore(dataDir);
+  const store = await openStoreOf(dataDir);
   onTestFinished(() => store.destroy());
   const pins = new Pins(store);
   const knownServers = new KnownServers({ pins, log: silentLog });

@@ -9,6 +9,7 @@ import { MachinePasswords } from '../../../gateway/store/machine-passwords.ts';
 import { MIGRATIONS } from '../../../gateway/store/schema.ts';
 import { openStore } from '../../../gateway/store/store.ts';
 import { Vault } from '../../../gateway/store/vault.ts';
+import { openStoreOf } from '../../support/engines.ts';
 
 let folder;
 beforeEach(() => {
@@ -26,14 +27,15 @@ const contents = () =>
 
 describe('the store', () => {
   it('applies each later migration once, and all of it or nothing', async () => {
-    await (await openStore(folder)).destroy();
+    const open = (migrations) => openStoreOf(folder, undefined, migrations);
+    await (await open()).destroy();
     const broken = [addTable('half'), () => Promise.reject(new Error('the power failed'))];
-    await expect(openStore(folder, [...MIGRATIONS, broken])).rejects.toThrow('the power failed');
-    expect(await tablesOf(await openStore(folder))).not.toContain('half');
+    await expect(open([...MIGRATIONS, broken])).rejects.toThrow('the power failed');
+    expect(await tablesOf(await open())).not.toContain('half');
 
     const next = [...MIGRATIONS, [addTable('later')]];
-    await openStore(folder, next);
-    expect(await tablesOf(await openStore(folder, next))).toContain('later');
+    await open(next);
+    expect(await tablesOf(await open(next))).toContain('later');
   });
 
   it('keeps every acknowledged row when killed, and is then refused untouched by an older version', async () => {
@@ -71,7 +73,7 @@ describe('the store', () => {
   });
 
   it('holds machine passwords encrypted, in private files', async () => {
-    const store = await openStore(folder);
+    const store = await openStoreOf(folder);
     const passwords = new MachinePasswords(store, new Vault(folder));
     const credentials = { username: 'vrde-user', password: 'open sesame', domain: '' };
     await passwords.set('web', credentials);
