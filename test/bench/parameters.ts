@@ -35,6 +35,8 @@ export const DEFAULTS = {
   linkMegabits: 5,
   linkRoundTripMs: 80,
   consoles: 100,
+  /** Over three gateways. */
+  sharedConsoles: 300,
   viewers: 50,
   tiles: 30,
   /** The window that scrolls in each of them. */

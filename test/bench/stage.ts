@@ -44,13 +44,24 @@ export class Stage {
 
   /** A guest that is ready to play `motion`, in the lab if it can be, and the product in front of it. */
   async startGuest(motion: Motion): Promise<{ guest: Guest; product: Running }> {
+    const guest = await this.lendGuest(motion);
+    return { guest, product: await this.#product.start(this.#lifetime, [guest.port], motion.opening.bounds) };
+  }
+
+  async lendGuest(motion: Motion): Promise<Guest> {
     const { guest, release } = await this.#guests.lend(motion);
     this.defer(release);
-    return { guest, product: await this.#product.start(this.#lifetime, [guest.port], motion.opening.bounds) };
+    return guest;
   }
 
   /** A simulated server for each of `count` guests that show `picture`, and the product in front of them. */
   async start(picture: Framebuffer, count = 1): Promise<{ servers: VrdpServer[]; product: Running }> {
+    const servers = await this.startServers(picture, count);
+    const ports = servers.map(({ port }) => port);
+    return { servers, product: await this.#product.start(this.#lifetime, ports, picture.bounds) };
+  }
+
+  async startServers(picture: Framebuffer, count: number): Promise<VrdpServer[]> {
     const size = { width: picture.width, height: picture.height };
     const servers: VrdpServer[] = [];
     while (servers.length < count) {
@@ -60,8 +71,7 @@ export class Stage {
       servers.push(server);
     }
     await Promise.all(servers.map((server) => server.screenshot().then(() => {})));
-    const ports = servers.map(({ port }) => port);
-    return { servers, product: await this.#product.start(this.#lifetime, ports, size) };
+    return servers;
   }
 
   async newPage(viewport: Size): Promise<Page> {

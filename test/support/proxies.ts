@@ -79,12 +79,15 @@ const PROXIES = {
   },
 };
 
-function fromManual(language, changes) {
-  const [, block] = new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 's').exec(readFileSync(MANUAL, 'utf8'));
-  return Object.entries(changes).reduce((text, [from, to]) => {
+export const withChanges = (example, changes) =>
+  Object.entries(changes).reduce((text, [from, to]) => {
     if (!text.includes(from)) throw new Error(`The manual's configuration has no "${from}".`);
     return text.replace(from, () => to);
-  }, block);
+  }, example);
+
+function fromManual(language, gatewayPort) {
+  const [, block] = new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 's').exec(readFileSync(MANUAL, 'utf8'));
+  return withChanges(block, { '127.0.0.1:8389': `127.0.0.1:${gatewayPort}` });
 }
 
 const reachesGateway = (port, ca) =>
@@ -95,14 +98,13 @@ const reachesGateway = (port, ca) =>
 
 /**
  * Runs a proxy on loopback with the manual's configuration, in front of a gateway that is running.
- * `changes` maps more of its text to other text.
+ * `changes` maps more of its text to other text, and `example` takes its place.
  */
-export async function startProxy(program, { port, gatewayPort, changes = {} }) {
+export async function startProxy(program, { port, gatewayPort, example, changes = {} }) {
   const proxy = PROXIES[program];
   const scratch = scratchFolder();
   const place = { scratch, port, log: scratch.save('access.log', ''), ...issueCertificate(scratch, program) };
-  const site = fromManual(proxy.language, {
-    '127.0.0.1:8389': `127.0.0.1:${gatewayPort}`,
+  const site = withChanges(example ?? fromManual(proxy.language, gatewayPort), {
     ...proxy.changes(place),
     ...changes,
   });

@@ -74,7 +74,8 @@ export async function dialLink<Reply>(
   return { socket, reply: await readLine<Reply>(socket).finally(() => clearTimeout(deadline)) };
 }
 
-export const writeLine = (socket: Socket, value: object): void => void socket.write(`${JSON.stringify(value)}\n`);
+export const writeLine = (socket: Socket, value: object): void =>
+  void socket.write(`${JSON.stringify(value)}\n`);
 
 function closeWith(lifetime: Lifetime, socket: Socket): void {
   const open = lifetime.child();

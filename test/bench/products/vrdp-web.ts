@@ -1,9 +1,9 @@
 import { frameMessage, shownMessage, watchMessage } from '../../../protocol/picture/messages.ts';
 import { launchGateway } from '../../support/gateway.ts';
 import { openViewer } from '../../support/viewer.ts';
-import type { BlindViewer, Product } from './product.ts';
+import type { BlindViewer, Product, Running } from './product.ts';
 
-async function attach(gateway, machine: string): Promise<BlindViewer> {
+export async function attach(gateway, machine: string): Promise<BlindViewer> {
   const viewer = await openViewer(gateway, { machine });
   const blind = { frames: 0, connected: true };
   // Its own listener keeps every message, which 50 viewers of a moving screen cannot afford.
@@ -24,6 +24,14 @@ async function attach(gateway, machine: string): Promise<BlindViewer> {
   });
 }
 
+export const runningOn = (gateway, ids: string[]): Running => ({
+  port: gateway.port,
+  path: `/?token=${gateway.token}#/machines/${ids[0]}`,
+  socketPath: `/api/machines/${ids[0]}/console`,
+  pids: () => [gateway.pid],
+  attach: (server) => attach(gateway, ids[server]),
+});
+
 /** The built command in a process of its own, with default settings, and its own page. */
 export const vrdpWeb: Product = {
   name: 'vrdp-web',
@@ -31,12 +39,7 @@ export const vrdpWeb: Product = {
     const gateway = await launchGateway(ports.map((port) => `127.0.0.1:${port}`));
     lifetime.add(() => gateway.close());
     const machines = await (await gateway.fetch('/api/machines')).json();
-    return {
-      port: gateway.port,
-      path: `/?token=${gateway.token}#/machines/${machines[0].id}`,
-      socketPath: `/api/machines/${machines[0].id}/console`,
-      pids: () => [gateway.pid],
-      attach: (server) => attach(gateway, machines[server].id),
-    };
+    const ids = machines.map(({ id }) => id);
+    return runningOn(gateway, ids);
   },
 };

@@ -3,6 +3,7 @@ import { auditSearch } from './audit-search.ts';
 import { furtherConsoles, manyConsoles, memory, privateMemory } from './consoles.ts';
 import { files } from './files.ts';
 import { firstPicture } from './first-picture.ts';
+import { relayedKey, threeGateways } from './gateways.ts';
 import { largeScreen } from './large-screen.ts';
 import { latency } from './latency.ts';
 import { drag, scroll, video } from './motion.ts';
@@ -33,6 +34,8 @@ export const SCENES: Scene[] = [
   hiddenTab,
   manyViewers,
   manyConsoles,
+  threeGateways,
+  relayedKey,
   wall,
   largeScreen,
   usb,
