@@ -10,6 +10,7 @@ import { runGateways } from '../../support/cluster.ts';
 import { runGateway } from '../../support/in-process.ts';
 import { auditLog, person } from '../../support/people.ts';
 import { hasPostgres } from '../../support/postgres.ts';
+import { openSerial, startSerialPort } from '../../support/serial.ts';
 import { collect, startServer } from '../../support/server.ts';
 import { openViewer } from '../../support/viewer.ts';
 import { ask, dial, owned } from '../deployment/rig.ts';
@@ -45,23 +46,22 @@ it.each([
 );
 
 describe.skipIf(!hasPostgres)('two gateways', () => {
-  let cluster, holder, other, server, spare;
+  let cluster, holder, other, server, serial;
   const through = (gateway, caller) => gateway.as(caller.headers);
   const people = (gateway, id = 'web') => gateway.fetch(`/api/machines/${id}/people`);
 
   beforeAll(async () => {
-    [server, spare] = await Promise.all(
-      [2, 1].map((count) => startServer({ monitors: Array(count).fill(SMALL) })),
-    );
+    server = await startServer({ monitors: [SMALL, SMALL], multiConnection: true });
+    serial = await startSerialPort();
     cluster = await runGateways(2, {
-      targets: { web: `127.0.0.1:${server.port}`, spare: `127.0.0.1:${spare.port}` },
+      targets: { web: { address: `127.0.0.1:${server.port}`, serial: serial.address }, spare: { serial: serial.address } },
       listen: { trustedProxies: '127.0.0.3' },
       recordings: { keepFree: '0 MB' },
     });
     [holder, other] = cluster.gateways;
     await people(holder);
   });
-  afterAll(() => Promise.all([cluster.close(), server.close(), spare.close()]));
+  afterAll(() => Promise.all([cluster.close(), server.close(), serial.close()]));
 
   it('share one connection, with turns and chat', async () => {
     const keys = collect(server, 'key');
@@ -76,6 +76,17 @@ describe.skipIf(!hasPostgres)('two gateways', () => {
     await owner.settled();
     expect([owner.holder(), owner.received(saidMessage)[0].text]).toEqual(['Owner', 'Yours']);
     await expect.poll(() => keys).toEqual([KEY_A, KEY_A | RELEASE]);
+  });
+
+  it('keep the other monitor and the serial port with the holder', async () => {
+    expect(owned(await openViewer(other, { machine: 'web', monitor: 2 })).opened).toBeDefined();
+    expect(other.parts.consoles.count).toBe(0);
+
+    const [near, far] = [owned(await openSerial(holder, 'web')), owned(await openSerial(other, 'web'))];
+    await expect.poll(far.status).toBe('connected');
+    await expect.poll(() => serial.sockets).toHaveLength(1);
+    await serial.write('login: ');
+    await expect.poll(() => [near, far].map(({ output }) => String(output()))).toEqual(['login: ', 'login: ']);
   });
 
   it("keep the caller's address, and believe only a trusted proxy", async () => {
