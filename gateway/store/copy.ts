@@ -78,9 +78,8 @@ async function* pagesOf(store: AnyStore, { name, columns, key }: Table): AsyncGe
   }
 }
 
-/** SQLite keeps what PostgreSQL cannot: a NUL in text, and a fraction in a column of integers. */
+/** SQLite keeps a fraction in a column of integers, where PostgreSQL would round it. */
 function fit(value: unknown, type: string): unknown {
-  if (typeof value === 'string') return value.replaceAll('\0', '\ufffd');
   return typeof value === 'number' && /int/i.test(type) ? Math.round(value) : value;
 }
 

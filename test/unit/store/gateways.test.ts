@@ -5,6 +5,7 @@ import { keepTaking } from '../../../gateway/store/coordination.ts';
 import { PostgresCoordination } from '../../../gateway/store/postgres/coordination.ts';
 import { openDatabase } from '../../../gateway/store/postgres/database.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
+import { SHARED_TOKEN } from '../../support/cluster.ts';
 import { databaseSettings } from '../../support/engines.ts';
 import { startFaultyLink } from '../../support/faulty-link.ts';
 import { runGateway } from '../../support/in-process.ts';
@@ -20,7 +21,8 @@ const statuses = async (requests) => (await Promise.all(requests)).map(({ status
 describe.skipIf(!hasPostgres)('gateways on one database', () => {
   let server;
   let database;
-  const start = (config) => runGateway({ store: database.url, token: 'the-same-on-all-of-them', ...config });
+  const listen = { port: 0, link: '127.0.0.1:0' };
+  const start = (config) => runGateway({ store: database.url, token: SHARED_TOKEN, listen, ...config });
   beforeAll(async () => {
     server = await startPostgres();
     database = await server.newDatabase();
@@ -75,19 +77,17 @@ describe.skipIf(!hasPostgres)('gateways on one database', () => {
     });
 
     it("open each other's secrets, as does a later one, by keys that the database never has", async () => {
-      const path = '/api/machines/web/credentials';
-      const targets = { web: '127.0.0.1:1' };
-      const later = await start({ targets });
+      const later = await start();
       onTestFinished(later.close);
       const keyOf = ({ dataDir }) => readFileSync(join(dataDir, 'store.key'), 'utf8').trim();
       expect([keyOf(one), keyOf(other)]).toContain(keyOf(later));
-      await later.fetch(path, { method: 'PUT', json: { password: 'sesame' } });
+      await later.parts.passwords.set('web', { password: 'sesame' });
       for (const { parts } of [one, other])
         expect(await parts.passwords.find('web')).toMatchObject({ password: 'sesame' });
 
-      const apart = await start({ targets, accounts: { key: 'k7Qp2mZx9Lw4Vb8Nc3Rt6Yh1Jd5Fg0Sa' } });
+      const apart = await start({ accounts: { key: 'k7Qp2mZx9Lw4Vb8Nc3Rt6Yh1Jd5Fg0Sa' } });
       onTestFinished(apart.close);
-      await apart.fetch(path, { method: 'PUT', json: { password: 'sesame' } });
+      await apart.parts.passwords.set('web', { password: 'sesame' });
       await expect.poll(one.log).toContain('give all of them the same accounts.key');
       expect(await one.parts.passwords.find('web')).toBeUndefined();
     });

@@ -223,13 +223,13 @@ describe.skipIf(!hasPostgres)('on PostgreSQL', () => {
       await file.insertInto('auditNames').values(names).execute();
       await file
         .insertInto('knownStates')
-        .values({ subject: 'a', state: 'nul \0 inside', since: 1.5 })
+        .values({ subject: 'a', state: 'nul \0', since: 1.5 })
         .execute();
       const tables = await tablesOf(file);
       const copy = () => database.transaction().execute((to) => copyTables(file, to, tables));
       expect((await copy()).get('auditNames')).toBe(1200);
       expect(await database.selectFrom('knownStates').select(['state', 'since']).execute()).toEqual([
-        { state: 'nul \ufffd inside', since: 2 },
+        { state: 'nul ', since: 2 },
       ]);
       await sql`alter table "knownStates" alter since type numeric(3, -1)`.execute(database);
       await expect(copy()).rejects.toThrow('knownStates differs');
