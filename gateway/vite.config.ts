@@ -24,8 +24,8 @@ export default defineConfig({
       output: {
         // Beside the threads' files, which they find by their own address.
         chunkFileNames: '[name]-[hash].js',
-        // Names stay, for stack traces.
-        minify: { mangle: false, compress: false },
+        // Names stay, for stack traces. One character beyond Latin-1 would double a whole file in memory.
+        minify: { mangle: false, compress: false, codegen: { asciiOnly: true } },
         comments: false,
       },
     },
