@@ -4,6 +4,8 @@ import { runInNewContext } from 'node:vm';
 /** Comes before the rest is loaded, for which V8 would grow its young generation by 30 MB, and keep that. */
 export function holdHeap(): void {
   setFlagsFromString('--semi-space-growth-factor=1');
+  // Most of what runs at the start never runs again, and compiling it would leave memory behind.
+  setFlagsFromString('--no-sparkplug');
 }
 
 /** Keeps the garbage collector out of the picture's way. For a process of our own, once it has started. */
@@ -16,4 +18,5 @@ export function settleHeap(): void {
   setFlagsFromString('--compact-on-every-full-gc');
   runInNewContext('globalThis.gc?.()');
   setFlagsFromString('--no-compact-on-every-full-gc');
+  setFlagsFromString('--sparkplug');
 }
