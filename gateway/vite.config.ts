@@ -1,5 +1,17 @@
 import { defineConfig } from 'vite';
 
+/** Each gets a file of its own: parsing one takes several times its size, which the process then keeps. */
+const LARGE_LIBRARIES = [
+  'pino',
+  'ajv',
+  'fast-json-stringify',
+  'fastify',
+  'glob',
+  'prom-client',
+  'kysely',
+  'yaml',
+];
+
 /** Loaded as two thousand files, the gateway and its libraries take twice as long, and 15 MB more. */
 export default defineConfig({
   ssr: {
@@ -24,6 +36,9 @@ export default defineConfig({
       output: {
         // Beside the threads' files, which they find by their own address.
         chunkFileNames: '[name]-[hash].js',
+        codeSplitting: {
+          groups: LARGE_LIBRARIES.map((name) => ({ name, test: new RegExp(`node_modules.${name}[\\/]`) })),
+        },
         // Names stay, for stack traces. One character beyond Latin-1 would double a whole file in memory.
         minify: { mangle: false, compress: false, codegen: { asciiOnly: true } },
         comments: false,
