@@ -162,6 +162,9 @@ test("text arrives on the guest's layout", async ({ page, openGuest }) => {
   const terminal = await readTerminal(guest, '/dev/pts/0');
   const { x, y } = await placeOf(screenOf(page), 50, 50);
   await page.mouse.move(x, y);
+  // X loads the keymap at the first key, and meanwhile the guest's kernel keeps only a few more.
+  await sendText(element, '\n');
+  await terminal.lines();
 
   for (const [index, [layout, text]] of Object.entries(texts).entries()) {
     await test.step(layout, async () => {
