@@ -14,7 +14,11 @@ import { clipboardPresenceOf } from '../virtualbox/routes/clipboard.ts';
 
 /** What each console is made of. A viewer joins the parts in this order. */
 export const equipConsoles =
-  (encoders: EncoderPool, recording: RecordingParts, isOrphan: (machineId: string) => boolean): EquipConsole =>
+  (
+    encoders: EncoderPool,
+    recording: RecordingParts,
+    isOrphan: (machineId: string) => boolean,
+  ): EquipConsole =>
   (console) => {
     const picture = pictureFeature(console, encoders);
     return [

@@ -69,7 +69,9 @@ export async function startPostgres({ tls } = {}) {
   const control = (...args) => run('pg_ctl', '-D', data, '-l', join(folder, 'log'), ...args);
   /** As the superuser. Resolves with the rows as text. */
   const sql = async (text, database = 'postgres') =>
-    (await run('psql', '-XAtq', '-h', folder, '-p', `${port}`, '-c', text, database, 'postgres')).stdout.trim();
+    (
+      await run('psql', '-XAtq', '-h', folder, '-p', `${port}`, '-c', text, database, 'postgres')
+    ).stdout.trim();
   let databases = 0;
   const server = {
     port,

@@ -70,7 +70,8 @@ export function addVisitorRoutes(
     if (!parties) throw failures.visitOver.error();
     const { visitor, invitation } = visit;
     await visitors.heard(visitor);
-    const away = invitation.onlyWhileHere && !(await askRooms([invitation.machineId, invitation.rootId])).includes(true);
+    const away =
+      invitation.onlyWhileHere && !(await askRooms([invitation.machineId, invitation.rootId])).includes(true);
     return {
       inviter: parties.inviter.name,
       expiresAt: invitation.expiresAt,

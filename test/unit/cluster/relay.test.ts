@@ -54,7 +54,10 @@ describe.skipIf(!hasPostgres)('two gateways', () => {
     server = await startServer({ monitors: [SMALL, SMALL], multiConnection: true });
     serial = await startSerialPort();
     cluster = await runGateways(2, {
-      targets: { web: { address: `127.0.0.1:${server.port}`, serial: serial.address }, spare: { serial: serial.address } },
+      targets: {
+        web: { address: `127.0.0.1:${server.port}`, serial: serial.address },
+        spare: { serial: serial.address },
+      },
       listen: { trustedProxies: '127.0.0.3' },
       recordings: { keepFree: '0 MB' },
     });
@@ -86,7 +89,9 @@ describe.skipIf(!hasPostgres)('two gateways', () => {
     await expect.poll(far.status).toBe('connected');
     await expect.poll(() => serial.sockets).toHaveLength(1);
     await serial.write('login: ');
-    await expect.poll(() => [near, far].map(({ output }) => String(output()))).toEqual(['login: ', 'login: ']);
+    await expect
+      .poll(() => [near, far].map(({ output }) => String(output())))
+      .toEqual(['login: ', 'login: ']);
   });
 
   it("keep the caller's address, and believe only a trusted proxy", async () => {

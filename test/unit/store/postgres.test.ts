@@ -221,10 +221,7 @@ describe.skipIf(!hasPostgres)('on PostgreSQL', () => {
         folded: '',
       }));
       await file.insertInto('auditNames').values(names).execute();
-      await file
-        .insertInto('knownStates')
-        .values({ subject: 'a', state: 'nul \0', since: 1.5 })
-        .execute();
+      await file.insertInto('knownStates').values({ subject: 'a', state: 'nul \0', since: 1.5 }).execute();
       const tables = await tablesOf(file);
       const copy = () => database.transaction().execute((to) => copyTables(file, to, tables));
       expect((await copy()).get('auditNames')).toBe(1200);
