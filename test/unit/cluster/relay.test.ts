@@ -51,7 +51,7 @@ describe.skipIf(!hasPostgres)('two gateways', () => {
   const people = (gateway, id = 'web') => gateway.fetch(`/api/machines/${id}/people`);
 
   beforeAll(async () => {
-    server = await startServer({ monitors: [SMALL, SMALL], multiConnection: true });
+    server = await startServer({ monitors: [SMALL, SMALL], connections: 'multi' });
     serial = await startSerialPort();
     cluster = await runGateways(2, {
       targets: {
@@ -82,7 +82,7 @@ describe.skipIf(!hasPostgres)('two gateways', () => {
   });
 
   it('keep the other monitor and the serial port with the holder', async () => {
-    expect(owned(await openViewer(other, { machine: 'web', monitor: 2 })).opened).toBeDefined();
+    expect(owned(await openViewer(other, { machine: 'web', monitor: 2 })).failure).toBeUndefined();
     expect(other.parts.consoles.count).toBe(0);
 
     const [near, far] = [owned(await openSerial(holder, 'web')), owned(await openSerial(other, 'web'))];
@@ -100,6 +100,7 @@ describe.skipIf(!hasPostgres)('two gateways', () => {
       const answer = await ask(`${other.origin}/api/machines/web/screenshot`, { headers, localAddress });
       expect([answer.status, answer.headers['content-type']]).toEqual([200, 'image/png']);
     }
+    await holder.parts.audit.written();
     const entries = await auditLog(other, { action: 'console.screenshot' });
     expect(entries.map(({ address }) => address).sort()).toEqual(['127.0.0.2', '192.0.2.7']);
   });

@@ -59,7 +59,7 @@ describe.skipIf(!hasPostgres)('gateways on one database', () => {
       expect(await statuses([...atEach(guess), ...atEach(guess)])).toEqual([
         401, 401, 401, 401, 401, 429, 429, 429,
       ]);
-      expect(await auditLog(other, { action: 'sign-in.refused', limit: 8 })).toHaveLength(8);
+      await expect.poll(() => auditLog(other, { action: 'sign-in.refused', limit: 8 })).toHaveLength(8);
     });
 
     it("share sessions, and end each other's consoles though no notice arrives", async () => {
