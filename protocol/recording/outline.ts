@@ -81,8 +81,12 @@ export async function readOutline(source: RecordingSource): Promise<Outline> {
   }
   const outline = new Outline(about);
   outline.add(first);
-  if (await readEnd(source, outline)) return outline;
+  return readOn(source, outline);
+}
 
+/** Adds what a recording has gained since its outline was read. */
+export async function readOn(source: RecordingSource, outline: Outline): Promise<Outline> {
+  if (await readEnd(source, outline)) return outline;
   for (;;) {
     const entries = await readEntries(source, outline.bytes, SCAN_BYTES);
     if (entries.length === 0) return outline;

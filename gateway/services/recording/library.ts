@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { mkdir, readdir, rm, statfs } from 'node:fs/promises';
+import { mkdir, readdir, statfs, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
 import type { RecordingStorage } from '../../../protocol/api/recording.ts';
@@ -7,12 +7,13 @@ import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { type About, FILE_EXTENSION } from '../../../protocol/recording/format.ts';
 import type { Outline } from '../../../protocol/recording/outline.ts';
 import { repeat } from '../../base/repeat.ts';
+import { coalesce } from '../../base/scheduling.ts';
 import type { RecordingSettings, Settings } from '../../config/settings.ts';
 import type { Audit, AuditSubject } from '../../core/audit/audit.ts';
 import { hasExpired, type RetentionClock } from '../../store/clock.ts';
 import { RECORDING_FILE, recordingsFolder } from '../../store/data-folder.ts';
 import { describeProblem, LowSpaceError } from './problem.ts';
-import { RecordingFile, readOutlineAt } from './recording-file.ts';
+import { RecordingFile, readRecordingAt } from './recording-file.ts';
 
 const SWEEP_INTERVAL_MS = 10_000;
 /** Only whole files are deleted, so a large recording goes on in a new one before it gets unwieldy. */
@@ -20,16 +21,21 @@ const MAX_FILE_BYTES = 1e9;
 const MIN_FILES = 10;
 /** Each file counts as at least this, so that the limit on size is one on their number too. */
 const MIN_COUNTED_BYTES = 50_000;
+/** Whoever writes a file marks the time in it every 5 s. */
+const STILL_GROWING_MS = 30_000;
 
 export interface Recording {
   readonly id: string;
   readonly outline: Outline;
-  /** While it is being written. */
+  /** While this gateway writes it. */
   file?: RecordingFile | undefined;
+  /** While another gateway does. */
+  growing?: boolean;
 }
 
 export type LiveRecording = Recording & { file: RecordingFile };
 
+export const isLive = ({ file, growing }: Recording): boolean => Boolean(file ?? growing);
 export const fileNameOf = (id: string): string => `${id}.${FILE_EXTENSION}`;
 export const subjectOf = ({ outline }: Recording): AuditSubject => ({
   machine: { summary: outline.about.machine },
@@ -44,6 +50,8 @@ interface Parts {
   readonly clock: Pick<RetentionClock, 'expiry'>;
   readonly lifetime: Lifetime;
   readonly settings: Pick<Settings, 'recordings' | 'dataDir'>;
+  /** Other gateways may write and delete in the folder too. */
+  readonly shared?: boolean;
 }
 
 /** The folder of recordings. Each file describes itself, so there is no index that a crash could contradict. */
@@ -57,6 +65,8 @@ export class Library {
   readonly #busy = new Set<Promise<unknown>>();
   /** Tried at each sweep, and logged once. */
   readonly #undeletable = new WeakSet<Recording>();
+  /** Ids, and the folder's path, that have been logged. */
+  readonly #unreadable = new Set<string>();
   #sweeping: Promise<void> | undefined;
   /** Deleting every finished recording was not enough. */
   #overfull = false;
@@ -66,7 +76,12 @@ export class Library {
     this.folder = recordingsFolder(parts.settings);
     this.#settings = parts.settings.recordings;
     this.#parts = parts;
-    this.loaded = this.#load();
+    this.loaded = this.#scan();
+  }
+
+  /** Resolves when the list is what the folder holds. */
+  upToDate(): Promise<void> {
+    return this.#parts.shared ? this.#scan() : this.loaded;
   }
 
   keepSweeping(): void {
@@ -135,9 +150,14 @@ export class Library {
     await this.sweep();
   }
 
-  async remove({ id }: Recording): Promise<void> {
-    await rm(join(this.folder, fileNameOf(id)), { force: true });
+  /** False if it was gone already. */
+  async remove({ id }: Recording): Promise<boolean> {
+    const removed = await unlink(join(this.folder, fileNameOf(id))).then(
+      () => true,
+      (error) => (error.code === 'ENOENT' ? false : Promise.reject(error)),
+    );
     this.#recordings.delete(id);
+    return removed;
   }
 
   /** Deletes what is too old, and then the oldest until the rest fits. Never rejects. */
@@ -160,6 +180,7 @@ export class Library {
 
   async #sweep(): Promise<void> {
     const { keepDays, maxSize } = this.#settings;
+    await this.upToDate();
     // Without the store there is no trusted time, and only size counts.
     const expiry =
       this.#recordings.size > 0 && (await this.#parts.clock.expiry(keepDays).catch(() => undefined));
@@ -167,7 +188,7 @@ export class Library {
     let bytes = all.reduce((sum, recording) => sum + countedBytes(recording), 0);
     const tooOld = (recording: Recording) => expiry && hasExpired(endOf(recording), expiry);
     const candidates = bytes > maxSize ? all : all.filter(tooOld);
-    const finished = candidates.filter(({ file }) => !file).sort((a, b) => endOf(a) - endOf(b));
+    const finished = candidates.filter((recording) => !isLive(recording)).sort((a, b) => endOf(a) - endOf(b));
     for (const recording of finished) {
       if (!tooOld(recording) && bytes <= maxSize) break;
       await this.#discard(recording, tooOld(recording) ? 'age' : 'size');
@@ -180,7 +201,7 @@ export class Library {
   async #discard(recording: Recording, reason: string): Promise<void> {
     const { log, audit } = this.#parts;
     try {
-      await this.remove(recording);
+      if (!(await this.remove(recording))) return;
       audit.record('recording.deleted', subjectOf(recording), { recording: recording.id, reason });
       log.info({ recording: recording.id, reason }, 'recording deleted');
     } catch (error) {
@@ -189,22 +210,40 @@ export class Library {
     }
   }
 
-  async #load(): Promise<void> {
+  /** Never rejects. */
+  readonly #scan = coalesce(async () => {
     const { log, lifetime } = this.#parts;
+    const gone = new Set(this.#recordings.values());
     const names = await readdir(this.folder).catch((error) => {
-      if (error.code !== 'ENOENT') log.error({ err: error }, 'recordings could not be listed');
-      return [];
+      if (error.code === 'ENOENT') return [];
+      if (!this.#unreadable.has(this.folder)) log.error({ err: error }, 'recordings could not be listed');
+      this.#unreadable.add(this.folder);
+      return undefined;
     });
-    for (const name of names) {
-      const id = RECORDING_FILE.exec(name)?.[1];
-      if (id === undefined || lifetime.ended) continue;
-      try {
-        const outline = await readOutlineAt(join(this.folder, name));
-        // One that began meanwhile is already here, and live.
-        if (!this.#recordings.has(id)) this.#recordings.set(id, { id, outline });
-      } catch (error) {
-        log.warn({ file: name, reason: (error as Error).message }, 'recording left aside');
-      }
+    if (!names) return;
+    this.#unreadable.delete(this.folder);
+    for (const id of names.flatMap((name) => RECORDING_FILE.exec(name)?.[1] ?? [])) {
+      if (lifetime.ended) return;
+      const known = this.#recordings.get(id);
+      if (known) gone.delete(known);
+      if (!known || !(known.file || known.outline.ended)) await this.#read(id, known);
+    }
+    for (const { id, file } of gone) if (!file) this.#recordings.delete(id);
+  });
+
+  async #read(id: string, known: Recording | undefined): Promise<void> {
+    const { log, shared } = this.#parts;
+    const file = fileNameOf(id);
+    try {
+      const { outline, writtenAt } = await readRecordingAt(join(this.folder, file), known?.outline);
+      const growing = shared && !outline.ended && Math.abs(Date.now() - writtenAt) < STILL_GROWING_MS;
+      // One that began meanwhile is already here, and live.
+      if (this.#recordings.get(id) === known)
+        this.#recordings.set(id, Object.assign(known ?? { id, outline }, { growing }));
+    } catch (error) {
+      if (!this.#unreadable.has(id))
+        log.warn({ file, reason: (error as Error).message }, 'recording left aside');
+      this.#unreadable.add(id);
     }
   }
 }

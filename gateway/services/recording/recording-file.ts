@@ -1,7 +1,7 @@
 import { type FileHandle, open, rm } from 'node:fs/promises';
 import { concat } from '../../../protocol/bytes/arrays.ts';
 import { type About, type Entry, encodeEntry, Kind, PREAMBLE } from '../../../protocol/recording/format.ts';
-import { Outline, readOutline } from '../../../protocol/recording/outline.ts';
+import { Outline, readOn, readOutline } from '../../../protocol/recording/outline.ts';
 
 /** A recording that is being written. After an error it takes no more, so what it has stays playable. */
 export class RecordingFile {
@@ -80,17 +80,22 @@ export class RecordingFile {
   }
 }
 
-export async function readOutlineAt(path: string): Promise<Outline> {
+/** With `known`, it reads only what the file has gained, and adds that. */
+export async function readRecordingAt(
+  path: string,
+  known?: Outline,
+): Promise<{ outline: Outline; writtenAt: number }> {
   const handle = await open(path);
   try {
-    const { size } = await handle.stat();
-    return await readOutline({
+    const { size, mtimeMs } = await handle.stat();
+    const source = {
       size,
-      async read(offset, length) {
+      async read(offset: number, length: number) {
         const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(length), 0, length, offset);
         return buffer.subarray(0, bytesRead);
       },
-    });
+    };
+    return { outline: await (known ? readOn(source, known) : readOutline(source)), writtenAt: mtimeMs };
   } finally {
     await handle.close();
   }

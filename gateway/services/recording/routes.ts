@@ -8,14 +8,15 @@ import type { HttpServer } from '../../core/http/server.ts';
 import type { Catalog } from '../../core/machines/catalog.ts';
 import { deletionTimes } from '../../store/machine-ids.ts';
 import type { Store } from '../../store/store.ts';
-import { fileNameOf, type Library, type Recording, subjectOf } from './library.ts';
+import { fileNameOf, isLive, type Library, type Recording, subjectOf } from './library.ts';
 
 /** A player reads a file in many parts. One person's reading is audited once in this time. */
 const AUDIT_INTERVAL_MS = 10 * 60_000;
 
-function summarise({ id, outline, file }: Recording): RecordingSummary {
+function summarise(recording: Recording): RecordingSummary {
+  const { id, outline } = recording;
   const { about, durationMs, bytes, ended } = outline;
-  const state = file ? 'recording' : ended ? 'finished' : 'cut-off';
+  const state = isLive(recording) ? 'recording' : ended ? 'finished' : 'cut-off';
   return { ...about, id, startedBy: about.startedBy?.name, durationMs, bytes, state };
 }
 
@@ -30,7 +31,7 @@ export function addRecordingRoutes(
 
   /** A machine's administrators, and whoever made the recording while they may still view the machine. */
   async function visibleTo(principal: Principal): Promise<(recording: Recording) => boolean> {
-    await Promise.all([library.loaded, machines.loaded()]);
+    await Promise.all([library.upToDate(), machines.loaded()]);
     const byId = new Map(machines.list().map((machine) => [machine.summary.id, machine]));
     const deleted = await deletionTimes(store);
     return ({ outline: { about } }) => {
@@ -91,7 +92,7 @@ export function addRecordingRoutes(
 
   route(http, 'DELETE /api/recordings/:recording', async (request) => {
     const recording = await find(request, request.params.recording);
-    if (recording.file) throw stillRecording.error();
+    if (isLive(recording)) throw stillRecording.error();
     await library.remove(recording);
     const subject = { ...subjectOf(recording), principal: request.principal };
     audit.record('recording.deleted', subject, { recording: recording.id, reason: 'asked' });
