@@ -28,6 +28,8 @@ export interface AuditDetails {
   'guest.approved': { person: string };
   'guest.declined': { person: string };
   'person.removed': { person: string };
+  'session.joined': { person: string; from?: string };
+  'session.ended': { person: string; from?: string };
   'control.requested': Nothing;
   'control.declined': { person: string };
   'control.changed': { from: string; to: string; how: 'handed over' | 'taken' | 'unanswered' | 'vacant' };
@@ -99,6 +101,8 @@ export const AUDIT_LABELS: Record<AuditAction, string> = {
   'guest.approved': 'Visitor let in',
   'guest.declined': 'Visitor declined',
   'person.removed': 'Person removed',
+  'session.joined': 'Live session joined',
+  'session.ended': 'Live session ended',
   'control.requested': 'Control requested',
   'control.declined': 'Control request declined',
   'control.changed': 'Control changed hands',

@@ -9,6 +9,7 @@ import { eventRoutes } from './events.ts';
 import { fileRoutes } from './files.ts';
 import { gatewayRoutes } from './gateway.ts';
 import { guestReportRoutes } from './guest-report.ts';
+import { liveSessionRoutes } from './live-sessions.ts';
 import { logRoutes } from './logs.ts';
 import { machineRoutes } from './machines.ts';
 import { mediaRoutes } from './media.ts';
@@ -35,6 +36,7 @@ export const API = {
   ...serialRoutes,
   ...embeddingRoutes,
   ...sharingRoutes,
+  ...liveSessionRoutes,
   ...sessionRoutes,
   ...accountRoutes,
   ...machineRoutes,

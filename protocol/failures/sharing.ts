@@ -101,6 +101,23 @@ export const severalAtAddress = failure('several-machines', {
   nextStep: "Give the machine's id.",
 });
 
+export const noSuchLiveSession = failure('no-such-session', {
+  status: 404,
+  message: 'That session has ended.',
+  nextStep: 'Look at the list again.',
+});
+
+export const sessionUnanswered = failure('gateway-unreachable/session', {
+  status: 503,
+  message: 'The session may be at {gateways}, which did not answer.',
+  nextStep: "Try again, or withdraw the person's access, which takes effect at every gateway.",
+});
+
+export const nothingToJoin = failure('nothing-to-join', {
+  message: '{person} is only at a serial port, where nobody would see you come.',
+  nextStep: "Open the machine's serial console yourself.",
+});
+
 // Why a console is refused or closed.
 
 export const roomFull = failure('limit-reached/people', {
@@ -126,6 +143,11 @@ export const personRemoved = failure('removed/account', {
 export const inviterRemoved = failure('removed/inviter', {
   message: '{by} removed the person who let you in from this console.',
   nextStep: 'To come back, ask someone else for an invitation.',
+});
+
+export const sessionEnded = failure('removed/ended', {
+  message: '{by} ended your session at this machine.',
+  nextStep: 'Ask them why before you open it again.',
 });
 
 export const passwordInUse = failure('logon-refused/shared', {

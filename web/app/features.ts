@@ -3,7 +3,7 @@
  * page, since fetching it would hold up the first picture. The rest is fetched when first shown.
  */
 
-import { Film, Grid3x3, ScrollText, Server, UserCog, Users } from 'lucide-preact';
+import { Film, Grid3x3, Radio, ScrollText, Server, UserCog, Users } from 'lucide-preact';
 import { AccountMenu } from './accounts/account-menu.tsx';
 import { DetailsLink } from './accounts/details-link.tsx';
 import { ClipboardMenu } from './clipboard/clipboard-menu.tsx';
@@ -101,6 +101,15 @@ export const features: Features = {
       icon: Film,
       backLabel: 'All recordings',
       content: onDemand(async () => (await import('./recording/recordings-page.tsx')).RecordingsPage),
+    },
+    {
+      path: 'sessions',
+      title: 'Live sessions',
+      icon: Radio,
+      listed: administers,
+      content: onDemand(
+        async () => (await import('./live-sessions/live-sessions-page.tsx')).LiveSessionsPage,
+      ),
     },
     {
       path: 'people',

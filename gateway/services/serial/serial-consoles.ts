@@ -9,6 +9,7 @@ import { isVm } from '../../../protocol/virtualbox/is-vm.ts';
 import type { Settings } from '../../config/settings.ts';
 import type { Principal } from '../../core/access/principal.ts';
 import type { Audit } from '../../core/audit/audit.ts';
+import type { Viewer } from '../../core/consoles/console-feature.ts';
 import { MAX_CONSOLES } from '../../core/consoles/consoles.ts';
 import { ViewerSocket } from '../../core/consoles/viewer-socket.ts';
 import type { Catalog } from '../../core/machines/catalog.ts';
@@ -25,6 +26,7 @@ interface Parts {
   readonly lifetime: Lifetime;
   readonly log: Logger;
   readonly settings: Pick<Settings, 'targets'>;
+  opened(viewer: Viewer, machine: Machine, serialPort: number): void;
 }
 
 /** The open serial ports, and the way into them. They need no display console. */
@@ -51,6 +53,7 @@ export class SerialConsoles {
     viewer.onOpening(attachMessage, (request) => {
       this.#portOf(id, number).admit(viewer, request);
       viewer.audit('serial.opened', { port: number });
+      this.#parts.opened(viewer, machine, number);
     });
   }
 

@@ -49,6 +49,7 @@ export class SerialSocket {
     this.#show = show;
     new Reconnector(lifetime, {
       connect: (attempt) => this.#connect(attempt, url),
+      retries: ({ code }) => code !== 'removed',
       failed: (failure) => this.#setStatus(failure),
     });
   }
