@@ -9,6 +9,7 @@ import { microphoneFeature } from '../channels/sound/microphone.ts';
 import { usbFeature } from '../channels/usb/feature.ts';
 import { viewFeature } from '../channels/view/feature.ts';
 import type { EquipConsole } from '../core/consoles/console-feature.ts';
+import type { LiveSessions } from '../services/live-sessions/live-sessions.ts';
 import { ConsoleRecording, type RecordingParts } from '../services/recording/console-recording.ts';
 import { clipboardPresenceOf } from '../virtualbox/routes/clipboard.ts';
 
@@ -17,6 +18,7 @@ export const equipConsoles =
   (
     encoders: EncoderPool,
     recording: RecordingParts,
+    liveSessions: LiveSessions,
     isOrphan: (machineId: string) => boolean,
   ): EquipConsole =>
   (console) => {
@@ -32,5 +34,6 @@ export const equipConsoles =
       videoFeature(console),
       usbFeature(console),
       new ConsoleRecording({ ...console, scheduler: picture.scheduler }, recording),
+      liveSessions.feature(console),
     ];
   };

@@ -35,6 +35,8 @@ import { addEmbeddedFiles } from '../services/embedding/files.ts';
 import { addRdpWebRoute } from '../services/embedding/rdpweb.ts';
 import { addTicketRoutes } from '../services/embedding/ticket-routes.ts';
 import { Tickets } from '../services/embedding/tickets.ts';
+import { LiveSessions } from '../services/live-sessions/live-sessions.ts';
+import { addLiveSessionRoutes } from '../services/live-sessions/routes.ts';
 import { addMetricsRoute, authenticateScraper } from '../services/metrics/metrics.ts';
 import { Library } from '../services/recording/library.ts';
 import { RecordingRequests } from '../services/recording/requests.ts';
@@ -48,20 +50,14 @@ import { addPeopleRoute } from '../services/sharing/people-route.ts';
 import { Rooms } from '../services/sharing/rooms.ts';
 import { addVisitorRoutes } from '../services/sharing/visitor-routes.ts';
 import { Visitors } from '../services/sharing/visitors.ts';
-import { queueForWebhooks } from '../services/webhooks/outbox.ts';
 import { addWebhookRoutes } from '../services/webhooks/routes.ts';
-import { WebhookSender } from '../services/webhooks/sender.ts';
 import { KnownServers } from '../sources/known-servers.ts';
 import { MachinePasswords } from '../store/machine-passwords.ts';
 import { addCreationRoutes } from '../virtualbox/creation/routes.ts';
-import { monitorHosts } from '../virtualbox/events/monitor.ts';
 import { addEventRoutes } from '../virtualbox/events/routes.ts';
 import { addFileRoutes } from '../virtualbox/files/routes.ts';
-import { Staging } from '../virtualbox/files/staging.ts';
-import { Hosts } from '../virtualbox/hosts.ts';
 import { addLibraryRoutes } from '../virtualbox/library/routes.ts';
 import { addLogRoutes } from '../virtualbox/logs/routes.ts';
-import { openHost } from '../virtualbox/open-host.ts';
 import { addClipboardRoute } from '../virtualbox/routes/clipboard.ts';
 import { addDisplayRoutes } from '../virtualbox/routes/display.ts';
 import { addGuestReportRoute } from '../virtualbox/routes/guest-report.ts';
@@ -75,6 +71,7 @@ import { equipConsoles } from './console-parts.ts';
 import { openDataFolder } from './data/open.ts';
 import { machineForgetter } from './forget-machine.ts';
 import { joinCluster } from './join-cluster.ts';
+import { watchHosts } from './watch-hosts.ts';
 
 const SWEEP_INTERVAL_MS = 30_000;
 
@@ -137,50 +134,46 @@ export async function startGateway(settings: Settings, log: Logger) {
     const access = new Access({ http, machines, audit, changes, coordination, settings, authenticators });
 
     // Consoles.
-    const library = new Library({ log, audit, clock, lifetime, settings });
+    const library = new Library({ log, audit, clock, lifetime, settings, shared: coordination.shared });
     library.keepSweeping();
     http.addHook('onClose', () => library.settled());
     const requests = new RecordingRequests(store, log, coordination);
     await requests.load();
     http.addHook('onClose', () => requests.settled());
     const presence = new Rooms({ invitations, visitors, changes, log });
-    const equip = equipConsoles(encoders, { library, requests, audit }, orphanTest(cluster));
+    const liveSessions = new LiveSessions();
+    const equip = equipConsoles(encoders, { library, requests, audit }, liveSessions, orphanTest(cluster));
     const consoles = new Consoles({ lifetime, log, audit, passwords, settings, presence, equip });
-    const serialConsoles = new SerialConsoles({ machines, audit, lifetime, log, settings });
+    const serialConsoles = new SerialConsoles({
+      machines,
+      cluster,
+      audit,
+      lifetime,
+      log,
+      settings,
+      opened: liveSessions.atPort,
+    });
 
     // Machines.
-    const tasks = new Tasks({ store, audit, log, lifetime });
+    const tasks = new Tasks({ store, audit, log, lifetime, coordination });
     await tasks.recover();
     machines.add(fixedTargets(settings, knownServers));
     if (settings.demo) machines.add((await import('../demo/machine.ts')).demoMachine());
     holdOnDemand(cluster, machines);
-    const demoHosts = settings.demoHost ? [(await import('../demo/host.ts')).demoHost()] : [];
-    const hosts = new Hosts([...(await Promise.all(settings.virtualBoxHosts.map(openHost))), ...demoHosts], {
-      lifetime,
-      log,
+    const { hosts, fleet, staging, monitor, sender } = await watchHosts({
+      http,
+      settings,
       store,
-      sources: { settings, knownServers },
+      vault,
+      coordination,
+      cluster,
+      machines,
       tasks,
-    });
-    machines.add(hosts);
-    keepListedMachines(store, machines, lifetime, log);
-    const staging = new Staging({ store, hosts, log, lifetime });
-    http.addHook('preClose', () => staging.close());
-    http.addHook('preClose', () => tasks.close().then(() => hosts.close()));
-
-    // What happens to them, and who hears of it.
-    const monitor = await monitorHosts(hosts, {
-      store,
-      log,
+      knownServers,
       lifetime,
-      policy: settings,
-      forward: queueForWebhooks,
+      log,
     });
-    const sender = new WebhookSender({ store, vault, log, lifetime, page: settings.publicUrl });
-    monitor.history.onAdded(({ event, stored }) =>
-      stored ? sender.sendWaiting() : sender.sendUnstored(event),
-    );
-    http.addHook('onClose', () => Promise.all([monitor.settled(), sender.settled()]));
+    keepListedMachines(store, machines, lifetime, log);
 
     // These see only the routes that are added after them.
     limitCallers(http, settings.socketsPerCaller);
@@ -195,6 +188,7 @@ export async function startGateway(settings: Settings, log: Logger) {
     addInviterRoutes(http, { invitations, visitors, directory, audit });
     addVisitorRoutes(http, { passes, visitors, rooms: presence, machines, audit, cluster });
     addPeopleRoute(http, presence);
+    addLiveSessionRoutes(http, { liveSessions, cluster, coordination, audit });
     addTicketRoutes(http, tickets, audit);
     addRdpWebRoute(http, { tickets, machines, settings });
     addEmbeddedFiles(http, settings.embedding.origins);
@@ -208,7 +202,7 @@ export async function startGateway(settings: Settings, log: Logger) {
     addRecordingRoutes(http, library, machines, audit, store);
 
     addTaskRoutes(http, tasks, machines, audit);
-    addVmRoutes(http, hosts, audit);
+    addVmRoutes(http, { hosts, fleet, machines, audit });
     addSnapshotRoutes(http);
     addSettingsRoutes(http, audit, accounts.widensAccess);
     addCreationRoutes(http, hosts, audit);
@@ -241,7 +235,7 @@ export async function startGateway(settings: Settings, log: Logger) {
       drain: (seconds: number) => departure.drain(seconds),
       /** Spares the first console the wait for its encoder. */
       warmUp: () => void encoders.leastBusy.start(),
-      parts: { encoders, http, store, audit, access, sweep, passwords, machines, consoles, cluster },
+      parts: { encoders, http, store, audit, access, sweep, passwords, machines, hosts, consoles, cluster },
     };
   } catch (error) {
     await close();

@@ -66,14 +66,22 @@ export function resolveSettings(
 }
 
 function localHosts(
-  { local, vboxmanage, name, teleportAddress, isoFolders, allowedFolders }: Config['virtualbox'],
+  { local, vboxmanage, id, name, teleportAddress, isoFolders, allowedFolders }: Config['virtualbox'],
   byDefault: boolean,
   locate: typeof findVBoxManage,
 ): HostSettings[] {
   if (!(local ?? (vboxmanage !== undefined || byDefault))) return [];
   const program = vboxmanage ?? locate();
   if (program)
-    return [{ ...localHost(program, isoFolders), ...(name && { name }), teleportAddress, allowedFolders }];
+    return [
+      {
+        ...localHost(program, isoFolders),
+        ...(id && { id, idIsChosen: true }),
+        ...(name && { name }),
+        teleportAddress,
+        allowedFolders,
+      },
+    ];
   if (!local) return [];
   throw new ConfigError(
     'virtualbox.local: VBoxManage was not found. Install VirtualBox, or give its path as virtualbox.vboxmanage.',
@@ -108,9 +116,9 @@ function addSshHosts(
   }
 }
 
-const idFrom = (host: string) => host.replaceAll(/[^\w.-]/g, '_');
+export const idFrom = (host: string) => host.replaceAll(/[^\w.-]/g, '_');
 
-function freeId(base: string, isTaken: (id: string) => boolean): string {
+export function freeId(base: string, isTaken: (id: string) => boolean): string {
   let id = base;
   for (let count = 2; isTaken(id); count++) id = `${base}-${count}`;
   return id;

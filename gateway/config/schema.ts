@@ -50,11 +50,15 @@ export const configSchema = (values: Values) =>
       vboxmanage: text
         .transform(checked((name) => (/[\\/$%]/.test(name) ? values.locate(name) : name)))
         .optional(),
+      id: identifier.optional(),
       name: text.optional(),
       teleportAddress: hostName.optional(),
       isoFolders: values.folders,
       allowedFolders: values.folders,
       hosts: entries(hostId, remoteHost(values)),
+    }).refine(({ id, hosts }) => id === undefined || !Object.hasOwn(hosts, id), {
+      path: ['id'],
+      error: 'One of the hosts has this id. Choose another.',
     }),
     targets: entries(targetId, target(values)),
     accounts: accountsSection(values),

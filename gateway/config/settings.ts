@@ -63,6 +63,8 @@ export type SerialAddress = Address | { readonly path: string };
 /** A computer with VirtualBox. */
 export interface HostSettings {
   readonly id: string;
+  /** The operator has given this computer its id. */
+  readonly idIsChosen?: boolean;
   readonly name: string;
   /** The path of the local VBoxManage, another computer's, or a web service. */
   readonly via: string | SshSettings | WebServiceSettings;

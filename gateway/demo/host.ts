@@ -13,6 +13,14 @@ const VMS: readonly Omit<VmDraft, 'id'>[] = [
   { ...LAB, name: 'fresh-install', state: 'poweroff' },
 ];
 
+export const STAND_IN: HostConnection['settings'] = {
+  id: 'stand-in',
+  name: 'Stand-in host',
+  address: '127.0.0.1',
+  isoFolders: ['/stand-in/isos'],
+  standIn: true,
+};
+
 /** A few VMs in different states, to try the machine list and its pages on. */
 export function demoHost(): HostConnection {
   const vms = VMS.map((draft, index) => {
@@ -29,14 +37,5 @@ export function demoHost(): HostConnection {
     vm.branchFrom(installed);
     vm.takeSnapshot({ name: 'Configured', description: 'Packages, users and firewall are in place.' });
   }
-  return {
-    settings: {
-      id: 'stand-in',
-      name: 'Stand-in host',
-      address: '127.0.0.1',
-      isoFolders: ['/stand-in/isos'],
-      standIn: true,
-    },
-    backend: demoBackend(vms),
-  };
+  return { settings: STAND_IN, backend: demoBackend(vms) };
 }

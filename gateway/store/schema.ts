@@ -6,6 +6,7 @@ import { createDeletedMachineTables, type DeletedMachineTables } from './tables/
 import { createEventTables, type EventTables } from './tables/events.ts';
 import { createCoordinationTables } from './tables/gateways.ts';
 import { createKnownServerTables, type KnownServerTables } from './tables/known-servers.ts';
+import { createLocalHostTables, type LocalHostTables } from './tables/local-hosts.ts';
 import {
   addInvitationNotes,
   createInvitationTables,
@@ -23,6 +24,7 @@ export type Tables = { migrations: { version: number } } & AccountTables &
   AuditTables &
   PassTables &
   VmIdTables &
+  LocalHostTables &
   TaskTables &
   StagingTables &
   RecordingTables &
@@ -45,4 +47,5 @@ export const MIGRATIONS: readonly (readonly MigrationStep[])[] = [
   [createStagingTables],
   [createDeletedMachineTables],
   [createCoordinationTables],
+  [createLocalHostTables],
 ];

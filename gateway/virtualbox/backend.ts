@@ -51,6 +51,6 @@ export interface Backend {
 }
 
 export interface HostConnection {
-  readonly settings: Omit<HostSettings, 'via'>;
+  readonly settings: Omit<HostSettings, 'via'> & { readonly isLocal?: boolean };
   readonly backend: Backend;
 }

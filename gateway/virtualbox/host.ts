@@ -45,6 +45,8 @@ export interface HostContext {
 export class Host implements VmHost {
   readonly settings: HostConnection['settings'];
   readonly backend: Backend;
+  /** For as long as this gateway watches it. */
+  readonly lifetime: Lifetime;
   readonly log: Logger;
   readonly tasks: Tasks;
   readonly changed: HostContext['changed'];
@@ -52,6 +54,10 @@ export class Host implements VmHost {
   readonly screenshots = new Limiter(MAX_PARALLEL_SCREENSHOTS);
   /** Resolves when the first list is complete, or the host has been given up on for now. */
   readonly loaded: Promise<void>;
+  /** Until then. */
+  loading = true;
+  /** Once all its VMs have been listed. */
+  complete = false;
   readonly #learnt = new Emitter<Vm>();
   /** At once, and so while the task that has changed the VM still runs. */
   readonly onLearnt = this.#learnt.subscribe;
@@ -67,6 +73,7 @@ export class Host implements VmHost {
   constructor({ settings, backend }: HostConnection, context: HostContext) {
     this.settings = settings;
     this.backend = backend;
+    this.lifetime = context.lifetime;
     this.log = context.log.child({ host: settings.id });
     this.tasks = context.tasks;
     this.changed = context.changed;
@@ -140,6 +147,8 @@ export class Host implements VmHost {
     await pause(FIRST_ANSWER_MS[where], lifetime, firstList);
     const answering = this.#status === 'online' || this.#info.version !== undefined;
     if (answering) await pause(FIRST_LIST_MS[where], lifetime, firstList);
+    this.loading = false;
+    this.changed();
   }
 
   async #stayConnected(settled: () => void): Promise<void> {
@@ -156,10 +165,15 @@ export class Host implements VmHost {
     }
   }
 
-  async #follow(attempt: Lifetime, complete: () => void): Promise<void> {
+  async #follow(attempt: Lifetime, settled: () => void): Promise<void> {
     const asked = pause(SLOW_VM_MS, attempt, this.#askAbout());
     const timer = setInterval(() => void this.#askAbout(), HOST_INFO_INTERVAL_MS);
     attempt.add(() => clearInterval(timer));
+    const complete = () => {
+      this.complete = true;
+      this.changed();
+      settled();
+    };
     let answered = false;
     let latest: readonly VmEntry[] = [];
     const listed = async (all: readonly VmEntry[]) => {

@@ -58,6 +58,6 @@ export async function listIsos(host: HostConnection, ending = /\.iso$/i): Promis
     problems.push(tooManyIsos({ folders: MAX_ISO_FOLDERS, images: MAX_ISO_IMAGES }));
   }
   images.sort((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }));
-  const setting = settings.id === 'local' ? '--iso-dir' : 'isoFolders';
+  const setting = settings.isLocal ? '--iso-dir' : 'isoFolders';
   return { folders, setting, images: images.slice(0, MAX_ISO_IMAGES), problems };
 }

@@ -5,7 +5,7 @@ import { openVBoxManage } from './vboxmanage/backend.ts';
 import { openWebService } from './webservice/backend.ts';
 
 export const openHost = async ({ via, ...settings }: HostSettings): Promise<HostConnection> => ({
-  settings,
+  settings: { ...settings, isLocal: typeof via === 'string' },
   backend: await openBackend(via),
 });
 

@@ -22,10 +22,12 @@ const qualified = (uuid: string, hostId: string) => `${uuid}.${hostId}`;
  */
 export class VmIds {
   readonly #context: VmIdsContext;
+  readonly #isWatched: (hostId: string) => boolean;
   /** In the order of the configuration. */
   readonly #hosts = new Map<string, HostRecord>();
 
-  constructor(hostIds: readonly string[], context: VmIdsContext) {
+  constructor(hostIds: readonly string[], context: VmIdsContext, isWatched = (_hostId: string) => true) {
+    this.#isWatched = isWatched;
     this.#context = context;
     for (const hostId of hostIds) {
       let answered = () => {};
@@ -82,12 +84,14 @@ export class VmIds {
 
     await this.#context.store.transaction().execute(async (store) => {
       const rows = store.selectFrom('vmIds').select('hostId');
+      const local = await store.selectFrom('localHosts').select('id').execute();
+      const inService = new Set([...this.#hosts.keys(), ...local.map(({ id }) => id)]);
       for (const uuid of uuids) {
         // Another gateway may have been quicker.
         if (await rows.where('hostId', '=', hostId).where('uuid', '=', uuid).executeTakeFirst()) continue;
         const holder = await rows.where('id', '=', uuid).executeTakeFirst();
         // A host that has left the configuration has perhaps only been renamed.
-        const taken = yielding.has(uuid) || (holder && this.#hosts.has(holder.hostId));
+        const taken = yielding.has(uuid) || (holder && inService.has(holder.hostId));
         await store
           .insertInto('vmIds')
           .values({ id: taken ? qualified(uuid, hostId) : uuid, hostId, uuid })
@@ -105,7 +109,8 @@ export class VmIds {
     for (const [rivalId, rival] of this.#hosts) {
       earlier &&= rivalId !== hostId;
       if (rivalId === hostId || !(earlier || isCopy)) continue;
-      await rival.heard;
+      // What another gateway has listed is in the store.
+      if (this.#isWatched(rivalId)) await rival.heard;
       // The original of a known copy may be on a host that is away.
       if (!(rival.listed?.has(uuid) ?? isCopy)) continue;
       if (!wasCopy(rivalId) || (earlier && isCopy)) return true;

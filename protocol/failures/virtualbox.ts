@@ -86,6 +86,18 @@ export const tooOldToEdit = failure('not-supported/version', {
   nextStep: 'Upgrade VirtualBox there. Consoles, power and snapshots work as they are.',
 });
 
+export const changingHands = failure('gateway-unreachable/changing-hands', {
+  status: 503,
+  message: "Another gateway is taking this VM's host over.",
+  nextStep: 'Try again in a moment.',
+});
+
+export const notWatched = failure('gateway-unreachable/not-watched', {
+  status: 503,
+  message: 'No word of this comes from the gateway that watches the host.',
+  nextStep: 'Check that it runs, and that the gateways reach each other at their --link addresses.',
+});
+
 export const noSuchHost = failure('not-found/host', {
   status: 404,
   message: 'There is no such host.',
@@ -306,6 +318,7 @@ export const tooManyIsos = failure('limit-reached/images', {
 /** What any question to a host may end in. */
 export const HOST_FAILURES = [
   notAVm,
+  changingHands,
   notInDemo,
   needsVBoxManage,
   tooOldToEdit,

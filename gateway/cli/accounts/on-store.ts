@@ -76,6 +76,7 @@ async function open(config: Config): Promise<StoreContext> {
   for (const [id, { name = id, groups = [] }] of Object.entries(config.targets)) {
     machines.push({ id, name, kind: 'target', groups });
   }
+  const localHosts = await store.selectFrom('localHosts').select('id').orderBy('id').execute();
   const changes = new AccessChanges(store, console);
   const groups = config.accounts.oidc?.groups ?? {};
   const accounts = new Accounts({ store, changes, audit, groups, machines: async () => machines });
@@ -89,7 +90,13 @@ async function open(config: Config): Promise<StoreContext> {
     summaries: new Summaries(store, accounts),
     tokens: new Tokens({ store, changes, accounts }),
     machines,
-    hosts: ['local', ...Object.keys(config.virtualbox.hosts)],
+    hosts: [
+      ...new Set([
+        config.virtualbox.id ?? 'local',
+        ...localHosts.map(({ id }) => id),
+        ...Object.keys(config.virtualbox.hosts),
+      ]),
+    ],
     passwords: new MachinePasswords(store, vault),
     by: commandLineUser(),
     async named(username) {

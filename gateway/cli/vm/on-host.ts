@@ -13,6 +13,7 @@ import { KnownServers } from '../../sources/known-servers.ts';
 import { Pins } from '../../store/pins.ts';
 import { openStore } from '../../store/store.ts';
 import { requireReachable } from '../../virtualbox/capability.ts';
+import { withLocalHostApart } from '../../virtualbox/cluster/local-host.ts';
 import { monitorHosts } from '../../virtualbox/events/monitor.ts';
 import type { Actor } from '../../virtualbox/events/reboot.ts';
 import { Hosts } from '../../virtualbox/hosts.ts';
@@ -44,10 +45,16 @@ export async function onHostItself(
   const tasks = new Tasks({ store, audit, log, lifetime });
   const sources = { settings, knownServers: new KnownServers({ pins: new Pins(store), log }) };
   // All of them, since a VM's id depends on the others.
-  const connections = await Promise.all(settings.virtualBoxHosts.map(openHost));
-  const hosts = new Hosts(connections, { lifetime, log, store, sources, tasks });
+  const named = settings.store
+    ? await withLocalHostApart(store, settings.virtualBoxHosts)
+    : settings.virtualBoxHosts;
+  const connections = await Promise.all(named.map(openHost));
+  const hosts = new Hosts(
+    named.map((host) => host.id),
+    { lifetime, log, store, sources, tasks },
+  );
   try {
-    const host = hosts.get(id);
+    const host = connections.map((connection) => hosts.watch(connection))[ids.indexOf(id)]!;
     const deadline = performance.now() + ONLINE.waitMs;
     while (host.summary.status !== 'online' && performance.now() < deadline)
       await pause(ONLINE.lookMs, lifetime);
@@ -55,13 +62,14 @@ export async function onHostItself(
     // A host that goes down restarts nothing.
     const policy = stop ? { ...settings, deny: ['power' as const] } : settings;
     const parts = { store, log, lifetime, policy, forward: queueForWebhooks };
-    const { reboot, actedOn } = await monitorHosts({ all: [host], onChange: hosts.onChange }, parts);
+    const { reboot, follow, actedOn } = monitorHosts(hosts, parts);
+    await follow(host);
     const by = { ...commandLineUser().principal, can: (...what) => policyAllows(settings, ...what) } as Actor;
     const { finished } = await tasks.start({
       ...(stop ? reboot.stopAll(host, stop, by) : reboot.bringBack(host, by)),
       by,
       permission: 'power',
-      host: id,
+      host: host.settings.id,
     });
     return (await finished.finally(actedOn)).result;
   } finally {

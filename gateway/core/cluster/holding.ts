@@ -9,7 +9,7 @@ export class Holding {
   readonly lease: Lifetime;
   readonly #onDemand: boolean;
   #uses = 0;
-  #restingSince = 0;
+  #lastUsedAt = Number.NEGATIVE_INFINITY;
   #idle: NodeJS.Timeout | undefined;
 
   constructor(lease: Lifetime, onDemand: boolean) {
@@ -19,8 +19,9 @@ export class Holding {
     this.#rest();
   }
 
+  /** Infinite until its first use. */
   get unusedMs(): number {
-    return this.#uses > 0 ? 0 : performance.now() - this.#restingSince;
+    return this.#uses > 0 ? 0 : performance.now() - this.#lastUsedAt;
   }
 
   /** Until the socket or the answer closes. */
@@ -28,11 +29,13 @@ export class Holding {
     if (open.closed) return;
     this.#uses++;
     clearTimeout(this.#idle);
-    open.once('close', () => --this.#uses === 0 && this.#rest());
+    open.once('close', () => {
+      this.#lastUsedAt = performance.now();
+      if (--this.#uses === 0) this.#rest();
+    });
   }
 
   #rest(): void {
-    this.#restingSince = performance.now();
     if (this.#onDemand && !this.lease.ended) this.#idle = setTimeout(() => this.lease.end(), IDLE_MS);
   }
 }

@@ -1,16 +1,12 @@
-import { randomUUID } from 'node:crypto';
-import { hostname } from 'node:os';
 import type { Selectable } from 'kysely';
 import type { TaskRecord } from '../../../protocol/api/tasks.ts';
 import { busy, taskInterrupted } from '../../../protocol/failures/tasks.ts';
 import type { Permission } from '../../../protocol/relay/permission.ts';
-import { isRunning } from '../../base/processes.ts';
 import type { Store } from '../../store/store.ts';
 import type { TaskTables } from '../../store/tables/tasks.ts';
+import type { Runners } from './runners.ts';
 
 const MAX_STORED_TASKS = 1000;
-/** A task whose gateway has given no sign of life for so long has lost its locks. */
-const LEASE_MS = 30_000;
 
 export interface StoredTask {
   readonly record: TaskRecord;
@@ -20,45 +16,37 @@ export interface StoredTask {
 
 type Row = Selectable<TaskTables['tasks']>;
 
-/** The last part tells this process from an earlier one with its id, as in a container that was restarted. */
-export const RUNNER = `${process.pid} ${hostname()} ${randomUUID()}`;
-
 const fromRow = ({ record, permission, actorId }: Row): StoredTask => ({
   record: JSON.parse(record),
   permission: permission as Permission,
   actorId,
 });
 
-const toRow = ({ record, permission, actorId }: StoredTask) => ({
+const toRow = ({ record, permission, actorId }: StoredTask, runner: string | null) => ({
   id: record.id,
   record: JSON.stringify(record),
   machineId: record.machine ?? null,
   permission,
   actorId,
   startedAt: Date.parse(record.startedAt),
-  runner: record.status === 'running' ? RUNNER : null,
+  runner,
   seenAt: Date.now(),
 });
-
-export function isAbandoned({ runner, seenAt }: Pick<Row, 'runner' | 'seenAt'>): boolean {
-  const [pid, computer] = runner!.split(' ');
-  if (Math.abs(Date.now() - seenAt) > LEASE_MS) return true;
-  if (computer !== hostname()) return false;
-  return Number(pid) === process.pid ? runner !== RUNNER : !isRunning(Number(pid));
-}
 
 /** Tasks and their locks, as every gateway on one store sees them. */
 export class TaskStore {
   readonly #store: Store;
+  readonly #runners: Runners;
 
-  constructor(store: Store) {
+  constructor(store: Store, runners: Runners) {
     this.#store = store;
+    this.#runners = runners;
   }
 
   /** Stores a new task with all its locks, or throws `busy`. One that is `forced` asks their holders to stop. */
   begin(task: StoredTask, locks: readonly string[], forced: boolean): Promise<void> {
     return this.#store.transaction().execute(async (store) => {
-      await store.insertInto('tasks').values(toRow(task)).execute();
+      await store.insertInto('tasks').values(toRow(task, this.#runners.own)).execute();
       for (const name of locks) {
         const taken = await store
           .insertInto('taskLocks')
@@ -82,7 +70,7 @@ export class TaskStore {
   async renew(task: StoredTask): Promise<boolean> {
     const row = await this.#store
       .updateTable('tasks')
-      .set(toRow(task))
+      .set(toRow(task, this.#runners.own))
       .where('id', '=', task.record.id)
       .where('runner', 'is not', null)
       .returning('cancelAskedAt')
@@ -90,10 +78,16 @@ export class TaskStore {
     return Boolean(row?.cancelAskedAt);
   }
 
-  /** Stores the outcome, frees the locks, and forgets the oldest tasks. */
-  end(task: StoredTask): Promise<void> {
-    const row = toRow(task);
+  /** Stores the outcome, frees the locks, and forgets the oldest tasks. False if `unlessEnded` has kept it from that. */
+  end(task: StoredTask, { unlessEnded = false } = {}): Promise<boolean> {
+    const row = toRow(task, null);
     return this.#store.transaction().execute(async (store) => {
+      const running = store
+        .selectFrom('tasks')
+        .select('id')
+        .where('id', '=', row.id)
+        .where('runner', 'is not', null);
+      if (unlessEnded && !(await running.executeTakeFirst())) return false;
       await store
         .insertInto('tasks')
         .values(row)
@@ -111,6 +105,7 @@ export class TaskStore {
         .where('runner', 'is', null)
         .where('startedAt', '<', oldestKept)
         .execute();
+      return true;
     });
   }
 
@@ -126,8 +121,9 @@ export class TaskStore {
       error: taskInterrupted(),
       endedAt: new Date().toISOString(),
     } as const;
+    const gone = await Promise.all(rows.map((row) => this.#runners.isGone(row)));
     return rows
-      .filter(isAbandoned)
+      .filter((_, index) => gone[index])
       .map(fromRow)
       .map((task) => ({ ...task, record: { ...task.record, ...outcome } }));
   }

@@ -8,9 +8,11 @@ import { internalError } from '../../../protocol/failures/request.ts';
 import { busy, taskCancelled, taskInterrupted } from '../../../protocol/failures/tasks.ts';
 import type { Permission } from '../../../protocol/relay/permission.ts';
 import { repeat } from '../../base/repeat.ts';
+import type { Coordination } from '../../store/coordination.ts';
 import type { Store } from '../../store/store.ts';
 import type { Principal } from '../access/principal.ts';
 import type { Audit, AuditSubject } from '../audit/audit.ts';
+import { Runners } from './runners.ts';
 import { type StoredTask, TaskStore } from './task-store.ts';
 
 const RENEW_MS = 2000;
@@ -48,6 +50,14 @@ interface Running extends StoredTask {
   readonly cancel: AbortController;
 }
 
+interface Parts {
+  readonly store: Store;
+  readonly audit: Pick<Audit, 'record'>;
+  readonly log: Logger;
+  readonly lifetime: Lifetime;
+  readonly coordination?: Coordination;
+}
+
 export const machineLock = (id: string): string => `machine/${id}`;
 
 /** Long changes. A store that fails keeps none from running: a full disk is when one must delete or stop things. */
@@ -55,6 +65,7 @@ export class Tasks {
   readonly #changed = new Emitter();
   readonly onChange = this.#changed.subscribe;
   readonly #store: TaskStore;
+  readonly #runners: Runners;
   readonly #audit: Pick<Audit, 'record'>;
   readonly #log: Logger;
   readonly #running = new Map<string, Running>();
@@ -63,16 +74,23 @@ export class Tasks {
   /** Ended, but still holding their locks in the store. */
   readonly #unstored = new Set<StoredTask>();
 
-  constructor(parts: { store: Store; audit: Pick<Audit, 'record'>; log: Logger; lifetime: Lifetime }) {
-    this.#store = new TaskStore(parts.store);
+  constructor(parts: Parts) {
+    this.#runners = new Runners(parts.coordination);
+    this.#store = new TaskStore(parts.store, this.#runners);
     this.#audit = parts.audit;
     this.#log = parts.log;
     repeat(parts.lifetime, RENEW_MS, () => this.#renew().catch(this.#logStoreError));
+    // Among several gateways, one that has died may never be started again. A store that is away is no news.
+    if (parts.coordination?.shared) repeat(parts.lifetime, RENEW_MS, () => this.recover().catch(() => {}));
   }
 
   /** This gateway's running tasks that hold a lock, oldest first. */
   holding(lock: string): TaskRecord[] {
     return this.#holders([lock]).map(({ record }) => record);
+  }
+
+  runsOn(host: string): boolean {
+    return [...this.#running.values()].some(({ record }) => record.host === host);
   }
 
   /** The newest holder, or else the last one. */
@@ -101,6 +119,7 @@ export class Tasks {
     const task = { record, permission, actorId: by.id, plan, cancel: new AbortController() };
     this.#running.set(record.id, task);
     try {
+      await this.#runners.ready;
       await this.recover();
       await this.#store.begin(task, locks, forced);
     } catch (error) {
@@ -138,13 +157,27 @@ export class Tasks {
     await this.#storeOutcomes();
     for (const task of await this.#store.abandoned()) {
       const { id, machine, startedBy } = task.record;
-      if (this.#running.has(id)) continue;
-      await this.#store.end(task);
+      if (this.#running.has(id) || !(await this.#store.end(task, { unlessEnded: true }))) continue;
       if (machine) this.#latest.set(machineLock(machine), task.record);
       this.#report(task.record, {
         principal: { id: task.actorId, name: startedBy },
         machine: machine ? { summary: { id: machine, name: machine } } : undefined,
       });
+    }
+  }
+
+  /** Learns the latest task of each VM on a host that another gateway has had. Never rejects. */
+  async recall(host: string): Promise<void> {
+    try {
+      await this.recover();
+      for (const { record } of await this.#store.list()) {
+        if (record.host !== host || !record.machine || !record.endedAt) continue;
+        const lock = machineLock(record.machine);
+        if (record.endedAt > (this.#latest.get(lock)?.endedAt ?? '')) this.#latest.set(lock, record);
+      }
+      this.#changed.emit();
+    } catch (err) {
+      this.#log.warn({ err, host }, "a host's tasks could not be read");
     }
   }
 
@@ -155,6 +188,7 @@ export class Tasks {
         this.#end(task, { status: 'failed', error: taskInterrupted() }),
       ),
     );
+    this.#runners.close();
   }
 
   async #run(task: Running): Promise<TaskRecord> {

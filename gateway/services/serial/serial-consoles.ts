@@ -9,6 +9,7 @@ import { isVm } from '../../../protocol/virtualbox/is-vm.ts';
 import type { Settings } from '../../config/settings.ts';
 import type { Principal } from '../../core/access/principal.ts';
 import type { Audit } from '../../core/audit/audit.ts';
+import type { Cluster } from '../../core/cluster/cluster.ts';
 import type { Viewer } from '../../core/consoles/console-feature.ts';
 import { MAX_CONSOLES } from '../../core/consoles/consoles.ts';
 import { ViewerSocket } from '../../core/consoles/viewer-socket.ts';
@@ -18,10 +19,11 @@ import { Vm } from '../../virtualbox/vm.ts';
 import { dialPort } from './dial.ts';
 import { listPorts } from './ports.ts';
 import { SharedPort } from './shared-port.ts';
-import { dialVmPort } from './vm-port.ts';
+import { type AskRivals, dialVmPort, hasRival } from './vm-port.ts';
 
 interface Parts {
   readonly machines: Catalog;
+  readonly cluster: Cluster;
   readonly audit: Audit;
   readonly lifetime: Lifetime;
   readonly log: Logger;
@@ -33,9 +35,13 @@ interface Parts {
 export class SerialConsoles {
   readonly #parts: Parts;
   readonly #open = new Map<string, SharedPort>();
+  readonly #askRivals: AskRivals;
 
   constructor(parts: Parts) {
     this.#parts = parts;
+    this.#askRivals = parts.cluster.poll('serial port', (dialling) =>
+      hasRival(dialling, parts.machines.list()),
+    );
   }
 
   /** Takes over a socket that a route has let in. */
@@ -79,7 +85,7 @@ export class SerialConsoles {
     const port = machine && (await listPorts(machine, settings))[number - 1];
     if (!port?.address) throw new FailureError(port?.problem ?? portGone());
     return machine instanceof Vm
-      ? dialVmPort(machine, number, port.address, machines.list(), lifetime)
+      ? dialVmPort(machine, number, port.address, this.#askRivals, lifetime)
       : dialPort(port.address, lifetime);
   }
 

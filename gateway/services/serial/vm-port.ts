@@ -1,3 +1,4 @@
+import { hostname } from 'node:os';
 import type { Duplex } from 'node:stream';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { FailureError, isFailure } from '../../../protocol/failures/failure.ts';
@@ -5,17 +6,28 @@ import { portNotListening, portShared, serialVmStopped } from '../../../protocol
 import { isLive } from '../../../protocol/virtualbox/states.ts';
 import { isLoopback } from '../../config/address.ts';
 import type { Address, SerialAddress } from '../../config/settings.ts';
+import type { AskAll } from '../../core/cluster/cluster.ts';
 import type { Machine } from '../../core/machines/machine.ts';
 import { isGatewayPath, isInherited } from '../../virtualbox/display/serial-sockets.ts';
 import { Vm } from '../../virtualbox/vm.ts';
 import { dialPort } from './dial.ts';
+
+/** A TCP port that a gateway is about to dial for a VM of this host. */
+interface Dialling {
+  readonly hostId: string;
+  /** The name of that gateway's computer. */
+  readonly from: string;
+  readonly address: Address;
+}
+
+export type AskRivals = AskAll<Dialling, boolean>;
 
 /** Connects to a VM's serial port, unless another VM may be what answers there. */
 export async function dialVmPort(
   vm: Vm,
   number: number,
   address: SerialAddress,
-  machines: readonly Machine[],
+  askRivals: AskRivals,
   lifetime: Lifetime,
 ): Promise<Duplex> {
   const { backend, problem } = vm.host;
@@ -25,7 +37,7 @@ export async function dialVmPort(
 
   const socket = await ('path' in address
     ? dialSocket(vm, number, address.path, lifetime)
-    : dialTcp(vm, address, machines, lifetime));
+    : dialTcp(vm, address, askRivals, lifetime));
   // It may have stopped a moment ago, and left its path or port to another.
   await requireRunning(vm);
   return socket;
@@ -58,21 +70,24 @@ async function dialSocket(vm: Vm, number: number, path: string, lifetime: Lifeti
   return dial(await sockets.setUp(number), lifetime);
 }
 
+async function dialTcp(vm: Vm, address: Address, ask: AskRivals, lifetime: Lifetime): Promise<Duplex> {
+  const { backend, settings } = vm.host;
+  const answers = backend.computer ? [] : await ask({ hostId: settings.id, from: hostname(), address });
+  if (answers.includes(true)) throw portShared.error({ path: String(address.port) });
+  return dialPort(address, lifetime, backend.connect);
+}
+
 /** On one computer a port has one listener, but a tunnelled host shares its address with another. */
-async function dialTcp(
-  vm: Vm,
-  address: Address,
-  machines: readonly Machine[],
-  lifetime: Lifetime,
-): Promise<Duplex> {
+export async function hasRival({ hostId, from, address }: Dialling, machines: readonly Machine[]) {
   const isThere = (host: string) => host === address.host || (isLoopback(host) && isLoopback(address.host));
-  const path = String(address.port);
-  for (const other of vm.host.backend.computer ? [] : machines) {
-    if (!(other instanceof Vm) || other.host === vm.host || !isThere(other.host.settings.address)) continue;
-    if (!isLive(other.info.state)) continue;
+  for (const other of machines) {
+    if (!(other instanceof Vm) || !isLive(other.info.state)) continue;
+    const { settings } = other.host;
+    if (settings.id === hostId || !isThere(settings.address) || (settings.isLocal && from !== hostname()))
+      continue;
     const { serialPorts } = await other.details();
-    if (serialPorts.some((port) => port.mode === 'tcpserver' && port.path === path))
-      throw portShared.error({ path });
+    if (serialPorts.some(({ mode, path }) => mode === 'tcpserver' && path === String(address.port)))
+      return true;
   }
-  return dialPort(address, lifetime, vm.host.backend.connect);
+  return false;
 }

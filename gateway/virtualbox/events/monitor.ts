@@ -8,25 +8,24 @@ import { Reboot } from './reboot.ts';
 import { Recorder } from './recorder.ts';
 import { Restarts } from './restarts.ts';
 
-export type Monitor = Awaited<ReturnType<typeof monitorHosts>>;
+export type Monitor = ReturnType<typeof monitorHosts>;
 
-/** Records what happens on these hosts, and acts on it. */
-export async function monitorHosts(
-  hosts: Pick<Hosts, 'all' | 'onChange'>,
+/** Records what happens on the hosts that it is told to follow, and acts on it. */
+export function monitorHosts(
+  hosts: Pick<Hosts, 'find' | 'onChange'>,
   parts: HistoryParts & { policy: Policy },
 ) {
   const { store, log, lifetime, policy } = parts;
   const history = new History(parts);
   const restarts = new Restarts(store, history, policy);
   const reboot = new Reboot(store);
-  const known = hosts.all.length > 0 ? await history.knownStates() : new Map();
 
   async function react(event: VmEvent): Promise<void> {
     const { kind, at, host: named, machine, detail } = event;
     if (weightOf(kind) === 'incident') log.warn({ host: named?.id, machine, detail }, kind);
-    const host = hosts.all.find(({ settings }) => settings.id === named?.id)!;
-    const vm = host.vms.find(({ id }) => id === machine?.id);
-    if (!vm) return;
+    const host = hosts.find(named!.id);
+    const vm = host?.vms.find(({ id }) => id === machine?.id);
+    if (!host || !vm) return;
     if (kind === 'started') await reboot.forgetStarted(vm, Date.parse(at));
     // One that is to be brought back has crashed as its host went down.
     if ((kind === 'crashed' || kind === 'guru-meditation') && !(await reboot.waiting(host)).has(vm))
@@ -42,25 +41,28 @@ export async function monitorHosts(
     }),
   );
 
-  async function follow(host: Host): Promise<Recorder> {
+  const recorders = new Map<Host, Recorder>();
+  async function follow(host: Host): Promise<void> {
     const { id, standIn } = host.settings;
     // The demo's VMs begin anew with each gateway.
     if (standIn) await history.forgetHost(id).catch(() => {});
-    const recorder = new Recorder(host, history, standIn ? new Map() : known, lifetime);
+    const known = standIn ? new Map() : await history.knownStates();
+    if (host.lifetime.ended) return;
+    const recorder = new Recorder(host, history, known, host.lifetime);
+    recorders.set(host, recorder);
+    host.lifetime.add(() => void recorder.settled().then(() => recorders.delete(host)));
     const look = () => recorder.lookAtHost(async () => (await reboot.waiting(host)).size > 0);
-    lifetime.add(hosts.onChange(look));
+    host.lifetime.add(hosts.onChange(look));
     look();
-    return recorder;
   }
-  const recorders = await Promise.all(hosts.all.map(follow));
 
-  const settled = () => Promise.all(recorders.map((each) => each.settled()));
+  const settled = () => Promise.all([...recorders.values()].map((each) => each.settled()));
   /** Only the process that was first to notice an event acts on it, so a command must see that through. */
   async function actedOn(): Promise<void> {
-    await Promise.all(hosts.all.flatMap(({ vms }) => vms.map((vm) => vm.observe())));
+    await Promise.all([...recorders.keys()].flatMap(({ vms }) => vms.map((vm) => vm.observe())));
     await settled();
     while (reactions.size > 0) await Promise.all(reactions).then(settled);
   }
 
-  return { history, restarts, reboot, settled, actedOn };
+  return { history, restarts, reboot, follow, settled, actedOn, isActing: () => reactions.size > 0 };
 }

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import type { ServerResponse } from 'node:http';
 import { finished, type Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
@@ -14,6 +15,11 @@ import type { Transfer } from './transfer.ts';
 
 /** The guest decides how large a file is, and must not fill the disk that the VMs are on. */
 const ROOM_CHECK_MS = 1000;
+
+const markOf = (hostId: string) => createHash('sha256').update(hostId).digest('hex').slice(0, 16);
+
+/** A link tells its host, so that any gateway can pass it to the one that has the file. */
+export const isLinkOf = (hostId: string, link: string): boolean => link.startsWith(markOf(hostId));
 
 interface Offer {
   readonly name: string;
@@ -45,7 +51,7 @@ export class Downloads {
       await guest.copyOut(path, file, { signal: transfer.signal, progress }).finally(() => copying.end());
 
       const { bytes } = (await stage.computer.stat(file))!;
-      const [link, name] = [newSecret(), nameOf(path)];
+      const [link, name] = [markOf(vm.host.settings.id) + newSecret(), nameOf(path)];
       const used = new Promise<ServerResponse>((resolve) => {
         const take = (reply: FastifyReply) => {
           resolve(reply.raw);

@@ -5,13 +5,13 @@ import { cannotStage, noRoomOnHost } from '../../../protocol/failures/files.ts';
 import { isSaved, isStopped } from '../../../protocol/virtualbox/states.ts';
 import { repeat } from '../../base/repeat.ts';
 import { coalesce, pause } from '../../base/scheduling.ts';
-import { isAbandoned, RUNNER } from '../../core/tasks/task-store.ts';
+import { isAbandoned, RUNNER } from '../../core/tasks/runners.ts';
 import type { Store } from '../../store/store.ts';
 import type { StagingTables } from '../../store/tables/staging.ts';
 import { capabilityOf } from '../capability.ts';
 import { pathsOn } from '../computer/computer.ts';
 import type { Hosts } from '../hosts.ts';
-import type { Vm } from '../vm.ts';
+import type { Vm, VmHost } from '../vm.ts';
 import { holdsDiscOf, withdrawDisc } from './disc.ts';
 import { type StagedFolder, stagedFolder } from './staged-folder.ts';
 
@@ -46,7 +46,8 @@ export class Staging {
   readonly #parts: Parts;
   /** By id: what a running transfer has reserved, and where. */
   readonly #inUse = new Map<string, { hostId: string; bytes: number }>();
-  readonly #discs = new Set<string>();
+  /** By id: the host. */
+  readonly #discs = new Map<string, VmHost>();
   readonly #retryAt = new Map<string, number>();
 
   constructor(parts: Parts) {
@@ -56,7 +57,19 @@ export class Staging {
       lifetime.ended || log.warn({ err }, "transfers' folders could not be swept");
     const sweep = coalesce(() => this.#sweep().catch(warn));
     repeat(lifetime, SWEEP_MS, () => Promise.all([this.#renew().catch(warn), sweep()]));
-    void hosts.loaded.then(() => lifetime.ended || sweep());
+    lifetime.add(
+      hosts.onWatch((host) => {
+        void host.loaded.then(() => host.lifetime.ended || sweep());
+        host.lifetime.add(() => {
+          // Its next gateway clears them away.
+          for (const [id, on] of this.#discs) if (on === host && !lifetime.ended) this.#discs.delete(id);
+        });
+      }),
+    );
+  }
+
+  hasDiscOn(host: VmHost): boolean {
+    return [...this.#discs.values()].includes(host);
   }
 
   async use(vm: Vm, work: (stage: Stage) => Promise<void>): Promise<void> {
@@ -75,7 +88,11 @@ export class Staging {
     try {
       await this.#parts.store.insertInto('stagedFolders').values(row).execute();
       await computer.makePrivateFolder(folder);
-      await work({ ...stagedFolder(id, computer, folder), reserve, keep: () => this.#discs.add(id) });
+      await work({
+        ...stagedFolder(id, computer, folder),
+        reserve,
+        keep: () => this.#discs.set(id, vm.host),
+      });
     } catch (error) {
       throw explain(error);
     } finally {
@@ -105,7 +122,7 @@ export class Staging {
   }
 
   async #renew(): Promise<void> {
-    const ids = [...this.#inUse.keys(), ...this.#discs];
+    const ids = [...this.#inUse.keys(), ...this.#discs.keys()];
     if (ids.length === 0) return;
     await this.#parts.store
       .updateTable('stagedFolders')
@@ -154,7 +171,7 @@ export class Staging {
   }
 
   #hostOf({ hostId }: Row) {
-    return this.#parts.hosts.all.find(({ settings }) => settings.id === hostId);
+    return this.#parts.hosts.find(hostId);
   }
 
   #vmOf(row: Row): Vm | undefined {

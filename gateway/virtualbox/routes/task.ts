@@ -1,6 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Task } from '../../../protocol/api/tasks.ts';
-import { notAVm } from '../../../protocol/failures/virtualbox.ts';
+import { changingHands, notAVm } from '../../../protocol/failures/virtualbox.ts';
 import type { Permission } from '../../../protocol/relay/permission.ts';
 import type { Machine } from '../../core/machines/machine.ts';
 import type { StartedTask, TaskPlan } from '../../core/tasks/tasks.ts';
@@ -11,7 +11,7 @@ type TaskRequest = FastifyRequest<{ Querystring: { wait?: string | undefined } }
 
 export function asVm(machine: Machine | undefined): Vm {
   if (machine instanceof Vm) return machine;
-  throw notAVm.error();
+  throw (machine?.summary.kind === 'virtualbox' ? changingHands : notAVm).error();
 }
 
 /** Starts a task on the VM in the route's path, and answers at once or at its end. */

@@ -5,15 +5,24 @@ import { groupsToCreateIn, onHost } from '../../core/access/hosts.ts';
 import type { Audit } from '../../core/audit/audit.ts';
 import { route } from '../../core/http/route.ts';
 import type { HttpServer } from '../../core/http/server.ts';
+import type { Catalog } from '../../core/machines/catalog.ts';
 import { powerTask, shutdownTask } from '../actions/power.ts';
-import { teleportTask } from '../actions/teleport.ts';
-import type { Hosts } from '../hosts.ts';
+import { ownDestination, teleportTask } from '../actions/teleport.ts';
+import type { Fleet, Hosts } from '../hosts.ts';
 import { listIsos } from '../isos.ts';
+import { Vm } from '../vm.ts';
 import { asVm, runTask } from './task.ts';
 
-export function addVmRoutes(http: HttpServer, hosts: Hosts, audit: Audit): void {
-  route(http, 'GET /api/hosts', ({ principal }) =>
-    hosts.all.flatMap(({ summary, vms }) => {
+interface Parts {
+  readonly hosts: Hosts;
+  readonly fleet: Fleet | undefined;
+  readonly machines: Catalog;
+  readonly audit: Audit;
+}
+
+export function addVmRoutes(http: HttpServer, { hosts, fleet, machines, audit }: Parts): void {
+  route(http, 'GET /api/hosts', async ({ principal }) =>
+    ((await fleet?.list()) ?? hosts.all).flatMap(({ summary, vms }) => {
       const permissions = PERMISSIONS.filter((each) => principal.can(each, onHost(summary.id)));
       const createsIn = permissions.includes('create') ? [] : groupsToCreateIn(principal, summary.id);
       const seesAll =
@@ -43,10 +52,14 @@ export function addVmRoutes(http: HttpServer, hosts: Hosts, audit: Audit): void 
       powerTask(vm, action, withConsole && request.principal.can('administer', vm)),
     );
   });
-  route(http, 'POST /api/machines/:id/teleport', (request, reply) => {
-    const target = hosts.machines().find(({ id }) => id === request.body.target);
-    if (!target || !request.principal.can('administer', target)) throw failures.noSuchTarget.error();
-    return runTask(request, reply, teleportTask(asVm(request.machine), target, request.body.port));
+  route(http, 'POST /api/machines/:id/teleport', async (request, reply) => {
+    const { principal, machine, body } = request;
+    const target = await machines.find(body.target);
+    if (target?.summary.kind !== 'virtualbox' || !principal.can('administer', target))
+      throw failures.noSuchTarget.error();
+    const destination =
+      target instanceof Vm ? ownDestination(target) : fleet!.teleportTarget(target, principal);
+    return runTask(request, reply, teleportTask(asVm(machine), destination, body.port));
   });
 
   route(http, 'PUT /api/machines/:id/drives/:drive', async (request, reply) => {

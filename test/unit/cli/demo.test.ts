@@ -2,9 +2,11 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { launchGateway } from '../../support/gateway.ts';
 import { freePort } from '../../support/ports.ts';
+import { hasPostgres, newDatabase } from '../../support/postgres.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 
 const PARTS = ['function startGateway', 'function demoMachine', 'function demoHost'];
+const FOR_SEVERAL = ['function shareHosts', 'function withLocalHostApart', 'function dialLink'];
 
 /** Which of those are in the files that a gateway has run, as V8's coverage lists them. */
 async function loadedParts(args) {
@@ -18,10 +20,10 @@ async function loadedParts(args) {
   );
   const files = scripts.filter(({ url }) => url.includes('/dist/gateway/'));
   const code = files.map(({ url }) => readFileSync(new URL(url), 'utf8')).join('');
-  return PARTS.filter((part) => code.includes(part));
+  return [...PARTS, ...FOR_SEVERAL].filter((part) => code.includes(part));
 }
 
-test('the demo is loaded only when it is served, and its host only with --demo', async () => {
+test('the demo is loaded only when it is served, its host only with --demo, and nothing for several gateways', async () => {
   const target = `127.0.0.1:${await freePort()}`;
   const [withTarget, withNothing, withFlag] = await Promise.all([
     loadedParts(() => [target]),
@@ -29,4 +31,9 @@ test('the demo is loaded only when it is served, and its host only with --demo',
     loadedParts(() => ['--demo']),
   ]);
   expect([withTarget, withNothing, withFlag]).toEqual([PARTS.slice(0, 1), PARTS.slice(0, 2), PARTS]);
+});
+
+test.skipIf(!hasPostgres)('those are loaded with PostgreSQL', async () => {
+  const { url } = await newDatabase();
+  expect(await loadedParts(() => ['--demo', '--store', url])).toEqual([...PARTS, ...FOR_SEVERAL]);
 });
