@@ -16,7 +16,9 @@ export const machineForgetter =
   ({ changes, audit, knownServers, requests }: Parts) =>
   async (id: string, by: AuditSubject): Promise<void> => {
     requests.forget(id);
-    for (const account of await changes.write((store) => forgetMachineId(store, id)))
-      audit.record('account.changed', by, { account, change: `now nothing on ${id}, which was deleted` });
+    const { accounts, teams } = await changes.write((store) => forgetMachineId(store, id));
+    const change = `now nothing on ${id}, which was deleted`;
+    for (const account of accounts) audit.record('account.changed', by, { account, change });
+    for (const team of teams) audit.record('team.changed', by, { team, change });
     await knownServers.forget(id);
   };

@@ -110,7 +110,16 @@ export async function startGateway(settings: Settings, log: Logger) {
 
     // Who may come in.
     const changes = new AccessChanges(store, log);
-    const accounts = await accountService({ store, changes, vault, audit, log, catalog: machines, settings });
+    const accounts = await accountService({
+      store,
+      changes,
+      vault,
+      audit,
+      log,
+      lifetime,
+      catalog: machines,
+      settings,
+    });
     const { directory } = accounts;
     const passes = new Passes({ store, directory, settings });
     await passes.shortenToPolicy();

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { isScope, RIGHTS, SCOPE_ADVICE } from '../../protocol/accounts/grants.ts';
 import { UUID_PATTERN } from '../base/uuid.ts';
 import { isLoopback, parseHost } from './address.ts';
+import { ldapSection } from './ldap.ts';
 import { choice, entries, integer, list, optionalSection, section, text, type Values } from './values.ts';
 
 /** Between two groups on one line. */
@@ -54,7 +55,9 @@ export const accountsSection = (values: Values) =>
     key: values.ownSecret.pipe(z.string().min(32, 'Give at least 32 random characters.')).optional(),
     oldKey: values.exactSecret.optional(),
     oidc: oidc(values),
+    ldap: ldapSection(values, grants),
   });
 
 export type AccountSettings = z.output<ReturnType<typeof accountsSection>>;
 export type OidcSettings = NonNullable<AccountSettings['oidc']>;
+export type LdapSettings = NonNullable<AccountSettings['ldap']>;

@@ -184,16 +184,14 @@ const remoteFolder = text.refine(
   'Give the full path on that host.',
 );
 
-const remoteHost = ({ secret, fileContent }: Values) =>
+const remoteHost = ({ secret, certificates }: Values) =>
   section({
     url: hostUrl,
     vboxmanage: text.optional(),
     name: text.optional(),
     username: secret.default(''),
     password: secret.default(''),
-    ca: fileContent
-      .refine((pem) => pem.includes('-----BEGIN CERTIFICATE-----'), 'The file holds no PEM certificate.')
-      .optional(),
+    ca: certificates.optional(),
     address: hostName.optional(),
     teleportAddress: hostName.optional(),
     isoFolders: list(remoteFolder, splitPaths),

@@ -138,6 +138,10 @@ export function valuesIn(surroundings: Surroundings) {
     folders: list(path, (line) => splitFolders(line, surroundings)),
     /** The text of the file at a path. */
     fileContent: text.transform(checked(fromFile)),
+    /** The same, for a file of PEM certificates. */
+    certificates: text
+      .transform(checked(fromFile))
+      .refine((pem) => pem.includes('-----BEGIN CERTIFICATE-----'), 'The file holds no PEM certificate.'),
     /** Text that goes to someone else as it is, where a variable would be a mistake that shows late. */
     literal: z.string().transform(checked(literal)),
     /** A password that the gateway gives to someone else. */

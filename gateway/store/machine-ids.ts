@@ -9,15 +9,19 @@ export async function storedMachineIds(store: Store): Promise<Set<string>> {
     .union(store.selectFrom('passes').select('machineId'))
     .union(store.selectFrom('recordingRequests').select('machineId'))
     .execute();
-  const granted = await store.selectFrom('users').select('grants').distinct().execute();
+  const granted = await store
+    .selectFrom('users')
+    .select('grants')
+    .union(store.selectFrom('teams').select('grants'))
+    .execute();
   return new Set([
     ...named.map(({ machineId }) => machineId),
     ...granted.flatMap(({ grants }) => Object.keys(JSON.parse(grants))),
   ]);
 }
 
-/** Deletes what would apply to another machine with this id. Resolves with the users who had a grant on it. */
-export async function forgetMachineId(store: Store, id: string): Promise<string[]> {
+/** Deletes what would apply to another machine with this id. Resolves with those who had a grant on it. */
+export async function forgetMachineId(store: Store, id: string) {
   for (const table of ['machinePasswords', 'passes', 'events', 'restartPolicies', 'vmsToBringBack'] as const)
     await store.deleteFrom(table).where('machineId', '=', id).execute();
   await store.deleteFrom('knownStates').where('subject', '=', id).execute();
@@ -26,18 +30,34 @@ export async function forgetMachineId(store: Store, id: string): Promise<string[
     await store.deleteFrom(table).where('id', '=', id).execute();
   await store.insertInto('deletedMachines').values({ id, deletedAt: Date.now() }).execute();
 
-  const users = await store
-    .selectFrom('users')
-    .select(['id', 'username', 'version', 'grants'])
-    .where('grants', 'like', `%${id}%`)
-    .execute();
-  const granted = users.filter(({ grants }) => Object.hasOwn(JSON.parse(grants), id));
-  for (const user of granted) {
-    const { [id]: _, ...others } = JSON.parse(user.grants);
-    const changed = { grants: JSON.stringify(others), version: user.version + 1 };
-    await store.updateTable('users').set(changed).where('id', '=', user.id).execute();
+  const without = (grants: string) => JSON.stringify({ ...JSON.parse(grants), [id]: undefined });
+  async function ungrant<Holder extends { id: string; version: number; grants: string }>(
+    table: 'users' | 'teams',
+    holders: Holder[],
+  ) {
+    const granted = holders.filter(({ grants }) => Object.hasOwn(JSON.parse(grants), id));
+    for (const holder of granted) {
+      const changed = { grants: without(holder.grants), version: holder.version + 1 };
+      await store.updateTable(table).set(changed).where('id', '=', holder.id).execute();
+    }
+    return granted;
   }
-  return granted.map(({ username }) => username);
+
+  const naming = `%${id}%`;
+  const sums = store.selectFrom('users').select('teamGrants').distinct().where('teamGrants', 'like', naming);
+  for (const { teamGrants: sum } of await sums.execute()) {
+    await store
+      .updateTable('users')
+      .set({ teamGrants: without(sum) })
+      .where('teamGrants', '=', sum)
+      .execute();
+  }
+  const users = await store.selectFrom('users').selectAll().where('grants', 'like', naming).execute();
+  const teams = await store.selectFrom('teams').selectAll().where('grants', 'like', naming).execute();
+  return {
+    accounts: (await ungrant('users', users)).map(({ username }) => username),
+    teams: (await ungrant('teams', teams)).map(({ name }) => name),
+  };
 }
 
 export async function deletionTimes(store: Store): Promise<Map<string, number>> {

@@ -1,5 +1,10 @@
 import type { MigrationStep } from './migration.ts';
-import { type AccountTables, createAccountTables, extendAccountTables } from './tables/accounts.ts';
+import {
+  type AccountTables,
+  addExpiryAndPasswordLinks,
+  createAccountTables,
+  extendAccountTables,
+} from './tables/accounts.ts';
 import { type AuditTables, createAuditTables, indexAuditLog } from './tables/audit.ts';
 import { type ClockTables, createClockTables } from './tables/clock.ts';
 import { createDeletedMachineTables, type DeletedMachineTables } from './tables/deleted-machines.ts';
@@ -17,10 +22,12 @@ import { createPasswordTables, type PasswordTables } from './tables/passwords.ts
 import { createRecordingTables, type RecordingTables } from './tables/recordings.ts';
 import { createStagingTables, type StagingTables } from './tables/staging.ts';
 import { createTaskTables, type TaskTables } from './tables/tasks.ts';
+import { createTeamTables, type TeamTables } from './tables/teams.ts';
 import { createVmIdTables, type VmIdTables } from './tables/vm-ids.ts';
 
 /** Times are milliseconds since 1970, in `bigint` columns. SQLite has no booleans: use 0 and 1, or a time. */
 export type Tables = { migrations: { version: number } } & AccountTables &
+  TeamTables &
   AuditTables &
   PassTables &
   VmIdTables &
@@ -48,4 +55,5 @@ export const MIGRATIONS: readonly (readonly MigrationStep[])[] = [
   [createDeletedMachineTables],
   [createCoordinationTables],
   [createLocalHostTables],
+  [createTeamTables, addExpiryAndPasswordLinks],
 ];

@@ -67,6 +67,9 @@ export interface AuditDetails {
   'recording.downloaded': { recording: string };
   'recording.deleted': { recording: string; reason: string };
   'account.changed': { account: string; change: string };
+  'accounts.imported': { added: number; changed: number };
+  'team.changed': { team: string; change: string };
+  'password-link.refused': Nothing;
   'webhook.changed': { webhook: string; change: 'added' | 'tested' | 'removed' };
   'ticket.made': { id: string; for: string; allows: string };
   'ticket.revoked': { id: string; for: string };
@@ -82,7 +85,7 @@ export interface AuditDetails {
 }
 
 export type AuditAction = keyof AuditDetails;
-export type SignInMethod = 'owner token' | 'password' | 'OpenID Connect' | 'bearer token' | 'ticket';
+export type SignInMethod = 'owner token' | 'password' | 'LDAP' | 'OpenID Connect' | 'bearer token' | 'ticket';
 
 export const AUDIT_LABELS: Record<AuditAction, string> = {
   'sign-in': 'Signed in',
@@ -139,6 +142,9 @@ export const AUDIT_LABELS: Record<AuditAction, string> = {
   'recording.downloaded': 'Recording downloaded',
   'recording.deleted': 'Recording deleted',
   'account.changed': 'Account changed',
+  'accounts.imported': 'Accounts imported',
+  'team.changed': 'Team changed',
+  'password-link.refused': 'Password link refused',
   'webhook.changed': 'Webhook added, tested or removed',
   'ticket.made': 'Ticket made',
   'ticket.revoked': 'Ticket revoked',

@@ -127,3 +127,7 @@ export function changedGrants(earlier: Grants, later: Grants): [scope: string, t
     .filter((scope) => String(old.get(scope)) !== String(now.get(scope)))
     .map((scope) => [scope, now.get(scope) ?? []]);
 }
+
+/** All that an account has, from wherever. */
+export const totalGrants = (account: Record<'grants' | 'groupGrants' | 'teamGrants', Grants>): Grants =>
+  mergeGrants(account.grants, account.groupGrants, account.teamGrants);

@@ -1,5 +1,6 @@
 import {
   accountDisabled,
+  accountExpired,
   groupsMissing,
   groupsUnreadable,
   groupsWithheld,
@@ -12,6 +13,7 @@ import {
 
 export const MIN_PASSWORD_LENGTH = 10;
 export const MAX_PASSWORD_LENGTH = 256;
+export const PASSWORD_LINK_DAYS = 7;
 
 /** Why a sign-in that ends in a redirection failed. The page gets only the key, in its address. */
 export const SIGN_IN_PROBLEMS = {
@@ -24,6 +26,7 @@ export const SIGN_IN_PROBLEMS = {
   'groups-withheld': groupsWithheld,
   'groups-unreadable': groupsUnreadable,
   disabled: accountDisabled,
+  'account-expired': accountExpired,
 };
 
 export type SignInProblem = keyof typeof SIGN_IN_PROBLEMS;

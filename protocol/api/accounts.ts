@@ -4,11 +4,18 @@ import { toUtf8 } from '../bytes/text.ts';
 import * as failures from '../failures/accounts.ts';
 import { MAX_CREDENTIAL_BYTES } from '../relay/session-messages.ts';
 import { machineParams, noContent, pageQuery, type Routes, type Shape } from './route.ts';
-import { THROTTLED, typed } from './session.ts';
+import { CHECKING_PASSWORD, typed } from './session.ts';
 
 const time = z.iso.datetime();
 const terms = z.array(z.enum(TERMS));
 const rights = z.array(z.enum(RIGHTS)).max(RIGHTS.length);
+
+export const grantsSchema = z.record(z.string(), terms);
+
+export const wantedGrants = z
+  .record(z.string(), rights)
+  .optional()
+  .describe("Roles or permissions, by scope: *, host:ID, a group's path, or a machine's id or name");
 
 const tokenSchema = z.object({
   id: z.string(),
@@ -24,12 +31,17 @@ const accountSchema = z.object({
   version: z.int().describe('Rises with each change to the name, the grants or the way of signing in'),
   username: z.string(),
   name: z.string(),
-  signIn: z.enum(['password', 'provider', 'none']),
+  signIn: z.enum(['password', 'provider', 'ldap', 'none']),
   totp: z.boolean(),
   recoveryCodes: z.int().describe('How many are unused'),
   disabled: z.boolean(),
-  grants: z.record(z.string(), terms),
-  groupGrants: z.record(z.string(), terms).describe("What the provider's groups add"),
+  expiresAt: time.nullable(),
+  leftAt: time.nullable().describe('When the directory was found to have removed or disabled the person'),
+  passwordLinkExpiresAt: time.nullable().describe('Of a link that is out, and not yet used'),
+  grants: grantsSchema,
+  groupGrants: grantsSchema.describe("What the configuration gives the provider's or directory's groups"),
+  teamGrants: grantsSchema.describe('What its teams add'),
+  teams: z.array(z.object({ id: z.string(), name: z.string() })),
   lastSignInAt: time.nullable(),
   sessions: z.number(),
   tokens: z.array(tokenSchema),
@@ -38,10 +50,8 @@ const accountSchema = z.object({
 const accountFields = {
   name: typed.optional(),
   password: typed.optional(),
-  grants: z
-    .record(z.string(), rights)
-    .optional()
-    .describe("Roles or permissions, by scope: *, host:ID, a group's path, or a machine's id or name"),
+  grants: wantedGrants,
+  expiresAt: z.iso.datetime({ offset: true }).nullable().optional().describe('Null for never'),
 };
 
 const accountChange = z.strictObject({
@@ -53,6 +63,7 @@ const accountChange = z.strictObject({
 
 const accountQuery = pageQuery.extend({
   search: z.string().max(256).optional().describe('Part of a name or a user name'),
+  team: z.string().optional().describe("A team's id, for its members"),
 });
 
 const tokenRequest = z.strictObject({
@@ -82,15 +93,14 @@ export type TokenRequest = Shape<typeof tokenRequest>;
 
 const user = z.object({ user: z.string().describe("An account's id") });
 const confirmed = z.strictObject({ password: typed });
-const CONFIRMING = [failures.notCurrentPassword, ...THROTTLED];
-const BAD_FIELDS = [
+const CONFIRMING = [failures.notCurrentPassword, ...CHECKING_PASSWORD];
+export const BAD_NAME_OR_GRANTS = [
   failures.badName,
-  failures.badPassword,
-  failures.tooManyPasswords,
   failures.badScope,
   failures.ambiguousName,
   failures.tooManyGrants,
 ];
+const BAD_FIELDS = [...BAD_NAME_OR_GRANTS, failures.badPassword, failures.tooManyPasswords];
 
 const newToken = {
   body: tokenRequest,
@@ -184,7 +194,8 @@ export const accountRoutes = {
     failures: [failures.noSuchAccount],
   },
   'PATCH /api/users/:user': {
-    summary: "Change an account's name, password or grants, disable it, or turn its one-time codes off",
+    summary:
+      "Change an account's name, password, grants or expiry, disable it, or turn its one-time codes off",
     access: 'administer',
     params: user,
     body: accountChange,

@@ -1,3 +1,4 @@
+import { accountImportRoutes } from './account-import.ts';
 import { accountRoutes } from './accounts.ts';
 import { applianceRoutes } from './appliances.ts';
 import { auditRoutes } from './audit.ts';
@@ -14,6 +15,7 @@ import { logRoutes } from './logs.ts';
 import { machineRoutes } from './machines.ts';
 import { mediaRoutes } from './media.ts';
 import { networkRoutes } from './networks.ts';
+import { passwordLinkRoutes } from './password-links.ts';
 import { passwordRoutes } from './passwords.ts';
 import { recordingRoutes } from './recording.ts';
 import { screenTextRoutes } from './screen-text.ts';
@@ -25,6 +27,7 @@ import { sharingRoutes } from './sharing.ts';
 import { snapshotRoutes } from './snapshots.ts';
 import { storageRoutes } from './storage.ts';
 import { taskRoutes } from './tasks.ts';
+import { teamRoutes } from './teams.ts';
 import { uploadRoutes } from './uploads.ts';
 import { usageRoutes } from './usage.ts';
 import { virtualBoxRoutes } from './virtualbox.ts';
@@ -39,6 +42,9 @@ export const API = {
   ...liveSessionRoutes,
   ...sessionRoutes,
   ...accountRoutes,
+  ...accountImportRoutes,
+  ...passwordLinkRoutes,
+  ...teamRoutes,
   ...machineRoutes,
   ...virtualBoxRoutes,
   ...snapshotRoutes,

@@ -15,6 +15,8 @@ export interface Route {
   readonly params?: z.ZodType;
   readonly querystring?: z.ZodType;
   readonly body?: z.ZodType;
+  /** Where the usual limit is too low. */
+  readonly maxBodyBytes?: number;
   /** By status. The lowest is sent unless the handler chooses another. */
   readonly response: Readonly<Record<number, z.ZodType | ReturnType<typeof download>>>;
   /** Beside those of `failures/request.ts` and `failures/access.ts`. */

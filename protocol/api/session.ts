@@ -1,18 +1,30 @@
 import { z } from 'zod';
 import { onlyOneConsole, ticketMisused, visitEnded } from '../failures/access.ts';
 import * as failures from '../failures/accounts.ts';
+import * as ldap from '../failures/ldap.ts';
 import { failureSchema, noContent, type Routes, type Shape } from './route.ts';
 
 /** The rules for names and passwords are with the accounts, since the command line shares them. */
 export const typed = z.string().max(1024);
 
+export const LDAP_UNAVAILABLE = [ldap.ldapSilent, ldap.ldapInsecure, ldap.ldapRefused, ldap.ldapUnsearchable];
+
 /** Of every route that checks a password. */
-export const THROTTLED = [failures.waitSeconds, failures.waitMinutes, failures.tooManyPasswords];
+export const CHECKING_PASSWORD = [
+  failures.waitSeconds,
+  failures.waitMinutes,
+  failures.tooManyPasswords,
+  failures.notInDirectory,
+  failures.noRole,
+  ldap.ldapPasswordExpired,
+  ...LDAP_UNAVAILABLE,
+];
 
 const sessionSchema = z.object({
   methods: z
     .object({
       password: z.boolean(),
+      ldap: z.string().optional().describe('The name of a directory, whose people give a password too'),
       provider: z.string().optional().describe('The name of an OpenID Connect provider'),
     })
     .describe("The ways to sign in, beside the owner's token"),
@@ -53,10 +65,12 @@ export const sessionRoutes = {
       failures.wrongToken,
       failures.wrongPassword,
       failures.accountDisabled,
+      failures.accountExpired,
+      failures.tooManyAccounts,
       failures.codeNeeded,
       failures.wrongCode,
       failures.codesUnreadable,
-      ...THROTTLED,
+      ...CHECKING_PASSWORD,
     ],
   },
   'DELETE /api/session': {

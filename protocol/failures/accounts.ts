@@ -25,6 +25,18 @@ export const accountDisabled = failure('sign-in-refused/disabled', {
   nextStep: "Ask the gateway's administrator.",
 });
 
+export const accountExpired = failure('sign-in-refused/account-expired', {
+  status: 403,
+  message: 'This account has expired.',
+  nextStep: "Ask the gateway's administrator to extend it.",
+});
+
+export const notInDirectory = failure('sign-in-refused/not-in-directory', {
+  status: 403,
+  message: 'The directory has disabled or removed this account.',
+  nextStep: "Ask the directory's administrator.",
+});
+
 export const codeNeeded = failure('code-needed', {
   status: 428,
   message: 'This account has one-time codes.',
@@ -119,6 +131,7 @@ export const providerFailed = failure('sign-in-refused/failed', {
 });
 
 export const noRole = failure('sign-in-refused/no-role', {
+  status: 403,
   message: 'None of your groups has a role here.',
   nextStep: "Ask the gateway's administrator for access.",
 });
@@ -203,8 +216,19 @@ export const currentPasswordNeeded = failure('not-allowed/own-sign-in', {
 });
 
 export const passwordAtProvider = failure('password-at-provider', {
-  message: 'This account signs in at the provider.',
+  message: 'This account signs in through single sign-on or the directory.',
   nextStep: 'Change its password there.',
+});
+
+export const passwordLinkEnded = failure('password-link-ended', {
+  status: 410,
+  message: 'This link has been used, has expired or was withdrawn.',
+  nextStep: "Sign in if you have set your password, or ask the gateway's administrator for a new link.",
+});
+
+export const linkForShutOut = failure('account-disabled/password-link', {
+  message: 'A disabled or expired account cannot have a password link.',
+  nextStep: 'Enable or extend it first.',
 });
 
 export const codeDoesNotFit = failure('bad-code', {
@@ -244,7 +268,7 @@ export const unknownMachine = failure('bad-scope/unknown', {
 
 export const tooManyGrants = failure('limit-reached/grants', {
   status: 400,
-  message: 'An account has at most {limit} grants.',
+  message: 'An account or a team has at most {limit} grants.',
   nextStep: 'Grant groups of machines.',
 });
 
@@ -266,6 +290,6 @@ export const badTokenLife = failure('bad-lifetime/token', {
 });
 
 export const tokenForDisabled = failure('account-disabled', {
-  message: 'A disabled account cannot have tokens.',
-  nextStep: 'Enable it first.',
+  message: 'A disabled or expired account cannot have tokens.',
+  nextStep: 'Enable or extend it first.',
 });

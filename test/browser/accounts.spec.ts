@@ -127,6 +127,47 @@ test('the owner adds an account, whose holder signs in, is limited, and is then 
   await theirs.context().close();
 });
 
+test('people are imported into a team, and one sets their password with a link', async ({
+  page,
+  launchGateway,
+}) => {
+  const gateway = await launchGateway(['--demo']);
+  const dialog = page.getByRole('dialog');
+  const pick = (text) =>
+    dialog
+      .locator('[type=file]')
+      .setInputFiles({ name: 'staff.csv', mimeType: 'text/csv', buffer: Buffer.from(text, 'latin1') });
+  await page.goto(gateway.link);
+  await page.goto(`${gateway.origin}/#/people`);
+
+  await button(page, 'Import').click();
+  await pick('Username;Name;Teams;Expires\r\nzoe;<i>Zoë</i>;Desk;01/02/2090\r\n');
+  await expect(dialog.getByRole('alert')).toContainText('1 row cannot be imported');
+  await field(dialog, 'Dates begin with').selectOption('day-first');
+  await expect(field(dialog, 'Preview')).toContainText('<i>Zoë</i>zoe · Desk · until Feb 1, 2090');
+  await expectAccessible(page);
+  await button(dialog, 'Import').click();
+  const [links] = await Promise.all([page.waitForEvent('download'), button(dialog, 'Download').click()]);
+  const [theirLink] = /http[^"]+/.exec(readFileSync(await links.path(), 'utf8'));
+  await button(dialog, 'Done').click();
+
+  await link(page, 'Teams').click();
+  await link(page, 'Desk').click();
+  await button(page, 'Add a grant').click();
+  await field(page, 'Machines').selectOption('Everything');
+  await button(page, 'Save').click();
+  await expect(button(page, 'Save')).toBeHidden();
+
+  await page.context().clearCookies();
+  await page.goto(theirLink);
+  await fill(page, { 'New password': PASSWORD, 'New password, again': PASSWORD }, 'Set password and sign in');
+  await expect(page).toHaveURL(/#\/$/);
+  await page.goto(`${gateway.origin}/#/account`);
+  await expect(field(page, 'Access')).toContainText('Everything: Viewer');
+  await page.goto(theirLink);
+  await expect(page.getByRole('alert')).toContainText('has been used');
+});
+
 test('single sign-on leads back to the page, where a password is stored', async ({
   page,
   startServer,

@@ -37,6 +37,7 @@ const NEEDS = [
   { programs: ['traefik'], conda: ['traefik'], for: 'the test behind Traefik' },
   { programs: ['firefox-esr', 'firefox'], packages: ['firefox-esr'], for: 'the test in Firefox' },
   { programs: ['initdb'], packages: ['postgresql'], for: 'the tests on PostgreSQL' },
+  { programs: ['slapd'], packages: ['slapd'], for: 'the tests of LDAP' },
   { programs: ['openssl'], packages: ['openssl'], for: 'the tests of HTTPS' },
   { programs: ['qemu-system-i386'], packages: ['qemu-system-x86'], for: "the test of QEMU's VNC display" },
 ];

@@ -115,8 +115,8 @@ export const features: Features = {
       path: 'people',
       title: 'Accounts',
       icon: Users,
-      backLabel: 'All accounts',
       listed: administers,
+      bare: true,
       content: onDemand(async () => (await import('./accounts/accounts-page.tsx')).AccountsPage),
     },
     {

@@ -63,7 +63,7 @@ interface TopPage {
   readonly backLabel?: string;
   /** Whether the header links to it. It may read signals. */
   readonly listed?: () => boolean;
-  /** Its content has the whole window, without the header. */
+  /** Its content has the whole window, and brings its own `Page` if it wants the header. */
   readonly bare?: true;
   readonly content: ComponentType;
   /** Answers `#/PATH/ID` and all below instead, with a `Page` of its own. */

@@ -78,8 +78,15 @@ async function open(config: Config): Promise<StoreContext> {
   }
   const localHosts = await store.selectFrom('localHosts').select('id').orderBy('id').execute();
   const changes = new AccessChanges(store, console);
-  const groups = config.accounts.oidc?.groups ?? {};
-  const accounts = new Accounts({ store, changes, audit, groups, machines: async () => machines });
+  const [groups = {}, ldapGroups] = [config.accounts.oidc?.groups, config.accounts.ldap?.groups];
+  const accounts = new Accounts({
+    store,
+    changes,
+    audit,
+    groups,
+    ldapGroups,
+    machines: async () => machines,
+  });
   return {
     dataDir,
     place: placeOf(config),

@@ -3,7 +3,6 @@ import {
   describeGrants,
   EVERYWHERE,
   type Grants,
-  mergeGrants,
   NO_INVITE,
   RIGHTS,
   type Right,
@@ -11,6 +10,7 @@ import {
   type Role,
   spellOut,
   type Term,
+  totalGrants,
 } from '../../../protocol/accounts/grants.ts';
 import type { AccountSummary } from '../../../protocol/api/accounts.ts';
 import type { Account, Change } from '../../services/accounts/accounts.ts';
@@ -62,8 +62,10 @@ function withoutRights(terms: readonly Term[], rights: readonly Right[]): Term[]
   return taken.includes('invite') ? [...left, NO_INVITE] : left;
 }
 
-function describeSignIn({ disabled, signIn, totp }: AccountSummary): string {
+function describeSignIn({ disabled, leftAt, expiresAt, signIn, totp }: AccountSummary): string {
   if (disabled) return 'disabled';
+  if (leftAt) return 'left the directory';
+  if (expiresAt && Date.parse(expiresAt) <= Date.now()) return 'expired';
   return signIn === 'none' ? 'tokens only' : signIn + (totp ? ' and code' : '');
 }
 
@@ -72,8 +74,7 @@ onStore(
   async ({ summaries, machines }, { json }: { json?: true }) => {
     const all = await summaries.list();
     if (json) return JSON.stringify(all, undefined, 2);
-    const grantsOf = (each: AccountSummary) =>
-      describeGrants(mergeGrants(each.grants, each.groupGrants), describeScope(machines));
+    const grantsOf = (each: AccountSummary) => describeGrants(totalGrants(each), describeScope(machines));
     return table(
       ['USER', 'NAME', 'SIGN-IN', 'GRANTS'],
       all.map((each) => [each.username, each.name, describeSignIn(each), grantsOf(each)]),

@@ -12,7 +12,7 @@ type Section = readonly [title: string, results: AsyncIterable<Result> | Iterabl
 /** Checks what a gateway with the same flags would meet. It ends with status 1 if there is an error. */
 export async function doctor(invocation: Invocation): Promise<void> {
   const counts = { ok: 0, warning: 0, error: 0 };
-  for (const [title, results] of sections(invocation)) {
+  for await (const [title, results] of sections(invocation)) {
     console.log(title);
     for await (const result of results) {
       counts[result.level]++;
@@ -24,7 +24,7 @@ export async function doctor(invocation: Invocation): Promise<void> {
   if (counts.error > 0) process.exitCode = 1;
 }
 
-function* sections({ load, targets, configPath }: Invocation): Iterable<Section> {
+async function* sections({ load, targets, configPath }: Invocation): AsyncIterable<Section> {
   let settings: Settings;
   try {
     settings = resolveSettings(load(), targets);
@@ -35,6 +35,11 @@ function* sections({ load, targets, configPath }: Invocation): Iterable<Section>
   }
   yield ['Gateway', checkGateway(settings, configPath)];
   yield ['Data', checkData(settings)];
+  const { ldap } = settings.accounts;
+  if (ldap) {
+    const { checkLdap } = await import('./ldap-checks.ts');
+    for (const server of ldap.url) yield [`Directory at ${server.url}`, checkLdap(server, ldap)];
+  }
   for (const host of settings.virtualBoxHosts) yield [`VirtualBox on ${host.name}`, checkHost(host)];
   if (settings.targets.length + settings.virtualBoxHosts.length === 0 && !settings.demoHost) {
     const served = settings.demo ? 'only the demo' : 'no machine';

@@ -1,8 +1,6 @@
 import { describeDetails } from '../../../protocol/accounts/audit.ts';
 import type { AuditEntry } from '../../../protocol/api/audit.ts';
-
-/** Without it, Excel reads UTF-8 in the system's code page. */
-const BYTE_ORDER_MARK = '\uFEFF';
+import { BYTE_ORDER_MARK, csvLine } from '../../../protocol/bytes/csv.ts';
 
 const COLUMNS: Record<string, (entry: AuditEntry) => string | null> = {
   time: (entry) => entry.at,
@@ -16,20 +14,9 @@ const COLUMNS: Record<string, (entry: AuditEntry) => string | null> = {
   details: (entry) => describeDetails(entry),
 };
 
-/**
- * A sign that would start a formula: at the start of a cell, or after a separator at which a spreadsheet
- * of another locale would split the line. The full-width forms count in East Asian ones.
- */
-const FORMULA_START = /(?<=^|[,;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])/g;
-
-export const csvCell = (text: string | null): string =>
-  `"${(text ?? '').replace(FORMULA_START, "'").replaceAll('"', '""')}"`;
-
-const line = (cells: (string | null)[]) => `${cells.map(csvCell).join(',')}\r\n`;
-
 export async function* toCsv(batches: AsyncIterable<AuditEntry[]>): AsyncGenerator<string> {
-  yield BYTE_ORDER_MARK + line(Object.keys(COLUMNS));
+  yield BYTE_ORDER_MARK + csvLine(Object.keys(COLUMNS));
   for await (const entries of batches) {
-    yield entries.map((entry) => line(Object.values(COLUMNS).map((read) => read(entry)))).join('');
+    yield entries.map((entry) => csvLine(Object.values(COLUMNS).map((read) => read(entry)))).join('');
   }
 }

@@ -29,7 +29,7 @@ export function route<Name extends keyof Api>(
     reply: FastifyReply,
   ) => Result<AnswerOf<Api[Name]>> | Promise<Result<AnswerOf<Api[Name]>>>,
 ): void {
-  const { access, crossOrigin, failures = [], ...schema }: Route = API[name];
+  const { access, crossOrigin, maxBodyBytes, failures = [], ...schema }: Route = API[name];
   const [method = '', url = ''] = name.split(' ');
   const [status] = Object.keys(schema.response);
   const refusals: FailureKind[] = access === 'public' ? [] : Object.values(accessFailures);
@@ -37,6 +37,7 @@ export function route<Name extends keyof Api>(
     method,
     url,
     schema,
+    ...(maxBodyBytes && { bodyLimit: maxBodyBytes }),
     config: {
       access,
       ...(crossOrigin && { crossOrigin }),

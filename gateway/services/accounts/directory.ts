@@ -54,14 +54,15 @@ export class AccountDirectory implements Directory {
   async #account(id: string): Promise<Principal | undefined> {
     const query = this.#store
       .selectFrom('users')
-      .select(['name', 'grants', 'groups'])
+      .select(['name', 'subject', 'grants', 'groups', 'teamGrants', 'expiresAt'])
       .where('id', '=', id)
-      .where('disabledAt', 'is', null);
+      .where('disabledAt', 'is', null)
+      .where('leftAt', 'is', null);
     const account = await Watched.read(async () => {
       const row = await query.executeTakeFirst();
-      return (
-        row && { name: row.name, grants: this.#accounts.grantsOf(row), version: row.grants + row.groups }
-      );
+      if (!row) return undefined;
+      const version = row.grants + row.groups + row.teamGrants;
+      return { name: row.name, expiresAt: row.expiresAt, grants: this.#accounts.grantsOf(row), version };
     });
     return (
       account && {

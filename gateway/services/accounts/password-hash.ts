@@ -6,9 +6,9 @@ import { Limiter } from '../../base/scheduling.ts';
 const COST = { memoryCost: 46 * 1024, timeCost: 1, parallelism: 1 };
 const MAX_WAITING_PASSWORDS = 200;
 
-/** Runs jobs one at a time, and refuses those that would have to wait for long. */
-export function passwordQueue() {
-  const turns = new Limiter(1);
+/** Runs `width` jobs at a time, and refuses those that would have to wait for long. */
+export function passwordQueue(width = 1) {
+  const turns = new Limiter(width);
   let waiting = 0;
   return <T>(job: () => Promise<T>): Promise<T> => {
     if (waiting >= MAX_WAITING_PASSWORDS) throw tooManyPasswords.error({ seconds: 5 });

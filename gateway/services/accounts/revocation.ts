@@ -14,7 +14,7 @@ export async function endSessions(store: Store, userId: string, kept = ''): Prom
   await store.deleteFrom('sessions').where('userId', '=', userId).where('digest', '!=', kept).execute();
 }
 
-export async function revokeTokens(store: Store, userId: string): Promise<string[]> {
+async function revokeTokens(store: Store, userId: string): Promise<string[]> {
   const tokens = await store.deleteFrom('tokens').where('userId', '=', userId).returning('name').execute();
   return tokens.map(({ name }) => `API token "${name}" revoked`);
 }
@@ -23,6 +23,11 @@ export async function revokeTokens(store: Store, userId: string): Promise<string
 export async function revokePasses(store: Store, userId: string): Promise<string[]> {
   const own = store.deleteFrom('passes').where('rootId', '=', ACCOUNT_PREFIX + userId);
   return describe((await own.returning('id').execute()).length);
+}
+
+export async function revokeEverything(store: Store, userId: string): Promise<string[]> {
+  await endSessions(store, userId);
+  return [...(await revokeTokens(store, userId)), ...(await revokePasses(store, userId))];
 }
 
 /** Takes from its passes what the account could not give with these grants. */

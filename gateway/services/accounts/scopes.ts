@@ -57,6 +57,7 @@ export const nameIn = (machines: readonly KnownMachine[]) => (scope: string) =>
 
 /** The configuration's grants are read before any machine is known, so a name there cannot be resolved. */
 export function warnOfNames(
+  section: string,
   groups: Readonly<Record<string, RightsByScope>>,
   machines: readonly KnownMachine[],
   log: Logger,
@@ -66,7 +67,7 @@ export function warnOfNames(
       if (machines.some(({ id }) => id === scope || id.startsWith(`${scope}.`))) continue;
       log.warn(
         { group, scope },
-        'accounts.oidc.groups: no listed machine has this id; name a VM by its UUID, in lower case',
+        `accounts.${section}.groups: no listed machine has this id; name a VM by its UUID, in lower case`,
       );
     }
   }

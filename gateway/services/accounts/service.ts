@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { Scoped } from '../../../protocol/accounts/grants.ts';
+import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { sameSecret } from '../../base/secrets.ts';
 import type { Settings } from '../../config/settings.ts';
 import type { Access, Authenticator } from '../../core/access/access.ts';
@@ -15,13 +16,16 @@ import { Accounts } from './accounts.ts';
 import { AccountDirectory } from './directory.ts';
 import { OneTimeCodes } from './one-time-codes.ts';
 import { PasswordCheck } from './password-check.ts';
+import { PasswordLinks } from './password-links.ts';
 import { addAccountRoutes } from './routes/accounts.ts';
 import { addOwnAccountRoutes } from './routes/own-account.ts';
 import { addSessionRoutes } from './routes/session.ts';
+import { addTeamRoutes } from './routes/teams.ts';
 import { warnOfNames } from './scopes.ts';
 import { Sessions } from './sessions.ts';
 import { SignInThrottle } from './sign-in-throttle.ts';
 import { Summaries } from './summaries.ts';
+import { Teams } from './teams.ts';
 import { Tokens } from './tokens.ts';
 
 interface Parts {
@@ -30,6 +34,7 @@ interface Parts {
   readonly vault: Vault;
   readonly audit: Audit;
   readonly log: Logger;
+  readonly lifetime: Lifetime;
   readonly catalog: Catalog;
   readonly settings: Pick<
     Settings,
@@ -38,19 +43,31 @@ interface Parts {
 }
 
 /** Signing in and managing accounts, as a gateway offers them. */
-export async function accountService({ store, changes, vault, audit, log, catalog, settings }: Parts) {
-  const { oidc } = settings.accounts;
+export async function accountService(parts: Parts) {
+  const { store, changes, vault, audit, log, lifetime, catalog, settings } = parts;
+  const { oidc, ldap: ldapSettings } = settings.accounts;
   const { cookieId } = await store.selectFrom('accessState').select('cookieId').executeTakeFirstOrThrow();
   const cookieName = `vrdp-web-${cookieId}`;
   const machines = () => catalog.loaded().then(() => catalog.list().map(({ summary }) => summary));
 
-  const accounts = new Accounts({ store, changes, audit, machines, groups: oidc?.groups ?? {} });
+  const shared = { store, changes, audit, machines };
+  const accounts = new Accounts({ ...shared, groups: oidc?.groups ?? {}, ldapGroups: ldapSettings?.groups });
+  const teams = new Teams({ ...shared, accounts });
+  const links = new PasswordLinks({ store, audit, accounts });
+  const ldap =
+    ldapSettings &&
+    new (await import('./ldap/ldap-accounts.ts')).LdapAccounts(ldapSettings, {
+      ...shared,
+      accounts,
+      log,
+      lifetime,
+    });
   const summaries = new Summaries(store, accounts);
   const directory = new AccountDirectory(store, accounts);
   const tokens = new Tokens({ store, changes, accounts });
   const codes = new OneTimeCodes({ store, changes, vault, accounts });
   const throttle = new SignInThrottle(store);
-  const passwordCheck = new PasswordCheck({ accounts, codes, throttle, audit });
+  const passwordCheck = new PasswordCheck({ accounts, codes, throttle, audit, ldap });
   const sessions = new Sessions({ store, changes, directory, audit, log, settings, cookieName });
 
   const byToken: Authenticator = async (request) => {
@@ -70,9 +87,13 @@ export async function accountService({ store, changes, vault, audit, log, catalo
     async addRoutes(http: HttpServer, access: Access): Promise<void> {
       addSessionRoutes(http, { access, sessions, passwordCheck, summaries, audit, catalog, settings });
       addOwnAccountRoutes(http, { accounts, summaries, tokens, codes, passwordCheck });
-      addAccountRoutes(http, { accounts, summaries, tokens });
+      addAccountRoutes(http, { ...shared, accounts, teams, summaries, tokens, links });
+      addTeamRoutes(http, teams, ldap);
+      ldap?.keepChecking();
+      for (const [key, section] of Object.entries({ oidc, ldap: ldapSettings })) {
+        if (section) void machines().then((listed) => warnOfNames(key, section.groups, listed, log));
+      }
       if (!oidc) return;
-      void machines().then((listed) => warnOfNames(oidc.groups, listed, log));
       const { addProviderRoutes } = await import('./oidc/routes.ts');
       const { publicUrl } = settings;
       addProviderRoutes(http, oidc, {

@@ -16,6 +16,7 @@ import type { Store } from '../../store/store.ts';
 import type { Row } from '../../store/tables/accounts.ts';
 import { type Account, readAccount } from './accounts.ts';
 import { adoptSigned, cookieOfPort, isSigned, pruneSignOuts } from './signed-cookies.ts';
+import { whyShutOut } from './standing.ts';
 
 /** Of one account, and of the owner. A further sign-in ends the oldest. */
 export const MAX_SESSIONS = 20;
@@ -64,7 +65,9 @@ export class Sessions {
     const secret = this.#secretOf(request);
     if (!secret) return undefined;
     const session = await this.#find(secret);
-    return session ? this.#problemOf(session, secret) : failures.sessionEnded();
+    if (!session) return failures.sessionEnded();
+    const account = session.userId && (await readAccount(this.#parts.store, session.userId));
+    return (account && whyShutOut(account)?.()) || this.#problemOf(session, secret);
   }
 
   async startAsOwner(reply: FastifyReply): Promise<void> {
@@ -96,10 +99,11 @@ export class Sessions {
       expiresAt: Date.now() + maxAge * 1000,
     };
     await this.#start(reply.request, session, MAX_SESSIONS, async (store) => {
-      const { passwordHash, totpSecret, disabledAt } = await readAccount(store, id);
-      if (disabledAt !== null) throw failures.accountDisabled.error();
-      if (passwordHash !== account.passwordHash) throw failures.wrongPassword.error();
-      if (totpSecret !== account.totpSecret) throw failures.codeNeeded.error();
+      const now = await readAccount(store, id);
+      const refusal = whyShutOut(now);
+      if (refusal) throw refusal.error();
+      if (now.passwordHash !== account.passwordHash) throw failures.wrongPassword.error();
+      if (now.totpSecret !== account.totpSecret) throw failures.codeNeeded.error();
       await store.updateTable('users').set({ lastSignInAt: Date.now() }).where('id', '=', id).execute();
     });
     this.#cookie.set(reply, secret, { maxAge });

@@ -4,6 +4,7 @@ import type { Store } from '../../store/store.ts';
 import type { Row } from '../../store/tables/accounts.ts';
 import { type Accounts, MAX_ACCOUNTS } from './accounts.ts';
 import { fold } from './names.ts';
+import { isFromLdap } from './standing.ts';
 
 export const PART_SIZE = 250;
 const SEARCHED = ['username', 'foldedName'] as const;
@@ -26,12 +27,16 @@ export class Summaries {
     return summary;
   }
 
-  /** In two queries, however many there are. */
+  /** In three queries, however many there are. */
   async list(query: AccountQuery & { id?: string; after?: string } = {}): Promise<AccountSummary[]> {
-    const { id, after, search, limit = MAX_ACCOUNTS, offset = 0 } = query;
+    const { id, after, search, team, limit = MAX_ACCOUNTS, offset = 0 } = query;
     let chosen = this.#store.selectFrom('users').orderBy('username').limit(limit).offset(offset);
     if (id !== undefined) chosen = chosen.where('id', '=', id);
     if (after !== undefined) chosen = chosen.where('username', '>', after);
+    if (team !== undefined) {
+      const members = this.#store.selectFrom('teamMembers').select('userId').where('teamId', '=', team);
+      chosen = chosen.where('id', 'in', members);
+    }
     if (search?.trim()) {
       // Unlike LIKE, this gives no character a meaning.
       chosen = chosen.where((row) =>
@@ -43,9 +48,9 @@ export class Summaries {
       );
     }
     const users = await chosen
-      .select(['id', 'version', 'username', 'name', 'grants', 'groups', 'disabledAt', 'lastSignInAt'])
+      .select(['id', 'version', 'username', 'name', 'subject', 'grants', 'groups', 'teamGrants'])
+      .select(['disabledAt', 'expiresAt', 'leftAt', 'linkExpiresAt', 'lastSignInAt'])
       .select((row) => [
-        row('subject', 'is not', null).as('atProvider'),
         row('passwordHash', 'is not', null).as('hasPassword'),
         row('totpSecret', 'is not', null).as('totp'),
         row
@@ -66,18 +71,32 @@ export class Summaries {
     for (const token of await theirs.orderBy('createdAt').execute()) {
       tokens.get(token.userId)?.push(summarizeToken(token));
     }
+    const teams = new Map(users.map((user) => [user.id, [] as { id: string; name: string }[]]));
+    const joined = this.#store
+      .selectFrom('teamMembers')
+      .innerJoin('teams', 'teams.id', 'teamId')
+      .select(['userId', 'teams.id', 'teams.name'])
+      .where('userId', 'in', chosen.select('id'));
+    for (const { userId, ...team } of await joined.orderBy('teams.foldedName').execute()) {
+      teams.get(userId)?.push(team);
+    }
 
     return users.map((user) => ({
       id: user.id,
       version: user.version,
       username: user.username,
       name: user.name,
-      signIn: user.atProvider ? 'provider' : user.hasPassword ? 'password' : 'none',
+      signIn: signInOf(user),
       totp: Boolean(user.totp),
       recoveryCodes: Number(user.recoveryCodes),
       disabled: user.disabledAt !== null,
+      expiresAt: toTime(user.expiresAt),
+      leftAt: toTime(user.leftAt),
+      passwordLinkExpiresAt: (user.linkExpiresAt ?? 0) > Date.now() ? toTime(user.linkExpiresAt) : null,
       grants: JSON.parse(user.grants),
-      groupGrants: user.atProvider ? this.#accounts.groupGrantsOf(user) : {},
+      groupGrants: user.subject === null ? {} : this.#accounts.groupGrantsOf(user),
+      teamGrants: JSON.parse(user.teamGrants),
+      teams: teams.get(user.id)!,
       lastSignInAt: toTime(user.lastSignInAt),
       sessions: Number(user.sessions),
       tokens: tokens.get(user.id)!,
@@ -89,7 +108,7 @@ export class Summaries {
     let part = await this.list({ ...query, limit: PART_SIZE });
     while (part.length > 0) {
       yield part;
-      part = await this.list({ search: query.search, after: part.at(-1)!.username, limit: PART_SIZE });
+      part = await this.list({ ...query, offset: 0, after: part.at(-1)!.username, limit: PART_SIZE });
     }
   }
 
@@ -97,6 +116,11 @@ export class Summaries {
     const users = this.#store.selectFrom('users').select('id').where('passwordHash', 'is not', null);
     return (await users.limit(1).executeTakeFirst()) !== undefined;
   }
+}
+
+function signInOf(user: { subject: string | null; hasPassword: unknown }): AccountSummary['signIn'] {
+  if (user.subject === null) return user.hasPassword ? 'password' : 'none';
+  return isFromLdap(user) ? 'ldap' : 'provider';
 }
 
 const summarizeToken = (token: Row<'tokens'>): TokenSummary => ({

@@ -9,6 +9,7 @@ import type { AuditSubject } from '../../core/audit/audit.ts';
 import type { Store } from '../../store/store.ts';
 import { type Account, type Accounts, readAccount } from './accounts.ts';
 import { checkedName } from './names.ts';
+import { whyShutOut } from './standing.ts';
 
 const MAX_TOKENS = 50;
 const MAX_TOKEN_DAYS = 3650;
@@ -40,7 +41,7 @@ export class Tokens {
     const [id, secret, createdAt] = [randomUUID(), SECRET_PREFIX + newSecret(), Date.now()];
     const account = await this.#parts.store.transaction().execute(async (store) => {
       const account = await readAccount(store, userId);
-      if (account.disabledAt !== null) throw failures.tokenForDisabled.error();
+      if (whyShutOut(account)) throw failures.tokenForDisabled.error();
       const others = await store.selectFrom('tokens').select('id').where('userId', '=', userId).execute();
       if (others.length >= MAX_TOKENS) throw failures.tooManyTokens.error({ limit: MAX_TOKENS });
       const days = lifeInDays(account, request.days);

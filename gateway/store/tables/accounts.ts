@@ -16,13 +16,21 @@ export interface AccountTables {
     totpSecret: string | null;
     /** The time step of the last code that was taken. */
     totpStep: number;
-    /** The provider's issuer and its id for the person. */
+    /** The provider's issuer, or `ldap:`, and its id for the person. */
     subject: string | null;
-    /** JSON: the provider's groups at the last sign-in. */
+    /** JSON: their groups at the provider or in the directory, when it was last heard from. */
     groups: string;
     /** JSON. */
     grants: string;
+    /** JSON: the sum of its teams' grants. */
+    teamGrants: Generated<string>;
     disabledAt: number | null;
+    expiresAt: number | null;
+    /** When the directory was found to have removed or disabled the person. */
+    leftAt: number | null;
+    /** Of the link with which its holder may set a password. */
+    linkDigest: string | null;
+    linkExpiresAt: number | null;
     lastSignInAt: number | null;
   };
   sessions: {
@@ -167,4 +175,12 @@ export const extendAccountTables: MigrationStep = async (store) => {
     .addColumn('host', 'text')
     .addColumn('groups', 'text', required)
     .execute();
+};
+
+export const addExpiryAndPasswordLinks: MigrationStep = async ({ schema }) => {
+  for (const column of ['expiresAt', 'leftAt', 'linkExpiresAt']) {
+    await schema.alterTable('users').addColumn(column, 'bigint').execute();
+  }
+  await schema.alterTable('users').addColumn('linkDigest', 'text').execute();
+  await schema.createIndex('usersByLink').on('users').column('linkDigest').execute();
 };

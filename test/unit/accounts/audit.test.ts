@@ -2,9 +2,9 @@ import { deflateSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { MAX_REPEATS_PER_MINUTE } from '../../../gateway/core/audit/audit.ts';
-import { csvCell } from '../../../gateway/core/audit/csv.ts';
 import { pruneAudit } from '../../../gateway/core/audit/retention.ts';
 import { SqliteConnection } from '../../../gateway/store/sqlite.ts';
+import { csvCell } from '../../../protocol/bytes/csv.ts';
 import {
   copiedMessage,
   fetchMessage,

@@ -152,6 +152,9 @@ describe('OpenID Connect', () => {
     expect(await change({ password: 'a local password' })).toBe(409);
     await change({ disabled: true });
     expect((await signInAs(gateway, '1')).problem).toBe('disabled');
+    const json = { expiresAt: new Date().toISOString() };
+    await gateway.fetch(`/api/users/${(await accountOf(second)).id}`, { method: 'PATCH', json });
+    expect((await signInAs(gateway, '2')).problem).toBe('account-expired');
   });
 
   it("signs nobody in with a declined, replayed, late or other browser's answer", async () => {

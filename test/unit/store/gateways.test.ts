@@ -50,6 +50,18 @@ describe.skipIf(!hasPostgres)('gateways on one database', () => {
       expect(await statuses(atEach(claim))).toEqual([200, 401, 401, 401]);
     });
 
+    it('import a file once, and let a password link be used once, when both get it at once', async () => {
+      const json = { file: btoa('username,teams\nzoe,Desk'), passwordLinks: true };
+      const reports = await Promise.all(atEach((at) => body(at.fetch('/api/users/import', { json }))));
+      expect(reports.map(({ rows }) => rows[0].action).sort()).toEqual(['add', 'keep', 'keep', 'keep']);
+      const [{ id, teams }] = await body(other.fetch('/api/users?search=zoe'));
+      expect(teams).toMatchObject([{ name: 'Desk' }]);
+
+      const { secret } = await body(one.fetch(`/api/users/${id}/password-link`, { method: 'POST' }));
+      const use = (at) => at.as({}).fetch('/api/password-link', { json: { secret, password: PASSWORD } });
+      expect(await statuses(atEach(use))).toEqual([204, 410, 410, 410]);
+    });
+
     it('count wrong passwords together, in one audit log', async () => {
       const guess = (at) =>
         at.as({}).fetch('/api/session', { json: { username: 'no\0body', password: 'wrong' } });

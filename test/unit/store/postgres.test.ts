@@ -261,6 +261,12 @@ describe.skipIf(!hasPostgres)('on PostgreSQL', () => {
     }
     const gateway = await start({ dataDir, store: url });
     expect(await doctor(url)).toContain('Its store is up to date.');
+    await gateway.fetch('/api/teams', { json: { name: 'Desk', grants: { web: ['viewer'] } } });
+    const json = { file: btoa('username,teams,expires\nzoe,Desk,2090-01-01'), passwordLinks: true };
+    await gateway.fetch('/api/users/import', { json });
+    const zoeAt = async (gateway) => (await gateway.fetch('/api/users?search=zoe')).json();
+    const zoe = await zoeAt(gateway);
+    expect(zoe).toMatchObject([{ teams: [{ name: 'Desk' }], teamGrants: { web: ['view'] } }]);
     const file = join(scratchFolder(), 'backup.tar.gz');
     expect((await command('backup', file)).output).toContain('holds the store, its key');
     await expect(moveStore(original, settings, true)).rejects.toThrow('Stop all its gateways');
@@ -270,6 +276,7 @@ describe.skipIf(!hasPostgres)('on PostgreSQL', () => {
     expect(await command('restore', file, '--force')).toMatchObject({ status: 0 });
     const restored = await start({ dataDir, store: url });
     expect(await (await restored.fetch('/api/users?search=later')).json()).toEqual([]);
+    expect(await zoeAt(restored)).toEqual(zoe);
     await restored.close();
     const kept = join(
       dataDir,
@@ -286,6 +293,8 @@ describe.skipIf(!hasPostgres)('on PostgreSQL', () => {
     const { restoreBackup } = await import('../../../gateway/store/restore.ts');
     const plain = scratchFolder();
     await restoreBackup(file, { dataDir: plain, recordings: plain, force: false });
-    await (await start({ dataDir: plain, engine: 'sqlite' })).close();
+    const onFile = await start({ dataDir: plain, engine: 'sqlite' });
+    expect(await zoeAt(onFile)).toEqual(zoe);
+    await onFile.close();
   });
 });

@@ -1,4 +1,5 @@
 import { MIN_PASSWORD_LENGTH } from '../../../protocol/accounts/sign-in.ts';
+import { formatSortable } from '../times.ts';
 import { TextField } from '../ui/fields.tsx';
 
 interface Props {
@@ -30,3 +31,18 @@ export const CodeField = (props: Props) => (
     {...props}
   />
 );
+
+/** Its value is a day, or empty for never. `endOf` gives what the API takes. */
+export const LastDayField = (props: Props) => (
+  <TextField
+    label="Last day"
+    type="date"
+    min={dayOf(Date.now())}
+    max="9999-12-30"
+    hint="Optional. The account expires at the end of that day."
+    {...props}
+  />
+);
+
+export const dayOf = (time: string | number): string => formatSortable(time).slice(0, 10);
+export const endOf = (day: string): string | null => (day ? new Date(`${day}T23:59:59`).toISOString() : null);

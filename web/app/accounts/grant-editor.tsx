@@ -1,4 +1,5 @@
 import { Plus, Trash2 } from 'lucide-preact';
+import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
 import {
   changedGrants,
@@ -15,14 +16,12 @@ import {
   type Term,
   termsFor,
 } from '../../../protocol/accounts/grants.ts';
-import type { AccountSummary } from '../../../protocol/api/accounts.ts';
 import { PERMISSIONS, type Permission } from '../../../protocol/relay/permission.ts';
 import { machines } from '../machines/store.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { Select } from '../ui/fields.tsx';
 import { Callout } from '../ui/status.tsx';
 import { useAttempt } from '../use-attempt.tsx';
-import { GrantList } from './grant-list.tsx';
 import { Section } from './parts.tsx';
 import { labelScope, labelTerms, PERMISSION_LABELS, ROLE_OPTIONS } from './wording.ts';
 
@@ -43,19 +42,21 @@ export function scopeOptions(chosen: string) {
 }
 
 interface EditorProps {
-  account: AccountSummary;
+  granted: Grants;
+  /** Shows what is granted by other means, if anything. */
+  inherited?: ComponentChildren;
   onSave(grants: Grants): Promise<unknown>;
 }
 
-export function GrantEditor({ account, onSave }: EditorProps) {
-  /** `base` is what the account had when the editing began. */
+export function GrantEditor({ granted, inherited, onSave }: EditorProps) {
+  /** `base` is what was granted when the editing began. */
   const [draft, setDraft] = useState<{ base: Grants; grants: readonly Grant[] }>();
   const [submitted, setSubmitted] = useState<typeof draft>();
   const { busy, alert, run } = useAttempt();
-  const meanwhile = draft && !busy ? changedGrants(draft.base, account.grants) : [];
+  const meanwhile = draft && !busy ? changedGrants(draft.base, granted) : [];
   const edited = meanwhile.length === 0 ? draft?.grants : undefined;
-  const grants = edited ?? Object.entries(account.grants);
-  const edit = (next: readonly Grant[]) => setDraft({ base: account.grants, grants: next });
+  const grants = edited ?? Object.entries(granted);
+  const edit = (next: readonly Grant[]) => setDraft({ base: granted, grants: next });
 
   async function save() {
     setSubmitted(draft);
@@ -77,15 +78,8 @@ export function GrantEditor({ account, onSave }: EditorProps) {
           nextStep="They are shown as they are now. Make your change again."
         />
       )}
-      {account.signIn === 'provider' && (
-        <div>
-          <h3>From the provider's groups</h3>
-          <GrantList grants={account.groupGrants} />
-        </div>
-      )}
-      {grants.length === 0 && account.signIn !== 'provider' && (
-        <p class="muted">Nothing is granted, so everything is denied.</p>
-      )}
+      {inherited}
+      {grants.length === 0 && !inherited && <p class="muted">Nothing is granted.</p>}
       {grants.map((grant, index) => (
         <GrantFields
           key={index}

@@ -1,9 +1,10 @@
 import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
-import { mergeGrants } from '../../../protocol/accounts/grants.ts';
+import { totalGrants } from '../../../protocol/accounts/grants.ts';
 import type { AccountSummary } from '../../../protocol/api/accounts.ts';
 import { request } from '../request.ts';
 import { signOut } from '../session.ts';
+import { formatMoment } from '../times.ts';
 import { Button } from '../ui/button.tsx';
 import { toastError } from '../ui/toast.tsx';
 import { Loaded, useRequest } from '../use-request.tsx';
@@ -26,7 +27,7 @@ export function OwnAccountPage() {
         <div class="account-sections stack">
           <SignInSection account={account} onChange={answer.retry} />
           <Section title="Access">
-            <GrantList grants={mergeGrants(account.grants, account.groupGrants)} />
+            <GrantList grants={totalGrants(account)} />
           </Section>
           <Tokens account={account} own onChange={answer.retry} />
         </div>
@@ -34,6 +35,11 @@ export function OwnAccountPage() {
     </Loaded>
   );
 }
+
+const THROUGH: Partial<Record<AccountSummary['signIn'], string>> = {
+  provider: ', through single sign-on',
+  ldap: ', through the directory',
+};
 
 const signOutEverywhere = () =>
   ifConfirmed(
@@ -44,7 +50,7 @@ const signOutEverywhere = () =>
 function SignInSection({ account, onChange }: { account: AccountSummary; onChange(): void }) {
   const [dialog, setDialog] = useState<ComponentChildren>();
   const [codes, setCodes] = useState<readonly string[]>();
-  const { name, username, signIn, totp, recoveryCodes, sessions } = account;
+  const { name, username, signIn, totp, recoveryCodes, sessions, expiresAt } = account;
 
   function close() {
     setDialog(undefined);
@@ -58,12 +64,13 @@ function SignInSection({ account, onChange }: { account: AccountSummary; onChang
 
   return (
     <Section title="Sign-in">
-      <Setting name={name} state={signIn === 'password' ? username : `${username}, through single sign-on`}>
+      <Setting name={name} state={username + (THROUGH[signIn] ?? '')}>
         {signIn === 'password' && (
           <Button onClick={() => setDialog(<ChangePassword onClose={close} />)}>Change password</Button>
         )}
       </Setting>
-      {signIn === 'password' && (
+      {expiresAt && <Setting name="Expires" state={formatMoment(expiresAt)} />}
+      {signIn !== 'provider' && (
         <Setting name="One-time codes" state={totp ? 'On: signing in takes a code too.' : 'Off'}>
           <Button onClick={() => switchCodes().catch(toastError)}>{totp ? 'Turn off' : 'Set up'}</Button>
         </Setting>

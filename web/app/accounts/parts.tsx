@@ -1,7 +1,10 @@
 import type { ComponentChildren } from 'preact';
+import { useState } from 'preact/hooks';
 import { Button } from '../ui/button.tsx';
 import { confirm, type Question } from '../ui/confirm.tsx';
+import { CopyButton } from '../ui/copy-button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
+import { TextField } from '../ui/fields.tsx';
 import { toastError } from '../ui/toast.tsx';
 import { useAttempt } from '../use-attempt.tsx';
 import './accounts.css';
@@ -29,7 +32,7 @@ export const Setting = ({
   state,
   children,
 }: {
-  name: string;
+  name: ComponentChildren;
   state: ComponentChildren;
   children?: ComponentChildren;
 }) => (
@@ -71,6 +74,39 @@ export function FormDialog({ title, action, onSubmit, onClose, children }: FormD
     >
       {children}
       {alert}
+    </Dialog>
+  );
+}
+
+interface RenameProps extends Pick<FormDialogProps, 'title' | 'onClose'> {
+  label: string;
+  name: string;
+  onSubmit(change: { name: string }): Promise<unknown>;
+}
+
+export function RenameDialog({ label, name: atFirst, onSubmit, ...rest }: RenameProps) {
+  const [name, setName] = useState(atFirst);
+  return (
+    <FormDialog action="Rename" onSubmit={() => onSubmit({ name })} {...rest}>
+      <TextField label={label} required value={name} onChange={setName} />
+    </FormDialog>
+  );
+}
+
+type SecretProps = Pick<FormDialogProps, 'title' | 'onClose' | 'children'> & { secret: string };
+
+/** For what is shown only once. */
+export function SecretDialog({ title, secret, onClose, children }: SecretProps) {
+  const actions = (
+    <>
+      <Button onClick={onClose}>Done</Button>
+      <CopyButton text={secret} autofocus />
+    </>
+  );
+  return (
+    <Dialog title={title} onClose={onClose} actions={actions}>
+      <p class="muted">{children}</p>
+      <code class="account-secret">{secret}</code>
     </Dialog>
   );
 }

@@ -61,7 +61,7 @@ export function TokenForm(props: Props) {
   );
 }
 
-export function PasswordForm(props: Props) {
+export function PasswordForm(props: Props & { directory: string | undefined }) {
   const [username, setUsername] = useState('');
   const [password, setPassword] = useState('');
   const [code, setCode] = useState<string>();
@@ -78,6 +78,7 @@ export function PasswordForm(props: Props) {
       <Form key="password" onSubmit={submit}>
         <TextField
           label="User name"
+          hint={props.directory && `Of your ${props.directory} account, or a local one.`}
           autocomplete="username"
           required
           {...VERBATIM}

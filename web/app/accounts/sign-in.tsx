@@ -31,7 +31,7 @@ export function SignIn() {
   }, []);
   if (!info) return null;
 
-  const { password, provider } = info.methods;
+  const { password, ldap, provider } = info.methods;
   const reason = problem ?? info.ended ?? (wasSignedIn.value ? sessionUnknown() : undefined);
   const aboutToken = reason !== undefined && [wrongToken.id, tokenReplaced.id].includes(idOf(reason));
   const hasAccounts = password || provider !== undefined;
@@ -50,7 +50,7 @@ export function SignIn() {
         {reason && !tried && <Callout tone="danger" message={reason.message} nextStep={reason.nextStep} />}
         {byToken && <TokenForm onTry={onTry} />}
         {!byToken && provider && <ProviderButton name={provider} alone={!password} onTry={onTry} />}
-        {!byToken && password && <PasswordForm onTry={onTry} />}
+        {!byToken && password && <PasswordForm directory={ldap} onTry={onTry} />}
         {hasAccounts && (
           <Button variant="ghost" onClick={() => setAsOwner(!byToken)}>
             {byToken ? 'Use an account' : "Use the owner's token"}

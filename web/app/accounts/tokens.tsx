@@ -5,11 +5,10 @@ import type { AccountSummary, TokenRequest, TokenSummary } from '../../../protoc
 import { request } from '../request.ts';
 import { formatDay } from '../times.ts';
 import { Button } from '../ui/button.tsx';
-import { CopyButton } from '../ui/copy-button.tsx';
-import { Dialog } from '../ui/dialog.tsx';
 import { Select, TextField } from '../ui/fields.tsx';
-import { FormDialog, ifConfirmed, Section, Setting } from './parts.tsx';
-import { labelTerms, ROLE_OPTIONS } from './wording.ts';
+import { FormDialog, ifConfirmed, SecretDialog, Section, Setting } from './parts.tsx';
+import { labelShutOut } from './standing.tsx';
+import { isLocal, labelTerms, ROLE_OPTIONS } from './wording.ts';
 
 interface TokensProps {
   account: AccountSummary;
@@ -52,7 +51,7 @@ export function Tokens({ account, own, onChange }: TokensProps) {
   }
 
   const add = (
-    <Button icon={Plus} disabled={account.disabled} onClick={() => setMaking(true)}>
+    <Button icon={Plus} disabled={labelShutOut(account) !== undefined} onClick={() => setMaking(true)}>
       New token
     </Button>
   );
@@ -68,10 +67,12 @@ export function Tokens({ account, own, onChange }: TokensProps) {
           </Button>
         </Setting>
       ))}
-      {making && (
-        <NewToken brief={account.signIn === 'provider'} onSubmit={make} onClose={() => setMaking(false)} />
+      {making && <NewToken brief={!isLocal(account)} onSubmit={make} onClose={() => setMaking(false)} />}
+      {secret && !making && (
+        <SecretDialog title="Copy the token now" secret={secret} onClose={() => setSecret(undefined)}>
+          It is shown only this once. Send it as <code>Authorization: Bearer TOKEN</code>.
+        </SecretDialog>
       )}
-      {secret && !making && <Secret secret={secret} onClose={() => setSecret(undefined)} />}
     </Section>
   );
 }
@@ -106,22 +107,5 @@ function NewToken({
         onChange={setDays}
       />
     </FormDialog>
-  );
-}
-
-function Secret({ secret, onClose }: { secret: string; onClose(): void }) {
-  const actions = (
-    <>
-      <Button onClick={onClose}>Done</Button>
-      <CopyButton text={secret} autofocus />
-    </>
-  );
-  return (
-    <Dialog title="Copy the token now" onClose={onClose} actions={actions}>
-      <p class="muted">
-        It is shown only this once. Send it as <code>Authorization: Bearer TOKEN</code>.
-      </p>
-      <code class="account-secret">{secret}</code>
-    </Dialog>
   );
 }

@@ -61,7 +61,13 @@ export function labelScope(scope: string): string {
   return machines.value?.get(scope)?.name ?? `${scope} (not listed)`;
 }
 
-export function labelSignIn({ signIn, totp }: AccountSummary): string {
-  if (signIn === 'password') return totp ? 'Password and code' : 'Password';
-  return signIn === 'provider' ? 'Single sign-on' : 'API tokens only';
+export function labelSignIn({ signIn, totp, passwordLinkExpiresAt }: AccountSummary): string {
+  if (signIn === 'provider') return 'Single sign-on';
+  if (signIn === 'none') return passwordLinkExpiresAt ? 'No password yet' : 'API tokens only';
+  return (signIn === 'ldap' ? 'Directory' : 'Password') + (totp ? ' and code' : '');
 }
+
+/** Whether its name and password are kept here. */
+export const isLocal = ({ signIn }: AccountSummary): boolean => signIn === 'password' || signIn === 'none';
+
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;

@@ -18,6 +18,9 @@ import { Page } from './page.tsx';
 
 const VisitorPage = onDemand(async () => (await import('../sharing/visitor-page.tsx')).VisitorPage);
 const SignIn = onDemand(async () => (await import('../accounts/sign-in.tsx')).SignIn);
+const SetPasswordPage = onDemand(
+  async () => (await import('../accounts/set-password-page.tsx')).SetPasswordPage,
+);
 
 export function App() {
   const [error] = useErrorBoundary((error) => reportError(error));
@@ -34,6 +37,8 @@ export function App() {
 function Entrance() {
   const invitation = invitationInRoute();
   if (invitation !== undefined) return <VisitorPage key={invitation} invitation={invitation} />;
+  const [first, secret = ''] = route.value.path;
+  if (first === 'password') return <SetPasswordPage key={secret} secret={secret} />;
   return signedOut.value ? <SignIn /> : <SignedIn />;
 }
 

@@ -52,5 +52,6 @@ export async function enrol(identity: Identity, parts: EnrolParts): Promise<Acco
   if (!account || isEmpty(accounts.grantsOf(account))) return refusal;
   // Groups that the provider has not confirmed are kept, but open no new session.
   if (!groups.names && hasRole(account)) return refusal;
-  return account.disabledAt === null ? account : 'disabled';
+  if (account.disabledAt !== null) return 'disabled';
+  return (account.expiresAt ?? Infinity) <= Date.now() ? 'account-expired' : account;
 }

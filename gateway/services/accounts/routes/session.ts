@@ -13,6 +13,7 @@ import type { HttpServer } from '../../../core/http/server.ts';
 import type { Catalog } from '../../../core/machines/catalog.ts';
 import type { PasswordCheck } from '../password-check.ts';
 import type { Sessions } from '../sessions.ts';
+import { isFromLdap } from '../standing.ts';
 import type { Summaries } from '../summaries.ts';
 
 interface Parts {
@@ -55,14 +56,18 @@ export function addSessionRoutes(http: HttpServer, parts: Parts): void {
 
   route(http, 'GET /api/session', async (request) => {
     const principal = await access.identify(request);
-    const methods = { password: await summaries.anyHasPassword(), provider: settings.accounts.oidc?.name };
+    const { ldap, oidc } = settings.accounts;
+    const password = ldap !== undefined || (await summaries.anyHasPassword());
+    const methods = { password, ldap: ldap?.name, provider: oidc?.name };
     return principal
       ? { methods, caller: describe(principal) }
       : { methods, ended: await sessions.whyEnded(request) };
   });
   route(http, 'POST /api/session', async ({ body, ip }, reply) => {
-    if ('username' in body) await sessions.start(await passwordCheck.signIn(body, ip), 'password', reply);
-    else if (!(await admitOwner(body.token, reply))) throw wrongToken.error();
+    if ('username' in body) {
+      const account = await passwordCheck.signIn(body, ip);
+      await sessions.start(account, isFromLdap(account) ? 'LDAP' : 'password', reply);
+    } else if (!(await admitOwner(body.token, reply))) throw wrongToken.error();
   });
   route(http, 'DELETE /api/session', (_request, reply) => sessions.signOut(reply));
 }
