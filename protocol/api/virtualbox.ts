@@ -86,7 +86,7 @@ const powerRequest = z
       .boolean()
       .optional()
       .describe(
-        'With `start`: first enable the remote display on loopback, if it is off. Needs `administer`',
+        'With `start`: first enable the remote display on loopback, if it is off. That needs `administer`. The VM starts either way, and `result.console` says whether it has a console',
       ),
     timeoutSeconds: z
       .int()

@@ -195,3 +195,9 @@ export const screenLocked = failure('not-allowed/screen-locked', {
   message: "This VM's screen is behind a password.",
   nextStep: 'Open its console, and log on.',
 });
+
+export const consoleNeedsAdministrator = failure('not-allowed/with-console', {
+  message:
+    'The VM has started without a console: setting up its remote display needs the "administer" permission.',
+  nextStep: 'Ask an administrator to enable it.',
+});

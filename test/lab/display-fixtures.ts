@@ -58,7 +58,9 @@ export function vmAt(gateway, id) {
   const path = `/api/machines/${id}`;
   const task = async (route, options) => {
     const response = await gateway.fetch(`${path}/${route}?wait=true`, options);
-    expect(await response.json()).toEqual(expect.objectContaining({ status: 'done' }));
+    const answer = await response.json();
+    expect(answer).toEqual(expect.objectContaining({ status: 'done' }));
+    return answer.result;
   };
   const summary = async () => (await gateway.fetch(`${path}/refresh`, { method: 'POST' })).json();
   const open = (options) => openViewer(gateway, { machine: id, ...options });

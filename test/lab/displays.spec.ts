@@ -52,6 +52,21 @@ test("on Debian's VirtualBox as it comes, the play button ends in the picture, a
     expect(await computer.network.listeners()).toContain(`127.0.0.1:${(await host.info(name)).vrdeport}`);
     expect(await computer.beyondLoopback()).toEqual([]);
   };
+  await test.step('but not for someone who may not change settings, who is told so', async () => {
+    const account = { username: 'portal', password: PASSWORD };
+    await gateway.fetch('/api/users', { json: { ...account, grants: { '*': ['power'] } } });
+    const cookie = cookieOf(await gateway.fetch('/api/session', { json: account }));
+    const { UUID } = await host.info('plain');
+    const answer = await fetch(`${gateway.origin}/api/machines/${UUID}/power?wait=true`, {
+      method: 'POST',
+      headers: { cookie, 'content-type': 'application/json' },
+      body: JSON.stringify({ action: 'start', withConsole: true }),
+    });
+    const reason = expect.stringContaining('"administer"');
+    expect((await answer.json()).result).toEqual({ console: false, reason });
+    expect(await host.info('plain')).toMatchObject({ VMState: 'running', vrde: 'off' });
+    await stop(host, 'plain');
+  });
   await play('plain');
   await play('by-hand');
 

@@ -7,7 +7,7 @@ import { BUILT_COMMAND } from '../support/gateway.ts';
 import { freePort } from '../support/ports.ts';
 import { checkOutRelease, releaseIsMissing } from '../support/release.ts';
 import { openSerial } from '../support/serial.ts';
-import { test as base, passwordHash, start, vmAt } from './display-fixtures.ts';
+import { test as base, passwordHash, start, stop, vmAt } from './display-fixtures.ts';
 import { expect, expectScreenshot } from './fixtures.ts';
 import { vrdpOn } from './support/host.ts';
 
@@ -85,8 +85,10 @@ test('a host across the network is reached with TLS and a password, and is never
   await test.step('a display that is off stays so, and the advice works', async () => {
     const { console } = await off.summary();
     expect(console.cure).toBeUndefined();
+    expect(await off.play()).toEqual({ console: false, reason: `${console.reason} ${console.nextStep}` });
+    await stop(host, off.id);
     await host.run('sh', '-c', /`(.*)`/.exec(console.nextStep)[1]);
-    await off.play();
+    expect(await off.play()).toEqual({ console: true });
     expect(await host.info(off.id)).toMatchObject({ vrdeauthtype: 'external', vrdeport: '3389' });
     expect(await computer.beyondLoopback()).not.toContain('[::]:5900');
   });

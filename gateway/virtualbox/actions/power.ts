@@ -1,3 +1,4 @@
+import { consoleNeedsAdministrator } from '../../../protocol/failures/display.ts';
 import { FailureError, isFailure } from '../../../protocol/failures/failure.ts';
 import { vmEncrypted } from '../../../protocol/failures/passwords.ts';
 import * as failures from '../../../protocol/failures/virtualbox.ts';
@@ -34,14 +35,28 @@ const ACTIONS: Record<PowerAction, { label: string; goals: readonly VmState[] }>
   discard: { label: 'Discarding the saved state', goals: ['poweroff'] },
 };
 
-/** With `mayCure`, a start first gives the VM a display if it lacks one. */
-export const powerTask = (vm: Vm, action: PowerAction, mayCure: boolean): VmTask => ({
+export const powerTask = (vm: Vm, action: PowerAction): VmTask => ({
   kind: `power.${action}`,
   label: ACTIONS[action].label,
   forced: action === 'poweroff',
   run(_, operation) {
-    if (action === 'start') return start(vm, mayCure, operation);
+    if (action === 'start') return start(vm, false, operation);
     return action === 'poweroff' ? forceOff(vm, operation) : applyPower(vm, action, operation);
+  },
+});
+
+/**
+ * With `mayCure`, it first gives the VM a display if it lacks one. Without, the VM starts all the same, which
+ * released scripts count on. Its result says whether there is a console, and why not.
+ */
+export const startWithConsoleTask = (vm: Vm, mayCure: boolean): VmTask => ({
+  ...powerTask(vm, 'start'),
+  async run(_, operation) {
+    await start(vm, mayCure, operation);
+    await vm.refresh();
+    const { obstacle } = vm;
+    const why = obstacle?.cure?.withStart && !mayCure ? consoleNeedsAdministrator() : obstacle;
+    return { console: !why, ...(why && { reason: `${why.message} ${why.nextStep}` }) };
   },
 });
 

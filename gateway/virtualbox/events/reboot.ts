@@ -132,7 +132,7 @@ async function stop(vm: Vm, { action, timeoutSeconds }: StopAllRequest, by: Acto
 async function run(vm: Vm, plan: PowerAction | VmTask, by: Actor): Promise<void> {
   for (const deadline = performance.now() + BUSY.waitMs; ; await pause(BUSY.lookMs, vm.lifetime)) {
     try {
-      const task = typeof plan === 'string' ? powerTask(vm, plan, false) : plan;
+      const task = typeof plan === 'string' ? powerTask(vm, plan) : plan;
       return void (await (
         await vm.startTask(task, by, 'power')
       ).finished);

@@ -99,7 +99,7 @@ export class Restarts {
 
 async function restart(vm: Vm): Promise<void> {
   for (const action of isStopped(vm.info.state) ? (['start'] as const) : (['poweroff', 'start'] as const)) {
-    const plan = { ...powerTask(vm, action, false), parameters: { afterCrash: true } };
+    const plan = { ...powerTask(vm, action), parameters: { afterCrash: true } };
     await (await vm.startTask(plan, BY, 'power')).finished;
   }
 }

@@ -31,7 +31,7 @@ export function addPasswordRoutes(http: HttpServer, audit: Audit): void {
     }
     audit.record('machine.unlocked', request, { id: key.id });
     if (awaited?.for === 'vm')
-      await (await vm.startTask(powerTask(vm, 'start', false), principal, 'power')).finished;
+      await (await vm.startTask(powerTask(vm, 'start'), principal, 'power')).finished;
     return vm.summary;
   });
 

@@ -6,7 +6,7 @@ import type { Audit } from '../../core/audit/audit.ts';
 import { route } from '../../core/http/route.ts';
 import type { HttpServer } from '../../core/http/server.ts';
 import type { Catalog } from '../../core/machines/catalog.ts';
-import { powerTask, shutdownTask } from '../actions/power.ts';
+import { powerTask, shutdownTask, startWithConsoleTask } from '../actions/power.ts';
 import { ownDestination, teleportTask } from '../actions/teleport.ts';
 import type { Fleet, Hosts } from '../hosts.ts';
 import { listIsos } from '../isos.ts';
@@ -45,12 +45,8 @@ export function addVmRoutes(http: HttpServer, { hosts, fleet, machines, audit }:
     if (action !== 'poweroff') vm.requireIdle();
     audit.record('machine.power', request, { action });
     if (timeoutSeconds) return runTask(request, reply, shutdownTask(vm, timeoutSeconds));
-    // Someone who may not change settings still gets the VM started.
-    return runTask(
-      request,
-      reply,
-      powerTask(vm, action, withConsole && request.principal.can('administer', vm)),
-    );
+    if (action !== 'start' || !withConsole) return runTask(request, reply, powerTask(vm, action));
+    return runTask(request, reply, startWithConsoleTask(vm, request.principal.can('administer', vm)));
   });
   route(http, 'POST /api/machines/:id/teleport', async (request, reply) => {
     const { principal, machine, body } = request;
