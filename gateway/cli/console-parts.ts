@@ -9,6 +9,7 @@ import { microphoneFeature } from '../channels/sound/microphone.ts';
 import { usbFeature } from '../channels/usb/feature.ts';
 import { viewFeature } from '../channels/view/feature.ts';
 import type { EquipConsole } from '../core/consoles/console-feature.ts';
+import { expiryPart } from '../services/embedding/expiry.ts';
 import type { LiveSessions } from '../services/live-sessions/live-sessions.ts';
 import { ConsoleRecording, type RecordingParts } from '../services/recording/console-recording.ts';
 import { clipboardPresenceOf } from '../virtualbox/routes/clipboard.ts';
@@ -33,6 +34,7 @@ export const equipConsoles =
       microphoneFeature(console),
       videoFeature(console),
       usbFeature(console),
+      expiryPart,
       new ConsoleRecording({ ...console, scheduler: picture.scheduler }, recording),
       liveSessions.feature(console),
     ];

@@ -33,6 +33,7 @@ import { addMachinePasswordRoutes } from '../services/accounts/routes/machine-pa
 import { accountService } from '../services/accounts/service.ts';
 import { addEmbeddedFiles } from '../services/embedding/files.ts';
 import { addRdpWebRoute } from '../services/embedding/rdpweb.ts';
+import { TicketHolders } from '../services/embedding/ticket-holders.ts';
 import { addTicketRoutes } from '../services/embedding/ticket-routes.ts';
 import { Tickets } from '../services/embedding/tickets.ts';
 import { LiveSessions } from '../services/live-sessions/live-sessions.ts';
@@ -123,17 +124,18 @@ export async function startGateway(settings: Settings, log: Logger) {
     const { directory } = accounts;
     const passes = new Passes({ store, directory, settings });
     await passes.shortenToPolicy();
-    const tickets = new Tickets({ store, changes, passes, audit, log });
+    const tickets = new Tickets({ store, changes, passes });
+    const holders = new TicketHolders({ store, passes, audit, log });
     const invitations = new Invitations({ store, changes, passes });
     const visitors = new Visitors({ store, changes, passes });
     const usbLinks = new UsbLinks(store, passes);
-    const sweep = () => Promise.all([tickets.renew(), passes.sweep(), visitors.sweep(), accounts.sweep()]);
+    const sweep = () => Promise.all([holders.renew(), passes.sweep(), visitors.sweep(), accounts.sweep()]);
     repeat(lifetime, SWEEP_INTERVAL_MS, () =>
       sweep().catch((err) => log.warn({ err }, 'what has expired could not be removed')),
     );
     const authenticators = [
       authenticateScraper(settings.metrics.token),
-      tickets.authenticate,
+      holders.authenticate,
       visitors.authenticate,
       authenticateUsbLinks(usbLinks),
       accounts.byToken,
@@ -198,7 +200,7 @@ export async function startGateway(settings: Settings, log: Logger) {
     addVisitorRoutes(http, { passes, visitors, rooms: presence, machines, audit, cluster });
     addPeopleRoute(http, presence);
     addLiveSessionRoutes(http, { liveSessions, cluster, coordination, audit });
-    addTicketRoutes(http, tickets, audit);
+    addTicketRoutes(http, { tickets, machines, audit });
     addRdpWebRoute(http, { tickets, machines, settings });
     addEmbeddedFiles(http, settings.embedding.origins);
 

@@ -14,6 +14,7 @@ import { createKnownServerTables, type KnownServerTables } from './tables/known-
 import { createLocalHostTables, type LocalHostTables } from './tables/local-hosts.ts';
 import {
   addInvitationNotes,
+  addTicketSubjects,
   createInvitationTables,
   type PassTables,
   turnInvitationsIntoPasses,
@@ -56,4 +57,5 @@ export const MIGRATIONS: readonly (readonly MigrationStep[])[] = [
   [createCoordinationTables],
   [createLocalHostTables],
   [createTeamTables, addExpiryAndPasswordLinks],
+  [addTicketSubjects],
 ];

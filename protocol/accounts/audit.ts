@@ -71,8 +71,9 @@ export interface AuditDetails {
   'team.changed': { team: string; change: string };
   'password-link.refused': Nothing;
   'webhook.changed': { webhook: string; change: 'added' | 'tested' | 'removed' };
-  'ticket.made': { id: string; for: string; allows: string };
-  'ticket.revoked': { id: string; for: string };
+  'ticket.made': { id: string; for: string; subject?: string; allows: string };
+  'ticket.extended': { id: string; for: string; subject?: string; seconds: number };
+  'ticket.revoked': { id: string; for: string; subject?: string };
   'server.forgotten': { server: string };
   'backup.made': { file: string; recordings: number };
   'backup.restored': { file: string; madeAt: string };
@@ -147,6 +148,7 @@ export const AUDIT_LABELS: Record<AuditAction, string> = {
   'password-link.refused': 'Password link refused',
   'webhook.changed': 'Webhook added, tested or removed',
   'ticket.made': 'Ticket made',
+  'ticket.extended': 'Ticket extended',
   'ticket.revoked': 'Ticket revoked',
   'server.forgotten': 'Pinned certificate forgotten',
   'backup.made': 'Backup made',

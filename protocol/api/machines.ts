@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { TICKET_REFUSALS } from '../failures/tickets.ts';
 import { PERMISSIONS } from '../relay/permission.ts';
 import { VM_STATES } from '../virtualbox/states.ts';
 import { displayFields } from './display.ts';
@@ -45,13 +46,16 @@ export const vmSchema = machineSchema
 export type MachineSummary = Shape<typeof machineSchema>;
 export type VmSummary = Shape<typeof vmSchema>;
 
-/** A message of the WebSocket `/api/events`. The first has every machine. */
-export interface MachineChanges {
-  readonly changed: readonly MachineSummary[];
-  readonly removed: readonly string[];
-}
+const otherSchema = machineSchema.extend({ kind: z.enum(['target', 'demo']) }).meta({ id: 'OtherMachine' });
+const summarySchema = z.discriminatedUnion('kind', [vmSchema, otherSchema]).meta({ id: 'Machine' });
 
-const summarySchema = z.union([vmSchema, machineSchema]).meta({ id: 'Machine' });
+const changesSchema = z
+  .object({ changed: z.array(summarySchema), removed: z.array(z.string()).describe('Their ids') })
+  .meta({ id: 'MachineChanges', description: 'A message of `/api/events`. The first has every machine' });
+
+/** A summary with all the fields of its kind. */
+export type ListedMachine = Shape<typeof summarySchema>;
+export type MachineChanges = Shape<typeof changesSchema>;
 
 export const machineRoutes = {
   'GET /api/machines': {
@@ -65,5 +69,6 @@ export const machineRoutes = {
     crossOrigin: 'with-ticket',
     params: machineParams,
     response: { 200: summarySchema },
+    failures: TICKET_REFUSALS,
   },
 } satisfies Routes;

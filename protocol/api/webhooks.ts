@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { noSuchWebhook, tooManyWebhooks, webhookFailed } from '../failures/events.ts';
+import { eventSchema } from './events.ts';
 import { noContent, type Routes, type Shape } from './route.ts';
 
 const fields = {
@@ -28,6 +29,18 @@ const webhookRequest = z.strictObject({
     .describe('Stored encrypted, and never shown again. It may hold a user name and password'),
 });
 
+const deliverySchema = z
+  .object({
+    type: eventSchema.shape.kind,
+    timestamp: z.string(),
+    data: eventSchema.extend({
+      message: z.string().describe('The event as a sentence'),
+      link: z.string().optional().describe('To its page, if the gateway has a public address'),
+    }),
+  })
+  .meta({ id: 'WebhookDelivery', description: 'What a webhook of the format `json` is sent' });
+
+export type WebhookDelivery = Shape<typeof deliverySchema>;
 export type Webhook = Shape<typeof webhookSchema>;
 export type WebhookRequest = Shape<typeof webhookRequest>;
 

@@ -37,12 +37,6 @@ export const onlyOneConsole = failure('not-allowed/visitor', {
   nextStep: 'Sign in to do more.',
 });
 
-export const ticketEnded = failure('not-signed-in/ticket', {
-  status: 401,
-  message: 'The ticket has expired, was revoked, or was used by another page.',
-  nextStep: 'Reload the page to get a new one.',
-});
-
 export const ticketMisused = failure('not-allowed/ticket', {
   status: 403,
   message: 'A ticket opens a console, and nothing else.',

@@ -1,5 +1,14 @@
 // Why the gateway turns a viewer away.
-import { failure } from './failure.ts';
+import { type Failure, failure } from './failure.ts';
+
+/**
+ * A console fails only with the codes that it was released with. A `state` says that the machine's summary
+ * has the same obstacle, and so will tell when it has gone.
+ */
+export function asUnavailable(reason: Failure, state?: string): Failure {
+  const cause = reason.code !== 'unavailable' && { cause: reason.code };
+  return { ...reason, code: 'unavailable', params: { ...reason.params, ...cause, ...(state && { state }) } };
+}
 
 export const viewerMalformed = failure('protocol-error/viewer', {
   message: 'The gateway got a malformed message ({reason}).',

@@ -33,7 +33,7 @@ export const unreadableMessage = failure('protocol-error/gateway', {
 
 export const noTicket = failure('unavailable/no-ticket', {
   message: 'This site gave no ticket for the console.',
-  nextStep: 'Check that you are still signed in to it, and try again.',
+  nextStep: 'Try again, or reload the page.',
 });
 
 export const inputLate = failure('input-refused/late', {

@@ -1,5 +1,5 @@
 /** The codes with which a console fails. Released programs branch on them, so a new case is a cause of one. */
-type ConsoleCode =
+export type ConsoleCode =
   | 'not-listening'
   | 'unreachable'
   | 'timeout'
@@ -38,6 +38,8 @@ export interface Failure {
   readonly consent?: string | undefined;
   /** With `logon-refused`: the server knows no user names or domains. */
   readonly passwordOnly?: boolean | undefined;
+  /** With the cause `no-ticket`: what the page's ticket function threw, or what was wrong with its answer. */
+  readonly error?: unknown;
 }
 
 /** For a failure that names no HTTP status: the request was sound, and the state of things forbids it. */
@@ -103,6 +105,10 @@ export function failure<Message extends string, NextStep extends string>(
 }
 
 export const idOf = ({ code, params }: Failure): string => (params?.cause ? `${code}/${params.cause}` : code);
+
+/** The same failure under a code that consoles were released with. Its own remains as the cause, if it had none. */
+export const underCode = (code: ConsoleCode, failure: Failure): Failure =>
+  failure.code === code ? failure : { ...failure, code, params: { cause: failure.code, ...failure.params } };
 
 /** Whether something that was thrown is a failure of one of these kinds. */
 export const isFailure = (error: unknown, ...kinds: FailureKind[]): error is FailureError =>

@@ -19,3 +19,6 @@ export const PERMISSIONS = [
 ] as const;
 
 export type Permission = (typeof PERMISSIONS)[number];
+
+/** What a viewer keeps that has asked to leave the machine alone. */
+export const VIEW_ONLY: readonly Permission[] = ['view', 'sound'];

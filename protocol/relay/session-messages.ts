@@ -35,6 +35,8 @@ export const openMessage = message(0x00, 'open', {
   consent: optional(text(256)),
   /** Gives up every permission but `view`, and any claim to control. */
   watchOnly: added(flag, false),
+  /** Gives up every permission but `VIEW_ONLY`. Unlike one who only watches, it is at the machine, and sees pointers. */
+  viewOnly: added(flag, false),
 });
 
 /** Those that the first release knew, and that go by index. */
@@ -95,3 +97,6 @@ export const failedMessage = message(0x02, 'failed', {
 
 /** Sent by the viewer and echoed, to measure the round trip and to notice a dead link. */
 export const echoMessage = message(0x03, 'echo', { id: u32 });
+
+/** Gateway to a ticket's holder, at first and when it has changed. It is no date, as their clocks may differ. */
+export const ticketEndMessage = message(0x04, 'ticket end', { inMs: u32 });

@@ -6,6 +6,7 @@ import { test as base, expect, expectPicture, owning } from './fixtures.ts';
 import { chord, QUIET, watchInput } from './guest-input.ts';
 
 const SIZE = { width: 640, height: 480 };
+const ANN = { id: 'u1', name: 'Ann' };
 
 const test = base.extend({
   startSite: owning(startSite),
@@ -28,21 +29,21 @@ const test = base.extend({
       const { makeTicket } = await import(
         `data:text/javascript,${encodeURIComponent(example('ticket.mjs'))}`
       );
-      site.serve('/db-ticket', async () => ({ body: await makeTicket('db', 'Ann') }));
+      site.serve('/db-ticket', async () => ({ body: await makeTicket('db', ANN) }));
 
       const documented = example('policy').trim().replaceAll('\n', ' ');
-      const publish = (name, { on = site, policy = documented } = {}) => {
-        on.serve('/ticket', async () => ({ body: await makeTicket('web', 'Ann') }));
+      const publish = (name, { on = site, policy = documented, person = ANN } = {}) => {
+        on.serve('/ticket', async () => ({ body: await makeTicket('web', person) }));
         return on.serve(`/${name}`, async () => ({
           body: `<!doctype html>${example(name)}`
-            .replace('TICKET', await makeTicket('web', 'Ann'))
+            .replace('TICKET', await makeTicket('web', person))
             .replaceAll(/<script(?! src)/g, '<script nonce="own"'),
           'content-security-policy': `default-src 'none'; ${policy.replace('script-src', "script-src 'nonce-own'")}`,
         }));
       };
       const restart = async () => {
         await gateway.close();
-        await launchGateway([...args, '--port', String(gateway.port), `--token=${gateway.token}`]);
+        return launchGateway([...args, '--port', String(gateway.port), `--token=${gateway.token}`]);
       };
       return { web, db, picture, gateway, documented, publish, restart };
     }),
@@ -86,11 +87,98 @@ test('the element works on another site, under its policy, and outlives a restar
     })
     .toBe('playback');
 
-  await restart();
+  await vm.evaluate((vm) => vm.setAttribute('view-only', ''));
+  await expect(vm).toHaveAttribute('state', 'connected');
+  expect(await vm.evaluate((vm) => [vm.can('control'), vm.can('sound')])).toEqual([false, true]);
+  await vm.click();
+  await page.keyboard.press('KeyX');
+  await vm.evaluate((vm) => vm.setAttribute('view-only', 'false'));
+  await expect.poll(() => vm.evaluate((vm) => vm.can('control'))).toBe(true);
+  await page.keyboard.press('KeyY');
+  await input.expectKeys(chord('KeyY'));
+
+  const restarted = await restart();
   web.paint(picture.crop({ x: 0, y: 0, width: 200, height: 200 }), { x: 300, y: 100 });
   await expectPicture(page, await web.screenshot());
   await expect(page.getByRole('status')).toHaveText('connected');
   expect(await page.context().cookies()).toEqual([]);
+  expect(await (await restarted.fetch('/api/tickets')).json()).toMatchObject([
+    { used: false },
+    { used: true },
+  ]);
+});
+
+test('a portal hears what happens, and its console waits for a stopped VM with one ticket', async ({
+  page,
+  startSite,
+  launchGateway,
+}) => {
+  const site = await startSite();
+  const gateway = await launchGateway(['--demo', '--embed-origin', site.origin]);
+  const call = async (path, options) => (await gateway.fetch(`/api/${path}`, options)).json();
+  const { id } = (await call('machines')).find(({ name }) => name.startsWith('web-02'));
+  const power = (action) => call(`machines/${id}/power?wait=true`, { json: { action } });
+  const extend = (sessionSeconds) =>
+    call('tickets?subject=u1', { method: 'PATCH', json: { sessionSeconds } });
+  let made = 0;
+  site.serve('/ticket', async () => {
+    made++;
+    return {
+      body: (await call(`machines/${id}/tickets`, { json: { permission: 'view', subject: 'u1' } })).ticket,
+    };
+  });
+  await page.clock.install();
+  await page.goto(
+    site.serve('/', () => ({
+      body: `<!doctype html><script src="${gateway.origin}/embed/vrdp-console.classic.js"></script>
+        <vrdp-console gateway="${gateway.origin}" machine="${id}"></vrdp-console>`,
+    })),
+  );
+  const vm = page.locator('vrdp-console');
+  const connect = () =>
+    vm.evaluate((vm) => vm.connect({ ticket: async () => (await fetch('/ticket')).text() }));
+  /** It hurries the page's waits, but not while they are for an answer. */
+  const expectState = (...expected) =>
+    expect
+      .poll(
+        async () => {
+          if ((await vm.getAttribute('state')) === 'failed') await page.clock.runFor(500);
+          return vm.evaluate((vm) =>
+            [vm.getAttribute('state'), vm.failure?.code, vm.failure?.params.cause].filter(Boolean),
+          );
+        },
+        { intervals: [50] },
+      )
+      .toEqual(expected);
+  await expectState('disconnected');
+
+  await vm.evaluate((vm) => {
+    window.failures = [];
+    vm.on('failure', ({ params, error }) => failures.push(error?.message ?? params.cause));
+    vm.connect({ ticket: () => Promise.reject(new Error('Our fault')) });
+  });
+  await expectState('failed', 'unavailable', 'no-ticket');
+
+  await connect();
+  await expectState('failed', 'unavailable', 'poweroff');
+  await power('start');
+  await expectState('connected');
+  await extend(240);
+  await expect.poll(() => vm.evaluate((vm) => vm.expiry.endsAt - Date.now())).toBeLessThan(240_001);
+  await expect(vm).not.toHaveAttribute('expiring');
+  await page.clock.fastForward(120_000);
+  await expect(vm).toHaveAttribute('expiring');
+  await extend(3600);
+  await expect(vm).not.toHaveAttribute('expiring');
+  await power('poweroff');
+  await expectState('reconnecting', 'unavailable', 'poweroff');
+  expect(made).toBe(1);
+
+  await extend(1);
+  await expect.poll(async () => [made, await call('tickets')]).toMatchObject([2, [{ used: true }]]);
+  await call('tickets?subject=u1', { method: 'DELETE' });
+  await expectState('failed', 'not-allowed', 'ticket-revoked');
+  expect(await page.evaluate(() => failures)).toEqual(['Our fault', 'poweroff', 'ticket-revoked']);
 });
 
 test('two consoles and an input share a page, and 100 removed ones leave nothing', async ({
@@ -190,9 +278,9 @@ test('the iframe asks for the password, reports and obeys, on a listed site alon
   await other.goto(publish('element.html', { on: unlisted }));
   await expect(other.getByRole('status')).toContainText("has not listed this page's origin");
 
-  await other.goto(
-    publish('element.html', { policy: documented.replace('worker-src blob:', "worker-src 'none'") }),
-  );
+  // Ann's password lets no other subject in.
+  const noWorkers = documented.replace('worker-src blob:', "worker-src 'none'");
+  await other.goto(publish('element.html', { policy: noWorkers, person: { id: 'u2', name: 'Bob' } }));
   await expect(other.getByRole('status')).toContainText('password');
   await other.locator('vrdp-console').evaluate(async (vm) => {
     const ticket = await (await fetch('/ticket')).text();

@@ -25,7 +25,7 @@ export function asViewer(socket) {
 }
 
 /** A viewer without a browser, as a modified page could be. Resolves once it has `opened` or a `failure`. */
-export async function openViewer(gateway, { machine, monitor = 1, credentials, consent, watchOnly } = {}) {
+export async function openViewer(gateway, { machine, monitor = 1, ...opening } = {}) {
   const id = machine ?? (await (await gateway.fetch('/api/machines')).json())[0].id;
   const socket = new WebSocket(`${gateway.origin}/api/machines/${id}/console`, RELAY_PROTOCOL, {
     headers: gateway.headers ?? { authorization: `Bearer ${gateway.token}` },
@@ -39,7 +39,7 @@ export async function openViewer(gateway, { machine, monitor = 1, credentials, c
       return viewer.received(failedMessage)[0];
     },
   };
-  socket.once('open', () => viewer.send(openMessage, { monitor, credentials, consent, watchOnly }));
+  socket.once('open', () => viewer.send(openMessage, { monitor, ...opening }));
   await once(socket, 'message');
   return viewer;
 }

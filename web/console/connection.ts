@@ -4,12 +4,13 @@ import type { Failure, FailureCode } from '../../protocol/failures/failure.ts';
 import type { Payload } from '../../protocol/relay/message.ts';
 import { openedMessage, type openMessage } from '../../protocol/relay/session-messages.ts';
 import { type Attempt, Reconnector } from '../socket/reconnector.ts';
-import { ConsoleSocket, type Destination } from './console-socket.ts';
+import { ConsoleSocket } from './console-socket.ts';
+import type { Destination } from './destination.ts';
+import type { Route } from './route.ts';
 
 export type ConsoleState = 'disconnected' | 'connecting' | 'connected' | 'reconnecting' | 'failed';
 
-/** A function is asked before each attempt, and rejects with a `FailureError`. */
-export type Route = Destination | (() => Promise<Destination>);
+type Request = Omit<Payload<typeof openMessage>, 'viewOnly'>;
 
 /** A console that has never opened gives up, so that whoever waits for it hears of the failure. */
 const MAX_FIRST_RETRIES = 3;
@@ -28,6 +29,10 @@ const PASSING_ONCE_OPENED: ReadonlySet<FailureCode> = new Set([
   'internal-error',
 ]);
 
+/** The machine's summary says that it has no console, and will say when it has. */
+const hasObstacle = (failure: Failure | undefined): boolean =>
+  failure?.code === 'unavailable' && failure.params?.state !== undefined;
+
 /** Keeps a console connected: what fails for a passing reason is tried again. */
 export class Connection {
   state: ConsoleState = 'disconnected';
@@ -35,30 +40,36 @@ export class Connection {
   retryAt: number | undefined;
 
   readonly #changed = new Emitter();
+  readonly #failed = new Emitter<Failure>();
   readonly #dialled = new Emitter<Lifetime>();
   readonly #opened = new Emitter<ConsoleSocket>();
   readonly onChange = this.#changed.subscribe;
+  readonly onFailure = this.#failed.subscribe;
   readonly onDial = this.#dialled.subscribe;
   readonly onSession = this.#opened.subscribe;
   #lifetime = new Lifetime();
   #reconnector: Reconnector | undefined;
   #socket: ConsoleSocket | undefined;
+  #reopen: (() => void) | undefined;
+  #viewOnly = false;
 
   get session(): ConsoleSocket | undefined {
     return this.#socket?.opened && !this.#socket.lifetime.ended ? this.#socket : undefined;
   }
 
-  open(route: Route, request: Payload<typeof openMessage>): void {
+  open(route: Route, request: Request): void {
     let hasOpened = false;
+    /** It has never opened, as its machine was stopped. It stays `failed` while it waits for that. */
+    let waits = false;
     let firstRetries = MAX_FIRST_RETRIES;
 
     const dial = (attempt: Attempt, destination: Destination) => {
       if (attempt.lifetime.ended) return;
-      // Consent was for one change; it does not carry over to a later connection.
-      const values = hasOpened ? { ...request, consent: undefined } : request;
-      const socket = new ConsoleSocket(attempt, destination, values);
+      const socket = new ConsoleSocket(attempt, destination, { ...request, viewOnly: this.#viewOnly });
       socket.on(openedMessage, () => {
         hasOpened = true;
+        // Consent was for one change; it does not carry over to a later connection.
+        request = { ...request, consent: undefined };
         this.#opened.emit(socket);
         this.#enter('connected');
       });
@@ -66,17 +77,43 @@ export class Connection {
       this.#dialled.emit(socket.lifetime);
     };
 
+    const setBack = (failure: Failure, retryAt?: number) => {
+      if (hasOpened || !waits) this.#enter('reconnecting', failure, retryAt);
+      else if (this.state !== 'failed') this.#fail(failure);
+      else if (failure.message !== this.failure?.message) this.#enter('failed', failure);
+    };
+
+    const obstructed = (obstacle: Failure) => {
+      waits = true;
+      if (obstacle.message !== this.failure?.message) setBack(obstacle);
+    };
+
     this.#lifetime.end();
     this.#lifetime = new Lifetime();
+    this.#reopen = () => this.open(route, request);
+    this.failure = undefined;
     this.#reconnector = new Reconnector(this.#lifetime, {
       connect: (attempt) =>
-        typeof route === 'function' ? route().then((found) => dial(attempt, found)) : dial(attempt, route),
-      retries: ({ code }) =>
-        hasOpened ? PASSING_ONCE_OPENED.has(code) : PASSING.has(code) && firstRetries-- > 0,
+        route.fixed && !hasObstacle(this.failure)
+          ? dial(attempt, route.fixed)
+          : route.find(attempt.lifetime, obstructed).then((found) => dial(attempt, found)),
+      retries(failure) {
+        const { code } = failure;
+        // A machine given by address has no state. With a ticket, nobody is at hand who has mistyped that.
+        waits ||= hasObstacle(failure) || (route.hasTicket && code === 'not-listening');
+        return hasOpened || waits ? PASSING_ONCE_OPENED.has(code) : PASSING.has(code) && firstRetries-- > 0;
+      },
       failed: (failure, { retrying, retryAt }) =>
-        this.#enter(retrying ? 'reconnecting' : 'failed', failure, retryAt),
+        retrying ? setBack(failure, retryAt) : this.#fail(failure),
     });
     this.#enter('connecting');
+  }
+
+  /** The gateway hears of it when a socket opens, so a live one is replaced. */
+  setViewOnly(viewOnly: boolean): void {
+    if (viewOnly === this.#viewOnly) return;
+    this.#viewOnly = viewOnly;
+    if (this.#socket && !this.#socket.lifetime.ended) this.#reopen?.();
   }
 
   retryNow(): void {
@@ -85,7 +122,13 @@ export class Connection {
 
   close(): void {
     this.#lifetime.end();
+    this.#reopen = undefined;
     if (this.state !== 'disconnected') this.#enter('disconnected');
+  }
+
+  #fail(failure: Failure): void {
+    this.#enter('failed', failure);
+    this.#failed.emit(failure);
   }
 
   #enter(state: ConsoleState, failure?: Failure, retryAt?: number): void {

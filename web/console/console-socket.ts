@@ -1,21 +1,16 @@
 import { Emitter } from '../../protocol/events/emitter.ts';
-import { serverStalled, socketBlocked, socketLost, socketStalled } from '../../protocol/failures/element.ts';
+import { serverStalled, socketBlocked, socketStalled } from '../../protocol/failures/element.ts';
 import type { Failure } from '../../protocol/failures/failure.ts';
 import type { Payload } from '../../protocol/relay/message.ts';
-import type { Permission } from '../../protocol/relay/permission.ts';
+import { type Permission, VIEW_ONLY } from '../../protocol/relay/permission.ts';
 import { openedMessage, openMessage } from '../../protocol/relay/session-messages.ts';
 import { followsControl } from '../../protocol/sharing/control.ts';
 import { controlMessage } from '../../protocol/sharing/messages.ts';
 import { serverStalledMessage } from '../../protocol/view/messages.ts';
 import type { Attempt } from '../socket/reconnector.ts';
 import { RelaySocket } from '../socket/relay-socket.ts';
+import { askAbout, type Destination } from './destination.ts';
 import type { Session } from './host.ts';
-
-export interface Destination {
-  readonly machineUrl: URL;
-  /** In place of the browser's cookie. */
-  readonly token: string | undefined;
-}
 
 /** One WebSocket to a machine's console. */
 export class ConsoleSocket extends RelaySocket implements Session {
@@ -30,7 +25,8 @@ export class ConsoleSocket extends RelaySocket implements Session {
       url: new URL(`${destination.machineUrl}/console`),
       token: destination.token,
       greeting: openMessage.encode(request),
-      whyRefused: (signal) => askWhyRefused(destination, signal),
+      // A browser hides the status of a refused WebSocket, so ask over HTTP.
+      whyRefused: async () => (await askAbout(destination)).refusal ?? socketBlocked(),
     });
     this.on(controlMessage, ({ yours }) => {
       this.inControl = yours;
@@ -40,7 +36,9 @@ export class ConsoleSocket extends RelaySocket implements Session {
       this.#serverStalled = stalled;
     });
     this.on(openedMessage, (opened) => {
-      this.opened = opened;
+      // A gateway of the first release does not know the request.
+      const permissions = opened.permissions.filter((each) => !request.viewOnly || VIEW_ONLY.includes(each));
+      this.opened = { ...opened, permissions };
       attempt.succeed();
     });
   }
@@ -53,22 +51,5 @@ export class ConsoleSocket extends RelaySocket implements Session {
   can(permission: Permission): boolean {
     if (!this.inControl && followsControl(permission)) return false;
     return this.opened?.permissions.includes(permission) ?? false;
-  }
-}
-
-/** A browser hides the status of a refused WebSocket, so ask over HTTP. */
-async function askWhyRefused({ machineUrl, token }: Destination, signal: AbortSignal): Promise<Failure> {
-  try {
-    const response = await fetch(machineUrl, {
-      signal,
-      headers: token ? { authorization: `Bearer ${token}` } : {},
-    });
-    if (response.ok) return socketBlocked();
-    if (response.status >= 500) return socketLost();
-    const { message, nextStep } = await response.json();
-    const code = response.status === 404 ? 'no-such-machine' : 'not-allowed';
-    return { code, message: String(message), nextStep: String(nextStep) };
-  } catch {
-    return socketLost();
   }
 }

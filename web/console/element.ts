@@ -10,18 +10,20 @@ import {
 import type { Size } from '../../protocol/screen/geometry.ts';
 import { serverStalledMessage } from '../../protocol/view/messages.ts';
 import { Clipboard } from './clipboard/clipboard.ts';
-import { Connection, type ConsoleState, type Route } from './connection.ts';
+import { Connection, type ConsoleState } from './connection.ts';
+import { type Expiry, watchExpiry } from './expiry.ts';
 import type { ConsoleHost, Notice } from './host.ts';
 import { Keyboard } from './keyboard/keyboard.ts';
 import { Picture } from './picture/picture.ts';
 import { Pointer } from './pointer/pointer.ts';
 import { Recording } from './recording/recording.ts';
+import { Route } from './route.ts';
 import { ScreenText } from './screen-text/screen-text.ts';
 import { createShadowTree } from './shadow-tree.ts';
 import { Sharing } from './sharing/sharing.ts';
 import { Microphone } from './sound/microphone.ts';
 import { Sound } from './sound/sound.ts';
-import { fetchToken, type TicketSource, tokenOf } from './ticket.ts';
+import type { TicketSource } from './ticket.ts';
 import { Usb } from './usb/usb.ts';
 import { View } from './view/view.ts';
 
@@ -46,11 +48,13 @@ export interface ConsoleEvents {
   stallchange: boolean;
   /** Control has come to this person (true) or gone to another, which changes what `can` answers. */
   controlchange: boolean;
+  /** The ticket's end is known, has moved or has come near. There is none while the console is not connected. */
+  expirychange: Expiry | undefined;
   /** The guest's screen has a new size. */
   screenresize: Size;
   /** The server refused the logon: call `connect` with credentials. */
   credentials: Failure;
-  /** The console has failed for another reason, and will not try again by itself. */
+  /** The console has failed for another reason, and does not try again unless it finds a stopped machine running. */
   failure: Failure;
   /** Something to tell the person, while the console goes on. */
   notice: Notice;
@@ -58,9 +62,12 @@ export interface ConsoleEvents {
 
 /**
  * `<vrdp-console>`: one monitor of one machine. Its attributes are read by `connect`: `machine` (an id),
- * `monitor` (from 1) and `gateway` (its address; by default the page's own folder).
+ * `monitor` (from 1) and `gateway` (its address; by default the page's own folder). `view-only` counts at
+ * once. For CSS, it sets `state` as an attribute, and has `stalled` and `expiring` while it is so.
  */
 export class VrdpConsole extends HTMLElement {
+  static readonly observedAttributes = ['view-only'];
+
   readonly picture: Picture;
   readonly view: View;
   readonly keyboard: Keyboard;
@@ -74,6 +81,7 @@ export class VrdpConsole extends HTMLElement {
   readonly sharing: Sharing;
   readonly #connection = new Connection();
   #tile = false;
+  #expiry: Expiry | undefined;
 
   constructor() {
     super();
@@ -110,17 +118,26 @@ export class VrdpConsole extends HTMLElement {
     resized.subscribe((size) => this.#fire('screenresize', size));
     connection.onSession((session) => {
       session.onControlChange((yours) => this.#fire('controlchange', yours));
-      const stallChanged = () => this.#fire('stallchange', this.stall !== undefined);
+      const stallChanged = () => {
+        this.toggleAttribute('stalled', this.stall !== undefined);
+        this.#fire('stallchange', this.stall !== undefined);
+      };
       session.onStallChange(stallChanged);
       session.on(serverStalledMessage, stallChanged);
       session.lifetime.add(() => session.stall && stallChanged());
+      watchExpiry(session, (expiry) => {
+        this.#expiry = expiry;
+        this.toggleAttribute('expiring', expiry?.soon === true);
+        this.#fire('expirychange', expiry);
+      });
     });
     connection.onChange(() => {
-      const { state, failure } = connection;
-      this.#fire('statechange', state);
-      if (state === 'failed' && failure)
-        this.#fire(failure.code === 'logon-refused' ? 'credentials' : 'failure', failure);
+      this.setAttribute('state', this.state);
+      this.#fire('statechange', this.state);
     });
+    connection.onFailure((failure) =>
+      this.#fire(failure.code === 'logon-refused' ? 'credentials' : 'failure', failure),
+    );
   }
 
   get state(): ConsoleState {
@@ -142,6 +159,22 @@ export class VrdpConsole extends HTMLElement {
     return this.#connection.retryAt;
   }
 
+  /** While connected with a ticket: when that ends. */
+  get expiry(): Expiry | undefined {
+    return this.#expiry;
+  }
+
+  /** The attribute `view-only`: it gives up all but picture and sound. A change reconnects a live console. */
+  get viewOnly(): boolean {
+    // Preact and Vue write a false value out.
+    return (this.getAttribute('view-only') ?? 'false') !== 'false';
+  }
+
+  set viewOnly(viewOnly: boolean) {
+    if (viewOnly) this.setAttribute('view-only', '');
+    else this.removeAttribute('view-only');
+  }
+
   /** How the gateway's connection to the machine is protected, while connected. */
   get security(): 'tls' | 'standard' | 'none' | undefined {
     return this.#connection.session?.opened?.security;
@@ -158,10 +191,10 @@ export class VrdpConsole extends HTMLElement {
     if (!Number.isInteger(monitor) || monitor < 1 || monitor > MAX_MONITORS) {
       throw new RangeError(`The monitor must be a number from 1 to ${MAX_MONITORS}.`);
     }
-    const destination = destinationOf(this.#machineUrl(), token, ticket);
+    const route = new Route(this.#machineUrl(), token, ticket);
     const request = { monitor, consent, credentials: credentials && complete(credentials), watchOnly: tile };
     this.#tile = tile;
-    this.#connection.open(destination, request);
+    this.#connection.open(route, request);
   }
 
   /** Cuts the wait until `retryAt` short. The back-off goes on, where `connect` would start anew. */
@@ -189,6 +222,14 @@ export class VrdpConsole extends HTMLElement {
     return () => this.removeEventListener(name, unwrap);
   }
 
+  connectedCallback(): void {
+    this.setAttribute('state', this.state);
+  }
+
+  attributeChangedCallback(): void {
+    this.#connection.setViewOnly(this.viewOnly);
+  }
+
   disconnectedCallback(): void {
     // An element that is only being moved is back in the document by then.
     queueMicrotask(() => this.isConnected || this.disconnect());
@@ -204,16 +245,6 @@ export class VrdpConsole extends HTMLElement {
   #fire<Name extends keyof ConsoleEvents>(name: Name, detail: ConsoleEvents[Name]): void {
     this.dispatchEvent(new CustomEvent(name, { detail }));
   }
-}
-
-function destinationOf(machineUrl: URL, token: string | undefined, ticket: TicketSource | undefined): Route {
-  if (typeof ticket === 'function') return async () => ({ machineUrl, token: await fetchToken(ticket) });
-  if (ticket !== undefined) return { machineUrl, token: tokenOf(ticket) };
-  if (machineUrl.origin !== window.origin) throw new TypeError('A gateway on another origin needs a ticket.');
-  if (token !== undefined && !/^[\w.~-]+$/.test(token)) {
-    throw new RangeError('A token has only letters, digits and the characters . _ ~ and -.');
-  }
-  return { machineUrl, token };
 }
 
 function complete({ username = '', password = '', domain = '' }: Partial<Credentials>): Credentials {

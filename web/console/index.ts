@@ -3,6 +3,7 @@ import { VrdpConsole } from './element.ts';
 export type * from './clipboard/clipboard.ts';
 export type { ConsoleState } from './connection.ts';
 export type { ConnectOptions, ConsoleEvents } from './element.ts';
+export type { Expiry } from './expiry.ts';
 export type { Notice } from './host.ts';
 export type * from './keyboard/keyboard.ts';
 export { FramePainter, type Painted } from './picture/frame-painter.ts';

@@ -1,7 +1,8 @@
 import { noTicket } from '../../protocol/failures/element.ts';
+import { FailureError } from '../../protocol/failures/failure.ts';
 import { isTicket } from '../../protocol/relay/ticket.ts';
 
-/** A ticket, or a function that gets a new one for each attempt to connect. */
+/** A ticket, or a function that gets one. It is called again when a reconnection finds that one gone. */
 export type TicketSource = string | (() => string | Promise<string>);
 
 const FETCH_TIMEOUT_MS = 20_000;
@@ -25,7 +26,7 @@ export async function fetchToken(source: () => string | Promise<string>): Promis
     return tokenOf(await Promise.race([source(), tooLate]));
   } catch (error) {
     console.warn('vrdp-console got no ticket:', error);
-    throw noTicket.error();
+    throw new FailureError({ ...noTicket(), error });
   } finally {
     clearTimeout(timer);
   }

@@ -1,4 +1,5 @@
 import { build, type InlineConfig, type LibraryFormats, type Plugin, type Rolldown } from 'vite';
+import { writeElementPackage } from './element-package.ts';
 
 /** Each is one file that needs no other. */
 const BUNDLES: Record<string, [entry: string, format: LibraryFormats]> = {
@@ -17,7 +18,7 @@ const oneFile = (entry: string, format: LibraryFormats, name = 'script.js') =>
     reportCompressedSize: false,
   }) satisfies InlineConfig['build'];
 
-/** After the page, builds the scripts that other sites load, into its `embed` folder. */
+/** After the page, builds the scripts that other sites load, into its `embed` folder, and the element's own package. */
 export function embeddedBundles(...plugins: Plugin[]): Plugin {
   let base: InlineConfig;
   const sources = new Map<string, Promise<string>>();
@@ -56,6 +57,7 @@ export function embeddedBundles(...plugins: Plugin[]): Plugin {
           }),
         ),
       );
+      writeElementPackage(base.root!);
     },
   };
 }

@@ -9,6 +9,7 @@ export type {
   ConnectOptions,
   ConsoleEvents,
   ConsoleState,
+  Expiry,
   KeyCode,
   LayoutId,
   Notice,

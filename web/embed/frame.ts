@@ -7,6 +7,7 @@ const REPORTED: (keyof ConsoleEvents)[] = [
   'statechange',
   'controlchange',
   'stallchange',
+  'expirychange',
   'screenresize',
   'credentials',
   'failure',
@@ -38,6 +39,7 @@ function open(): void {
   vm.setAttribute('gateway', '..');
   vm.setAttribute('machine', fragment.get('machine') ?? '');
   vm.setAttribute('monitor', fragment.get('monitor') ?? '1');
+  vm.viewOnly = fragment.has('view-only');
   connect();
 }
 

@@ -19,7 +19,7 @@ export interface SocketOptions {
   /** Something that the gateway answers. */
   readonly probe: Data;
   /** Why it closed without ever having opened. */
-  whyRefused?(signal: AbortSignal): Promise<Failure>;
+  whyRefused?(): Promise<Failure>;
 }
 
 /** A WebSocket that lasts as long as its attempt, and notices silence, which a browser may not for minutes. */
@@ -57,7 +57,7 @@ export class WatchedSocket {
       wasOpen = true;
       if (greeting) socket.send(greeting);
     };
-    const closed = async () => this.fail(wasOpen || !whyRefused ? socketLost() : await whyRefused(signal));
+    const closed = async () => this.fail(wasOpen || !whyRefused ? socketLost() : await whyRefused());
     socket.binaryType = 'arraybuffer';
     socket.addEventListener('open', opened, { signal });
     socket.addEventListener('message', ({ data }) => this.#receive(data), { signal });

@@ -64,7 +64,13 @@ export function connectToGateway(
     socket.on('close', () => fail(`The connection to the gateway was lost. ${NEW_LINK}`));
     socket.on('open', () => {
       watchSocket(socket, lifetime);
-      relay.send(openMessage, { monitor: 1, credentials: undefined, consent: undefined, watchOnly: false });
+      relay.send(openMessage, {
+        monitor: 1,
+        credentials: undefined,
+        consent: undefined,
+        watchOnly: false,
+        viewOnly: false,
+      });
     });
     socket.on('message', (bytes: Buffer) => {
       try {

@@ -15,6 +15,8 @@ import { derive, type Limits, type Principal, rootOf, type Subject } from './pri
 
 export type Pass = Selectable<PassTables['passes']>;
 
+type LivePass = Pick<Pass, 'id' | 'lapsesAt'>;
+
 type Filled =
   'id' | 'digest' | 'machineId' | 'makerId' | 'rootId' | 'permissions' | 'createdAt' | 'expiresAt';
 
@@ -25,8 +27,8 @@ interface Order extends Omit<Insertable<PassTables['passes']>, Filled> {
   readonly seconds: number;
   /** Of the secret. */
   readonly prefix?: string;
-  /** Given the ids of the maker's other passes of the kind, oldest first, it throws or returns some to drop. */
-  makeRoom(others: string[]): string[];
+  /** Given the maker's other passes of the kind, oldest first, it throws or returns some to drop. */
+  makeRoom(others: LivePass[]): LivePass[];
 }
 
 interface Parts {
@@ -36,6 +38,8 @@ interface Parts {
 }
 
 const HOUR_SECONDS = 3600;
+/** So long after its end, a page that comes back is still told what became of its ticket. */
+export const ENDED_TICKET_KEPT_MS = 3_600_000;
 
 /** Whether it is for someone else than its maker, and so holds only while the maker may invite. */
 export const isForOthers = ({ kind, name }: Pick<Pass, 'kind' | 'name'>): boolean =>
@@ -68,7 +72,7 @@ export class Passes {
       if (maker.ended) throw notSignedIn.error();
       const others = await store
         .selectFrom('passes')
-        .select('id')
+        .select(['id', 'lapsesAt'])
         .where('makerId', '=', maker.id)
         .where('kind', '=', terms.kind)
         .where((row) =>
@@ -76,7 +80,7 @@ export class Passes {
         )
         .orderBy('createdAt')
         .execute();
-      for (const id of makeRoom(others.map((each) => each.id))) {
+      for (const { id } of makeRoom(others)) {
         await store.deleteFrom('passes').where('id', '=', id).execute();
       }
       return store
@@ -137,6 +141,11 @@ export class Passes {
   }
 
   async sweep(): Promise<void> {
-    await this.#parts.store.deleteFrom('passes').where('expiresAt', '<=', Date.now()).execute();
+    const now = Date.now();
+    await this.#parts.store
+      .deleteFrom('passes')
+      .where('expiresAt', '<=', now)
+      .where((row) => row('kind', '!=', 'ticket').or('expiresAt', '<=', now - ENDED_TICKET_KEPT_MS))
+      .execute();
   }
 }

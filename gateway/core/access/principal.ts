@@ -21,6 +21,8 @@ export interface Principal {
   readonly invitedBy?: string | undefined;
   /** Set with `invitedBy`. */
   readonly visit?: VisitTerms | undefined;
+  /** Set for a ticket's holder. */
+  readonly ticket?: { readonly endsAt: number } | undefined;
   /** The digest of the browser's session that it rests on. */
   readonly session?: string | undefined;
   /** Of the account, or the owner, that it was derived from in the end. */
@@ -55,7 +57,10 @@ export const isVisitor = ({ id, invitedBy }: Principal): boolean =>
 
 export interface Limits
   extends Partial<
-    Pick<Principal, 'id' | 'name' | 'invitedBy' | 'visit' | 'session' | 'accountId' | 'address' | 'refresh'>
+    Pick<
+      Principal,
+      'id' | 'name' | 'invitedBy' | 'visit' | 'ticket' | 'session' | 'accountId' | 'address' | 'refresh'
+    >
   > {
   allows?(permission: Ability, machine?: Subject): boolean;
   /** Asked several times a second while a socket is open, so it answers from memory. */
@@ -70,6 +75,7 @@ export function derive(maker: Principal, { allows, ended, refresh, ...identity }
     name: maker.name,
     invitedBy: maker.invitedBy,
     visit: maker.visit,
+    ticket: maker.ticket,
     session: maker.session,
     rootId: rootOf(maker),
     ...identity,

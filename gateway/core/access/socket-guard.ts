@@ -1,6 +1,8 @@
 import type { WebSocket } from 'ws';
 import { accessChanged, accessEnded, visitorAccessEnded } from '../../../protocol/failures/consoles.ts';
+import { type Failure, underCode } from '../../../protocol/failures/failure.ts';
 import { databaseAway } from '../../../protocol/failures/request.ts';
+import { ticketExpired, ticketRevoked } from '../../../protocol/failures/tickets.ts';
 import { PERMISSIONS } from '../../../protocol/relay/permission.ts';
 import type { Coordination } from '../../store/coordination.ts';
 import { dismiss } from '../http/dismiss.ts';
@@ -37,8 +39,7 @@ export class SocketGuard {
       const ended = principal.ended || (machine && !now);
       if (!ended && now === atFirst) return;
       this.#checks.delete(check);
-      const ending = isVisitor(principal) ? visitorAccessEnded : accessEnded;
-      dismiss(socket, 'policy violation', ended ? ending() : accessChanged());
+      dismiss(socket, 'policy violation', ended ? whyEnded(principal) : accessChanged());
     };
     this.#checks.add(check);
     const unfollow = this.#changes.follow(async () => principal.refresh?.());
@@ -56,4 +57,11 @@ export class SocketGuard {
     clearInterval(this.#timer);
     this.#timer = undefined;
   }
+}
+
+function whyEnded(principal: Principal): Failure {
+  const { ticket } = principal;
+  if (ticket)
+    return underCode('not-allowed', ticket.endsAt <= Date.now() ? ticketExpired() : ticketRevoked());
+  return isVisitor(principal) ? visitorAccessEnded() : accessEnded();
 }

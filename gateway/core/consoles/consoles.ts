@@ -65,11 +65,12 @@ export class Consoles {
       log,
       this.#parts.audit,
     );
-    viewer.onOpening(openMessage, ({ monitor, watchOnly, ...logon }) => {
+    viewer.onOpening(openMessage, ({ monitor, watchOnly, viewOnly, ...logon }) => {
       if (monitor < 1 || monitor > MAX_MONITORS) {
         throw new ProtocolError('open message', `monitors are numbered from 1 to ${MAX_MONITORS}`);
       }
       viewer.watchOnly = watchOnly;
+      viewer.viewOnly = viewOnly;
       const chosen = splitAccount(logon.credentials, monitor).monitor;
       this.#admit(viewer, machine, chosen, logon).catch((error) => {
         const failure = toFailure(error, log);

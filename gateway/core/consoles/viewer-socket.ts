@@ -6,7 +6,7 @@ import { Emitter, type Subscribe } from '../../../protocol/events/emitter.ts';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import type { Failure } from '../../../protocol/failures/failure.ts';
 import { type Message, RELAY_PROTOCOL } from '../../../protocol/relay/message.ts';
-import type { Permission } from '../../../protocol/relay/permission.ts';
+import { type Permission, VIEW_ONLY } from '../../../protocol/relay/permission.ts';
 import { echoMessage, failedMessage } from '../../../protocol/relay/session-messages.ts';
 import { followsControl } from '../../../protocol/sharing/control.ts';
 import { controlMessage } from '../../../protocol/sharing/messages.ts';
@@ -33,6 +33,7 @@ export class ViewerSocket implements Viewer {
   readonly lifetime: Lifetime;
   roundTripMs = Number.POSITIVE_INFINITY;
   watchOnly = false;
+  viewOnly = false;
   readonly onStall: Subscribe<void>;
   readonly #stallWatch: StallWatch;
   readonly #socket: WebSocket;
@@ -94,6 +95,7 @@ export class ViewerSocket implements Viewer {
   }
 
   can(permission: Permission): boolean {
+    if (this.viewOnly && !VIEW_ONLY.includes(permission)) return false;
     return (!this.watchOnly || permission === 'view') && this.isGranted(permission);
   }
 

@@ -13,6 +13,30 @@ const operationId = (method: string, url: string) =>
     .replaceAll(':', 'by-')
     .replaceAll(/\W+(\w)/g, (_match, first: string) => first.toUpperCase());
 
+const jsonOf = (id: string) => ({ 'application/json': { schema: { $ref: `#/components/schemas/${id}` } } });
+
+/** OpenAPI knows no WebSockets, so the messages stand as the content of the upgrade. */
+const EVENTS = {
+  get: {
+    operationId: operationId('GET', '/api/events'),
+    summary: 'Follow the machines, over a WebSocket',
+    security: [{ token: [] }],
+    'x-access': 'signed-in',
+    responses: {
+      101: { description: 'Each message', content: jsonOf('MachineChanges') },
+      default: { description: 'A failure', content: jsonOf('Problem') },
+    },
+  },
+};
+
+const WEBHOOK = {
+  post: {
+    summary: 'A VM or a host has changed its state',
+    requestBody: { required: true, content: jsonOf('WebhookDelivery') },
+    responses: { '2XX': { description: 'Taken' } },
+  },
+};
+
 /** Describes the routes that are added after it, from the schemas and rules that they enforce. */
 export async function describeApi(http: HttpServer): Promise<void> {
   await http.register(swagger, {
@@ -38,8 +62,13 @@ export async function describeApi(http: HttpServer): Promise<void> {
     },
   });
   // Relative to the description itself, so that it holds under any path. The plugin refuses that form.
-  route(http, 'GET /api/openapi.json', () => ({
-    ...(http.swagger() as { openapi: string }),
-    servers: [{ url: '..' }],
-  }));
+  route(http, 'GET /api/openapi.json', () => {
+    const description = http.swagger() as { openapi: string; paths: object };
+    return {
+      ...description,
+      servers: [{ url: '..' }],
+      paths: { ...description.paths, '/api/events': EVENTS },
+      webhooks: { event: WEBHOOK },
+    };
+  });
 }

@@ -1,4 +1,4 @@
-import type { MachineSummary } from '../../../protocol/api/machines.ts';
+import type { ListedMachine } from '../../../protocol/api/machines.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { PERMISSIONS } from '../../../protocol/relay/permission.ts';
 import type { Principal } from '../access/principal.ts';
@@ -12,8 +12,8 @@ import type { Machine } from './machine.ts';
 /** Above the first list of thousands of machines. */
 export const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
 
-const summaryFor = (principal: Principal, machine: Machine): MachineSummary => ({
-  ...machine.summary,
+const summaryFor = (principal: Principal, machine: Machine): ListedMachine => ({
+  ...(machine.summary as ListedMachine),
   permissions: PERMISSIONS.filter((permission) => principal.can(permission, machine)),
 });
 

@@ -22,7 +22,7 @@ async function revokeTokens(store: Store, userId: string): Promise<string[]> {
 /** Its invitations, tickets and USB links, also those that its tokens have made. */
 export async function revokePasses(store: Store, userId: string): Promise<string[]> {
   const own = store.deleteFrom('passes').where('rootId', '=', ACCOUNT_PREFIX + userId);
-  return describe((await own.returning('id').execute()).length);
+  return describe((await own.where('expiresAt', '>', Date.now()).returning('id').execute()).length);
 }
 
 export async function revokeEverything(store: Store, userId: string): Promise<string[]> {
@@ -41,6 +41,7 @@ export async function revokeUngranted(
     .selectFrom('passes')
     .select(['id', 'kind', 'name', 'machineId', 'permissions'])
     .where('rootId', '=', ACCOUNT_PREFIX + userId)
+    .where('expiresAt', '>', Date.now())
     .execute();
   if (passes.length === 0) return [];
   // A VM whose host is away counts as it was last listed.

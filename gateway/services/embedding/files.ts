@@ -52,6 +52,7 @@ export function addEmbeddedFiles(http: HttpServer, origins: readonly string[]): 
           'access-control-allow-origin': headers.origin ?? '*',
           'access-control-allow-credentials': 'true',
           'access-control-allow-headers': 'authorization, content-type',
+          'access-control-max-age': '600',
         })
         .send(),
     );

@@ -27,7 +27,7 @@ import { WatchedScreen } from './watched-screen.ts';
 
 type Played = Payload<typeof playedMessage>;
 
-export type Opening = Partial<Omit<Payload<typeof openMessage>, 'consent'>>;
+export type Opening = Partial<Omit<Payload<typeof openMessage>, 'consent' | 'viewOnly'>>;
 
 const inflate: Inflate = (deflated, maxOutputLength, dictionary) =>
   inflateRawSync(deflated, { maxOutputLength, ...(dictionary.length > 0 && { dictionary }) });
@@ -70,7 +70,7 @@ export class ScriptViewer {
       opened = true;
     });
     await socket.until(() => socket.open);
-    socket.send(openMessage, { monitor, credentials, consent: undefined, watchOnly });
+    socket.send(openMessage, { monitor, credentials, consent: undefined, watchOnly, viewOnly: false });
     await socket.until(() => opened);
     await socket.catchUp();
     return viewer;

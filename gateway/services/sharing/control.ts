@@ -70,7 +70,7 @@ export class Control {
     for (const timer of this.#requests.values()) timer?.refresh();
   }
 
-  /** The person's last tab has closed. Once all have left, the next to come need not wait. */
+  /** The person's last tab has closed, or the last that could control. Once all have left, the next to come need not wait. */
   left(member: Member, mayReturn: boolean): void {
     this.#forgetRequest(member);
     if (this.#attending().length === 0) this.#stopWaiting();
@@ -86,7 +86,7 @@ export class Control {
   /** Fills a vacancy, unless that would mean choosing among several who have not asked, or deciding for a visitor. */
   settle(): void {
     const holder = this.#holder;
-    if (holder?.attending) this.#stopWaiting();
+    if (holder?.can('control')) this.#stopWaiting();
     if (this.#returning || holder?.can('control')) {
       this.#changed();
       return;

@@ -159,7 +159,9 @@ export class Room {
   #leave(member: Member, viewer: ViewerSocket): void {
     member.viewers.delete(viewer);
     if (this.present.length === 0) this.#lifetime.end();
-    else if (member.attending || viewer.watchOnly) this.control.settle();
+    // A tab that only views does not stand in for one that controls, and is reloading.
+    else if (viewer.can('control') ? member.can('control') : member.attending || viewer.watchOnly)
+      this.control.settle();
     else this.control.left(member, viewer.can('control') && !this.#removalOf(viewer.principal));
     this.#checkEscorts();
   }

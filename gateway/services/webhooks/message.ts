@@ -1,6 +1,6 @@
 import { createHmac } from 'node:crypto';
 import type { VmEvent } from '../../../protocol/api/events.ts';
-import type { Webhook } from '../../../protocol/api/webhooks.ts';
+import type { Webhook, WebhookDelivery } from '../../../protocol/api/webhooks.ts';
 import { plainLine } from '../../../protocol/bytes/text.ts';
 import { labelOf, weightOf } from '../../../protocol/virtualbox/events.ts';
 
@@ -45,7 +45,11 @@ const json = (value: object): Message => ({
 
 const FORMATS: Record<Webhook['format'], (event: VmEvent, link: string | undefined) => Message> = {
   json: (event, link) =>
-    json({ type: event.kind, timestamp: event.at, data: { ...event, message: sentence(event), link } }),
+    json({
+      type: event.kind,
+      timestamp: event.at,
+      data: { ...event, message: sentence(event), link },
+    } satisfies WebhookDelivery),
   slack: (event, link) => json({ text: sentence(event, forSlack) + (link ? ` <${link}|Open>` : '') }),
   ntfy: (event, link) => ({
     headers: {

@@ -18,6 +18,8 @@ export interface PassTables {
     permissions: string;
     createdAt: number;
     expiresAt: number;
+    /** Since when an invitation lets nobody else in, or a ticket is revoked. */
+    closedAt: number | null;
 
     // Of an invitation.
     singleUse: Generated<number>;
@@ -25,13 +27,13 @@ export interface PassTables {
     onlyWhileHere: Generated<number>;
     /** What each new visitor starts with. */
     controlsAlone: Generated<number>;
-    /** Since when it lets nobody else in. */
-    closedAt: number | null;
     note: string | null;
 
     // Of a ticket.
     /** Whom it is for. Without a name, its holder is the maker in person. */
     name: string | null;
+    /** The maker's own id for that person. */
+    subject: string | null;
     sessionSeconds: number | null;
     /** A digest of what the first page to use it has sent with it. */
     claim: string | null;
@@ -145,4 +147,8 @@ export const turnInvitationsIntoPasses: MigrationStep = async (store) => {
 
 export const addInvitationNotes: MigrationStep = async ({ schema }) => {
   await schema.alterTable('passes').addColumn('note', 'text').execute();
+};
+
+export const addTicketSubjects: MigrationStep = async ({ schema }) => {
+  await schema.alterTable('passes').addColumn('subject', 'text').execute();
 };

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { asUnavailable } from '../../../protocol/failures/consoles.ts';
 import * as failures from '../../../protocol/failures/display.ts';
 import { type Failure, FailureError, isFailure } from '../../../protocol/failures/failure.ts';
 import { vncPasswordRefused } from '../../../protocol/failures/sources.ts';
@@ -178,11 +179,8 @@ function explainLogon(
   return authentication === 'guest' ? failures.guestLogonRefused() : failures.logonWrong();
 }
 
-/** A console fails only with the codes that it was released with. */
-export function asConsoleFailure({ cure: _, ...failure }: Finding): Failure {
-  if (failure.code === 'unavailable') return failure;
-  return { ...failure, code: 'unavailable', params: { ...failure.params, cause: failure.code } };
-}
+export const asConsoleFailure = ({ cure: _, ...failure }: Finding, state?: string): Failure =>
+  asUnavailable(failure, state);
 
 export function rethrowForConsole(error: unknown): never {
   throw error instanceof FailureError ? new FailureError(asConsoleFailure(error.failure)) : error;

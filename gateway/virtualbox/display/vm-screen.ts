@@ -124,7 +124,7 @@ export class VmScreen implements ScreenSource {
   async connect(request: ScreenRequest, sink: ScreenSink): Promise<ScreenConnection> {
     const vm = this.#vm;
     await (vm.busy ? pause(STATE_WAIT_MS, request.lifetime, vm.refresh()) : vm.refresh());
-    if (vm.obstacle) throw new FailureError(asConsoleFailure(vm.obstacle));
+    if (vm.obstacle) throw new FailureError(asConsoleFailure(vm.obstacle, vm.info.state));
 
     const vrde = vm.info.vrde!;
     const address = this.address();
@@ -179,7 +179,7 @@ export class VmScreen implements ScreenSource {
     const vm = this.#vm;
     const wasBusy = vm.busy;
     await pause(STATE_WAIT_MS, lifetime, vm.refresh());
-    if (vm.obstacle) return asConsoleFailure(vm.obstacle);
+    if (vm.obstacle) return asConsoleFailure(vm.obstacle, vm.info.state);
     if (wasBusy || this.address().port !== address.port) return displayClosed();
     const replacement = await this.#connector.findReplacement(vm.info.vrde!);
     if (!replacement) return failure;

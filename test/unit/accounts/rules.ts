@@ -35,6 +35,10 @@ export const ROUTES = {
     'GET /api/machines',
     'GET /api/hosts',
     'POST /api/rdpweb/tickets',
+    // Only the caller's own, which test/unit/embedding walks.
+    'GET /api/tickets',
+    'PATCH /api/tickets',
+    'DELETE /api/tickets',
     'WS /api/events',
     // Each task needs the permission that began it, which test/unit/tasks walks.
     'GET /api/tasks',
@@ -261,6 +265,7 @@ export const TRANSFER_MESSAGES = [
 export const IGNORED_MESSAGES = [
   'opened',
   'failed',
+  'ticket end',
   'expect',
   'frame',
   'played',

@@ -5,6 +5,7 @@ import { dialLink, listenForLinks, writeLine } from '../../../gateway/core/clust
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { keyDownMessage } from '../../../protocol/input/messages.ts';
 import { RELAY_PROTOCOL } from '../../../protocol/relay/message.ts';
+import { ticketEndMessage } from '../../../protocol/relay/session-messages.ts';
 import { handOverMessage, saidMessage, sayMessage } from '../../../protocol/sharing/messages.ts';
 import { runGateways } from '../../support/cluster.ts';
 import { runGateway } from '../../support/in-process.ts';
@@ -79,6 +80,34 @@ describe.skipIf(!hasPostgres)('two gateways', () => {
     await owner.settled();
     expect([owner.holder(), owner.received(saidMessage)[0].text]).toEqual(['Owner', 'Yours']);
     await expect.poll(() => keys).toEqual([KEY_A, KEY_A | RELEASE]);
+  });
+
+  it("take a subject's tickets as one person, and extend and revoke them for each other", async () => {
+    const json = { permission: 'control', subject: 'u1', name: 'Ann', sessionSeconds: 600 };
+    const ticket = async (at) =>
+      (await (await at.fetch('/api/machines/web/tickets', { json })).json()).ticket;
+    const holding = (at, secret) => at.as({ authorization: `Bearer ${secret}.${'a'.repeat(16)}` });
+    const manage = async (at, method, json) =>
+      (await at.fetch('/api/tickets?subject=u1', { method, json })).json();
+    const secrets = [await ticket(other), await ticket(holder)];
+    const tabs = [
+      owned(await attend(holding(holder, secrets[0]))),
+      owned(await attend(holding(other, secrets[1]))),
+    ];
+    expect([tabs[1].id, tabs[1].holder()]).toEqual([tabs[0].id, 'Ann (ticket)']);
+    expect(await manage(other, 'GET')).toMatchObject([{ used: true }, { used: true }]);
+
+    await manage(other, 'PATCH', { sessionSeconds: 3600 });
+    const extended = (tab) => tab.received(ticketEndMessage).at(-1).inMs > 600_000;
+    await expect.poll(() => tabs.map(extended)).toEqual([true, true]);
+
+    expect(await (await other.fetch('/api/tickets?id=%00', { method: 'DELETE' })).json()).toEqual([]);
+    expect(await manage(other, 'DELETE')).toHaveLength(2);
+    const revoked = { params: { cause: 'ticket-revoked' } };
+    await expect.poll(() => tabs.map(({ failure }) => failure)).toMatchObject([revoked, revoked]);
+    expect(await (await holding(holder, secrets[1]).fetch('/api/machines/web')).json()).toMatchObject(
+      revoked,
+    );
   });
 
   it('keep the other monitor and the serial port with the holder', async () => {

@@ -1,12 +1,16 @@
 import { once } from 'node:events';
 import { afterAll, afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
 import { embeddingSection } from '../../../gateway/config/embedding.ts';
-import { MAX_TICKETS_PER_MAKER, RESUME_MS } from '../../../gateway/services/embedding/tickets.ts';
+import { ENDED_TICKET_KEPT_MS } from '../../../gateway/core/access/passes.ts';
+import { ABANDONED_MS, RESUME_MS } from '../../../gateway/services/embedding/ticket-holders.ts';
+import { MAX_TICKETS_PER_MAKER } from '../../../gateway/services/embedding/tickets.ts';
 import { recordingMessage } from '../../../protocol/recording/messages.ts';
+import { ticketEndMessage } from '../../../protocol/relay/session-messages.ts';
 import { runGateway } from '../../support/in-process.ts';
 import { auditLog, person } from '../../support/people.ts';
 import { startServer } from '../../support/server.ts';
 import { openViewer } from '../../support/viewer.ts';
+import { attend } from '../sharing/rig.ts';
 
 const SITE = 'https://site.example.org';
 const RDPWEB = 'https://php.example.org';
@@ -18,6 +22,7 @@ beforeAll(async () => {
   server = await startServer({ monitors: [{ width: 64, height: 64 }], connections: 'multi' });
   gateway = await runGateway({
     targets: { web: `127.0.0.1:${server.port}`, db: `localhost:${server.port}`, other: '127.0.0.1:9' },
+    policy: { maxLinkHours: 10 },
     embedding: { origins: [SITE], rdpwebOrigins: [RDPWEB] },
   });
   alice = await person(gateway, 'alice', { web: ['view', 'control'] });
@@ -33,6 +38,10 @@ const holder = ({ ticket }, headers = {}, claim = 'a'.repeat(16)) =>
 const statusOf = async (caller, path = '/api/machines/web', options = {}) =>
   (await caller.fetch(path, options)).status;
 const open = (caller) => openViewer(caller, { machine: 'web' });
+const causeFor = async (caller) => (await (await caller.fetch('/api/machines/web')).json()).params?.cause;
+const manage = async (maker, method, choice, json) =>
+  (await maker.fetch(`/api/tickets?${new URLSearchParams(choice)}`, { method, json })).json();
+const idsOf = (tickets) => tickets.map(({ id }) => id).sort();
 const skip = (ms) => vi.setSystemTime(Date.now() + ms);
 
 describe('a ticket', () => {
@@ -57,7 +66,7 @@ describe('a ticket', () => {
     const issued = await issue();
     expect(await statusOf(holder(issued, {}, ''))).toBe(401);
     expect(await statusOf(holder(issued))).toBe(200);
-    expect(await statusOf(holder(issued, alice.headers, 'b'.repeat(16)))).toBe(401);
+    expect(await causeFor(holder(issued, alice.headers, 'b'.repeat(16)))).toBe('ticket-used');
     expect(await statusOf(holder(issued))).toBe(200);
     expect(JSON.stringify(await auditLog(gateway)) + gateway.log()).not.toContain(issued.ticket);
   });
@@ -90,7 +99,58 @@ describe('a ticket', () => {
     const again = await open(used);
     skip(8 * 3600_000);
     await once(again.socket, 'close');
-    expect(again.failure.code).toBe('not-allowed');
+    expect(again.failure).toMatchObject({ code: 'not-allowed', params: { cause: 'ticket-expired' } });
+  });
+
+  it('stays alive while its page asks about the machine', async () => {
+    vi.useFakeTimers({ toFake: ['Date'] });
+    const waiting = holder(await issue());
+    for (let round = 0; round < 3; round++) {
+      expect(await statusOf(waiting)).toBe(200);
+      skip(RESUME_MS - 1);
+    }
+  });
+
+  it('tells a page that comes back what became of it, for an hour', async () => {
+    vi.useFakeTimers({ toFake: ['Date'] });
+    const [unused, over, revoked] = [await issue(), await issue({ sessionSeconds: 5 }), await issue()];
+    for (const each of [over, revoked]) expect(await statusOf(holder(each))).toBe(200);
+    await manage(gateway, 'DELETE', { id: revoked.id });
+    const causesAfter = async (ms) => {
+      skip(ms);
+      await gateway.parts.sweep();
+      return Promise.all([unused, over, revoked].map((each) => causeFor(holder(each))));
+    };
+    expect(await causesAfter(60_000)).toEqual(['ticket-expired', 'ticket-expired', 'ticket-revoked']);
+    expect(await causesAfter(ENDED_TICKET_KEPT_MS)).toEqual(Array(3).fill('ticket-unknown'));
+  });
+
+  it('tells its console when it ends, and is extended by its maker within the policy', async () => {
+    vi.useFakeTimers({ toFake: ['Date'] });
+    const subject = 'extended';
+    const [used, unused] = [await issue({ subject, sessionSeconds: 30 }), await issue({ subject })];
+    const viewer = await open(holder(used));
+    // Not `expect.poll`, which moves a faked clock.
+    const told = async (count) => {
+      while (viewer.received(ticketEndMessage).length < count) await once(viewer.socket, 'message');
+      return viewer.received(ticketEndMessage).map(({ inMs }) => inMs);
+    };
+    const extend = (sessionSeconds, maker = gateway) =>
+      manage(maker, 'PATCH', { subject }, { sessionSeconds });
+    expect(await told(1)).toEqual([30_000]);
+
+    skip(20_000);
+    expect(await extend(7200, alice)).toEqual([]);
+    expect(await extend(10 * 3600)).toMatchObject({ params: { hours: 10 } });
+    expect(idsOf(await extend(7200))).toEqual(idsOf([used, unused]));
+    expect(await told(2)).toEqual([30_000, 7_200_000]);
+    skip(20_000);
+    expect(await statusOf(holder(unused))).toBe(200);
+    const ends = (await manage(gateway, 'GET', { subject })).map(({ expiresAt }) => Date.parse(expiresAt));
+    expect(ends.map((end) => end - Date.now()).sort()).toEqual([7_180_000, 7_200_000]);
+    expect(await auditLog(gateway, { action: 'ticket.extended' })).toHaveLength(2);
+    expect(viewer.failure).toBeUndefined();
+    viewer.close();
   });
 
   it('is revoked by its maker alone, which closes its console', async () => {
@@ -99,7 +159,9 @@ describe('a ticket', () => {
     const revoke = (caller) =>
       statusOf(caller, `/api/machines/web/tickets/${issued.id}`, { method: 'DELETE' });
     expect([await revoke(gateway), await revoke(alice), await revoke(alice)]).toEqual([404, 204, 404]);
-    await expect.poll(() => viewer.failure?.code).toBe('not-allowed');
+    await expect
+      .poll(() => viewer.failure)
+      .toMatchObject({ code: 'not-allowed', params: { cause: 'ticket-revoked' } });
   });
 
   it('never exceeds its maker', async () => {
@@ -116,15 +178,17 @@ describe('a ticket', () => {
     { permission: 'view', extras: ['power'] },
     { permission: 'view', validSeconds: 601 },
     { permission: 'view', name: 'a\nb' },
+    { permission: 'view', subject: '' },
+    { permission: 'view', subject: 'a\0' },
     { permission: 'view', ttl: 5 },
   ])('is refused for %j', async (json) => expect((await order(json)).status).toBe(400));
 
-  it('counts against a limit until it lapses', async () => {
+  it('counts against a limit until it lapses, or its page has gone', async () => {
     vi.useFakeTimers({ toFake: ['Date'] });
     const carol = await person(gateway, 'carol', { web: ['view'] });
     const { store } = gateway.parts;
-    const { id } = await issue({}, carol);
-    const row = await store.selectFrom('passes').selectAll().where('id', '=', id).executeTakeFirst();
+    const first = await issue({ validSeconds: 600 }, carol);
+    const row = await store.selectFrom('passes').selectAll().where('id', '=', first.id).executeTakeFirst();
     await store.transaction().execute(async (all) => {
       for (let n = 1; n < MAX_TICKETS_PER_MAKER; n++) {
         await all
@@ -134,8 +198,65 @@ describe('a ticket', () => {
       }
     });
     expect((await order({ permission: 'view' }, carol)).status).toBe(429);
-    skip(60_000);
-    expect((await issue({}, carol)).ticket).toMatch(/^ticket_/);
+    expect(await statusOf(holder(first))).toBe(200);
+    skip(ABANDONED_MS - 1);
+    expect((await order({ permission: 'view' }, carol)).status).toBe(429);
+    skip(1);
+    const another = async () => (await order({ permission: 'view' }, carol)).status;
+    expect([await another(), await another(), await statusOf(holder(first))]).toEqual([201, 429, 401]);
+    skip(600_000);
+    expect(await another()).toBe(201);
+  });
+});
+
+describe('a subject', () => {
+  const tab = async (name, subject, { maker, extras = ['sound', 'usb'], ...options } = {}) =>
+    attend(holder(await issue({ permission: 'control', extras, name, subject }, maker)), options);
+  const names = (viewer) => viewer.presence().people.map(({ name }) => name);
+
+  it('is one person in all its tabs, who keeps control through a reload', async () => {
+    const first = await tab('Ann', 'u1');
+    const others = [await tab('Bob', 'u2'), await tab('Cy', 'u1', { maker: alice, extras: [] })];
+    const second = await tab('Ann', 'u1');
+    expect(names(second)).toEqual(['Ann (ticket)', 'Bob (ticket)', 'Cy (ticket)']);
+    expect([second.id, second.holder()]).toEqual([first.id, 'Ann (ticket)']);
+
+    const watching = await tab('Ann', 'u1', { viewOnly: true });
+    expect(watching.opened.permissions).toEqual(['view', 'sound']);
+    others.pop().close();
+    for (const each of [first, second]) each.close();
+    await expect
+      .poll(() => watching.presence().people.map(({ canControl }) => canControl))
+      .toEqual([false, true]);
+    const reloaded = await tab('Ann', 'u1');
+    expect(reloaded.holder()).toBe('Ann (ticket)');
+    for (const each of [reloaded, watching, ...others]) each.close();
+  });
+
+  it("lists and revokes its maker's tickets on every machine, and no other's", async () => {
+    const subject = 'ann@example.org';
+    const onDb = await gateway.fetch('/api/machines/db/tickets', { json: { permission: 'view', subject } });
+    const own = [await issue({ subject, name: 'Ann' }), await onDb.json()];
+    const kept = [
+      await issue({ subject }, alice),
+      await issue({ subject: 'Ann@example.org' }),
+      await issue(),
+    ];
+    const viewer = await open(holder(own[0]));
+
+    expect(idsOf(await manage(gateway, 'GET', { subject }))).toEqual(idsOf(own));
+    const { ticket: _, ...listed } = { ...own[0], used: true, expiresAt: expect.any(String) };
+    expect(await manage(gateway, 'GET', { subject, machine: 'web' })).toEqual([listed]);
+    for (const unclear of [{}, { subject: '' }, { machine: 'web', subjct: subject }]) {
+      expect(await manage(gateway, 'DELETE', unclear)).toMatchObject({ code: 'bad-request' });
+    }
+
+    expect(idsOf(await manage(gateway, 'DELETE', { subject }))).toEqual(idsOf(own));
+    await expect.poll(() => viewer.failure?.params.cause).toBe('ticket-revoked');
+    expect(await manage(gateway, 'GET', { subject })).toEqual([]);
+    for (const each of kept) expect(await statusOf(holder(each))).toBe(200);
+    const [entry] = await auditLog(gateway, { action: 'ticket.revoked' });
+    expect(entry.details).toMatchObject({ subject });
   });
 });
 

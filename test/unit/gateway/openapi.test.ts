@@ -1,4 +1,7 @@
+import { once } from 'node:events';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { WebSocket } from 'ws';
+import { messageFor } from '../../../gateway/services/webhooks/message.ts';
 import { beforeRoutes } from '../../support/fastify.ts';
 import { runGateway } from '../../support/in-process.ts';
 
@@ -52,4 +55,23 @@ test('has no dangling reference and no repeated operation id', () => {
   const ids = text.match(/(?<="operationId":")\w+/g);
   expect(ids).toContain('postMachinesByIdPower');
   expect(new Set(ids).size).toBe(ids.length);
+});
+
+const schemaAt = ({ $ref }) => description.components.schemas[$ref.split('/').at(-1)];
+
+test('lets generated types narrow a machine by its kind', () => {
+  const kinds = description.components.schemas.Machine.oneOf.map((each) => schemaAt(each).properties.kind);
+  expect(kinds.map((kind) => kind.enum ?? [kind.const])).toEqual([['virtualbox'], ['target', 'demo']]);
+});
+
+test('has schemas for the events of the WebSocket and of webhooks', async () => {
+  const fieldsOf = ({ content }) => schemaAt(content['application/json'].schema).required.toSorted();
+  const socket = new WebSocket(`${gateway.origin}/api/events`, { headers: gateway.headers });
+  const [first] = await once(socket, 'message');
+  socket.close();
+  expect(fieldsOf(description.paths['/api/events'].get.responses[101])).toEqual(
+    Object.keys(JSON.parse(first)),
+  );
+  const { body } = messageFor({ id: '1', at: 'now', kind: 'crashed' }, 'json', 'whsec_AAAA');
+  expect(fieldsOf(description.webhooks.event.post.requestBody)).toEqual(Object.keys(JSON.parse(body)).sort());
 });
