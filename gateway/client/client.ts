@@ -73,7 +73,7 @@ export class Client {
   /** Types text, with `\n` for Enter. Rejects, with nothing typed, if the layout lacks a character. */
   async type(text: string, { slow }: TypeOptions = {}): Promise<void> {
     const strokes = this.#layout.spell(text);
-    return this.#inTurn(() => this.#link.play(strokes, { text: true, slow }));
+    return this.#inTurn(() => this.#link.play(strokes, { text: true, layout: this.#layout.id, slow }));
   }
 
   /** Presses keys together, named as in `KeyboardEvent.code`. */

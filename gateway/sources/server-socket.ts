@@ -3,12 +3,7 @@ import type { Logger } from 'pino';
 import { ProtocolError } from '../../protocol/bytes/protocol-error.ts';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import { type Failure, FailureError } from '../../protocol/failures/failure.ts';
-import {
-  abandoned,
-  handshakeTimedOut,
-  serverMalformed,
-  serverSilent,
-} from '../../protocol/failures/sources.ts';
+import { abandoned, serverMalformed, serverSilent } from '../../protocol/failures/sources.ts';
 import { PROBE_INTERVAL_MS } from '../../protocol/relay/liveness.ts';
 import { toFailure } from '../base/failures.ts';
 import type { ScreenSink } from './screen-source.ts';
@@ -29,6 +24,12 @@ export interface Attempt {
   readonly sink: ScreenSink;
   readonly lifetime: Lifetime;
   readonly log: Logger;
+}
+
+interface Pinger {
+  ping(): void;
+  /** False for as long as the server has not shown that it does. */
+  readonly answersPings?: boolean;
 }
 
 /** A server whose few bytes cause much work gets half of the event loop at most, so other consoles go on. */
@@ -58,9 +59,7 @@ export abstract class ServerSocket<Opened> {
       this.#handshake = { resolve, reject };
     });
     this.#closed = new Promise((resolve) => socket.once('close', () => resolve()));
-    this.#timer = setTimeout(() => {
-      this.fail(handshakeTimedOut({ server: attempt.server, seconds: HANDSHAKE_TIMEOUT_MS / 1000 }));
-    }, HANDSHAKE_TIMEOUT_MS);
+    this.#timer = setTimeout(() => this.fail(this.explainTimeout()), HANDSHAKE_TIMEOUT_MS);
     this.#lifetime.add(() => this.#hangUp());
   }
 
@@ -73,16 +72,17 @@ export abstract class ServerSocket<Opened> {
   protected abstract receive(chunk: Uint8Array): void;
   /** Why the server may have closed without a word. */
   protected abstract explainClose(): Failure;
+  protected abstract explainTimeout(): Failure;
   /** Turns the protocol's own errors into `FailureError`s, and returns any other as it is. */
   protected abstract translate(error: unknown): unknown;
   /** The last words on a connection that was open. */
   protected sayGoodbye(): void {}
 
-  /** Ends the handshake. Where `ping` makes the server answer, long silence counts as a loss. */
-  protected markOpen(opened: Opened, ping?: () => void): void {
+  /** Ends the handshake. While there is a `ping` that the server answers, long silence counts as a loss. */
+  protected markOpen(opened: Opened, pinger?: Pinger): void {
     if (!this.#handshake || this.#lifetime.ended) return;
     clearTimeout(this.#timer);
-    if (ping) this.#timer = setInterval(() => this.#checkSilence(ping), PROBE_INTERVAL_MS);
+    if (pinger) this.#timer = setInterval(() => this.#checkSilence(pinger), PROBE_INTERVAL_MS);
     this.#handshake.resolve(opened);
     this.#handshake = undefined;
   }
@@ -139,11 +139,12 @@ export abstract class ServerSocket<Opened> {
       .on('close', () => this.#lifetime.ended || this.fail(this.explainClose()));
   }
 
-  #checkSilence(ping: () => void): void {
+  #checkSilence(pinger: Pinger): void {
+    if (pinger.answersPings === false) return;
     this.#silentIntervals++;
     if (this.#silentIntervals > MAX_SILENT_INTERVALS) {
       this.fail(serverSilent({ server: this.#attempt.server }));
-    } else if (this.#silentIntervals > 1) ping();
+    } else if (this.#silentIntervals > 1) pinger.ping();
     if (this.#silentIntervals === STALLED_AFTER_INTERVALS + 1) this.#attempt.sink.stalled?.(true);
   }
 

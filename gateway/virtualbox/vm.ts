@@ -121,6 +121,7 @@ export class Vm implements Machine {
       state,
       ...this.screen.summarize(obstacle),
       monitors,
+      vnc: info.vrde?.module === 'vnc' || undefined,
       host: this.host.settings.id,
       groups,
       osType,

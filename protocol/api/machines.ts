@@ -19,6 +19,7 @@ const machineSchema = z.object({
   permissions: z.array(z.enum(PERMISSIONS)).optional().describe('What the caller may do with it'),
   username: z.string().optional().describe('The user name that a Remote Desktop file suggests'),
   monitors: z.int().optional(),
+  vnc: z.literal(true).optional().describe('Set where the display is VNC: one monitor, and a password alone'),
   serial: z.literal(true).optional().describe('Set for a fixed target that has a serial port'),
 });
 

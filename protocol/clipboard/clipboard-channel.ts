@@ -2,10 +2,11 @@ import { concat } from '../bytes/arrays.ts';
 import { Reader } from '../bytes/reader.ts';
 import { Writer } from '../bytes/writer.ts';
 import { Emitter } from '../events/emitter.ts';
-import type { SendMessage, StaticChannel } from '../rdp/channels/channel.ts';
+import type { SendMessage, ServerMake, StaticChannel } from '../rdp/channels/channel.ts';
 import { FORMAT_IDS, type Naming, readFormatList, writeFormatList } from './format-list.ts';
 import { wrapHtml } from './html.ts';
 import { CLIPBOARD_FORMATS, type ClipboardFormat, MAX_CLIPBOARD_BYTES } from './messages.ts';
+import { suitXrdp } from './xrdp.ts';
 
 /** MS-RDPECLIP 2.2.1 */
 export const ClipboardPdu = {
@@ -22,13 +23,14 @@ const HEADER_BYTES = 8;
 const PADDING_BYTES = 4;
 
 /** MS-RDPECLIP 2.2.2.1.1.1 */
-const General = { type: 1, bytes: 12, version: 2, longNames: 2 } as const;
+const General = { type: 1, bytes: 12, version: 2, longNames: 2, files: 4 } as const;
 
 export type Answer = Uint8Array | 'refused' | 'too-large';
 
 /** The client's side of `cliprdr` (MS-RDPECLIP), without files. Timing and retries are its owner's. */
 export class ClipboardChannel implements StaticChannel {
   readonly name = 'cliprdr';
+  readonly showsProtocol = true;
   readonly maxMessageBytes = HEADER_BYTES + MAX_CLIPBOARD_BYTES + PADDING_BYTES;
 
   readonly #activated = new Emitter();
@@ -49,6 +51,9 @@ export class ClipboardChannel implements StaticChannel {
   readonly onAnswered = this.#answered.subscribe;
 
   #send: SendMessage | undefined;
+  #make: ServerMake | undefined;
+  /** xrdp's channel server offers files. Its bridge to a VNC server does not, and has none of its faults. */
+  #offersFiles = false;
   #naming: Naming = 'virtualbox';
   #guestFormats = new Map<ClipboardFormat, number>();
   #unacknowledged = 0;
@@ -82,17 +87,11 @@ export class ClipboardChannel implements StaticChannel {
     // VirtualBox ignores a failure, and would leave the guest waiting until we disconnect.
     if (!data)
       this.#write(ClipboardPdu.response, this.isVirtualBox ? ClipboardFlag.ok : ClipboardFlag.fail, []);
-    else if (format !== 'html') this.#write(ClipboardPdu.response, ClipboardFlag.ok, data);
-    // Guest Additions add the Windows header themselves, where the guest needs one.
-    else
-      this.#write(
-        ClipboardPdu.response,
-        ClipboardFlag.ok,
-        concat(this.isVirtualBox ? data : wrapHtml(data), [0]),
-      );
+    else this.#write(ClipboardPdu.response, ClipboardFlag.ok, this.#suitServer(format, data));
   }
 
-  activated(send: SendMessage): void {
+  activated(send: SendMessage, make?: ServerMake): void {
+    this.#make = make;
     this.#send = send;
     this.#unacknowledged = 0;
     this.#activated.emit();
@@ -125,6 +124,12 @@ export class ClipboardChannel implements StaticChannel {
     this.#send = undefined;
   }
 
+  #suitServer(format: ClipboardFormat | undefined, data: Uint8Array): Uint8Array {
+    // Guest Additions add the Windows header themselves, where the guest needs one.
+    if (format === 'html') return concat(this.isVirtualBox ? data : wrapHtml(data), [0]);
+    return this.#make && this.#offersFiles ? suitXrdp(format, data, this.#make) : data;
+  }
+
   #readCapabilities(body: Reader): void {
     this.#naming = 'short';
     const count = body.u16();
@@ -134,7 +139,9 @@ export class ClipboardChannel implements StaticChannel {
       const set = body.nested(body.u16() - 4, 'clipboard capability');
       if (type !== General.type) continue;
       set.skip(4);
-      if (set.u32() & General.longNames) this.#naming = 'long';
+      const flags = set.u32();
+      if (flags & General.longNames) this.#naming = 'long';
+      this.#offersFiles = (flags & General.files) !== 0;
     }
   }
 

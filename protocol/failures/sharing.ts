@@ -152,7 +152,7 @@ export const sessionEnded = failure('removed/ended', {
 
 export const passwordInUse = failure('logon-refused/shared', {
   message: 'Someone else has opened this console with a password.',
-  nextStep: 'Give the same user name and password, or ask that person for an invitation.',
+  nextStep: 'Log on as they did, or ask that person for an invitation.',
 });
 
 export const passwordThrottled = failure('logon-refused/throttled', {

@@ -33,22 +33,28 @@ export const abandoned = failure('connection-lost/abandoned', {
 
 export const connectionLost = failure('connection-lost/closed', {
   message: 'The connection to {server} was lost.',
-  nextStep: 'Check that the VM is still running, and the network in between.',
+  nextStep: 'Check that the machine is still running, and the network in between.',
 });
 
 export const serverSilent = failure('connection-lost/silent', {
   message: 'The server at {server} has stopped answering.',
-  nextStep: 'Check that the VM and its host are not frozen, and the network in between.',
+  nextStep: 'Check that the machine and its host are not frozen, and the network in between.',
 });
 
 export const closedUnanswered = failure('connection-lost/unanswered', {
   message: '{server} closed the connection without answering: it is not an RDP server, or it is stopping.',
-  nextStep: 'Check the port, and that the VM is running.',
+  nextStep: 'Check the port, and that the machine is running. Give a VNC server as vnc://{server}.',
 });
 
 export const serverMalformed = failure('protocol-error/server', {
   message: 'The server at {server} sent something that the gateway cannot use ({reason}).',
   nextStep: 'Connect again. If it keeps happening, report it with this message.',
+});
+
+export const storedLogonHeldBack = failure('logon-refused/held-back', {
+  message: 'The password that the gateway holds for this machine has been tried. {reason}',
+  nextStep:
+    'Enter the right one, and have the other replaced. Servers count failed attempts, so it is not tried again for {minutes} min.',
 });
 
 // Trust
@@ -84,6 +90,17 @@ export const notRdp = failure('not-rdp', {
   nextStep: "Check the port: `VBoxManage showvminfo` gives a VM's VRDE port.",
 });
 
+export const vncInPlaceOfRdp = failure('not-rdp/is-vnc', {
+  message: 'What answers at {server} is a VNC server, not an RDP server.',
+  nextStep: 'Give its address as vnc://{server}.',
+});
+
+export const graphicsPipelineRequired = failure('unavailable/graphics-pipeline', {
+  message:
+    'The server took the logon, but not what the gateway can display. GNOME Remote Desktop 46 and later does this: it needs the graphics pipeline (RDPEGFX), which the gateway lacks.',
+  nextStep: 'Share that desktop through xrdp or a VNC server, or use a native RDP client.',
+});
+
 export const certificateMissing = failure('security-mismatch/certificate', {
   message: 'The server at {server} insists on TLS, but cannot load its certificate.',
   nextStep:
@@ -113,6 +130,42 @@ export const credentialsRefused = failure('logon-refused/status', {
 export const remoteLogonDenied = failure('logon-refused/account', {
   message: 'The server does not let this account log on remotely.',
   nextStep: 'Enter the credentials of one that may.',
+});
+
+export const closedAtAuthentication = failure('logon-refused/unexplained-nla', {
+  message: 'The server closed the connection while checking the user name and password.',
+  nextStep: 'Enter them again, and check that the account may log on remotely.',
+});
+
+export const passwordExpired = failure('logon-refused/password-expired', {
+  message: "The account's password has expired, or must be changed before its first use.",
+  nextStep: 'Change it at that computer, or have an administrator reset it. It cannot be changed from here.',
+});
+
+export const accountLocked = failure('logon-refused/locked', {
+  message: 'The account is locked after too many failed logons.',
+  nextStep: 'Wait for the lock to end, or have an administrator lift it. Until then no password works.',
+});
+
+export const accountDisabled = failure('logon-refused/disabled', {
+  message: 'The account is disabled.',
+  nextStep: 'Have an administrator enable it, or use another.',
+});
+
+export const accountExpired = failure('logon-refused/expired', {
+  message: 'The account has expired.',
+  nextStep: 'Have an administrator extend it, or use another.',
+});
+
+export const accountRestricted = failure('logon-refused/restricted', {
+  message: 'A policy forbids this logon (status {status}).',
+  nextStep:
+    'Ask an administrator. An account can be limited to some hours or computers, or to Kerberos or a smart card, and needs a password that is not empty.',
+});
+
+export const domainUnreachable = failure('logon-refused/domain', {
+  message: 'The server cannot check the account with its domain (status {status}).',
+  nextStep: 'Use a local account, or have an administrator check its link to the domain controller.',
 });
 
 export const closedAtLogon = failure('logon-refused/unexplained', {
@@ -152,25 +205,56 @@ export const licenceRefused = failure('not-allowed/licence', {
 });
 
 /* @__NO_SIDE_EFFECTS__ */
-const ended = <Message extends string>(cause: string, message: Message) =>
-  failure(`replaced-or-stopped/${cause}`, {
-    message,
-    nextStep: 'Connect again when it is running and free.',
-  });
+const ended = <Message extends string>(cause: string, message: Message, nextStep = 'Connect again.') =>
+  failure(`replaced-or-stopped/${cause}`, { message, nextStep });
 
 export const replacedOrStopped = ended(
   'unexplained',
   'The server closed the console: the VM has stopped, or another client has replaced this one.',
+  'Connect again when it is running and free.',
 );
-export const loggedOffByAdministrator = ended('administrator', 'An administrator logged the session off.');
+export const disconnectedByAdministrator = ended(
+  'administrator-disconnected',
+  'An administrator, or a tool on the server, disconnected the session.',
+  'Ask its administrator before you connect again.',
+);
+export const loggedOffByAdministrator = ended(
+  'administrator',
+  'An administrator logged the session off.',
+  'Ask them before you connect again.',
+);
 export const sessionIdle = ended('idle', 'The server ended the session because it was idle.');
 export const sessionTimeUp = ended('time-limit', 'The server ended the session at its time limit.');
-export const sessionTakenOver = ended('taken-over', 'Another client took over the session.');
+export const sessionTakenOver = ended(
+  'taken-over',
+  'Another client took over the session.',
+  'Connecting again takes it back from them.',
+);
 export const disconnectedFromInside = ended('disconnected', 'The session was disconnected from inside.');
 export const userLoggedOff = ended('logged-off', 'The user logged off.');
+export const serverShutDown = ended(
+  'shut-down',
+  'The server is shutting down or restarting.',
+  'Connect again when it is up.',
+);
 export const sessionEnded = ended('status', 'The server ended the session (code {status}).');
 
 // VNC
+
+export const vncNotListening = failure('not-listening/vnc', {
+  message: 'Nothing is listening at {server}.',
+  nextStep: 'Check that the VNC server is running, and has this port. Display :1 is port 5901.',
+});
+
+export const vncTimedOut = failure('timeout/vnc', {
+  message: '{server} took the connection, but did not answer as a VNC server within {seconds} seconds.',
+  nextStep: "Check the port. An RDP server's address is given without vnc://.",
+});
+
+export const vncClosedUnanswered = failure('unavailable/vnc-closed', {
+  message: '{server} closed the connection without saying why.',
+  nextStep: "Check the port, and that the VNC server admits the gateway's address.",
+});
 
 export const notVnc = failure('not-rdp/vnc', {
   message: 'What answers at {server} is not a VNC server.',
@@ -179,7 +263,12 @@ export const notVnc = failure('not-rdp/vnc', {
 
 export const vncTurnedAway = failure('not-allowed/vnc', {
   message: 'The VNC server turned the connection away: {reason}.',
-  nextStep: 'Wait a moment and connect again. Servers do this after several wrong passwords.',
+  nextStep: 'After several wrong passwords, wait a moment. Otherwise ask whoever runs the server.',
+});
+
+export const vncNotAdmitted = failure('not-allowed/vnc-unanswered', {
+  message: 'The VNC server at {server} neither let the gateway in nor refused it within {seconds} seconds.',
+  nextStep: 'Someone at that computer may have to accept the connection. Connect again when they are ready.',
 });
 
 export const vncSecurityUnsupported = failure('security-mismatch/vnc', {
@@ -194,13 +283,22 @@ export const vncPasswordWanted = failure('logon-refused/vnc-wanted', {
 
 export const vncPasswordRefused = failure('logon-refused/vnc', {
   message: 'The VNC server refused that password.',
-  nextStep:
-    'Check it. A VM that has none refuses everyone: give it one with --vrde-property VNCPassword=TEXT.',
+  nextStep: 'Check it before you try again: a server may lock you out after several wrong ones.',
+});
+
+export const vncClosedAtPassword = failure('logon-refused/vnc-unexplained', {
+  message: 'The VNC server closed the connection after the password, without saying why.',
+  nextStep: 'Check the password, and whether someone at that computer has to accept the connection.',
 });
 
 export const vncOneMonitor = failure('unavailable/vnc-monitor', {
   message: 'VNC shows only the first monitor.',
-  nextStep: 'Open that one, or switch the VM to the VRDP module.',
+  nextStep: 'Open that one.',
+});
+
+export const vncSizeRefused = failure('unavailable/vnc-size-refused', {
+  message: 'The VNC server refused that size.',
+  nextStep: 'Change the resolution inside the guest.',
 });
 
 export const vncFixedSize = failure('unavailable/vnc-size', {

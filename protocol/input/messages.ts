@@ -69,7 +69,12 @@ const shape: Field<PointerShape> = {
 // From the viewer.
 
 /** A press, or its repeat. With `locks`, the gateway first brings the guest's into step. */
-export const keyDownMessage = message(0x20, 'key down', { key, locks: optional(locks) });
+export const keyDownMessage = message(0x20, 'key down', {
+  key,
+  locks: optional(locks),
+  /** On the person's own keyboard. */
+  meaning: added(optional(text(32)), undefined),
+});
 
 export const keyUpMessage = message(0x21, 'key up', { key });
 
@@ -97,6 +102,8 @@ export const playMessage = message(0x26, 'play', {
   /** VirtualBox is asked first whether the VM is paused, which the gateway otherwise learns late. */
   confirm: added(flag, false),
   slow: added(flag, false),
+  /** The id of the layout on which they spell it. */
+  layout: added(optional(text(32)), undefined),
 });
 
 export const stopPlayingMessage = message(0x27, 'stop playing', {});

@@ -12,6 +12,7 @@ export const listLayouts = (): { id: LayoutId; name: string }[] =>
 
 /** A guest's keyboard layout, read backwards: from characters to the keys that make them. */
 export class Layout {
+  readonly id: LayoutId;
   readonly #name: string;
   readonly #unicode: boolean;
   readonly #chords = new Map<string, readonly Chord[]>([
@@ -22,6 +23,7 @@ export class Layout {
 
   /** With `unicode`, a character that has no keys is sent as itself, which not every server then honours. */
   constructor(id: LayoutId, unicode = false) {
+    this.id = id;
     this.#unicode = unicode;
     const table = LAYOUTS[id];
     this.#name = table.name;

@@ -50,6 +50,9 @@ export type Chord = readonly KeyCode[];
 /** A step of typing: a chord, or a character that is sent as such. */
 export type Stroke = Chord | string;
 
+/** What a key stands for on some layout: a character, `AltGraph`, or a dead key, as in `Dead acute`. */
+export type Meaning = string;
+
 export const isKeyCode = (name: string): name is KeyCode => Object.hasOwn(SCANCODES, name);
 
 /** For names that come from a caller without types. */

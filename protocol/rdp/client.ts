@@ -1,11 +1,14 @@
 import { PacketSplitter } from '../bytes/packet-splitter.ts';
 import { ProtocolError } from '../bytes/protocol-error.ts';
+import { fromUtf8 } from '../bytes/text.ts';
 import { connectionSequence, type RdpHost } from './connection/sequence.ts';
 import type { Stage, Wait } from './connection/step.ts';
 import { Ending } from './ending.ts';
 import { measureDer, measureRdp, TPKT_VERSION } from './framing.ts';
 import type { RdpOptions } from './options.ts';
 import type { Session } from './session/session.ts';
+
+const VNC_GREETING = 'RFB ';
 
 /**
  * One RDP connection, without I/O. `receive` and `secured` throw an `Ending` or a `ProtocolError`,
@@ -31,6 +34,12 @@ export class RdpClient {
     this.#advance(new Uint8Array(0));
   }
 
+  /** What it means if the server closes now, where it has given a sign. */
+  get ending(): Ending | undefined {
+    const ending = this.#session?.ending;
+    return ending?.code || ending?.reason === 'client-unsuitable' ? ending : undefined;
+  }
+
   /** Takes the server's bytes, cut anywhere. It may keep them, so their memory must not be reused. */
   receive(chunk: Uint8Array): void {
     this.#session?.beginRead();
@@ -49,7 +58,12 @@ export class RdpClient {
   #measure(head: Uint8Array): number {
     if (this.#wait === 'tls') throw new ProtocolError('TLS handshake', 'plain bytes came before it');
     if (this.#wait === 'confirmation') throw new ProtocolError('logon', 'an answer came before it');
-    if (this.stage === 'negotiating' && head[0] !== TPKT_VERSION) throw new Ending('not-rdp');
+    if (this.stage === 'negotiating' && head[0] !== TPKT_VERSION) {
+      const start = fromUtf8(head.subarray(0, VNC_GREETING.length));
+      if (!VNC_GREETING.startsWith(start)) throw new Ending('not-rdp');
+      if (start === VNC_GREETING) throw new Ending('is-vnc');
+      return VNC_GREETING.length;
+    }
     return this.#wait === 'der' ? measureDer(head) : measureRdp(head);
   }
 

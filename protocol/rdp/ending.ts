@@ -1,6 +1,7 @@
 export type EndingReason =
   /** What answered does not speak RDP. */
   | 'not-rdp'
+  | 'is-vnc'
   /** The server offers only Standard RDP Security, or cannot load its certificate. */
   | 'tls-unavailable'
   | 'tls-required'
@@ -10,6 +11,8 @@ export type EndingReason =
   | 'security-unsupported'
   | 'logon-refused'
   | 'licence-refused'
+  /** The server left after the logon, without offering a desktop or giving a cause. */
+  | 'client-unsuitable'
   /** An orderly close. */
   | 'disconnected';
 

@@ -2,13 +2,14 @@ import { PacketSplitter } from '../bytes/packet-splitter.ts';
 import { ProtocolError } from '../bytes/protocol-error.ts';
 import { Writer } from '../bytes/writer.ts';
 import { Framebuffer } from '../screen/framebuffer.ts';
-import { contains, isEmpty, type Rect, type Size, sameSize } from '../screen/geometry.ts';
+import { intersect, isEmpty, type Rect, type Size, sameSize } from '../screen/geometry.ts';
 import type { PointerShape } from '../screen/pointer-shape.ts';
 import { Workload } from '../screen/workload.ts';
 import { readCopy, readCursor, readHextile, readRaw } from './encodings.ts';
-import { type RfbOptions, shakeHands } from './handshake.ts';
+import { type RfbOptions, type RfbStage, shakeHands } from './handshake.ts';
 import { RfbInput } from './input.ts';
 import { type Parsing, skip, take } from './parsing.ts';
+import type { PixelFormat } from './pixel-format.ts';
 
 const ToServer = { pixelFormat: 0, encodings: 2, updateRequest: 3, desktopSize: 251 } as const;
 const FromServer = { update: 0, colourMap: 1, bell: 2, cutText: 3 } as const;
@@ -23,6 +24,7 @@ const Encoding = {
   screens: -308,
   scancodes: -258,
   lockLights: -261,
+  lastRectangle: -224,
 } as const;
 
 const PIXEL_READERS: Record<number, typeof readRaw> = {
@@ -31,9 +33,10 @@ const PIXEL_READERS: Record<number, typeof readRaw> = {
   [Encoding.hextile]: readHextile,
 };
 
-/** RFC 6143 7.4: 32 bits, 24 used, little-endian, true colour, 255 of each, red lowest. */
-const PIXEL_FORMAT = [32, 24, 0, 1, 0, 255, 0, 255, 0, 255, 0, 8, 16, 0, 0, 0];
 const SCREEN_BYTES = 16;
+const COLOUR_BYTES = 6;
+/** In an announcement of screens, x says who asked for the change and y what came of it. */
+const Resize = { byThisClient: 1, done: 0, forwarded: 4 } as const;
 
 /** Whoever owns the socket. */
 interface RfbHost {
@@ -43,12 +46,15 @@ interface RfbHost {
   resized(framebuffer: Framebuffer): void;
   damaged(rect: Rect): void;
   frameEnded?(): void;
+  /** The answer to `requestSize`. */
+  sizeAnswered?(taken: boolean): void;
   pointerChanged(shape: PointerShape): void;
 }
 
 /** One VNC connection, without I/O. After `receive` has thrown an `RfbRefusal` or a `ProtocolError`, it is over. */
 export class RfbClient {
   readonly input: RfbInput;
+  stage: RfbStage = 'negotiating';
   readonly #host: RfbHost;
   readonly #parser: Parsing<never>;
   readonly #splitter = new PacketSplitter(
@@ -60,6 +66,9 @@ export class RfbClient {
   readonly #workload = new Workload();
   #wanted: number;
   #screen!: Framebuffer;
+  #format!: PixelFormat;
+  /** Some servers send nothing but changes. A ping after the first picture shows which kind this is. */
+  #pings: 'untried' | 'sent' | 'answered' | 'ignored' = 'untried';
   /** The server's id for its first screen, if it lets clients resize that. */
   #screenId: number | undefined;
 
@@ -84,6 +93,11 @@ export class RfbClient {
     return true;
   }
 
+  /** Whether silence after a `ping` means that the server has stopped. */
+  get answersPings(): boolean {
+    return this.#pings === 'answered';
+  }
+
   /** Asks for one pixel, changed or not. */
   ping(): void {
     this.#requestUpdate({ width: 1, height: 1 }, false);
@@ -91,20 +105,31 @@ export class RfbClient {
 
   *#run(options: RfbOptions): Parsing<never> {
     const host = this.#host;
-    this.#resize(yield* shakeHands(options, (bytes) => host.send(bytes)));
+    const { size, pixelFormat, name } = yield* shakeHands(
+      options,
+      (bytes) => host.send(bytes),
+      (stage) => {
+        this.stage = stage;
+      },
+    );
+    this.#format = pixelFormat;
+    this.input.serverName = name;
+    this.#resize(size);
     const encodings = Object.values(Encoding);
-    const setUp = new Writer().u32(ToServer.pixelFormat).bytes(PIXEL_FORMAT);
+    const setUp = new Writer().u32(ToServer.pixelFormat).bytes(pixelFormat.description);
     setUp.u16(ToServer.encodings).u16be(encodings.length);
     for (const encoding of encodings) setUp.u32be(encoding);
     host.send(setUp.finish());
     this.#requestUpdate(this.#screen, false);
+    this.stage = 'open';
     host.opened();
 
     for (;;) {
       const type = (yield 1)[0];
       if (type === FromServer.update) yield* this.#readUpdate();
-      else if (type === FromServer.cutText) yield* skip(yield* lengthAfter(3, 4));
-      else if (type === FromServer.colourMap) yield* skip(6 * (yield* lengthAfter(3, 2)));
+      // The length is negative in the extended form.
+      else if (type === FromServer.cutText) yield* skip(Math.abs((yield* lengthAfter(3, 4)) | 0));
+      else if (type === FromServer.colourMap) yield* this.#readColourMap();
       else if (type !== FromServer.bell)
         throw new ProtocolError('RFB message', `type ${type} was not offered`);
     }
@@ -113,36 +138,59 @@ export class RfbClient {
   /** RFC 6143 7.6.1 */
   *#readUpdate(): Parsing {
     const before = this.#screen;
+    const drawn = { anything: false, corner: false };
     for (let count = yield* lengthAfter(1, 2); count > 0; count--) {
       const header = yield* take(12, 'RFB rectangle');
       const rect = { x: header.u16be(), y: header.u16be(), width: header.u16be(), height: header.u16be() };
       const encoding = header.u32be() | 0;
+      if (encoding === Encoding.lastRectangle) break;
       const readPixels = PIXEL_READERS[encoding];
-      if (!readPixels) yield* this.#readAnnouncement(encoding, rect);
-      else if (!contains(this.#screen.bounds, rect)) throw header.error('is off the screen');
-      else if (!isEmpty(rect) || encoding === Encoding.copy) {
-        this.#workload.add(rect);
-        yield* readPixels(this.#screen, rect);
-        if (!isEmpty(rect)) this.#host.damaged(rect);
+      if (!readPixels) {
+        yield* this.#readAnnouncement(encoding, rect);
+        continue;
       }
+      const shown = intersect(rect, this.#screen.bounds);
+      this.#workload.add(shown);
+      if (!isEmpty(rect) || encoding === Encoding.copy) yield* readPixels(this.#screen, rect, this.#format);
+      if (isEmpty(shown)) continue;
+      this.#host.damaged(shown);
+      drawn.anything = true;
+      drawn.corner ||= rect.x === 0 && rect.y === 0;
     }
     if (this.#screen === before) this.#host.frameEnded?.();
+    if (drawn.anything) this.#tryPing(drawn.corner);
     this.#requestUpdate(this.#screen, this.#screen === before);
+  }
+
+  #tryPing(cornerDrawn: boolean): void {
+    if (this.#pings === 'sent') this.#pings = cornerDrawn ? 'answered' : 'ignored';
+    else if (this.#pings === 'untried') {
+      this.#pings = 'sent';
+      this.ping();
+    }
+  }
+
+  /** What is on the screen has the old colours, so all of it is asked for again. */
+  *#readColourMap(): Parsing {
+    const first = yield* lengthAfter(1, 2);
+    const entries = yield* take(COLOUR_BYTES * (yield* lengthAfter(0, 2)), 'colour map');
+    if (this.#format.setColours(first, entries)) this.#requestUpdate(this.#screen, false);
   }
 
   *#readAnnouncement(encoding: number, rect: Rect): Parsing {
     switch (encoding) {
       case Encoding.cursor:
-        this.#host.pointerChanged(yield* readCursor(rect));
+        this.#host.pointerChanged(yield* readCursor(rect, this.#format));
         break;
       case Encoding.size:
-        this.#resize(rect);
+        if (!sameSize(rect, this.#screen)) this.#resize(rect);
         break;
       case Encoding.screens: {
         const screens = yield* take((yield 4)[0]! * SCREEN_BYTES, 'RFB screens');
         this.#screenId = screens.remaining > 0 ? screens.u32be() : 0;
-        // In the answer to a request, y is an error code, and then the size means nothing.
-        if (rect.y === 0 && !sameSize(rect, this.#screen)) this.#resize(rect);
+        if (rect.y === Resize.done && !sameSize(rect, this.#screen)) this.#resize(rect);
+        if (rect.x === Resize.byThisClient)
+          this.#host.sizeAnswered?.(rect.y === Resize.done || rect.y === Resize.forwarded);
         break;
       }
       case Encoding.scancodes:

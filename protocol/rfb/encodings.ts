@@ -1,36 +1,38 @@
 import { ProtocolError } from '../bytes/protocol-error.ts';
-import { BLACK, type Framebuffer, rgb } from '../screen/framebuffer.ts';
-import { contains, type Rect } from '../screen/geometry.ts';
+import type { Reader } from '../bytes/reader.ts';
+import { BLACK, type Framebuffer } from '../screen/framebuffer.ts';
+import { intersect, type Rect } from '../screen/geometry.ts';
 import { MAX_POINTER_SIDE, type PointerShape } from '../screen/pointer-shape.ts';
 import { type Parsing, take } from './parsing.ts';
+import type { PixelFormat } from './pixel-format.ts';
 
-// Pixels come as four bytes, red first, because the client asks for that.
+// What lies off the screen is read and dropped. Servers send such rectangles around a change of size.
 
 const TILE = 16;
 const Hextile = { raw: 1, background: 2, foreground: 4, subrects: 8, coloured: 16 } as const;
 
 /** RFC 6143 7.7.1 */
-export function* readRaw(screen: Framebuffer, { x, y, width, height }: Rect): Parsing {
-  for (let row = y; row < y + height; row++) {
-    const bytes = yield width * 4;
+export function* readRaw(screen: Framebuffer, { x, y, width, height }: Rect, format: PixelFormat): Parsing {
+  const { bytes, read } = format;
+  for (let row = y; row < y + height && width > 0; row++) {
+    const data = yield width * bytes;
     const start = row * screen.width + x;
-    for (let i = 0; i < width; i++) {
-      screen.pixels[start + i] = rgb(bytes[i * 4]!, bytes[i * 4 + 1]!, bytes[i * 4 + 2]!);
-    }
+    const shown = row < screen.height ? Math.min(width, screen.width - x) : 0;
+    for (let i = 0; i < shown; i++) screen.pixels[start + i] = read(data, i * bytes);
   }
 }
 
 /** RFC 6143 7.7.2 */
 export function* readCopy(screen: Framebuffer, rect: Rect): Parsing {
   const source = yield* take(4, 'CopyRect');
-  const from = { ...rect, x: source.u16be(), y: source.u16be() };
-  if (!contains(screen.bounds, from)) throw source.error('comes from off the screen');
-  screen.move(from, rect);
+  const from = { ...intersect(rect, screen.bounds), x: source.u16be(), y: source.u16be() };
+  screen.move(intersect(from, screen.bounds), rect);
 }
 
 /** RFC 6143 7.7.4. The colours carry over from tile to tile. */
-export function* readHextile(screen: Framebuffer, rect: Rect): Parsing {
+export function* readHextile(screen: Framebuffer, rect: Rect, format: PixelFormat): Parsing {
   const [right, bottom] = [rect.x + rect.width, rect.y + rect.height];
+  const colourIn = (reader: Reader) => format.read(reader.bytes(format.bytes), 0);
   let [background, foreground] = [BLACK, BLACK];
   for (let y = rect.y; y < bottom; y += TILE) {
     for (let x = rect.x; x < right; x += TILE) {
@@ -38,20 +40,21 @@ export function* readHextile(screen: Framebuffer, rect: Rect): Parsing {
       const flags = (yield 1)[0]!;
       const has = (flag: number) => (flags & flag ? 1 : 0);
       if (has(Hextile.raw)) {
-        yield* readRaw(screen, tile);
+        yield* readRaw(screen, tile, format);
         continue;
       }
 
-      const headerBytes = 4 * has(Hextile.background) + 4 * has(Hextile.foreground) + has(Hextile.subrects);
-      const header = yield* take(headerBytes, 'Hextile');
-      if (has(Hextile.background)) background = header.i32() | BLACK;
-      if (has(Hextile.foreground)) foreground = header.i32() | BLACK;
-      screen.fill(tile, background);
+      const colours = has(Hextile.background) + has(Hextile.foreground);
+      const header = yield* take(colours * format.bytes + has(Hextile.subrects), 'Hextile');
+      if (has(Hextile.background)) background = colourIn(header);
+      if (has(Hextile.foreground)) foreground = colourIn(header);
+      const shown = intersect(tile, screen.bounds);
+      screen.fill(shown, background);
 
       const count = has(Hextile.subrects) ? header.u8() : 0;
-      const subrects = yield* take(count * (2 + 4 * has(Hextile.coloured)), 'Hextile');
+      const subrects = yield* take(count * (2 + format.bytes * has(Hextile.coloured)), 'Hextile');
       while (subrects.remaining > 0) {
-        const colour = has(Hextile.coloured) ? subrects.i32() | BLACK : foreground;
+        const colour = has(Hextile.coloured) ? colourIn(subrects) : foreground;
         const [place, size] = [subrects.u8(), subrects.u8()];
         const part = {
           x: x + (place >> 4),
@@ -59,21 +62,22 @@ export function* readHextile(screen: Framebuffer, rect: Rect): Parsing {
           width: (size >> 4) + 1,
           height: (size & 15) + 1,
         };
-        if (!contains(tile, part)) throw subrects.error('a rectangle leaves its tile');
-        screen.fill(part, colour);
+        screen.fill(intersect(part, shown), colour);
       }
     }
   }
 }
 
 /** RFC 6143 7.8.1. The rectangle's corner is the hot spot. */
-export function* readCursor({ x, y, width, height }: Rect): Parsing<PointerShape> {
+export function* readCursor({ x, y, width, height }: Rect, format: PixelFormat): Parsing<PointerShape> {
   if (Math.max(width, height) > MAX_POINTER_SIDE) {
     throw new ProtocolError('cursor', `${width}x${height} is over ${MAX_POINTER_SIDE} pixels a side`);
   }
   if (width * height === 0) return { width: 1, height: 1, hotspot: { x: 0, y: 0 }, rgba: new Uint8Array(4) };
 
-  const rgba = new Uint8Array(yield width * height * 4);
+  const data = yield width * height * format.bytes;
+  const pixels = Int32Array.from({ length: width * height }, (_, i) => format.read(data, i * format.bytes));
+  const rgba = new Uint8Array(pixels.buffer);
   const rowBytes = (width + 7) >> 3;
   const mask = yield rowBytes * height;
   for (let i = 0; i < width * height; i++) {

@@ -1,5 +1,6 @@
-import { type KeyCode, SCANCODES } from '../keyboard/scancodes.ts';
+import { type KeyCode, type Meaning, SCANCODES } from '../keyboard/scancodes.ts';
 import type { Locks, Scancode } from '../screen/guest-input.ts';
+import { OLD_KEYSYMS } from './keysym-table.ts';
 
 /** The US layout: the scancode at which each row of keys starts, and its characters without and with Shift. */
 const ROWS = [
@@ -47,4 +48,30 @@ export function usKeysym(scancode: Scancode, shift: boolean, locks: Locks): numb
   }
   const keysym = BY_SCANCODE.get(scancode) ?? 0;
   return typeof keysym === 'number' ? keysym : keysym[locks.num === shift ? 0 : 1];
+}
+
+/** The keypad's comma, point and digits as those of the main keys, whose keysyms are their low seven bits. */
+export const withoutNumLock = (keysym: number): number =>
+  keysym >= 0xffac && keysym <= 0xffb9 ? keysym & 0x7f : keysym;
+
+/** Ctrl, Alt or Super. */
+export const isShortcutKey = (keysym: number): boolean =>
+  keysym === NAMED.ControlLeft || keysym === NAMED.ControlRight || (keysym >= 0xffe9 && keysym <= 0xffec);
+
+const ALT_GRAPH = 0xfe03;
+const FIRST_DEAD_KEY = 0xfe50;
+// biome-ignore format: in the order of their keysyms
+const DEAD_KEYS = [
+  'grave', 'acute', 'circumflex', 'tilde', 'macron', 'breve', 'abovedot', 'diaeresis', 'abovering', 'doubleacute',
+  'caron', 'cedilla', 'ogonek',
+].map((accent) => `Dead ${accent}`);
+const UNICODE = 0x0100_0000;
+
+/** Or 0. Where a character has an older keysym than Unicode's, that is the one on a server's keyboard. */
+export function keysymOf(meaning: Meaning): number {
+  if (meaning === 'AltGraph') return ALT_GRAPH;
+  if (DEAD_KEYS.includes(meaning)) return FIRST_DEAD_KEY + DEAD_KEYS.indexOf(meaning);
+  if (!/^\P{Cc}$/u.test(meaning)) return 0;
+  const codePoint = meaning.codePointAt(0)!;
+  return codePoint <= 0xff ? codePoint : (OLD_KEYSYMS[meaning] ?? UNICODE + codePoint);
 }

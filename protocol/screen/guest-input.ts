@@ -14,7 +14,8 @@ export interface Locks {
 
 /** A guest's keyboard and mouse, whatever protocol reaches them. */
 export interface GuestInput {
-  key(scancode: Scancode, down: boolean): void;
+  /** A server that types characters goes by what the key means, where that is known. */
+  key(scancode: Scancode, down: boolean, meaning?: string): void;
   /** Types a character without a key, on a server that offers Unicode input. */
   character?(character: string): void;
   /** Brings the guest's lock keys to this state. VirtualBox also releases Shift, Ctrl and Alt. */

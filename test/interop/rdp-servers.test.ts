@@ -4,6 +4,9 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { PacketSplitter } from '../../protocol/bytes/packet-splitter.ts';
 import { toUtf16 } from '../../protocol/bytes/text.ts';
+import { ClipboardChannel } from '../../protocol/clipboard/clipboard-channel.ts';
+import { encodeDib } from '../../protocol/clipboard/dib.ts';
+import { encodeText } from '../../protocol/clipboard/text.ts';
 import { measureRdp, TPKT_VERSION } from '../../protocol/rdp/framing.ts';
 import { md4 } from '../../protocol/rdp/nla/md4.ts';
 import { desktopPicture } from '../support/pictures.ts';
@@ -20,7 +23,7 @@ const shadow = findProgram('freerdp-shadow-cli3') ? 'freerdp-shadow-cli3' : 'fre
 
 describe.skipIf(lacks('xrdp', 'Xtigervnc', ...X_PROGRAMS))('xrdp', () => {
   /** It shows a VNC server's display, which needs no system account. */
-  async function startXrdp(settings = {}, channels = {}) {
+  async function startXrdp(settings = {}, channels = {}, request = {}) {
     const [vncPort, port] = [await freePort(), await freePort()];
     const vnc = ['-rfbport', `${vncPort}`, '-localhost', '-SecurityTypes', 'None'];
     const display = await startXDisplay(SIZE, 'Xtigervnc', vnc);
@@ -54,16 +57,18 @@ describe.skipIf(lacks('xrdp', 'Xtigervnc', ...X_PROGRAMS))('xrdp', () => {
         port: vncPort,
         username: 'na',
         password: 'na',
+        ...(channels.cliprdr && { chansrvport: `DISPLAY(${display.env.DISPLAY.slice(1)})` }),
       },
     };
     const lines = Object.entries(sections).flatMap(([name, values]) => [
       `[${name}]`,
       ...Object.entries(values).map((entry) => entry.join('=')),
     ]);
+    if (channels.cliprdr) runProgram(findProgram('xrdp-chansrv'), [], { env: display.env });
     runProgram(findProgram('xrdp'), ['--nodaemon', '--config', file('xrdp.ini', lines.join('\n'))]);
     await Promise.all([expectListening(port), display.show(desktopPicture(SIZE))]);
     const log = () => readFileSync(sections.Logging.LogFile, 'utf8');
-    return { display, log, screen: await openScreen(rdpSourceAt(port), { credentials: ALICE }) };
+    return { display, log, screen: await openScreen(rdpSourceAt(port), { credentials: ALICE, ...request }) };
   }
 
   it('shows the X display over TLS, takes input, and is not taken for VirtualBox', async () => {
@@ -102,6 +107,39 @@ describe.skipIf(lacks('xrdp', 'Xtigervnc', ...X_PROGRAMS))('xrdp', () => {
     await display.expectShownBy(screen);
     expect(log().match(/TLS connection established/g)).toHaveLength(connections);
   });
+
+  // Its channel server has a fixed folder under /run.
+  it.skipIf(lacks('xclip') || process.getuid() !== 0)(
+    'pastes whole images and texts, of one chunk or many',
+    async () => {
+      const channel = new ClipboardChannel();
+      const greeted = new Promise((resolve) => channel.onGreeted(resolve));
+      const { display } = await startXrdp({}, { cliprdr: true }, { staticChannels: [channel] });
+      await greeted;
+      async function paste(format, data, target) {
+        const stop = channel.onRequested(() => channel.respond(format, data));
+        await new Promise((resolve) => {
+          channel.onAcknowledged(resolve);
+          channel.announce([format]);
+        });
+        const xclip = (...args) => display.run('xclip', '-o', '-selection', 'clipboard', '-t', ...args);
+        await expect.poll(async () => String(await xclip('TARGETS'))).toContain(target);
+        return xclip(target).finally(stop);
+      }
+
+      for (const side of [8, 200]) {
+        const size = { width: side, height: side };
+        const dib = encodeDib(size, desktopPicture(SIZE).bytes);
+        const pasted = await paste('image', dib, 'image/bmp');
+        expect(pasted.subarray(14, 14 + dib.length).equals(dib)).toBe(true);
+      }
+      const pasteText = async (text) => String(await paste('text', encodeText(text), 'UTF8_STRING'));
+      // Before 0.10 a text cannot have an emoji.
+      expect(await pasteText('Grüße 🔑 €')).toMatch(/^Grüße (🔑|\ufffd) €$/u);
+      const long = 'Grüße € '.repeat(1000);
+      expect(await pasteText(long)).toBe(long);
+    },
+  );
 });
 
 describe.skipIf(lacks(shadow, ...X_PROGRAMS))("FreeRDP's shadow server", () => {

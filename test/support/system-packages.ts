@@ -12,6 +12,7 @@ const NEEDS = [
   { programs: ['setxkbmap'], packages: ['x11-xkb-utils', 'xkb-data'], for: 'the check of keyboard layouts' },
   { programs: ['xev'], packages: ['x11-utils', 'libx11-data'], for: 'the check of keyboard layouts' },
   { programs: ['xwd'], packages: ['x11-apps'], for: 'the tests with other servers' },
+  { programs: ['xclip'], packages: ['xclip'], for: "the test of xrdp's clipboard" },
   { programs: ['xrdp'], packages: ['xrdp'], for: 'the tests with xrdp' },
   {
     programs: ['Xtigervnc'],

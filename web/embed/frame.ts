@@ -43,7 +43,7 @@ function open(): void {
   connect();
 }
 
-function logonForm(): HTMLFormElement {
+function logonForm(passwordOnly = false): HTMLFormElement {
   const username = make('input', { autocomplete: 'off' });
   const password = make('input', { type: 'password', autocomplete: 'off' });
   const onsubmit = (event: Event) => {
@@ -53,7 +53,7 @@ function logonForm(): HTMLFormElement {
   return make(
     'form',
     { onsubmit },
-    make('label', {}, 'User name', username),
+    ...(passwordOnly ? [] : [make('label', {}, 'User name', username)]),
     make('label', {}, 'Password', password),
     make('button', {}, 'Connect'),
   );
@@ -64,7 +64,7 @@ function showState(): void {
   if (state === 'connected') panel.say();
   else if (state === 'reconnecting') panel.say(`${failure?.message} Reconnecting…`);
   else if (!failure) panel.say(state === 'connecting' ? 'Connecting…' : 'Disconnected.');
-  else if (failure.code === 'logon-refused') panel.say(failure.message, logonForm());
+  else if (failure.code === 'logon-refused') panel.say(failure.message, logonForm(failure.passwordOnly));
   else panel.say(`${failure.message} ${failure.nextStep}`);
 }
 

@@ -1,4 +1,6 @@
 import type { WantedLocks } from '../../../protocol/input/messages.ts';
+import { isLayoutId } from '../../../protocol/keyboard/layout-ids.ts';
+import { meaningOf } from '../../../protocol/keyboard/meanings.ts';
 import type { Stroke } from '../../../protocol/keyboard/scancodes.ts';
 import { type GuestDevices, LOCK_WAIT_MS } from './guest-devices.ts';
 
@@ -11,6 +13,8 @@ export const SLOW_KEY_INTERVAL_MS = 50;
 export interface PlayOptions {
   /** The chords spell text, so Caps Lock must be off. */
   readonly text: boolean;
+  /** The id of the layout on which they spell it. */
+  readonly layout?: string | undefined;
   readonly slow?: boolean | undefined;
 }
 
@@ -38,10 +42,10 @@ export class ChordPlayer {
     return this.#timer !== undefined;
   }
 
-  play(chords: readonly Stroke[], { text, slow }: PlayOptions): void {
-    const steps = this.#steps(chords, text);
+  play(chords: readonly Stroke[], options: PlayOptions): void {
+    const steps = this.#steps(chords, options);
     const advance = () => {
-      this.#timer = setTimeout(advance, slow ? SLOW_KEY_INTERVAL_MS : KEY_INTERVAL_MS);
+      this.#timer = setTimeout(advance, options.slow ? SLOW_KEY_INTERVAL_MS : KEY_INTERVAL_MS);
       if (this.#devices.ready && !this.#held() && steps.next().done) this.#finish();
     };
     this.#count = 0;
@@ -60,7 +64,7 @@ export class ChordPlayer {
     this.#done(this.#count);
   }
 
-  *#steps(strokes: readonly Stroke[], text: boolean): Generator<void> {
+  *#steps(strokes: readonly Stroke[], { text, layout }: PlayOptions): Generator<void> {
     const devices = this.#devices;
     for (const stroke of strokes) {
       if (text) devices.setLocks(CAPS_LOCK_OFF, LOCK_WAIT_MS.typing);
@@ -72,7 +76,8 @@ export class ChordPlayer {
         continue;
       }
       for (const [index, key] of stroke.entries()) {
-        devices.keyDown(this, key);
+        const meaning = isLayoutId(layout) ? meaningOf(stroke.slice(0, index + 1), layout) : undefined;
+        devices.keyDown(this, key, undefined, meaning);
         if (index === stroke.length - 1) {
           this.#count++;
           // A character's key comes up at once. Left down by a gateway that stalls or dies, it would repeat.

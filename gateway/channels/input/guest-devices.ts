@@ -1,5 +1,5 @@
 import type { WantedLocks } from '../../../protocol/input/messages.ts';
-import { isModifier, type KeyCode, SCANCODES } from '../../../protocol/keyboard/scancodes.ts';
+import { isModifier, type KeyCode, type Meaning, SCANCODES } from '../../../protocol/keyboard/scancodes.ts';
 import type { Point } from '../../../protocol/screen/geometry.ts';
 import type { GuestInput, Locks } from '../../../protocol/screen/guest-input.ts';
 import type { Contact, TouchChannel } from '../../../protocol/touch/touch-channel.ts';
@@ -75,7 +75,7 @@ export class GuestDevices {
     };
   }
 
-  keyDown(holder: Holder, key: KeyCode, locks?: WantedLocks): void {
+  keyDown(holder: Holder, key: KeyCode, locks?: WantedLocks, meaning?: Meaning): void {
     if (locks) this.setLocks(locks);
     if (key === 'Pause') {
       this.#pause();
@@ -90,7 +90,7 @@ export class GuestDevices {
     this.#keys.set(key, (this.#keys.get(key) ?? new Set()).add(holder));
     this.#pressed.keys.delete(key);
     this.#pressed.keys.add(key);
-    this.#key(key, true, lock && LOCK_WAIT_MS.changed);
+    this.#key(key, true, lock && LOCK_WAIT_MS.changed, meaning);
   }
 
   /** Also passes for a key that nobody holds, which a lost connection may have left down. */
@@ -188,8 +188,8 @@ export class GuestDevices {
     return [...this.#buttons.values()].reduce((all, held) => all | held, 0);
   }
 
-  #key(key: KeyCode, down: boolean, waitMs = 0): void {
-    this.#queue.add({ send: () => this.#input.key(SCANCODES[key], down), releases: !down, waitMs });
+  #key(key: KeyCode, down: boolean, waitMs = 0, meaning?: Meaning): void {
+    this.#queue.add({ send: () => this.#input.key(SCANCODES[key], down, meaning), releases: !down, waitMs });
   }
 
   #syncLocks(locks: Locks, waitMs: number): void {

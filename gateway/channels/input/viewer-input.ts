@@ -97,8 +97,8 @@ export class ViewerInput {
   #listenToKeys(): void {
     const viewer = this.#viewer;
     const devices = this.#devices;
-    viewer.on(keyDownMessage, 'control', ({ key, locks }) => {
-      const pressed = this.#press(() => devices.keyDown(this, key, locks));
+    viewer.on(keyDownMessage, 'control', ({ key, locks, meaning }) => {
+      const pressed = this.#press(() => devices.keyDown(this, key, locks, meaning));
       if (!pressed && isModifier(key)) this.#lapsed.modifiers.add(key);
     });
     viewer.on(keyUpMessage, 'control', ({ key }) => {

@@ -121,6 +121,8 @@ export class Consoles {
   }
 
   #explain(failure: Failure, machine: Machine, monitor: number): Failure {
+    if (machine.summary.vnc)
+      return failure.code === 'logon-refused' ? { ...failure, passwordOnly: true } : failure;
     // A VM's settings are known, so its failure has the true cause already.
     if (machine.summary.kind !== 'target') return failure;
     const monitors = Array.from({ length: MAX_MONITORS }, (_, index) => index + 1);

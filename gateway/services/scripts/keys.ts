@@ -12,7 +12,12 @@ export async function sendKeys(
 ): Promise<void> {
   const strokes = spell(request, viewer.unicodeInput);
   if (request.takeControl) await viewer.takeControl();
-  await viewer.play(strokes, { text: request.text !== undefined, slow: request.slow }, progress);
+  const text = request.text !== undefined;
+  await viewer.play(
+    strokes,
+    { text, layout: text ? request.layout : undefined, slow: request.slow },
+    progress,
+  );
 }
 
 function spell({ text, keys = [], layout = 'us' }: KeyboardRequest, unicode: boolean): Stroke[] {

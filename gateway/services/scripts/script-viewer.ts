@@ -117,14 +117,14 @@ export class ScriptViewer {
 
   async play(
     strokes: readonly Stroke[],
-    { text, slow = false }: PlayOptions,
+    { text, layout, slow = false }: PlayOptions,
     progress?: (percent: number) => void,
   ): Promise<void> {
     await this.#turn.require();
     for (let done = 0; done < strokes.length; ) {
       progress?.((100 * done) / strokes.length);
       const chords = strokes.slice(done, done + MAX_CHORDS);
-      const { count, paused } = await this.#playBatch({ chords, text, slow, confirm: done === 0 });
+      const { count, paused } = await this.#playBatch({ chords, text, layout, slow, confirm: done === 0 });
       if (paused) throw vmPaused.error();
       done += count;
       if (count < chords.length) throw inputCutShort.error({ done, total: strokes.length });
@@ -157,7 +157,13 @@ export class ScriptViewer {
 
   /** An empty batch is answered after all earlier input has gone to the guest. `afresh` asks VirtualBox. */
   async #confirm(afresh: boolean): Promise<void> {
-    const { paused } = await this.#playBatch({ chords: [], text: false, slow: false, confirm: afresh });
+    const { paused } = await this.#playBatch({
+      chords: [],
+      text: false,
+      layout: undefined,
+      slow: false,
+      confirm: afresh,
+    });
     if (paused) throw vmPaused.error();
   }
 

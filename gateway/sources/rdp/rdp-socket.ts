@@ -1,13 +1,13 @@
 import type { Socket } from 'node:net';
 import { connect, createSecureContext, type SecureContext } from 'node:tls';
 import { type Failure, FailureError } from '../../../protocol/failures/failure.ts';
-import { tlsFailed } from '../../../protocol/failures/sources.ts';
+import { handshakeTimedOut, tlsFailed } from '../../../protocol/failures/sources.ts';
 import { RdpClient } from '../../../protocol/rdp/client.ts';
 import { Ending } from '../../../protocol/rdp/ending.ts';
 import type { RdpOptions } from '../../../protocol/rdp/options.ts';
 import type { Session } from '../../../protocol/rdp/session/session.ts';
-import { type Attempt, ServerSocket } from '../server-socket.ts';
-import { type Circumstances, explainDisconnection, explainEnding, explainSilentClose } from './failures.ts';
+import { type Attempt, HANDSHAKE_TIMEOUT_MS, ServerSocket } from '../server-socket.ts';
+import { type Circumstances, explainEnding, explainSilentClose } from './failures.ts';
 
 /** Certificates are pinned, so no authority is loaded. */
 let secureContext: SecureContext | undefined;
@@ -24,7 +24,7 @@ interface RdpAttempt extends Attempt {
 
 /** Runs an `RdpClient` on a socket. It is open from the first activation. */
 export class RdpSocket extends ServerSocket<Session> {
-  readonly #circumstances: Circumstances;
+  #circumstances: Circumstances;
   readonly #client: RdpClient;
   #session: Session | undefined;
   #hasDrawn = false;
@@ -42,6 +42,7 @@ export class RdpSocket extends ServerSocket<Session> {
       server,
       monitor: options.monitor,
       withCredentials: options.credentials !== undefined,
+      maybeVirtualBox: true,
     };
     this.#client = new RdpClient(options, {
       ...sink,
@@ -50,7 +51,8 @@ export class RdpSocket extends ServerSocket<Session> {
       confirmServer: confirm && (() => this.after(confirm().then(checkNow), () => this.#client.confirmed())),
       activated: (session) => {
         this.#session = session;
-        this.markOpen(session, session.isVirtualBox ? () => session.ping() : undefined);
+        this.#circumstances = { ...this.#circumstances, maybeVirtualBox: session.isVirtualBox };
+        this.markOpen(session, session.isVirtualBox ? session : undefined);
       },
       resized: (framebuffer, catchUp) => sink.resized(framebuffer, () => this.guard(catchUp)),
       damaged: (rect) => {
@@ -66,10 +68,15 @@ export class RdpSocket extends ServerSocket<Session> {
 
   protected explainClose(): Failure {
     const session = this.#session;
-    if (session?.errorInfo) return explainDisconnection(session.errorInfo);
+    const { ending, stage } = this.#client;
+    if (ending) return explainEnding(ending, stage, this.#circumstances);
     // Some servers check the password only after activation. Taking that for a loss would retry it.
     const refusedLate = session && !session.isVirtualBox && !this.#hasDrawn;
-    return explainSilentClose(refusedLate ? 'logging-on' : this.#client.stage, this.#circumstances);
+    return explainSilentClose(refusedLate ? 'logging-on' : stage, this.#circumstances);
+  }
+
+  protected explainTimeout(): Failure {
+    return handshakeTimedOut({ server: this.#circumstances.server, seconds: HANDSHAKE_TIMEOUT_MS / 1000 });
   }
 
   protected translate(error: unknown): unknown {

@@ -1,5 +1,11 @@
 import { once } from 'node:events';
-import { connectionLost, vncFixedSize, vncOneMonitor } from '../../../protocol/failures/sources.ts';
+import { isFailure } from '../../../protocol/failures/failure.ts';
+import {
+  connectionLost,
+  notListening,
+  vncNotListening,
+  vncOneMonitor,
+} from '../../../protocol/failures/sources.ts';
 import { pause } from '../../base/scheduling.ts';
 import { formatAddress } from '../../config/address.ts';
 import { dial } from '../dial.ts';
@@ -23,8 +29,10 @@ export class VncSource implements ScreenSource {
       throw vncOneMonitor.error();
     }
 
-    const tcp = await dial(address, lifetime, this.#server.connect);
     const server = formatAddress(address);
+    const tcp = await dial(address, lifetime, this.#server.connect).catch((error) => {
+      throw isFailure(error, notListening) ? vncNotListening.error({ server }) : error;
+    });
     try {
       if (this.#server.confirm) {
         // The server speaks first, which shows that it has taken the connection.
@@ -42,19 +50,17 @@ export class VncSource implements ScreenSource {
       tcp.destroy();
       throw error;
     }
-    const attempt = { server, sink, lifetime, log };
-    const client = await new VncSocket(tcp, attempt, credentials?.password ?? '').opened;
+    const socket = new VncSocket(tcp, { server, sink, lifetime, log }, credentials?.password);
+    const { input } = await socket.opened;
 
     return {
       security: 'none',
-      input: client.input,
+      input,
+      unicodeInput: input.takesCharacters,
       isVirtualBox: false,
       // A VNC server answers each request as soon as something changes.
       setFastUpdates() {},
-      async requestSize(size) {
-        if (client.requestSize(size)) return;
-        throw vncFixedSize.error();
-      },
+      requestSize: (size) => socket.requestSize(size),
     };
   }
 }

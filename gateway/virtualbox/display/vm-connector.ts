@@ -142,7 +142,7 @@ export class VmConnector {
       return await new VncSource(server).connect({ ...request, credentials }, sink);
     } catch (error) {
       if (!request.credentialsStored || !isFailure(error, vncPasswordRefused)) throw error;
-      throw new FailureError({ ...failures.storedLogonWrong(), passwordOnly: true });
+      throw failures.storedLogonWrong.error();
     }
   }
 

@@ -1,12 +1,12 @@
 import { concatShortLived } from '../../bytes/arrays.ts';
 import { Reader } from '../../bytes/reader.ts';
 import { Writer } from '../../bytes/writer.ts';
-import type { Channels, SendMessage, StaticChannel } from './channel.ts';
+import type { Channels, SendMessage, ServerMake, StaticChannel } from './channel.ts';
 import { DynamicChannels } from './dynamic-channels.ts';
 import { Reassembly } from './reassembly.ts';
 
 const CHUNK_BYTES = 1600;
-export const ChunkFlag = { first: 1, last: 2 } as const;
+export const ChunkFlag = { first: 1, last: 2, showProtocol: 0x10 } as const;
 
 /** The channels to ask for, with the one that carries the dynamic ones. */
 export const staticChannelsFor = ({
@@ -18,12 +18,14 @@ export const staticChannelsFor = ({
 ];
 
 /** MS-RDPBCGR 3.1.5.2.1 */
-export function* chunksOf(message: Uint8Array): Generator<Uint8Array> {
+export function* chunksOf(message: Uint8Array, showsProtocol = false): Generator<Uint8Array> {
   const header = new Writer(8);
   for (let at = 0; at < message.length; at += CHUNK_BYTES) {
     const data = message.subarray(at, at + CHUNK_BYTES);
     const flags =
-      (at === 0 ? ChunkFlag.first : 0) | (at + CHUNK_BYTES >= message.length ? ChunkFlag.last : 0);
+      (at === 0 ? ChunkFlag.first : 0) |
+      (at + CHUNK_BYTES >= message.length ? ChunkFlag.last : 0) |
+      (showsProtocol ? ChunkFlag.showProtocol : 0);
     yield concatShortLived(header.clear().u32(message.length).u32(flags).finish(), data);
   }
 }
@@ -45,15 +47,15 @@ export class StaticChannels {
   ) {
     for (const [id, channel] of channels) {
       const send: SendMessage = (message) => {
-        for (const chunk of chunksOf(message)) sendChunk(id, chunk);
+        for (const chunk of chunksOf(message, channel.showsProtocol)) sendChunk(id, chunk);
       };
       this.#routes.set(id, { channel, send });
     }
   }
 
-  activated(): void {
+  activated(make?: ServerMake): void {
     this.#activated = true;
-    for (const { channel, send } of this.#routes.values()) channel.activated(send);
+    for (const { channel, send } of this.#routes.values()) channel.activated(send, make);
   }
 
   close(): void {

@@ -23,7 +23,7 @@ const COLOUR_8_BPP = 0xca01;
 const SECURE_ACCESS_SEQUENCE = 0xaa03;
 const ALL_DEPTHS = 0x000f;
 const Early = { errorInfo: 0x0001, want32Bpp: 0x0002 } as const;
-const CHANNEL_INITIALIZED_AND_ENCRYPTED = 0xc0000000;
+const ChannelOption = { initializedAndEncrypted: 0xc0000000, showProtocol: 0x00200000 } as const;
 
 /** T.124 ConnectData up to its length, and ConferenceCreateRequest up to the length of our blocks. */
 const GCC_KEY = fromHex('000500147c0001');
@@ -97,9 +97,9 @@ function coreData({ size, depth, clientName = CLIENT_NAME }: RdpOptions, protoco
 /** MS-RDPBCGR 2.2.1.3.4 */
 function networkData(channels: readonly StaticChannel[]): Uint8Array {
   const network = new Writer().u32(channels.length);
-  for (const { name } of channels) {
+  for (const { name, showsProtocol } of channels) {
     network.reserve(8).set(toUtf8(name));
-    network.u32(CHANNEL_INITIALIZED_AND_ENCRYPTED);
+    network.u32(ChannelOption.initializedAndEncrypted + (showsProtocol ? ChannelOption.showProtocol : 0));
   }
   return network.finish();
 }

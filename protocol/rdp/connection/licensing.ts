@@ -10,6 +10,7 @@ import { expandSecret, macOf } from '../security/key-schedule.ts';
 import { Rc4 } from '../security/rc4.ts';
 import { applyRsa, type RsaKey } from '../security/rsa.ts';
 import { RANDOM_BYTES } from '../security/standard-security.ts';
+import { Data } from '../session/share.ts';
 import { CLIENT_NAME } from './conference.ts';
 import type { Step } from './step.ts';
 import { SecurityFlag, type Transport } from './transport.ts';
@@ -31,6 +32,8 @@ const NO_TRANSITION = 2;
 const KEY_EXCHANGE_RSA = 1;
 const PLATFORM_ID = 0x04010000;
 const PRE_MASTER_BYTES = 48;
+/** The type, three bytes on compression, and the code. */
+const ERROR_INFO_TAIL_BYTES = 8;
 /** MS-RDPELE 2.2.2.5.1: version 1.0, another platform, full detail. */
 const CHALLENGE_RESPONSE_HEADER = [0x00, 0x01, 0x00, 0xff, 0x03, 0x00];
 
@@ -73,7 +76,12 @@ export function* obtainLicence(
 function readMessage(transport: Transport, packet: Uint8Array): { type: number; body: Reader } {
   const { flags, data } = transport.readSecurityPacket(packet);
   const body = new Reader(data, 'licensing message');
-  if (!(flags & SecurityFlag.licence)) throw body.error('something else came in its place');
+  if (!(flags & SecurityFlag.licence)) {
+    // Windows refuses a licence or a session with Set Error Info (MS-RDPBCGR 2.2.5.1), which ends the packet.
+    const end = new Reader(data.subarray(-ERROR_INFO_TAIL_BYTES), 'licensing message');
+    if ((end.u32() & 0xff) === Data.errorInfo) throw new Ending('disconnected', end.u32());
+    throw body.error('something else came in its place');
+  }
   const type = body.u8();
   body.skip(3);
   return { type, body };

@@ -38,7 +38,7 @@ export function* connectionSequence(
   if (protocol !== Protocol.standard) {
     const certificate = yield 'tls';
     if (credentials && protocol === Protocol.nla) {
-      enter('logging-on');
+      enter('authenticating');
       yield* authenticate(credentials, certificate, platform, send);
       enter('connecting');
     }

@@ -5,4 +5,4 @@ export type Wait = 'packet' | 'der' | 'tls' | 'confirmation';
 export type Step<Result> = Generator<Wait, Result, Uint8Array>;
 
 /** How far a connection has come, which is all that explains a silent close. */
-export type Stage = 'negotiating' | 'connecting' | 'logging-on' | 'open';
+export type Stage = 'negotiating' | 'connecting' | 'authenticating' | 'logging-on' | 'open';

@@ -52,7 +52,7 @@ export function answerChallenge(challenge: Uint8Array, credentials: Credentials,
   const { hmacMd5, randomBytes } = platform;
   const { flags, nonce, pairs } = readChallenge(challenge);
   const { username, domain, password } = credentials;
-  const responseKey = hmacMd5(md4(toUtf16(password)), toUtf16(username.toUpperCase() + domain));
+  const responseKey = hmacMd5(md4(toUtf16(password)), toUtf16(upperCase(username) + domain));
 
   const blob = clientBlob(pairs, platform);
   const proof = hmacMd5(responseKey, nonce, blob);
@@ -72,6 +72,16 @@ export function answerChallenge(challenge: Uint8Array, credentials: Credentials,
     incoming: new Sealing('server-to-client', sessionKey, platform),
   };
 }
+
+/**
+ * As Windows does it: one UTF-16 unit for one, and only where each is the other's counterpart. So `ß`, `ı`
+ * and `µ` stay, and so does Georgian, whose capitals are younger than Windows' table.
+ */
+const upperCase = (name: string) =>
+  name.replace(/[^\u10d0-\u10ff]/g, (unit) => {
+    const capital = unit.toUpperCase();
+    return capital.length === 1 && capital.toLowerCase() === unit ? capital : unit;
+  });
 
 /** MS-NLMP 2.2.1.2 */
 function readChallenge(bytes: Uint8Array) {

@@ -3,6 +3,7 @@ import type { Reader } from '../../bytes/reader.ts';
 import { toUtf8 } from '../../bytes/text.ts';
 import { Writer } from '../../bytes/writer.ts';
 import type { Size } from '../../screen/geometry.ts';
+import type { ServerMake } from '../channels/channel.ts';
 import { CLIENT_NAME, Keyboard, readTypedBlock, typedBlock } from '../connection/conference.ts';
 import { MAX_UPDATE_BYTES } from '../graphics/fast-path.ts';
 import { POINTER_CACHE_SIZE } from '../graphics/pointers.ts';
@@ -36,12 +37,14 @@ const PROTOCOL_VERSION = 0x0200;
 const PLANAR_MAY_SKIP_ALPHA = 0x08;
 const NEGOTIATE_ORDERS_AND_ZERO_BOUNDS = 0x000a;
 const POINTERS_96_AND_384 = 3;
+const XRDP_SHARE_PADDING = 0xe2b5;
 
 interface ServerCapabilities {
   readonly shareId: number;
   readonly size: Size;
   readonly depth: number;
   readonly unicodeInput: boolean;
+  readonly make: ServerMake | undefined;
 }
 
 /** MS-RDPBCGR 2.2.1.13.1.1 */
@@ -60,7 +63,15 @@ export function readDemandActive(demand: Reader): ServerCapabilities {
   bitmap.skip(6);
   const size = { width: bitmap.u16(), height: bitmap.u16() };
   const inputFlags = sets.get(Capability.input)?.u16() ?? 0;
-  return { shareId, size, depth, unicodeInput: (inputFlags & Input.unicode) !== 0 };
+  return { shareId, size, depth, unicodeInput: (inputFlags & Input.unicode) !== 0, make: makeOf(sets) };
+}
+
+/** RDP has no field for a server's name, but xrdp always pads one set alike. */
+function makeOf(sets: ReadonlyMap<number, Reader>): ServerMake | undefined {
+  const share = sets.get(Capability.share);
+  if (share?.remaining !== 4 || share.u32() >>> 16 !== XRDP_SHARE_PADDING) return undefined;
+  // From 0.10 on it offers both of these, or neither.
+  return sets.has(Capability.multifragment) && !sets.has(Capability.largePointer) ? 'xrdp-0.9' : 'xrdp';
 }
 
 /** MS-RDPBCGR 2.2.1.13.2.1. No orders and no caches: pixels that the server rendered are exact. */

@@ -41,7 +41,9 @@ export class Session {
   isVirtualBox = false;
   unicodeInput = false;
   /** The cause that the server gave ahead of closing (MS-RDPBCGR 2.2.5.1.1), or 0. */
-  errorInfo = 0;
+  #errorInfo = 0;
+  #offeredDesktop = false;
+  #declined = false;
   readonly #transport: Transport;
   readonly #share: Share;
   readonly #display: Display;
@@ -64,6 +66,14 @@ export class Session {
 
   get security(): Transport['security'] {
     return this.#transport.security;
+  }
+
+  /** What a close means now. */
+  get ending(): Ending {
+    return new Ending(
+      this.#declined && !this.#errorInfo ? 'client-unsuitable' : 'disconnected',
+      this.#errorInfo,
+    );
   }
 
   /** The packets that follow came with a new read of the socket. */
@@ -116,7 +126,7 @@ export class Session {
     try {
       return this.#transport.readSlowPath(packet);
     } catch (error) {
-      throw error instanceof Ending ? new Ending(error.reason, this.errorInfo) : error;
+      throw error instanceof Ending ? this.ending : error;
     }
   }
 
@@ -128,7 +138,10 @@ export class Session {
       const pdu = packet.nested(length - 2, 'share PDU');
       const type = pdu.u16() & 0x0f;
       // VirtualBox's Deactivate All ends here. It needs no answer: a new activation or the end follows.
-      if (type === Pdu.deactivateAll) continue;
+      if (type === Pdu.deactivateAll) {
+        this.#declined = !this.#offeredDesktop && pdu.remaining > 0;
+        continue;
+      }
       pdu.skip(CONTROL_HEADER_BYTES - 4);
       if (type === Pdu.demandActive) this.#activate(pdu);
       else if (type === Pdu.data) this.#readData(pdu);
@@ -141,6 +154,8 @@ export class Session {
   #activate(demand: Reader): void {
     const server = readDemandActive(demand);
     const share = this.#share;
+    this.#offeredDesktop = true;
+    this.#declined = false;
     this.#display.activate(server.size, server.depth);
     this.unicodeInput = server.unicodeInput;
 
@@ -151,7 +166,7 @@ export class Session {
       share.sendData(Data.control, new Writer().u16(action).zeros(6).finish());
     }
     share.sendData(Data.fontList, FONT_LIST);
-    this.#channels.activated();
+    this.#channels.activated(server.make);
   }
 
   /** MS-RDPBCGR 2.2.8.1.1.1.2. The share id and lengths are skipped, since VirtualBox's are wrong. */
@@ -163,7 +178,7 @@ export class Session {
 
     if (type === Data.update) this.#display.slowPathUpdate(pdu);
     else if (type === Data.pointer) this.#display.slowPathPointer(pdu);
-    else if (type === Data.errorInfo) this.errorInfo = pdu.u32();
+    else if (type === Data.errorInfo) this.#errorInfo = pdu.u32();
     else if (type === Data.fontMap) {
       // No other server leaves out the body.
       this.isVirtualBox = pdu.remaining === 0;

@@ -35,7 +35,7 @@ describe('a few bytes that ask for much drawing', () => {
   it.each([
     ['RDP orders', () => rdp(update(0, u16(60_000), '09 0a 0c', u16(SIDE, SIDE), times(59_999, '41')))],
     ['RDP bitmaps', () => rdp(update(1, u16(1, 3000), times(3000, WIDE_TILE)))],
-    ['RFB resizes', () => rfb(rectangles(5000, RESIZE))],
+    ['RFB resizes', () => rfb(rectangles(5000, `${RESIZE} 0000 0000 0400 03ff ffffff21`))],
     ['RFB copies', () => rfb(rectangles(1, RESIZE), rectangles(4000, COPY))],
     ['a frame', () => decode(times(60_000, '00', u16(0, 0, SIDE, SIDE), u32(0)))],
   ])('are refused in %s', (_, play) => expect(play).toThrow(TOO_MUCH));

@@ -1,7 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { toUtf8 } from '../../../protocol/bytes/text.ts';
+import { ClipboardChannel } from '../../../protocol/clipboard/clipboard-channel.ts';
 import { DynamicChannels, dataPdus } from '../../../protocol/rdp/channels/dynamic-channels.ts';
 import { chunksOf, StaticChannels } from '../../../protocol/rdp/channels/static-channels.ts';
+import { connectInitial } from '../../../protocol/rdp/connection/conference.ts';
 import { replay } from '../../support/recordings.ts';
 import { sharedIsMissing } from '../../support/shared.ts';
 
@@ -45,6 +47,16 @@ describe('static channels', () => {
     const { events, feed } = open();
     feed(chunksOf(counting(length)));
     expect(events).toEqual([counting(length)]);
+  });
+
+  it('show the protocol for the clipboard alone, as Windows needs for a paste of several chunks', () => {
+    const clipboard = new ClipboardChannel();
+    const request = connectInitial({ size: {} }, 0, [clipboard, recordingChannel('other')]);
+    expect(Buffer.from(request.subarray(-24)).toString('hex')).toMatch(/^.{16}000020c0.{16}000000c0$/);
+    const flags = [];
+    new StaticChannels(new Map([[1004, clipboard]]), (_, chunk) => flags.push(chunk[4])).activated();
+    clipboard.respond('text', counting(4000));
+    expect(flags).toEqual([0x11, 0x10, 0x12]);
   });
 
   it('skip a message that is too long, or has lost its start or end, and go on', () => {

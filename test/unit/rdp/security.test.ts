@@ -84,6 +84,20 @@ describe('Network Level Authentication', () => {
     );
   });
 
+  it.each([
+    ['straußé', 'STRAUßÉ'],
+    ['ıµſﬁÿж𐐨', 'ıµſﬁŸЖ𐐨'],
+  ])('upper-cases %s one letter for one, as %s', (username, capitals) => {
+    const message = Buffer.from(
+      answerChallenge(challenge, { ...credentials, username }, platform).authenticate,
+    );
+    const response = message.subarray(message.readUInt32LE(24)).subarray(0, message.readUInt16LE(20));
+    const key = platform.hmacMd5(md4(toUtf16('Password')), toUtf16(`${capitals}Domain`));
+    expect(hex(response.subarray(0, 16))).toBe(
+      hex(platform.hmacMd5(key, new Uint8Array(8), response.subarray(16))),
+    );
+  });
+
   it.each([2, 6])('sends the password only to the holder of the TLS key, at version %i', (version) => {
     const key = certificate.publicKey.export({ type: 'pkcs1', format: 'der' });
     expect(hex(subjectPublicKey(certificate.raw))).toBe(hex(key));

@@ -42,7 +42,12 @@ export function MachinePassword({ machine }: MachineProps) {
     <Section title="Display password" actions={actions}>
       <Loaded answer={answer}>{(known) => <p class="muted">{describe(known)}</p>}</Loaded>
       {editing && (
-        <Entry title={`Password of ${machine.name}`} onSubmit={store} onClose={() => setEditing(false)} />
+        <Entry
+          title={`Password of ${machine.name}`}
+          passwordOnly={machine.vnc}
+          onSubmit={store}
+          onClose={() => setEditing(false)}
+        />
       )}
     </Section>
   );
@@ -50,10 +55,12 @@ export function MachinePassword({ machine }: MachineProps) {
 
 function Entry({
   title,
+  passwordOnly,
   onSubmit,
   onClose,
 }: {
   title: string;
+  passwordOnly: boolean | undefined;
   onSubmit(body: Credentials): Promise<void>;
   onClose(): void;
 }) {
@@ -66,9 +73,9 @@ function Entry({
   });
   return (
     <FormDialog title={title} action="Store" onSubmit={() => onSubmit(values)} onClose={onClose}>
-      <TextField label="User name" {...field('username')} />
+      {!passwordOnly && <TextField label="User name" {...field('username')} />}
       <TextField label="Password" type="password" required {...field('password')} />
-      <TextField label="Domain" placeholder="Optional" {...field('domain')} />
+      {!passwordOnly && <TextField label="Domain" placeholder="Optional" {...field('domain')} />}
     </FormDialog>
   );
 }

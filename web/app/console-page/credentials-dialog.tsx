@@ -43,7 +43,9 @@ export function CredentialsDialog({
 
   function submit() {
     try {
-      onSubmit(username || password || domain ? { username, password, domain } : undefined);
+      // A VNC password may be empty, and is then tried only if it is given.
+      const given = refusal.passwordOnly || username || password || domain;
+      onSubmit(given ? { username, password, domain } : undefined);
       setMistake(undefined);
       setAttempts(attempts + 1);
     } catch (error) {

@@ -25,7 +25,7 @@ const LOOKS: Partial<Record<FailureCode, Look>> = {
   'not-listening': { icon: MonitorOff, title: 'No server there' },
   unreachable: { icon: CloudOff, title: 'Out of reach' },
   timeout: { icon: Clock, title: 'No answer' },
-  'not-rdp': { icon: Ban, title: 'Not a remote display' },
+  'not-rdp': { icon: Ban, title: 'Another kind of server' },
   'security-mismatch': { icon: ShieldAlert, title: 'Security settings do not match' },
   'certificate-changed': {
     icon: ShieldAlert,

@@ -10,7 +10,7 @@ const WINDOW_FEATURES = 'popup,width=1100,height=860';
 /** Opens the guest's other monitors. A fixed target does not say how many it has, so the next is offered. */
 export function MonitorItems({ console, machine }: ConsoleProps) {
   const shown = Number(console.getAttribute('monitor') ?? 1);
-  const count = Math.min(machine.monitors ?? shown + 1, MAX_MONITORS);
+  const count = machine.vnc ? 1 : Math.min(machine.monitors ?? shown + 1, MAX_MONITORS);
   const others = Array.from({ length: count }, (_, index) => index + 1).filter((each) => each !== shown);
 
   function open(monitor: number, features?: string) {

@@ -4,6 +4,7 @@ import {
   playMessage,
   stopPlayingMessage,
 } from '../../../protocol/input/messages.ts';
+import type { LayoutId } from '../../../protocol/keyboard/layout-ids.ts';
 import type { Stroke } from '../../../protocol/keyboard/scancodes.ts';
 import type { Payload } from '../../../protocol/relay/message.ts';
 import type { Session } from '../host.ts';
@@ -17,6 +18,7 @@ export interface Job {
   chords(): Promise<readonly Stroke[]> | readonly Stroke[];
   /** They spell text, so Caps Lock must be off. */
   readonly text: boolean;
+  readonly layout?: LayoutId;
   /** The gateway makes sure, before and after, that the VM is not paused. */
   readonly confirm?: boolean;
   readonly slow?: boolean;
@@ -73,13 +75,13 @@ export class ChordQueue {
   }
 
   async #run(job: Job, wanted: () => boolean): Promise<Outcome> {
-    const { text, confirm = false, slow = false, progress } = job;
+    const { text, layout, confirm = false, slow = false, progress } = job;
     const chords = await job.chords();
     let [done, unanswered, paused] = [0, 0, false];
     while (done < chords.length && wanted()) {
       progress?.(done / chords.length);
       const batch = chords.slice(done, done + MAX_CHORDS);
-      const answer = await this.#play({ chords: batch, text, slow, confirm: confirm && done === 0 });
+      const answer = await this.#play({ chords: batch, text, layout, slow, confirm: confirm && done === 0 });
       if (!answer) unanswered = batch.length;
       done += answer?.count ?? 0;
       paused = answer?.paused ?? false;
@@ -87,7 +89,7 @@ export class ChordQueue {
     }
     progress?.(undefined);
     if (confirm && done > 0 && !paused && wanted()) {
-      paused = (await this.#play({ chords: [], text, slow, confirm }))?.paused ?? false;
+      paused = (await this.#play({ chords: [], text, layout, slow, confirm }))?.paused ?? false;
     }
     if (paused) return { atLeast: 0, atMost: done, ending: 'paused' };
     const stopped = unanswered || wanted() ? 'interrupted' : 'cancelled';

@@ -7,7 +7,13 @@ import {
   type WantedLocks,
 } from '../../../protocol/input/messages.ts';
 import { isLayoutId, LAYOUT_IDS, type LayoutId } from '../../../protocol/keyboard/layout-ids.ts';
-import { isKeyCode, isModifier, type KeyCode, requireKeys } from '../../../protocol/keyboard/scancodes.ts';
+import {
+  isKeyCode,
+  isModifier,
+  type KeyCode,
+  type Meaning,
+  requireKeys,
+} from '../../../protocol/keyboard/scancodes.ts';
 import type { Message } from '../../../protocol/relay/message.ts';
 import { type ConsoleHost, ConsolePart, type Session } from '../host.ts';
 import { onInputLost } from '../input/focus.ts';
@@ -17,6 +23,7 @@ import { Outbox } from '../input/outbox.ts';
 import { panByKey } from '../view/panning.ts';
 import { ChordQueue, type Job, type Outcome } from './chord-queue.ts';
 import { announceCopy, announcePaste } from './clipboard-keys.ts';
+import { KeyMeanings } from './key-meanings.ts';
 import { OnScreenField } from './on-screen-field.ts';
 import { PhysicalKeys, type Platform } from './physical-keys.ts';
 import { type Stickiness, StickyModifiers } from './sticky-modifiers.ts';
@@ -33,6 +40,7 @@ const loadLayouts = () => import('../../../protocol/keyboard/layout.ts');
 export class Keyboard extends ConsolePart {
   readonly #host: ConsoleHost;
   readonly #physical: PhysicalKeys;
+  readonly #meanings = new KeyMeanings(platform());
   readonly #field: OnScreenField;
   readonly #sticky = new StickyModifiers({
     down: (key) => this.#keyDown(key, { caps: undefined, num: undefined, scroll: undefined }),
@@ -50,7 +58,7 @@ export class Keyboard extends ConsolePart {
     this.#host = host;
     this.#leftovers = Leftovers.of(host);
     this.#physical = new PhysicalKeys(platform(), {
-      down: (key, locks) => this.#keyDown(key, locks),
+      down: (key, locks, cause) => this.#keyDown(key, locks, this.#meaningOf(key, cause)),
       up: (key) => this.#keyUp(key),
     });
     this.#field = new OnScreenField(host, {
@@ -143,6 +151,7 @@ export class Keyboard extends ConsolePart {
     const id = this.#layout;
     const outcome = await this.#play({
       text: true,
+      layout: id,
       confirm: true,
       slow,
       chords: async () => (await this.#loadLayout(id)).spell(text),
@@ -201,6 +210,7 @@ export class Keyboard extends ConsolePart {
     this.#unicode = false;
     session.on(unicodeOfferMessage, () => {
       this.#unicode = true;
+      this.#meanings.learnAccents().catch(() => {}); // The other keys work without.
     });
     reportRefusals(this.#host, session);
     session.onControlChange((yours) => yours || this.releaseKeys());
@@ -237,13 +247,16 @@ export class Keyboard extends ConsolePart {
   }
 
   #typeEdit(removed: string, added: string): void {
+    const id = this.#layout;
     const chords = async () => {
-      const layout = await this.#loadLayout();
+      const layout = await this.#loadLayout(id);
       const problem = layout.problemWith(added);
       if (problem) this.#host.notify({ level: 'error', message: problem });
       return layout.spellEdit(removed, added);
     };
-    this.#play({ text: true, chords }).catch(({ message }) => this.#host.notify({ level: 'error', message }));
+    this.#play({ text: true, layout: id, chords }).catch(({ message }) =>
+      this.#host.notify({ level: 'error', message }),
+    );
   }
 
   async #play(job: Job): Promise<Outcome | undefined> {
@@ -253,9 +266,16 @@ export class Keyboard extends ConsolePart {
     return outcome;
   }
 
-  #keyDown(key: KeyCode, locks: WantedLocks | undefined): void {
+  /** The browser knows nothing of a sticky Shift. */
+  #meaningOf(key: KeyCode, cause: Event): Meaning | undefined {
+    if (!(cause instanceof KeyboardEvent) || cause.code !== key) return undefined;
+    const meaning = this.#meanings.of(cause, this.#layout);
+    return this.sticky.has('ShiftLeft') || this.sticky.has('ShiftRight') ? undefined : meaning;
+  }
+
+  #keyDown(key: KeyCode, locks: WantedLocks | undefined, meaning?: Meaning): void {
     this.#leftovers.keys.add(key);
-    this.#send(keyDownMessage, { key, locks });
+    this.#send(keyDownMessage, { key, locks, meaning });
   }
 
   #keyUp(key: KeyCode): void {

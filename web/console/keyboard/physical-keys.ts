@@ -7,7 +7,8 @@ const ALT_GR_WAIT_MS = 50;
 export type Platform = 'apple' | 'windows' | 'other';
 
 interface KeyOutput {
-  down(key: KeyCode, locks?: WantedLocks): void;
+  /** The event may be another key's, or the mouse's. */
+  down(key: KeyCode, locks: WantedLocks | undefined, cause: UserEvent): void;
   up(key: KeyCode): void;
 }
 
@@ -122,7 +123,7 @@ export class PhysicalKeys {
   #press(code: KeyCode, event: UserEvent): void {
     const key = this.#held.get(code) ?? this.#guestKey(code, event);
     this.#held.set(code, key);
-    this.#output.down(key, LOCK_KEYS.includes(code) ? undefined : this.#locks(event));
+    this.#output.down(key, LOCK_KEYS.includes(code) ? undefined : this.#locks(event), event);
   }
 
   #guestKey(code: KeyCode, event: UserEvent): KeyCode {
