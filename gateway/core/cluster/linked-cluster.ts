@@ -6,7 +6,7 @@ import type { Logger } from 'pino';
 import type { Subscribe } from '../../../protocol/events/emitter.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { FailureError } from '../../../protocol/failures/failure.ts';
-import { holderAway, holderLost, shuttingDown } from '../../../protocol/failures/request.ts';
+import { databaseAway, holderAway, holderLost, shuttingDown } from '../../../protocol/failures/request.ts';
 import { pause } from '../../base/scheduling.ts';
 import type { Address } from '../../config/address.ts';
 import type { Coordination, Peer } from '../../store/coordination.ts';
@@ -71,7 +71,11 @@ export class LinkedCluster implements Cluster {
     );
     http.websocketServer.on('connection', (socket, { socket: raw }: IncomingMessage) => {
       const served = this.#servedUnder.get(raw)?.lease.child();
-      served?.add(() => socket.readyState === socket.OPEN && dismiss(socket, 'going away', holderLost()));
+      served?.add(() => {
+        if (socket.readyState !== socket.OPEN) return;
+        if (coordination.cutOff) dismiss(socket, 'try again later', databaseAway());
+        else dismiss(socket, 'going away', holderLost());
+      });
       socket.once('close', () => served?.end());
     });
   }
