@@ -67,7 +67,8 @@ describe('a team', () => {
     const { gateway } = await start();
     const alice = await person(gateway, 'alice');
     const team = await teamOf(gateway, 'Helpdesk', { web: ['operator'] }, alice);
-    const [viewer, link] = [await attend((await beside(gateway)).for(alice)), await invite(alice)];
+    const link = await invite(alice);
+    const viewer = await attend((await beside(gateway)).for(alice));
     await call(gateway, ...change(team, alice));
     await expect.poll(() => viewer.socket.readyState).toBe(WebSocket.CLOSED);
     await alice.change({ grants: { web: ['operator'] } });
