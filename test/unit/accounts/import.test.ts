@@ -161,6 +161,15 @@ it('adds and changes accounts, leaves what the file leaves empty, and can be rep
   });
 
   expect(new Set((await send(gateway, file)).rows.map(({ action }) => action))).toEqual(new Set(['keep']));
-  await send(gateway, 'username,expires\nalice,Never');
-  expect((await (await alice.fetch('/api/account')).json()).expiresAt).toBeNull();
+  const again = await send(gateway, 'username,name,expires\nalice,Alicia,Never\nuser0,,', {
+    passwordLinks: true,
+  });
+  expect(await (await alice.fetch('/api/account')).json()).toMatchObject({ name: 'Alicia', expiresAt: null });
+  const opens = ({ passwordLink: secret }) =>
+    status(gateway, '/api/password-link/preview', { json: { secret } });
+  expect([await opens(rows[2]), await opens(again.rows[1])]).toEqual([410, 200]);
+
+  await send(gateway, 'username,expires\nalice,2001-01-01');
+  await send(gateway, 'username,expires\nalice,never');
+  expect(await status(alice, '/api/account')).toBe(401);
 });

@@ -4,7 +4,14 @@ import { inBatches } from '../../../base/batches.ts';
 import type { AccessChanges } from '../../../core/access/changes.ts';
 import type { Audit, AuditSubject } from '../../../core/audit/audit.ts';
 import type { Store } from '../../../store/store.ts';
-import { type Accounts, changeAccount, describeExpiry, differences, newAccountRow } from '../accounts.ts';
+import {
+  type Account,
+  type Accounts,
+  changeAccount,
+  describeExpiry,
+  differences,
+  newAccountRow,
+} from '../accounts.ts';
 import { fold } from '../names.ts';
 import { LINK_MADE, newPasswordLink } from '../password-links.ts';
 import type { KnownMachine } from '../scopes.ts';
@@ -69,6 +76,7 @@ async function carryOut(store: Store, { steps, newTeams }: Plan, makesLinks: boo
 
   const outcomes: Outcome[] = [];
   const newAccounts = [];
+  const changed: Account[] = [];
   for (const step of steps) {
     const { existing, username, name, expiresAt } = step;
     const link = makesLinks && needsPassword(step) ? newPasswordLink() : undefined;
@@ -79,8 +87,10 @@ async function carryOut(store: Store, { steps, newTeams }: Plan, makesLinks: boo
       newAccounts.push(account);
       changes.push('added from a file', describeExpiry(step));
     } else if (link || changesFields(step)) {
-      const { after, done } = await changeAccount(store, existing, fields);
-      changes.push(...done, ...differences(existing, after));
+      const after = { ...existing, ...fields, version: existing.version + 1 };
+      if (!whyShutOut(existing) === !whyShutOut(after)) changed.push(after);
+      else changes.push(...(await changeAccount(store, existing, fields)).done);
+      changes.push(...differences(existing, after));
     }
     changes.push(...step.joins.map((team) => describeMembership(team, true)), ...(link ? [LINK_MADE] : []));
     outcomes.push({ step, userId: account.id, changes, passwordLink: link?.secret });
@@ -90,8 +100,23 @@ async function carryOut(store: Store, { steps, newTeams }: Plan, makesLinks: boo
     step.joins.map(({ id }) => ({ teamId: id!, userId })),
   );
   for (const some of inBatches(newAccounts)) await store.insertInto('users').values(some).execute();
+  for (const some of inBatches(changed)) await overwrite(store, some);
   for (const some of inBatches(members)) await store.insertInto('teamMembers').values(some).execute();
   return outcomes;
+}
+
+/** In one statement, since every other change to the store waits for the import. */
+async function overwrite(store: Store, accounts: readonly Account[]): Promise<void> {
+  const columns = ['name', 'foldedName', 'expiresAt', 'linkDigest', 'linkExpiresAt', 'version'] as const;
+  await store
+    .insertInto('users')
+    .values(accounts)
+    .onConflict((conflict) =>
+      conflict
+        .column('id')
+        .doUpdateSet(({ ref }) => Object.fromEntries(columns.map((name) => [name, ref(`excluded.${name}`)]))),
+    )
+    .execute();
 }
 
 const needsPassword = ({ existing, expiresAt }: Step) =>
