@@ -122,7 +122,6 @@ export class UsbClient {
 
   #listenTo(offer: Offer, opening: number): DriverListener {
     const isCurrent = () => this.#offers.has(offer.number) && offer.opening === opening;
-    const refusedClasses: number[] = [];
     this.#report(offer.device, { state: 'offered' });
     const attached = (problem?: string) => {
       if (!isCurrent() || this.#statuses.get(offer.device)?.state === 'released') return;
@@ -130,9 +129,10 @@ export class UsbClient {
     };
     return {
       opened: () => attached(),
-      claimRefused: ({ alternate }, error) => {
-        if (!refusedClasses.includes(alternate.interfaceClass)) refusedClasses.push(alternate.interfaceClass);
-        attached(`The guest cannot use its ${nameClasses(refusedClasses)} interface: ${explain(error)}`);
+      refused: (refusals) => {
+        const names = nameClasses(refusals.map(({ interfaceClass }) => interfaceClass));
+        const latest = refusals.at(-1);
+        attached(latest && `The guest cannot use its ${names} interface: ${explain(latest.error)}`);
       },
       failed: (step, error) => {
         if (isCurrent()) this.#fail(offer, `It could not be ${STEPS[step]}: ${explain(error)}`, step);

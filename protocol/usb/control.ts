@@ -1,5 +1,5 @@
 import { Reader } from '../bytes/reader.ts';
-import type { ControlSetup, UsbDevice } from './device.ts';
+import { type ControlSetup, recipientOf, type UsbDevice } from './device.ts';
 import { accepted, failure, type Outcome, outcomeOfRead, outcomeOfWrite } from './outcome.ts';
 import type { Transfer } from './requests.ts';
 
@@ -22,6 +22,9 @@ const U1_ENABLE = 48;
 const U2_ENABLE = 49;
 const LTM_ENABLE = 50;
 
+/** Microsoft OS 1.0 descriptors. It stands in the index, where WebUSB expects the interface's number. */
+const EXTENDED_PROPERTIES = 5;
+
 /** The standard requests that WebUSB lets through. */
 const QUERIES = [GET_STATUS, GET_DESCRIPTOR, GET_CONFIGURATION, GET_INTERFACE, SYNCH_FRAME];
 
@@ -35,14 +38,27 @@ export function parseSetup(packet: Uint8Array): ControlSetup | undefined {
   return { requestType, recipient, request: reader.u8(), value: reader.u16(), index: reader.u16() };
 }
 
+/** Windows asks this of an interface, to learn how programs find the device. */
+export const asksForProperties = ({ requestType, recipient, index }: ControlSetup, { direction }: Transfer) =>
+  direction === 'in' &&
+  requestType === 'vendor' &&
+  recipient === 'interface' &&
+  index === EXTENDED_PROPERTIES;
+
 export async function control(device: UsbDevice, setup: ControlSetup, transfer: Transfer): Promise<Outcome> {
   const { direction, length, data } = transfer;
   if (setup.requestType === 'standard' && !(direction === 'in' && QUERIES.includes(setup.request))) {
     return direction === 'out' && concernsPower(setup) ? accepted(length) : failure('stall');
   }
-  return direction === 'in'
+  const lacksRecipient =
+    ['interface', 'endpoint'].includes(setup.recipient) && !recipientOf(device, setup)?.claimed;
+  const outcome = await (direction === 'in'
     ? outcomeOfRead(length, () => device.controlTransferIn(setup, length))
-    : outcomeOfWrite(data, (bytes) => device.controlTransferOut(setup, bytes));
+    : outcomeOfWrite(data, (bytes) => device.controlTransferOut(setup, bytes)));
+  if (!lacksRecipient || outcome.status !== 'not-responding') return outcome;
+  // It never reached the device, which the guest must not take for dead.
+  if (!asksForProperties(setup, transfer)) return failure('stall');
+  return control(device, { ...setup, recipient: 'device' }, transfer);
 }
 
 /** Power and the link are managed by the computer that has the cable; the guest need only believe. */

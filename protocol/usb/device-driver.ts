@@ -45,7 +45,8 @@ export class DeviceDriver {
   perform(request: DeviceRequest): void {
     void this.#next(async () => {
       const open = this.#open;
-      await open?.device.perform(request).catch((error) => open.listener.failed('set-configuration', error));
+      const step = request.kind === 'set-configuration' ? request.kind : 'open';
+      await open?.device.perform(request).catch((error) => open.listener.failed(step, error));
     });
   }
 

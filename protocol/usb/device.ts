@@ -3,14 +3,14 @@
 export type Direction = 'in' | 'out';
 type DeviceStatus = 'ok' | 'stall' | 'babble';
 
-interface UsbEndpoint {
+export interface UsbEndpoint {
   readonly endpointNumber: number;
   readonly direction: Direction;
   readonly type: 'bulk' | 'interrupt' | 'isochronous';
   readonly packetSize: number;
 }
 
-interface UsbAlternate {
+export interface UsbAlternate {
   readonly alternateSetting: number;
   readonly interfaceClass: number;
   readonly endpoints: readonly UsbEndpoint[];
@@ -68,6 +68,8 @@ export interface UsbDevice extends UsbDeviceInfo {
   readonly configurations: readonly UsbConfiguration[];
   /** Not in WebUSB. Without it, the speed is inferred from the endpoints. */
   readonly speed?: 'low' | 'full' | 'high' | 'super' | undefined;
+  /** Not in WebUSB, where only closing the device ends a control transfer that it does not answer. */
+  readonly controlTimeoutMs?: number;
 
   open(): Promise<void>;
   close(): Promise<void>;
@@ -103,7 +105,8 @@ export function findEndpoint(
     const found = owner.alternate.endpoints.find(
       (each) => each.endpointNumber === endpoint && each.direction === direction,
     );
-    if (found) return { owner, packetSize: found.packetSize };
+    // Chromium leaves in the upper bits of `wMaxPacketSize`, which count packets.
+    if (found) return { owner, packetSize: found.packetSize & 0x7ff };
   }
   return undefined;
 }

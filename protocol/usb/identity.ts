@@ -50,6 +50,12 @@ export function nameOf(device: Pick<UsbDeviceInfo, 'manufacturerName' | 'product
   return (product.startsWith(maker) ? product : `${maker} ${product}`.trim()) || 'USB device';
 }
 
+type Marks = Pick<UsbDeviceInfo, 'vendorId' | 'serialNumber'>;
+
+/** A phone or a boot loader comes back as another product, with the same serial number. */
+export const isSameUnit = (one: Marks, other: Marks): boolean =>
+  one.vendorId === other.vendorId && !!one.serialNumber && one.serialNumber === other.serialNumber;
+
 /** A device chooses its own strings, and they end up in terminals and logs. */
 const printable = (value: string | null | undefined): string =>
   (value ?? '').slice(0, MAX_STRING_UNITS).replaceAll(/[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, '');

@@ -17,3 +17,6 @@ export const MAX_BACKLOG_BYTES = 2 * MAX_PENDING_BYTES;
 
 /** USB 2.0, 9.6.7: a string descriptor has room for this many UTF-16 units. */
 export const MAX_STRING_UNITS = 126;
+
+/** Phones and boot loaders leave the bus and come back. A lent device that does so this soon is lent again. */
+export const RETURN_MINUTES = 2;

@@ -1,5 +1,6 @@
-import { control, parseSetup } from './control.ts';
-import { findEndpoint, findInterface, recipientOf, type UsbDevice, type UsbInterface } from './device.ts';
+import { asksForProperties, control, parseSetup } from './control.ts';
+import { findEndpoint, findInterface, type InResult, recipientOf, type UsbDevice } from './device.ts';
+import { Interfaces, type RefusalListener } from './interfaces.ts';
 import { type Complete, failure, outcomeOfWrite } from './outcome.ts';
 import { ReadQueue } from './read-queue.ts';
 import type { DeviceRequest, Transfer } from './requests.ts';
@@ -7,83 +8,79 @@ import { TransferQueue } from './transfer-queue.ts';
 
 export interface OpenDeviceListener {
   readonly complete: Complete;
-  claimRefused(refused: UsbInterface, error: unknown): void;
+  readonly refused: RefusalListener;
 }
 
 const CONTROL_ENDPOINT = 0;
 
-/** Any error that the VM hears of fails the whole device, so the lesser ones are kept from it. */
-const succeeds = (step: Promise<void>): Promise<boolean> =>
-  step.then(
-    () => true,
-    () => false,
-  );
-
-/** A device between the VM's opening it and closing it. Requests come one at a time. */
+/**
+ * A device between the VM's opening it and closing it. Requests come one at a time. Any error that the VM
+ * hears of fails the whole device, so the lesser ones are kept from it.
+ */
 export class OpenDevice {
   readonly #device: UsbDevice;
-  readonly #listener: OpenDeviceListener;
+  readonly #complete: Complete;
+  readonly #interfaces: Interfaces;
   /** By endpoint number. */
   readonly #reads = new Map<number, ReadQueue>();
   readonly #writes = new Map<number, TransferQueue>();
-  readonly #refusedInterfaces = new Set<number>();
-  /** Set during a change of configuration or interface. It never rejects. */
-  #change: Promise<unknown> | undefined;
+  #reopenings = 0;
 
-  constructor(device: UsbDevice, listener: OpenDeviceListener) {
+  constructor(device: UsbDevice, { complete, refused }: OpenDeviceListener) {
     this.#device = device;
-    this.#listener = listener;
+    this.#complete = complete;
+    this.#interfaces = new Interfaces(device, refused);
   }
 
-  /** Resolves when the next request may follow, which for a transfer is before it completes. */
+  /**
+   * Resolves when the next request may follow, which for a transfer is before it completes. Rejects if the
+   * device has become useless to the guest.
+   */
   async perform(request: DeviceRequest): Promise<void> {
-    const device = this.#device;
+    const [device, interfaces] = [this.#device, this.#interfaces];
     switch (request.kind) {
       case 'transfer':
-        if (!(await this.#enqueue(request))) this.#listener.complete(request.handle, failure('stall'));
+        if (!(await this.#enqueue(request))) this.#complete(request.handle, failure('stall'));
         break;
       case 'cancel':
         for (const queue of this.#queues()) queue.cancel(request.handle);
+        // The computer sends no other control transfer until this one has ended.
+        if (this.#writesTo(CONTROL_ENDPOINT).underway === request.handle && !device.controlTimeoutMs) {
+          this.#reopenings++;
+          await interfaces.reopen();
+        }
         break;
       case 'reset':
-        // It always fails on Windows, and the device then goes on as it was.
-        if (await succeeds(device.reset())) this.#discardReads();
+        await interfaces.reset();
+        this.#discardReads();
         break;
       case 'set-configuration':
         await this.configure(request.value);
         break;
       case 'claim':
-        this.#refusedInterfaces.delete(request.interfaceNumber);
-        await this.#claim(findInterface(device, request.interfaceNumber));
+        await interfaces.claim(request.interfaceNumber);
         break;
-      case 'release': {
-        const owner = findInterface(device, request.interfaceNumber);
-        if (!owner?.claimed) break;
-        if (await succeeds(this.#during(device.releaseInterface(owner.interfaceNumber))))
-          this.#discardReads(owner);
+      case 'release':
+        await interfaces.release(request.interfaceNumber);
+        this.#discardReads(request.interfaceNumber);
         break;
-      }
-      case 'set-alternate': {
-        const owner = findInterface(device, request.interfaceNumber);
-        if (!owner || !(await this.#claim(owner))) break;
-        const selecting = device.selectAlternateInterface(owner.interfaceNumber, request.alternate);
-        if (await succeeds(this.#during(selecting))) this.#discardReads(owner);
+      case 'set-alternate':
+        await interfaces.select(request.interfaceNumber, request.alternate);
+        this.#discardReads(request.interfaceNumber);
         break;
-      }
       case 'clear-halt':
-        if (await this.#claim(findEndpoint(device, request)?.owner)) {
-          await succeeds(device.clearHalt(request.direction, request.endpoint));
+        if (await interfaces.use(findEndpoint(device, request)?.owner)) {
+          await device.clearHalt(request.direction, request.endpoint).catch(() => {});
         }
         break;
     }
   }
 
-  /** Rejects if the device cannot take the configuration, which makes it useless to the guest. */
+  /** Rejects if the device cannot take the configuration. */
   async configure(value: number): Promise<void> {
     // WebUSB cannot leave a device unconfigured.
     if (value === 0 || value === this.#device.configuration?.configurationValue) return;
-    await this.#during(this.#device.selectConfiguration(value));
-    this.#refusedInterfaces.clear();
+    await this.#interfaces.configure(value);
     this.#discardReads();
   }
 
@@ -94,69 +91,61 @@ export class OpenDevice {
 
   /** False if the transfer cannot reach the device. */
   async #enqueue(transfer: Transfer): Promise<boolean> {
-    const device = this.#device;
+    const [device, interfaces] = [this.#device, this.#interfaces];
     const { handle, endpoint, length, data } = transfer;
     if (transfer.setup) {
       const setup = parseSetup(transfer.setup);
       if (!setup || endpoint !== CONTROL_ENDPOINT) return false;
       const owner = recipientOf(device, setup);
-      if (owner && !(await this.#claim(owner))) return false;
-      this.#writesTo(endpoint).add(handle, async () => {
-        while (this.#change) await this.#change;
-        return control(device, setup, transfer);
-      });
+      if (owner && !(await interfaces.use(owner)) && !asksForProperties(setup, transfer)) return false;
+      this.#writesTo(endpoint).add(handle, () =>
+        interfaces.whenSteady(() => control(device, setup, transfer)),
+      );
       return true;
     }
 
     const found = findEndpoint(device, transfer);
-    if (!found || found.packetSize === 0 || !(await this.#claim(found.owner))) return false;
+    if (!found || found.packetSize === 0 || !(await interfaces.use(found.owner))) return false;
     if (transfer.direction === 'in') {
       this.#readsFrom(endpoint).add({ handle, length, packetSize: found.packetSize });
     } else {
       const write = () => outcomeOfWrite(data, (bytes) => device.transferOut(endpoint, bytes));
-      this.#writesTo(endpoint).add(handle, write);
+      this.#writesTo(endpoint).add(handle, () => interfaces.whenSteady(write));
     }
     return true;
   }
 
-  /** Also on first use, since the server drops the VM's own request if the screen is being resized. */
-  async #claim(owner: UsbInterface | undefined): Promise<boolean> {
-    if (!owner || this.#refusedInterfaces.has(owner.interfaceNumber)) return false;
-    try {
-      if (!owner.claimed) await this.#during(this.#device.claimInterface(owner.interfaceNumber));
-      return true;
-    } catch (error) {
-      this.#refusedInterfaces.add(owner.interfaceNumber);
-      this.#listener.claimRefused(owner, error);
-      return false;
-    }
-  }
-
-  /** Chromium rejects a control transfer that starts during a change, so the queued ones wait for it. */
-  #during(change: Promise<void>): Promise<void> {
-    this.#change = succeeds(change).then(() => {
-      this.#change = undefined;
+  /** Reopening aborts every read. One that waited for a single packet has lost nothing, and starts again. */
+  #transferIn(endpoint: number, length: number, packetSize: number): Promise<InResult> {
+    return this.#interfaces.whenSteady(() => {
+      const reopenings = this.#reopenings;
+      return this.#device.transferIn(endpoint, length).catch((error) => {
+        if (reopenings === this.#reopenings || length > packetSize) throw error;
+        return this.#transferIn(endpoint, length, packetSize);
+      });
     });
-    return this.#change.then(() => change);
   }
 
   /** Those of one interface, or all. */
-  #discardReads(owner?: UsbInterface): void {
+  #discardReads(interfaceNumber?: number): void {
+    const owner = interfaceNumber === undefined ? undefined : findInterface(this.#device, interfaceNumber);
     const endpoints = owner?.alternates.flatMap((alternate) => alternate.endpoints);
     for (const [number, queue] of this.#reads) {
       const owned = endpoints?.some((each) => each.direction === 'in' && each.endpointNumber === number);
-      if (owned ?? true) queue.discard();
+      if (owned ?? interfaceNumber === undefined) queue.discard();
     }
   }
 
   #readsFrom(endpoint: number): ReadQueue {
-    const queue = this.#reads.get(endpoint) ?? new ReadQueue(this.#device, endpoint, this.#listener.complete);
+    const queue =
+      this.#reads.get(endpoint) ??
+      new ReadQueue((...sizes) => this.#transferIn(endpoint, ...sizes), this.#complete);
     this.#reads.set(endpoint, queue);
     return queue;
   }
 
   #writesTo(endpoint: number): TransferQueue {
-    const queue = this.#writes.get(endpoint) ?? new TransferQueue(this.#listener.complete);
+    const queue = this.#writes.get(endpoint) ?? new TransferQueue(this.#complete);
     this.#writes.set(endpoint, queue);
     return queue;
   }

@@ -1,7 +1,7 @@
 import { Writer } from '../bytes/writer.ts';
-import type { UsbDevice } from './device.ts';
+import type { InResult } from './device.ts';
 import { MAX_PENDING_BYTES, MAX_PENDING_TRANSFERS } from './limits.ts';
-import { type Complete, outcomeOfRead, received } from './outcome.ts';
+import { type Complete, failure, outcomeOfRead, received } from './outcome.ts';
 
 interface Read {
   readonly handle: number;
@@ -19,13 +19,18 @@ interface Chunk {
 
 const sizeOf = (chunks: readonly Chunk[]) => chunks.reduce((sum, chunk) => sum + chunk.data.length, 0);
 
+/** What the device is asked for: a packet that did not fit would be lost. */
+const inWholePackets = ({ length, packetSize }: Read) =>
+  Math.max(1, Math.ceil(length / packetSize)) * packetSize;
+
+type TransferIn = (length: number, packetSize: number) => Promise<InResult>;
+
 /**
  * The reads of one IN endpoint. WebUSB cannot cancel a read, so the device's data is kept apart from the
  * VM's reads, and goes to whichever is first in line when it arrives.
  */
 export class ReadQueue {
-  readonly #device: UsbDevice;
-  readonly #endpoint: number;
+  readonly #transferIn: TransferIn;
   readonly #complete: Complete;
   #waiting: Read[] = [];
   /** In the order of their positions. */
@@ -36,9 +41,8 @@ export class ReadQueue {
   #position = 0;
   #fetching = false;
 
-  constructor(device: UsbDevice, endpoint: number, complete: Complete) {
-    this.#device = device;
-    this.#endpoint = endpoint;
+  constructor(transferIn: TransferIn, complete: Complete) {
+    this.#transferIn = transferIn;
     this.#complete = complete;
   }
 
@@ -66,14 +70,14 @@ export class ReadQueue {
 
   #advance(): void {
     for (let read = this.#waiting[0]; read; read = this.#waiting[0]) {
-      const chunks = this.#take(read.length);
+      const chunks = this.#take(inWholePackets(read));
       if (!chunks) {
         if (!this.#fetching) void this.#fetch(read);
         return;
       }
       this.#waiting.shift();
       this.#remember(read.handle, chunks);
-      this.#complete(read.handle, received(join(chunks)));
+      this.#complete(read.handle, sizeOf(chunks) > read.length ? failure('babble') : received(join(chunks)));
     }
   }
 
@@ -95,11 +99,11 @@ export class ReadQueue {
 
   async #fetch(read: Read): Promise<void> {
     const { packetSize } = read;
-    const missing = read.length - sizeOf(this.#held);
-    // To top up, ask for whole packets: one that did not fit would be lost.
-    const length = missing < read.length ? Math.ceil(missing / packetSize) * packetSize : missing;
+    // Until the device has begun to send, ask for one packet. A longer read, once cancelled, would stay
+    // and swallow a later reply that ends with a full packet.
+    const length = this.#held.length === 0 ? packetSize : inWholePackets(read) - sizeOf(this.#held);
     this.#fetching = true;
-    const outcome = await outcomeOfRead(length, () => this.#device.transferIn(this.#endpoint, length));
+    const outcome = await outcomeOfRead(length, () => this.#transferIn(length, packetSize));
     this.#fetching = false;
 
     const { status, data } = outcome;
@@ -108,10 +112,9 @@ export class ReadQueue {
       this.#held.push({ position: this.#position, data, endsRead });
       this.#position += data.length + 1;
     } else if (this.#waiting[0] === read) {
-      // An error carries no data, so what is held goes first; the next read meets the error for itself.
-      const last = this.#held.pop();
-      if (last) this.#held.push({ ...last, endsRead: true });
-      else this.#complete(this.#waiting.shift()!.handle, outcome);
+      // VirtualBox takes no data with an error.
+      this.#held = [];
+      this.#complete(this.#waiting.shift()!.handle, outcome);
     }
     // The error of a cancelled read is dropped: the halt may have been cleared since.
     this.#advance();

@@ -5,15 +5,20 @@ export class TransferQueue {
   readonly #complete: Complete;
   /** In order, by handle. The first may be under way. */
   readonly #transfers = new Map<number, () => Promise<Outcome>>();
-  #running = false;
+  #underway: number | undefined;
 
   constructor(complete: Complete) {
     this.#complete = complete;
   }
 
+  /** The handle of the one that the device has, even if it is cancelled. */
+  get underway(): number | undefined {
+    return this.#underway;
+  }
+
   add(handle: number, start: () => Promise<Outcome>): void {
     this.#transfers.set(handle, start);
-    if (!this.#running) void this.#run();
+    if (this.#underway === undefined) void this.#run();
   }
 
   /** One that is under way still happens, unanswered. */
@@ -26,11 +31,11 @@ export class TransferQueue {
   }
 
   async #run(): Promise<void> {
-    this.#running = true;
     for (const [handle, start] of this.#transfers) {
+      this.#underway = handle;
       const outcome = await start();
       if (this.#transfers.delete(handle)) this.#complete(handle, outcome);
     }
-    this.#running = false;
+    this.#underway = undefined;
   }
 }

@@ -264,6 +264,7 @@ test('the iframe asks for the password, reports and obeys, on a listed site alon
   await frame.locator('canvas').click();
   await page.keyboard.press('KeyX');
   await input.expectKeys(chord('KeyX'));
+  expect(await frame.locator('vrdp-console').evaluate(({ usb }) => usb.obstacle)).toContain('allow="usb"');
 
   // A tab of its own, where a breach of a policy is the expected outcome.
   const other = await context.newPage();

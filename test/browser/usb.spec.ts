@@ -82,6 +82,16 @@ test('a device goes from the menu to the VM, and works until it is unplugged', a
 
     await expect(menu.getByRole('listitem')).toHaveCount(0);
   });
+
+  await test.step('it comes back as a boot loader, beside another that was never lent', async () => {
+    await page.evaluate(() => {
+      navigator.usb.plug({ serialNumber: 'B2' });
+      navigator.usb.plug({ productId: 2, productName: 'Boot loader' });
+    });
+    await (await host.nextDevice()).attach();
+    await expect(rowOf(menu, 'Boot loader')).toContainText('Attached');
+    expect(await host.list()).toMatchObject([{ productId: 2 }]);
+  });
 });
 
 test('the menu says what became of each device, and why', async ({ page, openConsole }) => {
@@ -120,8 +130,19 @@ test('the menu says what became of each device, and why', async ({ page, openCon
 });
 
 test('without WebUSB, the menu says why and points to the command', async ({ page, openConsole }) => {
-  await page.addInitScript(() => delete Navigator.prototype.usb);
+  await page.route(
+    ({ pathname, search }) => pathname === '/' && !search,
+    async (route) => {
+      const response = await route.fetch();
+      await route.fulfill({ response, headers: { ...response.headers(), 'permissions-policy': 'usb=()' } });
+    },
+  );
   await openConsole();
+  await page.reload();
+  await expect(await openMenu(page)).toContainText('Permissions-Policy header withholds "usb"');
+  await page.keyboard.press('Escape');
+
+  await page.evaluate(() => delete Navigator.prototype.usb);
   const menu = await openMenu(page);
   await expect(menu).toContainText('This browser has no WebUSB.');
   await expect(button(menu, 'Add a device')).toHaveCount(0);

@@ -2,7 +2,7 @@ import { HUB_CLASS, nameClasses } from '../../../protocol/usb/classes.ts';
 import { alternatesOf } from '../../../protocol/usb/device.ts';
 import { formatIds, nameOf } from '../../../protocol/usb/identity.ts';
 import { table } from '../table.ts';
-import { attempt, getDevices, type PackageDevice, placeOf, readStrings } from './usb-package.ts';
+import { getDevices, lacksAccess, type PackageDevice, placeOf, readStrings } from './usb-package.ts';
 
 /** A table of the devices that could be attached. */
 export async function listDevices(): Promise<string> {
@@ -16,6 +16,9 @@ export async function listDevices(): Promise<string> {
 }
 
 function kindOf(device: PackageDevice): string {
-  const alternates = attempt(() => alternatesOf(device));
-  return alternates ? nameClasses(alternates.map(({ interfaceClass }) => interfaceClass)) : '(no access)';
+  try {
+    return nameClasses(alternatesOf(device).map(({ interfaceClass }) => interfaceClass));
+  } catch (error) {
+    return lacksAccess(error) ? '(no access)' : '(unknown)';
+  }
 }

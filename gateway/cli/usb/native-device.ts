@@ -9,11 +9,12 @@ import {
   type UsbDevice,
   type UsbDeviceInfo,
 } from '../../../protocol/usb/device.ts';
+import { type Layout, readLayout } from './layout.ts';
 import { NativeInterface } from './native-interface.ts';
-import { attempt, type PackageDevice, readStrings } from './usb-package.ts';
+import { type PackageDevice, readStrings, WINUSB_ADVICE } from './usb-package.ts';
 
-/** Nothing else ends a control transfer that the device never answers. Guests give up sooner. */
-const CONTROL_TIMEOUT_MS = 30_000;
+/** Nothing else ends a control transfer that the device never answers. USB 2.0, 9.2.6.1, allows it 5 s. */
+const CONTROL_TIMEOUT_MS = 10_000;
 
 const STALLED = { status: 'stall', bytesWritten: 0 } as const;
 
@@ -26,7 +27,7 @@ function asStall(error: Error): typeof STALLED {
 /** Opens the device, so that a lack of rights shows at once. Its drivers keep it until the VM opens it. */
 export async function openNativeDevice(device: PackageDevice): Promise<UsbDevice> {
   await device.open();
-  return Object.assign(new NativeDevice(device), describe(device));
+  return Object.assign(new NativeDevice(device, await readLayout(device)), describe(device));
 }
 
 function describe(device: PackageDevice): UsbDeviceInfo & Pick<UsbDevice, 'speed'> {
@@ -50,18 +51,20 @@ function describe(device: PackageDevice): UsbDeviceInfo & Pick<UsbDevice, 'speed
 /** Makes a device of the `usb` package behave as WebUSB says, and takes it from the kernel while it is open. */
 class NativeDevice implements Omit<UsbDevice, keyof UsbDeviceInfo> {
   readonly configurations: readonly UsbConfiguration[];
+  readonly controlTimeoutMs = CONTROL_TIMEOUT_MS;
   readonly #device: PackageDevice;
   readonly #handle: string;
   readonly #onLinux = process.platform === 'linux';
+  readonly #onWindows = process.platform === 'win32';
   #configurationValue: number | undefined;
   readonly #claimed = new Map<number, NativeInterface>();
   readonly #takenFromKernel = new Set<number>();
 
-  constructor(device: PackageDevice) {
+  constructor(device: PackageDevice, { configurations, configurationValue }: Layout) {
     this.#device = device;
     this.#handle = device.handle;
-    this.configurations = device.configurations;
-    this.#configurationValue = attempt(() => device.configuration?.configurationValue);
+    this.configurations = configurations;
+    this.#configurationValue = configurationValue;
   }
 
   get configuration(): UsbConfiguration | undefined {
@@ -80,7 +83,7 @@ class NativeDevice implements Omit<UsbDevice, keyof UsbDeviceInfo> {
   }
 
   async close(): Promise<void> {
-    for (const number of [...this.#claimed.keys()]) await this.releaseInterface(number).catch(() => {});
+    for (const number of [...this.#claimed.keys()].reverse()) await this.#release(number).catch(() => {});
     // One driver may take several interfaces, and then there is nothing left to do for the others.
     for (const number of this.#takenFromKernel) await this.#device.attachKernelDriver(number).catch(() => {});
     this.#takenFromKernel.clear();
@@ -88,29 +91,26 @@ class NativeDevice implements Omit<UsbDevice, keyof UsbDeviceInfo> {
 
   async reset(): Promise<void> {
     if (!this.#onLinux) throw new Error('Windows cannot reset a device, and on macOS it would be unplugged.');
-    // The kernel would give an interface that is claimed during a reset back to its driver.
-    const claimed = await this.#releaseAll();
-    try {
-      await this.#device.reset();
-    } finally {
-      for (const number of claimed) await this.claimInterface(number);
-    }
+    await this.#device.reset();
   }
 
   async selectConfiguration(value: number): Promise<void> {
-    await this.#releaseAll();
+    // The package would do nothing, and report success.
+    if (this.#onWindows) throw new Error("Windows cannot change a device's configuration.");
     await this.#device.selectConfiguration(value);
     this.#configurationValue = value;
     await this.#detachDrivers();
   }
 
   async claimInterface(number: number): Promise<void> {
-    this.#claimed.set(number, await NativeInterface.claim(this.#handle, number));
+    if (this.#onWindows) await this.#claimAllFor(number);
+    else this.#claimed.set(number, await NativeInterface.claim(this.#handle, number));
   }
 
   async releaseInterface(number: number): Promise<void> {
-    await this.#interface(number).release();
-    this.#claimed.delete(number);
+    // On Windows it stays claimed until the device closes, or it might not be had again.
+    if (!this.#onWindows) await this.#release(number);
+    else if (this.#interface(number).alternateSetting !== 0) await this.selectAlternateInterface(number, 0);
   }
 
   async selectAlternateInterface(number: number, setting: number): Promise<void> {
@@ -132,10 +132,7 @@ class NativeDevice implements Omit<UsbDevice, keyof UsbDeviceInfo> {
 
   async transferIn(endpoint: number, length: number): Promise<InResult> {
     const found = findEndpoint(this, { direction: 'in', endpoint });
-    // The package reads whole packets anyway, and would silently cut off what is too much.
-    const packetSize = found?.packetSize ?? 1;
-    const room = Math.max(1, Math.ceil(length / packetSize)) * packetSize;
-    return this.#interface(found?.owner.interfaceNumber).transferIn(endpoint, room).catch(asStall);
+    return this.#interface(found?.owner.interfaceNumber).transferIn(endpoint, length).catch(asStall);
   }
 
   async transferOut(endpoint: number, data: Uint8Array): Promise<OutResult> {
@@ -144,11 +141,11 @@ class NativeDevice implements Omit<UsbDevice, keyof UsbDeviceInfo> {
   }
 
   async #control<T>(setup: ControlSetup, transfer: (device: PackageDevice) => Promise<T>) {
-    if (setup.recipient === 'device' && process.platform !== 'win32')
-      return transfer(this.#device).catch(asStall);
+    if (setup.recipient === 'device' && !this.#onWindows) return transfer(this.#device).catch(asStall);
     // The package sends the rest through a claimed interface, and VirtualBox asks before it claims any.
-    const [first] = this.configuration?.interfaces ?? [];
-    if (first && this.#claimed.size === 0) await this.claimInterface(first.interfaceNumber);
+    for (const { interfaceNumber } of this.configuration?.interfaces ?? []) {
+      if (this.#claimed.size === 0) await this.claimInterface(interfaceNumber).catch(() => {});
+    }
     const [any] = this.#claimed.keys();
     return this.#interface(recipientOf(this, setup)?.interfaceNumber ?? any)
       .control(transfer)
@@ -161,10 +158,33 @@ class NativeDevice implements Omit<UsbDevice, keyof UsbDeviceInfo> {
     return claimed;
   }
 
-  async #releaseAll(): Promise<number[]> {
-    const claimed = [...this.#claimed.keys()];
-    for (const number of claimed) await this.releaseInterface(number);
-    return claimed;
+  async #release(number: number): Promise<void> {
+    await this.#interface(number).release();
+    this.#claimed.delete(number);
+  }
+
+  /**
+   * WinUSB lets a function be opened only once, so its further interfaces share the object of the first.
+   * That object claims nothing once a transfer is under way, so all are claimed together.
+   */
+  async #claimAllFor(wanted: number): Promise<void> {
+    let previous: NativeInterface | undefined;
+    let refusal: Error | undefined;
+    for (const { interfaceNumber: number } of this.configuration?.interfaces ?? []) {
+      try {
+        const claimed: NativeInterface =
+          this.#claimed.get(number) ??
+          (await NativeInterface.claim(this.#handle, number).catch((error) => {
+            if (!previous) throw error;
+            return previous.claimBeside(number);
+          }));
+        this.#claimed.set(number, claimed);
+        previous = claimed;
+      } catch (error) {
+        if (number === wanted) refusal = error as Error;
+      }
+    }
+    if (refusal) throw new Error(`${refusal.message}. ${WINUSB_ADVICE}`);
   }
 
   async #detachDrivers(): Promise<void> {

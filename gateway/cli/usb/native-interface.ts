@@ -6,12 +6,13 @@ const NO_TIMEOUT_MS = 0xffff_ffff;
 
 /**
  * A claimed interface. The package will not claim, release or select a setting through an object that has any
- * transfer under way, so each interface opens the device for itself.
+ * transfer under way, so each interface opens the device for itself where it can.
  */
 export class NativeInterface {
   alternateSetting = 0;
   readonly #device: PackageDevice;
   readonly #number: number;
+  readonly #ownsDevice: boolean;
   /** By direction and endpoint. The package allows one for each, and cannot cancel it. */
   readonly #underway = new Map<string, Promise<unknown>>();
 
@@ -25,18 +26,25 @@ export class NativeInterface {
       await device.close();
       throw error;
     }
-    return new NativeInterface(device, number);
+    return new NativeInterface(device, number, true);
   }
 
-  private constructor(device: PackageDevice, number: number) {
+  private constructor(device: PackageDevice, number: number, ownsDevice: boolean) {
     this.#device = device;
     this.#number = number;
+    this.#ownsDevice = ownsDevice;
+  }
+
+  /** Claims another through this one's object. Release it before this one. */
+  async claimBeside(number: number): Promise<NativeInterface> {
+    await this.#device.claimInterface(number);
+    return new NativeInterface(this.#device, number, false);
   }
 
   async release(): Promise<void> {
     await this.#abortTransfers();
     await this.#device.releaseInterface(this.#number);
-    await this.#device.close();
+    if (this.#ownsDevice) await this.#device.close();
   }
 
   async selectAlternate(setting: number): Promise<void> {

@@ -19,6 +19,12 @@ export interface PackageDevice extends Omit<UsbDevice, 'speed' | Transfers> {
   attachKernelDriver(interfaceNumber: number): Promise<void>;
 }
 
+export const WINUSB_ADVICE =
+  'Close any program that uses it, and bind the WinUSB driver to it, for example with Zadig.';
+
+/** The package's errors have only a text. */
+export const lacksAccess = (error: unknown): boolean => /denied|errno 13\b/i.test((error as Error).message);
+
 /** The devices that are plugged into this computer. */
 export async function getDevices(): Promise<PackageDevice[]> {
   const { usb } = await import('usb').catch((error: Error) => {

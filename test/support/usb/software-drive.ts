@@ -27,11 +27,10 @@ export class SoftwareDrive extends SoftwareDevice {
     );
   }
 
-  async transferOut(_endpoint, data) {
+  receive(data) {
     const bytes = Buffer.from(data);
     if (this.#writing) this.#store(bytes);
     else this.#obey({ tag: bytes.subarray(4, 8), length: bytes.readUInt32LE(8) }, bytes.subarray(15));
-    return { status: 'ok', bytesWritten: data.length };
   }
 
   #obey({ tag, length }, command) {

@@ -1,7 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { OK } from '../../support/usb/host.ts';
-import { BULK_IN, BULK_OUT, INTERRUPT_IN } from '../../support/usb/software-device.ts';
+import {
+  BULK_IN,
+  BULK_OUT,
+  HANG_REQUEST,
+  INTERRUPT_IN,
+  MEMO_REQUEST,
+} from '../../support/usb/software-device.ts';
 import { createRig, settle } from './rig.ts';
 
 const PACKET = 8;
@@ -32,6 +38,16 @@ describe('what arrives for a cancelled read', () => {
     await abandonRead(vm, 24);
     device.emit(INTERRUPT_IN, bytes);
     expect([await next(vm, 8), await next(vm, 64)]).toEqual([bytes.slice(0, 8), bytes.slice(8)]);
+  });
+
+  it.each([
+    ['shorter, and ends with a full packet', 8 * PACKET, 2 * PACKET],
+    ['longer than one packet had room for', 2, PACKET],
+  ])('reaches the next read if that is %s', async (_, abandoned, length) => {
+    const { vm, device } = await createRig().attach();
+    await abandonRead(vm, abandoned);
+    device.emit(INTERRUPT_IN, Array(length).fill(7));
+    expect(await next(vm, length)).toEqual(Array(length).fill(7));
   });
 
   it('is taken back if the cancel crossed it on the way', async () => {
@@ -71,6 +87,32 @@ it('leaves out a write that is cancelled before its turn', async () => {
   writes[1].cancel();
   const reads = await Promise.all([vm.read(BULK_IN, 512), vm.read(BULK_IN, 512)]);
   expect(reads.map(({ data }) => data[0])).toEqual([1, 3]);
+});
+
+it('ends a cancelled control transfer that hangs, and keeps the settings and the pending reads', async () => {
+  const { vm, device, status } = await createRig().attach();
+  vm.setAlternate(1, 1);
+  const report = next(vm, PACKET);
+  const hanging = vm.control(0xc0, HANG_REQUEST, 0, 0, 8);
+  const behind = vm.control(0xc1, MEMO_REQUEST, 0, 1, 8);
+  await settle();
+  hanging.cancel();
+  expect((await behind).error).toBe(OK);
+  device.emit(INTERRUPT_IN, [1]);
+  expect(await report).toEqual([1]);
+  expect(device.configuration.interfaces).toMatchObject([
+    { claimed: true, alternate: { alternateSetting: 0 } },
+    { claimed: true, alternate: { alternateSetting: 1 } },
+  ]);
+  expect(status()).toEqual({ state: 'attached' });
+
+  device.calls.length = 0;
+  vm.control(0xc0, HANG_REQUEST, 0, 0, 8);
+  vm.control(0xc0, MEMO_REQUEST, 0, 0, 8).cancel();
+  await settle();
+  expect(device.calls, 'one that has not begun is only left out').toEqual([
+    `controlTransferIn ${HANG_REQUEST}`,
+  ]);
 });
 
 describe('any interleaving of queue, cancel and completion', () => {

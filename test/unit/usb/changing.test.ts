@@ -15,11 +15,12 @@ it.each([
   ['claimInterface', { kind: 'claim', interfaceNumber: 1 }],
   ['releaseInterface', { kind: 'release', interfaceNumber: 0 }],
   ['selectAlternateInterface', { kind: 'set-alternate', interfaceNumber: 0, alternate: 1 }],
+  ['reset', { kind: 'reset' }],
   ['selectConfiguration', { kind: 'set-configuration', value: 2 }],
 ])('holds a queued control transfer back during %s, when Chromium would reject it', async (call, request) => {
   const device = new SoftwareDevice();
   const statuses = [];
-  const open = new OpenDevice(device, { complete: (_, { status }) => statuses.push(status) });
+  const open = new OpenDevice(device, { complete: (_, { status }) => statuses.push(status), refused() {} });
   await device.open();
   await open.configure(1);
   await open.perform({ kind: 'claim', interfaceNumber: 0 });

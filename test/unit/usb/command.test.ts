@@ -1,9 +1,11 @@
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { attach } from '../../../gateway/cli/usb/attach.ts';
 import { listDevices } from '../../../gateway/cli/usb/list.ts';
+import { openNativeDevice } from '../../../gateway/cli/usb/native-device.ts';
 import { lookoutFor } from '../../../gateway/cli/usb/usb-package.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { identify } from '../../../protocol/usb/identity.ts';
+import { RETURN_MINUTES } from '../../../protocol/usb/limits.ts';
 import { offerMessage, refusedMessage } from '../../../protocol/usb/messages.ts';
 import { resizeFailedMessage, resizeMessage } from '../../../protocol/view/messages.ts';
 import { RFB_OPENING } from '../../fuzz/targets/pictures.ts';
@@ -11,66 +13,19 @@ import { launchGateway } from '../../support/gateway.ts';
 import { listen } from '../../support/processes.ts';
 import { startServer } from '../../support/server.ts';
 import { loopBack, OK, STALL, UsbHost } from '../../support/usb/host.ts';
+import { PackageDevice } from '../../support/usb/package-device.ts';
 import { INTERRUPT_IN, SoftwareDevice } from '../../support/usb/software-device.ts';
 import { openViewer } from '../../support/viewer.ts';
+import { skipAhead } from '../accounts/rig.ts';
+import { createRig, settle } from './rig.ts';
 
 const plugged = vi.hoisted(() => []);
-vi.mock('usb', () => ({ usb: { getDevices: async () => plugged.map(packageObject) } }));
+vi.mock('usb', () => ({ usb: { getDevices: async () => plugged.map((device) => device.newObject()) } }));
 
-/** Each listing gives new objects. One with a call under way can neither be read nor change its claims. */
-function packageObject(device) {
-  let calls = 0;
-  const requireIdle = () => {
-    if (calls > 0) throw new Error('The same native value cannot be borrowed mutably.');
-  };
-  async function call(name, args) {
-    if (/Interface$/.test(name)) requireIdle();
-    calls++;
-    try {
-      return name === 'close' ? undefined : await device[name](...args);
-    } finally {
-      calls--;
-    }
-  }
-  return new Proxy(device, {
-    get(_, name) {
-      if (typeof device[name] === 'function') return (...args) => call(name, args);
-      requireIdle();
-      return device[name];
-    },
-  });
-}
-
-/** A software device with the ways of the `usb` package: kernel drivers, and stalls that are thrown. */
-class PackageDevice extends SoftwareDevice {
-  bus = '001';
-  withKernel = [true, true];
-
-  constructor(port, options) {
-    super(options);
-    Object.assign(this, { handle: `at ${port}`, ports: [port], configuration: this.configurations[0] });
-  }
-
-  async detachKernelDriver(number) {
-    const owner = this.configuration.interfaces[number];
-    this.withKernel[number] = false;
-    if (owner.claimed) await super.selectAlternateInterface(number, 0);
-  }
-
-  async attachKernelDriver(number) {
-    this.withKernel[number] = !this.configuration.interfaces[number].claimed;
-  }
-
-  async claimInterface(number) {
-    if (process.platform === 'linux' && this.withKernel[number]) throw new Error('interface is busy');
-    return super.claimInterface(number);
-  }
-
-  async controlTransferIn(...args) {
-    const result = await super.controlTransferIn(...args);
-    if (result.status === 'stall') throw new Error('controlTransferIn error: Stall');
-    return result;
-  }
+function pretendToBe(platform) {
+  const real = Object.getOwnPropertyDescriptor(process, 'platform');
+  Object.defineProperty(process, 'platform', { ...real, value: platform });
+  onTestFinished(() => Object.defineProperty(process, 'platform', real));
 }
 
 function plug(...options) {
@@ -91,14 +46,68 @@ function run(names, link) {
 
 describe('usb list', () => {
   it('shows every device but hubs', async () => {
-    plug({ classes: [8, 3], productName: 'Stick\x1b[2J' }, { deviceClass: 9 }, { productId: 0xbeef });
+    plug(
+      { classes: [8, 3], productName: 'Stick\x1b[2J' },
+      { deviceClass: 9 },
+      { productId: 0xbeef },
+      { hasBadName: true },
+    );
     expect((await listDevices()).split('\n')).toEqual([
       'ID         PLACE  NAME              KIND',
       '1209:0001  1-1    Example Stick[2J  mass storage, HID',
       '1209:beef  1-3    Example Loopback  vendor-specific',
+      '1209:0001  1-4    Example Loopback  (unknown)',
     ]);
     plug();
     expect(await listDevices()).toMatch(/No USB device/);
+  });
+});
+
+describe("a device of the package's", () => {
+  async function lend(options) {
+    const { host, join } = createRig();
+    const device = plug(options);
+    const native = await openNativeDevice(device.newObject());
+    const { client } = join();
+    client.offer(native);
+    await settle();
+    const vm = await host.nextDevice();
+    await vm.attach();
+    return { vm, device, native, client };
+  }
+
+  it.each(['linux', 'darwin', 'win32'])(
+    'works on %s though the name of an interface is bad',
+    async (platform) => {
+      pretendToBe(platform);
+      const { vm, native } = await lend({ hasBadName: true, classes: [8, 3] });
+      expect(native.configurations).toEqual(new SoftwareDevice({ classes: [8, 3] }).configurations);
+      expect((await loopBack(vm, 1 << 16)).error).toBe(OK);
+    },
+  );
+
+  it('has both interfaces on Windows, also after a reset, and gives both back', async () => {
+    pretendToBe('win32');
+    const { vm, device, native, client } = await lend({});
+    const report = vm.read(INTERRUPT_IN, 8, 'interrupt');
+    vm.reset();
+    vm.setAlternate(0, 0);
+    expect((await loopBack(vm, 1 << 16)).error).toBe(OK);
+    device.emit(INTERRUPT_IN, [1]);
+    expect([...(await report).data]).toEqual([1]);
+    expect(client.devices.get(native)).toEqual({ state: 'attached' });
+    await client.remove(native);
+    expect(device.configuration.interfaces).toMatchObject([{ claimed: false }, { claimed: false }]);
+  });
+
+  it('says on Windows which driver an interface needs, and that no other configuration can be had', async () => {
+    pretendToBe('win32');
+    const { vm, native, client } = await lend({ refuses: ['claimInterface 0'] });
+    await expect.poll(() => client.devices.get(native).problem).toMatch(/WinUSB/);
+    vm.setConfiguration(2);
+    await expect
+      .poll(() => client.devices.get(native))
+      .toEqual({ state: 'failed', problem: expect.stringMatching(/Windows cannot change/) });
   });
 });
 
@@ -181,13 +190,21 @@ describe('usb attach', () => {
     expect((await loopBack(vm, 1 << 16)).error).toBe(OK);
   });
 
-  it('ends when its last device is unplugged', async () => {
-    plug({});
+  it('offers a device again when it comes back, but no other, and ends when it stays away', async () => {
+    plug({}, { productId: 9 });
     const { lines, done } = run(['1209:0001'], await newLink());
-    await (await takeDevice()).vm.attach();
+    const { host, vm } = await takeDevice();
+    await vm.attach();
+    plugged.shift().unplug();
+    plugged.push(new PackageDevice(3, { serialNumber: 'B2' }));
+    plugged.push(new PackageDevice(1, { address: 4, productId: 0xdf11, serialNumber: null }));
+    await (await host.nextDevice()).attach();
+    expect(await host.list()).toMatchObject([{ productId: 0xdf11 }]);
+
     plugged.pop().unplug();
+    await expect.poll(() => lines.at(-1)).toMatch(/df11.*unplugged/);
+    skipAhead(RETURN_MINUTES * 60_000);
     await done;
-    expect(lines.at(-1)).toMatch(/unplugged/);
   });
 
   it('does not take a reset for unplugging, nor another device in its place for a reset', () => {
@@ -197,14 +214,17 @@ describe('usb attach', () => {
   });
 
   it('explains each mistake on this computer before it spends the link', async () => {
-    plug({}, {}, { productId: 2, deviceClass: 9 }, { productId: 3, refuses: ['open'] });
+    pretendToBe('linux');
+    const gone = { productId: 4, open: () => Promise.reject(new Error('device not found')) };
+    plug({}, {}, { productId: 2, deviceClass: 9 }, { productId: 3, refuses: ['open'] }, gone);
     const link = await newLink();
     for (const [name, explanation] of [
       ['VID:PID', /names no device/],
       ['1209:0009', /No device 1209:0009 is plugged in/],
       ['1209:0001', /Name one as 1209:0001@1-1 or 1209:0001@1-2/],
       ['1209:0002', /is a hub/],
-      ['1209:0003', /cannot be opened \(Access denied/],
+      ['1209:0003', /cannot be opened \(Access denied.*sudo/],
+      ['1209:0004', /cannot be opened \(device not found\)\. Close any/],
     ]) {
       await expect(run([name], link).done).rejects.toThrow(explanation);
     }

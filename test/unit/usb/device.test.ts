@@ -124,6 +124,46 @@ describe('a device', () => {
     expect(device.calls).toEqual([]);
   });
 
+  it.each([
+    ['a reset', (vm) => vm.reset()],
+    ['a new configuration whose releases the server dropped', (vm) => vm.setConfiguration(2)],
+  ])('starts afresh after %s', async (_, change) => {
+    const { vm, device, status } = await createRig().attach();
+    vm.setAlternate(0, 1);
+    change(vm);
+    expect((await loopBack(vm, 1024, { transferBytes: 1024 })).error).toBe(OK);
+    expect(device.configuration.interfaces[0].alternate.alternateSetting).toBe(0);
+    expect(status()).toEqual({ state: 'attached' });
+  });
+
+  it('says that a setting was refused, and stalls the interface until the guest chooses one that it has', async () => {
+    const refuses = ['selectAlternateInterface 0 0', 'selectAlternateInterface 0 1'];
+    const { vm, status } = await createRig().attach({ refuses });
+    vm.setAlternate(0, 1);
+    expect(await errorOf(vm.write(BULK_OUT, [1]))).toBe(STALL);
+    expect(status().problem).toMatch(/vendor-specific interface: Access denied/);
+    // A device with a single setting may refuse even that one.
+    vm.setAlternate(0, 0);
+    expect(await errorOf(vm.write(BULK_OUT, [1]))).toBe(OK);
+    expect(status()).toEqual({ state: 'attached' });
+  });
+
+  it("takes Windows' request for extended properties to the device, and stalls others for what it lacks", async () => {
+    const { vm } = await createRig().attach();
+    await vm.control(0x40, MEMO_REQUEST, 0, 0, [7]);
+    const setup = [0xc1, MEMO_REQUEST, 0, 0, 5, 0, 10, 0];
+    expect(await bytesOf(vm.control(0xc1, MEMO_REQUEST, 0, 5, 10))).toEqual([...setup, 7]);
+    expect(await errorOf(vm.control(0xc1, MEMO_REQUEST, 0, 6, 10))).toBe(STALL);
+    expect(await errorOf(vm.control(0x82, 0, 0, 0x89, 2))).toBe(STALL);
+  });
+
+  it('fails a read that stalls after its first packet, and does not pass that off as all of it', async () => {
+    const { vm, device } = await createRig().attach();
+    for (const message of [new Uint8Array(1024), 'stall', [1]]) device.emit(BULK_IN, message);
+    expect(await errorOf(vm.read(BULK_IN, 4096))).toBe(STALL);
+    expect(await bytesOf(vm.read(BULK_IN, 4096))).toEqual([1]);
+  });
+
   it('hides a failed reset', async () => {
     const { host, attach } = createRig();
     const { vm, status } = await attach({ refuses: ['reset'] });

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { readRecording, replay } from '../../support/recordings.ts';
 import { sharedIsMissing } from '../../support/shared.ts';
-import { SoftwareDevice } from '../../support/usb/software-device.ts';
+import { BULK_IN, SoftwareDevice } from '../../support/usb/software-device.ts';
 import { createRig, settle } from './rig.ts';
 
 describe.skipIf(sharedIsMissing)("the recording of VirtualBox's server", () => {
@@ -16,6 +16,10 @@ describe.skipIf(sharedIsMissing)("the recording of VirtualBox's server", () => {
     const { hub, replies, join } = createRig();
     const device = new SoftwareDevice();
     device.configurations.pop();
+    // The host reads more than it wrote, so an empty packet must end the answer.
+    device.receive = (bytes) => {
+      for (const message of [bytes, []]) device.emit(BULK_IN, message);
+    };
     const { client } = join();
     client.offer(device);
     for (const request of requests) {

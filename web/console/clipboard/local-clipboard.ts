@@ -1,4 +1,5 @@
 import type { ClipboardFormat } from '../../../protocol/clipboard/messages.ts';
+import { isWithheld, whyWithheld } from '../permissions-policy.ts';
 import type { ClipboardContents } from './contents.ts';
 
 /** On a Mac the event takes a detour through the browser's menu, and for Ctrl+V it never comes. */
@@ -47,7 +48,8 @@ export async function writeLocally(
     await navigator.clipboard.write([new ClipboardItem(Object.fromEntries(blobs))]);
   } catch (cause) {
     if (copyByCommand(await contents)) return;
-    throw new Error(`The browser did not let the page copy. ${otherwise}`, { cause });
+    const nextStep = isWithheld('clipboard-write') ? whyWithheld('clipboard-write') : otherwise;
+    throw new Error(`The browser did not let the page copy. ${nextStep}`, { cause });
   }
 }
 

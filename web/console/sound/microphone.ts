@@ -7,6 +7,7 @@ import {
   voiceMessage,
 } from '../../../protocol/sound/messages.ts';
 import { type ConsoleHost, ConsolePart, type Session } from '../host.ts';
+import { isWithheld, whyWithheld } from '../permissions-policy.ts';
 
 /** Behind more than this, speech would arrive too late to be of use. */
 const MAX_BACKLOG_BYTES = 128 * 1024;
@@ -125,7 +126,8 @@ export class Microphone extends ConsolePart {
       });
     } catch (error) {
       const { name, message } = error as Error;
-      fail(REASONS[name] ?? `The microphone cannot be used (${message}). Reload the page.`);
+      const reason = isWithheld('microphone') ? whyWithheld('microphone') : REASONS[name];
+      fail(reason ?? `The microphone cannot be used (${message}). Reload the page.`);
     }
   }
 }

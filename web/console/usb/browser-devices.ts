@@ -1,7 +1,8 @@
 import { isProtected, nameClasses } from '../../../protocol/usb/classes.ts';
 import { UsbClient } from '../../../protocol/usb/client.ts';
 import { alternatesOf } from '../../../protocol/usb/device.ts';
-import { formatIds, nameOf } from '../../../protocol/usb/identity.ts';
+import { formatIds, isSameUnit, nameOf } from '../../../protocol/usb/identity.ts';
+import { RETURN_MINUTES } from '../../../protocol/usb/limits.ts';
 import type { ConsoleHost, Session } from '../host.ts';
 import type { UsbDeviceEntry } from './device-entry.ts';
 import { relayOver } from './session-relay.ts';
@@ -16,6 +17,8 @@ export class BrowserDevices {
   readonly #client = new UsbClient();
   /** Each with its key. */
   readonly #allowed = new Map<USBDevice, number>();
+  /** Those that were unplugged while lent, and until when they may come back. */
+  #awaited: readonly { device: USBDevice; until: number }[] = [];
   #lastKey = 0;
   #machine: string | undefined;
 
@@ -56,6 +59,7 @@ export class BrowserDevices {
     const machine = this.#host.machineUrl('usb').href;
     if (machine !== (this.#machine ?? machine)) {
       for (const device of this.#allowed.keys()) void this.#client.remove(device);
+      this.#awaited = [];
     }
     this.#machine = machine;
 
@@ -73,22 +77,29 @@ export class BrowserDevices {
   }
 
   #unplugged(device: USBDevice): void {
-    if (this.#client.devices.has(device)) {
-      this.#host.notify({ level: 'info', message: `${nameOf(device)} was unplugged.` });
-    }
     this.#lose(device);
     this.#publish();
   }
 
   #allow(device: USBDevice): number {
-    const key = this.#allowed.get(device) ?? ++this.#lastKey;
+    const known = this.#allowed.get(device);
+    if (known) return known;
+    const key = ++this.#lastKey;
     this.#allowed.set(device, key);
+    const awaited = this.#awaited.filter(({ until }) => Date.now() < until);
+    this.#awaited = awaited.filter((each) => !isSameUnit(each.device, device));
+    if (this.#awaited.length < awaited.length) this.offer(key);
     return key;
   }
 
   #lose(device: USBDevice): void {
     this.#allowed.delete(device);
+    if (!this.#client.devices.has(device)) return;
     void this.#client.remove(device);
+    this.#awaited = [...this.#awaited, { device, until: Date.now() + RETURN_MINUTES * 60_000 }];
+    // A browser forgets a device that has no serial number, and asks anew for each product id.
+    const nextStep = 'If it restarts and is not offered again, add it once more.';
+    this.#host.notify({ level: 'info', message: `${nameOf(device)} was unplugged. ${nextStep}` });
   }
 
   #find(key: number): USBDevice | undefined {

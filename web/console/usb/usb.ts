@@ -1,12 +1,20 @@
 import { noUsbMessage } from '../../../protocol/usb/messages.ts';
 import { type ConsoleHost, ConsolePart } from '../host.ts';
+import { isWithheld, whyWithheld } from '../permissions-policy.ts';
 import type { BrowserDevices } from './browser-devices.ts';
 import type { UsbDeviceEntry, UsbDeviceState } from './device-entry.ts';
 
 export type { UsbDeviceEntry, UsbDeviceState };
 
 /** Whether this page can reach USB devices; if not, `vrdp-web usb attach` can. */
-export type UsbSupport = 'available' | 'insecure-page' | 'unsupported-browser';
+export type UsbSupport = 'available' | 'insecure-page' | 'unsupported-browser' | 'withheld';
+
+const OBSTACLES: Record<UsbSupport, () => string | undefined> = {
+  available: () => undefined,
+  'insecure-page': () => 'Browsers give USB devices only to pages on HTTPS or localhost.',
+  'unsupported-browser': () => 'This browser has no WebUSB. Chrome and Edge have it.',
+  withheld: () => whyWithheld('usb'),
+};
 
 export interface UsbLink {
   /** For `vrdp-web usb attach --to`. It works once. */
@@ -36,8 +44,13 @@ export class Usb extends ConsolePart {
   }
 
   get support(): UsbSupport {
-    if (navigator.usb) return 'available';
+    if (navigator.usb) return isWithheld('usb') ? 'withheld' : 'available';
     return isSecureContext ? 'unsupported-browser' : 'insecure-page';
+  }
+
+  /** Why `support` is not `available`, for a person to read. */
+  get obstacle(): string | undefined {
+    return OBSTACLES[this.support]();
   }
 
   /** The plugged-in devices that this page is allowed. Empty until `refresh` or `add` is called. */
@@ -52,7 +65,7 @@ export class Usb extends ConsolePart {
 
   /** Lets the person choose a device, and offers it. Call it from a click. Resolves to whether they chose one. */
   async add(): Promise<boolean> {
-    if (this.support !== 'available') throw new Error('This page cannot reach USB devices.');
+    if (this.obstacle) throw new Error(`This page cannot reach USB devices. ${this.obstacle}`);
     const chosen = await navigator.usb.requestDevice({ filters: [] }).catch((error: Error) => {
       if (error.name !== 'NotFoundError') throw error;
     });
