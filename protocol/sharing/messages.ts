@@ -6,9 +6,13 @@ export const MAX_PEOPLE = 100;
 export const MAX_NAME_LENGTH = 80;
 export const MAX_CHAT_LENGTH = 500;
 export const CHAT_HISTORY_LINES = 100;
+/** Whoever is back this soon, after a cut or a restart of the machine, finds the chat and what was said meanwhile. */
+export const AWAY_MINUTES = 10;
 
 const name = text(3 * MAX_NAME_LENGTH);
 const chatText = text(3 * MAX_CHAT_LENGTH);
+/** Chosen at random by the sender, so that a line which is sent again is said once. 0 from an older peer. */
+const lineId = added(u32, 0);
 const position = record({ x: u16, y: u16 });
 
 const person = record({
@@ -53,6 +57,7 @@ export const saidMessage = message(0x84, 'said', {
   text: chatText,
   /** Set where a line is repeated for a tab that has just connected. */
   secondsAgo: optional(u32),
+  id: lineId,
 });
 
 /** Why this viewer's last action was refused. */
@@ -66,4 +71,6 @@ export const handOverMessage = message(0x8a, 'hand over', { person: u32 });
 export const declineRequestMessage = message(0x8b, 'decline request', { person: u32 });
 export const removePersonMessage = message(0x8c, 'remove person', { person: u32 });
 export const pointMessage = message(0x8d, 'point', { position });
-export const sayMessage = message(0x8e, 'say', { text: chatText });
+export const sayMessage = message(0x8e, 'say', { text: chatText, id: lineId });
+/** The person is using the page, though not the guest: typing in the chat, for example. */
+export const activeMessage = message(0x8f, 'active', {});

@@ -78,6 +78,9 @@ test('the owner adds an account, whose holder signs in, is limited, and is then 
     await expect(field(theirs, 'User name')).toBeFocused();
     await expect(theirs.getByRole('alert')).toHaveCount(0);
     await fill(theirs, { 'User name': 'alice', Password: PASSWORD }, 'Sign in');
+    await button(theirs, 'Back').click();
+    await expect(field(theirs, 'User name')).toBeFocused();
+    await button(theirs, 'Sign in').click();
     await button(theirs, 'Use a recovery code').click();
     await fill(theirs, { 'Recovery code': recoveryCode }, 'Sign in');
     await expect(theirs.getByText('9 left')).toBeVisible();

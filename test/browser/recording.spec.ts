@@ -26,7 +26,7 @@ test('records on demand under an indicator, and plays, seeks, downloads and dele
     expect(async () => expect(wrongPixels(await lastPicture(), shown)).toBe(0)).toPass();
   const indicator = element.getByText('Recording');
   await expect(indicator).toBeHidden();
-  await button('Record').click();
+  await button('Record').dblclick({ delay: 100 });
   await expect(indicator).toBeVisible();
   await expectRecorded(picture);
   const later = desktopPicture({ width: 640, height: 400 }, 1);
@@ -66,6 +66,7 @@ test('records on demand under an indicator, and plays, seeks, downloads and dele
   await expect(page.getByRole('alert')).toContainText('not a vrdp-web recording');
   await choose(saved.subarray(0, -3));
   await expect(page.getByText('Cut off')).toBeVisible();
+  await expect(page.getByRole('alert')).toHaveCount(0);
   await page.getByLabel('Position').press('End');
   await expectPicture(page, later);
 });

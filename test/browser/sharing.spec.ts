@@ -1,3 +1,4 @@
+import { activeMessage } from '../../protocol/sharing/messages.ts';
 import { expectAccessible } from '../support/accessibility.ts';
 import { collect } from '../support/server.ts';
 import { expect, expectPicture, screenOf, stopClock, test } from './fixtures.ts';
@@ -43,6 +44,8 @@ test('a visitor is let in, points, chats, is handed control and is removed', asy
   openConsole,
 }) => {
   await page.clock.install();
+  const sent = new Set();
+  page.on('websocket', (socket) => socket.on('framesent', ({ payload }) => sent.add(payload[0])));
   const { server, picture } = await openConsole();
   const keys = collect(server, 'key');
   await expect(bar(page)).toHaveCount(0);
@@ -80,8 +83,12 @@ test('a visitor is let in, points, chats, is handed control and is removed', asy
   await screenOf(page).focus();
   await page.keyboard.down('a');
   await expect.poll(() => keys).toContain(0x1e);
-  await button(visitor, 'Request control').click();
+  await button(visitor, 'Request control').dblclick({ delay: 100 });
   await expectAccessible(visitor);
+  await expect(button(page, 'Hand over')).toBeVisible();
+  expect(sent).not.toContain(activeMessage.type);
+  await page.getByLabel('Message', { exact: true }).fill('One moment');
+  await expect.poll(() => sent).toContain(activeMessage.type);
   await button(page, 'Hand over').click();
   await expect(bar(visitor)).toContainText('You are in control.');
   await expect(visitor.locator('vrdp-console')).toBeFocused();
@@ -124,13 +131,14 @@ test("one's own link makes a visitor of that tab alone, until it is revoked", as
   await expect(page.getByRole('list', { name: 'Invitations' })).toContainText('used by Me');
   await button(page, 'Revoke').click();
   await expect(visitor.getByRole('alert')).toContainText('withdrawn');
+  await expect(visitor.getByText(/sign in/i)).toHaveCount(0);
   await expect(bar(page)).toHaveCount(0);
   await visitor.goto('about:blank');
   await visitor.goto(link);
   await expect(visitor.getByRole('alert')).toContainText('withdrawn');
 });
 
-test('a visitor waits while the inviter is elsewhere, and gains no control by it', async ({
+test('a visitor waits while the inviter is elsewhere, loses no chat, and gains no control by it', async ({
   page,
   browser,
   openConsole,
@@ -142,10 +150,26 @@ test('a visitor waits while the inviter is elsewhere, and gains no control by it
   await join(visitor, link, 'Gil');
   await expectPicture(visitor, picture);
 
+  const message = visitor.getByLabel('Message', { exact: true });
+  await button(visitor, 'Chat').click();
+  await message.fill('Before');
+  await button(visitor, 'Send').press('Enter');
+  await expect(message).toBeFocused();
+  await button(page, 'Chat, unread').waitFor();
+
   await page.goto('about:blank');
   await expect(visitor.getByText('only while they are at the machine')).toBeVisible({ timeout: 30_000 });
+  await expect(button(visitor, 'USB')).toHaveCount(0);
+  await message.fill('Meanwhile');
+  await button(visitor, 'Send').click();
+  await expect(message).toBeFocused();
+  await expect(visitor.getByRole('log')).toHaveText(/Before.*Meanwhile.*Not sent yet/);
   await page.goto(consoleUrl);
   await expectPicture(visitor, picture);
+  await button(page, 'Chat, unread').click();
+  for (const each of [page, visitor])
+    await expect(each.locator('.chat-line')).toHaveText([/Before$/, /Meanwhile$/]);
+  await expect(visitor.getByText(/Not sent yet|Sending/)).toHaveCount(0);
   await expect(bar(visitor)).toContainText('Owner is in control.');
   await visitor.close();
 });

@@ -9,6 +9,7 @@ import {
 import type { Message } from '../../../protocol/relay/message.ts';
 import type { Point } from '../../../protocol/screen/geometry.ts';
 import {
+  activeMessage,
   declineRequestMessage,
   handOverMessage,
   pointMessage,
@@ -31,7 +32,9 @@ export function handleActions(room: Room, self: Member, viewer: ViewerSocket, mo
     tell(reason);
   };
   let warned = false;
+  const active = () => self === control.holder && control.holderActed();
   const admit = () => {
+    active();
     const allowed = self.allowance.spend();
     if (!allowed && !warned) tell(failures.tooManyActions());
     warned = !allowed;
@@ -80,7 +83,8 @@ export function handleActions(room: Room, self: Member, viewer: ViewerSocket, mo
     else refuse(removePersonMessage, 'administer', failures.notRemovable({ name: other.name }));
   });
   on(pointMessage, 'view', ({ position }) => pointers.point(self, monitor, position));
-  on(sayMessage, 'view', ({ text }) => chat.say(self, text, room.present));
+  on(sayMessage, 'view', (line) => chat.say(self, line, room.hearers));
+  viewer.on(activeMessage, 'view', active);
 
   const acted = (position?: Point) => {
     control.holderActed();

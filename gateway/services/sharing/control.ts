@@ -5,7 +5,7 @@ import type { Member } from './member.ts';
 
 /** Control waits this long for a holder whose page is reloading. */
 export const RETURN_MS = 3000;
-/** A request is granted when the holder has neither answered nor touched the machine for this long. */
+/** A request is granted when the holder has neither answered nor used the machine or its page for this long. */
 export const UNATTENDED_MS = 60_000;
 
 type How = AuditDetails['control.changed']['how'];

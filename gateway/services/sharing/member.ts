@@ -30,6 +30,8 @@ export class Member {
   readonly visit: VisitTerms | undefined;
   /** Whether this person gets control that nobody has. For a visitor, it is the latest decision about them. */
   controlsAlone: boolean;
+  /** Until when this person, who has left and was not removed, is expected back. */
+  awaitedUntil = 0;
   readonly #invitedBy: string | undefined;
 
   constructor(id: number, principal: Principal) {

@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import type { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { type Failure, FailureError } from '../../../protocol/failures/failure.ts';
 import * as failures from '../../../protocol/failures/sharing.ts';
-import { MAX_PEOPLE, presenceMessage } from '../../../protocol/sharing/messages.ts';
+import { AWAY_MINUTES, MAX_PEOPLE, presenceMessage } from '../../../protocol/sharing/messages.ts';
 import type { AccessChanges } from '../../core/access/changes.ts';
 import { isVisitor, type Principal, rootOf } from '../../core/access/principal.ts';
 import type { ViewerSocket } from '../../core/consoles/viewer-socket.ts';
@@ -17,6 +17,7 @@ import type { Visitors } from './visitors.ts';
 const BARRED_MINUTES = 5;
 /** Those who have left are remembered, so that a reload keeps their place, colour and rate limit. */
 const MAX_REMEMBERED = 4 * MAX_PEOPLE;
+const AWAY_MS = AWAY_MINUTES * 60_000;
 
 export interface RoomParts {
   readonly invitations: Pick<Invitations, 'revokeAllOf'>;
@@ -25,7 +26,7 @@ export interface RoomParts {
   readonly log: Logger;
 }
 
-/** Everyone at one machine, whichever monitors they look at. It ends when the last has left. */
+/** Everyone at one machine, whichever monitors they look at. It ends when nobody is here or expected back. */
 export class Room {
   readonly control: Control;
   readonly pointers: Pointers;
@@ -41,6 +42,7 @@ export class Room {
   readonly #unescorted = new Map<Member, NodeJS.Timeout>();
   readonly #announced = new WeakMap<ViewerSocket, Uint8Array>();
   #waiting: readonly { id: string; name: string; makerId: string }[] = [];
+  #ending: NodeJS.Timeout | undefined;
   #lastId = 0;
   #lastHolder: Member | undefined;
 
@@ -64,6 +66,11 @@ export class Room {
     return [...this.#members.values()].filter((member) => member.present);
   }
 
+  /** Those who are here, and those who may only have lost their connection. */
+  get hearers(): Member[] {
+    return [...this.#members.values()].filter((member) => member.present || Date.now() < member.awaitedUntil);
+  }
+
   escorts(rootId: string): boolean {
     return this.present.some((member) => member.attending && member.inPerson && member.rootId === rootId);
   }
@@ -78,6 +85,7 @@ export class Room {
 
   enter(viewer: ViewerSocket, monitor: number): Member {
     const member = this.#members.get(viewer.principal.id) ?? this.#enrol(viewer.principal);
+    clearTimeout(this.#ending);
     member.viewers.set(viewer, monitor);
     viewer.lifetime.add(() => this.#leave(member, viewer));
     this.control.settle();
@@ -158,12 +166,21 @@ export class Room {
 
   #leave(member: Member, viewer: ViewerSocket): void {
     member.viewers.delete(viewer);
-    if (this.present.length === 0) this.#lifetime.end();
+    const removed = this.#removalOf(viewer.principal) !== undefined;
+    member.awaitedUntil = removed ? 0 : Date.now() + AWAY_MS;
     // A tab that only views does not stand in for one that controls, and is reloading.
-    else if (viewer.can('control') ? member.can('control') : member.attending || viewer.watchOnly)
+    if (viewer.can('control') ? member.can('control') : member.attending || viewer.watchOnly)
       this.control.settle();
-    else this.control.left(member, viewer.can('control') && !this.#removalOf(viewer.principal));
+    else this.control.left(member, viewer.can('control') && !removed);
     this.#checkEscorts();
+    if (this.present.length === 0) this.#emptied();
+  }
+
+  /** A machine that restarts sends everyone out at once, and their talk goes on afterwards. */
+  #emptied(): void {
+    this.#bars.clear();
+    if (this.#members.size === 1) this.#lifetime.end();
+    else this.#ending = setTimeout(() => this.#lifetime.end(), AWAY_MS).unref();
   }
 
   #removalOf(principal: Principal): Failure | undefined {

@@ -7,7 +7,7 @@ import { handleActions } from './actions.ts';
 import type { Member } from './member.ts';
 import { Room, type RoomParts } from './room.ts';
 
-/** A room for each machine that has a viewer. */
+/** A room for each machine that has a viewer, or expects one back. */
 export class Rooms implements Presence {
   readonly #parts: RoomParts;
   readonly #rooms = new Map<string, Room>();

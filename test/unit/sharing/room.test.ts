@@ -1,5 +1,6 @@
 import { deflateSync, inflateSync } from 'node:zlib';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { UNATTENDED_MS } from '../../../gateway/services/sharing/control.ts';
 import { ACTION_RATE } from '../../../gateway/services/sharing/member.ts';
 import * as clipboard from '../../../protocol/clipboard/messages.ts';
 import {
@@ -15,7 +16,7 @@ import { pastedText, utf16 } from '../../support/media.ts';
 import { auditLog, person } from '../../support/people.ts';
 import { collect } from '../../support/server.ts';
 import { skipAhead, start } from '../accounts/rig.ts';
-import { attend, visitor } from './rig.ts';
+import { accept, attend, invite, visitor } from './rig.ts';
 
 const CONTROL = { access: 'control' };
 const SIZE = { width: 320, height: 200 };
@@ -184,7 +185,7 @@ test('chat is repeated only to who heard it, is limited, and stays out of the lo
   const { gateway } = await start();
   const [owner, gil] = [await attend(gateway), await visitor(gateway)];
   await gil.does(sharing.sayMessage, { text: 'the code\nis \u202e4711' });
-  const line = { person: gil.id, name: 'Gil (visitor)', text: 'the code is 4711' };
+  const line = { person: gil.id, name: 'Gil (visitor)', text: 'the code is 4711', id: expect.any(Number) };
   await last(owner, sharing.saidMessage).toEqual(line);
   expect((await attend(gateway)).received(sharing.saidMessage)).toEqual([
     { ...line, secondsAgo: expect.any(Number) },
@@ -197,4 +198,59 @@ test('chat is repeated only to who heard it, is limited, and stays out of the lo
   await gil.settled();
   expect(gil.received(sharing.saidMessage).length).toBeLessThan(2 * ACTION_RATE.burst);
   expect(gil.refusals()[0]).toContain('too much at once');
+});
+
+test('the chat outlasts a cut and an empty console, says a line once, and keeps none for the removed', async () => {
+  const { gateway } = await start();
+  const [gils, bobs] = [
+    await accept(gateway, await invite(gateway)),
+    await person(gateway, 'bob', { web: ['operator'] }),
+  ];
+  const texts = (viewer) => viewer.received(sharing.saidMessage).map(({ text }) => text);
+  const present = async () => (await (await gateway.fetch('/api/machines/web/people')).json()).length;
+  const leave = async (viewer, remaining) => {
+    viewer.close();
+    await expect.poll(present).toBe(remaining);
+  };
+  const [owner, gil, bob] = [await attend(gateway), await attend(gils), await attend(bobs)];
+  await gil.does(sharing.sayMessage, { text: 'Hello', id: 7 });
+  await owner.does(sharing.removePersonMessage, { person: bob.id });
+  await leave(gil, 1);
+  await owner.does(sharing.sayMessage, { text: 'I restart it', id: 8 });
+  await leave(owner, 0);
+
+  const [gilAgain, ownerAgain] = [await attend(gils), await attend(gateway)];
+  expect([gilAgain.id, texts(gilAgain)]).toEqual([gil.id, ['Hello', 'I restart it']]);
+  await gilAgain.does(sharing.sayMessage, { text: 'Hello', id: 7 });
+  await ownerAgain.settled();
+  expect(gilAgain.received(sharing.saidMessage).at(-1)).toMatchObject({ id: 7 });
+  expect(texts(ownerAgain)).toEqual(['Hello', 'I restart it']);
+  expect(texts(await attend(bobs))).toEqual(['Hello']);
+
+  await leave(gilAgain, 2);
+  skipAhead(sharing.AWAY_MINUTES * 60_000);
+  await ownerAgain.does(sharing.sayMessage, { text: 'Much later', id: 9 });
+  expect(texts(await attend(gils))).not.toContain('Much later');
+});
+
+test('whoever chats or uses the page keeps control, and the person who asks cannot stand in for that', async () => {
+  const { gateway } = await start();
+  const [owner, bob] = [
+    await attend(gateway),
+    await attend(await person(gateway, 'bob', { web: ['operator'] })),
+  ];
+  const timers = vi.spyOn(globalThis, 'setTimeout');
+  onTestFinished(() => vi.restoreAllMocks());
+  await bob.does(sharing.requestControlMessage, { wanted: true });
+  const granting =
+    timers.mock.results[timers.mock.calls.findLastIndex(([, ms]) => ms === UNATTENDED_MS)].value;
+  const postponed = vi.spyOn(granting, 'refresh');
+  for (const [viewer, times] of [
+    [bob, 0],
+    [owner, 2],
+  ]) {
+    await viewer.does(sharing.sayMessage, { text: 'One moment' });
+    await viewer.does(sharing.activeMessage);
+    expect(postponed).toHaveBeenCalledTimes(times);
+  }
 });

@@ -3,7 +3,7 @@ import { useEffect } from 'preact/hooks';
 import { machines } from '../machines/store.ts';
 import { loadSession, session, signOut } from '../session.ts';
 import { Menu, MenuItem, MenuNote } from '../ui/menu.tsx';
-import { toastError } from '../ui/toast.tsx';
+import { toastErrorOf } from '../ui/toast.tsx';
 
 export function AccountMenu() {
   // A change of grants shows in the machines' permissions. An outage is reported by their list.
@@ -29,7 +29,7 @@ export function AccountMenu() {
           Your account
         </MenuItem>
       )}
-      <MenuItem icon={LogOut} onSelect={() => signOut('DELETE /api/session').catch(toastError)}>
+      <MenuItem icon={LogOut} onSelect={() => signOut('DELETE /api/session').catch(toastErrorOf('sign out'))}>
         Sign out
       </MenuItem>
     </Menu>

@@ -5,7 +5,7 @@ import { confirm, type Question } from '../ui/confirm.tsx';
 import { CopyButton } from '../ui/copy-button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { TextField } from '../ui/fields.tsx';
-import { toastError } from '../ui/toast.tsx';
+import { toastErrorOf } from '../ui/toast.tsx';
 import { useAttempt } from '../use-attempt.tsx';
 import './accounts.css';
 
@@ -115,5 +115,5 @@ export async function ifConfirmed(
   question: Omit<Question, 'danger'>,
   work: () => Promise<unknown>,
 ): Promise<void> {
-  if (await confirm({ ...question, danger: true })) await work().catch(toastError);
+  if (await confirm({ ...question, danger: true })) await work().catch(toastErrorOf(question.title));
 }

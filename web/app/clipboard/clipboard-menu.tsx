@@ -6,7 +6,7 @@ import type { ConsoleProps } from '../props.ts';
 import { Switch } from '../ui/fields.tsx';
 import { Panel } from '../ui/popover.tsx';
 import { useChanges } from '../ui/use-changes.ts';
-import { useCan } from '../use-can.ts';
+import { useOffers } from '../use-can.ts';
 import { FromGuest } from './from-guest.tsx';
 import { PresenceAdvice } from './presence-advice.tsx';
 import { ToGuest } from './to-guest.tsx';
@@ -28,9 +28,9 @@ export function ClipboardMenu(props: ConsoleProps) {
     clipboard.copyShortcut = copies;
   }, [clipboard, pastes, copies]);
 
-  const toGuest = useCan(console, 'clipboard-to-guest');
-  const fromGuest = useCan(console, 'clipboard-from-guest');
-  if (console.state === 'connected' && !toGuest && !fromGuest) return null;
+  const toGuest = useOffers({ console, machine }, 'clipboard-to-guest');
+  const fromGuest = useOffers({ console, machine }, 'clipboard-from-guest');
+  if (!toGuest && !fromGuest) return null;
   const indicator = clipboard.formats.length > 0 ? 'accent' : undefined;
 
   return (

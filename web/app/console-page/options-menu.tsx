@@ -4,7 +4,7 @@ import type { ConsoleProps } from '../props.ts';
 import { detailsHref } from '../routes.ts';
 import { ThemeChoice } from '../shell/theme.tsx';
 import { Menu, MenuCheckbox, MenuItem, MenuNote, MenuSeparator } from '../ui/menu.tsx';
-import { toastError } from '../ui/toast.tsx';
+import { toastErrorOf } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 
 export const alwaysExact = preference('picture.always-exact', false);
@@ -35,7 +35,9 @@ export function OptionsMenu({ console, machine }: ConsoleProps) {
         <MenuItem
           icon={Expand}
           description="To leave, hold Esc or swipe back."
-          onSelect={() => console.view.enterFullScreen(console.closest('.workspace')!).catch(toastError)}
+          onSelect={() =>
+            console.view.enterFullScreen(console.closest('.workspace')!).catch(toastErrorOf('full screen'))
+          }
         >
           Full screen without the toolbar
         </MenuItem>

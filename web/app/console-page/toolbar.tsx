@@ -8,8 +8,9 @@ import { Slot } from '../slots.tsx';
 import { IconButton } from '../ui/button.tsx';
 import { download } from '../ui/download.ts';
 import { ReturnFocus } from '../ui/popover.tsx';
+import { singleClick } from '../ui/single-click.ts';
 import { Badge, Status, type Tone } from '../ui/status.tsx';
-import { toastError } from '../ui/toast.tsx';
+import { toastErrorOf } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 import { useCan } from '../use-can.ts';
 import { OptionsMenu } from './options-menu.tsx';
@@ -87,7 +88,7 @@ export function Toolbar({ title, connection, closeHref, ...props }: ToolbarProps
           icon={Ellipsis}
           label="More tools"
           aria-expanded={unfolded}
-          onClick={() => setUnfolded(!unfolded)}
+          onClick={singleClick(() => setUnfolded(!unfolded))}
         />
       </div>
       <div class={unfolded ? 'tools tray unfolded' : 'tools tray'}>
@@ -118,7 +119,8 @@ export function Toolbar({ title, connection, closeHref, ...props }: ToolbarProps
 function ScreenshotButton({ console, machine }: ConsoleProps) {
   const [hasPicture, setHasPicture] = useState(false);
   useLayoutEffect(() => console.on('screenresize', () => setHasPicture(true)), [console]);
-  const save = () => console.screenshot().then((png) => download(png, machine.name, 'png'), toastError);
+  const save = () =>
+    console.screenshot().then((png) => download(png, machine.name, 'png'), toastErrorOf('screenshot'));
   return <IconButton icon={Camera} label="Screenshot" disabled={!hasPicture} onClick={save} />;
 }
 
@@ -136,7 +138,7 @@ function FullScreenButton({ console }: ConsoleProps) {
     <IconButton
       icon={fullscreenElement ? Minimize : Maximize}
       label={fullscreenElement ? 'Exit full screen' : 'Full screen'}
-      onClick={(event) => toggle(event).catch(toastError)}
+      onClick={singleClick((event) => toggle(event).catch(toastErrorOf('full screen')))}
     />
   );
 }

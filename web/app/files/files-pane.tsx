@@ -8,7 +8,7 @@ import { TextField, VERBATIM } from '../ui/fields.tsx';
 import { Menu, MenuItem } from '../ui/menu.tsx';
 import { Progress } from '../ui/progress.tsx';
 import { Callout } from '../ui/status.tsx';
-import { toastError } from '../ui/toast.tsx';
+import { toastErrorOf } from '../ui/toast.tsx';
 import { Browser } from './browser.tsx';
 import { JobList } from './job-list.tsx';
 import { useRights } from './rights.ts';
@@ -101,7 +101,7 @@ function Actions({ session, mayUpload }: PartProps) {
   const picked = () => {
     const files = [...picker.current!.files!];
     picker.current!.value = '';
-    sourcesOf(files).then((sources) => session.upload(sources), toastError);
+    sourcesOf(files).then((sources) => session.upload(sources), toastErrorOf('upload'));
   };
   const user = session.logon.value?.user;
   if (!mayUpload && !user) return null;

@@ -6,6 +6,7 @@ import { nameOf, showPath } from '../../../protocol/files/paths.ts';
 import { formatBytes } from '../../../protocol/virtualbox/sizes.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { Progress } from '../ui/progress.tsx';
+import { singleClick } from '../ui/single-click.ts';
 import { Callout } from '../ui/status.tsx';
 import type { Job, Order } from './job.ts';
 import type { FileSession } from './session.ts';
@@ -57,7 +58,7 @@ function JobRow({ job, onDismiss }: { job: Job; onDismiss(): void }) {
           icon={X}
           label={`${job.ended ? 'Dismiss' : 'Cancel'} ${title}`}
           disabled={is === 'cancelling'}
-          onClick={job.ended ? onDismiss : job.cancel}
+          onClick={singleClick(job.ended ? onDismiss : job.cancel)}
         />
       </div>
       <JobStatus job={job} />

@@ -1,7 +1,8 @@
 import { FolderOpen, Upload } from 'lucide-preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { ConsoleProps } from '../props.ts';
-import { toast, toastError } from '../ui/toast.tsx';
+import { singleClick } from '../ui/single-click.ts';
+import { toast, toastErrorOf } from '../ui/toast.tsx';
 import { useRights } from './rights.ts';
 import { endFiles, filesOpen } from './state.ts';
 import './drop-target.css';
@@ -21,7 +22,7 @@ export function FilesButton(props: ConsoleProps) {
       aria-label="Files"
       title="Files"
       aria-pressed={open.value}
-      onClick={toggle}
+      onClick={singleClick(toggle)}
     >
       <FolderOpen />
       <span class="popover-caption">Files</span>
@@ -51,7 +52,7 @@ export function DropTarget(props: ConsoleProps) {
     on('dragleave', () => setOver(false));
     on('drop', (data) => {
       setOver(false);
-      if (upload) take(props, data).catch(toastError);
+      if (upload) take(props, data).catch(toastErrorOf('upload'));
       else toast({ level: 'info', message: 'You may not upload files to this machine.' });
     });
     return () => stopped.abort();

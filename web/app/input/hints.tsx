@@ -3,7 +3,7 @@ import { useLayoutEffect, useState } from 'preact/hooks';
 import type { ConsoleProps } from '../props.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { Progress } from '../ui/progress.tsx';
-import { toastError } from '../ui/toast.tsx';
+import { toastErrorOf } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 import { useCan } from '../use-can.ts';
 import './input.css';
@@ -53,7 +53,7 @@ function AsleepHint({ console }: ConsoleProps) {
 
   const wake = () => {
     // Shift alone types nothing and starts nothing, should the guest be awake after all.
-    console.keyboard.sendKeys('ShiftLeft').catch(toastError);
+    console.keyboard.sendKeys('ShiftLeft').catch(toastErrorOf('send keys'));
     console.focus();
   };
   return (

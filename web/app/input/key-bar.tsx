@@ -3,7 +3,7 @@ import { useLayoutEffect, useState } from 'preact/hooks';
 import type { KeyCode } from '../../console/index.ts';
 import type { ConsoleProps } from '../props.ts';
 import { IconButton } from '../ui/button.tsx';
-import { toastError } from '../ui/toast.tsx';
+import { toastErrorOf } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 import { useCan } from '../use-can.ts';
 import { FUNCTION_KEYS, keyBarShown } from './keys.ts';
@@ -90,7 +90,7 @@ export function KeyBar({ console }: ConsoleProps) {
             class="button secondary key"
             disabled={typing}
             aria-label={name}
-            onClick={() => keyboard.sendKeys(key).catch(toastError)}
+            onClick={() => keyboard.sendKeys(key).catch(toastErrorOf('send keys'))}
           >
             {cap}
           </button>

@@ -4,7 +4,7 @@ import type { KeyCode } from '../../console/index.ts';
 import { preference } from '../preferences.ts';
 import type { ConsoleProps } from '../props.ts';
 import { Menu, MenuCheckbox, MenuGroup, MenuItem, MenuSeparator } from '../ui/menu.tsx';
-import { toastError } from '../ui/toast.tsx';
+import { toastErrorOf } from '../ui/toast.tsx';
 import { useCan } from '../use-can.ts';
 import { FUNCTION_KEYS, isApple, keyBarShown } from './keys.ts';
 import { guestLayout, LayoutDialog, useLayouts } from './layouts.tsx';
@@ -37,7 +37,7 @@ export function KeyboardMenu({ console, machine }: ConsoleProps) {
     keyboard.commandAsControl = asControl;
   }, [keyboard, layout, asControl]);
 
-  const send = (...keys: KeyCode[]) => keyboard.sendKeys(...keys).catch(toastError);
+  const send = (...keys: KeyCode[]) => keyboard.sendKeys(...keys).catch(toastErrorOf('send keys'));
   const dialogProps = { console, machine, onClose: () => setDialog(undefined) };
 
   return (

@@ -6,7 +6,7 @@ import type { ConsoleProps } from '../props.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { Select } from '../ui/fields.tsx';
-import { toastError } from '../ui/toast.tsx';
+import { toastErrorOf } from '../ui/toast.tsx';
 
 export const guestLayout = preference<LayoutId>('guestLayout', 'us', isLayoutId);
 
@@ -17,7 +17,7 @@ export interface KeyboardDialogProps extends ConsoleProps {
 /** Empty until the tables have been fetched. */
 export function useLayouts({ keyboard }: VrdpConsole) {
   const [layouts, setLayouts] = useState<{ id: LayoutId; name: string }[]>([]);
-  useEffect(() => void keyboard.layouts().then(setLayouts, toastError), [keyboard]);
+  useEffect(() => void keyboard.layouts().then(setLayouts, toastErrorOf('list the layouts')), [keyboard]);
   return layouts;
 }
 

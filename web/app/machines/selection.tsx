@@ -4,6 +4,7 @@ import type { MachineSummary } from '../../../protocol/api/machines.ts';
 import type { SelectionProps } from '../props.ts';
 import { Slot } from '../slots.tsx';
 import { Button, IconButton } from '../ui/button.tsx';
+import { singleClick } from '../ui/single-click.ts';
 import './selection.css';
 
 /** The ids of the selected machines. Undefined until someone asks to select, so the list has no checkboxes. */
@@ -25,7 +26,7 @@ export const SelectButton = () => (
     id="select"
     icon={ListChecks}
     aria-pressed={selection.value !== undefined}
-    onClick={() => (selection.value ? stopSelecting() : select([], true))}
+    onClick={singleClick(() => (selection.value ? stopSelecting() : select([], true)))}
   >
     Select
   </Button>

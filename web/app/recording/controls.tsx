@@ -2,7 +2,8 @@ import { Maximize, Minimize, Pause, Play } from 'lucide-preact';
 import type { RefObject } from 'preact';
 import { formatMoment } from '../times.ts';
 import { IconButton } from '../ui/button.tsx';
-import { toastError } from '../ui/toast.tsx';
+import { singleClick } from '../ui/single-click.ts';
+import { toastErrorOf } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 import { formatDuration } from './format.ts';
 import type { Player } from './player.ts';
@@ -37,7 +38,7 @@ export function Controls({ frame, ...timeline }: TimelineProps & { frame: RefObj
       <IconButton
         icon={playing ? Pause : Play}
         label={playing ? 'Pause' : 'Play'}
-        onClick={() => toggle(player)}
+        onClick={singleClick(() => toggle(player))}
       />
       <Timeline {...timeline} />
       <select
@@ -58,7 +59,7 @@ export function Controls({ frame, ...timeline }: TimelineProps & { frame: RefObj
         <IconButton
           icon={fullscreenElement ? Minimize : Maximize}
           label={fullscreenElement ? 'Exit full screen' : 'Full screen'}
-          onClick={() => switchFullScreen().catch(toastError)}
+          onClick={singleClick(() => switchFullScreen().catch(toastErrorOf('full screen')))}
         />
       )}
     </div>

@@ -6,6 +6,7 @@ import { onDemand } from '../on-demand.tsx';
 import { formatMoment } from '../times.ts';
 import { Button } from '../ui/button.tsx';
 import { EmptyState } from '../ui/empty-state.tsx';
+import { singleClick } from '../ui/single-click.ts';
 import { Badge } from '../ui/status.tsx';
 import { Loaded, useRequest } from '../use-request.tsx';
 import { screenName } from './format.ts';
@@ -51,7 +52,11 @@ export function Playback({ recording, source, children }: PlaybackProps) {
           </p>
         </div>
         {hasPicture && (
-          <Button icon={Clapperboard} aria-pressed={exporting} onClick={() => setExporting(!exporting)}>
+          <Button
+            icon={Clapperboard}
+            aria-pressed={exporting}
+            onClick={singleClick(() => setExporting(!exporting))}
+          >
             Export video
           </Button>
         )}

@@ -1,6 +1,7 @@
 import { CircleDot, CircleStop } from 'lucide-preact';
 import type { ConsoleProps } from '../props.ts';
 import { IconButton } from '../ui/button.tsx';
+import { singleClick } from '../ui/single-click.ts';
 import { toast } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 
@@ -35,7 +36,7 @@ export function RecordButton({ console }: ConsoleProps) {
     <IconButton
       icon={active ? CircleStop : CircleDot}
       label={active ? 'Stop recording' : 'Record'}
-      onClick={onClick}
+      onClick={singleClick(onClick)}
     />
   );
 }

@@ -10,7 +10,7 @@ import { confirm } from '../ui/confirm.tsx';
 import { EmptyState } from '../ui/empty-state.tsx';
 import { TextField } from '../ui/fields.tsx';
 import { Callout } from '../ui/status.tsx';
-import { toastError } from '../ui/toast.tsx';
+import { toastErrorOf } from '../ui/toast.tsx';
 import { Loaded, useRequest } from '../use-request.tsx';
 import { formatDuration, formatSize, screenName } from './format.ts';
 import { RECORDINGS_HREF, StateBadge } from './playback.tsx';
@@ -108,7 +108,7 @@ const columns = (onDeleted: (() => void) | undefined) => ({
           icon={Trash2}
           label="Delete"
           disabled={recording.state === 'recording'}
-          onClick={() => remove(recording).then(onDeleted, toastError)}
+          onClick={() => remove(recording).then(onDeleted, toastErrorOf(`delete ${recording.id}`))}
         />
       )}
     </div>

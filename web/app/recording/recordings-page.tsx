@@ -3,7 +3,7 @@ import { useRef, useState } from 'preact/hooks';
 import { FILE_EXTENSION } from '../../../protocol/recording/format.ts';
 import { route } from '../routes.ts';
 import { Button } from '../ui/button.tsx';
-import { toastError } from '../ui/toast.tsx';
+import { toastErrorOf } from '../ui/toast.tsx';
 import { Playback, type PlaybackProps, RECORDINGS_HREF, StoredPlayback } from './playback.tsx';
 import { Recordings } from './recording-list.tsx';
 import { openFile } from './sources.ts';
@@ -41,7 +41,7 @@ export function RecordingsPage() {
         hidden
         onChange={({ currentTarget }) => {
           const [file] = currentTarget.files ?? [];
-          if (file) open(file).catch(toastError);
+          if (file) open(file).catch(toastErrorOf('open a recording'));
           currentTarget.value = '';
         }}
       />

@@ -1,15 +1,11 @@
 import { SquareTerminal } from 'lucide-preact';
-import type { ConsoleProps, MachineProps } from '../props.ts';
+import type { MachineProps } from '../props.ts';
 import { Button } from '../ui/button.tsx';
 import { Menu, MenuChoice } from '../ui/menu.tsx';
-import { useChanges } from '../ui/use-changes.ts';
 import { placeOf, setPlace } from './place.ts';
 
-export function SerialMenu({ console, machine }: ConsoleProps) {
+export function SerialMenu({ machine }: MachineProps) {
   const place = placeOf(machine);
-  // Permissions are known only while the display is connected.
-  const denied = useChanges(console, 'statechange').state === 'connected' && !console.can('serial');
-  if (denied && place === 'hidden') return null;
   return (
     <Menu icon={SquareTerminal} label="Serial" indicator={place === 'hidden' ? undefined : 'accent'}>
       <MenuChoice

@@ -1,12 +1,14 @@
 import type { MachineSummary } from '../../../protocol/api/machines.ts';
 import { preference } from '../preferences.ts';
+import { may } from '../session.ts';
 
 const PLACES = ['hidden', 'beside', 'instead'] as const;
 export type Place = (typeof PLACES)[number];
 
 const chosen = preference<Place>('serial.place', 'hidden', PLACES);
 
-export const mayHaveSerial = ({ kind, serial }: MachineSummary): boolean => kind === 'virtualbox' || !!serial;
+export const mayHaveSerial = (machine: MachineSummary): boolean =>
+  (machine.kind === 'virtualbox' || !!machine.serial) && may(machine, 'serial');
 
 export const hasOnlySerial = ({ serial, console }: MachineSummary): boolean => !!serial && !console.available;
 

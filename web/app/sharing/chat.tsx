@@ -1,12 +1,13 @@
 import { Download, MessageSquare, SendHorizontal, X } from 'lucide-preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { MAX_CHAT_LENGTH } from '../../../protocol/sharing/messages.ts';
+import { AWAY_MINUTES, MAX_CHAT_LENGTH } from '../../../protocol/sharing/messages.ts';
 import type { VrdpConsole } from '../../console/index.ts';
 import { Pane } from '../console-page/pane.tsx';
 import type { ConsoleProps } from '../props.ts';
 import { formatClock } from '../times.ts';
 import { IconButton } from '../ui/button.tsx';
 import { download } from '../ui/download.ts';
+import { singleClick } from '../ui/single-click.ts';
 import { toast } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 import { Avatar } from './avatar.tsx';
@@ -16,6 +17,9 @@ import '../ui/fields.css';
 
 /** How near its end the list must be scrolled to follow new lines. */
 const FOLLOW_PX = 48;
+
+/** A phone would put its keyboard away. */
+const keepFocus = (event: MouseEvent) => event.preventDefault();
 
 /** While the chat is closed, a new line is shown in passing and leaves a dot. */
 export function ChatButton({ console }: { console: VrdpConsole }) {
@@ -41,7 +45,7 @@ export function ChatButton({ console }: { console: VrdpConsole }) {
         icon={MessageSquare}
         label={unread ? 'Chat, unread' : 'Chat'}
         aria-pressed={open}
-        onClick={toggle}
+        onClick={singleClick(toggle)}
       />
     </span>
   );
@@ -61,7 +65,7 @@ function ChatPane({ console, machine }: ConsoleProps) {
   useLayoutEffect(() => field.current!.focus(), []);
   useLayoutEffect(() => {
     if (following.current) log.current!.scrollTop = log.current!.scrollHeight;
-  }, [sharing.chat]);
+  }, [sharing.chat, sharing.unsent.length]);
 
   const noteScroll = () => {
     const { scrollHeight, scrollTop, clientHeight } = log.current!;
@@ -75,8 +79,8 @@ function ChatPane({ console, machine }: ConsoleProps) {
     download(new Blob([chatText(machine.name, sharing.chat)]), `${machine.name} chat`, 'txt');
   const send = (event: Event) => {
     event.preventDefault();
-    if (!connected) return;
-    sharing.say(draft);
+    field.current!.focus();
+    if (!sharing.say(draft)) return;
     following.current = true;
     setDraft('');
   };
@@ -95,9 +99,10 @@ function ChatPane({ console, machine }: ConsoleProps) {
       </div>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, by keyboard too. */}
       <div ref={log} class="chat-log" role="log" aria-label="Messages" tabIndex={0} onScroll={noteScroll}>
-        {sharing.chat.length === 0 && (
+        {sharing.chat.length + sharing.unsent.length === 0 && (
           <p class="muted">
-            Everyone who is here now reads what you write. It is gone when the last has left.
+            Everyone who is here reads what you write, and so does anyone who is back within {AWAY_MINUTES}{' '}
+            minutes. It is gone that long after the last has left.
           </p>
         )}
         {sharing.chat.map((line) => (
@@ -110,6 +115,19 @@ function ChatPane({ console, machine }: ConsoleProps) {
             <p dir="auto">{line.text}</p>
           </div>
         ))}
+        {sharing.unsent.length > 0 && (
+          // Not announced: each line is, once it has been said.
+          <div class="chat-unsent muted" aria-live="off">
+            {sharing.unsent.map((text, index) => (
+              <p key={index} dir="auto">
+                {text}
+              </p>
+            ))}
+            <p class="small">
+              {connected ? 'Sending…' : 'Not sent yet. It goes when the console is connected again.'}
+            </p>
+          </div>
+        )}
       </div>
       <form class="chat-form row" onSubmit={send}>
         <input
@@ -124,7 +142,13 @@ function ChatPane({ console, machine }: ConsoleProps) {
           onInput={({ currentTarget }) => setDraft(currentTarget.value)}
           onKeyDown={({ key, isComposing }) => key === 'Escape' && !isComposing && close()}
         />
-        <IconButton type="submit" icon={SendHorizontal} label="Send" disabled={!connected || !draft.trim()} />
+        <IconButton
+          type="submit"
+          icon={SendHorizontal}
+          label="Send"
+          disabled={!draft.trim()}
+          onMouseDown={keepFocus}
+        />
       </form>
     </Pane>
   );

@@ -6,7 +6,7 @@ import { formatExpiry } from '../times.ts';
 import { Button } from '../ui/button.tsx';
 import { Pager, pageAt } from '../ui/pager.tsx';
 import { Callout } from '../ui/status.tsx';
-import { toastError } from '../ui/toast.tsx';
+import { toastErrorOf } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 import { useRequest } from '../use-request.tsx';
 
@@ -25,7 +25,7 @@ export function InvitationList({
 
   const revoke = (invitation: string) =>
     request('DELETE /api/machines/:id/invitations/:invitation', { id: machine.id, invitation })
-      .then(() => onRevoked(invitation), toastError)
+      .then(() => onRevoked(invitation), toastErrorOf(`revoke ${invitation}`))
       .then(answer.retry);
 
   if (error) return <Callout tone="danger" message={error.message} nextStep={error.nextStep} />;

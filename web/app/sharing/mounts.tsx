@@ -11,8 +11,8 @@ function inCompany(
 ) {
   const Part = onDemand(async () => choose(await import('./parts.ts')));
   return (props: ConsoleProps) => {
-    const { people, waiting, chat } = useChanges(props.console.sharing);
-    return people.length > 1 || waiting.length + chat.length > 0 || stays?.(props) ? (
+    const { people, waiting, chat, unsent } = useChanges(props.console.sharing);
+    return people.length > 1 || waiting.length + chat.length + unsent.length > 0 || stays?.(props) ? (
       <Part {...props} />
     ) : null;
   };

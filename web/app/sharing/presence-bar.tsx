@@ -4,7 +4,8 @@ import type { ConsoleProps } from '../props.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
 import { Panel, useClosePopover } from '../ui/popover.tsx';
-import { toastError } from '../ui/toast.tsx';
+import { singleClick } from '../ui/single-click.ts';
+import { toastErrorOf } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 import { Avatar } from './avatar.tsx';
 import { ChatButton } from './chat.tsx';
@@ -14,10 +15,10 @@ const MAX_AVATARS = 5;
 /** Who is here and who is in control, for as long as that is more than one person. */
 export function PresenceBar({ console }: ConsoleProps) {
   const sharing = useChanges(console.sharing);
-  const { people, chat } = sharing;
+  const { people, chat, unsent } = sharing;
   const you = people.find((person) => person.you);
   const awaitsControl = you?.canControl && !you.inControl;
-  if (!you || (people.length === 1 && chat.length === 0 && !awaitsControl)) return null;
+  if (people.length <= 1 && chat.length + unsent.length === 0 && !awaitsControl) return null;
 
   return (
     <section class="presence-bar" aria-label="Working together">
@@ -26,26 +27,29 @@ export function PresenceBar({ console }: ConsoleProps) {
           <Avatar key={person.id} sharing={sharing} person={person} />
         ))}
       </div>
-      <p class="grow truncate">
+      <p class="grow whole-name">
         <span role="status">{describeControl(people)}</span>
-        {!you.inControl && people.length > 1 && (
+        {!you?.inControl && people.length > 1 && (
           <span class="muted point-hint"> Click the screen to point.</span>
         )}
       </p>
       {awaitsControl && people.length > 1 && <ControlButton console={console} you={you} />}
-      <Panel icon={Users} label={`People (${people.length})`}>
-        <ul class="stack">
-          {people.map((person) => (
-            <PersonRow key={person.id} console={console} person={person} yoursToGive={you.inControl} />
-          ))}
-        </ul>
-      </Panel>
+      {you && (
+        <Panel icon={Users} label={`People (${people.length})`}>
+          <ul class="stack">
+            {people.map((person) => (
+              <PersonRow key={person.id} console={console} person={person} yoursToGive={you.inControl} />
+            ))}
+          </ul>
+        </Panel>
+      )}
       <ChatButton console={console} />
     </section>
   );
 }
 
 function describeControl(people: readonly Person[]): string {
+  if (people.length === 0) return 'The chat is not connected.';
   if (people.length === 1) {
     const waits = people[0]!.canControl && !people[0]!.inControl;
     return waits ? 'Control needs a hand-over.' : 'Everyone else has left.';
@@ -58,12 +62,12 @@ function describeControl(people: readonly Person[]): string {
 function ControlButton({ console, you }: { console: VrdpConsole; you: Person }) {
   const sharing = useChanges(console.sharing);
   const takes = sharing.mayTakeControl;
-  const act = (event: MouseEvent) => {
+  const act = singleClick((event) => {
     if (takes) sharing.takeControl();
     else sharing.requestControl(!you.requesting);
     // The button goes when control comes, and typing should then reach the guest.
     if (takes || event.detail > 0) console.focus();
-  };
+  });
   if (you.requesting && !takes) return <Button onClick={act}>Cancel request</Button>;
   return (
     <Button variant="primary" icon={takes ? MousePointer2 : Hand} onClick={act}>
@@ -112,7 +116,11 @@ function PersonRow({
         </Button>
       )}
       {person.removable && (
-        <IconButton icon={UserX} label={`Remove ${name}`} onClick={() => remove().catch(toastError)} />
+        <IconButton
+          icon={UserX}
+          label={`Remove ${name}`}
+          onClick={() => remove().catch(toastErrorOf(`remove ${id}`))}
+        />
       )}
     </li>
   );

@@ -2,7 +2,7 @@ import type { ComponentChildren } from 'preact';
 import type { ConsoleProps } from '../props.ts';
 import { request } from '../request.ts';
 import { Button } from '../ui/button.tsx';
-import { toastError } from '../ui/toast.tsx';
+import { toastErrorOf } from '../ui/toast.tsx';
 import { useChanges } from '../ui/use-changes.ts';
 
 /** One at a time, over a corner of the screen. It leaves the focus with the guest. */
@@ -13,7 +13,7 @@ export function Questions({ console, machine }: ConsoleProps) {
   const [visitor] = sharing.waiting;
   const answerVisitor = (id: string, yes: boolean) =>
     request(`${yes ? 'PUT' : 'DELETE'} /api/machines/:id/guests/:guest`, { id: machine.id, guest: id }).catch(
-      toastError,
+      toastErrorOf(`answer ${id}`),
     );
 
   return (

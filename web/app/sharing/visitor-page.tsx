@@ -1,5 +1,5 @@
 import { Hourglass } from 'lucide-preact';
-import { useLayoutEffect, useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { MachineSummary } from '../../../protocol/api/machines.ts';
 import type { Visit } from '../../../protocol/api/sharing.ts';
 import { linkIncomplete } from '../../../protocol/failures/sharing.ts';
@@ -14,6 +14,8 @@ import { visitorPass } from './state.ts';
 const WHILE_WAITING_MS = 1000;
 /** The console reports its own troubles. This only notices a machine that has started or stopped. */
 const WHILE_INSIDE_MS = 5000;
+
+const ONLY_WITH_INVITER = 'The console is open to you only while they are at the machine.';
 
 /** `#/join/INVITATION/SECRET`: all that a visitor sees. */
 export function VisitorPage({ invitation }: { invitation: string }) {
@@ -40,6 +42,8 @@ export function VisitorPage({ invitation }: { invitation: string }) {
 function Inside({ pass, onEnded }: { pass: string; onEnded(): void }) {
   const [visit, setVisit] = useState<Visit>();
   const [error, setError] = useState<ApiError>();
+  /** The console then stays while the inviter is away, and with it the chat. */
+  const wasInside = useRef(false);
 
   useLayoutEffect(() => {
     let timer: number | undefined;
@@ -68,30 +72,33 @@ function Inside({ pass, onEnded }: { pass: string; onEnded(): void }) {
 
   if (error && (hasEnded(error) || !visit)) return <Refusal error={error} />;
   if (!visit) return null;
-  if (!visit.machine || visit.inviterAway) {
+  if (!visit.machine || (visit.inviterAway && !wasInside.current)) {
     return (
       <CentredPage title="Waiting">
         <EmptyState
           icon={Hourglass}
           title={`Waiting for ${visit.inviter}`}
-          message={
-            visit.machine
-              ? 'The console is open to you only while they are at the machine.'
-              : 'The console opens here when you are let in.'
-          }
+          message={visit.machine ? ONLY_WITH_INVITER : 'The console opens here when you are let in.'}
         />
       </CentredPage>
     );
   }
+  wasInside.current = true;
   const monitor = monitorInRoute() ?? 1;
-  return <ConsolePage key={monitor} machine={asPlainTarget(visit.machine)} monitor={monitor} />;
+  return <ConsolePage key={monitor} machine={asPlainTarget(visit.machine, visit)} monitor={monitor} />;
 }
 
 /** Not a 404: a proxy may answer so while the gateway restarts, and the pass must outlast that. */
 const hasEnded = ({ status }: ApiError) => status === 410;
 
 /** To a visitor every machine is only a screen, with nothing to manage. */
-function asPlainTarget(machine: NonNullable<Visit['machine']>): MachineSummary {
-  const reason = 'The machine shows no screen at the moment.';
-  return { ...machine, kind: 'target', permissions: ['view'], console: { reason, ...machine.console } };
+function asPlainTarget(
+  machine: NonNullable<Visit['machine']>,
+  { inviter, inviterAway }: Visit,
+): MachineSummary {
+  const console =
+    inviterAway && machine.console.available
+      ? { available: false, reason: `Waiting for ${inviter}. ${ONLY_WITH_INVITER}` }
+      : { reason: 'The machine shows no screen at the moment.', ...machine.console };
+  return { ...machine, kind: 'target', permissions: ['view'], console };
 }

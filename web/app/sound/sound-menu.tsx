@@ -5,7 +5,7 @@ import type { ConsoleProps } from '../props.ts';
 import { Slider, Switch } from '../ui/fields.tsx';
 import { Panel } from '../ui/popover.tsx';
 import { useChanges } from '../ui/use-changes.ts';
-import { useCan } from '../use-can.ts';
+import { useCan, useOffers } from '../use-can.ts';
 import { MicrophoneSwitch } from './microphone-switch.tsx';
 
 const mutedChoice = preference('sound.muted', false);
@@ -25,7 +25,7 @@ export function SoundMenu({ console, machine }: ConsoleProps) {
     sound.volume = volume;
   }, [sound, muted, volume]);
   const speaks = useCan(console, 'microphone');
-  if (state === 'connected' && !console.can('sound') && !speaks) return null;
+  if (!useOffers({ console, machine }, 'sound') && !speaks) return null;
 
   const icon = muted || volume === 0 ? VolumeX : volume < 0.5 ? Volume1 : Volume2;
   const activity = sound.blocked ? 'warning' : sound.playing ? 'success' : undefined;

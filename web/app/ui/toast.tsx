@@ -11,6 +11,8 @@ interface Toast {
   readonly level: 'info' | 'error';
   readonly message: string;
   readonly nextStep?: string | undefined;
+  /** What was tried, where that can be tried again. */
+  readonly attempt?: string | undefined;
 }
 
 const toasts = signal<readonly Toast[]>([]);
@@ -22,9 +24,17 @@ export function toast(entry: Toast): void {
 }
 
 /** Shows whatever was thrown, with its next step if it has one. */
-export function toastError(error: unknown): void {
+export const toastError = (error: unknown): void => toast(errorToast(error));
+
+/** Call it as an attempt begins: the error of the last one goes, and the result shows that of this one. */
+export function toastErrorOf(attempt: string): (error: unknown) => void {
+  for (const each of toasts.peek()) if (each.attempt === attempt) dismiss(each);
+  return (error) => toast({ ...errorToast(error), attempt });
+}
+
+function errorToast(error: unknown): Toast {
   const { message = String(error), nextStep } = Object(error) as Partial<Toast>;
-  toast({ level: 'error', message, nextStep });
+  return { level: 'error', message, nextStep };
 }
 
 export function dismiss(entry: Toast): void {

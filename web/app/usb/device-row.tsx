@@ -1,6 +1,7 @@
 import { Unplug } from 'lucide-preact';
 import type { Usb, UsbDeviceEntry, UsbDeviceState } from '../../console/index.ts';
 import { Button, IconButton } from '../ui/button.tsx';
+import { singleClick } from '../ui/single-click.ts';
 import { Status, type Tone } from '../ui/status.tsx';
 
 /** `offer` labels the button that offers the device, where that would help. */
@@ -36,12 +37,12 @@ export function DeviceRow({ usb, device: { key, name, ids, state, problem }, onC
           </p>
         </div>
         {offer && (
-          <Button aria-label={`${offer} ${name}`} onClick={() => usb.offer(key)}>
+          <Button aria-label={`${offer} ${name}`} onClick={singleClick(() => usb.offer(key))}>
             {offer}
           </Button>
         )}
         {state !== 'available' && state !== 'protected' && (
-          <IconButton icon={Unplug} label={`Remove ${name}`} onClick={() => usb.remove(key)} />
+          <IconButton icon={Unplug} label={`Remove ${name}`} onClick={singleClick(() => usb.remove(key))} />
         )}
       </div>
       {problem && (

@@ -7,21 +7,16 @@ import { Button } from '../ui/button.tsx';
 import { Panel, useClosePopover } from '../ui/popover.tsx';
 import { Callout, type Tone } from '../ui/status.tsx';
 import { useChanges } from '../ui/use-changes.ts';
+import { useOffers } from '../use-can.ts';
 import { CommandDialog } from './command-dialog.tsx';
 import { DeviceRow } from './device-row.tsx';
 import { FilterAdvice } from './filter-advice.tsx';
 import './usb.css';
 
-const UNSUPPORTED = {
-  'insecure-page': 'Browsers give USB devices only to pages on HTTPS or localhost.',
-  'unsupported-browser': 'This browser has no WebUSB. Chrome and Edge have it.',
-};
-
 export function UsbMenu(props: ConsoleProps) {
   const { devices, available } = useChanges(props.console.usb);
   const [command, setCommand] = useState<{ ids: string | undefined }>();
-  useChanges(props.console, 'statechange');
-  if (props.console.state === 'connected' && !props.console.can('usb')) return null;
+  if (!useOffers(props, 'usb')) return null;
 
   return (
     <>
@@ -41,7 +36,7 @@ export function UsbMenu(props: ConsoleProps) {
 
 function Devices({ onCommand, ...props }: ConsoleProps & { onCommand(ids?: string): void }) {
   const { usb } = props.console;
-  const { devices, support } = usb;
+  const { devices, support, obstacle } = usb;
   const [error, setError] = useState<Error>();
   const closePanel = useClosePopover();
   useEffect(() => void usb.refresh().catch(setError), [usb]);
@@ -57,11 +52,8 @@ function Devices({ onCommand, ...props }: ConsoleProps & { onCommand(ids?: strin
 
   return (
     <>
-      {support !== 'available' && (
-        <Callout
-          message={UNSUPPORTED[support]}
-          nextStep="A command on this computer can attach them instead."
-        />
+      {obstacle && (
+        <Callout message={obstacle} nextStep="A command on this computer can attach devices instead." />
       )}
       {support === 'available' && devices.length === 0 && (
         <p class="muted">Plug a device of this computer into the VM.</p>

@@ -10,7 +10,7 @@ import { may } from '../session.ts';
 import { Button } from '../ui/button.tsx';
 import { Progress } from '../ui/progress.tsx';
 import { Callout } from '../ui/status.tsx';
-import { toastError } from '../ui/toast.tsx';
+import { toastErrorOf } from '../ui/toast.tsx';
 import { power } from './power.ts';
 import { isBusy, wasCancelled } from './tasks.ts';
 import type { VmProps } from './vm-props.ts';
@@ -26,7 +26,8 @@ export const TaskProgress = ({ vm }: VmProps) =>
   );
 
 export function TaskBar({ task, mayCancel }: { task: Task; mayCancel: boolean }) {
-  const cancel = () => request('POST /api/tasks/:task/cancel', { task: task.id }).catch(toastError);
+  const cancel = () =>
+    request('POST /api/tasks/:task/cancel', { task: task.id }).catch(toastErrorOf(`cancel ${task.id}`));
   return (
     <div class="row vm-task">
       <div class="grow">

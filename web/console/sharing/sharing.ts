@@ -1,6 +1,7 @@
 import type { Message, Payload } from '../../../protocol/relay/message.ts';
 import type { Point } from '../../../protocol/screen/geometry.ts';
 import {
+  activeMessage,
   controllerPointerMessage,
   declineRequestMessage,
   handOverMessage,
@@ -11,33 +12,22 @@ import {
   presenceMessage,
   removePersonMessage,
   requestControlMessage,
-  saidMessage,
-  sayMessage,
   sharingRefusedMessage,
   takeControlMessage,
 } from '../../../protocol/sharing/messages.ts';
 import { type ConsoleHost, ConsolePart, type Session } from '../host.ts';
 import { guestPoint } from '../view/geometry.ts';
 import type { View } from '../view/view.ts';
+import { type ChatLine, ChatLog, MAX_UNSENT_LINES } from './chat-log.ts';
 import type { Marks } from './marks.ts';
 
-export type { Person };
-
-export interface ChatLine {
-  /** The speaker's `id`. */
-  readonly person: number;
-  readonly name: string;
-  readonly text: string;
-  /** As `Date.now()` counts. */
-  readonly at: number;
-  /** It was said before this connection began. */
-  readonly earlier: boolean;
-}
+export type { ChatLine, Person };
 
 type Presence = Payload<typeof presenceMessage>;
 
-/** More than the gateway repeats after a reload, so that a long talk can be saved whole. */
-const MAX_CHAT_LINES = 2000;
+const NOT_CONNECTED = 'The console is not connected. Connect, and try again.';
+const ACTIVE_EVERY_MS = 5000;
+const NO_LINES: readonly ChatLine[] = [];
 const NOBODY: Presence = { people: [], mayTake: false, waiting: [], onlookers: [] };
 /** Each has a contrast of at least 4.5:1 with white. */
 const COLOURS = ['#2f55d4', '#c2410c', '#0f766e', '#a21caf', '#4d7c0f', '#be123c', '#6d28d9', '#0e7490'];
@@ -50,7 +40,8 @@ export class Sharing extends ConsolePart {
   readonly #host: ConsoleHost;
   readonly #view: View;
   #presence = NOBODY;
-  #chat: readonly ChatLine[] = [];
+  /** It stays for as long as the element shows that machine. */
+  #chat: { machine: string; log: ChatLog } | undefined;
 
   constructor(host: ConsoleHost, view: View) {
     super();
@@ -81,7 +72,12 @@ export class Sharing extends ConsolePart {
 
   /** The latest lines, oldest first. */
   get chat(): readonly ChatLine[] {
-    return this.#chat;
+    return this.#chat?.log.lines ?? NO_LINES;
+  }
+
+  /** What `say` was given and the gateway has yet to confirm, oldest first. */
+  get unsent(): readonly string[] {
+    return this.#chat?.log.unsent.map(({ text }) => text) ?? [];
   }
 
   /** The CSS colour of a person's pointer, the same for everyone. */
@@ -115,10 +111,15 @@ export class Sharing extends ConsolePart {
     this.#send(pointMessage, { position });
   }
 
-  say(text: string): void {
+  /** During a cut the line waits for the next connection. False, with a `notice`, if too many wait. */
+  say(text: string): boolean {
     if (text.length > MAX_CHAT_LENGTH)
       throw new RangeError(`Say at most ${MAX_CHAT_LENGTH} characters at once.`);
-    this.#send(sayMessage, { text });
+    if (!this.#chat) throw new Error(NOT_CONNECTED);
+    if (this.#chat.log.say(text)) return true;
+    const message = `${MAX_UNSENT_LINES} lines of the chat are still waiting. Send this one when they have gone.`;
+    this.#host.notify({ level: 'info', message });
+    return false;
   }
 
   #attach(session: Session): void {
@@ -144,7 +145,10 @@ export class Sharing extends ConsolePart {
     const label = (person: Person | undefined) =>
       person && { name: person.name, colour: this.colourOf(person.id) };
 
-    this.#chat = [];
+    const machine = this.#host.machineUrl('').href;
+    if (this.#chat?.machine !== machine) this.#chat = { machine, log: new ChatLog(() => this.changed()) };
+    this.#chat.log.attach(session, (person) => this.people.some(({ id, you }) => you && id === person));
+    this.#reportActivity(session);
     session.on(presenceMessage, setPresence);
     session.on(controllerPointerMessage, ({ position }) =>
       draw((marks) => marks.movePointer(label(this.people.find((each) => each.inControl)), position)),
@@ -152,11 +156,6 @@ export class Sharing extends ConsolePart {
     session.on(pointedMessage, ({ person, position }) =>
       draw((marks) => marks.ripple(label(this.people.find(({ id }) => id === person)), position)),
     );
-    session.on(saidMessage, ({ secondsAgo, ...said }) => {
-      const line = { ...said, at: Date.now() - 1000 * (secondsAgo ?? 0), earlier: secondsAgo !== undefined };
-      this.#chat = [...this.#chat, line].slice(-MAX_CHAT_LINES);
-      this.changed();
-    });
     session.on(sharingRefusedMessage, ({ reason }) => this.#host.notify({ level: 'info', message: reason }));
     canvas.addEventListener('click', (event) => points() && this.point(guestPoint(canvas, event)), {
       signal: session.signal,
@@ -164,9 +163,23 @@ export class Sharing extends ConsolePart {
     session.lifetime.add(() => setPresence(NOBODY));
   }
 
+  /** Someone who is busy anywhere in the page is there to answer a request, and so keeps control. */
+  #reportActivity(session: Session): void {
+    let reportedAt = Number.NEGATIVE_INFINITY;
+    const report = ({ isTrusted, timeStamp }: Event) => {
+      const isAsked = session.inControl && this.people.some(({ requesting }) => requesting);
+      if (!isTrusted || !isAsked || timeStamp - reportedAt < ACTIVE_EVERY_MS) return;
+      reportedAt = timeStamp;
+      session.send(activeMessage, {});
+    };
+    for (const type of ['keydown', 'input', 'pointerdown', 'wheel']) {
+      window.addEventListener(type, report, { signal: session.signal, capture: true, passive: true });
+    }
+  }
+
   #send<T>(message: Message<T>, values: T): void {
     const { session } = this.#host;
-    if (!session) throw new Error('The console is not connected. Connect, and try again.');
+    if (!session) throw new Error(NOT_CONNECTED);
     session.send(message, values);
   }
 }
