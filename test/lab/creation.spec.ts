@@ -259,6 +259,11 @@ test('bad names, failures and a creator with few rights leave the host as it was
   const reaching = { ova: 'rom.ova', names: ['rom'] };
   expect((await post('imports', reaching)).message).toMatch(/BiosRom; the host's interface eth9/);
   expect(await codeOf('imports', { ...reaching, trust: true }, secret)).toBe('not-allowed appliance');
+  await host.newVm('Disc', { disc: iso });
+  await host.manage('export', 'Disc', '--output', join(isos, 'disc.ova'), '--options', 'iso');
+  expect((await post('imports', { ova: 'disc.ova', names: ['copy'] }, secret)).message).toContain(
+    'its image Disc-disk001.iso',
+  );
   expect(await codeOf('registrations', { path: join(host.home, 'Taken/Taken.vbox') }, secret)).toBe(
     'not-allowed register',
   );
@@ -268,7 +273,7 @@ test('bad names, failures and a creator with few rights leave the host as it was
   );
   const network = { mode: 'intnet', name: 'HostInterfaceNetworking-eth0' };
   expect(await codeOf('machines', { name: 'a', network }, secret)).toBe('not-allowed host');
-  expect(await auditLog(gateway, { action: 'request.refused', account: 'ann' })).toHaveLength(5);
+  expect(await auditLog(gateway, { action: 'request.refused', account: 'ann' })).toHaveLength(6);
   // VirtualBox still knows the disk of an earlier VM of this name, whose folder has gone.
   const gone = join(host.home, 'Class/mine/mine.vdi');
   await host.manage('createmedium', 'disk', '--filename', gone, '--size', 8);
@@ -379,7 +384,9 @@ test.describe('over SSH', () => {
     const ova = join(host.home, 'out.ova');
     expect(vm(['export', id, ova]).error.message).toContain('cannot import them with "');
     await host.manage('modifyvm', id, '--name', 'Büro $HOME');
+    writeFileSync(`${ova}.part`, 'precious');
     expect(vm(['export', id, ova]).bytes).toBe(readFileSync(ova).length);
+    expect(readFileSync(`${ova}.part`, 'utf8')).toBe('precious');
     expect(vm(['import', ova, '--upload', '--preview'])).toMatchObject({
       hostAccess: [],
       systems: [{ name: 'Büro $HOME', memoryMb: 64, disksMb: [100] }],

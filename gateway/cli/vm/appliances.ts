@@ -87,7 +87,7 @@ export function addApplianceCommands(vm: Command): void {
 async function download({ api, progress }: Remote, id: string, file: string): Promise<number> {
   const response = await api.fetch('GET /api/machines/:id/export.ova', { id });
   const total = Number(response.headers.get('content-length'));
-  const part = `${file}.part`;
+  const part = `${file}.${process.pid}.partial`;
   const line = progress.line();
   let bytes = 0;
   async function* counted() {
@@ -98,7 +98,7 @@ async function download({ api, progress }: Remote, id: string, file: string): Pr
     }
   }
   try {
-    await pipeline(counted, createWriteStream(part));
+    await pipeline(counted, createWriteStream(part, { flags: 'wx' }));
     await rename(part, file);
     return bytes;
   } finally {

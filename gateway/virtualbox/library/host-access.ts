@@ -10,6 +10,9 @@ const PATH_ATTRIBUTE = /(path|(?<!pro)file|folder|location|library|prefix|dir)$/
 /** The first that was seen to. The export of a VM that was renamed has the full path. */
 const DROPS_NVRAM_PATH_SINCE = '7.2.22';
 const PLAIN_NAME = /^[^/\\:.][^/\\:]*$/;
+/** The ending decides how VirtualBox imports a file. A packed one loses its last. */
+const DISK_OR_NVRAM = /\.(vmdk|vdi|vhdx?|nvram)$/i;
+const PACKED_DISK = /\.(vmdk|vdi|vhdx?|nvram)\.gz$/i;
 const ATTACHMENTS = new Map([
   ['BridgedInterface', 'bridged'],
   ['HostInterface', 'bridged'],
@@ -97,6 +100,17 @@ function bridgesOf(system: OvfElement): string[] {
     .map((network) => `the host's interface, for the network ${network}`);
 }
 
+/**
+ * VirtualBox converts a disk, but copies a disc image and then goes by its content, which may be a list of the host's
+ * files to make a disc of. Only the descriptor is judged: an archive can show us one file, and VirtualBox another.
+ */
+const discsOf = (envelope: OvfElement): string[] =>
+  envelope.find('File').flatMap((file) => {
+    const plain = /gzip/i.test(said(file, 'compression')) ? PACKED_DISK : DISK_OR_NVRAM;
+    const discs = file.values('href').filter((href) => !plain.test(href));
+    return discs.map((href) => `any file that its image ${href} may name`);
+  });
+
 /** What in the appliance's settings would reach into a host with this VirtualBox, in words. */
 export function findHostAccess(envelope: OvfElement, version = '0'): string[] {
   const dropsNvram = version.localeCompare(DROPS_NVRAM_PATH_SINCE, 'en', { numeric: true }) >= 0;
@@ -113,5 +127,6 @@ export function findHostAccess(envelope: OvfElement, version = '0'): string[] {
   const found = settings.flatMap((element) =>
     [RULES.get(element.name)?.(element) || [], pathsIn(element)].flat(),
   );
-  return [...new Set([...found, ...otherDisks, ...envelope.find('VirtualSystem').flatMap(bridgesOf)])];
+  const bridges = envelope.find('VirtualSystem').flatMap(bridgesOf);
+  return [...new Set([...found, ...otherDisks, ...bridges, ...discsOf(envelope)])];
 }

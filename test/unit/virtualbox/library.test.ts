@@ -125,6 +125,22 @@ describe('an appliance', () => {
     expect(await read(ova(descriptor))).toMatchObject({ hostAccess });
   });
 
+  it.each([
+    ['seed.iso', '', true],
+    ['boot.img.gz', 'gzip', true],
+    ['seed.iso.vmdk', 'gzip', true],
+    ['disk.vmdk.gz', 'gzip', false],
+    ['vm.nvram', '', false],
+  ])(
+    'is seen to reach into the host by a disc image, and not by a disk: %s',
+    async (href, packing, isDisc) => {
+      const descriptor = ovf('', href).replace('<File ', `<File ovf:compression="${packing}" `);
+      expect((await read(tar({ 'a.ovf': descriptor, [href]: 'x' }))).hostAccess).toEqual(
+        isDisc ? [`any file that its image ${href} may name`] : [],
+      );
+    },
+  );
+
   it('may have what any VM of a gateway has', async () => {
     const settings = `<ExtraDataItem name="GUI/Scale" value="1"/><NVRAM path="a.nvram"/><CPU profile="host"/>
       <Port hostMode="HostPipe" server="true" path="/d/serial/0123456789ab-com1"/>
