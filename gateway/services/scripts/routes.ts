@@ -1,16 +1,13 @@
-import { noSuchMonitor } from '../../../protocol/failures/display.ts';
 import { busy } from '../../../protocol/failures/tasks.ts';
-import { notRunning } from '../../../protocol/failures/virtualbox.ts';
 import { isLive } from '../../../protocol/virtualbox/states.ts';
 import type { Principal } from '../../core/access/principal.ts';
 import type { Audit } from '../../core/audit/audit.ts';
 import { route } from '../../core/http/route.ts';
 import type { HttpServer } from '../../core/http/server.ts';
-import { SHUTDOWN_TASK } from '../../virtualbox/actions/power.ts';
-import { requireReachable } from '../../virtualbox/capability.ts';
 import { requireSight, type SightParts } from '../../virtualbox/routes/display.ts';
 import { Vm } from '../../virtualbox/vm.ts';
 import type { ViewerParts } from './as-viewer.ts';
+import { askVirtualBox } from './screenshots.ts';
 
 const loadViewer = () => import('./as-viewer.ts');
 
@@ -67,17 +64,5 @@ export function addScriptRoutes(http: HttpServer, parts: ViewerParts & SightPart
     } finally {
       typing.delete(id);
     }
-  });
-}
-
-/** Exact at once, and with no remote display too. */
-function askVirtualBox(vm: Vm, monitor: number): Promise<Uint8Array> {
-  return vm.host.screenshots.run(async () => {
-    requireReachable(vm.host);
-    // Behind a task it would hold up the other VMs' too. A shutdown only waits, and one wants to see for what.
-    if (vm.tasks.some(({ kind }) => kind !== SHUTDOWN_TASK)) vm.requireIdle();
-    if (!isLive(vm.info.state)) throw notRunning.error();
-    if (monitor > vm.info.monitors) throw noSuchMonitor.error({ monitor });
-    return vm.host.backend.display.screenshot(vm.uuid, { monitor });
   });
 }
