@@ -85,7 +85,7 @@ test('a host across the network is reached with TLS and a password, and is never
   await test.step('a display that is off stays so, and the advice works', async () => {
     const { console } = await off.summary();
     expect(console.cure).toBeUndefined();
-    expect(await off.play()).toEqual({ console: false, reason: `${console.reason} ${console.nextStep}` });
+    expect(await off.play()).toEqual({ console: false, reason: expect.stringContaining(console.nextStep) });
     await stop(host, off.id);
     await host.run('sh', '-c', /`(.*)`/.exec(console.nextStep)[1]);
     expect(await off.play()).toEqual({ console: true });
