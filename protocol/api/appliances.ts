@@ -105,6 +105,7 @@ export const applianceRoutes = {
       ...exportRoute.failures,
       failures.mustBeOffToExport,
       failures.nameUnfitToExport,
+      failures.noRoomToExport,
     ],
   },
   'GET /api/machines/:id/export': {

@@ -128,6 +128,12 @@ export const folderNotWritable = failure('folder-not-writable', {
   nextStep: 'Let the user who runs VirtualBox write there. Uploads go to the first of the ISO folders.',
 });
 
+export const noRoomToExport = failure('no-room/export', {
+  status: 507,
+  message: 'The export may need up to {neededMb} MB in {folder}, where {freeMb} MB are free.',
+  nextStep: 'Free some space there, or export to another disk with `VBoxManage export`.',
+});
+
 export const notEnoughSpace = failure('no-room/library', {
   status: 507,
   message: 'That needs {neededMb} MB in {folder}, where {freeMb} MB are free.',

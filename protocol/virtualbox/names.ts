@@ -36,5 +36,6 @@ export function problemWithGroup(path: string): string | undefined {
   if (!/^(\/[^/]+)+$/.test(path)) return 'must be a path such as /Lab/Web, or / for none';
   if (path.length > MAX_GROUP_LENGTH) return `must have at most ${MAX_GROUP_LENGTH} characters`;
   if (/[,|]/.test(path)) return 'must not hold a comma or a vertical bar';
+  if (/^\/@(uploads|exports)(\/|$)/i.test(path)) return 'must not be where uploads or exports are kept';
   return path.split('/').slice(1).map(problemWithName).find(Boolean);
 }

@@ -1,7 +1,17 @@
 import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statfsSync,
+  statSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { dirname, join } from 'node:path';
 import { BUILT_COMMAND } from '../support/gateway.ts';
@@ -398,6 +408,18 @@ test.describe('over SSH', () => {
     expect(second.vrdeports).not.toBe(info.vrdeports);
     expect(dirname(second.NvramFile)).toBe(dirname(second.CfgFile));
     expect(second['IDE-0-0']).toBe('emptydrive');
+
+    // A sparse file, larger than the room that is left.
+    const { bavail, bsize } = statfsSync(host.home);
+    truncateSync(
+      Object.values(await host.info(id)).find((value) => /\.vdi$/.test(value)),
+      2 * bavail * bsize,
+    );
+    expect(vm(['export', id, join(host.home, 'large.ova')]).error.message).toContain('may need up to');
+    expect(readdirSync(join(host.home, '@exports'))).toEqual([]);
+    writeFileSync(join(host.home, '@exports', `${info.UUID}.ova`), 'as if it waited');
+    vm(['delete', id, '--files', 'keep']);
+    expect(readdirSync(join(host.home, '@exports'))).toEqual([]);
     expect(vm(['library', '--remove', 'out.ova']).files).toMatchObject([{ name: 'netinst.iso' }]);
   });
 });

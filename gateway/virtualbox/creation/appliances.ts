@@ -9,6 +9,7 @@ import { administersHost, requireHostPath } from '../host-paths.ts';
 import { fileLock, findInLibrary } from '../library/find.ts';
 import { nameLock } from '../names.ts';
 import type { HostTask } from '../routes/task.ts';
+import { diskChainsOf } from '../storage/context.ts';
 import type { Vm, VmHost, VmTask } from '../vm.ts';
 import { chooseGroup, findPlace, finishOn } from './place.ts';
 
@@ -100,7 +101,16 @@ export function exportTask(vm: Vm): VmTask {
       await vm.refresh();
       const { name, state } = vm.info;
       if (!isStopped(state)) throw failures.mustBeOffToExport.error({ name });
+      await requireRoomToExport(vm);
       await exports.make({ id: vm.uuid, name }, operation);
     },
   };
+}
+
+/** Nobody knows beforehand how well its disks compress, and a host's disk that fills up pauses every VM on it. */
+async function requireRoomToExport(vm: Vm): Promise<void> {
+  const [chains, space] = await Promise.all([diskChainsOf(vm), capabilityOf(vm.host, 'space').measure()]);
+  const neededMb = chains.flat().reduce((sum, { sizeMb }) => sum + sizeMb, 0);
+  if (neededMb > space.freeDiskMb)
+    throw failures.noRoomToExport.error({ neededMb, freeMb: space.freeDiskMb, folder: space.machineFolder });
 }

@@ -14,12 +14,12 @@ import { isLive, isSaved } from '../../../protocol/virtualbox/states.ts';
 import { onHost } from '../../core/access/hosts.ts';
 import { findSnapshot, takeSnapshot } from '../actions/snapshots.ts';
 import type { Operation } from '../capabilities/control.ts';
-import type { Clone, Medium } from '../capabilities/storage.ts';
+import type { Clone } from '../capabilities/storage.ts';
 import { editorOf } from '../capability.ts';
 import { equipNewVm } from '../display/equip.ts';
 import { nameLock, requireFreeName } from '../names.ts';
 import type { Vm, VmHost, VmTask } from '../vm.ts';
-import { type Caller, entriesIn, pathsOf, readMedia, requireRoom } from './context.ts';
+import { type Caller, diskChainsOf, entriesIn, pathsOf, requireRoom } from './context.ts';
 
 /** Throws before anything is made, unless every one of the clones can be. */
 export async function cloneTask(vm: Vm, request: CloneRequest, caller: Caller): Promise<VmTask> {
@@ -98,13 +98,6 @@ const gistOf = (name: string) =>
     .normalize('NFD')
     .toLowerCase()
     .replace(/[^a-z\d]/g, '');
-
-async function diskChainsOf({ host, uuid }: Vm): Promise<Medium[][]> {
-  const { attachments } = await editorOf(host, 'storage').layout(uuid);
-  const media = await readMedia(host);
-  const disks = attachments.flatMap(({ kind, medium }) => (kind === 'disk' && media.get(medium)) || []);
-  return disks.map((disk) => media.chainOf(disk));
-}
 
 /** Only a disk that no longer changes can be shared. */
 async function takeBase(vm: Vm, clones: string, signal: Operation['signal']): Promise<string> {

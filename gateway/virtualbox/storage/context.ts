@@ -1,10 +1,11 @@
 import { posix } from 'node:path';
 import { noRoom } from '../../../protocol/failures/storage.ts';
 import type { Principal } from '../../core/access/principal.ts';
+import type { Medium } from '../capabilities/storage.ts';
 import { capabilityOf } from '../capability.ts';
 import { asEmpty, type FolderEntry, pathsOn } from '../computer/computer.ts';
 import { spaceFor } from '../vboxmanage/space.ts';
-import type { VmHost } from '../vm.ts';
+import type { Vm, VmHost } from '../vm.ts';
 import { MediaTree, type NameUsers } from './media-tree.ts';
 
 export const MB = 2 ** 20;
@@ -30,6 +31,13 @@ export async function removeEmpty(
 
 export const readMedia = async (host: VmHost): Promise<MediaTree> =>
   new MediaTree(await capabilityOf(host, 'storage').media());
+
+export async function diskChainsOf({ host, uuid }: Vm): Promise<Medium[][]> {
+  const { attachments } = await capabilityOf(host, 'storage').layout(uuid);
+  const media = await readMedia(host);
+  const disks = attachments.flatMap(({ kind, medium }) => (kind === 'disk' && media.get(medium)) || []);
+  return disks.map((disk) => media.chainOf(disk));
+}
 
 export function namesFor(caller: Caller, host: VmHost): NameUsers {
   const byUuid = new Map(host.vms.map((vm) => [vm.uuid, vm]));

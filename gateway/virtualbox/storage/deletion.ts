@@ -42,7 +42,10 @@ export async function deleteTask(vm: Vm, choice: FilesChoice, forget: () => Prom
         // Nothing tells which files are an inaccessible VM's.
         const files = choice === 'delete' && state !== 'inaccessible' ? await readVmFiles(vm) : undefined;
         const remaining = await removeVm(host, vm.uuid, files, operation).finally(async () => {
-          if (!(await isRegistered(host, vm.uuid))) await forget();
+          if (await isRegistered(host, vm.uuid)) return;
+          await forget();
+          // No page would show it any more.
+          await host.backend.exports?.remove(vm.uuid).catch(() => {});
         });
         if (remaining.length > 0) throw filesRemain.error({ paths: remaining.join(', ') });
         return {

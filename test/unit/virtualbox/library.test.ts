@@ -168,6 +168,8 @@ it("a VM's name is never a path, an option or an id", () => {
   expect(refused.filter((name) => !problemWithName(name))).toEqual([]);
   expect(['Büro "2" $HOME', 'a-b.c', '名前 😀'].filter(problemWithName)).toEqual([]);
   expect(
-    ['/', '/Lab/Web 2', 'Lab', '/Lab/', '/Lab/..', '/A,/B'].filter((path) => !problemWithGroup(path)),
+    ['/', '/Lab/Web 2', 'Lab', '/Lab/', '/Lab/..', '/A,/B', '/@uploads', '/@Exports/a'].filter(
+      (path) => !problemWithGroup(path),
+    ),
   ).toEqual(['/', '/Lab/Web 2']);
 });
