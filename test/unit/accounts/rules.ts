@@ -205,7 +205,7 @@ export const VISITOR_ROUTES = [
 
 /** What a viewer who is alone on a console may send, by the permissions that it needs. */
 export const CONSOLE_MESSAGES = {
-  view: ['watch', 'shown', 'remove person', 'point', 'say'],
+  view: ['watch', 'shown', 'remove person', 'point', 'say', 'active'],
   control: [
     'key down',
     'key up',
