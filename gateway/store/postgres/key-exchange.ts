@@ -37,8 +37,9 @@ export class KeyExchange {
   async join(coordination: PostgresCoordination): Promise<void> {
     const waiting = new Lifetime();
     const check = () => {
-      if (coordination.gateways.every(({ id }) => id === coordination.id || this.#heard.has(id)))
-        waiting.end();
+      const { gateways, id: own } = coordination;
+      // A parcel can come before the list has been read.
+      if (gateways.length > 0 && gateways.every(({ id }) => id === own || this.#heard.has(id))) waiting.end();
     };
     const send = () => this.#safely(() => this.#send(coordination));
     coordination.onGateways(send);

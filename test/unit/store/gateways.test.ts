@@ -1,9 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { keepTaking } from '../../../gateway/store/coordination.ts';
 import { PostgresCoordination } from '../../../gateway/store/postgres/coordination.ts';
 import { openDatabase } from '../../../gateway/store/postgres/database.ts';
+import { Leases } from '../../../gateway/store/postgres/leases.ts';
 import { Lifetime } from '../../../protocol/events/lifetime.ts';
 import { SHARED_TOKEN } from '../../support/cluster.ts';
 import { databaseSettings } from '../../support/engines.ts';
@@ -89,6 +91,8 @@ describe.skipIf(!hasPostgres)('gateways on one database', () => {
     });
 
     it("open each other's secrets, as does a later one, by keys that the database never has", async () => {
+      // The others notice it, and send their keys, before it has read who they are.
+      vi.spyOn(Leases.prototype, 'reconcile').mockImplementationOnce(() => sleep(1000));
       const later = await start();
       onTestFinished(later.close);
       const keyOf = ({ dataDir }) => readFileSync(join(dataDir, 'store.key'), 'utf8').trim();
