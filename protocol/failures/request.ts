@@ -116,9 +116,15 @@ export const databaseAway = failure('internal-error/store-away', {
   nextStep: 'Try again shortly. If it lasts, tell whoever runs the gateway.',
 });
 
+export const databaseFull = failure('internal-error/database-full', {
+  status: 507,
+  message: "The disk is full where the gateway's database is, so this was not stored.",
+  nextStep: 'Free some space there, and try again.',
+});
+
 export const databaseRefuses = failure('internal-error/store-refuses', {
   status: 503,
-  message: "The gateway's database is too busy, is full, or refuses to do this.",
+  message: "The gateway's database is too busy, or refuses to do this.",
   nextStep: "Try again. The gateway's log has the database's reason.",
 });
 

@@ -1,5 +1,5 @@
 import pg from 'pg';
-import { databaseAway, databaseRefuses } from '../../../protocol/failures/request.ts';
+import { databaseAway, databaseFull, databaseRefuses } from '../../../protocol/failures/request.ts';
 import type { DatabaseSettings } from '../../config/store.ts';
 
 const CONNECT_TIMEOUT_MS = 5000;
@@ -37,11 +37,14 @@ export function clientConfig(settings: DatabaseSettings): pg.ClientConfig {
 export const storable = <Value>(value: Value): Value | string =>
   typeof value === 'string' ? value.replaceAll('\0', '\ufffd') : value;
 
-// Error codes, by their beginnings: appendix A of PostgreSQL's manual.
-/** No connection, no sign-in, no such database, shutting down, too many connections, a standby, idle too long. */
-const AWAY = /^(?:08|28|3D|57P|53300|25006|25P03)/;
-/** Out of room, a lock, cancelled, a deadlock, no privilege, the disk, corruption. */
-const REFUSES = /^(?:53|55P03|57014|40|42501|58|XX)/;
+/** By the beginnings of error codes: appendix A of PostgreSQL's manual. */
+const CAUSES = [
+  // No connection, no sign-in, no such database, shutting down, too many connections, a standby, idle too long.
+  [/^(?:08|28|3D|57P|53300|25006|25P03)/, databaseAway],
+  [/^53100/, databaseFull],
+  // Out of memory, a lock, cancelled, a deadlock, no privilege, the disk, corruption.
+  [/^(?:53|55P03|57014|40|42501|58|XX)/, databaseRefuses],
+] as const;
 
 /**
  * Names the cause of an error that lies with the server, and returns any other as it is. The server's own words
@@ -49,6 +52,6 @@ const REFUSES = /^(?:53|55P03|57014|40|42501|58|XX)/;
  */
 export function explainDatabaseError(cause: unknown): unknown {
   const code = cause instanceof pg.DatabaseError ? (cause.code ?? '') : '08';
-  const failure = AWAY.test(code) ? databaseAway : REFUSES.test(code) ? databaseRefuses : undefined;
+  const failure = CAUSES.find(([codes]) => codes.test(code))?.[1];
   return failure ? Object.assign(failure.error(), { cause }) : cause;
 }

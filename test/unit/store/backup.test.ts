@@ -15,6 +15,7 @@ import { backupCommand } from '../../../gateway/cli/data/backup-commands.ts';
 import { restoreBackup } from '../../../gateway/store/restore.ts';
 import { peekVersion } from '../../../gateway/store/sqlite.ts';
 import { runCommand } from '../../support/command.ts';
+import { ENGINE } from '../../support/engines.ts';
 import { runGateway } from '../../support/in-process.ts';
 import { auditLog } from '../../support/people.ts';
 import { scratchFolder } from '../../support/processes.ts';
@@ -71,35 +72,38 @@ it('makes a round trip beside a gateway that is being written to', async () => {
   expect(await auditLog(next, { action: 'backup.restored' })).toHaveLength(1);
 });
 
-it("backs up the first release's folder as it is, and replaces nothing unasked or with a bad file", async () => {
-  const dataDir = copyReleasedData();
-  const file = join(scratchFolder(), 'backup.tar.gz');
-  const backUp = (...args) => backupCommand.parseAsync([...args, '--data-dir', dataDir], { from: 'user' });
-  expect((await runCommand('backup', file, '--data-dir', dataDir)).status).toBe(0);
-  expect(peekVersion(join(dataDir, 'store.sqlite'))).toBe(1);
-  await expect(backUp(file)).rejects.toThrow('--force');
-  await expect(backUp(join(file, '..'), '--force')).rejects.toThrow('is not a plain file');
-  const restore = (from, to) =>
-    restoreBackup(from, { dataDir: to, recordings: join(to, 'recordings'), force: false });
-  await expect(restore(file, dataDir)).rejects.toThrow('--force');
+it.runIf(ENGINE === 'sqlite')(
+  "backs up the first release's folder as it is, and replaces nothing unasked or with a bad file",
+  async () => {
+    const dataDir = copyReleasedData();
+    const file = join(scratchFolder(), 'backup.tar.gz');
+    const backUp = (...args) => backupCommand.parseAsync([...args, '--data-dir', dataDir], { from: 'user' });
+    expect((await runCommand('backup', file, '--data-dir', dataDir)).status).toBe(0);
+    expect(peekVersion(join(dataDir, 'store.sqlite'))).toBe(1);
+    await expect(backUp(file)).rejects.toThrow('--force');
+    await expect(backUp(join(file, '..'), '--force')).rejects.toThrow('is not a plain file');
+    const restore = (from, to) =>
+      restoreBackup(from, { dataDir: to, recordings: join(to, 'recordings'), force: false });
+    await expect(restore(file, dataDir)).rejects.toThrow('--force');
 
-  const damaged = scratchFolder();
-  writeFileSync(join(damaged, 'store.sqlite'), '');
-  writeFileSync(join(damaged, 'store.key'), 'another');
-  const before = contents(damaged);
-  const sound = readFileSync(file);
-  const flipped = sound.with(sound.length - 6, sound.at(-6) ^ 1);
-  for (const bytes of [sound.subarray(0, sound.length / 2), flipped, 'text', '']) {
-    writeFileSync(`${file}.bad`, bytes);
-    await expect(restore(`${file}.bad`, damaged)).rejects.toThrow(/damaged.*Nothing was changed/);
-    expect(contents(damaged)).toEqual(before);
-  }
+    const damaged = scratchFolder();
+    writeFileSync(join(damaged, 'store.sqlite'), '');
+    writeFileSync(join(damaged, 'store.key'), 'another');
+    const before = contents(damaged);
+    const sound = readFileSync(file);
+    const flipped = sound.with(sound.length - 6, sound.at(-6) ^ 1);
+    for (const bytes of [sound.subarray(0, sound.length / 2), flipped, 'text', '']) {
+      writeFileSync(`${file}.bad`, bytes);
+      await expect(restore(`${file}.bad`, damaged)).rejects.toThrow(/damaged.*Nothing was changed/);
+      expect(contents(damaged)).toEqual(before);
+    }
 
-  const { output } = await runCommand('restore', file, '--data-dir', damaged);
-  expect(contents(/were there are in (.*)\./.exec(output)[1])).toEqual(before);
-  expect(existsSync(join(damaged, 'known-servers.json'))).toBe(true);
-  expect((await runCommand('pin', 'forget', '127.0.0.1:1', '--data-dir', damaged)).status).toBe(0);
-  const listed = (await runCommand('pin', 'list', '--data-dir', damaged)).output;
-  expect(listed).toMatch(/192\.0\.2\.7:3389 +none/);
-  expect(listed).not.toContain('127.0.0.1:1');
-});
+    const { output } = await runCommand('restore', file, '--data-dir', damaged);
+    expect(contents(/were there are in (.*)\./.exec(output)[1])).toEqual(before);
+    expect(existsSync(join(damaged, 'known-servers.json'))).toBe(true);
+    expect((await runCommand('pin', 'forget', '127.0.0.1:1', '--data-dir', damaged)).status).toBe(0);
+    const listed = (await runCommand('pin', 'list', '--data-dir', damaged)).output;
+    expect(listed).toMatch(/192\.0\.2\.7:3389 +none/);
+    expect(listed).not.toContain('127.0.0.1:1');
+  },
+);

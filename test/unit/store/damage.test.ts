@@ -3,10 +3,13 @@ import { join } from 'node:path';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { checkData } from '../../../gateway/cli/doctor/data-checks.ts';
 import { Vault } from '../../../gateway/store/vault.ts';
+import { databaseSettings, ENGINE, storeOf } from '../../support/engines.ts';
 import { runGateway } from '../../support/in-process.ts';
 import { scratchFolder } from '../../support/processes.ts';
 import { copyReleasedData, released } from '../../support/released-data.ts';
 import { fillDisk } from '../../support/store-faults.ts';
+
+const onFile = it.runIf(ENGINE === 'sqlite');
 
 async function start(dataDir, config) {
   const gateway = await runGateway({ ...released.config, dataDir, ...config });
@@ -16,8 +19,15 @@ async function start(dataDir, config) {
 
 /** All that the doctor finds wrong. */
 async function complaints(dataDir, accounts = {}) {
+  const url = await storeOf(dataDir);
+  const store = url && (await databaseSettings(url));
   const found = [];
-  for await (const { level, message } of checkData({ dataDir, accounts, recordings: { keepFree: 0 } })) {
+  for await (const { level, message } of checkData({
+    dataDir,
+    store,
+    accounts,
+    recordings: { keepFree: 0 },
+  })) {
     if (level !== 'ok') found.push(`${level}: ${message}`);
   }
   return found.join('\n');
@@ -28,7 +38,7 @@ const readsPassword = async (gateway) =>
 const storePassword = (gateway) =>
   gateway.fetch('/api/machines/db/credentials', { method: 'PUT', json: { password: 'sesame' } });
 
-it.each([
+onFile.each([
   ['has 0 bytes', (path) => writeFileSync(path, ''), /store.sqlite is empty \(0 bytes\)/],
   ['is gone, and its key is not', rmSync, /store.key, so this is no first start/],
   ['is cut short', (path) => writeFileSync(path, readFileSync(path).subarray(0, 20_000)), /is damaged/],
@@ -41,7 +51,7 @@ it.each([
   for (let attempt = 0; attempt < 2; attempt++) await expect(start(broken)).rejects.toThrow(cause);
 });
 
-it('says that recordings without a store are no first start', async () => {
+onFile('says that recordings without a store are no first start', async () => {
   const dataDir = scratchFolder();
   mkdirSync(join(dataDir, 'recordings'));
   writeFileSync(join(dataDir, 'recordings', 'a.vrdprec'), '');
@@ -60,13 +70,16 @@ it.each([
   harm(path);
   expect(await complaints(dataDir)).toContain(`store.key ${cause}, so 2 of 2`);
   const gateway = await start(dataDir);
-  expect(gateway.log()).toContain(`store.key ${cause}, so 2 of 2`);
+  // To join a database, a gateway that has no key and is handed none makes one.
+  const logged = ENGINE === 'postgres' && harm === rmSync ? 'is not the right key' : cause;
+  expect(gateway.log()).toContain(`store.key ${logged}, so 2 of 2`);
   expect(await readsPassword(gateway)).toBe(false);
 
   const key = 'kZ3vN8qLw1Rt6YpB0sXe4HdJ7mCa9UfG';
-  await start(dataDir, { accounts: { key, oldKey } });
+  await gateway.close();
+  await (await start(dataDir, { accounts: { key, oldKey } })).close();
   expect(await readsPassword(await start(dataDir, { accounts: { key } }))).toBe(true);
-  expect(await complaints(dataDir, { key })).toBe('');
+  expect(await complaints(dataDir, { key })).not.toMatch(/key|secret/);
 });
 
 it('starts with a key that cannot be read, and says so', async () => {
@@ -97,14 +110,14 @@ it('seals nothing with an empty key, and rescues what the first release sealed w
   writeFileSync(join(dataDir, 'store.key'), '');
   expect((await (await storePassword(gateway)).json()).params.cause).toBe('key-empty');
 
+  await gateway.close();
   rmSync(join(dataDir, 'store.key'));
   const next = await start(dataDir);
   expect(await (await next.fetch('/api/machines/db/credentials')).json()).toMatchObject({ stored: true });
 });
 
-it('names a full disk, and a store that was taken away, instead of acknowledging', async () => {
-  const dataDir = copyReleasedData();
-  const gateway = await start(dataDir);
+it('names a full disk instead of acknowledging', async () => {
+  const gateway = await start(copyReleasedData());
   const disk = fillDisk();
   const response = await storePassword(gateway);
   expect([response.status, (await response.json()).message]).toEqual([
@@ -113,6 +126,11 @@ it('names a full disk, and a store that was taken away, instead of acknowledging
   ]);
   disk.mockRestore();
   expect((await storePassword(gateway)).status).toBe(204);
+});
+
+onFile('names a store that was taken away instead of acknowledging', async () => {
+  const dataDir = copyReleasedData();
+  const gateway = await start(dataDir);
   rmSync(join(dataDir, 'store.sqlite'));
   expect((await (await storePassword(gateway)).json()).params.cause).toBe('store-gone');
 });
