@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { FailureError } from '../../../protocol/failures/failure.ts';
 import { shuttingDown } from '../../../protocol/failures/request.ts';
 import {
@@ -14,6 +15,10 @@ import { retryWhileLocked, VmTurns } from '../locks.ts';
 import { parseMachineReadable, type Values } from './machine-readable.ts';
 
 const QUERY_TIMEOUT_MS = 20_000;
+
+/** VBoxSVC ends 5 s after its last client, and a command that comes just then fails before it has done anything. */
+const NO_SERVICE = /^\S*VBoxManage\S*: error: Failed to create (?:the VirtualBox|a session) object!/m;
+const NO_SERVICE_DELAYS_MS = [200, 1000];
 
 /** On Linux a script starts VBoxManage, and may first print these, with their lines indented or empty. */
 const WRAPPER_WARNINGS = /^(?:WARNING: .*\n(?:(?:(?:\t| {4}).*)?\n)*)*/;
@@ -64,6 +69,15 @@ export class VBoxManage {
 
   /** For a command whose status does not tell whether it worked. */
   async execute(args: readonly string[], options: CallOptions = {}): Promise<Exit> {
+    for (const delay of NO_SERVICE_DELAYS_MS) {
+      const exit = await this.#executeOnce(args, options);
+      if (!NO_SERVICE.test(exit.stderr)) return exit;
+      await sleep(delay);
+    }
+    return this.#executeOnce(args, options);
+  }
+
+  async #executeOnce(args: readonly string[], options: CallOptions): Promise<Exit> {
     const { timeoutMs = QUERY_TIMEOUT_MS, progress, signal, onStdout } = options;
     if (this.#closed) throw shuttingDown.error();
     // Killing VBoxManage leaves its operation to finish, which is safer than cancelling it unasked.

@@ -13,6 +13,9 @@ export const LAB = process.env.VRDP_LAB ?? '/var/cache/vrdp-web-lab';
 export const VBOXMANAGE = join(LAB, 'bin/VBoxManage');
 export const labIsUsable = () => existsSync(join(LAB, 'complete')) && process.getuid?.() === 0;
 const NEW_VM = fileURLToPath(new URL('../image/new-vm', import.meta.url));
+/** A test's own command may meet the brief lock of another, a VM that has just stopped, or a VBoxSVC that is ending. */
+const PASSING =
+  /already locked|being unlocked|unlocked unexpectedly|request pending|not ready|Failed to create .* object/;
 
 /** A VirtualBox of its own, with no VMs. `prefix` runs its programs elsewhere, as `ip netns exec NAME` does. */
 export async function startHost({ prefix = [] } = {}) {
@@ -27,21 +30,17 @@ export async function startHost({ prefix = [] } = {}) {
     const [program, ...args] = [...prefix, ...command].map(String);
     return (await promisify(execFile)(program, args, options)).stdout;
   };
-  // The test's own command may meet the brief lock of another, or of a VM that has just stopped.
-  const manage = async (...args) => {
+  const runPatiently = async (...command) => {
     for (let tries = 1; ; tries++) {
       try {
-        return await run('VBoxManage', ...args);
+        return await run(...command);
       } catch (error) {
-        if (
-          tries === 50 ||
-          !/already locked|being unlocked|unlocked unexpectedly|request pending|not ready/.test(error.stderr)
-        )
-          throw error;
+        if (tries === 50 || !PASSING.test(error.stderr)) throw error;
         await sleep(200);
       }
     }
   };
+  const manage = (...args) => runPatiently('VBoxManage', ...args);
   const info = async (vm) => parseInfo(await manage('showvminfo', vm, '--machinereadable'));
 
   const services = () =>
@@ -62,7 +61,7 @@ export async function startHost({ prefix = [] } = {}) {
 
     /** Makes a VM that has only its firmware, or else boots `disc`. Resolves with its UUID. */
     async newVm(name, { disc, settings = [] } = {}) {
-      await run(NEW_VM, name, ...(disc ? [disc] : []));
+      await runPatiently(NEW_VM, name, ...(disc ? [disc] : []));
       if (settings.length > 0) await manage('modifyvm', name, ...settings);
       return (await info(name)).UUID;
     },

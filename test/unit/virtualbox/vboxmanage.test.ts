@@ -138,6 +138,23 @@ describe('a process', () => {
     expect(process.kill(pid)).toBe(true);
   });
 
+  it('is run again when it met a service that was ending, but not for ever', async () => {
+    const stderr = [
+      'Failed to create the VirtualBox object!',
+      'Code NS_ERROR_FAILURE (0x80004005) - Operation failed (extended info not available)',
+      'Most likely, the VirtualBox COM server is not running or failed to start.',
+    ]
+      .map((line) => `VBoxManage: error: ${line}\n`)
+      .join('');
+    const failing = (times) => {
+      const run = async () =>
+        times-- > 0 ? { status: 1, stdout: '', stderr } : { status: 0, stdout: 'done' };
+      return new VBoxManage('VBoxManage', { ...localComputer(), run });
+    };
+    expect(await failing(1).run(['startvm'])).toBe('done');
+    await expect(failing(Infinity).run(['startvm'])).rejects.toThrow('COM server is not running');
+  });
+
   it('is run again while another program holds the lock', async () => {
     let refusals = 2;
     const locked = { stderr: errorLines(TRANSLATED, 'VBOX_E_INVALID_OBJECT_STATE (0x80bb0007)', LOCK) };
