@@ -16,7 +16,7 @@ import { parseMachineReadable, type Values } from './machine-readable.ts';
 
 const QUERY_TIMEOUT_MS = 20_000;
 
-/** VBoxSVC ends 5 s after its last client, and a command that comes just then fails before it has done anything. */
+/** VBoxSVC ends 5 s after its last client. A command that comes as it ends or starts may fail, having done nothing. */
 const NO_SERVICE = /^\S*VBoxManage\S*: error: Failed to create (?:the VirtualBox|a session) object!/m;
 const NO_SERVICE_DELAYS_MS = [200, 1000];
 

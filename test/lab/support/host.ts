@@ -3,7 +3,6 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node
 import { tmpdir } from 'node:os';
 import { basename, delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { decodePng } from '../../support/pictures.ts';
 import { freePort } from '../../support/ports.ts';
@@ -12,7 +11,14 @@ import { freePort } from '../../support/ports.ts';
 export const LAB = process.env.VRDP_LAB ?? '/var/cache/vrdp-web-lab';
 export const VBOXMANAGE = join(LAB, 'bin/VBoxManage');
 export const labIsUsable = () => existsSync(join(LAB, 'complete')) && process.getuid?.() === 0;
-const NEW_VM = fileURLToPath(new URL('../image/new-vm', import.meta.url));
+
+const BARE_VM =
+  '--vm-execution-engine recompiler --memory 32 --nic1 none --bios-boot-menu disabled --bios-logo-display-time 0';
+const LINUX_VM = `--memory 512 --vram 64 --graphicscontroller vmsvga --usb-xhci on --uart1 0x3F8 4
+  --clipboard-mode bidirectional --audio-enabled on --audio-controller ac97 --audio-driver null --audio-out on --audio-in on`;
+const DRIVE = '--storagectl IDE --port 0 --device 0 --type dvddrive';
+const words = (text) => text.split(/\s+/);
+
 /** A test's own command may meet the brief lock of another, a VM that has just stopped, or a VBoxSVC that is ending. */
 const PASSING =
   /already locked|being unlocked|unlocked unexpectedly|request pending|not ready|Failed to create .* object/;
@@ -30,17 +36,16 @@ export async function startHost({ prefix = [] } = {}) {
     const [program, ...args] = [...prefix, ...command].map(String);
     return (await promisify(execFile)(program, args, options)).stdout;
   };
-  const runPatiently = async (...command) => {
+  const manage = async (...args) => {
     for (let tries = 1; ; tries++) {
       try {
-        return await run(...command);
+        return await run('VBoxManage', ...args);
       } catch (error) {
         if (tries === 50 || !PASSING.test(error.stderr)) throw error;
         await sleep(200);
       }
     }
   };
-  const manage = (...args) => runPatiently('VBoxManage', ...args);
   const info = async (vm) => parseInfo(await manage('showvminfo', vm, '--machinereadable'));
 
   const services = () =>
@@ -61,7 +66,11 @@ export async function startHost({ prefix = [] } = {}) {
 
     /** Makes a VM that has only its firmware, or else boots `disc`. Resolves with its UUID. */
     async newVm(name, { disc, settings = [] } = {}) {
-      await runPatiently(NEW_VM, name, ...(disc ? [disc] : []));
+      await manage('createvm', '--name', name, '--ostype', disc ? 'Debian_64' : 'Other', '--register');
+      await manage('modifyvm', name, ...words(BARE_VM));
+      await manage('storagectl', name, ...words('--name IDE --add ide'));
+      await manage('storageattach', name, ...words(DRIVE), '--medium', disc ?? 'emptydrive');
+      if (disc) await manage('modifyvm', name, ...words(LINUX_VM));
       if (settings.length > 0) await manage('modifyvm', name, ...settings);
       return (await info(name)).UUID;
     },
