@@ -3,13 +3,14 @@ import type { HostSummary } from '../../protocol/api/virtualbox.ts';
 import { Emitter } from '../../protocol/events/emitter.ts';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 import type { Failure } from '../../protocol/failures/failure.ts';
+import { shuttingDown } from '../../protocol/failures/request.ts';
 import { hostSilent } from '../../protocol/failures/virtualbox.ts';
 import { toFailure } from '../base/failures.ts';
 import { Limiter, pause } from '../base/scheduling.ts';
 import type { Tasks } from '../core/tasks/tasks.ts';
 import type { Backend, HostConnection } from './backend.ts';
 import type { HostInfo, VmEntry } from './capabilities/inventory.ts';
-import { whyNotEditable, whyNotManaged } from './capability.ts';
+import { requireReachable, whyNotEditable, whyNotManaged } from './capability.ts';
 import type { HostFacts } from './display/diagnosis.ts';
 import type { SourceContext } from './display/owner.ts';
 import { Vm, type VmHost } from './vm.ts';
@@ -108,6 +109,15 @@ export class Host implements VmHost {
 
   get vms(): Vm[] {
     return [...this.#vms.values()].filter((vm) => vm.exists && this.#shown.has(vm));
+  }
+
+  /** For work on all its VMs: a host that was away at first is loaded, and then online, before they are known. */
+  async whenComplete(): Promise<void> {
+    while (!this.complete) {
+      requireReachable(this);
+      if (this.lifetime.ended) throw shuttingDown.error();
+      await pause(LISTING.intervalMs, this.lifetime);
+    }
   }
 
   async whenListed(uuid: string): Promise<Vm> {

@@ -7,6 +7,7 @@ import { BUILT_COMMAND } from '../support/gateway.ts';
 import { isSigned, startReceiver } from '../support/receiver.ts';
 import { test as base, expect, makeIso, stateOf } from './support/back-ends.ts';
 import { BOOT_SECTORS, newBootingVm } from './support/boot-sectors.ts';
+import { VBOXMANAGE } from './support/host.ts';
 
 const test = base.extend({
   startReceiver: owning(startReceiver),
@@ -155,9 +156,12 @@ test("the systemd unit's commands work whether or not the gateway runs", async (
   const { gateway, get, act, shows } = await openApi();
   await shows(paused, { state: 'paused' });
   const config = join(host.home, 'unit.yaml');
-  writeFileSync(config, JSON.stringify({ version: 1, demo: false, dataDir: gateway.dataDir }), {
-    mode: 0o600,
-  });
+  // As while a computer comes up, each command's first look at the host fails.
+  const vboxmanage = join(host.home, 'slow-start');
+  const script = `[ "$2" = vms ] && mkdir "$0.$PPID" 2>/dev/null && exit 1\nexec ${VBOXMANAGE} "$@"`;
+  writeFileSync(vboxmanage, `#!/bin/sh\n${script}`, { mode: 0o700 });
+  const settings = { version: 1, demo: false, dataDir: gateway.dataDir, virtualbox: { vboxmanage } };
+  writeFileSync(config, JSON.stringify(settings), { mode: 0o600 });
   const unit = readFileSync(new URL('../../docs/examples/vrdp-web-vms.service', import.meta.url), 'utf8');
   const exec = (key) => {
     const args = new RegExp(`^${key}=.* vrdp-web vm (.*)`, 'm').exec(unit)[1].split(' ');

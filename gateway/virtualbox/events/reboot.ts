@@ -33,7 +33,7 @@ export class Reboot {
       parameters: request,
       locks: [`host/${host.settings.id}/power`],
       run: async ({ progress }) => {
-        await host.loaded;
+        await host.whenComplete();
         await Promise.all(host.vms.map((vm) => host.refreshInTurn(vm)));
         // A slow host's answer can outlast its turn.
         await Promise.all(host.vms.map((vm) => vm.info.state === 'unknown' && !vm.busy && vm.observe()));
@@ -64,7 +64,7 @@ export class Reboot {
       label: 'Bringing VMs back',
       locks: [`host/${host.settings.id}/power`],
       run: async ({ progress }) => {
-        await host.loaded;
+        await host.whenComplete();
         const waiting = await this.waiting(host);
         const limiter = new Limiter(VMS_AT_ONCE);
         const bring = async (vm: Vm) => {
