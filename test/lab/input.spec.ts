@@ -239,7 +239,7 @@ test('a pause, or a gateway that freezes or dies, loses nothing silently and lea
     expect(await sendText(element, '\n')).toBe(true);
     // The last key of those that VirtualBox kept may repeat until the gateway hears of the resumption.
     const arrived = (await terminal.lines())[0].replace(/(.)\1+$/, '$1');
-    expect(arrived.length).toBeLessThanOrEqual(most);
+    expect(arrived.length, arrived).toBeLessThanOrEqual(most);
     expect(arrived.slice(0, 16)).toBe(long.slice(0, 16));
   });
 

@@ -138,9 +138,11 @@ export class GuestDevices {
     this.#queue.add({ send: () => this.#input.releaseLeftovers?.(buttons), releases: true });
   }
 
-  /** Repeats each release that the guest may have missed. */
+  /** Repeats each release that the guest may have missed. A key that outlasted its modifier would type something else. */
   repeatReleases(): void {
-    for (const key of [...this.#pressed.keys].reverse()) this.keyUp(this, key);
+    const keys = [...this.#pressed.keys].reverse();
+    for (const key of [...keys.filter((key) => !isModifier(key)), ...keys.filter(isModifier)])
+      this.keyUp(this, key);
     this.releaseLeftovers(this.#pressed.buttons);
   }
 

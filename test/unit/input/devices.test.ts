@@ -173,6 +173,20 @@ describe("the guest's keyboard and mouse", () => {
     become('running');
     expect([...guest.down]).toEqual([]);
   });
+
+  it('get those releases with the modifiers last, since a key may be repeating', () => {
+    const released = [];
+    const { machine, join } = rig(inputFeature, {
+      input: { key: (code, down) => down || released.push(code) },
+    });
+    const viewer = join();
+    for (const key of ['KeyA', 'ShiftLeft', 'KeyB']) press(viewer, key);
+    for (const state of ['paused', 'running']) {
+      machine.summary.state = state;
+      vi.advanceTimersByTime(2 * LOOK_INTERVAL_MS);
+    }
+    expect(released.slice(-3)).toEqual([0x30, 0x1e, 0x2a]);
+  });
 });
 
 describe('a connection that stalls', () => {
