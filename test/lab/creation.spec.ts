@@ -215,7 +215,7 @@ test('an appliance goes out and comes back through the page, and a .vbox is regi
   const { body } = await call('hosts/local/imports?wait=true', {
     json: { ova: twoDisks, names: ['damaged'] },
   });
-  expect(body.params.cause).toBe('damaged');
+  expect(body.params.cause, body.message).toBe('damaged');
   expect(existsSync(join(host.home, 'damaged'))).toBe(false);
 
   await host.manage('unregistervm', 'copy');
