@@ -1,12 +1,13 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { PacketSplitter } from '../../protocol/bytes/packet-splitter.ts';
 import { toUtf16 } from '../../protocol/bytes/text.ts';
 import { ClipboardChannel } from '../../protocol/clipboard/clipboard-channel.ts';
 import { encodeDib } from '../../protocol/clipboard/dib.ts';
 import { encodeText } from '../../protocol/clipboard/text.ts';
+import { DisplayControl } from '../../protocol/rdp/channels/display-control.ts';
 import { measureRdp, TPKT_VERSION } from '../../protocol/rdp/framing.ts';
 import { md4 } from '../../protocol/rdp/nla/md4.ts';
 import { desktopPicture } from '../support/pictures.ts';
@@ -100,8 +101,12 @@ describe.skipIf(lacks('xrdp', 'Xtigervnc', ...X_PROGRAMS))('xrdp', () => {
     ['through Display Control', true, 1],
     ['by reconnecting', false, 2],
   ])('resizes the desktop %s', async (_, drdynvc, connections) => {
+    const opened = vi.spyOn(DisplayControl.prototype, 'opened');
+    onTestFinished(() => opened.mockRestore());
     const { display, screen, log } = await startXrdp({}, { drdynvc });
     await screen.shows(desktopPicture(SIZE));
+    // The channel may come after the picture, and a size that is asked for before it takes a new connection.
+    if (drdynvc) await expect.poll(() => opened.mock.contexts[0]?.ready).toBe(true);
     await screen.connection.requestSize({ width: 1000, height: 700 });
     await expect.poll(async () => (await display.screenshot()).width).toBe(1000);
     await display.expectShownBy(screen);

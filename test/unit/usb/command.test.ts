@@ -202,7 +202,7 @@ describe('usb attach', () => {
     expect(await host.list()).toMatchObject([{ productId: 0xdf11 }]);
 
     plugged.pop().unplug();
-    await expect.poll(() => lines.at(-1)).toMatch(/df11.*unplugged/);
+    await expect.poll(() => lines.at(-1)).toMatch(/df11\): unplugged/);
     skipAhead(RETURN_MINUTES * 60_000);
     await done;
   });
