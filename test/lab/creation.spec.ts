@@ -47,17 +47,31 @@ async function makeInstaller(host, path, paddingBytes = 0) {
   return path;
 }
 
-/** Passes connections on to the port `target`, and cuts each upload that sends more than is left of `allowance`. */
+/**
+ * Passes connections on to the port `target`. Uploads stall once they have sent what is allowed, which gives the
+ * gateway time to store it. From `cut` until the next `allow`, they are cut off.
+ */
 async function startLink() {
-  const link = { allowance: Number.POSITIVE_INFINITY };
+  const stalled = new Set();
+  let [allowance, isCut] = [Number.POSITIVE_INFINITY, false];
+  const link = {
+    allow(bytes) {
+      [allowance, isCut] = [bytes, false];
+    },
+    cut() {
+      isCut = true;
+      for (const browser of stalled) browser.destroy();
+    },
+  };
   const server = createServer((browser) => {
     const gateway = connect(link.target, '127.0.0.1');
     let uploading = false;
     browser.on('data', (bytes) => {
       const method = /^([A-Z]{3,6}) \/\S* HTTP/.exec(bytes.toString('latin1', 0, 200))?.[1];
       if (method) uploading = method === 'PATCH';
-      if (uploading && bytes.length > link.allowance) return browser.destroy();
-      if (uploading) link.allowance -= bytes.length;
+      if (uploading && isCut) return browser.destroy();
+      if (uploading && bytes.length > allowance) return stalled.add(browser.pause());
+      if (uploading) allowance -= bytes.length;
       gateway.write(bytes);
     });
     browser.on('error', () => {}).on('close', () => gateway.end().resume());
@@ -104,25 +118,24 @@ test('from an empty host to an installer, with an upload that outlasts a cut, a 
 
   const received = () => {
     const parts = join(host.home, '@uploads/.uploads');
-    return statSync(
-      join(
-        parts,
-        readdirSync(parts).find((name) => name.endsWith('.part')),
-      ),
-    ).size;
+    const part = readdirSync(parts).find((name) => name.endsWith('.part'));
+    return part ? statSync(join(parts, part)).size : 0;
   };
-  link.allowance = 4 * MB;
+  link.allow(4 * MB);
   await dialog.locator('[type=file]').setInputFiles(iso);
+  await expect.poll(received).toBeGreaterThan(3 * MB);
+  link.cut();
   await expect(dialog.getByText('Interrupted; trying again')).toBeVisible();
-  link.allowance = 4 * MB;
-  await expect.poll(received).toBeGreaterThan(5 * MB);
+  link.allow(4 * MB);
+  await expect.poll(received).toBeGreaterThan(6 * MB);
+  link.cut();
   expect(existsSync(uploaded)).toBe(false);
   await first.close();
 
   const gateway = await openDialog();
   await expect(dialog.getByText('netinst.iso is unfinished')).toBeVisible();
   // Too little to begin again.
-  link.allowance = 8 * MB;
+  link.allow(8 * MB);
   await dialog.locator('[type=file]').setInputFiles(iso);
   await expect(dialog.getByText('Detected: Debian')).toBeVisible();
   expect(readFileSync(uploaded).equals(readFileSync(iso))).toBe(true);
