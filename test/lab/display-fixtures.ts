@@ -12,10 +12,10 @@ export const test = base.extend({
   scratch: async ({ scratchFolder }, use) => use(await scratchFolder()),
   scratchFolder: owning(scratchFolder),
 
-  /** A computer of its own, with nothing but loopback. `serve` starts a gateway there, which the test reaches. */
+  /** A computer of its own, with nothing but loopback and VirtualBox as it comes. `serve` starts a gateway there, which the test reaches. */
   computer: async ({ startNetwork, startHost, launchGateway, scratch }, use) => {
     const network = await startNetwork();
-    const host = await startHost(network);
+    const host = await startHost({ ...network, awake: false });
     await use({
       host,
       network,

@@ -6,7 +6,7 @@ import { startHost } from './support/host.ts';
 export { expect };
 
 export const test = base.extend({
-  startHost: owning(startHost),
+  startHost: owning((options) => startHost({ awake: true, ...options })),
   host: async ({ startHost }, use) => use(await startHost()),
 
   /** The Linux guest on `host`, a gateway for that host, and the page with the guest's console open. */

@@ -235,8 +235,6 @@ test.describe('over SSH', () => {
     );
     expect(await (await gateway.fetch(`/api/machines/${vm}/log/file`)).text()).toBe(lines.join('\n'));
 
-    // This keeps VirtualBox's service awake. A new one would see that the disc is gone, and start without it.
-    host.manage('guestproperty', 'wait', vm, 'never').catch(() => {});
     const iso = await makeIso(host, isos, 'usb network.iso');
     const insert = (medium) =>
       host.manage('storageattach', vm, '--storagectl=IDE', '--port=0', '--device=0', '--medium', medium);

@@ -21,10 +21,13 @@ const words = (text) => text.split(/\s+/);
 
 /** A test's own command may meet the brief lock of another, a VM that has just stopped, or a VBoxSVC that is ending. */
 const PASSING =
-  /already locked|being unlocked|unlocked unexpectedly|request pending|not ready|Failed to create .* object/;
+  /already locked|being unlocked|unlocked unexpectedly|request pending|not ready|Context: "LockMachine|Failed to create .* object/;
 
-/** A VirtualBox of its own, with no VMs. `prefix` runs its programs elsewhere, as `ip netns exec NAME` does. */
-export async function startHost({ prefix = [] } = {}) {
+/**
+ * A VirtualBox of its own, with no VMs. `prefix` runs its programs elsewhere, as `ip netns exec NAME` does.
+ * Unless it is kept `awake`, its service ends 5 s after each command, and forgets what it has not saved.
+ */
+export async function startHost({ prefix = [], awake = false } = {}) {
   const home = mkdtempSync(join(tmpdir(), 'vrdp-lab-'));
   const env = {
     PATH: `${join(LAB, 'bin')}${delimiter}${process.env.PATH}`,
@@ -54,6 +57,19 @@ export async function startHost({ prefix = [] } = {}) {
         unlessGone(() => readFileSync(`/proc/${pid}/comm`, 'utf8')),
       ),
     );
+
+  const start = (...command) => {
+    const [program, ...args] = [...prefix, ...command].map(String);
+    return spawn(program, args, { ...options, stdio: 'ignore' });
+  };
+  if (awake) {
+    const ready = join(home, 'VBoxSVC.pid');
+    const service = start('VBoxSVC', '--pidfile', ready);
+    while (!existsSync(ready)) {
+      if (service.exitCode !== null) throw new Error(`VBoxSVC ended with status ${service.exitCode}.`);
+      await sleep(10);
+    }
+  }
 
   await manage('setproperty', 'machinefolder', home);
   return {
@@ -85,8 +101,7 @@ export async function startHost({ prefix = [] } = {}) {
     async startWebService({ address = '127.0.0.1', authentication = 'null', args = [], port } = {}) {
       port ??= await freePort();
       await manage('setproperty', 'websrvauthlibrary', authentication);
-      const [program, ...rest] = [...prefix, 'vboxwebsrv', '--host', address, '--port', `${port}`, ...args];
-      const service = spawn(program, rest, { ...options, stdio: 'ignore' });
+      const service = start('vboxwebsrv', '--host', address, '--port', port, ...args);
       while (!(await run('ss', '--no-header', '--listening', '--tcp', `sport = ${port}`))) {
         if (service.exitCode !== null) throw new Error(`vboxwebsrv ended with status ${service.exitCode}.`);
         await sleep(100);
