@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { FailureError } from '../../../protocol/failures/failure.ts';
 import { shuttingDown } from '../../../protocol/failures/request.ts';
 import {
+  betweenSessions,
   cannotRunVBoxManage,
   hostSilent,
   notRunning,
@@ -19,6 +20,10 @@ const QUERY_TIMEOUT_MS = 20_000;
 /** VBoxSVC ends 5 s after its last client. A command that comes as it ends or starts may fail, having done nothing. */
 const NO_SERVICE = /^\S*VBoxManage\S*: error: Failed to create (?:the VirtualBox|a session) object!/m;
 const NO_SERVICE_DELAYS_MS = [200, 1000];
+
+/** When a VM's process ends under it, `showvminfo` stops halfway with one of these, and may still end well. */
+const CUT_SHORT =
+  /The object is not ready|(?:\(extended info not available\)\s+|"UnlockMachine).*VBoxManageInfo/;
 
 /** On Linux a script starts VBoxManage, and may first print these, with their lines indented or empty. */
 const WRAPPER_WARNINGS = /^(?:WARNING: .*\n(?:(?:(?:\t| {4}).*)?\n)*)*/;
@@ -63,6 +68,8 @@ export class VBoxManage {
     const { status, stdout, stderr } = await this.execute(args, options);
     const [warnings] = WRAPPER_WARNINGS.exec(stdout)!;
     this.lacksDriver = warnings.includes('vboxdrv');
+    if (args[0] === 'showvminfo' && CUT_SHORT.test(stderr))
+      throw betweenSessions.error({ reason: "The VM's process ended while it was being read." });
     if (status === 0) return stdout.slice(warnings.length);
     throw parseError(stderr, `VBoxManage ${args[0]} ended with status ${status}.`);
   }

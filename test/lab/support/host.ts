@@ -21,7 +21,7 @@ const words = (text) => text.split(/\s+/);
 
 /** A test's own command may meet the brief lock of another, a VM that has just stopped, or a VBoxSVC that is ending. */
 const PASSING =
-  /already locked|being unlocked|unlocked unexpectedly|request pending|not ready|Context: "LockMachine|Failed to create .* object/;
+  /already locked|being unlocked|unlocked unexpectedly|request pending|not ready|(not available\)\s+|UnlockMachine).*VBoxManageInfo|Context: "LockMachine|Failed to create .* object/;
 
 /**
  * A VirtualBox of its own, with no VMs. `prefix` runs its programs elsewhere, as `ip netns exec NAME` does.
@@ -37,14 +37,18 @@ export async function startHost({ prefix = [], awake = false } = {}) {
   const options = { env: { ...process.env, ...env } };
   const run = async (...command) => {
     const [program, ...args] = [...prefix, ...command].map(String);
-    return (await promisify(execFile)(program, args, options)).stdout;
+    const { stdout, stderr } = await promisify(execFile)(program, args, options);
+    // It also ends well when it has stopped halfway.
+    if (args.includes('showvminfo') && PASSING.test(stderr))
+      throw Object.assign(new Error(stderr), { stderr });
+    return stdout;
   };
   const manage = async (...args) => {
     for (let tries = 1; ; tries++) {
       try {
         return await run('VBoxManage', ...args);
       } catch (error) {
-        if (tries === 50 || !PASSING.test(error.stderr)) throw error;
+        if (tries === 100 || !PASSING.test(error.stderr)) throw error;
         await sleep(200);
       }
     }

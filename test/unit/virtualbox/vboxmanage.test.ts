@@ -1,4 +1,5 @@
 // What the lab cannot show: other releases and systems, and faults.
+import { randomUUID } from 'node:crypto';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
@@ -153,6 +154,22 @@ describe('a process', () => {
     };
     expect(await failing(1).run(['startvm'])).toBe('done');
     await expect(failing(Infinity).run(['startvm'])).rejects.toThrow('COM server is not running');
+  });
+
+  it.each([
+    [0, 'The object is not ready'],
+    [1, 'Code E_ACCESSDENIED (0x80070005) - Access denied (extended info not available)'],
+  ])('is run again when it ended with status %i and half a description', async (status, error) => {
+    const stderr = [error, 'Context: "GetMonitorCount(&u32)" at line 1550 of file VBoxManageInfo.cpp']
+      .map((line) => `VBoxManage: error: ${line}\n`)
+      .join('');
+    const exits = [
+      { status, stdout: 'VMState="stopping"\n', stderr },
+      { status: 0, stdout: 'VMState="poweroff"\nvrde="on"\n', stderr: '' },
+    ];
+    const run = async () => exits.shift();
+    const values = await new VBoxManage('VBoxManage', { ...localComputer(), run }).showVmInfo(randomUUID());
+    expect(Object.fromEntries(values)).toEqual({ VMState: 'poweroff', vrde: 'on' });
   });
 
   it('is run again while another program holds the lock', async () => {
