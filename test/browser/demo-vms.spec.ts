@@ -37,6 +37,9 @@ test('a guest follows start, pause, save and reset', async ({ page, demo }) => {
 
   await choose(page, 'Machine', 'Pause');
   await expect(button(page, 'Resume')).toBeVisible();
+  // The console learns of the pause a moment after the page.
+  const refusal = page.getByText('The VM is paused, and takes no input');
+  await expect.poll(() => type('').then(() => refusal.count())).toBe(1);
   await type('size 700x600');
   await button(page, 'Resume').click();
   await expect(button(page, 'Resume')).toBeHidden();

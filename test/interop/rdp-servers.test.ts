@@ -65,7 +65,12 @@ describe.skipIf(lacks('xrdp', 'Xtigervnc', ...X_PROGRAMS))('xrdp', () => {
       `[${name}]`,
       ...Object.entries(values).map((entry) => entry.join('=')),
     ]);
-    if (channels.cliprdr) runProgram(findProgram('xrdp-chansrv'), [], { env: display.env });
+    if (channels.cliprdr) {
+      runProgram(findProgram('xrdp-chansrv'), [], { env: display.env });
+      // xrdp goes on without it if it is late.
+      const socket = `xrdp_chansrv_socket_${display.env.DISPLAY.slice(1)}\n`;
+      await expect.poll(() => readFileSync('/proc/net/unix', 'utf8')).toContain(socket);
+    }
     runProgram(findProgram('xrdp'), ['--nodaemon', '--config', file('xrdp.ini', lines.join('\n'))]);
     await Promise.all([expectListening(port), display.show(desktopPicture(SIZE))]);
     const log = () => readFileSync(sections.Logging.LogFile, 'utf8');
@@ -121,7 +126,8 @@ describe.skipIf(lacks('xrdp', 'Xtigervnc', ...X_PROGRAMS))('xrdp', () => {
       const greeted = new Promise((resolve) => channel.onGreeted(resolve));
       const { display } = await startXrdp({}, { cliprdr: true }, { staticChannels: [channel] });
       await greeted;
-      async function paste(format, data, target) {
+      // It acknowledges an offer before X programs have it, and until then they get the last one.
+      async function expectPasted(format, data, target, check) {
         const stop = channel.onRequested(() => channel.respond(format, data));
         await new Promise((resolve) => {
           channel.onAcknowledged(resolve);
@@ -129,20 +135,21 @@ describe.skipIf(lacks('xrdp', 'Xtigervnc', ...X_PROGRAMS))('xrdp', () => {
         });
         const xclip = (...args) => display.run('xclip', '-o', '-selection', 'clipboard', '-t', ...args);
         await expect.poll(async () => String(await xclip('TARGETS'))).toContain(target);
-        return xclip(target).finally(stop);
+        await expect.poll(() => xclip(target)).toSatisfy(check);
+        stop();
       }
 
       for (const side of [8, 200]) {
         const size = { width: side, height: side };
         const dib = encodeDib(size, desktopPicture(SIZE).bytes);
-        const pasted = await paste('image', dib, 'image/bmp');
-        expect(pasted.subarray(14, 14 + dib.length).equals(dib)).toBe(true);
+        await expectPasted('image', dib, 'image/bmp', (bmp) => bmp.subarray(14, 14 + dib.length).equals(dib));
       }
-      const pasteText = async (text) => String(await paste('text', encodeText(text), 'UTF8_STRING'));
+      const expectText = (text, check) =>
+        expectPasted('text', encodeText(text), 'UTF8_STRING', (bytes) => check(String(bytes)));
       // Before 0.10 a text cannot have an emoji.
-      expect(await pasteText('Grüße 🔑 €')).toMatch(/^Grüße (🔑|\ufffd) €$/u);
+      await expectText('Grüße 🔑 €', (pasted) => /^Grüße (🔑|\ufffd) €$/u.test(pasted));
       const long = 'Grüße € '.repeat(1000);
-      expect(await pasteText(long)).toBe(long);
+      await expectText(long, (pasted) => pasted === long);
     },
   );
 });
