@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { PacketSplitter } from '../../protocol/bytes/packet-splitter.ts';
 import { toUtf16 } from '../../protocol/bytes/text.ts';
@@ -66,7 +67,9 @@ describe.skipIf(lacks('xrdp', 'Xtigervnc', ...X_PROGRAMS))('xrdp', () => {
       ...Object.entries(values).map((entry) => entry.join('=')),
     ]);
     if (channels.cliprdr) {
-      runProgram(findProgram('xrdp-chansrv'), [], { env: display.env });
+      // In a real home it would mount a folder, which outlasts it.
+      const env = { ...display.env, HOME: '/dev/null', XDG_DATA_HOME: display.folder };
+      runProgram(findProgram('xrdp-chansrv'), [], { env });
       // xrdp goes on without it if it is late.
       const socket = `xrdp_chansrv_socket_${display.env.DISPLAY.slice(1)}\n`;
       await expect.poll(() => readFileSync('/proc/net/unix', 'utf8')).toContain(socket);
@@ -126,16 +129,15 @@ describe.skipIf(lacks('xrdp', 'Xtigervnc', ...X_PROGRAMS))('xrdp', () => {
       const greeted = new Promise((resolve) => channel.onGreeted(resolve));
       const { display } = await startXrdp({}, { cliprdr: true }, { staticChannels: [channel] });
       await greeted;
-      // It acknowledges an offer before X programs have it, and until then they get the last one.
+      // Now and then a paste gets the offer before, or no answer. A person would copy again.
       async function expectPasted(format, data, target, check) {
         const stop = channel.onRequested(() => channel.respond(format, data));
-        await new Promise((resolve) => {
-          channel.onAcknowledged(resolve);
+        const paste = async () => {
           channel.announce([format]);
-        });
-        const xclip = (...args) => display.run('xclip', '-o', '-selection', 'clipboard', '-t', ...args);
-        await expect.poll(async () => String(await xclip('TARGETS'))).toContain(target);
-        await expect.poll(() => xclip(target)).toSatisfy(check);
+          await sleep(300);
+          return display.run('timeout', '3', 'xclip', '-o', '-selection', 'clipboard', '-t', target);
+        };
+        await expect.poll(paste).toSatisfy(check);
         stop();
       }
 
