@@ -79,7 +79,9 @@ it.each([
   await gateway.close();
   await (await start(dataDir, { accounts: { key, oldKey } })).close();
   expect(await readsPassword(await start(dataDir, { accounts: { key } }))).toBe(true);
-  expect(await complaints(dataDir, { key })).not.toMatch(/key|secret/);
+  // The tests' database does not sync, and its clock is not set back with theirs.
+  const left = ENGINE === 'postgres' ? /^(warning: (A crash may lose|Its clock is) .*\n?)*$/ : /^$/;
+  expect(await complaints(dataDir, { key })).toMatch(left);
 });
 
 it('starts with a key that cannot be read, and says so', async () => {
