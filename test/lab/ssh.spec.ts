@@ -20,7 +20,9 @@ test('with SSH alone, the play button ends in the picture, which outlasts a cut'
   const iso = await makeIso(host, isos, `it's $(id).iso`);
   const gateway = await launchGateway(['ssh://server', '--iso-dir', isos], { env: { PATH: host.sshd.path } });
   const api = async (path, options) => (await gateway.fetch(`/api/${path}`, options)).json();
-  expect(await api('machines')).toMatchObject([{ id: vm, name: NAME, state: 'poweroff', host: 'server' }]);
+  await expect
+    .poll(() => api('machines'))
+    .toMatchObject([{ id: vm, name: NAME, state: 'poweroff', host: 'server' }]);
 
   await page.goto(gateway.link);
   await page.goto(`${gateway.origin}/#/`);

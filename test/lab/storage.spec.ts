@@ -424,8 +424,8 @@ test.describe('over SSH, in a network namespace', () => {
       hostOnly: ['vboxnet0'],
     });
 
-    await host.manage('modifyvm', vm, '--nic2', 'natnetwork', '--nat-network2', name);
     await button(page, `Remove ${name}`).click();
+    await host.manage('modifyvm', vm, '--nic2', 'natnetwork', '--nat-network2', name);
     await button(page.getByRole('dialog'), 'Remove').click();
     await expect(page.getByRole('alert')).toContainText('is used by vm');
     await host.manage('modifyvm', vm, '--nic2', 'intnet', '--intnet2', name);
