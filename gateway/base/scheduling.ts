@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Lifetime } from '../../protocol/events/lifetime.ts';
 
 /** Runs jobs in order, a few at a time, and none before `run` has returned. */
@@ -46,4 +47,21 @@ export function pause(ms: number, lifetime: Lifetime, sooner?: Promise<unknown>)
   sooner?.then(end, end);
   wait.add(() => clearTimeout(timer));
   return new Promise((resolve) => wait.add(resolve));
+}
+
+/** Tries again after each delay, for as long as the failure is one that passes. */
+export async function retry<T>(
+  attempt: () => Promise<T>,
+  delaysMs: readonly number[],
+  passes: (error: unknown) => boolean,
+): Promise<T> {
+  for (const delay of delaysMs) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (!passes(error)) throw error;
+      await sleep(delay);
+    }
+  }
+  return attempt();
 }

@@ -1,11 +1,10 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { tooManyCalls } from '../../protocol/failures/virtualbox.ts';
-import { Limiter } from '../base/scheduling.ts';
+import { Limiter, retry } from '../base/scheduling.ts';
 import { hasCode } from './error.ts';
 
 const MAX_CALLS_WAITING_PER_VM = 32;
 const LOCK_RETRY_DELAYS_MS = [100, 300, 900];
-const TRIES_AFTER_STOP = 10;
+const AFTER_STOP_DELAYS_MS = Array<number>(9).fill(0);
 
 /** Even reading a VM locks it, so calls for one VM take turns. */
 export class VmTurns {
@@ -26,25 +25,12 @@ export class VmTurns {
   }
 }
 
+const isLocked = (error: unknown) => hasCode(error, 'locked');
+
 /** Other programs take the same brief locks, and a stopped VM stays locked until its process is gone. */
-export async function retryWhileLocked<T>(attempt: () => Promise<T>): Promise<T> {
-  for (const delay of LOCK_RETRY_DELAYS_MS) {
-    try {
-      return await attempt();
-    } catch (error) {
-      if (!hasCode(error, 'locked')) throw error;
-      await sleep(delay);
-    }
-  }
-  return attempt();
-}
+export const retryWhileLocked = <T>(attempt: () => Promise<T>): Promise<T> =>
+  retry(attempt, LOCK_RETRY_DELAYS_MS, isLocked);
 
 /** For what follows a stop. Each call waits for a lock by itself, but not for as long as a VM's process may take to end. */
-export async function onceUnlocked(work: () => Promise<void>, tries = TRIES_AFTER_STOP): Promise<void> {
-  try {
-    await work();
-  } catch (error) {
-    if (tries === 1 || !hasCode(error, 'locked')) throw error;
-    await onceUnlocked(work, tries - 1);
-  }
-}
+export const onceUnlocked = <T>(work: () => Promise<T>): Promise<T> =>
+  retry(work, AFTER_STOP_DELAYS_MS, isLocked);

@@ -256,6 +256,11 @@ export const reportedFailure = failed(
   '{reason}',
   "Correct that and try again. The VM's VBox.log has the details.",
 );
+export const serviceNotStarted = failed(
+  'service',
+  '{reason}',
+  "Try again. If VirtualBox's service keeps failing, VBoxSVC.log in its settings folder has the details.",
+);
 export const noVirtualisation = failed(
   'virtualisation',
   '{reason}',
@@ -344,6 +349,7 @@ export const HOST_FAILURES = [
   betweenSessions,
   tooManyCalls,
   reportedFailure,
+  serviceNotStarted,
   diskFull,
   lowMemory,
   networkFailed,

@@ -134,7 +134,7 @@ export class Staging {
   async #sweep(): Promise<void> {
     for (const row of await this.#rows()) {
       const host = this.#hostOf(row);
-      if (host?.summary.status !== 'online' || !host.complete || !host.backend.computer) continue;
+      if (host?.summary.status !== 'online' || !host.backend.computer) continue;
       if (this.#inUse.has(row.id) || Date.now() < (this.#retryAt.get(row.id) ?? 0)) continue;
       if (this.#discs.has(row.id) ? await this.#hasServed(row) : isAbandoned(row))
         await this.#tryToRemove(row);

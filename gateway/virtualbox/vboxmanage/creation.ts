@@ -192,9 +192,7 @@ export async function discardNewVm(
 ): Promise<void> {
   const { computer } = vboxmanage;
   try {
-    await onceUnlocked(
-      async () => void (await vboxmanage.onVm('unregistervm', id, ['--delete'], asLongCall())),
-    );
+    await onceUnlocked(() => vboxmanage.onVm('unregistervm', id, ['--delete'], asLongCall()));
     if (disk && (await computer.stat(disk))) await vboxmanage.run(['closemedium', 'disk', disk, '--delete']);
     await clearNewFolder(computer, folder);
   } catch {

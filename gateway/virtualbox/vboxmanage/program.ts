@@ -1,5 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { FailureError } from '../../../protocol/failures/failure.ts';
+import { FailureError, isFailure } from '../../../protocol/failures/failure.ts';
 import { shuttingDown } from '../../../protocol/failures/request.ts';
 import {
   betweenSessions,
@@ -7,7 +6,9 @@ import {
   hostSilent,
   notRunning,
   notUnderstood,
+  serviceNotStarted,
 } from '../../../protocol/failures/virtualbox.ts';
+import { retry } from '../../base/scheduling.ts';
 import { type Operation, TASK_TIMEOUT_MS } from '../capabilities/control.ts';
 import { requireUuid } from '../capabilities/inventory.ts';
 import { type Computer, type Exit, type RunOptions, withPrivateFile } from '../computer/computer.ts';
@@ -75,13 +76,13 @@ export class VBoxManage {
   }
 
   /** For a command whose status does not tell whether it worked. */
-  async execute(args: readonly string[], options: CallOptions = {}): Promise<Exit> {
-    for (const delay of NO_SERVICE_DELAYS_MS) {
+  execute(args: readonly string[], options: CallOptions = {}): Promise<Exit> {
+    const attempt = async () => {
       const exit = await this.#executeOnce(args, options);
       if (!NO_SERVICE.test(exit.stderr)) return exit;
-      await sleep(delay);
-    }
-    return this.#executeOnce(args, options);
+      throw serviceNotStarted.error({ reason: parseError(exit.stderr, '').message });
+    };
+    return retry(attempt, NO_SERVICE_DELAYS_MS, (error) => isFailure(error, serviceNotStarted));
   }
 
   async #executeOnce(args: readonly string[], options: CallOptions): Promise<Exit> {

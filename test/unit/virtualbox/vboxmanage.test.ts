@@ -153,7 +153,11 @@ describe('a process', () => {
       return new VBoxManage('VBoxManage', { ...localComputer(), run });
     };
     expect(await failing(1).run(['startvm'])).toBe('done');
-    await expect(failing(Infinity).run(['startvm'])).rejects.toThrow('COM server is not running');
+    // Also for a caller who would read the status, and take this one for an answer.
+    await expect(failing(Infinity).execute(['closemedium'])).rejects.toMatchObject({
+      message: expect.stringContaining('COM server is not running'),
+      failure: { params: { cause: 'service' }, nextStep: expect.stringContaining('VBoxSVC.log') },
+    });
   });
 
   it.each([
