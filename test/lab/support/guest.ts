@@ -48,9 +48,10 @@ export async function prepareGuest(kind) {
     // Without its echo and prompt, the shell writes only what commands write.
     await shell.write('stty -echo; PS1=; echo $((6 * 7))\n');
     await shell.read(/^42$/m);
-    for (const command of commands) await shell.run(command);
-    shell.close();
+    // A snapshot of a serial port with a byte unsent never sends again. So all is read, and the port stays open.
+    for (const command of [...commands, 'true']) await shell.run(command);
     await host.manage('snapshot', NAME, 'take', SNAPSHOT);
+    shell.close();
     await host.manage('controlvm', NAME, 'poweroff');
     await host.manage('snapshot', NAME, 'restore', SNAPSHOT);
 
