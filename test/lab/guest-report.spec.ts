@@ -55,8 +55,11 @@ test('the page shows what the guest reports while it does, and hands it a logon'
   expect(JSON.stringify(await get('audit')) + gateway.log()).not.toContain('pä$$');
 
   // VirtualBox keeps the guest's properties, which now describe a system that is not running.
-  await host.manage('controlvm', guest.id, 'reset');
+  // A reset would do, but can crash the emulator under Linux.
+  await host.manage('controlvm', guest.id, 'poweroff');
+  await host.manage('startvm', guest.id, '--type', 'headless');
   await host.manage('controlvm', guest.id, 'pause');
+  await shows(guest.id, { state: 'paused' });
   expect(await host.manage('guestproperty', 'get', guest.id, '/VirtualBox/GuestInfo/OS/Product')).toContain(
     'Linux',
   );
