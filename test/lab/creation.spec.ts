@@ -1,6 +1,5 @@
 import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { once } from 'node:events';
 import {
   existsSync,
   mkdirSync,
@@ -12,74 +11,20 @@ import {
   truncateSync,
   writeFileSync,
 } from 'node:fs';
-import { connect, createServer } from 'node:net';
 import { dirname, join } from 'node:path';
 import { BUILT_COMMAND } from '../support/gateway.ts';
 import { auditLog, PASSWORD } from '../support/people.ts';
 import { expectScreenshot } from './fixtures.ts';
 import { expect, stateOf, test } from './support/back-ends.ts';
+import { makeInstaller } from './support/installer.ts';
+import { button } from './support/page.ts';
+import { startLink } from './support/upload-link.ts';
 
 const MB = 2 ** 20;
 const ODD_NAME = 'Büro "2" $HOME';
-const button = (within, name) => within.getByRole('button', { name, exact: true });
 const field = (within, name) => within.getByLabel(name, { exact: true });
 const registered = async (host) =>
   [...(await host.manage('list', 'vms')).matchAll(/^"(.*)" \{/gm)].map(([, name]) => name);
-
-/** An image that VirtualBox takes for Debian's installer. Booted, it prints a word. */
-async function makeInstaller(host, path, paddingBytes = 0) {
-  const print = [...'INSTALLER'].flatMap((letter) => [0xb8, letter.charCodeAt(0), 0x0e, 0xcd, 0x10]);
-  const menu =
-    'default install\nlabel install\n  kernel /install.amd/vmlinuz\n  append initrd=/install.amd/initrd.gz --- quiet\n';
-  const files = {
-    '.disk/info': 'Debian GNU/Linux 12.5.0 "Bookworm" - Official amd64 NETINST with firmware 20240210-11:27',
-    'isolinux/isolinux.cfg': 'timeout 0\ninclude txt.cfg\n',
-    'isolinux/txt.cfg': menu,
-    boot: Buffer.concat([Buffer.from([...print, 0xf4, 0xeb, 0xfd])], 2048),
-    padding: randomBytes(paddingBytes),
-  };
-  const root = join(host.home, 'installer');
-  for (const [name, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(root, name)), { recursive: true });
-    writeFileSync(join(root, name), content);
-  }
-  await host.run(...'xorriso -as mkisofs -quiet -R -J -b boot -no-emul-boot -o'.split(' '), path, root);
-  return path;
-}
-
-/**
- * Passes connections on to the port `target`. Uploads stall once they have sent what is allowed, which gives the
- * gateway time to store it. From `cut` until the next `allow`, they are cut off.
- */
-async function startLink() {
-  const stalled = new Set();
-  let [allowance, isCut] = [Number.POSITIVE_INFINITY, false];
-  const link = {
-    allow(bytes) {
-      [allowance, isCut] = [bytes, false];
-    },
-    cut() {
-      isCut = true;
-      for (const browser of stalled) browser.destroy();
-    },
-  };
-  const server = createServer((browser) => {
-    const gateway = connect(link.target, '127.0.0.1');
-    let uploading = false;
-    browser.on('data', (bytes) => {
-      const method = /^([A-Z]{3,6}) \/\S* HTTP/.exec(bytes.toString('latin1', 0, 200))?.[1];
-      if (method) uploading = method === 'PATCH';
-      if (uploading && isCut) return browser.destroy();
-      if (uploading && bytes.length > allowance) return stalled.add(browser.pause());
-      if (uploading) allowance -= bytes.length;
-      gateway.write(bytes);
-    });
-    browser.on('error', () => {}).on('close', () => gateway.end().resume());
-    gateway.on('error', () => browser.destroy()).pipe(browser);
-  });
-  await once(server.listen(0, '127.0.0.1').unref(), 'listening');
-  return Object.assign(link, { port: server.address().port });
-}
 
 /** Runs `vrdp-web vm … --json`. */
 const commandFor =

@@ -1,5 +1,6 @@
 import { isFailure } from '../../../protocol/failures/failure.ts';
 import { reportedFailure } from '../../../protocol/failures/virtualbox.ts';
+import { retry } from '../../base/scheduling.ts';
 import { requireUuid } from '../capabilities/inventory.ts';
 import type { Layout, Medium, Slot, Storage } from '../capabilities/storage.ts';
 import { readLayout, readStoredLayout } from './layout.ts';
@@ -33,12 +34,9 @@ export function storage(vboxmanage: VBoxManage): Storage {
   }
 
   async function layout(id: string): Promise<Layout> {
-    const values = await vboxmanage.showVmInfo(id).catch((error) => {
-      // It shares the session of another program that reads the VM, and fails if that one ends first.
-      if (isFailure(error, reportedFailure)) return vboxmanage.showVmInfo(id);
-      throw error;
-    });
-    return readLayout(values);
+    // It shares the session of another program that reads the VM, and fails if that one ends first.
+    const passes = (error: unknown) => isFailure(error, reportedFailure);
+    return readLayout(await retry(() => vboxmanage.showVmInfo(id), [0], passes));
   }
 
   return {
