@@ -37,6 +37,8 @@ test('text, HTML and images go both ways, and a paste gets the latest copy', asy
     await panel.getByLabel('To the guest').fill('Grüße, 世界 😀\nline two');
     await button(panel, 'Send text').click();
     await expect(page.getByText("The text is on the guest's clipboard.")).toBeVisible();
+    // VirtualBox acknowledges an offer before the guest's X server has it.
+    await expect.poll(() => pasted('TARGETS')).toContain('UTF8_STRING');
     await page.keyboard.press('Control+v');
     expect(await pasted()).toBe('Grüße, 世界 😀\nline two');
   });
